@@ -1,0 +1,1 @@
+//! Runs a MILP: SCIP in-process, the other solvers as programs.

@@ -1,0 +1,210 @@
+//! The flat e-graph that every stage works on: ids, costs and edges, with no strings.
+
+use std::ops::{Index, IndexMut, Range};
+
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        id!(@index $name, Vec<T>);
+        id!(@index $name, [T]);
+    };
+    (@index $name:ident, $table:ty) => {
+        impl<T> Index<$name> for $table {
+            type Output = T;
+
+            #[inline]
+            fn index(&self, id: $name) -> &T {
+                &self[id.index()]
+            }
+        }
+
+        impl<T> IndexMut<$name> for $table {
+            #[inline]
+            fn index_mut(&mut self, id: $name) -> &mut T {
+                &mut self[id.index()]
+            }
+        }
+    };
+}
+
+id! {
+    /// An e-class of one [`Graph`].
+    ClassId
+}
+id! {
+    /// An e-node of one [`Graph`].
+    NodeId
+}
+
+/// An e-graph with its roots. The nodes of a class are consecutive.
+///
+/// A node of infinite cost may never be chosen. No cost is NaN or negative infinity.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Graph {
+    first_node: Vec<u32>,
+    first_child: Vec<u32>,
+    class_of: Vec<ClassId>,
+    children: Vec<ClassId>,
+    pub costs: Vec<f64>,
+    /// Without repeats.
+    pub roots: Vec<ClassId>,
+}
+
+impl Graph {
+    /// An empty graph, to be filled class by class with `push_node` and `close_class`.
+    pub fn with_capacity(classes: usize, nodes: usize, edges: usize) -> Self {
+        let offsets = |count: usize| {
+            let mut offsets = Vec::with_capacity(count + 1);
+            offsets.push(0);
+            offsets
+        };
+        Self {
+            first_node: offsets(classes),
+            first_child: offsets(nodes),
+            class_of: Vec::with_capacity(nodes),
+            children: Vec::with_capacity(edges),
+            costs: Vec::with_capacity(nodes),
+            roots: Vec::new(),
+        }
+    }
+
+    /// Adds a node to the open class. Its children may be classes that come later.
+    #[inline]
+    pub fn push_node(&mut self, cost: f64, children: impl IntoIterator<Item = ClassId>) {
+        self.class_of.push(ClassId(self.class_count() as u32));
+        self.costs.push(cost);
+        self.children.extend(children);
+        self.first_child.push(self.children.len() as u32);
+    }
+
+    /// Ends the open class and opens the next.
+    #[inline]
+    pub fn close_class(&mut self) {
+        self.first_node.push(self.node_count() as u32);
+    }
+
+    pub fn class_count(&self) -> usize {
+        self.first_node.len() - 1
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.costs.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.children.len()
+    }
+
+    pub fn classes(&self) -> impl DoubleEndedIterator<Item = ClassId> + Clone + use<> {
+        (0..self.class_count() as u32).map(ClassId)
+    }
+
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
+        (0..self.node_count() as u32).map(NodeId)
+    }
+
+    #[inline]
+    pub fn node_range(&self, class: ClassId) -> Range<u32> {
+        self.first_node[class]..self.first_node[class.index() + 1]
+    }
+
+    #[inline]
+    pub fn nodes_of(
+        &self,
+        class: ClassId,
+    ) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+        self.node_range(class).map(NodeId)
+    }
+
+    #[inline]
+    pub fn class_of(&self, node: NodeId) -> ClassId {
+        self.class_of[node]
+    }
+
+    /// In argument order and with repeats in an input graph; distinct in a reduced one.
+    #[inline]
+    pub fn children(&self, node: NodeId) -> &[ClassId] {
+        &self.children[self.first_child[node] as usize..self.first_child[node.index() + 1] as usize]
+    }
+
+    /// The children of all nodes of a class, with repeats.
+    #[inline]
+    pub fn successors(&self, class: ClassId) -> &[ClassId] {
+        let Range { start, end } = self.node_range(class);
+        &self.children
+            [self.first_child[start as usize] as usize..self.first_child[end as usize] as usize]
+    }
+
+    pub fn has_negative_cost(&self) -> bool {
+        self.costs.iter().any(|&cost| cost < 0.0)
+    }
+}
+
+/// For each class, the nodes that have it as a child, once per edge.
+pub(crate) struct Parents {
+    first: Vec<u32>,
+    nodes: Vec<NodeId>,
+}
+
+impl Parents {
+    pub fn new(graph: &Graph) -> Self {
+        let mut first = vec![0u32; graph.class_count() + 1];
+        for &child in &graph.children {
+            first[child] += 1;
+        }
+        let mut end = 0;
+        for slot in &mut first {
+            end += *slot;
+            *slot = end;
+        }
+        let mut nodes = vec![NodeId(0); graph.edge_count()];
+        for node in graph.nodes().rev() {
+            for &child in graph.children(node) {
+                first[child] -= 1;
+                nodes[first[child] as usize] = node;
+            }
+        }
+        Self { first, nodes }
+    }
+
+    #[inline]
+    pub fn of(&self, class: ClassId) -> &[NodeId] {
+        &self.nodes[self.first[class] as usize..self.first[class.index() + 1] as usize]
+    }
+}
+
+/// At most one chosen node per class. It may hold choices that no root needs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Selection(Vec<NodeId>);
+
+impl Selection {
+    const NONE: NodeId = NodeId(u32::MAX);
+
+    pub fn empty(graph: &Graph) -> Self {
+        Self(vec![Self::NONE; graph.class_count()])
+    }
+
+    #[inline]
+    pub fn get(&self, class: ClassId) -> Option<NodeId> {
+        Some(self.0[class]).filter(|&node| node != Self::NONE)
+    }
+
+    #[inline]
+    pub fn set(&mut self, class: ClassId, node: NodeId) {
+        self.0[class] = node;
+    }
+
+    /// The chosen nodes, in class order.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.0.iter().copied().filter(|&node| node != Self::NONE)
+    }
+}

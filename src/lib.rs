@@ -1,0 +1,4 @@
+//! Extracts the cheapest term from an e-graph under DAG cost.
+
+mod graph;
+mod verify;

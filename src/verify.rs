@@ -1,0 +1,123 @@
+//! Checks that a selection is a term, and recomputes its cost.
+
+use crate::graph::{ClassId, Graph, NodeId, Selection};
+
+/// Why a selection is not an extraction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    /// A needed class has no node of its own chosen.
+    Unchosen(ClassId),
+    /// The chosen node has infinite cost: it is subsumed, excluded or a placeholder.
+    Forbidden(NodeId),
+    /// Each class uses the next, and the last uses the first.
+    Cycle(Vec<ClassId>),
+}
+
+/// A verified extraction: the nodes that the roots need, children before parents.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Term(Vec<NodeId>);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    New,
+    Open,
+    Done,
+}
+
+pub(crate) fn verify(graph: &Graph, selection: &Selection) -> Result<Term, Flaw> {
+    let mut visits = vec![Visit::New; graph.class_count()];
+    let mut term = Vec::new();
+    let mut path: Vec<(NodeId, std::slice::Iter<ClassId>)> = Vec::new();
+    let mut roots = graph.roots.iter();
+    loop {
+        let pending = path.last_mut().map_or(&mut roots, |(_, rest)| rest);
+        let Some(&class) = pending.next() else {
+            let Some((node, _)) = path.pop() else {
+                return Ok(Term(term));
+            };
+            visits[graph.class_of(node)] = Visit::Done;
+            term.push(node);
+            continue;
+        };
+        match visits[class] {
+            Visit::Done => {}
+            Visit::Open => {
+                let open = path.iter().map(|(node, _)| graph.class_of(*node));
+                return Err(Flaw::Cycle(open.skip_while(|&c| c != class).collect()));
+            }
+            Visit::New => {
+                let node = selection
+                    .get(class)
+                    .filter(|node| graph.node_range(class).contains(&node.0))
+                    .ok_or(Flaw::Unchosen(class))?;
+                if !graph.costs[node].is_finite() {
+                    return Err(Flaw::Forbidden(node));
+                }
+                visits[class] = Visit::Open;
+                path.push((node, graph.children(node).iter()));
+            }
+        }
+    }
+}
+
+impl Term {
+    /// Children come before their parents.
+    pub fn nodes(&self) -> &[NodeId] {
+        &self.0
+    }
+
+    /// The choices of the needed classes, and no others.
+    pub fn selection(&self, graph: &Graph) -> Selection {
+        let mut selection = Selection::empty(graph);
+        for &node in &self.0 {
+            selection.set(graph.class_of(node), node);
+        }
+        selection
+    }
+
+    /// Each node paid once.
+    pub fn dag_cost(&self, graph: &Graph) -> f64 {
+        sum(self.0.iter().map(|&node| graph.costs[node]))
+    }
+
+    /// Each node paid once per use, summed over the roots. Not finite when it overflows.
+    pub fn tree_cost(&self, graph: &Graph) -> f64 {
+        self.fold(graph, |a, b| a + b)
+    }
+
+    /// The dearest path from a root to a leaf, with node costs as lengths.
+    pub fn depth_cost(&self, graph: &Graph) -> f64 {
+        self.fold(graph, f64::max)
+    }
+
+    fn fold(&self, graph: &Graph, combine: fn(f64, f64) -> f64) -> f64 {
+        let mut values = vec![0.0; graph.class_count()];
+        let over = |values: &[f64], classes: &[ClassId]| {
+            let values = classes.iter().map(|&class| values[class]);
+            values.reduce(combine).unwrap_or(0.0)
+        };
+        for &node in &self.0 {
+            values[graph.class_of(node)] = graph.costs[node] + over(&values, graph.children(node));
+        }
+        over(&values, &graph.roots)
+    }
+}
+
+/// Neumaier's compensated sum, so that a cost does not depend on the order of its terms.
+pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let (mut total, mut lost) = (0.0f64, 0.0f64);
+    for term in terms {
+        let next = total + term;
+        lost += if total.abs() >= term.abs() {
+            (total - next) + term
+        } else {
+            (term - next) + total
+        };
+        total = next;
+    }
+    if total.is_finite() {
+        total + lost
+    } else {
+        total
+    }
+}
