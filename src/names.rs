@@ -1,0 +1,200 @@
+//! Many short strings in one allocation, their canonical order, and a hash index over them.
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hasher};
+
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+/// A list of strings. Its owner keeps [`Names::bytes`] below 4 GiB.
+#[derive(Clone, Debug)]
+pub(crate) struct Names {
+    text: String,
+    offsets: Vec<u32>,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        Self {
+            text: String::new(),
+            offsets: vec![0],
+        }
+    }
+}
+
+impl Names {
+    #[inline]
+    pub fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.offsets.push(self.text.len() as u32);
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &str {
+        &self.text[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+    }
+
+    #[inline]
+    pub fn last(&self) -> Option<&str> {
+        self.len().checked_sub(1).map(|index| self.get(index))
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// For names that are in canonical order.
+    pub fn find_sorted(&self, name: &str) -> Option<usize> {
+        search(0..self.len(), |index| self.get(index), name)
+    }
+
+    /// The distinct names in canonical order, and where each name of `self` went.
+    pub fn sorted_distinct(&self) -> (Names, Vec<u32>) {
+        // The length and first eight bytes sit in the key, so that few comparisons touch the text.
+        let key = |(name, index): (&str, u32)| {
+            let head = name.bytes().take(8);
+            let head = head.fold(0, |word, byte| word << 8 | u64::from(byte));
+            (name.len() as u128) << 96 | u128::from(head) << 32 | u128::from(index)
+        };
+        let mut keys: Vec<u128> = self.iter().zip(0..).map(key).collect();
+        keys.sort_unstable();
+
+        let mut sorted = Names::default();
+        let mut ranks = vec![0; keys.len()];
+        for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+            tied.sort_unstable_by_key(|&key| self.get(key as u32 as usize));
+            for (place, &key) in tied.iter().enumerate() {
+                let name = self.get(key as u32 as usize);
+                if place == 0 || sorted.last() != Some(name) {
+                    sorted.push(name);
+                }
+                ranks[key as u32 as usize] = sorted.len() as u32 - 1;
+            }
+        }
+        (sorted, ranks)
+    }
+}
+
+/// The canonical order of ids: by length, then by bytes, which puts numbers in numeric order.
+#[inline]
+pub(crate) fn canonical(a: &str, b: &str) -> Ordering {
+    a.len().cmp(&b.len()).then_with(|| a.cmp(b))
+}
+
+/// Finds `name` among the names at `range`, which are in canonical order.
+pub(crate) fn search<'a>(
+    mut range: std::ops::Range<usize>,
+    name_at: impl Fn(usize) -> &'a str,
+    name: &str,
+) -> Option<usize> {
+    while !range.is_empty() {
+        let middle = range.start + (range.end - range.start) / 2;
+        match canonical(name_at(middle), name) {
+            Ordering::Less => range.start = middle + 1,
+            Ordering::Equal => return Some(middle),
+            Ordering::Greater => range.end = middle,
+        }
+    }
+    None
+}
+
+/// Finds the position of a name in constant time.
+pub(crate) struct Index<'a> {
+    names: &'a Names,
+    table: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+    /// The first name that occurs a second time.
+    pub repeat: Option<&'a str>,
+}
+
+impl<'a> Index<'a> {
+    pub fn new(names: &'a Names) -> Self {
+        let hasher = DefaultHashBuilder::default();
+        let mut table = HashTable::with_capacity(names.len());
+        let mut repeat = None;
+        for (name, position) in names.iter().zip(0..) {
+            let same = |&other: &u32| names.get(other as usize) == name;
+            let rehash = |&other: &u32| hash(&hasher, names.get(other as usize));
+            match table.entry(hash(&hasher, name), same, rehash) {
+                Entry::Vacant(slot) => drop(slot.insert(position)),
+                Entry::Occupied(_) => repeat = repeat.or(Some(name)),
+            }
+        }
+        Self {
+            names,
+            table,
+            hasher,
+            repeat,
+        }
+    }
+
+    #[inline]
+    pub fn find(&self, name: &str) -> Option<u32> {
+        let same = |&position: &u32| self.names.get(position as usize) == name;
+        self.table.find(hash(&self.hasher, name), same).copied()
+    }
+}
+
+#[inline]
+fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
+    let mut state = hasher.build_hasher();
+    state.write(name.as_bytes());
+    state.finish()
+}
+
+/// A user's text as it appears in a message: quoted, escaped, and cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(100) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// The first few items of a list for a message, and how many more there are.
+pub(crate) fn listed(items: impl ExactSizeIterator<Item = String>, separator: &str) -> String {
+    const SHOWN: usize = 10;
+    let hidden = items.len().saturating_sub(SHOWN);
+    let mut shown: Vec<String> = items.take(SHOWN).collect();
+    if hidden > 0 {
+        shown.push(format!("({hidden} more)"));
+    }
+    shown.join(separator)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sorting_merges_repeats_and_looks_past_a_common_prefix() {
+        let given = [
+            "10",
+            "long-name-b",
+            "9",
+            "",
+            "long-name-a",
+            "10",
+            "long-name-b",
+        ];
+        let mut names = Names::default();
+        given.iter().for_each(|name| names.push(name));
+        let (sorted, ranks) = names.sorted_distinct();
+        let order: Vec<&str> = sorted.iter().collect();
+        assert_eq!(order, ["", "9", "10", "long-name-a", "long-name-b"]);
+        assert_eq!(ranks, [2, 4, 1, 0, 3, 2, 4]);
+        for (name, rank) in given.iter().zip(ranks) {
+            assert_eq!(sorted.find_sorted(name), Some(rank as usize));
+        }
+        assert_eq!(sorted.find_sorted("8"), None);
+        assert_eq!(Index::new(&names).repeat, Some("10"));
+    }
+}

@@ -1,0 +1,90 @@
+//! Reads JSON from a stream: gzip, then the text's encoding, then the syntax.
+
+mod egraph;
+mod gzip;
+mod lexer;
+pub(crate) mod limits;
+mod text;
+mod values;
+
+use std::io::{self, Read};
+
+use self::lexer::{Lexer, Parsed};
+use self::text::Text;
+use crate::{Builder, Cancel, Error, Settings};
+
+/// An [`Error`] that does not yet know its file.
+enum Fault {
+    Io(io::Error),
+    /// Found below the lexer, which adds the place.
+    Encoding(String),
+    Content {
+        line: u64,
+        column: u64,
+        message: String,
+    },
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+pub(crate) fn egraph(bytes: impl Read, file: &str, settings: &Settings) -> Result<Builder, Error> {
+    document(bytes, file, settings, egraph::parse)
+}
+
+/// Reads a stream that holds one JSON value, which `parse` takes apart.
+fn document<T: Send>(
+    bytes: impl Read,
+    file: &str,
+    settings: &Settings,
+    parse: fn(&mut Lexer) -> Parsed<T>,
+) -> Result<T, Error> {
+    settings.validate()?;
+    let parse_all = |bytes: &mut dyn Read| {
+        let mut lexer = Lexer::new(Text::new(bytes)?);
+        let value = parse(&mut lexer).map_err(|fault| *fault)?;
+        lexer.finish().map_err(|fault| *fault)?;
+        Ok(value)
+    };
+    let unpack_and_parse = || {
+        let mut bytes = Cancellable(bytes, &settings.cancel);
+        let mut magic = Vec::new();
+        bytes.by_ref().take(2).read_to_end(&mut magic)?;
+        let mut bytes = magic.chain(bytes);
+        if magic == gzip::MAGIC {
+            gzip::inflate(bytes, settings.thread_count(), parse_all)?
+        } else {
+            parse_all(&mut bytes)
+        }
+    };
+    let file = file.to_owned();
+    unpack_and_parse().map_err(|fault| match fault {
+        Fault::Io(_) if settings.cancel.is_cancelled() => Error::Cancelled,
+        Fault::Io(cause) => Error::Read { file, cause },
+        Fault::Encoding(message) => Error::Input { file, message },
+        Fault::Content {
+            line,
+            column,
+            message,
+        } => Error::Syntax {
+            file,
+            line,
+            column,
+            message,
+        },
+    })
+}
+
+struct Cancellable<'a, R>(R, &'a Cancel);
+
+impl<R: Read> Read for Cancellable<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.1.is_cancelled() {
+            true => Err(io::Error::other("cancelled")),
+            false => self.0.read(buffer),
+        }
+    }
+}

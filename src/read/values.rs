@@ -1,0 +1,140 @@
+//! The values that graphs and results share: ids, numbers, and objects with known keys.
+
+use super::lexer::{LIST, Lexer, Parsed, Scalar};
+use super::limits::MAX_LIST;
+use crate::names::quoted;
+
+impl Lexer<'_> {
+    /// Passes an id to `take`, with whether it was written as a number.
+    #[inline(always)]
+    pub fn id(&mut self, wanted: &str, take: impl FnOnce(&str, bool)) -> Parsed<()> {
+        match self.scalar(wanted)? {
+            Scalar::String(id) => take(id, false),
+            Scalar::Word(id) if id.bytes().all(|byte| byte.is_ascii_digit()) => take(id, true),
+            Scalar::Word(id) if id.parse().is_ok_and(f64::is_finite) => take(id, true),
+            Scalar::Word(other) => {
+                let message =
+                    format!("expected {wanted} (a string or a number), found {other:.40}");
+                return Err(self.fault(message));
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes each id of a list to `take`.
+    #[inline(always)]
+    pub fn ids(&mut self, list: &str, item: &str, mut take: impl FnMut(&str, bool)) -> Parsed<()> {
+        let mut more = self.open(LIST, list)?;
+        for _ in 0..MAX_LIST {
+            if !more {
+                break;
+            }
+            self.id(item, &mut take)?;
+            more = self.more(LIST)?;
+        }
+        match more {
+            true => Err(self.fault(format!("this list is over the limit of {MAX_LIST} items"))),
+            false => Ok(()),
+        }
+    }
+
+    /// A number, quoted or not and perhaps infinite, or `None` for `null`. Never NaN.
+    #[inline(always)]
+    pub fn number(&mut self, field: &str) -> Parsed<Option<f64>> {
+        let text = match self.scalar("a number")? {
+            Scalar::Word("null") => return Ok(None),
+            Scalar::Word(text) => text,
+            Scalar::String(text) => text.trim(),
+        };
+        let message = match small_integer(text).map_or_else(|| text.parse(), Ok) {
+            // Adding zero turns -0 into 0.
+            Ok(number) if !f64::is_nan(number) => return Ok(Some(number + 0.0)),
+            Ok(_) => format!("{field} is NaN; write a number, or null for none"),
+            Err(_) => format!("{field} is {}; write a number such as 1234.5", quoted(text)),
+        };
+        Err(self.fault(message))
+    }
+
+    pub fn flag(&mut self, field: &str) -> Parsed<bool> {
+        let (Scalar::String(text) | Scalar::Word(text)) = self.scalar("true or false")?;
+        let message = match text {
+            "true" | "True" | "TRUE" | "1" => return Ok(true),
+            "false" | "False" | "FALSE" | "0" | "null" => return Ok(false),
+            _ => format!("{field} is {}; write true or false", quoted(text)),
+        };
+        Err(self.fault(message))
+    }
+}
+
+/// Most costs look like `3` or `3.0`, and need no general conversion.
+#[inline(always)]
+fn small_integer(text: &str) -> Option<f64> {
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    let mut value = 0;
+    if !(1..10).contains(&digits.len()) {
+        return None;
+    }
+    for byte in digits.bytes() {
+        value = value * 10 + char::from(byte).to_digit(10)?;
+    }
+    Some(f64::from(value))
+}
+
+/// Tracks the keys of one object, so that a repeated or misspelt one cannot change its meaning unseen.
+pub(super) struct Fields<const N: usize> {
+    known: &'static [&'static str; N],
+    seen: [bool; N],
+    misspelt: Option<(usize, String)>,
+}
+
+impl<const N: usize> Fields<N> {
+    #[inline(always)]
+    pub fn new(known: &'static [&'static str; N]) -> Self {
+        Self {
+            known,
+            seen: [false; N],
+            misspelt: None,
+        }
+    }
+
+    /// Reads a key and its colon. Gives the key's place among the known ones, if it has one.
+    #[inline(always)]
+    pub fn next(&mut self, lexer: &mut Lexer) -> Parsed<Option<usize>> {
+        let key = lexer.key()?;
+        let field = self.known.iter().position(|known| *known == key);
+        match field {
+            Some(field) if self.seen[field] => {
+                let key = self.known[field];
+                return Err(lexer.fault(format!("the key {key:?} occurs twice; keep one")));
+            }
+            Some(field) => self.seen[field] = true,
+            None => self.note_unknown(key),
+        }
+        lexer.colon()?;
+        Ok(field)
+    }
+
+    fn note_unknown(&mut self, key: &str) {
+        let near = |known: &&str| known.eq_ignore_ascii_case(key.trim());
+        if let Some(field) = self.known.iter().position(near) {
+            self.misspelt = Some((field, quoted(key)));
+        }
+    }
+
+    #[inline(always)]
+    pub fn has(&self, field: usize) -> bool {
+        self.seen[field]
+    }
+
+    /// Call at the end of the object.
+    #[inline(always)]
+    pub fn check_spelling(&self, lexer: &Lexer) -> Parsed<()> {
+        match &self.misspelt {
+            Some((field, key)) if !self.seen[*field] => {
+                let known = self.known[*field];
+                Err(lexer.fault(format!("this object has the key {key}; spell it {known:?}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
