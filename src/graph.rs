@@ -193,6 +193,15 @@ impl Selection {
         Self(vec![Self::NONE; graph.class_count()])
     }
 
+    /// Chooses each of the nodes in its class.
+    pub fn of(graph: &Graph, nodes: impl IntoIterator<Item = NodeId>) -> Self {
+        let mut selection = Self::empty(graph);
+        for node in nodes {
+            selection.set(graph.class_of(node), node);
+        }
+        selection
+    }
+
     #[inline]
     pub fn get(&self, class: ClassId) -> Option<NodeId> {
         Some(self.0[class]).filter(|&node| node != Self::NONE)

@@ -68,11 +68,7 @@ impl Term {
 
     /// The choices of the needed classes, and no others.
     pub fn selection(&self, graph: &Graph) -> Selection {
-        let mut selection = Selection::empty(graph);
-        for &node in &self.0 {
-            selection.set(graph.class_of(node), node);
-        }
-        selection
+        Selection::of(graph, self.0.iter().copied())
     }
 
     /// Each node paid once.

@@ -1,0 +1,213 @@
+//! One sweep of the greedy engine over a fixed order of the classes.
+//!
+//! Each class is decided once, from children that are already final, so no cost set goes stale
+//! and no cycle can form. Workers wait for single children, not for each other's whole batches.
+
+use std::sync::OnceLock;
+
+use bumpalo_herd::Herd;
+use parking_lot::Mutex;
+use rayon::ThreadPool;
+use smallvec::SmallVec;
+
+use super::cost_set::{CostSet, Key, Merged, Merger};
+use super::schedule::Schedule;
+use super::table::Table;
+use super::trie::Forest;
+use crate::graph::{ClassId, Graph, NodeId, Selection};
+use crate::monitor::Monitor;
+use crate::rank::Ranking;
+
+/// Trie nodes allowed: this many, and as many again per e-node. Sets that share nothing, as in a
+/// random graph, are quadratic in any form.
+const TRIE_ALLOWANCE: (usize, usize) = (4 << 20, 8);
+
+/// A worker is woken only for at least this many nodes.
+const NODES_PER_WORKER: usize = 4096;
+
+pub(super) struct Pass {
+    pub choice: Selection,
+    /// Each node's cost: infinite if it closes a cycle, NaN if it was not worked out.
+    pub scores: Vec<f64>,
+    /// A node that came too late in the order beats its class's choice.
+    pub improvable: bool,
+}
+
+struct Shared<'a, K> {
+    graph: &'a Graph,
+    schedule: &'a Schedule,
+    costs: &'a Table,
+    scores: &'a Table,
+    sets: Vec<OnceLock<CostSet<'a, K>>>,
+}
+
+#[repr(align(128))]
+struct Worker<'a> {
+    merger: Merger<'a>,
+    best: Merged<'a>,
+    trial: Merged<'a>,
+    improvable: bool,
+}
+
+/// Classes left over when time or memory runs out keep the ranking's choice.
+pub(super) fn run<K: Key>(
+    graph: &Graph,
+    ranking: Ranking,
+    score_all: bool,
+    pool: &ThreadPool,
+    monitor: &Monitor,
+) -> Pass {
+    let (schedule, (costs, scores)) = pool.join(
+        || Schedule::new(graph, &ranking.order),
+        || {
+            (
+                Table::new(graph.class_count(), 0.0),
+                Table::new(graph.node_count(), f64::NAN),
+            )
+        },
+    );
+    let herd = Herd::new();
+    let sets = graph.classes().map(|_| OnceLock::new()).collect();
+    let shared = Shared::<K> {
+        graph,
+        schedule: &schedule,
+        costs: &costs,
+        scores: &scores,
+        sets,
+    };
+    let count = (graph.node_count() / NODES_PER_WORKER).clamp(1, pool.current_num_threads());
+    let workers: Vec<_> = (0..count)
+        .map(|_| {
+            Mutex::new(Worker {
+                merger: Merger::new(Forest::new(herd.get(), &costs, graph.class_count()), &costs),
+                best: Merged::default(),
+                trial: Merged::default(),
+                improvable: false,
+            })
+        })
+        .collect();
+
+    let allowance = TRIE_ALLOWANCE.0 + TRIE_ALLOWANCE.1 * graph.node_count();
+    let sweep = |late: bool| {
+        schedule.rounds().all(|round| {
+            let work = |index: usize| {
+                let Some(worker) = workers.get(index) else {
+                    return;
+                };
+                let mut worker = worker.lock();
+                for class in schedule.share(round, index, count) {
+                    if late {
+                        shared.score_late_nodes(class, &mut worker);
+                    } else {
+                        shared.decide(class, &mut worker);
+                    }
+                }
+            };
+            if count == 1 {
+                work(0);
+            } else {
+                pool.broadcast(|context| work(context.index()));
+            }
+            let used: usize = workers.iter().map(|w| w.lock().merger.forest.fresh).sum();
+            used <= allowance && !monitor.should_stop()
+        })
+    };
+    let complete = sweep(false) && score_all && sweep(true);
+
+    let mut choice = ranking.choice;
+    for (class, set) in graph.classes().zip(&shared.sets) {
+        set.get().inspect(|set| choice.set(class, set.node));
+    }
+    let improvable = complete && workers.iter().any(|worker| worker.lock().improvable);
+    if std::env::var("DBG").is_ok() {
+        eprintln!(
+            "fresh {} nodes {} classes {} improvable {improvable}",
+            workers
+                .iter()
+                .map(|w| w.lock().merger.forest.fresh)
+                .sum::<usize>(),
+            graph.node_count(),
+            graph.class_count()
+        );
+    }
+    drop((shared, workers));
+    Pass {
+        choice,
+        scores: scores.into_vec(),
+        improvable,
+    }
+}
+
+impl<'a, K: Key> Shared<'a, K> {
+    /// Gives a class the cheapest of its nodes whose children come earlier.
+    fn decide(&self, class: ClassId, worker: &mut Worker<'a>) {
+        let Worker {
+            merger,
+            best,
+            trial,
+            ..
+        } = worker;
+        let mut winner: Option<(NodeId, f64)> = None;
+        for node in self.graph.nodes_of(class) {
+            if self.schedule.is_forward(self.graph, node, class) {
+                let score = self.graph.costs[node] + merger.merge(&self.child_sets(node), trial);
+                self.scores.set(node.index(), score);
+                if winner.is_none_or(|(_, least)| score < least) {
+                    winner = Some((node, score));
+                    std::mem::swap(best, trial);
+                }
+            }
+        }
+        let (node, weight) = winner.expect("the ranking's own choice comes in time");
+        self.costs.set(class.index(), self.graph.costs[node]);
+        self.sets[class].get_or_init(|| merger.finish(class, node, weight, best));
+    }
+
+    /// Scores the nodes that `decide` had to skip, now that every set is known.
+    fn score_late_nodes(&self, class: ClassId, worker: &mut Worker<'a>) {
+        let Worker {
+            merger,
+            trial,
+            improvable,
+            ..
+        } = worker;
+        for node in self.graph.nodes_of(class) {
+            if self.scores.get(node.index()).is_nan() {
+                let sets = self.child_sets(node);
+                let score = if sets.iter().any(|set| merger.contains(set, class)) {
+                    f64::INFINITY
+                } else {
+                    self.graph.costs[node] + merger.merge(&sets, trial)
+                };
+                self.scores.set(node.index(), score);
+                *improvable |= score < self.set(class).weight;
+            }
+        }
+    }
+
+    #[inline]
+    fn child_sets(&self, node: NodeId) -> SmallVec<[&CostSet<'a, K>; 4]> {
+        self.graph
+            .children(node)
+            .iter()
+            .map(|&child| self.set(child))
+            .collect()
+    }
+
+    /// Waits for another worker if need be. That takes microseconds, too short to sleep.
+    #[inline]
+    fn set(&self, class: ClassId) -> &CostSet<'a, K> {
+        let mut spins = 0u32;
+        loop {
+            if let Some(set) = self.sets[class].get() {
+                return set;
+            }
+            spins = spins.saturating_add(1);
+            if spins < 256 {
+                std::hint::spin_loop();
+            } else {
+                std::thread::yield_now();
+            }
+        }
+    }
+}

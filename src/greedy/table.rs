@@ -1,0 +1,28 @@
+//! Floats that several threads fill in, each its own entries.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub(super) struct Table(Vec<AtomicU64>);
+
+impl Table {
+    pub fn new(len: usize, value: f64) -> Self {
+        Self((0..len).map(|_| AtomicU64::new(value.to_bits())).collect())
+    }
+
+    #[inline]
+    pub fn get(&self, at: usize) -> f64 {
+        f64::from_bits(self.0[at].load(Ordering::Relaxed))
+    }
+
+    #[inline]
+    pub fn set(&self, at: usize, value: f64) {
+        self.0[at].store(value.to_bits(), Ordering::Relaxed);
+    }
+
+    pub fn into_vec(self) -> Vec<f64> {
+        self.0
+            .into_iter()
+            .map(|bits| f64::from_bits(bits.into_inner()))
+            .collect()
+    }
+}

@@ -1,0 +1,192 @@
+//! What a caller can ask for.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use eboost_formats::Solver;
+
+use crate::{Error, Progress};
+
+/// How to extract. Start from the default and set the fields that you need.
+///
+/// ```
+/// let mut settings = eboost::Settings::default();
+/// settings.time_limit = Some(std::time::Duration::from_secs(2));
+/// settings.on_progress(|progress| eprintln!("{}: {:?}", progress.stage, progress.cost));
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// What to minimise. Only [`extract`](crate::extract) takes anything but the DAG cost.
+    pub objective: Objective,
+    /// Turns the local search and the landmark bound off.
+    pub greedy: bool,
+    /// Counts from the call. The first extraction is always finished, however late.
+    ///
+    /// Without it, the search stops on a work budget that scales with the graph, and gives the
+    /// same result for a seed on any number of threads; [`solve`](crate::solve) takes a minute.
+    pub time_limit: Option<Duration>,
+    /// All available cores when `None`.
+    pub threads: Option<usize>,
+    /// Seeds the search and the solver.
+    pub seed: u64,
+    /// Class ids, node ids or egglog `let` names. When empty, the graph's own roots are used.
+    pub roots: Vec<String>,
+    /// Skips, with a warning, a root that is not in the graph.
+    pub skip_missing_roots: bool,
+    /// Nodes with these ops are never chosen.
+    pub exclude_ops: Vec<String>,
+    /// How hard to prune the model that a solver gets.
+    pub theta: Theta,
+    /// The form of that model.
+    pub formulation: Formulation,
+    /// The solver that [`solve`](crate::solve) runs.
+    pub solver: Solver,
+    /// Keep a clone of this to stop the run from another thread.
+    pub cancel: Cancel,
+    pub(crate) observer: Observer,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            objective: Objective::Dag,
+            greedy: false,
+            time_limit: None,
+            threads: None,
+            seed: 0,
+            roots: Vec::new(),
+            skip_missing_roots: false,
+            exclude_ops: Vec::new(),
+            theta: Theta::Auto,
+            formulation: Formulation::Tight,
+            solver: Solver::Scip,
+            cancel: Cancel::default(),
+            observer: Observer(None),
+        }
+    }
+}
+
+impl Settings {
+    const MAX_THREADS: usize = 1024;
+
+    /// Calls `callback` when a stage begins and when the cost or the bound improves.
+    ///
+    /// Calls come one at a time, from any of the run's threads, which waits for the return.
+    pub fn on_progress(&mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) {
+        self.observer = Observer(Some(Arc::new(callback)));
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        if let Some(threads) = self.threads
+            && !(1..=Self::MAX_THREADS).contains(&threads)
+        {
+            return Err(Error::Settings(format!(
+                "cannot run on {threads} threads: give a number from 1 to {}",
+                Self::MAX_THREADS
+            )));
+        }
+        if let Theta::Fixed(theta) = self.theta
+            && !(theta.is_finite() && theta >= 1.0)
+        {
+            return Err(Error::Settings(format!(
+                "theta is {theta}: give a number of at least 1, or turn pruning off"
+            )));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+}
+
+/// The cost of an extraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// Each chosen node is paid once, however often it is used.
+    Dag,
+    /// Each node is paid once per use, summed over the distinct roots.
+    Tree,
+    /// The dearest path from a root to a leaf, with node costs as lengths.
+    Depth,
+}
+
+impl fmt::Display for Objective {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Dag => "dag",
+            Self::Tree => "tree",
+            Self::Depth => "depth",
+        })
+    }
+}
+
+/// The pruning threshold. Pruning can lose the optimum, but never the best extraction found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Theta {
+    /// 1.25 when compiling. When solving, a threshold that widens until nothing is pruned.
+    Auto,
+    /// Prunes nothing.
+    Off,
+    /// Keeps a node whose greedy cost is at most `min + (theta - 1) * |min|` for its class.
+    Fixed(f64),
+}
+
+/// The form of the MILP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Formulation {
+    /// Fewer and stronger rows: aggregated child rows, levels only inside cycles, landmarks.
+    Tight,
+    /// Equations 5a to 5i of the e-boost paper.
+    Classic,
+}
+
+impl fmt::Display for Formulation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Tight => "tight",
+            Self::Classic => "classic",
+        })
+    }
+}
+
+/// Stops a run, which then returns its best verified extraction. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Asks the run to stop. This cannot be undone.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether a stop was asked for.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Wraps a flag that something else sets, such as a signal handler.
+impl From<Arc<AtomicBool>> for Cancel {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
+type Callback = dyn Fn(&Progress) + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Observer(pub Option<Arc<Callback>>);
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.0.is_some() { "Some(..)" } else { "None" })
+    }
+}
