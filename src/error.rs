@@ -4,6 +4,72 @@
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// An input could not be opened or read.
+    #[error("cannot read {file}: {cause}")]
+    #[non_exhaustive]
+    Read {
+        /// The input's name.
+        file: String,
+        /// What the operating system or the gzip decoder reported.
+        cause: std::io::Error,
+    },
+    /// An input's text is malformed, or over a limit, at a known place.
+    #[error("{file}: line {line}, column {column}: {message}")]
+    #[non_exhaustive]
+    Syntax {
+        /// The input's name.
+        file: String,
+        /// Counted from 1.
+        line: u64,
+        /// In characters, counted from 1.
+        column: u64,
+        /// What is wrong there.
+        message: String,
+    },
+    /// An input is wrong as a whole: two nodes share an id, say, or a child does not exist.
+    #[error("{file}: {message}")]
+    #[non_exhaustive]
+    Input {
+        /// The input's name.
+        file: String,
+        /// What is wrong.
+        message: String,
+    },
+    /// There is no root, or a root is not in the e-graph.
+    #[error("{file}: {message}")]
+    #[non_exhaustive]
+    Roots {
+        /// The e-graph's name.
+        file: String,
+        /// What is missing, with likely roots.
+        message: String,
+    },
+    /// No extraction exists, because a root has no finite term.
+    #[error(
+        "{file}: the root {} has no finite term: {reason}",
+        crate::names::quoted(root)
+    )]
+    #[non_exhaustive]
+    NoTerm {
+        /// The e-graph's name.
+        file: String,
+        /// The root's class id.
+        root: String,
+        /// The cycle or the forbidden node that is in the way.
+        reason: String,
+    },
+    /// A result that was given to [`check`](crate::check) is wrong.
+    #[error("{file} is invalid: {message}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The result's name.
+        file: String,
+        /// What is wrong.
+        message: String,
+    },
+    /// The call was cancelled before it had a result.
+    #[error("stopped before there was a result")]
+    Cancelled,
     /// A setting is out of range, or does not suit the call.
     #[error("{0}")]
     Settings(String),

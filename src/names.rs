@@ -43,6 +43,12 @@ impl Names {
         &self.text[self.offsets[index] as usize..self.offsets[index + 1] as usize]
     }
 
+    /// Like `get`, without touching the text.
+    #[inline]
+    fn span(&self, index: usize) -> &[u8] {
+        &self.text.as_bytes()[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+    }
+
     #[inline]
     pub fn last(&self) -> Option<&str> {
         self.len().checked_sub(1).map(|index| self.get(index))
@@ -108,12 +114,28 @@ pub(crate) fn search<'a>(
 }
 
 /// Finds the position of a name in constant time.
+///
+/// On a large graph every step of a look-up misses the cache. So names go through in batches, one
+/// step at a time, in loops short enough for the processor to overlap the misses.
 pub(crate) struct Index<'a> {
     names: &'a Names,
-    table: HashTable<u32>,
+    table: HashTable<Slot>,
     hasher: DefaultHashBuilder,
     /// The first name that occurs a second time.
     pub repeat: Option<&'a str>,
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    /// More bits of the hash, which spare most visits to the text.
+    check: u32,
+    position: u32,
+}
+
+pub(crate) const BATCH: usize = 256;
+
+fn check(hash: u64) -> u32 {
+    (hash >> 25) as u32
 }
 
 impl<'a> Index<'a> {
@@ -121,12 +143,19 @@ impl<'a> Index<'a> {
         let hasher = DefaultHashBuilder::default();
         let mut table = HashTable::with_capacity(names.len());
         let mut repeat = None;
-        for (name, position) in names.iter().zip(0..) {
-            let same = |&other: &u32| names.get(other as usize) == name;
-            let rehash = |&other: &u32| hash(&hasher, names.get(other as usize));
-            match table.entry(hash(&hasher, name), same, rehash) {
-                Entry::Vacant(slot) => drop(slot.insert(position)),
-                Entry::Occupied(_) => repeat = repeat.or(Some(name)),
+        let name = |slot: &Slot| names.get(slot.position as usize);
+        for first in (0..names.len()).step_by(BATCH) {
+            let hashes = hash_batch(&hasher, names, first);
+            for (position, hash) in (first..names.len()).zip(hashes) {
+                let new = Slot {
+                    check: check(hash),
+                    position: position as u32,
+                };
+                let same = |slot: &Slot| slot.check == new.check && name(slot) == name(&new);
+                match table.entry(hash, same, |slot| hash_of(&hasher, name(slot))) {
+                    Entry::Vacant(vacant) => drop(vacant.insert(new)),
+                    Entry::Occupied(_) => repeat = repeat.or(Some(name(&new))),
+                }
             }
         }
         Self {
@@ -137,15 +166,40 @@ impl<'a> Index<'a> {
         }
     }
 
-    #[inline]
     pub fn find(&self, name: &str) -> Option<u32> {
-        let same = |&position: &u32| self.names.get(position as usize) == name;
-        self.table.find(hash(&self.hasher, name), same).copied()
+        let hash = hash_of(&self.hasher, name);
+        let same = |slot: &Slot| {
+            slot.check == check(hash) && self.names.get(slot.position as usize) == name
+        };
+        self.table.find(hash, same).map(|slot| slot.position)
+    }
+
+    /// Looks up the batch of `wanted` that starts at `first`. Places past its end mean nothing.
+    pub fn find_batch(&self, wanted: &Names, first: usize) -> [Option<u32>; BATCH] {
+        let mut found = hash_batch(&self.hasher, wanted, first).map(|hash| {
+            let slot = self.table.find(hash, |slot| slot.check == check(hash));
+            slot.map(|slot| slot.position)
+        });
+        let candidates = found.map(|position| position.map(|at| self.names.span(at as usize)));
+        for ((found, candidate), at) in found.iter_mut().zip(candidates).zip(first..wanted.len()) {
+            if candidate.is_some_and(|candidate| candidate != wanted.span(at)) {
+                *found = self.find(wanted.get(at));
+            }
+        }
+        found
     }
 }
 
+fn hash_batch(hasher: &DefaultHashBuilder, names: &Names, first: usize) -> [u64; BATCH] {
+    let mut hashes = [0; BATCH];
+    for (hash, at) in hashes.iter_mut().zip(first..names.len()) {
+        *hash = hash_of(hasher, names.get(at));
+    }
+    hashes
+}
+
 #[inline]
-fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
+fn hash_of(hasher: &DefaultHashBuilder, name: &str) -> u64 {
     let mut state = hasher.build_hasher();
     state.write(name.as_bytes());
     state.finish()

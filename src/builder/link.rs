@@ -6,7 +6,7 @@ use std::thread;
 use super::{Builder, Pending, PendingLabels};
 use crate::egraph::Labels;
 use crate::graph::{ClassId, Graph};
-use crate::names::{Index, Names, canonical, quoted};
+use crate::names::{BATCH, Index, Names, canonical, quoted};
 use crate::{EGraph, Error, Settings};
 
 /// Below this many nodes, a second thread costs more than it saves.
@@ -137,10 +137,8 @@ struct Linker<'a> {
 }
 
 impl Linker<'_> {
-    fn class(&self, id: &str) -> Option<u32> {
-        self.classes
-            .get_or_init(|| Index::new(self.class_ids))
-            .find(id)
+    fn classes(&self) -> &Index<'_> {
+        self.classes.get_or_init(|| Index::new(self.class_ids))
     }
 
     /// Fills in the classes of the children from number `first` on.
@@ -152,11 +150,25 @@ impl Linker<'_> {
             join(threads, || self.resolve(left, first, threads - half), right);
             return;
         }
-        for (class, edge) in classes.iter_mut().zip(first..) {
-            let id = self.builder.children.get(edge);
-            let node = (!self.builder.child_is_class[edge]).then(|| self.nodes.find(id));
-            let found = node.flatten().map(|node| self.class_of[node as usize]);
-            *class = found.or_else(|| self.class(id)).map_or(DANGLING, ClassId);
+        let ids = &self.builder.children;
+        for (batch, first) in classes.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
+            batch.fill(DANGLING);
+            let is_class = &self.builder.child_is_class[first..first + batch.len()];
+            if is_class.contains(&false) {
+                let nodes = self.nodes.find_batch(ids, first);
+                for ((class, node), is_class) in batch.iter_mut().zip(nodes).zip(is_class) {
+                    if let (Some(node), false) = (node, is_class) {
+                        *class = ClassId(self.class_of[node as usize]);
+                    }
+                }
+            }
+            if batch.contains(&DANGLING) {
+                for (class, found) in batch.iter_mut().zip(self.classes().find_batch(ids, first)) {
+                    if *class == DANGLING {
+                        *class = found.map_or(DANGLING, ClassId);
+                    }
+                }
+            }
         }
     }
 }
@@ -166,7 +178,7 @@ impl PendingLabels {
     fn link(&self, linker: &Linker) -> Labels {
         let entries = self.classes.iter().zip(self.texts.iter());
         let mut known: Vec<_> = entries
-            .filter_map(|(id, text)| Some((linker.class(id)?, text)))
+            .filter_map(|(id, text)| Some((linker.classes().find(id)?, text)))
             .collect();
         known.sort_unstable();
         let mut labels = Labels::default();

@@ -4,12 +4,14 @@ mod egraph;
 mod gzip;
 mod lexer;
 pub(crate) mod limits;
+mod result;
 mod text;
 mod values;
 
 use std::io::{self, Read};
 
 use self::lexer::{Lexer, Parsed};
+pub(crate) use self::result::Claim;
 use self::text::Text;
 use crate::{Builder, Cancel, Error, Settings};
 
@@ -33,6 +35,10 @@ impl From<io::Error> for Fault {
 
 pub(crate) fn egraph(bytes: impl Read, file: &str, settings: &Settings) -> Result<Builder, Error> {
     document(bytes, file, settings, egraph::parse)
+}
+
+pub(crate) fn result(bytes: impl Read, file: &str, settings: &Settings) -> Result<Claim, Error> {
+    document(bytes, file, settings, result::parse)
 }
 
 /// Reads a stream that holds one JSON value, which `parse` takes apart.
