@@ -29,8 +29,8 @@ impl Column {
     ///
     /// # Panics
     ///
-    /// If `letter` is not a lower-case ASCII letter, or is `c`, which names rows, or `e`, which
-    /// CPLEX takes for an exponent.
+    /// If `letter` is not a lower-case ASCII letter, or is `c` (which names rows), `e` (an
+    /// exponent to CPLEX) or `x` (which marks the solutions of other tools' models).
     pub fn binary(letter: char, cost: f64) -> Self {
         Self {
             cost,
@@ -45,7 +45,7 @@ impl Column {
     ///
     /// As [`Column::binary`].
     pub fn continuous(letter: char, upper: u32) -> Self {
-        assert!(letter.is_ascii_lowercase() && !matches!(letter, 'c' | 'e'));
+        assert!(Self::is_letter(letter), "{letter:?} cannot name a column");
         Self {
             cost: 0.0,
             lower: 0,
@@ -64,12 +64,21 @@ impl Column {
             ..self
         }
     }
+
+    pub(crate) fn is_letter(letter: char) -> bool {
+        letter.is_ascii_lowercase() && !matches!(letter, 'c' | 'e' | 'x')
+    }
+
+    /// Whether it can be both 0 and 1, and nothing else.
+    pub(crate) fn is_binary(&self) -> bool {
+        self.integer && (self.lower, self.upper) == (0, 1)
+    }
 }
 
 /// Identifies a model in the solutions that solvers write for it.
 ///
 /// Comments and model names do not survive in solutions. So every model file ends with an extra
-/// column, fixed to 1 and named `one_` and then the fingerprint. It also carries the objective's
+/// integer column, fixed to 1 and named `one_` and then the fingerprint. It also carries the objective's
 /// offset. CP-SAT's responses have no names, so there its value is the fingerprint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fingerprint(u64);
@@ -86,6 +95,14 @@ impl Fingerprint {
     /// A number of 48 bits.
     pub fn value(self) -> u64 {
         self.0
+    }
+
+    pub(crate) fn column_name(self) -> String {
+        format!("one_{self}")
+    }
+
+    pub(crate) fn from_column_name(name: &str) -> Option<Self> {
+        Self::new(u64::from_str_radix(name.strip_prefix("one_")?, 16).ok()?)
     }
 }
 

@@ -1,0 +1,127 @@
+//! Reads solution files, whose format is recognised by content.
+
+mod cplex;
+mod cpsat;
+mod gurobi;
+mod highs;
+mod lines;
+mod listing;
+mod point;
+mod source;
+#[cfg(test)]
+mod tests;
+
+use std::io::{self, Read};
+
+use crate::solution::Solution;
+
+/// Starts a comment in which a script gives a dual bound that the format has no place for.
+const BOUND_COMMENT: &str = "eboost bound =";
+
+/// Why a file holds no solution that can be read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// It could not be read.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// It is empty, or ends before the last column.
+    #[error("the file is cut short: the solver may still be writing it, or a copy did not finish")]
+    CutShort,
+    /// It is not in any solver's solution format.
+    #[error("this is not a solution file of Gurobi, CPLEX, CP-SAT, SCIP, HiGHS or CBC")]
+    Unrecognised,
+    /// It starts as a solution file and then breaks the format.
+    #[error("line {line}: {problem}")]
+    #[non_exhaustive]
+    Syntax {
+        /// Counted from 1.
+        line: usize,
+        /// What is wrong there.
+        problem: String,
+    },
+    /// It is, or expands to, more than any solver writes.
+    #[error("the file is, or expands to, more than the limit of {} MiB", .0 >> 20)]
+    TooLarge(u64),
+}
+
+type Reader = fn(&str) -> Result<Vec<Solution>, ReadError>;
+
+/// How each format's first line starts. CBC's starts with a status of its own.
+const OPENINGS: &[(&str, Reader)] = &[
+    ("<", cplex::read),
+    ("{", gurobi::read),
+    ("Model status", highs::read_raw),
+    ("Columns", highs::read_pretty),
+    ("status:", cpsat::read),
+    ("solution:", cpsat::read),
+    ("objective_value:", cpsat::read),
+    ("best_objective_bound:", cpsat::read),
+    ("num_", cpsat::read),
+    ("wall_time:", cpsat::read),
+    ("solution status:", listing::read_scip),
+    ("objective value:", listing::read_scip),
+    ("no solution available", listing::read_scip),
+    ("=obj=", listing::read_plain),
+    ("=infeas=", listing::read_plain),
+    ("Optimal", listing::read_cbc),
+    ("Infeasible", listing::read_cbc),
+    ("Integer infeasible", listing::read_cbc),
+    ("Unbounded", listing::read_cbc),
+    ("Stopped on", listing::read_cbc),
+    ("Status unknown", listing::read_cbc),
+    ("Start - ", listing::read_cbc),
+];
+
+/// Reads a solution file or a start of any of the solvers: at least one solution, and several
+/// from a pool. The file may be gzipped, and in UTF-8 or UTF-16.
+///
+/// A comment `eboost bound = 12.5` on a line of its own sets [`Solution::bound`].
+///
+/// ```
+/// use eboost_formats::{Status, read_solutions};
+///
+/// let scip = "solution status: infeasible\nno solution available\n";
+/// assert_eq!(read_solutions(scip.as_bytes())?[0].status, Status::Infeasible);
+/// # Ok::<(), eboost_formats::ReadError>(())
+/// ```
+pub fn read_solutions(input: impl Read) -> Result<Vec<Solution>, ReadError> {
+    let text = source::read_text(input)?;
+    let mut solutions = recognise(&text)?(&text)?;
+    if let Some(bound) = commented_bound(&text) {
+        for solution in solutions.iter_mut().filter(|solution| solution.has_point()) {
+            solution.bound = Some(bound);
+        }
+    }
+    Ok(solutions)
+}
+
+fn recognise(text: &str) -> Result<Reader, ReadError> {
+    let first = lines::lines(text).find(|line| !line.is_comment());
+    let first = first.ok_or(ReadError::CutShort)?;
+    let mut openings = OPENINGS.iter();
+    if let Some(&(_, reader)) = openings.find(|(opening, _)| first.text.starts_with(opening)) {
+        return Ok(reader);
+    }
+    let commented = text.trim_start().starts_with('#');
+    if listing::pair(&first).is_ok() || (commented && !first.ended) {
+        return Ok(listing::read_plain);
+    }
+    let begun = |(opening, _): &(&str, Reader)| opening.starts_with(first.text);
+    Err(if !first.ended && OPENINGS.iter().any(begun) {
+        ReadError::CutShort
+    } else {
+        ReadError::Unrecognised
+    })
+}
+
+fn commented_bound(text: &str) -> Option<f64> {
+    let (before, rest) = text.split_once(BOUND_COMMENT)?;
+    let opening = before.rsplit('\n').next()?.trim();
+    if !matches!(opening, "#" | "<!--") {
+        return None;
+    }
+    // A number that the end of the file may have cut could be too high.
+    let (number, _) = rest.trim_start().split_once(char::is_whitespace)?;
+    point::bound(number.parse().ok()?)
+}

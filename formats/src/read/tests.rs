@@ -1,0 +1,261 @@
+//! The samples are what the solvers wrote for tiny models that are not this crate's.
+
+use std::io::Write;
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::{ReadError, read_solutions};
+use crate::Status::{Feasible, Infeasible, NoSolution, Optimal};
+use crate::{Column, Fingerprint, Model, Rows, Solution, StartFormat, Status, write_start};
+
+const FINGERPRINT: u64 = 0xabcd_ef01_2345;
+
+/// The samples of one model, with what each says of the optimum of 5.125.
+const SOLVED: &[(&str, Status, Option<f64>)] = &[
+    ("cbc-optimal.sol", Optimal, Some(5.125 - 1e-5)),
+    ("cbc-optimal-all.sol", Optimal, Some(5.125 - 1e-5)),
+    ("cplex-optimal.sol", Optimal, Some(5.125)),
+    ("cplex-optimal-writelevel4.sol", Optimal, Some(5.125)),
+    ("cplex-optimal.mst", Feasible, None),
+    ("cplex-pool.sol", Optimal, Some(5.125)),
+    ("cpsat-optimal.response.txt", Optimal, Some(5.125)),
+    ("gurobi-optimal.json", Optimal, Some(5.125)),
+    ("gurobi-optimal-detail.json", Optimal, Some(5.125)),
+    ("gurobi-optimal.sol", Feasible, None),
+    ("gurobi-optimal.mst", Feasible, None),
+    ("highs-1.15-optimal-style0.sol", Optimal, None),
+    ("highs-1.15-optimal-style1.sol", Optimal, None),
+    ("highs-1.15-optimal-style4.sol", Optimal, None),
+    ("highs-optimal-raw.sol", Optimal, Some(5.125)),
+    ("highs-optimal-pretty.sol", Optimal, Some(5.125)),
+    ("highs-optimal-sparse.sol", Optimal, Some(5.125)),
+    ("scip-optimal.sol", Optimal, Some(5.125)),
+];
+
+fn sample(name: &str) -> String {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("samples");
+    std::fs::read_to_string(folder.join(name)).unwrap()
+}
+
+/// A sample with its columns and rows renamed, as if this crate had written its model.
+fn own(name: &str) -> String {
+    let mut text = sample(name)
+        .replace("x_node_00", "s")
+        .replace("level_int_0", &format!("one_{FINGERPRINT:x}"))
+        .replace("level_cont_1", "l5")
+        .replace(
+            "solution: 2\nsolution: 3",
+            &format!("solution: {FINGERPRINT}"),
+        );
+    for row in ["root", "need_a_child", "cap", "order_0_1", "order_1_2"] {
+        text = text.replace(row, "c1");
+    }
+    text
+}
+
+fn first(text: impl AsRef<[u8]>) -> Result<Solution, ReadError> {
+    Ok(read_solutions(text.as_ref())?.remove(0))
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn every_format_gives_the_same_point() {
+    for &(name, status, bound) in SOLVED {
+        let solution = first(own(name)).unwrap();
+        assert_eq!((solution.status, solution.bound), (status, bound), "{name}");
+        assert_eq!(
+            solution.fingerprint,
+            Fingerprint::new(FINGERPRINT),
+            "{name}"
+        );
+        assert_eq!(solution.point(4).unwrap(), [1.0, 0.0, 1.0, 1.0], "{name}");
+    }
+}
+
+#[test]
+fn another_tools_model_has_no_fingerprint() {
+    for &(name, status, _) in SOLVED {
+        let solution = first(sample(name)).unwrap();
+        assert_eq!(
+            (solution.status, solution.fingerprint),
+            (status, None),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn other_endings_are_told_apart() {
+    let endings = [
+        ("cbc-infeasible.sol", Infeasible, None),
+        ("cbc-intinfeasible.sol", Infeasible, None),
+        ("cpsat-infeasible.response.txt", Infeasible, None),
+        ("gurobi-infeasible.json", Infeasible, None),
+        ("highs-infeasible-pretty.sol", Infeasible, None),
+        ("highs-infeasible-raw.sol", Infeasible, None),
+        ("scip-infeasible.sol", Infeasible, None),
+        ("cbc-limit-nosol.sol", NoSolution, None),
+        ("cpsat-limit-nosol.response.txt", NoSolution, None),
+        ("gurobi-limit-nosol.json", NoSolution, None),
+        ("highs-limit-nosol-pretty.sol", NoSolution, None),
+        ("highs-limit-nosol-raw.sol", NoSolution, None),
+        ("scip-limit-nosol.sol", NoSolution, None),
+        ("cbc-limit-sol.sol", Feasible, None),
+        ("cplex-limit-sol.sol", Feasible, None),
+        ("cpsat-limit-sol.response.txt", Feasible, Some(40.0)),
+        ("gurobi-limit-sol.json", Feasible, Some(41.0)),
+        ("gurobi-limit-sol.sol", Feasible, None),
+        ("highs-limit-sol-pretty.sol", Feasible, Some(40.0)),
+        ("highs-limit-sol-raw.sol", Feasible, Some(40.0)),
+        ("scip-limit-sol.sol", Feasible, None),
+        ("scip-noisy.sol", Feasible, None),
+        ("scip-pyscipopt-writeBestSol.sol", Feasible, None),
+        // Stopped at a gap.
+        ("cbc-gap.sol", Optimal, None),
+        ("cplex-gap.sol", Optimal, None),
+        ("gurobi-gap.json", Optimal, Some(10000000.0)),
+        ("highs-gap-raw.sol", Optimal, Some(10000455.0)),
+        ("scip-gap.sol", Feasible, None),
+    ];
+    for (name, status, bound) in endings {
+        let solution = first(sample(name)).unwrap();
+        assert_eq!((solution.status, solution.bound), (status, bound), "{name}");
+    }
+}
+
+#[test]
+fn a_pool_gives_each_member() {
+    let pool = read_solutions(own("cplex-pool.sol").as_bytes()).unwrap();
+    let statuses: Vec<_> = pool.iter().map(|solution| solution.status).collect();
+    assert_eq!(statuses, [Optimal, Feasible, Feasible]);
+    assert_ne!(pool[0].values, pool[2].values);
+}
+
+#[test]
+fn a_file_cut_anywhere_is_cut_short_or_still_right() {
+    for &(name, _, bound) in SOLVED {
+        let text = own(name);
+        for length in 0..text.len() {
+            match first(&text[..length]) {
+                Err(ReadError::CutShort) => {}
+                Ok(solution) => {
+                    assert_eq!(
+                        solution.point(4),
+                        Some(vec![1.0, 0.0, 1.0, 1.0]),
+                        "{name} {length}"
+                    );
+                    assert!(solution.fingerprint.is_some(), "{name} {length}");
+                    assert!([bound, None].contains(&solution.bound), "{name} {length}");
+                }
+                Err(error) => panic!("{name} cut at {length}: {error}"),
+            }
+        }
+    }
+    let packed = gzip(own("scip-optimal.sol").as_bytes());
+    assert!(matches!(
+        first(&packed[..packed.len() / 2]),
+        Err(ReadError::CutShort)
+    ));
+}
+
+#[test]
+fn encodings_and_line_ends_make_no_difference() {
+    for &(name, ..) in SOLVED {
+        let text = own(name);
+        let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(bytes).collect()
+        };
+        let forms = [
+            marked.clone().into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
+            text.trim_end().as_bytes().to_vec(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(&text, u16::to_le_bytes),
+            gzip(text.as_bytes()),
+        ];
+        for form in forms {
+            assert_eq!(first(form).unwrap(), first(&text).unwrap(), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_comment_can_give_the_bound() {
+    for &(name, ..) in SOLVED {
+        let comment = match name.starts_with("cplex") {
+            true => "<!-- eboost bound = -4.5 -->",
+            false => "# eboost bound = -4.5",
+        };
+        let text = own(name);
+        for text in [format!("{text}\n{comment}\n"), format!("{comment}\n{text}")] {
+            assert_eq!(first(text).unwrap().bound, Some(-4.5), "{name}");
+        }
+    }
+    let cut = own("gurobi-optimal.sol") + "# eboost bound = -4";
+    assert_eq!(first(cut).unwrap().bound, None);
+}
+
+#[test]
+fn a_bad_value_is_refused_with_its_line() {
+    for value in ["nan", "inf", "0,5", "", "1 1"] {
+        let text = own("gurobi-optimal.sol").replace("s2 1", &format!("s2 {value}"));
+        assert!(
+            matches!(first(text), Err(ReadError::Syntax { line: 5, .. })),
+            "{value}"
+        );
+    }
+}
+
+#[test]
+fn other_files_are_not_solutions() {
+    let files = [
+        "{\"nodes\": {}}",
+        "<html></html>",
+        "NAME g FREE\nROWS\n",
+        "\0\0\0\0\0",
+    ];
+    for text in files {
+        assert!(
+            matches!(first(text), Err(ReadError::Unrecognised)),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_gzip_that_expands_too_far_is_refused() {
+    let endless = gzip(&vec![b'\n'; 1 << 20]).repeat(300);
+    assert!(matches!(first(endless), Err(ReadError::TooLarge(_))));
+}
+
+#[test]
+fn every_start_reads_back() {
+    // Enough columns for several waves of the parallel writer.
+    let columns = vec![Column::continuous('l', 9); 50_000];
+    let start: Vec<_> = (0..columns.len())
+        .map(|index| (index % 19) as f64 / 2.0)
+        .collect();
+    let model = Model::new(columns, Rows::default(), 0.0, 0);
+    for format in [
+        StartFormat::Sol,
+        StartFormat::Gurobi,
+        StartFormat::Cplex,
+        StartFormat::Cbc,
+    ] {
+        let mut text = Vec::new();
+        write_start(&model, format, &start, &mut text).unwrap();
+        let solution = first(text).unwrap();
+        assert_eq!(solution.fingerprint, Some(model.fingerprint()));
+        assert!(solution.values.is_sorted_by_key(|&(column, _)| column));
+        assert!(solution.point(start.len()).unwrap() == start, "{format:?}");
+    }
+}
