@@ -3,6 +3,7 @@
 mod builder;
 mod check;
 mod egraph;
+mod encode;
 mod error;
 mod extraction;
 mod graph;

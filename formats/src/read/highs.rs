@@ -53,7 +53,7 @@ pub(super) fn read_pretty(text: &str) -> Result<Vec<Solution>, ReadError> {
     for line in lines {
         match line.text.split_once(':') {
             Some(("Model status", rest)) if line.ended => verdict = Some(rest.trim()),
-            Some(("Objective value", rest)) => has_values &= finite(rest).is_some(),
+            Some(("Objective value", rest)) => has_values &= rest.trim() != "inf",
             Some(("Objective bound", rest)) if line.ended => bound = finite(rest),
             _ => {}
         }
