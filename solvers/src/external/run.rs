@@ -1,0 +1,225 @@
+//! Writes a solver's files in a temporary folder, watches it run and reads its answer.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus};
+use std::time::{Duration, Instant};
+
+use eboost_formats::{Model, ModelFormat, Solver, StartFormat, Status};
+use eboost_formats::{read_solutions, write_model, write_start};
+use tempfile::TempDir;
+
+use super::diagnosis::{diagnose, last_lines, printable};
+use super::group::Group;
+use super::{SCRIPTS, model_format};
+use crate::options::is_past;
+use crate::outcome::rounded;
+use crate::{Error, Options, Outcome};
+
+/// How long a solver has to write its best so far after a stop, and at least after its limit.
+const STOP_GRACE: Duration = Duration::from_millis(900);
+const LIMIT_GRACE: Duration = Duration::from_millis(250);
+
+pub(crate) fn discover(solver: Solver) -> Result<String, Error> {
+    let options = Options {
+        time_limit: Some(Duration::from_secs(20)),
+        ..Options::default()
+    };
+    let run = Run::new(solver, &options)?;
+    match run.watch(&[])? {
+        Ending::Exited(status) if status.success() => {
+            Ok(run.last_words().pop().unwrap_or_default())
+        }
+        ending => Err(run.failure(ending)),
+    }
+}
+
+pub(crate) fn solve(
+    solver: Solver,
+    model: &Model,
+    start: &[f64],
+    options: &Options,
+) -> Result<Outcome, Error> {
+    let run = Run::new(solver, options)?;
+    if options.lazy_rows.is_some() {
+        return Err(run.failed("only in-process SCIP takes lazy rows".to_owned()));
+    }
+    let inputs = run.write_inputs(model, start);
+    if run.is_over() {
+        return Ok(Outcome::NOTHING);
+    }
+    let [model_file, start_file] = inputs.map_err(files)?;
+    let seconds = run.deadline.map(|deadline| {
+        // Programs do not count their own start, nor the writing of the solution.
+        let left = deadline.saturating_duration_since(Instant::now());
+        let reserve = (left / 20 + Duration::from_millis(100)).min(left / 2);
+        format!("{:.3}", (left - reserve).as_secs_f64().clamp(0.001, 1e9))
+    });
+    let ending = run.watch(&[
+        model_file,
+        start_file,
+        "run".to_owned(),
+        seconds.unwrap_or_default(),
+        options.threads.max(1).to_string(),
+        options.small_seed().to_string(),
+    ])?;
+    match File::open(run.path("run.sol")) {
+        Ok(file) => read_outcome(model, file).map_err(|detail| run.failed(printable(&detail))),
+        Err(_) if matches!(ending, Ending::Stopped) => Ok(Outcome::NOTHING),
+        Err(_) => Err(run.failure(ending)),
+    }
+}
+
+fn read_outcome(model: &Model, file: File) -> Result<Outcome, String> {
+    let solutions = read_solutions(file).map_err(|e| format!("cannot read its solution: {e}"))?;
+    let Some(solution) = solutions.first() else {
+        return Ok(Outcome::NOTHING);
+    };
+    if solution.has_point() && solution.fingerprint != Some(model.fingerprint()) {
+        return Err("its solution is of another model".to_owned());
+    }
+    let point = solution.point(model.columns().len());
+    Ok(Outcome {
+        status: match (solution.status, solution.bound) {
+            (Status::Optimal, None) => Status::Feasible,
+            (status, _) => status,
+        },
+        point: point.map(|point| rounded(model, point)),
+        bound: solution.bound,
+    })
+}
+
+fn files(cause: io::Error) -> Error {
+    let folder = std::env::temp_dir();
+    Error::Files { folder, cause }
+}
+
+#[derive(Clone, Copy)]
+enum Ending {
+    Exited(ExitStatus),
+    Stopped,
+    Overdue,
+}
+
+struct Run<'a> {
+    solver: Solver,
+    options: &'a Options<'a>,
+    deadline: Option<Instant>,
+    folder: TempDir,
+}
+
+impl<'a> Run<'a> {
+    fn new(solver: Solver, options: &'a Options) -> Result<Self, Error> {
+        let run = Self {
+            solver,
+            options,
+            deadline: options.deadline(),
+            folder: TempDir::with_prefix("eboost-").map_err(files)?,
+        };
+        for (name, text) in SCRIPTS {
+            fs::write(run.path(name), text).map_err(files)?;
+        }
+        Ok(run)
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn is_over(&self) -> bool {
+        is_past(self.deadline) || self.options.stopped()
+    }
+
+    /// Returns the names of the model and of the start, which is empty if it needs no file.
+    fn write_inputs(&self, model: &Model, start: &[f64]) -> io::Result<[String; 2]> {
+        let create = |name: &str| {
+            let file = File::create(self.path(name))?;
+            io::Result::Ok(BufWriter::with_capacity(1 << 16, Input { file, run: self }))
+        };
+        let format = model_format(self.solver);
+        let model_file = format!("model.{}", format.extension());
+        let mut writer = create(&model_file)?;
+        write_model(model, format, start, &mut writer)?;
+        writer.flush()?;
+        if start.is_empty() || format == ModelFormat::CpSat {
+            return Ok([model_file, String::new()]);
+        }
+        let format = StartFormat::for_solver(self.solver);
+        let start_file = format!("start.{}", format.extension());
+        let mut writer = create(&start_file)?;
+        write_start(model, format, start, &mut writer)?;
+        writer.flush()?;
+        Ok([model_file, start_file])
+    }
+
+    /// Runs `solve.sh` until it ends, or until it has had its grace after an interrupt.
+    fn watch(&self, arguments: &[String]) -> Result<Ending, Error> {
+        let output = File::create(self.path("output")).map_err(files)?;
+        let mut command = Command::new("/bin/sh");
+        command.arg(self.path("solve.sh")).arg(self.solver.name());
+        command.args(arguments);
+        command.stdout(output.try_clone().map_err(files)?);
+        command.stderr(output);
+        let system = |error| self.failed(format!("cannot run it: {error}"));
+        let mut group = Group::spawn(&mut command, self.folder.path()).map_err(system)?;
+        while !self.is_over() {
+            if let Some(status) = group.status().map_err(system)? {
+                return Ok(Ending::Exited(status));
+            }
+            std::thread::sleep(Options::POLL);
+        }
+        let overdue = is_past(self.deadline);
+        group.interrupt();
+        let limit_grace = LIMIT_GRACE.max(self.options.time_limit.unwrap_or_default() / 20);
+        let after_limit = self.deadline.and_then(|at| at.checked_add(limit_grace));
+        let after_stop = (!overdue).then(|| Instant::now() + STOP_GRACE);
+        while !is_past(after_limit) && !is_past(after_stop) && matches!(group.status(), Ok(None)) {
+            std::thread::sleep(Options::POLL);
+        }
+        Ok(if overdue {
+            Ending::Overdue
+        } else {
+            Ending::Stopped
+        })
+    }
+
+    fn last_words(&self) -> Vec<String> {
+        let files = ["run.log", "output"];
+        files.map(|name| last_lines(&self.path(name))).concat()
+    }
+
+    fn failed(&self, detail: String) -> Error {
+        let solver = self.solver;
+        Error::Failed { solver, detail }
+    }
+
+    fn failure(&self, ending: Ending) -> Error {
+        match ending {
+            Ending::Exited(status) => diagnose(self.solver, status, &self.last_words()),
+            Ending::Stopped | Ending::Overdue => Error::Overdue {
+                solver: self.solver,
+                limit: self.options.time_limit.unwrap_or_default(),
+            },
+        }
+    }
+}
+
+/// A file that fails once the run is over, as a large model takes seconds to write.
+struct Input<'a> {
+    file: File,
+    run: &'a Run<'a>,
+}
+
+impl Write for Input<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.run.is_over() {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}

@@ -1,0 +1,135 @@
+#!/bin/sh
+# Runs one solver on one model with a zero gap, through its program or else its Python package.
+#
+#     solve.sh SOLVER MODEL START NAME SECONDS THREADS SEED
+#
+# The files are named from this script's folder, with no spaces. START and SECONDS may be empty.
+# The log is NAME.log, and NAME.sol appears once it is whole. Given SOLVER alone, the script says
+# what it would run. Exit code 69 means that the solver was not found.
+#
+# EBOOST_GUROBI, EBOOST_CPLEX, EBOOST_SCIP, EBOOST_HIGHS and EBOOST_CBC name a solver's program;
+# the value `python` asks for its package instead. EBOOST_PYTHON names the interpreter.
+set -u
+solver=$1
+
+missing() {
+    printf '%s\n' "$1" >&2
+    exit 69
+}
+
+# The absolute path of a program, which stays right in another folder.
+locate() {
+    path=$(command -v -- "$1") && [ -f "$path" ] && [ -x "$path" ] || return 1
+    case $path in /*) ;; *) path=$PWD/$path ;; esac
+    printf '%s\n' "$path"
+}
+
+case $solver in
+gurobi) usual=gurobi_cl chosen=${EBOOST_GUROBI:-} ;;
+cplex) usual=cplex chosen=${EBOOST_CPLEX:-} ;;
+cpsat) usual='' chosen=python ;;
+scip) usual=scip chosen=${EBOOST_SCIP:-} ;;
+highs) usual=highs chosen=${EBOOST_HIGHS:-} ;;
+cbc) usual=cbc chosen=${EBOOST_CBC:-} ;;
+*) missing "there is no solver named $solver" ;;
+esac
+
+if [ "$chosen" != python ] && program=$(locate "${chosen:-$usual}"); then
+    route=$solver
+elif [ "$solver" = cbc ] || [ "${chosen:-python}" != python ]; then
+    missing "there is no program ${chosen:-$usual}"
+elif program=$(locate "${EBOOST_PYTHON:-python3}"); then
+    route=python
+else
+    missing "there is no program ${usual:+$usual and no }${EBOOST_PYTHON:-python3}"
+fi
+
+CDPATH='' cd -- "$(dirname -- "$0")" || exit
+if [ $# = 1 ]; then
+    [ "$route" = python ] && exec "$program" solve.py "$solver"
+    printf 'the program %s\n' "$program"
+    exit
+fi
+model=$2 start=$3 name=$4 seconds=$5 threads=$6 seed=$7
+
+# Gurobi takes the format from the extension, and only its JSON has a status and a bound.
+part=$name.part
+[ "$solver" = gurobi ] && part=$name.part.json
+rm -f "$part" "$name.sol"
+
+run() {
+    case $route in
+    python)
+        "$program" -u solve.py "$solver" "$model" "$start" "$part" "$seconds" "$threads" "$seed"
+        ;;
+    gurobi)
+        "$program" MIPGap=0 MIPGapAbs=0 ${seconds:+"TimeLimit=$seconds"} "Threads=$threads" \
+            "Seed=$seed" LogFile= ${start:+"InputFile=$start"} "ResultFile=$part" "$model"
+        ;;
+    cplex)
+        "$program" -c "set logfile *" "read $model" ${start:+"read $start"} \
+            "set mip tolerances mipgap 0" "set mip tolerances absmipgap 0" \
+            ${seconds:+"set timelimit $seconds"} "set threads $threads" "set randomseed $seed" \
+            optimize "write $part sol"
+        ;;
+    scip)
+        "$program" -c "read $model ${start:+read $start} ${seconds:+set limits time $seconds}" \
+            -c "set randomization randomseedshift $seed" -c "optimize write solution $part quit"
+        ;;
+    highs)
+        printf '%s\n' "mip_rel_gap = 0" "mip_abs_gap = 0" "threads = $threads" \
+            "random_seed = $seed" ${seconds:+"time_limit = $seconds"} "log_file = /dev/null" \
+            >"$name.options"
+        "$program" "$model" --options_file "$name.options" \
+            ${start:+--read_solution_file "$start"} --solution_file "$part"
+        ;;
+    cbc)
+        # To CBC, seed 0 is the time of day, and 0 threads are the main one alone.
+        "$program" "$model" ${start:+-mipstart "$start"} -timeMode elapsed \
+            ${seconds:+-seconds "$seconds"} -ratioGap 0 -allowableGap 0 -increment 1e-9 \
+            -threads $((threads > 1 ? threads : 0)) -randomCbcSeed $((seed + 1)) \
+            -solve -solution "$part"
+        ;;
+    esac
+}
+
+# Most programs give their dual bound only in the log. Few digits are allowed for by rounding down.
+bound() {
+    LC_ALL=C awk -v route="$route" -v limit="${seconds:-1e30}" -v stopped="$stopped" '
+        function lowered(x, by) { return sprintf("%.17g", x - by - 1e-10 * (x < 0 ? -x : x)) }
+        /^eboost: bound / { bound = $3 }
+        route == "scip" && /^Dual Bound +:/ { bound = $4 }
+        route == "highs" && /^ +Status +Optimal/ { optimal = 1 }
+        route == "highs" && /^ +Dual bound +-?[0-9]/ { bound = optimal ? $3 : lowered($3, 0) }
+        route == "cplex" && /^MIP - Integer optimal solution/ { bound = $NF }
+        route == "cplex" && /^Current MIP best bound =/ { bound = lowered($6, 0) }
+        route == "cbc" && /^Result - Optimal solution found$/ { optimal = 1 }
+        route == "cbc" && /^Objective value:/ && optimal { proved = $3 }
+        route == "cbc" && /^Lower bound:/ { bound = lowered($3, 1e-3) }
+        # CBC can take an LP that was cut short for an infeasible one, and its start for optimal.
+        route == "cbc" && /^Total time/ && optimal && !stopped && $NF < limit + 0 { bound = proved }
+        END { if (bound ~ /^[-+]?[0-9]/ && bound < 1e19 && bound > -1e19) print bound }
+    ' "$name.log"
+}
+
+# A signal reaches the solver too, which then writes its best so far. Stay to collect that.
+stopped=''
+trap 'stopped=1' INT TERM
+run >"$name.log" 2>&1 </dev/null
+code=$?
+trap '' INT TERM
+rm -f "$name.options"
+
+# Exit codes say little: HiGHS gives 1 at its time limit, and CBC gives 0 after a failed read.
+if [ ! -s "$part" ] || [ "$code" -gt 1 ]; then
+    rm -f "$part"
+    [ "$code" = 0 ] && echo "$solver wrote no solution" >&2 && exit 1
+    exit "$code"
+fi
+bound=$(bound)
+case ${bound:+$solver} in
+'') ;;
+cplex) echo "<!-- eboost bound = $bound -->" >>"$part" ;;
+*) echo "# eboost bound = $bound" >>"$part" ;;
+esac
+mv -f "$part" "$name.sol"

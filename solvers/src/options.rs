@@ -1,0 +1,77 @@
+//! Limits and callbacks of one run.
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+use eboost_formats::Rows;
+
+/// See [`Options::lazy_rows`].
+pub type LazyRows<'a> = &'a dyn Fn(&[f64]) -> Rows;
+
+/// See [`Options::on_point`].
+pub type OnPoint<'a> = &'a dyn Fn(&[f64]);
+
+/// How to run a solver. Start from the default and set the fields that you need.
+///
+/// Every callback runs on the thread that called [`solve`](crate::solve), before it returns. The
+/// fields from `node_limit` on need a solver that is [`in_process`](crate::in_process). Any other
+/// refuses `lazy_rows` and ignores the rest.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// Wall time from the call. In-process, the call ends within 0.2 s of it; otherwise within
+    /// 0.3 s or a twentieth of it, whichever is more.
+    pub time_limit: Option<Duration>,
+    /// 0 means 1. In-process SCIP always uses one.
+    pub threads: usize,
+    /// Seeds the solver.
+    pub seed: u64,
+    /// Polled every 10 ms. Once it is true the call returns the best point so far: within 0.2 s
+    /// in-process, and otherwise within a second.
+    pub stop: Option<&'a dyn Fn() -> bool>,
+    /// The most branch-and-bound nodes to explore.
+    pub node_limit: Option<u64>,
+    /// Rows that belong to the model but are too many to list. A point is feasible only if it
+    /// violates none of the rows returned for it, and each of them must hold at every feasible
+    /// point. Integer columns come rounded, but the point may violate the model's own rows.
+    pub lazy_rows: Option<LazyRows<'a>>,
+    /// Hears of each better point that the solver finds.
+    pub on_point: Option<OnPoint<'a>>,
+    /// Hears of each better dual bound, offset included.
+    pub on_bound: Option<&'a dyn Fn(f64)>,
+    /// SCIP's parameters by name, with values as in its settings files: `("lp/pricing", "s")`.
+    pub parameters: &'a [(&'a str, &'a str)],
+}
+
+impl Options<'_> {
+    pub(crate) const POLL: Duration = Duration::from_millis(10);
+
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.time_limit?)
+    }
+
+    pub(crate) fn stopped(&self) -> bool {
+        self.stop.is_some_and(|stop| stop())
+    }
+
+    /// Within the range that every solver takes; Gurobi's is the narrowest.
+    pub(crate) fn small_seed(&self) -> u64 {
+        self.seed % 2_000_000_000
+    }
+}
+
+impl fmt::Debug for Options<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("time_limit", &self.time_limit)
+            .field("threads", &self.threads)
+            .field("seed", &self.seed)
+            .field("node_limit", &self.node_limit)
+            .field("parameters", &self.parameters)
+            .finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn is_past(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
+}
