@@ -88,7 +88,10 @@ impl Extraction {
             classes.push(egraph.class_name(graph.class_of(node)));
             nodes.push(egraph.node_name(node));
         }
-        let roots = graph.roots.iter().map(|&root| egraph.class_name(root).to_owned());
+        let roots = graph
+            .roots
+            .iter()
+            .map(|&root| egraph.class_name(root).to_owned());
         Ok(Self {
             objective,
             status,

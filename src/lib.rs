@@ -1,5 +1,6 @@
 //! Extracts the cheapest term from an e-graph under DAG cost.
 
+mod bound;
 mod builder;
 mod check;
 mod egraph;
@@ -9,8 +10,11 @@ mod extraction;
 mod graph;
 mod greedy;
 mod ground;
+mod improve;
+mod incumbent;
 mod monitor;
 mod names;
+mod pipeline;
 mod precision;
 mod problem;
 mod prune;
@@ -18,8 +22,11 @@ mod rank;
 mod read;
 mod reduce;
 mod scc;
+mod search;
 mod settings;
 mod subgraph;
+mod tree;
+mod tune;
 mod verify;
 
 pub use builder::Builder;
@@ -29,4 +36,5 @@ pub use egraph::EGraph;
 pub use error::Error;
 pub use extraction::{Extraction, Status};
 pub use monitor::{Progress, Stage};
+pub use pipeline::extract;
 pub use settings::{Cancel, Formulation, Objective, Settings, Theta};

@@ -1,12 +1,12 @@
 //! The tree and depth objectives.
 
+use crate::Objective;
 use crate::extraction::Proof;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 use crate::monitor::Monitor;
 use crate::rank::{Ranking, depth_value, tree_value};
 use crate::scc::Components;
 use crate::verify::{Flaw, Term, verify};
-use crate::Objective;
 
 /// Steps allowed for repairs, and again for enumeration. Only negative costs on a cycle need any.
 const WORK: usize = 50_000_000;
@@ -26,13 +26,20 @@ pub(crate) fn cheapest(
     };
     let components = Components::new(graph, |node| graph.costs[node].is_finite());
     let mut ranking = Ranking::new(graph, &Parents::new(graph), &components, value);
-    if let Some(&root) = graph.roots.iter().find(|&&root| ranking.choice.get(root).is_none()) {
+    if let Some(&root) = graph
+        .roots
+        .iter()
+        .find(|&&root| ranking.choice.get(root).is_none())
+    {
         return Err(root);
     }
     let proved = !graph.has_negative_cost()
         || repair(graph, &components, &mut ranking, value, monitor)
         || enumerate(graph, objective, &mut ranking.choice, monitor);
-    Ok((ranking.choice, if proved { Proof::Optimal } else { Proof::None }))
+    Ok((
+        ranking.choice,
+        if proved { Proof::Optimal } else { Proof::None },
+    ))
 }
 
 /// Bellman-Ford sweeps that refuse to close a cycle. True if no node can improve on its class,
@@ -44,15 +51,25 @@ fn repair(
     value: impl Fn(NodeId, &[f64]) -> f64,
     monitor: &Monitor,
 ) -> bool {
-    let Ranking { order, choice, values } = ranking;
+    let Ranking {
+        order,
+        choice,
+        values,
+    } = ranking;
     let mut seen = vec![0; graph.class_count()];
     let mut work = 0;
     loop {
         let (mut changed, mut refused) = (false, false);
         for &class in order.iter() {
-            for node in graph.nodes_of(class).filter(|&node| graph.costs[node].is_finite()) {
+            for node in graph
+                .nodes_of(class)
+                .filter(|&node| graph.costs[node].is_finite())
+            {
                 work += 1;
-                let grounded = graph.children(node).iter().all(|&c| choice.get(c).is_some());
+                let grounded = graph
+                    .children(node)
+                    .iter()
+                    .all(|&c| choice.get(c).is_some());
                 let offered = value(node, values);
                 if !(grounded && offered < values[class]) {
                     continue;
@@ -105,8 +122,13 @@ fn enumerate(graph: &Graph, objective: Objective, best: &mut Selection, monitor:
             _ => {}
         }
         loop {
-            let Some(last) = decided.pop() else { return true };
-            if graph.node_range(graph.class_of(last)).contains(&(last.0 + 1)) {
+            let Some(last) = decided.pop() else {
+                return true;
+            };
+            if graph
+                .node_range(graph.class_of(last))
+                .contains(&(last.0 + 1))
+            {
                 decided.push(NodeId(last.0 + 1));
                 break;
             }

@@ -60,14 +60,15 @@ impl Reduction {
     }
 
     /// Drops the core nodes that `keep` refuses, but none of `incumbent`, and reduces again.
-    /// Returns the incumbent in the new core, where it costs no more.
+    /// Returns the incumbent in the new core, where it costs no more, and what the offset gained.
     pub fn narrow(
         &mut self,
         input: &Graph,
         keep: impl Fn(NodeId) -> bool,
         incumbent: &[NodeId],
         patience: Patience,
-    ) -> Selection {
+    ) -> (Selection, f64) {
+        let earlier = std::mem::take(&mut self.offset);
         let mut carried = vec![false; self.core.node_count()];
         incumbent.iter().for_each(|&node| carried[node] = true);
         let before = size(&self.core);
@@ -75,7 +76,12 @@ impl Reduction {
             carried = self.absorb(input, next);
             carried = self.iterate(input, before, carried, patience);
         }
-        Selection::of(&self.core, self.core.nodes().filter(|&node| carried[node]))
+        let moved = self.offset;
+        self.offset += earlier;
+        (
+            Selection::of(&self.core, self.core.nodes().filter(|&node| carried[node])),
+            moved,
+        )
     }
 
     /// The input graph's selection for some core nodes.

@@ -1,0 +1,166 @@
+//! The planners' h-max: a class's height is the least, over its nodes, of the node's remaining
+//! cost plus the height of its dearest child. Kept up to date as landmarks lower the costs.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use fastrand::Rng;
+
+use crate::graph::{ClassId, Graph, NodeId, Parents};
+
+const LEAF: ClassId = ClassId(u32::MAX);
+
+pub(super) struct Heights<'a> {
+    graph: &'a Graph,
+    parents: &'a Parents,
+    costs: Vec<u64>,
+    heights: Vec<u64>,
+    /// Each node's dearest child.
+    supporters: Vec<ClassId>,
+    /// Breaks ties between children. It decides much of the bound's strength.
+    priorities: Vec<u32>,
+    queue: BinaryHeap<Reverse<(u64, ClassId)>>,
+    pub work: usize,
+}
+
+impl<'a> Heights<'a> {
+    pub fn new(graph: &'a Graph, parents: &'a Parents, costs: Vec<u64>, rng: &mut Rng) -> Self {
+        let pm = crate::tune!("PM", 0) as u32;
+        let mut this = Self {
+            graph,
+            parents,
+            costs,
+            heights: vec![u64::MAX; graph.class_count()],
+            supporters: vec![LEAF; graph.node_count()],
+            priorities: graph
+                .classes()
+                .map(|c| match pm {
+                    0 => rng.u32(..),
+                    1 => c.0,
+                    2 => !c.0,
+                    3 => !((parents.of(c).len() as u32) << 10) ^ rng.u32(..1024),
+                    4 => !((graph.nodes_of(c).len() as u32) << 10) ^ rng.u32(..1024),
+                    _ => ((parents.of(c).len() as u32) << 10) ^ rng.u32(..1024),
+                })
+                .collect(),
+            queue: BinaryHeap::new(),
+            work: graph.edge_count(),
+        };
+        let mut missing: Vec<u32> = graph
+            .nodes()
+            .map(|node| graph.children(node).len() as u32)
+            .collect();
+        graph
+            .nodes()
+            .filter(|&node| missing[node] == 0)
+            .for_each(|node| this.update(node));
+        while let Some(class) = this.pop() {
+            for &node in parents.of(class) {
+                missing[node] -= 1;
+                if missing[node] == 0 {
+                    this.update(node);
+                }
+            }
+        }
+        this
+    }
+
+    #[inline]
+    pub fn of(&self, class: ClassId) -> u64 {
+        self.heights[class]
+    }
+
+    #[inline]
+    pub fn is_free(&self, node: NodeId) -> bool {
+        self.costs[node] == 0
+    }
+
+    #[inline]
+    pub fn supporter(&self, node: NodeId) -> Option<ClassId> {
+        Some(self.supporters[node]).filter(|&class| class != LEAF)
+    }
+
+    /// Takes a landmark's least cost off all its nodes, and returns it.
+    pub fn pay(&mut self, landmark: &[NodeId]) -> u64 {
+        let least = landmark
+            .iter()
+            .map(|&node| self.costs[node])
+            .min()
+            .unwrap_or(0);
+        for &node in landmark {
+            self.costs[node] -= least;
+            self.update(node);
+        }
+        while let Some(class) = self.pop() {
+            self.work += 4 + self.parents.of(class).len();
+            for &node in self.parents.of(class) {
+                if self.supporters[node] == class {
+                    self.update(node);
+                }
+            }
+        }
+        least
+    }
+
+    /// For each node, the least remaining cost of a path from a root through it to a leaf.
+    pub fn through_nodes(&self) -> impl Iterator<Item = u64> {
+        let graph = self.graph;
+        let mut above = vec![u64::MAX; graph.class_count()];
+        graph.roots.iter().for_each(|&root| above[root] = 0);
+        let mut queue: BinaryHeap<_> = graph
+            .roots
+            .iter()
+            .map(|&root| Reverse((0u64, root)))
+            .collect();
+        while let Some(Reverse((distance, class))) = queue.pop() {
+            if distance > above[class] {
+                continue;
+            }
+            for node in graph.nodes_of(class) {
+                let further = distance.saturating_add(self.costs[node]);
+                for &child in graph.children(node) {
+                    if further < above[child] {
+                        above[child] = further;
+                        queue.push(Reverse((further, child)));
+                    }
+                }
+            }
+        }
+        graph
+            .nodes()
+            .map(move |node| above[graph.class_of(node)].saturating_add(self.height_with(node)))
+    }
+
+    #[inline]
+    fn height_with(&self, node: NodeId) -> u64 {
+        let below = self.supporter(node).map_or(0, |child| self.heights[child]);
+        // Short of the maximum, which stands for a class not yet reached.
+        below.saturating_add(self.costs[node]).min(u64::MAX - 1)
+    }
+
+    /// Finds the node's dearest child anew, and lowers its class if it can.
+    #[inline]
+    fn update(&mut self, node: NodeId) {
+        let children = self.graph.children(node);
+        self.work += 1 + children.len();
+        let dearest = children
+            .iter()
+            .max_by_key(|&&child| (self.heights[child], self.priorities[child]));
+        self.supporters[node] = dearest.copied().unwrap_or(LEAF);
+        let (class, height) = (self.graph.class_of(node), self.height_with(node));
+        if height < self.heights[class] {
+            self.heights[class] = height;
+            self.queue.push(Reverse((height, class)));
+        }
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<ClassId> {
+        loop {
+            let Reverse((height, class)) = self.queue.pop()?;
+            if height == self.heights[class] {
+                return Some(class);
+            }
+        }
+    }
+}

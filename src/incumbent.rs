@@ -1,0 +1,100 @@
+//! The best extraction so far and what is proved about it, on the reduced graph.
+
+use crate::extraction::Proof;
+use crate::graph::{Graph, NodeId};
+use crate::monitor::{Monitor, Stage};
+use crate::precision::Precision;
+use crate::reduce::{Patience, Reduction};
+use crate::verify::{Term, verify};
+
+/// Costs and bounds here leave out the reduction's offset, so a huge fixed cost hides nothing.
+#[derive(Clone)]
+pub(crate) struct Incumbent {
+    /// Its core always holds an optimal extraction of the input graph.
+    pub reduction: Reduction,
+    pub term: Term,
+    pub cost: f64,
+    pub bound: Option<f64>,
+    /// Sets of core nodes of which every extraction uses one.
+    pub landmarks: Vec<Vec<NodeId>>,
+    pub precision: Precision,
+}
+
+impl Incumbent {
+    pub fn new(reduction: Reduction, term: Term) -> Self {
+        Self {
+            cost: term.dag_cost(&reduction.core),
+            bound: None,
+            landmarks: Vec::new(),
+            precision: Precision::of(&reduction.core),
+            reduction,
+            term,
+        }
+    }
+
+    pub fn core(&self) -> &Graph {
+        &self.reduction.core
+    }
+
+    /// Takes a term of the core that is no dearer. True if it is cheaper.
+    pub fn offer(&mut self, term: Term) -> bool {
+        let cost = term.dag_cost(self.core());
+        let cheaper = cost < self.cost;
+        if cost <= self.cost {
+            (self.term, self.cost) = (term, cost);
+        }
+        cheaper
+    }
+
+    /// Takes a lower bound on the core.
+    pub fn raise(&mut self, bound: f64) {
+        if bound.is_finite() && self.bound.is_none_or(|known| known < bound) {
+            self.bound = Some(self.precision.round_up(bound));
+        }
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.core().node_count() == self.term.nodes().len()
+            || self
+                .bound
+                .is_some_and(|bound| self.precision.meets(bound, self.cost))
+    }
+
+    /// Drops core nodes that no cheaper extraction can use, and reduces what is left.
+    pub fn narrow(&mut self, input: &Graph, keep: impl Fn(NodeId) -> bool) {
+        let mut reduction = self.reduction.clone();
+        let (selection, moved) =
+            reduction.narrow(input, keep, self.term.nodes(), Patience::THOROUGH);
+        let Ok(term) = verify(&reduction.core, &selection) else {
+            debug_assert!(false, "narrowing lost the incumbent");
+            return;
+        };
+        // Where the subtraction loses digits, the bound must lose too.
+        let exact = |cost: f64| cost.fract() == 0.0 && cost.abs() < 1e15;
+        let bound = self.bound.map(|bound| match exact(bound) && exact(moved) {
+            true => bound - moved,
+            false => bound - moved - (bound.abs() + moved.abs()) * 1e-14,
+        });
+        *self = Self::new(reduction, term);
+        bound.inspect(|&bound| self.raise(bound));
+    }
+
+    /// What is proved about the input graph.
+    pub fn proof(&self) -> Proof {
+        match self.bound {
+            _ if self.is_proved() => Proof::Optimal,
+            Some(bound) => Proof::AtLeast(bound + self.reduction.offset),
+            None => Proof::None,
+        }
+    }
+
+    pub fn publish(&self, stage: Stage, monitor: &Monitor) {
+        let cost = self.cost + self.reduction.offset;
+        let bound = match self.proof() {
+            Proof::Optimal => Some(cost),
+            Proof::AtLeast(bound) => Some(bound),
+            Proof::None => None,
+        };
+        monitor.publish(stage, Some(cost), bound);
+    }
+}

@@ -1,0 +1,177 @@
+//! The pipeline up to the solver: reduce, greedy, search and bound; then restore and verify.
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::extraction::Proof;
+use crate::graph::Selection;
+use crate::greedy::greedy;
+use crate::incumbent::Incumbent;
+use crate::monitor::{Monitor, Stage};
+use crate::problem::Problem;
+use crate::reduce::{Patience, Reduction};
+use crate::verify::verify;
+use crate::{EGraph, Error, Extraction, Objective, Settings, improve, prune, tree};
+
+/// Finds a cheap extraction and a lower bound, with no solver.
+///
+/// The result is verified against `egraph`. When the time limit passes or the run is cancelled,
+/// it is the best found so far. Ties are broken by ids and the seed, never by the input's order.
+///
+/// ```
+/// let json = r#"{"root_eclasses": ["R"], "nodes": {
+///     "mul": {"op": "*", "eclass": "R", "cost": 4, "children": ["x", "x"]},
+///     "square": {"op": "square", "eclass": "R", "cost": 2, "children": ["x"]},
+///     "x": {"op": "x", "eclass": "X", "cost": 1}}}"#;
+/// let egraph = eboost::EGraph::from_reader(json.as_bytes())?;
+/// let best = eboost::extract(&egraph, &eboost::Settings::default())?;
+/// assert_eq!((best.cost, best.status), (3.0, eboost::Status::Optimal));
+/// assert_eq!(best.choice("R"), Some("square"));
+/// # Ok::<(), eboost::Error>(())
+/// ```
+pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
+    if settings.objective == Objective::Dag {
+        let mut run = Run::start(egraph, settings, false)?;
+        run.improve(settings, run.monitor.remaining().is_some());
+        return run.extraction();
+    }
+    settings.validate()?;
+    let monitor = Monitor::new(settings);
+    let problem = Problem::new(egraph, settings)?;
+    let (selection, proof) = monitor
+        .stage(Stage::Order, || {
+            tree::cheapest(&problem.graph, settings.objective, &monitor)
+        })
+        .map_err(|root| problem.no_term(root))?;
+    conclude(&problem, &selection, settings.objective, proof, &monitor)
+}
+
+/// Everything up to pruning, for a model to be built from.
+pub(crate) fn prepare<'a>(egraph: &'a EGraph, settings: &Settings) -> Result<Run<'a>, Error> {
+    let mut run = Run::start(egraph, settings, true)?;
+    run.improve(settings, run.monitor.remaining().is_some());
+    Ok(run)
+}
+
+/// A run under the DAG cost.
+pub(crate) struct Run<'a> {
+    pub problem: Problem<'a>,
+    pub best: Incumbent,
+    pub monitor: Monitor,
+    pub pool: ThreadPool,
+    /// The greedy cost of each input node, if pruning was asked for.
+    pub scores: Vec<f64>,
+}
+
+impl<'a> Run<'a> {
+    /// Reduces the graph and finds the greedy extraction.
+    pub fn start(egraph: &'a EGraph, settings: &Settings, will_prune: bool) -> Result<Self, Error> {
+        settings.validate()?;
+        if settings.objective != Objective::Dag {
+            return Err(Error::Settings(format!(
+                "the {} objective needs no solver: use extract",
+                settings.objective
+            )));
+        }
+        let monitor = Monitor::new(settings);
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(settings.thread_count())
+            .build();
+        let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
+        let problem = Problem::new(egraph, settings)?;
+        let input = &problem.graph;
+        let reduction = monitor
+            .stage(Stage::Reduce, || Reduction::new(input, Patience::QUICK))
+            .map_err(|root| problem.no_term(root))?;
+
+        let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());
+        if reduction.core.node_count() > 0 {
+            // With all their edges, so that theta keeps the paper's meaning.
+            let mut left = vec![false; input.node_count()];
+            let nodes = reduction
+                .origin
+                .iter()
+                .copied()
+                .chain(reduction.settled.nodes());
+            nodes.for_each(|node| left[node] = true);
+            let found = greedy(input, |node| left[node], will_prune, &pool, &monitor);
+            (selection, scores) = (reduction.project(input, &found.selection), found.scores);
+        }
+        let term = verify(&reduction.core, &selection).map_err(|flaw| {
+            Error::Internal(format!("the greedy extraction is invalid: {flaw:?}"))
+        })?;
+        let best = Incumbent::new(reduction, term);
+        best.publish(Stage::Greedy, &monitor);
+        Ok(Self {
+            problem,
+            best,
+            monitor,
+            pool,
+            scores,
+        })
+    }
+
+    /// Search and bound, to the time limit if `timed`, and else on a work budget.
+    pub fn improve(&mut self, settings: &Settings, timed: bool) {
+        if !settings.greedy {
+            let input = &self.problem.graph;
+            improve::improve(
+                input,
+                &mut self.best,
+                settings.seed,
+                timed,
+                &self.pool,
+                &self.monitor,
+            );
+        }
+    }
+
+    /// Which core nodes survive the threshold. `None` keeps them all.
+    pub fn keep(&self, theta: Option<f64>) -> Vec<bool> {
+        let Incumbent {
+            reduction, term, ..
+        } = &self.best;
+        match theta {
+            Some(theta) => prune::keep(
+                &self.problem.graph,
+                &self.scores,
+                reduction,
+                term.nodes(),
+                theta,
+            ),
+            None => vec![true; reduction.core.node_count()],
+        }
+    }
+
+    /// The best extraction so far, verified against the input graph.
+    pub fn extraction(&self) -> Result<Extraction, Error> {
+        let Incumbent {
+            reduction, term, ..
+        } = &self.best;
+        let selection = reduction.restore(&self.problem.graph, term.nodes().iter().copied());
+        conclude(
+            &self.problem,
+            &selection,
+            Objective::Dag,
+            self.best.proof(),
+            &self.monitor,
+        )
+    }
+}
+
+fn conclude(
+    problem: &Problem,
+    selection: &Selection,
+    objective: Objective,
+    proof: Proof,
+    monitor: &Monitor,
+) -> Result<Extraction, Error> {
+    let mut extraction = monitor.stage(Stage::Verify, || {
+        let term = verify(&problem.graph, selection)
+            .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+        Extraction::new(problem.egraph, &problem.graph, &term, objective, proof)
+    })?;
+    monitor.publish(Stage::Verify, Some(extraction.cost), extraction.lower_bound);
+    extraction.warnings.clone_from(&problem.warnings);
+    extraction.log = monitor.log();
+    Ok(extraction)
+}

@@ -1,0 +1,155 @@
+//! Local search on a reduced graph: area-flow seeds, annealing, and merging of the results.
+
+mod anneal;
+mod flow;
+mod levels;
+mod merge;
+mod moves;
+mod state;
+
+use fastrand::Rng;
+
+use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
+use crate::rank::{Ranking, depth_value};
+use crate::scc::Components;
+use crate::tune;
+use crate::verify::{Term, verify};
+use anneal::Annealer;
+pub(crate) use flow::area_flow;
+use moves::Mover;
+
+/// What the search knows of a graph, shared by all threads.
+pub(crate) struct Terrain<'a> {
+    pub graph: &'a Graph,
+    pub parents: &'a Parents,
+    components: &'a Components,
+    /// Each class comes after the children of at least one of its nodes.
+    order: &'a [ClassId],
+    /// Costs in units of `rough_unit`, small enough to add up in f32.
+    rough_costs: &'a [f32],
+    rough_unit: f64,
+}
+
+pub(crate) struct Survey {
+    parents: Parents,
+    components: Components,
+    order: Vec<ClassId>,
+    rough_costs: Vec<f32>,
+    rough_unit: f64,
+}
+
+impl Survey {
+    pub fn new(graph: &Graph, term: &Term) -> Self {
+        let parents = Parents::new(graph);
+        let components = Components::new(graph, |_| true);
+        let order = Ranking::new(graph, &parents, &components, |node, values| {
+            depth_value(graph, node, values)
+        })
+        .order;
+        let costs = costs_in_use(graph, term.nodes());
+        let rough_unit = costs[costs.len() / 2];
+        let rough_costs = graph
+            .costs
+            .iter()
+            .map(|cost| (cost / rough_unit).clamp(-1e20, 1e20) as f32)
+            .collect();
+        Self {
+            parents,
+            components,
+            order,
+            rough_costs,
+            rough_unit,
+        }
+    }
+    pub fn terrain<'a>(&'a self, graph: &'a Graph) -> Terrain<'a> {
+        Terrain {
+            graph,
+            parents: &self.parents,
+            components: &self.components,
+            order: &self.order,
+            rough_costs: &self.rough_costs,
+            rough_unit: self.rough_unit,
+        }
+    }
+}
+
+/// One thread's part in a round of annealing.
+#[derive(Clone, Copy)]
+pub(crate) struct Lane {
+    pub index: usize,
+    pub count: usize,
+    pub work: usize,
+    pub seed: u64,
+}
+
+/// Anneals from `start`. A small extraction is walked whole by every lane. A large one is cut
+/// into regions, which the lanes share out.
+pub(crate) fn anneal(
+    terrain: &Terrain,
+    start: &Term,
+    lane: Lane,
+    stop: impl Fn() -> bool,
+) -> Vec<Term> {
+    let graph = terrain.graph;
+    let mut rng = Rng::with_seed(lane.seed);
+    let mut annealer = Annealer::new(Mover::new(terrain, start.nodes(), rng.u64(..)));
+    let size = tune!("REG", 4000) as usize;
+    let nodes = start.nodes();
+    let shares = (nodes.len() / size).clamp(1, lane.count);
+    let share = nodes
+        .chunks(nodes.len().div_ceil(shares))
+        .nth(lane.index % shares)
+        .unwrap_or(nodes);
+    let regions = (share.len() / size).max(1);
+    for region in share.chunks(share.len().div_ceil(regions)) {
+        let costs = costs_in_use(graph, region);
+        let draw = costs
+            [((tune!("Q0", 0.1) + rng.f64() * tune!("Q1", 0.7)) * costs.len() as f64) as usize];
+        let hot = draw * tune!("HOT", 0.3) * (rng.f64() * 2.0 - 1.0).exp2();
+        let cold = (hot * tune!("COLD", 0.25)).min(costs[costs.len() / 10] * tune!("COLD2", 0.15));
+        if !annealer.cool(region, (hot, cold), lane.work / regions, &stop) {
+            break;
+        }
+    }
+    annealer
+        .finish()
+        .iter()
+        .filter_map(|found| verify(graph, found).ok())
+        .collect()
+}
+
+/// An extraction no dearer than either, with the better of each of their independent parts.
+pub(crate) fn combine(terrain: &Terrain, old: Term, new: Term) -> Term {
+    let graph = terrain.graph;
+    let (base, other) = if new.dag_cost(graph) <= old.dag_cost(graph) {
+        (new, old)
+    } else {
+        (old, new)
+    };
+    let merged: Selection = merge::merge(terrain, &base, &other);
+    match verify(graph, &merged) {
+        Ok(term) if term.dag_cost(graph) <= base.dag_cost(graph) => term,
+        _ => base,
+    }
+}
+
+/// The sizes of the costs of some nodes, sorted and never empty: the scale of a typical move.
+fn costs_in_use(graph: &Graph, nodes: &[NodeId]) -> Vec<f64> {
+    let sample = nodes.iter().step_by(nodes.len() / 1024 + 1);
+    let mut costs: Vec<f64> = sample
+        .map(|&node| graph.costs[node].abs())
+        .filter(|&cost| cost > 0.0)
+        .collect();
+    if costs.is_empty() {
+        costs.push(
+            graph
+                .costs
+                .iter()
+                .map(|cost| cost.abs())
+                .find(|&cost| cost > 0.0)
+                .unwrap_or(1.0),
+        );
+    }
+    costs.sort_by(f64::total_cmp);
+    costs
+}
