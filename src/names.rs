@@ -43,12 +43,6 @@ impl Names {
         &self.text[self.offsets[index] as usize..self.offsets[index + 1] as usize]
     }
 
-    /// Like `get`, without touching the text.
-    #[inline]
-    fn span(&self, index: usize) -> &[u8] {
-        &self.text.as_bytes()[self.offsets[index] as usize..self.offsets[index + 1] as usize]
-    }
-
     #[inline]
     pub fn last(&self) -> Option<&str> {
         self.len().checked_sub(1).map(|index| self.get(index))
@@ -88,6 +82,24 @@ impl Names {
         }
         (sorted, ranks)
     }
+}
+
+/// Equality without a call to `memcmp`, which takes longer than a typical id needs.
+#[inline(always)]
+pub(crate) fn equal(a: &str, b: &str) -> bool {
+    fn ends<const N: usize>(text: &str) -> Option<([u8; N], [u8; N])> {
+        Some((
+            *text.as_bytes().first_chunk()?,
+            *text.as_bytes().last_chunk()?,
+        ))
+    }
+    a.len() == b.len()
+        && match a.len() {
+            2..4 => ends::<2>(a) == ends(b),
+            4..=8 => ends::<4>(a) == ends(b),
+            9..=16 => ends::<8>(a) == ends(b),
+            _ => a == b,
+        }
 }
 
 /// The canonical order of ids: by length, then by bytes, which puts numbers in numeric order.
@@ -180,9 +192,9 @@ impl<'a> Index<'a> {
             let slot = self.table.find(hash, |slot| slot.check == check(hash));
             slot.map(|slot| slot.position)
         });
-        let candidates = found.map(|position| position.map(|at| self.names.span(at as usize)));
+        let candidates = found.map(|position| position.map(|at| self.names.get(at as usize)));
         for ((found, candidate), at) in found.iter_mut().zip(candidates).zip(first..wanted.len()) {
-            if candidate.is_some_and(|candidate| candidate != wanted.span(at)) {
+            if candidate.is_some_and(|candidate| !equal(candidate, wanted.get(at))) {
                 *found = self.find(wanted.get(at));
             }
         }

@@ -2,7 +2,7 @@
 
 mod link;
 
-use crate::names::{Index, Names, quoted};
+use crate::names::{Index, Names, equal, quoted};
 use crate::read::limits::{MAX_EDGES, MAX_NAME_BYTES, MAX_NODES, size};
 use crate::{EGraph, Error, Settings};
 
@@ -116,7 +116,7 @@ impl Builder {
     /// A node's id, op, class and children may be pushed in any order before `close_node`.
     #[inline]
     pub(crate) fn push_class(&mut self, class: &str) {
-        if self.runs.last() != Some(class) {
+        if !self.runs.last().is_some_and(|last| equal(last, class)) {
             self.runs.push(class);
         }
     }

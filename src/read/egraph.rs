@@ -11,11 +11,12 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Builder> {
     const NODES: usize = 0;
     const ROOTS: usize = 1;
     const CLASS_DATA: usize = 2;
-    let mut fields = Fields::new(&["nodes", "root_eclasses", "class_data"]);
+    const KEYS: [&str; 3] = ["nodes", "root_eclasses", "class_data"];
+    let mut fields = Fields::new();
     let mut builder = Builder::new();
     let mut more = lexer.open(OBJECT, "an e-graph: a JSON object with the key \"nodes\"")?;
     while more {
-        match fields.next(lexer)? {
+        match fields.next(lexer, &KEYS)? {
             Some(NODES) => nodes(lexer, &mut builder)?,
             Some(ROOTS) => lexer.ids("a list of root classes", "a class id", |root, _| {
                 builder.add_root(root);
@@ -61,12 +62,13 @@ fn node(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
     const CLASS: usize = 2;
     const COST: usize = 3;
     const SUBSUMED: usize = 4;
-    let mut fields = Fields::new(&["op", "children", "eclass", "cost", "subsumed"]);
+    const KEYS: [&str; 5] = ["op", "children", "eclass", "cost", "subsumed"];
+    let mut fields = Fields::new();
     let (mut cost, mut subsumed) = (1.0, false);
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
-        match fields.next(lexer)? {
+        match fields.next(lexer, &KEYS)? {
             Some(OP) => lexer.id("an op", |op, _| builder.ops.push(op))?,
             Some(CHILDREN) => {
                 lexer.ids("a list of children", "a child's id", |id, is_number| {
@@ -128,10 +130,11 @@ fn class_data(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
 
 fn class_entry(lexer: &mut Lexer, class: &str, builder: &mut Builder) -> Parsed<()> {
     const TYPE: usize = 0;
-    let mut fields = Fields::new(&["type", "let"]);
+    const KEYS: [&str; 2] = ["type", "let"];
+    let mut fields = Fields::new();
     let mut more = lexer.open(OBJECT, "an object")?;
     while more {
-        let field = fields.next(lexer)?;
+        let field = fields.next(lexer, &KEYS)?;
         if field.is_none() || lexer.peek()? != b'"' {
             lexer.skip_value()?;
         } else if let Scalar::String(text) = lexer.scalar("a string")? {

@@ -240,6 +240,29 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Reads one of the `known` keys and its colon, if they come next in their plainest form.
+    /// A predicted match lets the processor run ahead, where a search for the quote makes it wait.
+    #[inline(always)]
+    pub fn plain_key<const N: usize>(&mut self, known: &[&str; N]) -> Parsed<Option<usize>> {
+        if self.peek()? == b'"'
+            && let Some(ahead) = self.window.as_bytes()[self.at + 1..].first_chunk::<16>()
+        {
+            let ahead = u128::from_le_bytes(*ahead);
+            for (field, key) in known.iter().enumerate() {
+                let mut text = [0; 16];
+                text[..key.len()].copy_from_slice(key.as_bytes());
+                text[key.len()..][..2].copy_from_slice(b"\":");
+                let unused = 8 * (14 - key.len());
+                if (ahead ^ u128::from_le_bytes(text)) << unused == 0 {
+                    self.token = self.at;
+                    self.at += key.len() + 3;
+                    return Ok(Some(field));
+                }
+            }
+        }
+        Ok(None)
+    }
+
     #[inline(always)]
     pub fn colon(&mut self) -> Parsed<()> {
         self.expect(b':', "':'")

@@ -28,7 +28,7 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
         "lower_bound",
         "roots",
     ];
-    let mut fields = Fields::new(&KEYS);
+    let mut fields = Fields::new();
     let mut claim = Claim {
         objective: Objective::Dag,
         optimal: false,
@@ -40,7 +40,7 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
     };
     let mut more = lexer.open(OBJECT, "a result: a JSON object with the key \"choices\"")?;
     while more {
-        match fields.next(lexer)?.map(|field| KEYS[field]) {
+        match fields.next(lexer, &KEYS)?.map(|field| KEYS[field]) {
             Some("choices") => choices(lexer, &mut claim)?,
             Some("format") => {
                 let format = keyword(lexer)?;

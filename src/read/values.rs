@@ -82,43 +82,47 @@ fn small_integer(text: &str) -> Option<f64> {
 
 /// Tracks the keys of one object, so that a repeated or misspelt one cannot change its meaning unseen.
 pub(super) struct Fields<const N: usize> {
-    known: &'static [&'static str; N],
     seen: [bool; N],
     misspelt: Option<(usize, String)>,
 }
 
 impl<const N: usize> Fields<N> {
     #[inline(always)]
-    pub fn new(known: &'static [&'static str; N]) -> Self {
+    pub fn new() -> Self {
         Self {
-            known,
             seen: [false; N],
             misspelt: None,
         }
     }
 
-    /// Reads a key and its colon. Gives the key's place among the known ones, if it has one.
+    /// Reads a key and its colon. Gives its place among the `known` keys, of up to 14 bytes each.
     #[inline(always)]
-    pub fn next(&mut self, lexer: &mut Lexer) -> Parsed<Option<usize>> {
-        let key = lexer.key()?;
-        let field = self.known.iter().position(|known| *known == key);
-        match field {
-            Some(field) if self.seen[field] => {
-                let key = self.known[field];
-                return Err(lexer.fault(format!("the key {key:?} occurs twice; keep one")));
-            }
-            Some(field) => self.seen[field] = true,
-            None => self.note_unknown(key),
+    pub fn next(&mut self, lexer: &mut Lexer, known: &[&str; N]) -> Parsed<Option<usize>> {
+        let field = match lexer.plain_key(known)? {
+            None => self.any_key(lexer, known)?,
+            field => field,
+        };
+        if let Some(field) = field
+            && std::mem::replace(&mut self.seen[field], true)
+        {
+            let key = known[field];
+            return Err(lexer.fault(format!("the key {key:?} occurs twice; keep one")));
         }
-        lexer.colon()?;
         Ok(field)
     }
 
-    fn note_unknown(&mut self, key: &str) {
+    fn any_key(&mut self, lexer: &mut Lexer, known: &[&str; N]) -> Parsed<Option<usize>> {
+        let key = lexer.key()?;
         let near = |known: &&str| known.eq_ignore_ascii_case(key.trim());
-        if let Some(field) = self.known.iter().position(near) {
-            self.misspelt = Some((field, quoted(key)));
+        let mut field = known.iter().position(near);
+        if let Some(field) = field.take_if(|field| known[*field] != key) {
+            self.misspelt = Some((
+                field,
+                format!("{}; spell it {:?}", quoted(key), known[field]),
+            ));
         }
+        lexer.colon()?;
+        Ok(field)
     }
 
     #[inline(always)]
@@ -131,8 +135,7 @@ impl<const N: usize> Fields<N> {
     pub fn check_spelling(&self, lexer: &Lexer) -> Parsed<()> {
         match &self.misspelt {
             Some((field, key)) if !self.seen[*field] => {
-                let known = self.known[*field];
-                Err(lexer.fault(format!("this object has the key {key}; spell it {known:?}")))
+                Err(lexer.fault(format!("this object has the key {key}")))
             }
             _ => Ok(()),
         }
