@@ -1,0 +1,172 @@
+//! The arguments as typed, and how those that several commands share become [`Settings`].
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use clap_complete::Shell;
+use eboost::{Formulation, Settings, Solver, Theta};
+
+use crate::output::Output;
+
+/// Extracts the cheapest term from an e-graph under DAG cost
+#[derive(Parser)]
+#[command(
+    name = "eboost",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  eboost extract g.json -o result.json     A good term and a bound, with no solver
+  eboost solve g.json --time-limit 60      Go on to SCIP, for a better term or a proof
+  eboost compile g.json -o g.mps           Write a model for a solver elsewhere
+  eboost decode g.sol                      Turn that solver's solution into a result
+  eboost check g.json result.json          Verify a result from any source
+
+Exit codes:
+  0  a verified result
+  1  no valid extraction
+  2  bad usage, or a file that cannot be read or written"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print the time of each stage to standard error
+    #[arg(long, global = true, display_order = 100)]
+    pub stats: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Check(crate::check::Check),
+    /// Print a completion script for a shell
+    #[command(after_help = "\
+Examples:
+  eboost completions bash > ~/.local/share/bash-completion/completions/eboost
+  eboost completions fish > ~/.config/fish/completions/eboost.fish")]
+    Completions {
+        /// The shell to complete in
+        shell: Shell,
+    },
+}
+
+pub fn write_completions(shell: Shell) -> Result<()> {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "eboost", &mut script);
+    Output::stdout().write(|out| out.write_all(&script))
+}
+
+// The e-graph, and what to extract from it.
+#[derive(Args)]
+pub struct GraphArgs {
+    /// An e-graph as egraph-serialize JSON, plain or gzipped; - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub graph: PathBuf,
+    /// Extract this class id, node id or egglog let name, not the file's roots (repeatable)
+    #[arg(
+        long = "root",
+        value_name = "ID",
+        allow_negative_numbers = true,
+        help_heading = "E-graph"
+    )]
+    roots: Vec<String>,
+    /// Skip, with a warning, a root that is not in the e-graph
+    #[arg(long, help_heading = "E-graph")]
+    skip_missing_roots: bool,
+    /// Never choose a node with this op (repeatable)
+    #[arg(
+        long = "exclude-op",
+        value_name = "OP",
+        allow_negative_numbers = true,
+        help_heading = "E-graph"
+    )]
+    exclude_ops: Vec<String>,
+    /// Use this many threads [default: all cores]
+    #[arg(
+        long,
+        value_name = "N",
+        allow_negative_numbers = true,
+        help_heading = "Effort"
+    )]
+    threads: Option<usize>,
+}
+
+impl GraphArgs {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.roots.clone_from(&self.roots);
+        settings.skip_missing_roots = self.skip_missing_roots;
+        settings.exclude_ops.clone_from(&self.exclude_ops);
+        settings.threads = self.threads;
+        settings
+    }
+}
+
+// How hard to try.
+#[derive(Args)]
+#[command(next_help_heading = "Effort")]
+pub struct SearchArgs {
+    /// Turn the local search and the landmark bound off
+    #[arg(long)]
+    greedy: bool,
+    /// Stop after this long, reading included; the first extraction is always finished
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// Seed the search and the solver
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 0,
+        allow_negative_numbers = true
+    )]
+    seed: u64,
+}
+
+impl SearchArgs {
+    pub fn apply(&self, settings: &mut Settings) {
+        settings.greedy = self.greedy;
+        settings.time_limit = self.time_limit;
+        settings.seed = self.seed;
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("give a number of seconds, such as 60 or 0.5")
+}
+
+pub fn theta(text: &str) -> Result<Theta, &'static str> {
+    match text.parse() {
+        Ok(theta @ 1.0..f64::INFINITY) => Ok(Theta::Fixed(theta)),
+        _ if text == "off" => Ok(Theta::Off),
+        _ => Err("give a number of at least 1, such as 1.25, or off"),
+    }
+}
+
+pub fn formulation() -> impl TypedValueParser<Value = Formulation> {
+    one_of(&[
+        ("tight", Formulation::Tight),
+        ("classic", Formulation::Classic),
+    ])
+}
+
+pub fn solver() -> impl TypedValueParser<Value = Solver> {
+    PossibleValuesParser::new(Solver::ALL.iter().map(|solver| solver.name()))
+        .try_map(|name| name.parse::<Solver>())
+}
+
+/// A parser for one of the library's enums, which know nothing of clap.
+pub fn one_of<T: Copy + Send + Sync>(
+    values: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().map(|(name, _)| name)).try_map(|given| {
+        let known = values.iter().find(|(name, _)| *name == given);
+        known.map(|&(_, value)| value).ok_or("not a possible value")
+    })
+}

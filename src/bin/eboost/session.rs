@@ -1,0 +1,111 @@
+//! What every command shares: its inputs, its clock and the time of each stage.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use eboost::{EGraph, Extraction, Settings};
+
+use crate::{signals, terminal};
+
+pub struct Session {
+    start: Instant,
+    stages: Vec<(String, Duration)>,
+}
+
+/// An open input, with the name that messages give it.
+pub struct Input {
+    pub bytes: Box<dyn Read>,
+    pub name: String,
+}
+
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        if is_dash(path) {
+            ensure!(
+                !io::stdin().is_terminal(),
+                "standard input is a terminal; pipe a file in, or name one"
+            );
+            return Ok(Self {
+                bytes: Box::new(io::stdin().lock()),
+                name: "standard input".into(),
+            });
+        }
+        let name = path.display().to_string();
+        let bytes = Box::new(File::open(path).with_context(|| format!("cannot read {name}"))?);
+        Ok(Self { bytes, name })
+    }
+}
+
+impl Session {
+    pub fn new() -> Self {
+        Self {
+            start: Instant::now(),
+            stages: Vec::new(),
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+
+    /// Runs `work` as a stage for `--stats`.
+    pub fn time<T>(&mut self, stage: &str, work: impl FnOnce() -> T) -> T {
+        let began = Instant::now();
+        let outcome = work();
+        self.stages.push((stage.to_owned(), began.elapsed()));
+        outcome
+    }
+
+    pub fn read(&mut self, path: &Path, settings: &Settings) -> Result<EGraph> {
+        let Input { bytes, name } = Input::open(path)?;
+        Ok(self.time("read", || EGraph::read(bytes, &name, settings))?)
+    }
+
+    /// Reads the graph, and readies `settings` for a run that shows progress, ends on a signal,
+    /// and has the time that reading left.
+    pub fn begin(&mut self, path: &Path, settings: &mut Settings) -> Result<EGraph> {
+        if terminal::start_progress(self.start) {
+            settings.on_progress(terminal::show_progress);
+        }
+        let egraph = self.read(path, settings)?;
+        signals::forward_to(&settings.cancel);
+        if let Some(limit) = &mut settings.time_limit {
+            *limit = limit.saturating_sub(self.start.elapsed());
+        }
+        Ok(egraph)
+    }
+
+    /// Ends the progress line, and takes over a run's warnings and stage times.
+    pub fn end(&mut self, extraction: &Extraction) {
+        terminal::end_progress();
+        extraction.warnings.iter().for_each(terminal::warn);
+        let timings = extraction.timings().iter();
+        self.stages
+            .extend(timings.map(|(stage, time)| (stage.to_string(), *time)));
+    }
+
+    pub fn print_stats(&self) {
+        let line = |stage: &str, time: Duration| format!("{stage:<15}{:9.4} s", time.as_secs_f64());
+        for (stage, time) in &self.stages {
+            terminal::say(line(stage, *time));
+        }
+        let memory = peak_kib().map(|kib| format!("  (peak memory {} MiB)", kib.div_ceil(1024)));
+        terminal::say(line("total", self.start.elapsed()) + &memory.unwrap_or_default());
+    }
+}
+
+/// Known on Linux only.
+fn peak_kib() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    peak.split_whitespace().next()?.parse().ok()
+}

@@ -1,0 +1,48 @@
+//! Ctrl-C and SIGTERM: finish with the best result so far, or leave at once if there can be none.
+
+use std::io;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use eboost::Cancel;
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::iterator::Signals;
+
+use crate::{output, terminal};
+
+static RUN: OnceLock<Cancel> = OnceLock::new();
+
+/// `timeout` and Slurm signal the process and then its group, which is one request and not two.
+const ECHO: Duration = Duration::from_secs(1);
+
+pub fn listen() -> io::Result<()> {
+    // Catching SIGXFSZ turns a file size limit into an error that can be cleaned up after.
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
+    let listen = move || {
+        let mut first: Option<Instant> = None;
+        for _ in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            match (RUN.get(), first) {
+                (Some(run), None) => {
+                    first = Some(Instant::now());
+                    run.cancel();
+                }
+                (_, Some(first)) if first.elapsed() < ECHO => {}
+                _ => {
+                    terminal::end_progress();
+                    terminal::say("eboost: interrupted before a result was written");
+                    output::abandon_and_exit(crate::NO_EXTRACTION);
+                }
+            }
+        }
+    };
+    std::thread::Builder::new().spawn(listen).map(drop)
+}
+
+/// From now on, a first signal stops this run and lets it report.
+pub fn forward_to(run: &Cancel) {
+    RUN.get_or_init(|| run.clone());
+}
+
+pub fn interrupted() -> bool {
+    RUN.get().is_some_and(Cancel::is_cancelled)
+}

@@ -1,0 +1,152 @@
+//! Standard error: messages, and the progress line that they take turns with.
+
+use std::fmt::{Display, Write as _};
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use eboost::Progress;
+use parking_lot::Mutex;
+
+static LINE: Mutex<Line> = Mutex::new(Line {
+    state: State::Off,
+    drawn: false,
+});
+
+struct Line {
+    state: State,
+    drawn: bool,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Off,
+    Reading,
+    Running(Progress),
+}
+
+const CLEAR: &str = "\r\x1b[K";
+
+/// Prints a message. A closed standard error is no reason to lose a result, so it cannot fail.
+pub fn say(message: impl Display) {
+    let mut line = LINE.lock();
+    let clear = if std::mem::take(&mut line.drawn) {
+        CLEAR
+    } else {
+        ""
+    };
+    emit(&format!("{clear}{}\n", printable(&message.to_string())));
+}
+
+pub fn warn(message: impl Display) {
+    say(format_args!("eboost: warning: {message}"));
+}
+
+fn emit(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Escapes control characters, so that a path or a solver's words cannot drive the terminal.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\n' => safe.push(character),
+            _ if character.is_control() => safe.extend(character.escape_debug()),
+            _ => safe.push(character),
+        }
+    }
+    safe
+}
+
+/// A cost in few characters: at most ten significant digits.
+pub fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    match value.abs() {
+        ..1e15 if value.fract() == 0.0 => format!("{value}"),
+        1e-4..1e15 => format!("{rounded}"),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+/// `cost 17, bound 16, gap 5.88%`, without the parts that are unknown.
+pub fn standing(cost: f64, bound: Option<f64>, gap: Option<f64>) -> String {
+    let mut text = format!("cost {}", number(cost));
+    if let Some(bound) = bound {
+        let _ = write!(text, ", bound {}", number(bound));
+    }
+    // Rounded up, so that an open gap never reads as zero.
+    if let Some(gap) = gap {
+        let _ = write!(text, ", gap {}%", number((gap * 1e4).ceil() / 100.0));
+    }
+    text
+}
+
+/// Starts the progress line if standard error is a terminal, and says whether it is one.
+pub fn start_progress(start: Instant) -> bool {
+    if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+        return false;
+    }
+    LINE.lock().state = State::Reading;
+    // A thread of its own keeps the clock running while a solver is silent.
+    let tick = move || {
+        loop {
+            std::thread::sleep(Duration::from_millis(100));
+            let mut line = LINE.lock();
+            let text = match line.state {
+                State::Off => return,
+                State::Reading => "read".to_owned(),
+                State::Running(
+                    progress @ Progress {
+                        stage,
+                        cost: Some(cost),
+                        ..
+                    },
+                ) => {
+                    format!(
+                        "{stage}: {}",
+                        standing(cost, progress.lower_bound, progress.gap())
+                    )
+                }
+                State::Running(progress) => progress.stage.to_string(),
+            };
+            // Wrapping is off for this line, which could not be cleared if it took two rows.
+            let seconds = start.elapsed().as_secs_f64();
+            emit(&format!("{CLEAR}\x1b[?7l{text}, {seconds:.1} s\x1b[?7h"));
+            line.drawn = true;
+        }
+    };
+    std::thread::Builder::new().spawn(tick).is_ok()
+}
+
+pub fn show_progress(progress: &Progress) {
+    let mut line = LINE.lock();
+    if !matches!(line.state, State::Off) {
+        line.state = State::Running(*progress);
+    }
+}
+
+pub fn end_progress() {
+    let mut line = LINE.lock();
+    line.state = State::Off;
+    if std::mem::take(&mut line.drawn) {
+        emit(CLEAR);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short_and_gaps_round_up() {
+        let shown = [16.0, 0.1 + 0.2, 3e-9, 1e30, -0.5, 123456789012345.0].map(number);
+        assert_eq!(
+            shown,
+            ["16", "0.3", "3e-9", "1e30", "-0.5", "123456789012345"]
+        );
+        assert_eq!(
+            standing(2.0, Some(1.9999999), Some(5e-8)),
+            "cost 2, bound 1.9999999, gap 0.01%"
+        );
+    }
+}

@@ -1,0 +1,4 @@
+//! Tests of the real binary, one module per topic.
+
+mod check;
+mod util;
