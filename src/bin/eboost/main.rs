@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod output;
+mod report;
 mod session;
 mod signals;
 mod terminal;
