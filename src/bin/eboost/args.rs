@@ -40,6 +40,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    Extract(crate::extract::Extract),
     Check(crate::check::Check),
     /// Print a completion script for a shell
     #[command(after_help = "\

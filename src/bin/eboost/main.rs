@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod extract;
 mod output;
 mod report;
 mod session;
@@ -42,6 +43,7 @@ fn main() -> ExitCode {
 fn run(command: Command, session: &mut Session) -> Result<()> {
     signals::listen().context("cannot listen for signals")?;
     match command {
+        Command::Extract(args) => args.run(session),
         Command::Check(args) => args.run(session),
         Command::Completions { shell } => args::write_completions(shell),
     }
