@@ -82,6 +82,9 @@ pub enum Error {
         /// The cost that overflowed.
         objective: crate::Objective,
     },
+    /// An extraction was paired with an e-graph other than its own.
+    #[error("the extraction is not of this e-graph: {0}; pass the e-graph that it came from")]
+    Mismatch(String),
     /// The operating system refused to start the worker threads.
     #[error("cannot start the worker threads: {0}; ask for fewer")]
     Threads(String),

@@ -1,4 +1,6 @@
 //! Tests of the real binary, one module per topic.
 
 mod check;
+mod library_export;
+mod library_interop;
 mod util;

@@ -1,0 +1,134 @@
+//! From an `egg::EGraph`, and back to a `RecExpr`.
+
+use std::fmt::Display;
+
+use egg::{Analysis, Id, Language, RecExpr};
+
+use crate::chosen::Chosen;
+use crate::{Builder, EGraph, Error, Extraction};
+
+/// An [`egg::EGraph`] with roots and costs, ready for extraction. Needs the feature `egg`.
+///
+/// It replaces egg's `LpExtractor`: each node is paid once, however often the term uses it.
+///
+/// ```
+/// use egg::{Runner, SymbolLang, rewrite};
+///
+/// let rules = [rewrite!("unshift"; "(<< ?a 1)" => "(+ ?a ?a)")];
+/// let start = "(<< (f x y) 1)".parse()?;
+/// let runner = Runner::<SymbolLang, ()>::default().with_expr(&start).run(&rules);
+///
+/// let graph = eboost::FromEgg::new(&runner.egraph, &runner.roots, |_class, _node| 1.0)?;
+/// let extraction = eboost::extract(graph.egraph(), &eboost::Settings::default())?;
+/// let (term, _roots) = graph.term(&extraction)?;
+///
+/// assert_eq!(term.to_string(), "(+ (f x y) (f x y))");
+/// assert_eq!(extraction.cost, 4.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FromEgg<L> {
+    egraph: EGraph,
+    /// In the order of the builder.
+    nodes: Vec<L>,
+    roots: Vec<String>,
+}
+
+impl<L: Language + Display> FromEgg<L> {
+    /// Copies `egraph`, calling `cost` once for each node with its class.
+    ///
+    /// A cost is the node's own, without its children's. It may be zero or negative, and a node of
+    /// infinite cost is never chosen. A class's id is egg's canonical one, in decimal; a node's
+    /// is `CLASS.INDEX`; and its op is what it displays as. Roots may repeat and need not be
+    /// canonical.
+    ///
+    /// # Errors
+    /// [`Error::Input`] for a cost of NaN or minus infinity, and [`Error::Settings`] for a root
+    /// that is not of this e-graph or an e-graph that needs a `rebuild`.
+    pub fn new<N: Analysis<L>>(
+        egraph: &egg::EGraph<L, N>,
+        roots: &[Id],
+        mut cost: impl FnMut(Id, &L) -> f64,
+    ) -> Result<Self, Error> {
+        if !egraph.clean && !egraph.is_empty() {
+            let message = "the egg e-graph has changed: call `rebuild` on it before extracting";
+            return Err(Error::Settings(message.into()));
+        }
+        if let Some(root) = roots
+            .iter()
+            .find(|&&root| usize::from(root) >= egraph.nodes().len())
+        {
+            return Err(Error::Settings(format!(
+                "the root {root} is not in the egg e-graph: give ids that its `add` returned"
+            )));
+        }
+        let name = |&class: &Id| egraph.find(class).to_string();
+        let mut builder = Builder::new();
+        let mut nodes = Vec::with_capacity(egraph.total_number_of_nodes());
+        for class in egraph.classes() {
+            let class_name = name(&class.id);
+            for (index, node) in class.iter().enumerate() {
+                let children: Vec<String> = node.children().iter().map(name).collect();
+                let children: Vec<&str> = children.iter().map(String::as_str).collect();
+                let (id, op) = (format!("{class_name}.{index}"), node.to_string());
+                builder.add_node(&id, &class_name, &op, cost(class.id, node), &children);
+                nodes.push(node.clone());
+            }
+        }
+        let roots: Vec<String> = roots.iter().map(name).collect();
+        for root in &roots {
+            builder.add_root(root);
+        }
+        Ok(Self {
+            egraph: builder.build()?,
+            nodes,
+            roots,
+        })
+    }
+}
+
+impl<L: Language> FromEgg<L> {
+    /// The graph to pass to [`extract`](crate::extract), or to any other function of this crate.
+    pub fn egraph(&self) -> &EGraph {
+        &self.egraph
+    }
+
+    /// The extracted DAG, with each chosen node once, and the place in it of each root given to
+    /// [`new`](Self::new). With one root, that is the last node, as egg expects.
+    ///
+    /// ```
+    /// let mut egraph = egg::EGraph::<egg::SymbolLang, ()>::default();
+    /// let roots = [egraph.add_expr(&"(f x)".parse()?), egraph.add_expr(&"(g x)".parse()?)];
+    /// egraph.rebuild();
+    ///
+    /// let graph = eboost::FromEgg::new(&egraph, &roots, |_, _| 1.0)?;
+    /// let (dag, places) = graph.term(&eboost::extract(graph.egraph(), &Default::default())?)?;
+    /// assert_eq!(dag.len(), 3);
+    /// assert_eq!(dag[places[1]].op.as_str(), "g");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] if the extraction is of another graph, or lacks one of the roots.
+    pub fn term(&self, extraction: &Extraction) -> Result<(RecExpr<L>, Vec<Id>), Error> {
+        let chosen = Chosen::new(&self.egraph, extraction)?;
+        let graph = &self.egraph.graph;
+        let mut places = vec![Id::from(0); graph.class_count()];
+        let mut dag = RecExpr::default();
+        for &node in chosen.term.nodes() {
+            let mut copy = self.nodes[self.egraph.places[node] as usize].clone();
+            for (slot, &child) in copy.children_mut().iter_mut().zip(graph.children(node)) {
+                *slot = places[child];
+            }
+            places[graph.class_of(node)] = dag.add(copy);
+        }
+        let place = |root: &String| {
+            let class = self.egraph.find_class(root);
+            let class = class.filter(|&class| chosen.selection.get(class).is_some());
+            let missing = || Error::Mismatch(format!("its root {root} was not extracted"));
+            class.map(|class| places[class]).ok_or_else(missing)
+        };
+        let roots = self.roots.iter().map(place).collect::<Result<_, _>>()?;
+        Ok((dag, roots))
+    }
+}

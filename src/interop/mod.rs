@@ -1,0 +1,6 @@
+//! E-graphs of other crates, each behind the feature of its crate's name.
+
+#[cfg(feature = "egg")]
+pub(crate) mod egg;
+#[cfg(feature = "egraph-serialize")]
+mod serialize;
