@@ -67,6 +67,22 @@ pub enum Error {
         /// What is wrong.
         message: String,
     },
+    /// A file is not a map, or is a damaged one, or one of a newer version.
+    #[error("{file}: {message}")]
+    #[non_exhaustive]
+    Map {
+        /// The map's name.
+        file: String,
+        /// Which of these it is, and the remedy.
+        message: String,
+    },
+    /// None of the solutions that were given to [`decode`](crate::decode) is an extraction.
+    #[error("{}", crate::decode::refusal(reports))]
+    #[non_exhaustive]
+    Solutions {
+        /// What is wrong with each.
+        reports: Vec<crate::Report>,
+    },
     /// The call was cancelled before it had a result.
     #[error("stopped before there was a result")]
     Cancelled,

@@ -23,6 +23,8 @@ pub(crate) struct Scale {
     pub shift: f64,
     /// By how much a solver's bound may be too high.
     pub slack: f64,
+    /// Whether some cost is below zero after the shift. If not, the shift is a bound itself.
+    pub negative: bool,
     /// Of the costs in the model.
     pub precision: Precision,
 }
@@ -31,6 +33,7 @@ impl Scale {
     /// A solver's dual bound as a safe bound on the graph's cost.
     pub fn bound(&self, dual: f64) -> f64 {
         let bound = (dual - self.offset - self.slack) * self.step;
+        let bound = if self.negative { bound } else { bound.max(0.0) };
         self.precision.round_up(bound) + self.shift
     }
 }
@@ -49,6 +52,7 @@ pub(super) fn scaled(
         step: 1.0,
         shift: 0.0,
         slack: 0.0,
+        negative: has_negative(&costs, kept),
         precision,
     };
 
@@ -64,6 +68,7 @@ pub(super) fn scaled(
     }
 
     scale.shift = shift_roots(graph, kept, &mut costs);
+    scale.negative = has_negative(&costs, kept);
     let size = clamp(graph, kept, incumbent, &mut costs);
     match precision.unit {
         Some(unit) if largest(&costs).max(size) / unit <= MODERATE => {
@@ -71,6 +76,10 @@ pub(super) fn scaled(
         }
         _ => by_power_of_two(costs, scale, size),
     }
+}
+
+fn has_negative(costs: &[f64], kept: &[bool]) -> bool {
+    std::iter::zip(costs, kept).any(|(&cost, &kept)| kept && cost < 0.0)
 }
 
 fn largest(costs: &[f64]) -> f64 {

@@ -7,6 +7,8 @@ mod classic;
 mod costs;
 mod cuts;
 mod draft;
+#[cfg(test)]
+mod tests;
 mod tight;
 
 use eboost_formats::{Model, Rows};
@@ -79,7 +81,7 @@ pub(crate) fn encode(
             tight::add_landmarks(&mut draft, landmarks, placed);
         }
     }
-    if std::iter::zip(costs, kept).any(|(cost, kept)| kept && cost < 0.0) {
+    if scale.negative {
         draft.forbid_unused_classes();
     }
     Encoding {

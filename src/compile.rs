@@ -1,0 +1,213 @@
+//! Compiles an e-graph to a model, a start and a map, for a solver that runs elsewhere.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::path::Path;
+
+use eboost_formats::{Model, ModelFormat, StartFormat};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use crate::encode::{self, Encoding, encode};
+use crate::graph::NodeId;
+use crate::map::{self, Part, Record};
+use crate::monitor::Stage;
+use crate::pipeline::{Run, prepare};
+use crate::{EGraph, Error, Extraction, Settings, Theta};
+
+/// The paper's threshold.
+const DEFAULT_THETA: f64 = 1.25;
+
+/// Finds a good extraction, prunes by [`Settings::theta`], and builds a MILP that starts from it.
+///
+/// ```
+/// use eboost::{EGraph, Map, ModelFormat, Settings, SolutionFile, StartFormat};
+///
+/// let json = r#"{"root_eclasses": ["R"], "nodes": {
+///     "f": {"op": "f", "eclass": "R", "cost": 2, "children": ["x"]},
+///     "x": {"op": "x", "eclass": "X", "cost": 1}}}"#;
+/// let compiled = eboost::compile(&EGraph::from_reader(json.as_bytes())?, &Settings::default())?;
+/// let (mut model, mut start, mut map) = (Vec::new(), Vec::new(), Vec::new());
+/// compiled.write_model(ModelFormat::Mps, &mut model)?;
+/// compiled.write_start(StartFormat::Sol, &mut start)?;
+/// compiled.write_map(&mut map)?;
+///
+/// // Later, and without the e-graph. The start stands in for a solver's solution here.
+/// let maps = [Map::read(&map[..], "g.eboost")?];
+/// let decoded = eboost::decode(&maps, &[SolutionFile::read(&start[..], "g.sol")])?;
+/// assert_eq!(decoded.extraction.cost, 3.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> {
+    Compiler::new(egraph, settings)?.compile(settings.theta)
+}
+
+/// Compiles one e-graph at several thresholds, with one search for them all.
+pub struct Compiler<'a> {
+    run: Run<'a>,
+    settings: Settings,
+    problem: u64,
+}
+
+/// A model with its start and its map.
+///
+/// The writers need no buffer. They format large models on the current rayon pool.
+pub struct Compiled {
+    model: Model,
+    start: Vec<f64>,
+    map: Vec<u8>,
+    incumbent: Extraction,
+    size: ModelSize,
+}
+
+/// How large a model is, and what was left out of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ModelSize {
+    /// As a solver counts them, with the fixed one that identifies the model.
+    pub columns: usize,
+    /// The constraints.
+    pub rows: usize,
+    /// The terms of all constraints.
+    pub nonzeros: usize,
+    /// The nodes of the e-graph.
+    pub input_nodes: usize,
+    /// The nodes that are left after the steps that keep the optimum.
+    pub core_nodes: usize,
+    /// Those of the core nodes that theta rules out. With any, the optimum may be lost.
+    pub pruned_nodes: usize,
+}
+
+impl<'a> Compiler<'a> {
+    /// Does the reductions, the search and the bound. [`Settings::theta`] is not used.
+    pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
+        let run = prepare(egraph, settings)?;
+        Ok(Self {
+            problem: map::identity(&run.problem),
+            settings: settings.clone(),
+            run,
+        })
+    }
+
+    /// Builds the model for one threshold.
+    pub fn compile(&self, theta: Theta) -> Result<Compiled, Error> {
+        Settings {
+            theta,
+            ..self.settings.clone()
+        }
+        .validate()?;
+        let (encoding, map, size) = self.run.monitor.stage(Stage::Encode, || {
+            let keep = self.run.keep(match theta {
+                Theta::Auto => Some(DEFAULT_THETA),
+                Theta::Off => None,
+                Theta::Fixed(theta) => Some(theta),
+            });
+            let encoding = self.encode(&keep);
+            let size = ModelSize {
+                columns: encoding.model.columns().len() + 1,
+                rows: encoding.model.rows().len(),
+                nonzeros: encoding.model.rows().term_count(),
+                input_nodes: self.run.problem.graph.node_count(),
+                core_nodes: keep.len(),
+                pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
+            };
+            let map = self.map(&encoding, &keep)?;
+            Ok::<_, Error>((encoding, map, size))
+        })?;
+        Ok(Compiled {
+            model: encoding.model,
+            start: encoding.start,
+            map,
+            incumbent: self.run.extraction()?,
+            size,
+        })
+    }
+
+    fn encode(&self, keep: &[bool]) -> Encoding {
+        let best = &self.run.best;
+        // Equal models must not share a fingerprint unless their columns mean the same nodes.
+        let meaning = std::iter::zip(&best.reduction.origin, keep);
+        let meaning =
+            meaning.flat_map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
+        let options = encode::Options {
+            formulation: self.settings.formulation,
+            offset: best.reduction.offset,
+            levels: true,
+            salt: xxh3_64_with_seed(&meaning.collect::<Vec<_>>(), self.problem),
+        };
+        encode(best.core(), keep, &best.landmarks, &best.term, options)
+    }
+
+    fn map(&self, encoding: &Encoding, keep: &[bool]) -> Result<Vec<u8>, Error> {
+        let (problem, best) = (&self.run.problem, &self.run.best);
+        let origin = |node: NodeId| best.reduction.origin[node];
+        let columns = encoding.nodes.iter();
+        let columns: Vec<_> = columns
+            .map(|&node| keep[node].then(|| origin(node)))
+            .collect();
+        let incumbent = best
+            .reduction
+            .restore(&problem.graph, best.term.nodes().iter().copied());
+        let record = Record {
+            problem: self.problem,
+            pruned: keep.contains(&false),
+            scale: encoding.scale,
+            offset: best.reduction.offset,
+            incumbent_core_cost: best.cost,
+            precision: best.precision,
+            core_bound: best.bound,
+            optimal: best.is_proved(),
+            warnings: problem.warnings.clone(),
+        };
+        let part = Part::new(problem, &columns, &best.reduction.settled, &incumbent);
+        map::write(encoding.model.fingerprint(), &record, &part)
+    }
+}
+
+impl Compiled {
+    /// Writes the model. [`ModelFormat::CpSat`] holds the start as well.
+    pub fn write_model(&self, format: ModelFormat, out: impl Write) -> io::Result<()> {
+        eboost_formats::write_model(&self.model, format, &self.start, out)
+    }
+
+    /// Writes the [`incumbent`](Self::incumbent) as a complete MIP start.
+    pub fn write_start(&self, format: StartFormat, out: impl Write) -> io::Result<()> {
+        eboost_formats::write_start(&self.model, format, &self.start, out)
+    }
+
+    /// Writes the [`Map`](crate::Map).
+    pub fn write_map(&self, mut out: impl Write) -> io::Result<()> {
+        out.write_all(&self.map)?;
+        out.flush()
+    }
+
+    /// Whether the map at `path` is for this model. Only its first line is read.
+    pub fn matches_map(&self, path: impl AsRef<Path>) -> bool {
+        map::peek(path.as_ref()) == Some(self.model.fingerprint())
+    }
+
+    /// The best extraction that was found, with the bound that was proved.
+    pub fn incumbent(&self) -> &Extraction {
+        &self.incumbent
+    }
+
+    /// How large the model is.
+    pub fn size(&self) -> ModelSize {
+        self.size
+    }
+}
+
+impl fmt::Debug for Compiler<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Compiler");
+        fields
+            .field("egraph", self.run.problem.egraph)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Compiled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Compiled");
+        fields.field("size", &self.size).finish_non_exhaustive()
+    }
+}

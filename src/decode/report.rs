@@ -1,0 +1,68 @@
+//! What became of each solution.
+
+use std::fmt;
+
+/// What [`decode`](crate::decode) made of one solution.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The file's name, and the solution's place if the file has several.
+    pub name: String,
+    /// Whether it is an extraction, and if not, why.
+    pub verdict: Verdict,
+}
+
+/// Whether a solution is an extraction, and if not, why.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It is an extraction of this cost, recomputed from the e-graph.
+    Valid(f64),
+    /// It is for the right model, but has the cycle or the class without a choice named here.
+    Invalid(String),
+    /// The solver calls the model infeasible.
+    Infeasible,
+    /// The solver stopped before it had a solution.
+    NoSolution,
+    /// It solves a model that none of the maps is for. The text says which.
+    OtherModel(String),
+    /// The file ends early.
+    CutShort,
+    /// The file cannot be read or is no solution file, for this reason.
+    Unreadable(String),
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.name, self.verdict)
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Valid(cost) => write!(f, "valid, cost {cost:?}"),
+            Self::Invalid(flaw) => write!(f, "invalid solution: {flaw}"),
+            Self::Infeasible => f.write_str(
+                "the solver calls the model infeasible, though a compiled model always has its \
+                 start; check that it got the whole model, and no cutoff",
+            ),
+            Self::NoSolution => f.write_str(
+                "no solution yet: the solver stopped before it found one; give it the start, or \
+                 more time",
+            ),
+            Self::CutShort => eboost_formats::ReadError::CutShort.fmt(f),
+            Self::OtherModel(reason) | Self::Unreadable(reason) => f.write_str(reason),
+        }
+    }
+}
+
+/// The message for solutions of which none is valid.
+pub(crate) fn refusal(reports: &[Report]) -> String {
+    let lines = reports.iter().map(Report::to_string).collect::<Vec<_>>();
+    match &lines[..] {
+        [] => "no solution yet: there is no solution file".to_owned(),
+        [only] => only.clone(),
+        _ => format!("no solution is valid:\n  {}", lines.join("\n  ")),
+    }
+}
