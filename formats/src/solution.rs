@@ -28,7 +28,7 @@ pub struct Solution {
     /// The index and value of each column that is not 0. All values are finite.
     pub values: Vec<(u32, f64)>,
     /// The solver's dual bound, offset included. It is the point's objective if the file has no
-    /// bound but says that no gap is left, which SCIP, CPLEX and CBC tell from a small gap.
+    /// bound but says that no gap is left, which SCIP and CPLEX tell from a small gap.
     pub bound: Option<f64>,
 }
 

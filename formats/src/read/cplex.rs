@@ -23,7 +23,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
     };
     let mut solutions = Vec::new();
     let (mut point, mut verdict) = (Point::default(), None);
-    let mut depth = 0usize;
+    let (mut depth, mut has_values) = (0usize, false);
     loop {
         let tag = match reader.read_event() {
             Ok(Event::Start(tag)) => {
@@ -37,7 +37,10 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
             Ok(Event::End(tag)) => {
                 depth = depth.saturating_sub(1);
                 if tag.name().as_ref() == "CPLEXSolution" {
-                    let (status, bound) = verdict.take().unwrap_or((Status::Feasible, None));
+                    let (mut status, bound) = verdict.take().unwrap_or((Status::Feasible, None));
+                    if !mem::take(&mut has_values) && status != Status::Infeasible {
+                        status = Status::NoSolution;
+                    }
                     solutions.push(mem::take(&mut point).finish(status, bound));
                 }
                 continue;
@@ -60,6 +63,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
                     syntax(reader.buffer_position(), problem.to_owned())
                 })?;
                 point.add(&name, value);
+                has_values = true;
             }
             _ => {}
         }

@@ -5,9 +5,6 @@ use super::lines::{Line, finite, lines};
 use super::point::{Point, without_point};
 use crate::solution::{Solution, Status};
 
-/// CBC does not look for improvements smaller than this.
-const CBC_INCREMENT: f64 = 1e-5;
-
 /// Gurobi's `.sol` and `.mst`, and the MIPLIB layout, which starts with `=obj=`.
 pub(super) fn read_plain(text: &str) -> Result<Vec<Solution>, ReadError> {
     let mut point = Point::default();
@@ -49,18 +46,15 @@ pub(super) fn read_scip(text: &str) -> Result<Vec<Solution>, ReadError> {
 pub(super) fn read_cbc(text: &str) -> Result<Vec<Solution>, ReadError> {
     let mut lines = lines(text).filter(|line| !line.is_comment());
     let header = lines.next().ok_or(ReadError::CutShort)?;
-    let (verdict, objective) = (header.text.split_once(" - objective value"))
+    let (verdict, _) = (header.text.split_once(" - objective value"))
         .ok_or_else(|| header.error("CBC's status and objective value"))?;
-    let (status, bound) = match verdict {
-        "Optimal" => (
-            Status::Optimal,
-            finite(objective).map(|value| value - CBC_INCREMENT),
-        ),
-        "Optimal (within gap tolerance)" => (Status::Optimal, None),
+    let status = match verdict {
+        // Never a proof: when an LP is cut short, CBC can call its start optimal.
+        _ if verdict.starts_with("Optimal") => Status::Optimal,
         // The values that follow these are those of a relaxation.
-        "Infeasible" | "Integer infeasible" => (Status::Infeasible, None),
-        _ if verdict.contains("no integer solution") => (Status::NoSolution, None),
-        _ => (Status::Feasible, None),
+        "Infeasible" | "Integer infeasible" => Status::Infeasible,
+        _ if verdict.contains("no integer solution") => Status::NoSolution,
+        _ => Status::Feasible,
     };
     let mut point = Point::default();
     for line in lines {
@@ -69,7 +63,7 @@ pub(super) fn read_cbc(text: &str) -> Result<Vec<Solution>, ReadError> {
         let name = name.ok_or_else(|| line.error("an index, a name and a value"))?;
         point.add(name, line.number(fields.next())?);
     }
-    Ok(vec![point.finish_list(status, bound)?])
+    Ok(vec![point.finish_list(status, None)?])
 }
 
 /// A name and a value, and perhaps SCIP's note of the cost.

@@ -14,8 +14,8 @@ const FINGERPRINT: u64 = 0xabcd_ef01_2345;
 
 /// The samples of one model, with what each says of the optimum of 5.125.
 const SOLVED: &[(&str, Status, Option<f64>)] = &[
-    ("cbc-optimal.sol", Optimal, Some(5.125 - 1e-5)),
-    ("cbc-optimal-all.sol", Optimal, Some(5.125 - 1e-5)),
+    ("cbc-optimal.sol", Optimal, None),
+    ("cbc-optimal-all.sol", Optimal, None),
     ("cplex-optimal.sol", Optimal, Some(5.125)),
     ("cplex-optimal-writelevel4.sol", Optimal, Some(5.125)),
     ("cplex-optimal.mst", Feasible, None),
@@ -127,6 +127,14 @@ fn other_endings_are_told_apart() {
     for (name, status, bound) in endings {
         let solution = first(sample(name)).unwrap();
         assert_eq!((solution.status, solution.bound), (status, bound), "{name}");
+    }
+}
+
+#[test]
+fn a_cplex_header_alone_is_no_solution() {
+    for (code, status) in [(108, NoSolution), (103, Infeasible)] {
+        let text = format!("<CPLEXSolution><header solutionStatusValue='{code}'/></CPLEXSolution>");
+        assert_eq!(first(text).unwrap().status, status);
     }
 }
 
