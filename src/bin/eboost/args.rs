@@ -41,6 +41,8 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     Extract(crate::extract::Extract),
+    Compile(crate::compile::Compile),
+    Decode(crate::decode::Decode),
     Check(crate::check::Check),
     /// Print a completion script for a shell
     #[command(after_help = "\

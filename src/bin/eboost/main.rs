@@ -2,7 +2,10 @@
 
 mod args;
 mod check;
+mod compile;
+mod decode;
 mod extract;
+mod next_step;
 mod output;
 mod report;
 mod session;
@@ -44,6 +47,8 @@ fn run(command: Command, session: &mut Session) -> Result<()> {
     signals::listen().context("cannot listen for signals")?;
     match command {
         Command::Extract(args) => args.run(session),
+        Command::Compile(args) => args.run(session),
+        Command::Decode(args) => args.run(session),
         Command::Check(args) => args.run(session),
         Command::Completions { shell } => args::write_completions(shell),
     }
@@ -58,6 +63,7 @@ fn exit_code(error: &anyhow::Error) -> u8 {
             | Error::Cancelled
             | Error::Internal(_),
         ) => NO_EXTRACTION,
+        Some(Error::Solutions { reports, .. }) if !decode::all_unreadable(reports) => NO_EXTRACTION,
         _ => REFUSED,
     }
 }

@@ -1,0 +1,181 @@
+//! `eboost compile`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Args, ValueHint};
+use eboost::{Compiled, Formulation, ModelFormat, Solver, StartFormat, Status, Theta};
+
+use crate::args::{self, GraphArgs, SearchArgs};
+use crate::output::{self, Plan};
+use crate::session::Session;
+use crate::{next_step, terminal};
+
+/// Write a MILP, a start and a map, for a solver that you run yourself
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eboost compile g.json -o g.mps --start g.mst                  For Gurobi
+  eboost compile g.json -o g.lp.gz --start g.mst --solver cplex
+  eboost compile g.json -o g.pb.txt --theta off                 For CP-SAT, and for a proof
+  eboost compile g.json -o g.lp --greedy --formulation classic  The paper's pipeline")]
+pub struct Compile {
+    #[command(flatten)]
+    graph: GraphArgs,
+    /// Write the model as .mps, .lp or .pb.txt (CP-SAT), also with .gz, and its map as .eboost
+    #[arg(short, long, value_name = "MODEL", value_hint = ValueHint::FilePath)]
+    output: PathBuf,
+    /// Write the best term found as a MIP start
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    start: Option<PathBuf>,
+    /// Write the start in this solver's dialect [default: .mst for Gurobi; .sol for Gurobi, SCIP
+    /// and HiGHS]
+    #[arg(long, value_name = "NAME", value_parser = args::solver())]
+    solver: Option<Solver>,
+    /// Keep the nodes within this factor of their class's cheapest, or with off all of them
+    #[arg(long, default_value = "1.25", value_parser = args::theta, allow_negative_numbers = true)]
+    theta: Theta,
+    /// The form of the model: small and strong, or the paper's
+    #[arg(long, default_value = "tight", value_parser = args::formulation())]
+    formulation: Formulation,
+    #[command(flatten)]
+    search: SearchArgs,
+}
+
+impl Compile {
+    pub fn run(self, session: &mut Session) -> Result<()> {
+        let mut settings = self.graph.settings();
+        self.search.apply(&mut settings);
+        settings.theta = self.theta;
+        settings.formulation = self.formulation;
+        let format = self.model_format()?;
+        let (solver, dialect) = self.solver_and_dialect(format);
+        let map_path = sibling(&self.output, format, "eboost");
+
+        let mut plan = Plan::default();
+        plan.input(&self.graph.graph);
+        let model = plan.output("the model", &self.output)?;
+        let start = plan.optional("the start", &self.start)?;
+        let map = plan.output("the map", &map_path)?;
+
+        let egraph = session.begin(&self.graph.graph, &mut settings)?;
+        let compiled = eboost::compile(&egraph, &settings)?;
+        session.end(compiled.incumbent());
+        let replaces_map = map_path.is_file() && !compiled.matches_map(&map_path);
+        // The writers run on rayon's global pool.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0));
+        pool.build_global()
+            .context("cannot start the worker threads")?;
+        session.time("write", || {
+            let mut files = vec![model.stage(|out| compiled.write_model(format, out))?];
+            if let Some(start) = &start {
+                files.push(start.stage(|out| compiled.write_start(dialect, out))?);
+            }
+            files.push(map.stage(|out| compiled.write_map(out))?);
+            output::commit(files)
+        })?;
+        if replaces_map {
+            self.warn_of_orphans(format, &map_path);
+        }
+
+        summarise(&self.output, &compiled);
+        let solution = |extension: &str| sibling(&self.output, format, extension);
+        next_step::print(
+            solver,
+            format,
+            &self.output,
+            self.start.as_deref(),
+            solution,
+        );
+        Ok(())
+    }
+
+    fn model_format(&self) -> Result<ModelFormat> {
+        let model = self.output.display();
+        let format = ModelFormat::from_path(&self.output).with_context(|| {
+            format!(
+                "{model} names no model format; end it in .mps, .lp or .pb.txt, and perhaps .gz"
+            )
+        })?;
+        if let Some(solver) = self.solver {
+            let best = ModelFormat::for_solver(solver).extension();
+            ensure!(
+                format.is_read_by(solver),
+                "{solver} cannot read the format of {model}; end the name in .{best}"
+            );
+        }
+        Ok(format)
+    }
+
+    fn solver_and_dialect(&self, format: ModelFormat) -> (Solver, StartFormat) {
+        let name = self
+            .start
+            .as_ref()
+            .map(|start| start.to_string_lossy().to_lowercase());
+        let mst = name.is_some_and(|name| name.trim_end_matches(".gz").ends_with(".mst"));
+        let solver = self.solver.unwrap_or(match format {
+            ModelFormat::CpSat => Solver::CpSat,
+            _ if mst => Solver::Gurobi,
+            _ => Solver::Scip,
+        });
+        (solver, StartFormat::for_solver(solver))
+    }
+
+    /// Models that differ only in their extension share the name of their map.
+    fn warn_of_orphans(&self, format: ModelFormat, map: &Path) {
+        for extension in ["mps", "mps.gz", "lp", "lp.gz", "pb.txt", "pb.txt.gz"] {
+            let other = sibling(&self.output, format, extension);
+            if other != self.output && other.is_file() {
+                terminal::warn(format_args!(
+                    "{} now belongs to {}, and no longer decodes solutions of {}; give different \
+                     models different names",
+                    map.display(),
+                    self.output.display(),
+                    other.display()
+                ));
+            }
+        }
+    }
+}
+
+/// The model's path with another extension.
+fn sibling(model: &Path, format: ModelFormat, extension: &str) -> PathBuf {
+    let gzipped = model
+        .extension()
+        .is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+    let mut stem = model.to_owned();
+    for _ in 0..format.extension().split('.').count() + usize::from(gzipped) {
+        stem.set_extension("");
+    }
+    stem.with_added_extension(extension)
+}
+
+pub fn summarise(model: &Path, compiled: &Compiled) {
+    let (size, start) = (compiled.size(), compiled.incumbent());
+    let standing = terminal::standing(start.cost, start.lower_bound, start.gap());
+    let proved = start.status == Status::Optimal;
+    let note = if proved {
+        "; no solver can improve on it"
+    } else {
+        ""
+    };
+    terminal::say(format_args!("start: {}, {standing}{note}", start.status));
+    let share = 100.0 * size.pruned_nodes as f64 / size.core_nodes.max(1) as f64;
+    terminal::say(format_args!(
+        "nodes: {} in the e-graph, {} after the reductions, of which {} pruned ({share:.1}%){}",
+        size.input_nodes,
+        size.core_nodes,
+        size.pruned_nodes,
+        match proved || size.pruned_nodes == 0 {
+            true => "",
+            false => "; a proof of the optimum needs --theta off",
+        }
+    ));
+    terminal::say(format_args!(
+        "{}: {} columns, {} rows, {} nonzeros",
+        model.display(),
+        size.columns,
+        size.rows,
+        size.nonzeros
+    ));
+}
