@@ -3,4 +3,6 @@
 mod check;
 mod library_export;
 mod library_interop;
+mod round_trip;
+mod small;
 mod util;

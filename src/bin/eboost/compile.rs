@@ -67,11 +67,12 @@ impl Compile {
         pool.build_global()
             .context("cannot start the worker threads")?;
         session.time("write", || {
-            let mut files = vec![model.stage(|out| compiled.write_model(format, out))?];
+            let mut files = vec![map.stage(|out| compiled.write_map(out))?];
             if let Some(start) = &start {
                 files.push(start.stage(|out| compiled.write_start(dialect, out))?);
             }
-            files.push(map.stage(|out| compiled.write_map(out))?);
+            // Last, so that it never stands beside another model's map.
+            files.push(model.stage(|out| compiled.write_model(format, out))?);
             output::commit(files)
         })?;
         if replaces_map {

@@ -64,7 +64,12 @@ fn command(
             "optimize",
             "write OUT sol",
         ],
-        (_, ModelFormat::CpSat) => &["sat_runner", "--input=MODEL", "--output=OUT"],
+        (_, ModelFormat::CpSat) => &[
+            "sat_runner",
+            "--input=MODEL",
+            "--output=OUT",
+            "--params=mip_wanted_precision:1e-12",
+        ],
         (Solver::CpSat, _) => &[
             "solve",
             "--solver=sat",
@@ -127,7 +132,7 @@ fn argument(path: &Path) -> String {
 
 fn line(words: &[String]) -> String {
     let quote = |word: &String| {
-        let plain = |letter: char| letter.is_ascii_alphanumeric() || "_-./=+".contains(letter);
+        let plain = |letter: char| letter.is_ascii_alphanumeric() || "_-./=+:".contains(letter);
         match word.chars().all(plain) {
             true => word.clone(),
             false => format!("'{}'", word.replace('\'', r"'\''")),
