@@ -9,7 +9,7 @@ use crate::bound::bound;
 use crate::graph::Graph;
 use crate::incumbent::Incumbent;
 use crate::monitor::{Monitor, Stage};
-use crate::search::{Lane, Survey, anneal, area_flow, combine};
+use crate::search::{Lane, Terrain, anneal, area_flow, combine};
 use crate::tune;
 
 pub(crate) fn improve(
@@ -38,10 +38,11 @@ pub(crate) fn improve(
     };
     let mut effort = tune!("E0", 1000);
     let mut first = true;
+    let mut draw = 0;
     'graph: while !best.is_proved() && !stop() {
-        let core = best.core().clone();
-        let survey = Survey::new(&core, &best.term);
-        let terrain = survey.terrain(&core);
+        let reduction = best.reduction.clone();
+        let core = &reduction.core;
+        let terrain = Terrain::new(core, &best.term);
         if std::mem::take(&mut first) {
             monitor.stage(Stage::Search, || {
                 if let Some(term) = area_flow(&terrain, &best.term, tune!("FR", 3) as usize, stop) {
@@ -64,10 +65,13 @@ pub(crate) fn improve(
                 let Some(found) = monitor.stage(Stage::Bound, || {
                     bound(
                         &core,
-                        terrain.parents,
+                        &terrain.parents,
                         best.cost,
                         allowed,
-                        rng.u64(..),
+                        {
+                            draw += 1;
+                            draw - 1
+                        },
                         stop,
                     )
                 }) else {

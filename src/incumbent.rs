@@ -1,17 +1,19 @@
 //! The best extraction so far and what is proved about it, on the reduced graph.
 
+use std::sync::Arc;
+
 use crate::extraction::Proof;
 use crate::graph::{Graph, NodeId};
 use crate::monitor::{Monitor, Stage};
 use crate::precision::Precision;
-use crate::reduce::{Patience, Reduction};
-use crate::verify::{Term, verify};
+use crate::reduce::Reduction;
+use crate::verify::Term;
 
 /// Costs and bounds here leave out the reduction's offset, so a huge fixed cost hides nothing.
 #[derive(Clone)]
 pub(crate) struct Incumbent {
     /// Its core always holds an optimal extraction of the input graph.
-    pub reduction: Reduction,
+    pub reduction: Arc<Reduction>,
     pub term: Term,
     pub cost: f64,
     pub bound: Option<f64>,
@@ -27,7 +29,7 @@ impl Incumbent {
             bound: None,
             landmarks: Vec::new(),
             precision: Precision::of(&reduction.core),
-            reduction,
+            reduction: Arc::new(reduction),
             term,
         }
     }
@@ -62,13 +64,9 @@ impl Incumbent {
 
     /// Drops core nodes that no cheaper extraction can use, and reduces what is left.
     pub fn narrow(&mut self, input: &Graph, keep: impl Fn(NodeId) -> bool) {
-        let mut reduction = self.reduction.clone();
-        let (selection, moved) =
-            reduction.narrow(input, keep, self.term.nodes(), Patience::THOROUGH);
-        let Ok(term) = verify(&reduction.core, &selection) else {
-            debug_assert!(false, "narrowing lost the incumbent");
-            return;
-        };
+        let (next, term) = Reduction::around(self.core(), keep, &self.term);
+        let moved = next.offset;
+        let reduction = self.reduction.then(input, next);
         // Where the subtraction loses digits, the bound must lose too.
         let exact = |cost: f64| cost.fract() == 0.0 && cost.abs() < 1e15;
         let bound = self.bound.map(|bound| match exact(bound) && exact(moved) {

@@ -8,7 +8,7 @@ use crate::greedy::greedy;
 use crate::incumbent::Incumbent;
 use crate::monitor::{Monitor, Stage};
 use crate::problem::Problem;
-use crate::reduce::{Patience, Reduction};
+use crate::reduce::Reduction;
 use crate::verify::verify;
 use crate::{EGraph, Error, Extraction, Objective, Settings, improve, prune, tree};
 
@@ -80,7 +80,7 @@ impl<'a> Run<'a> {
         let problem = Problem::new(egraph, settings)?;
         let input = &problem.graph;
         let reduction = monitor
-            .stage(Stage::Reduce, || Reduction::new(input, Patience::QUICK))
+            .stage(Stage::Reduce, || Reduction::new(input))
             .map_err(|root| problem.no_term(root))?;
 
         let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());

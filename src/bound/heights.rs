@@ -4,8 +4,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use fastrand::Rng;
-
 use crate::graph::{ClassId, Graph, NodeId, Parents};
 
 const LEAF: ClassId = ClassId(u32::MAX);
@@ -24,25 +22,19 @@ pub(super) struct Heights<'a> {
 }
 
 impl<'a> Heights<'a> {
-    pub fn new(graph: &'a Graph, parents: &'a Parents, costs: Vec<u64>, rng: &mut Rng) -> Self {
-        let pm = crate::tune!("PM", 0) as u32;
+    pub fn new(
+        graph: &'a Graph,
+        parents: &'a Parents,
+        costs: Vec<u64>,
+        priorities: Vec<u32>,
+    ) -> Self {
         let mut this = Self {
             graph,
             parents,
             costs,
             heights: vec![u64::MAX; graph.class_count()],
             supporters: vec![LEAF; graph.node_count()],
-            priorities: graph
-                .classes()
-                .map(|c| match pm {
-                    0 => rng.u32(..),
-                    1 => c.0,
-                    2 => !c.0,
-                    3 => !((parents.of(c).len() as u32) << 10) ^ rng.u32(..1024),
-                    4 => !((graph.nodes_of(c).len() as u32) << 10) ^ rng.u32(..1024),
-                    _ => ((parents.of(c).len() as u32) << 10) ^ rng.u32(..1024),
-                })
-                .collect(),
+            priorities,
             queue: BinaryHeap::new(),
             work: graph.edge_count(),
         };

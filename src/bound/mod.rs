@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use crate::graph::{Graph, NodeId, Parents};
+use crate::graph::{ClassId, Graph, NodeId, Parents};
 use cut::Cutter;
 use heights::Heights;
 
@@ -33,13 +33,13 @@ struct FixedPoint {
 }
 
 /// Bounds a reduced graph in about `budget` steps. `upper` is the cost of some extraction.
-/// `None` if the costs are too large to add up.
+/// Each `draw` breaks ties another way. `None` if the costs are too large to add up.
 pub(crate) fn bound(
     graph: &Graph,
     parents: &Parents,
     upper: f64,
     budget: usize,
-    seed: u64,
+    draw: u64,
     stop: impl Fn() -> bool,
 ) -> Option<Bound> {
     let FixedPoint {
@@ -62,27 +62,13 @@ pub(crate) fn bound(
         paid += least;
     }
 
-    let mut rng = Rng::with_seed(seed);
-    let mut heights = Heights::new(graph, parents, costs, &mut rng);
+    let mut heights = Heights::new(graph, parents, costs, priorities(graph, parents, draw));
     let mut cutter = Cutter::new(graph);
     // Small landmarks first: they take the least from the costs that later ones need.
-    let mut roots: BinaryHeap<_> = graph
-        .roots
-        .iter()
-        .map(|&root| Reverse((0, rng.u32(..), root)))
-        .collect();
-    let mode = crate::tune!("BM", 0) as u32;
+    let mut roots: BinaryHeap<_> = graph.roots.iter().map(|&root| Reverse((0, root))).collect();
     let mut next_check = 0;
-    while let Some(Reverse((_, tie, root))) = roots.pop() {
+    while let Some(Reverse((_, root))) = roots.pop() {
         if heights.of(root) == 0 {
-            continue;
-        }
-        if mode == 1
-            && roots
-                .peek()
-                .is_some_and(|top| top.0.0 < u64::MAX - heights.of(root))
-        {
-            roots.push(Reverse((u64::MAX - heights.of(root), tie, root)));
             continue;
         }
         let work = heights.work + cutter.work;
@@ -93,29 +79,18 @@ pub(crate) fn bound(
             next_check = budget.min(work + 100_000);
         }
         let cut = cutter.cut(&heights, root);
-        let size = cut.len() as u64;
-        if mode == 0
-            && roots
-                .peek()
-                .is_some_and(|Reverse((next, ..))| size > next + next / 4)
+        let size = cut.len();
+        if roots
+            .peek()
+            .is_none_or(|Reverse((next, _))| size <= next + next / 4)
         {
-            roots.push(Reverse((size, tie, root)));
-            continue;
+            paid += heights.pay(cut);
+            if let Some(left) = room.checked_sub(size) {
+                room = left;
+                landmarks.push(cut.to_vec());
+            }
         }
-        paid += heights.pay(cut);
-        if let Some(left) = room.checked_sub(cut.len()) {
-            room = left;
-            landmarks.push(cut.to_vec());
-        }
-        roots.push(Reverse((
-            if mode == 1 {
-                u64::MAX - heights.of(root)
-            } else {
-                size
-            },
-            tie,
-            root,
-        )));
+        roots.push(Reverse((size, root)));
     }
 
     // An extraction pays the landmarks, and on top what is left of its own nodes' costs.
@@ -132,6 +107,19 @@ pub(crate) fn bound(
         landmarks,
         work: heights.work + cutter.work,
     })
+}
+
+/// Which of two equally high children a zone grows into. No rule is best on all graphs.
+fn priorities(graph: &Graph, parents: &Parents, draw: u64) -> Vec<u32> {
+    let mut rng = Rng::with_seed(draw);
+    let mut above_noise = |count: usize| (count.min(4095) as u32) << 20 | rng.u32(..1 << 20);
+    let priority = |class: ClassId| match draw % 4 {
+        0 if draw == 0 => !class.0,
+        1 => !above_noise(graph.nodes_of(class).len()),
+        2 => above_noise(parents.of(class).len()),
+        _ => above_noise(0),
+    };
+    graph.classes().map(priority).collect()
 }
 
 impl FixedPoint {

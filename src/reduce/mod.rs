@@ -7,17 +7,16 @@ mod simplify;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 use crate::ground::Grounding;
 use crate::scc::Components;
-use crate::verify::sum;
+use crate::verify::{Term, verify};
 use prerequisites::Prerequisites;
 
 /// A smaller problem with the same optimum, and the way back to the graph that it came from.
-#[derive(Clone)]
 pub(crate) struct Reduction {
     /// Every class is reachable and has a finite term. Children are sorted and distinct.
     pub core: Graph,
     /// For each core node, the input node that it stands for.
     pub origin: Vec<NodeId>,
-    /// The choices of input classes that the core no longer has.
+    /// The choices of input classes that were left with one node. It may name more than are needed.
     pub settled: Selection,
     /// What every extraction pays beyond its cost in the core.
     pub offset: f64,
@@ -35,53 +34,49 @@ struct Round {
     carried: Vec<bool>,
 }
 
-/// How much work (nodes and edges visited) may go into rounds that gain little.
-#[derive(Clone, Copy)]
-pub(crate) struct Patience(usize);
-
-impl Patience {
-    pub const QUICK: Self = Self(20_000);
-    pub const THOROUGH: Self = Self(1_000_000);
-}
+/// The nodes and edges that may be visited in rounds that gain little: before there is any
+/// extraction, and when one is being narrowed down.
+const QUICK: usize = 10_000;
+const THOROUGH: usize = 500_000;
 
 impl Reduction {
     /// Fails with a root that has no finite term.
-    pub fn new(input: &Graph, patience: Patience) -> Result<Self, ClassId> {
+    pub fn new(input: &Graph) -> Result<Self, ClassId> {
         let carried = vec![false; input.node_count()];
-        let first = round(input, |node| input.costs[node].is_finite(), &carried)?;
-        let mut reduction = Self {
-            core: first.graph,
-            origin: first.origin,
-            settled: Selection::of(input, first.settled),
-            offset: first.offset,
-        };
-        reduction.iterate(input, size(input), first.carried, patience);
-        Ok(reduction)
+        let allowed = |node: NodeId| input.costs[node].is_finite();
+        Ok(Self::run(input, allowed, &carried, QUICK)?.0)
     }
 
-    /// Drops the core nodes that `keep` refuses, but none of `incumbent`, and reduces again.
-    /// Returns the incumbent in the new core, where it costs no more, and what the offset gained.
-    pub fn narrow(
-        &mut self,
-        input: &Graph,
-        keep: impl Fn(NodeId) -> bool,
-        incumbent: &[NodeId],
-        patience: Patience,
-    ) -> (Selection, f64) {
-        let earlier = std::mem::take(&mut self.offset);
-        let mut carried = vec![false; self.core.node_count()];
-        incumbent.iter().for_each(|&node| carried[node] = true);
-        let before = size(&self.core);
-        if let Ok(next) = round(&self.core, |node| carried[node] || keep(node), &carried) {
-            carried = self.absorb(input, next);
-            carried = self.iterate(input, before, carried, patience);
-        }
-        let moved = self.offset;
-        self.offset += earlier;
-        (
-            Selection::of(&self.core, self.core.nodes().filter(|&node| carried[node])),
-            moved,
+    /// Reduces the part of `input` that has the nodes that `keep` accepts and those of
+    /// `incumbent`. Returns the incumbent in the core too, where it costs no more.
+    pub fn around(input: &Graph, keep: impl Fn(NodeId) -> bool, incumbent: &Term) -> (Self, Term) {
+        let mut carried = vec![false; input.node_count()];
+        incumbent
+            .nodes()
+            .iter()
+            .for_each(|&node| carried[node] = true);
+        let (reduction, carried) = Self::run(
+            input,
+            |node| carried[node] || keep(node),
+            &carried,
+            THOROUGH,
         )
+        .expect("the incumbent is a finite term");
+        let core = &reduction.core;
+        let selection = Selection::of(core, core.nodes().filter(|&node| carried[node]));
+        let term =
+            verify(core, &selection).expect("a node is only replaced by one that needs less");
+        (reduction, term)
+    }
+
+    /// One reduction that does this one and then `next`, a reduction of its core.
+    pub fn then(&self, input: &Graph, next: Self) -> Self {
+        Self {
+            settled: self.restore(input, next.settled.nodes()),
+            origin: next.origin.iter().map(|&node| self.origin[node]).collect(),
+            offset: self.offset + next.offset,
+            core: next.core,
+        }
     }
 
     /// The input graph's selection for some core nodes.
@@ -102,41 +97,45 @@ impl Reduction {
     }
 
     /// Runs rounds to a fixed point. Some graphs yield one class a round, which would be
-    /// quadratic, so only rounds that shrink the graph by a good share are free.
-    fn iterate(
-        &mut self,
+    /// quadratic, so rounds after one that gained little use up `patience`.
+    fn run(
         input: &Graph,
-        mut before: usize,
-        mut carried: Vec<bool>,
-        Patience(mut patience): Patience,
-    ) -> Vec<bool> {
+        allowed: impl Fn(NodeId) -> bool,
+        carried: &[bool],
+        mut patience: usize,
+    ) -> Result<(Self, Vec<bool>), ClassId> {
+        let Round {
+            graph: mut core,
+            mut origin,
+            settled,
+            mut offset,
+            mut carried,
+        } = round(input, allowed, carried)?;
+        let mut settled = Selection::of(input, settled);
+        let mut before = size(input);
         loop {
-            let now = size(&self.core);
-            if now == before || now == 0 {
-                return carried;
+            let now = size(&core);
+            let price = if now > before / 2 { now } else { 0 };
+            if now == before || now == 0 || price > patience {
+                return Ok((
+                    Self {
+                        core,
+                        origin,
+                        settled,
+                        offset,
+                    },
+                    carried,
+                ));
             }
-            if now > before - before / 4 {
-                let Some(left) = patience.checked_sub(now) else {
-                    return carried;
-                };
-                patience = left;
+            (before, patience) = (now, patience - price);
+            let next = round(&core, |_| true, &carried)?;
+            for node in next.settled.iter().map(|&node| origin[node]) {
+                settled.set(input.class_of(node), node);
             }
-            before = now;
-            match round(&self.core, |_| true, &carried) {
-                Ok(next) => carried = self.absorb(input, next),
-                Err(_) => return carried,
-            }
+            origin = next.origin.iter().map(|&node| origin[node]).collect();
+            (core, carried) = (next.graph, next.carried);
+            offset += next.offset;
         }
-    }
-
-    fn absorb(&mut self, input: &Graph, round: Round) -> Vec<bool> {
-        for node in round.settled.iter().map(|&node| self.origin[node]) {
-            self.settled.set(input.class_of(node), node);
-        }
-        self.origin = round.origin.iter().map(|&node| self.origin[node]).collect();
-        self.core = round.graph;
-        self.offset = sum([self.offset, round.offset]);
-        round.carried
     }
 }
 

@@ -21,54 +21,33 @@ use moves::Mover;
 /// What the search knows of a graph, shared by all threads.
 pub(crate) struct Terrain<'a> {
     pub graph: &'a Graph,
-    pub parents: &'a Parents,
-    components: &'a Components,
-    /// Each class comes after the children of at least one of its nodes.
-    order: &'a [ClassId],
-    /// Costs in units of `rough_unit`, small enough to add up in f32.
-    rough_costs: &'a [f32],
-    rough_unit: f64,
-}
-
-pub(crate) struct Survey {
-    parents: Parents,
+    pub parents: Parents,
     components: Components,
+    /// Each class comes after the children of at least one of its nodes.
     order: Vec<ClassId>,
+    /// Costs in units of `rough_unit`, small enough to add up in f32.
     rough_costs: Vec<f32>,
     rough_unit: f64,
 }
 
-impl Survey {
-    pub fn new(graph: &Graph, term: &Term) -> Self {
+impl<'a> Terrain<'a> {
+    /// `term` gives the scale of the costs that matter.
+    pub fn new(graph: &'a Graph, term: &Term) -> Self {
         let parents = Parents::new(graph);
         let components = Components::new(graph, |_| true);
-        let order = Ranking::new(graph, &parents, &components, |node, values| {
-            depth_value(graph, node, values)
-        })
-        .order;
+        let depth = |node, values: &[f64]| depth_value(graph, node, values);
+        let order = Ranking::new(graph, &parents, &components, depth).order;
         let costs = costs_in_use(graph, term.nodes());
         let rough_unit = costs[costs.len() / 2];
-        let rough_costs = graph
-            .costs
-            .iter()
-            .map(|cost| (cost / rough_unit).clamp(-1e20, 1e20) as f32)
-            .collect();
+        let rough = |cost: &f64| (cost / rough_unit).clamp(-1e20, 1e20) as f32;
+        let rough_costs = graph.costs.iter().map(rough).collect();
         Self {
+            graph,
             parents,
             components,
             order,
             rough_costs,
             rough_unit,
-        }
-    }
-    pub fn terrain<'a>(&'a self, graph: &'a Graph) -> Terrain<'a> {
-        Terrain {
-            graph,
-            parents: &self.parents,
-            components: &self.components,
-            order: &self.order,
-            rough_costs: &self.rough_costs,
-            rough_unit: self.rough_unit,
         }
     }
 }

@@ -43,7 +43,7 @@ impl<'a> Mover<'a> {
             .map(|slot| if slot.users > 0 { 0.0 } else { f32::INFINITY })
             .collect();
         for _ in 0..tune!("SW", 1) as usize {
-            for &class in self.terrain.order {
+            for &class in &self.terrain.order {
                 let mut least = f32::MAX;
                 for node in graph.nodes_of(class) {
                     let own = self.terrain.rough_costs[node];

@@ -1,0 +1,212 @@
+//! One run of the solver, on the whole core or on a part of it.
+
+use std::cell::Cell;
+use std::time::Duration;
+
+use eboost_formats::Status;
+
+use super::Campaign;
+use crate::Formulation;
+use crate::bound::bound;
+use crate::encode::{self, encode};
+use crate::graph::{NodeId, Parents};
+use crate::monitor::Stage;
+use crate::precision::Precision;
+use crate::reduce::Reduction;
+use crate::scc::Components;
+use crate::tune;
+use crate::verify::{Term, verify};
+
+/// The steps for finding the landmarks of a part.
+const LANDMARK_WORK: usize = 5_000_000;
+
+pub(super) struct Attempt<'a> {
+    pub stage: Stage,
+    /// The core nodes that may be chosen, beside the incumbent's.
+    pub keep: &'a [bool],
+    pub time_limit: Duration,
+    pub seed: u64,
+    /// Ends the attempt early.
+    pub stop: &'a dyn Fn() -> bool,
+}
+
+#[derive(Default)]
+pub(super) struct Verdict {
+    /// The solver finished: the part has nothing cheaper to give.
+    pub exhausted: bool,
+    pub improved: bool,
+    /// On the part, in the core's costs.
+    pub bound: Option<f64>,
+}
+
+impl Attempt<'_> {
+    /// Hands every better extraction to the campaign, and the bound too if nothing was left out.
+    pub fn run(&self, campaign: &Campaign) -> Verdict {
+        campaign.monitor().stage(self.stage, || {
+            let (core, incumbent) = (campaign.terrain.graph, campaign.term());
+            let (part, start) = Reduction::around(core, |node| self.keep[node], &incumbent);
+            let (improved, known) = (Cell::new(false), Cell::new(None::<f64>));
+            let whole = self.keep.iter().all(|&kept| kept);
+            let found = |term: &Term| {
+                let selection = part.restore(core, term.nodes().iter().copied());
+                let cheaper =
+                    verify(core, &selection).is_ok_and(|term| campaign.offer(self.stage, term));
+                improved.set(improved.get() || cheaper);
+            };
+            let bounded = |bound: f64| {
+                let bound = bound + part.offset;
+                known.set(Some(known.get().map_or(bound, |old| old.max(bound))));
+                if whole {
+                    let mut best = campaign.best.lock();
+                    best.raise(bound);
+                    best.publish(self.stage, campaign.monitor());
+                }
+            };
+            found(&start);
+            let exhausted = self.solve(campaign, &part, &start, &found, &bounded);
+            Verdict {
+                exhausted,
+                improved: improved.get(),
+                bound: known.get(),
+            }
+        })
+    }
+
+    fn solve(
+        &self,
+        campaign: &Campaign,
+        part: &Reduction,
+        start: &Term,
+        found: &dyn Fn(&Term),
+        bounded: &dyn Fn(f64),
+    ) -> bool {
+        let (graph, settings) = (&part.core, campaign.settings);
+        let stop = || campaign.is_over() || (self.stop)();
+        let least = Cell::new(start.dag_cost(graph));
+        if graph.node_count() == start.nodes().len() {
+            bounded(least.get());
+            return true;
+        }
+        let precision = Precision::of(graph);
+        let mut landmarks: Vec<Vec<NodeId>> = Vec::new();
+        if !settings.greedy {
+            let parents = Parents::new(graph);
+            for draw in 0..if self.stage == Stage::Neighbourhoods {
+                1
+            } else {
+                tune!("DRAWS", 1) as u64
+            } {
+                let Some(found) = bound(
+                    graph,
+                    &parents,
+                    least.get(),
+                    LANDMARK_WORK,
+                    self.seed ^ draw,
+                    stop,
+                ) else {
+                    break;
+                };
+                bounded(found.value);
+                if precision.meets(found.value, least.get()) {
+                    return true;
+                }
+                landmarks.extend(found.landmarks);
+            }
+            landmarks
+                .iter_mut()
+                .for_each(|landmark| landmark.sort_unstable());
+            landmarks.sort_unstable();
+            landmarks.dedup();
+        }
+        if stop() {
+            return false;
+        }
+
+        let lazy = eboost_solvers::in_process(settings.solver)
+            && settings.formulation == Formulation::Tight
+            && tune!("LAZY", 1) > 0.0
+            && Components::new(graph, |_| true)
+                .iter()
+                .any(|members| members.len() > 1);
+        let options = encode::Options {
+            formulation: settings.formulation,
+            offset: 0.0,
+            levels: !lazy,
+            salt: 0,
+        };
+        let encoding = encode(
+            graph,
+            &vec![true; graph.node_count()],
+            &landmarks,
+            start,
+            options,
+        );
+        let on_point = |point: &[f64]| match verify(graph, &encoding.selection(graph, point)) {
+            Ok(term) => {
+                least.set(least.get().min(term.dag_cost(graph)));
+                found(&term);
+            }
+            Err(_) => campaign.distrust("a solution that is no extraction"),
+        };
+        let on_bound = |dual: f64| {
+            let bound = encoding.bound(dual);
+            if bound > least.get() && !precision.meets(least.get(), bound) {
+                campaign.distrust("a bound above the cost of a known extraction");
+            } else if campaign.notes.lock().fault.is_none() {
+                bounded(bound);
+            }
+        };
+        let cuts = |point: &[f64]| encoding.cycle_cuts(point);
+
+        let mut options = eboost_solvers::Options::default();
+        options.time_limit = Some(self.time_limit.min(campaign.remaining()));
+        options.threads = settings.thread_count();
+        options.seed = self.seed;
+        options.stop = Some(&stop);
+        options.on_point = Some(&on_point);
+        options.on_bound = Some(&on_bound);
+        options.lazy_rows = lazy.then_some(&cuts);
+        let text = std::env::var("PARAMS").unwrap_or_default();
+        let parameters: Vec<_> = text
+            .split(',')
+            .filter_map(|pair| pair.split_once('='))
+            .collect();
+        options.parameters = &parameters;
+        let t0 = std::time::Instant::now();
+        let r = eboost_solvers::solve(settings.solver, &encoding.model, &encoding.start, &options);
+        if tune!("DBG", 0) > 0.0 {
+            eprintln!(
+                "{} nodes {} start {} least {} {:?} {:?}",
+                self.stage,
+                graph.node_count(),
+                start.dag_cost(graph),
+                least.get(),
+                r.as_ref().map(|o| (o.status, o.bound)),
+                t0.elapsed()
+            );
+        }
+        match r {
+            Ok(outcome) => {
+                outcome.point.inspect(|point| on_point(point));
+                outcome.bound.inspect(|&dual| on_bound(dual));
+                if outcome.status == Status::Infeasible {
+                    campaign.distrust("\"infeasible\" for a model with a feasible start");
+                }
+                outcome.status == Status::Optimal
+            }
+            Err(failure) => {
+                campaign.notes.lock().failure = Some(failure);
+                false
+            }
+        }
+    }
+}
+
+impl Campaign<'_> {
+    fn distrust(&self, answer: &str) {
+        let solver = self.settings.solver;
+        self.notes.lock().fault = Some(format!(
+            "{solver} answered with {answer}, which was ignored; try another solver"
+        ));
+    }
+}

@@ -1,0 +1,114 @@
+//! Goes on from the search to a solver, as an anytime method.
+
+mod attempt;
+mod neighbourhood;
+mod portfolio;
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use crate::incumbent::Incumbent;
+use crate::monitor::{Monitor, Stage};
+use crate::pipeline::Run;
+use crate::search::Terrain;
+use crate::verify::Term;
+use crate::{EGraph, Error, Extraction, Settings, Theta};
+
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
+
+/// Like [`extract`](crate::extract), and then goes on to a MILP solver to improve the result and
+/// to prove it optimal. It ends at a proof or at the time limit, which is a minute by default.
+///
+/// A solver that is missing or fails is no error: the best extraction so far comes back, with
+/// the solver's message among its [`warnings`](Extraction::warnings).
+///
+/// ```
+/// let mut builder = eboost::Builder::new();
+/// builder.add_node("x", "X", "x", 1.0, &[]).add_root("X");
+/// let best = eboost::solve(&builder.build()?, &eboost::Settings::default())?;
+/// assert_eq!(best.status, eboost::Status::Optimal);
+/// # Ok::<(), eboost::Error>(())
+/// ```
+pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
+    let mut settings = settings.clone();
+    settings.time_limit.get_or_insert(DEFAULT_TIME_LIMIT);
+    let mut run = Run::start(egraph, &settings, settings.theta != Theta::Off)?;
+    run.improve(&settings, false);
+
+    let mut notes = Notes::default();
+    if run.best.is_proved() {
+        // Better to learn of a missing solver now than on the first graph that needs it.
+        if run.monitor.remaining() > Some(Duration::from_secs(5)) {
+            notes.failure = eboost_solvers::discover(settings.solver).err();
+        }
+    } else if !run.monitor.should_stop() {
+        let reduction = run.best.reduction.clone();
+        let campaign = Campaign {
+            run: &run,
+            settings: &settings,
+            terrain: Terrain::new(&reduction.core, &run.best.term),
+            best: Mutex::new(run.best.clone()),
+            notes: Mutex::default(),
+        };
+        portfolio::run(&campaign);
+        notes = campaign.notes.into_inner();
+        run.best = campaign.best.into_inner();
+    }
+
+    let mut extraction = run.extraction()?;
+    extraction.model_bound = notes.model_bound;
+    extraction
+        .warnings
+        .extend(notes.failure.map(|failure| failure.to_string()));
+    extraction.warnings.extend(notes.fault);
+    Ok(extraction)
+}
+
+/// What the threads of a solve share. The core stays as it is, so that all terms are comparable.
+struct Campaign<'a> {
+    run: &'a Run<'a>,
+    settings: &'a Settings,
+    terrain: Terrain<'a>,
+    best: Mutex<Incumbent>,
+    notes: Mutex<Notes>,
+}
+
+#[derive(Default)]
+struct Notes {
+    /// A bound on the model that a fixed theta leaves, in the input graph's costs.
+    model_bound: Option<f64>,
+    /// Why the solver gave no answer. It is not asked again.
+    failure: Option<eboost_solvers::Error>,
+    /// An answer of the solver that was not believed.
+    fault: Option<String>,
+}
+
+impl Campaign<'_> {
+    fn monitor(&self) -> &Monitor {
+        &self.run.monitor
+    }
+
+    fn remaining(&self) -> Duration {
+        self.monitor().remaining().unwrap_or(Duration::MAX)
+    }
+
+    fn is_over(&self) -> bool {
+        self.monitor().should_stop() || self.best.lock().is_proved()
+    }
+
+    fn term(&self) -> Term {
+        self.best.lock().term.clone()
+    }
+
+    /// Merges a term of the core into the incumbent. True if that made it cheaper.
+    fn offer(&self, stage: Stage, term: Term) -> bool {
+        let merged = crate::search::combine(&self.terrain, self.term(), term);
+        let mut best = self.best.lock();
+        let cheaper = best.offer(merged);
+        if cheaper {
+            best.publish(stage, self.monitor());
+        }
+        cheaper
+    }
+}
