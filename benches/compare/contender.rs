@@ -1,0 +1,271 @@
+//! The programs that are measured: how each is called and how its answer is read.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::str::FromStr;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
+
+use crate::dialect::Input;
+use crate::process::{self, Caps, Usage};
+use crate::report::median;
+
+const GYM_EXTRACTOR: &str = "faster-greedy-dag";
+const RESULT: &str = "result.json";
+const EBOOST_RUNS: [(&str, &str); 6] = [
+    ("greedy", "extract --greedy"),
+    ("tree", "extract --objective tree"),
+    ("extract", "extract"),
+    ("solve", "solve"),
+    ("compile", "compile"),
+    (
+        "paper",
+        "compile --greedy --theta 1.25 --formulation classic",
+    ),
+];
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// What to run; ratios are to the first. eboost: greedy, tree, extract, solve, compile or paper
+    /// (the paper's pipeline), each with an optional time limit, as in solve:60. Peers: egg,
+    /// authors, gym or gym:EXTRACTOR
+    #[arg(long, value_delimiter = ',', default_value = "greedy,extract")]
+    run: Vec<Contender>,
+    /// Runs per program and graph, taken in turn; the medians are reported
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
+    repeats: u16,
+    /// The eboost executable [default: the one that cargo builds]
+    #[arg(long, value_name = "PROGRAM")]
+    eboost: Option<PathBuf>,
+    /// The executable of the e-boost paper's authors; adds the run `authors`
+    #[arg(long, value_name = "PROGRAM")]
+    authors: Option<PathBuf>,
+    /// The executable of extraction-gym; adds the run `gym` unless one is listed
+    #[arg(long, value_name = "PROGRAM")]
+    gym: Option<PathBuf>,
+    #[command(flatten)]
+    caps: Caps,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Contender {
+    Eboost { name: String, args: Vec<String> },
+    Authors,
+    Gym(String),
+    Egg,
+}
+
+impl FromStr for Contender {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, detail) = text
+            .split_once(':')
+            .map_or((text, None), |(name, detail)| (name, Some(detail)));
+        match (name, detail) {
+            ("egg", None) => return Ok(Self::Egg),
+            ("authors", None) => return Ok(Self::Authors),
+            ("gym", _) => return Ok(Self::Gym(detail.unwrap_or(GYM_EXTRACTOR).into())),
+            _ => {}
+        }
+        let Some((_, args)) = EBOOST_RUNS.iter().find(|(run, _)| *run == name) else {
+            bail!("no such run; --help lists them");
+        };
+        let mut args: Vec<String> = args.split(' ').map(String::from).collect();
+        if let Some(limit) = detail {
+            limit.parse::<f64>().context("a time limit is in seconds")?;
+            args.extend(["--time-limit".into(), limit.into()]);
+        }
+        let name = text.into();
+        Ok(Self::Eboost { name, args })
+    }
+}
+
+impl fmt::Display for Contender {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Eboost { name, .. } => f.write_str(name),
+            Self::Authors => f.write_str("authors"),
+            Self::Gym(extractor) => write!(f, "gym:{extractor}"),
+            Self::Egg => f.write_str("egg"),
+        }
+    }
+}
+
+impl Contender {
+    pub fn is_eboost(&self) -> bool {
+        matches!(self, Self::Eboost { .. })
+    }
+}
+
+/// What a run says of its extraction. Every cost is a DAG cost.
+#[derive(Clone, Default, Deserialize)]
+pub struct Answer {
+    pub cost: Option<f64>,
+    pub lower_bound: Option<f64>,
+    pub status: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Measurement {
+    pub answer: Answer,
+    pub usage: Usage,
+    /// Seconds per stage, for eboost.
+    pub stages: Vec<(String, f64)>,
+}
+
+/// A measurement, or why there is none.
+pub type Outcome = Result<Measurement, String>;
+
+pub struct Harness {
+    pub contenders: Vec<Contender>,
+    options: Options,
+}
+
+impl Harness {
+    pub fn new(mut options: Options) -> Result<Self> {
+        // Runs start in a scratch folder, where a relative path means nothing.
+        let programs = [&mut options.eboost, &mut options.authors, &mut options.gym];
+        for program in programs.into_iter().flatten() {
+            *program = fs::canonicalize(&program)
+                .with_context(|| format!("cannot find the program {program:?}"))?;
+        }
+        let mut contenders = options.run.clone();
+        let has_authors = contenders.contains(&Contender::Authors);
+        let has_gym = contenders.iter().any(|c| matches!(c, Contender::Gym(_)));
+        let gym = Contender::Gym(GYM_EXTRACTOR.into());
+        for (flag, program, listed, peer) in [
+            ("authors", &options.authors, has_authors, Contender::Authors),
+            ("gym", &options.gym, has_gym, gym),
+        ] {
+            ensure!(
+                program.is_some() || !listed,
+                "the run `{flag}` needs --{flag} PROGRAM"
+            );
+            if program.is_some() && !listed {
+                contenders.push(peer);
+            }
+        }
+        Ok(Self {
+            contenders,
+            options,
+        })
+    }
+
+    /// Takes the contenders in turn, so that a change in the machine's load falls on all of them.
+    /// One that fails is not run again.
+    pub fn measure(&self, contenders: &[Contender], input: &Input) -> Result<Vec<Outcome>> {
+        let mut samples: Vec<Result<Vec<_>, String>> = vec![Ok(Vec::new()); contenders.len()];
+        for _ in 0..self.options.repeats {
+            for (contender, sample) in contenders.iter().zip(&mut samples) {
+                let Ok(taken) = sample else { continue };
+                match self.run(contender, input)? {
+                    Ok(measurement) => taken.push(measurement),
+                    Err(reason) => *sample = Err(reason),
+                }
+            }
+        }
+        Ok(samples.into_iter().map(|s| s.map(medians)).collect())
+    }
+
+    fn run(&self, contender: &Contender, input: &Input) -> Result<Outcome> {
+        let scratch = tempfile::tempdir()?;
+        let folder = scratch.path();
+        let mut command = self.command(contender, input)?;
+        let usage = match process::run(&mut command, folder, self.options.caps)? {
+            Ok(usage) => usage,
+            Err(reason) => return Ok(Err(reason)),
+        };
+        let text = |name| fs::read_to_string(folder.join(name));
+        let peer = |text: String, key| Answer {
+            cost: number_after(&text, key),
+            ..Answer::default()
+        };
+        let answer = match contender {
+            Contender::Eboost { args, .. } => eboost_answer(args, folder, &text("stderr")?)?,
+            Contender::Authors | Contender::Egg => peer(text("stdout")?, "dag:"),
+            Contender::Gym(_) => peer(text(RESULT)?, "\"dag\":"),
+        };
+        Ok(Ok(Measurement {
+            answer,
+            usage,
+            stages: stages(&text("stderr")?),
+        }))
+    }
+
+    fn command(&self, contender: &Contender, input: &Input) -> Result<Command> {
+        let built = PathBuf::from(env!("CARGO_BIN_EXE_eboost"));
+        let program = match contender {
+            Contender::Eboost { .. } => self.options.eboost.clone().or(Some(built)),
+            Contender::Authors => self.options.authors.clone(),
+            Contender::Gym(_) => self.options.gym.clone(),
+            Contender::Egg => Some(std::env::current_exe()?),
+        };
+        let mut command = Command::new(program.context("no program")?);
+        match contender {
+            Contender::Eboost { args, .. } => {
+                let output = if args[0] == "compile" { "g.lp" } else { RESULT };
+                command.args(args).arg(input.original());
+                command.args(["--stats", "-o", output])
+            }
+            Contender::Authors => command.args(["--pre", "2"]).arg(input.integer_ids()),
+            Contender::Gym(extractor) => command
+                .args(["--extractor", extractor, "--out", RESULT])
+                .arg(input.string_ids()),
+            Contender::Egg => command.arg("egg").arg(input.original()),
+        };
+        Ok(command)
+    }
+}
+
+fn eboost_answer(args: &[String], folder: &Path, summary: &str) -> Result<Answer> {
+    if args[0] == "compile" {
+        return Ok(Answer {
+            cost: number_after(summary, "cost "),
+            ..Answer::default()
+        });
+    }
+    // The tree objective reports a tree cost, which no column compares with.
+    if args.iter().any(|arg| arg == "tree") {
+        return Ok(Answer::default());
+    }
+    let result = BufReader::new(File::open(folder.join(RESULT))?);
+    serde_json::from_reader(result).context("cannot read eboost's result")
+}
+
+fn number_after(text: &str, key: &str) -> Option<f64> {
+    let (_, rest) = text.split_once(key)?;
+    let word = rest.split_whitespace().next()?;
+    word.trim_end_matches([',', ';', ')']).parse().ok()
+}
+
+/// Reads the lines `STAGE SECONDS s` that `--stats` prints.
+fn stages(stderr: &str) -> Vec<(String, f64)> {
+    let stage = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+        [name, seconds, "s", ..] => Some((name.to_owned(), seconds.parse().ok()?)),
+        _ => None,
+    };
+    stderr.lines().filter_map(stage).collect()
+}
+
+/// The answer of median cost, with the median of each figure.
+fn medians(mut runs: Vec<Measurement>) -> Measurement {
+    let cost = |run: &Measurement| run.answer.cost.unwrap_or(f64::INFINITY);
+    runs.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    let mut middle = runs[runs.len() / 2].clone();
+    let of = |figure: fn(&Usage) -> f64| median(runs.iter().map(|run| figure(&run.usage)));
+    middle.usage = Usage {
+        seconds: of(|usage| usage.seconds),
+        cpu_seconds: of(|usage| usage.cpu_seconds),
+        megabytes: of(|usage| usage.megabytes),
+    };
+    for (name, seconds) in &mut middle.stages {
+        let all = runs.iter().flat_map(|run| &run.stages);
+        *seconds = median(all.filter(|stage| stage.0 == *name).map(|stage| stage.1));
+    }
+    middle
+}

@@ -1,0 +1,162 @@
+//! The two JSON dialects that the peers read, and the conversion between them.
+//!
+//! egraph-serialize has string ids, and a child is a node. The authors' e-boost has integer
+//! class ids and node ids `CLASS.INDEX`, and a child is a class.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use indexmap::{IndexMap, IndexSet};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+const ORIGINAL: &str = "original.json";
+const STRING_IDS: &str = "string_ids.json";
+const INTEGER_IDS: &str = "integer_ids.json";
+
+/// One graph, uncompressed, in each dialect.
+pub struct Input {
+    folder: TempDir,
+    pub nodes: usize,
+}
+
+impl Input {
+    pub fn new(graph: &Path) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        let mut command = Command::new(std::env::current_exe()?);
+        let output = command.arg("convert").arg(graph).arg(folder.path());
+        let output = output.output()?;
+        let errors = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "{}", errors.trim());
+        let nodes = String::from_utf8(output.stdout)?.trim().parse()?;
+        Ok(Self { folder, nodes })
+    }
+
+    pub fn original(&self) -> PathBuf {
+        self.folder.path().join(ORIGINAL)
+    }
+
+    pub fn string_ids(&self) -> PathBuf {
+        self.folder.path().join(STRING_IDS)
+    }
+
+    pub fn integer_ids(&self) -> PathBuf {
+        self.folder.path().join(INTEGER_IDS)
+    }
+}
+
+pub struct Node {
+    pub op: String,
+    pub class: usize,
+    pub children: Vec<usize>,
+    pub cost: f64,
+}
+
+/// Classes are numbered from zero, without gaps.
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    pub roots: Vec<usize>,
+    integer_ids: bool,
+}
+
+#[derive(Deserialize)]
+struct JsonGraph {
+    nodes: IndexMap<String, JsonNode>,
+    root_eclasses: Vec<Value>,
+}
+
+#[derive(Deserialize)]
+struct JsonNode {
+    op: String,
+    eclass: Value,
+    #[serde(default)]
+    children: Vec<Value>,
+    cost: Option<f64>,
+}
+
+impl Graph {
+    pub fn parse(text: &[u8]) -> Result<Self> {
+        let json: JsonGraph = serde_json::from_slice(text)?;
+        let classes: IndexSet<&Value> = json.nodes.values().map(|node| &node.eclass).collect();
+        let class = |id: &Value| {
+            let index = classes.get_index_of(id);
+            index.with_context(|| format!("{id} is no class"))
+        };
+        let child = |id: &Value| {
+            let node = id.as_str().and_then(|id| json.nodes.get(id));
+            class(node.map_or(id, |node| &node.eclass))
+        };
+        let node = |node: &JsonNode| {
+            Ok(Node {
+                op: node.op.clone(),
+                class: class(&node.eclass)?,
+                children: node.children.iter().map(child).collect::<Result<_>>()?,
+                cost: node.cost.unwrap_or(1.0),
+            })
+        };
+        let roots = json.root_eclasses.iter().map(class);
+        Ok(Self {
+            nodes: json.nodes.values().map(node).collect::<Result<_>>()?,
+            roots: roots.collect::<Result<_>>()?,
+            integer_ids: classes.iter().all(|id| id.is_number()),
+        })
+    }
+
+    pub fn write(&self, path: &Path, integer_ids: bool) -> Result<()> {
+        let file = File::create(path).with_context(|| format!("cannot write {path:?}"))?;
+        let mut out = BufWriter::new(file);
+        let id = |class: usize, suffix: &str| match integer_ids {
+            true => json!(class),
+            false => json!(format!("{class}{suffix}")),
+        };
+        let mut sizes = HashMap::<usize, usize>::new();
+        write!(out, "{{\"nodes\":{{")?;
+        for (position, node) in self.nodes.iter().enumerate() {
+            let index = sizes.entry(node.class).and_modify(|i| *i += 1).or_default();
+            let name = format!("{}.{index}", node.class);
+            let mut fields = json!({
+                "op": node.op,
+                "children": node.children.iter().map(|&c| id(c, ".0")).collect::<Value>(),
+                "eclass": id(node.class, ""),
+                "cost": node.cost,
+            });
+            if integer_ids {
+                fields["id"] = json!(name);
+            }
+            let comma = if position == 0 { "" } else { "," };
+            write!(out, "{comma}\n\"{name}\":{fields}")?;
+        }
+        let roots: Value = self.roots.iter().map(|&root| id(root, "")).collect();
+        writeln!(out, "\n}},\"root_eclasses\":{roots}}}")?;
+        Ok(out.flush()?)
+    }
+}
+
+/// Fills the folder of an [`Input`], and prints the node count.
+pub fn convert(path: &Path, folder: &Path) -> Result<()> {
+    let read = || {
+        let mut text = fs::read(path)?;
+        if path.extension().is_some_and(|extension| extension == "gz") {
+            let packed = std::mem::take(&mut text);
+            flate2::read::MultiGzDecoder::new(&packed[..]).read_to_end(&mut text)?;
+        }
+        anyhow::Ok((Graph::parse(&text)?, text))
+    };
+    let (graph, text) = read().with_context(|| format!("cannot read {path:?}"))?;
+    // A peer gets the very bytes that eboost gets whenever it can read them.
+    let (same, other) = match graph.integer_ids {
+        true => (INTEGER_IDS, STRING_IDS),
+        false => (STRING_IDS, INTEGER_IDS),
+    };
+    fs::write(folder.join(ORIGINAL), text)?;
+    fs::hard_link(folder.join(ORIGINAL), folder.join(same))?;
+    graph.write(&folder.join(other), !graph.integer_ids)?;
+    println!("{}", graph.nodes.len());
+    Ok(())
+}
