@@ -9,7 +9,7 @@ use crate::export::number;
 use crate::graph::{ClassId, Graph};
 use crate::names::{listed, quoted};
 use crate::problem::Problem;
-use crate::reduce::{Patience, Reduction};
+use crate::reduce::Reduction;
 use crate::scc::Components;
 use crate::{EGraph, Error, Settings};
 
@@ -90,7 +90,7 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     let has_roots = !problem.graph.roots.is_empty();
     let mut reduced = None;
     if has_roots {
-        match Reduction::new(&problem.graph, Patience::THOROUGH) {
+        match Reduction::new(&problem.graph) {
             Ok(left) => reduced = Some(Size::of(&left.core, left.core.classes())),
             Err(root) => problem.warnings.push(problem.no_term(root).to_string()),
         }
