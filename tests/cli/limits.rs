@@ -1,0 +1,121 @@
+//! Inputs that are very deep, very large or endless.
+
+use std::io::Write;
+
+use crate::util::{Dir, EBOOST, Run, graph, gzip};
+
+/// Feeds `head` and then `body` for ever to a run that has 2 GB and a minute of processor time.
+fn feed_for_ever(head: &[u8], body: &[u8], threads: &str) -> Run {
+    let dir = Dir::new();
+    let capped = r#"ulimit -v 2000000 -t 60; exec "$0" extract - --threads "$1""#;
+    let mut child = dir
+        .command("bash")
+        .args(["-c", capped, EBOOST, threads])
+        .spawn()
+        .unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(head).unwrap();
+    while stdin.write_all(body).is_ok() {}
+    Run::wait(child)
+}
+
+#[test]
+fn an_endless_gzip_is_refused() {
+    let (head, body) = (gzip(r#"{"nodes": {"#), gzip(" ".repeat(1 << 20)));
+    for threads in ["1", "2"] {
+        feed_for_ever(&head, &body, threads)
+            .exits(2)
+            .says("expands past the limit");
+    }
+}
+
+#[test]
+fn an_endless_text_is_refused() {
+    for (head, body, words) in [
+        (
+            r#"{"nodes": {"#,
+            " ",
+            "one entry is over the limit of 256 MiB",
+        ),
+        (r#"{"nodes": {""#, "a", "over the limit of 16 MiB"),
+        (r#"{"extra": "#, "[", "nesting is over the limit of 1000"),
+        (
+            r#"{"nodes": {"a": {"children": ["#,
+            "1,",
+            "over the limit of 10000000 items",
+        ),
+        (
+            r#"{"nodes": {"#,
+            r#""a":{"eclass":1},"#,
+            r#"two nodes have the id "a""#,
+        ),
+    ] {
+        feed_for_ever(head.as_bytes(), body.repeat(1 << 16).as_bytes(), "1")
+            .exits(2)
+            .says(words);
+    }
+}
+
+#[test]
+fn nesting_up_to_the_limit_is_read() {
+    let deep = "[".repeat(1000) + &"]".repeat(1000);
+    let dir = Dir::with_graph(format!(
+        r#"{{"extra": {deep}, "nodes": {{"a": {{"eclass": 0}}}}}}"#
+    ));
+    assert_eq!(dir.run("extract g.json --root 0").json()["cost"], 1.0);
+}
+
+#[test]
+fn a_chain_of_a_million_classes_goes_through_every_command() {
+    const LENGTH: usize = 1_000_000;
+    let link = |class| {
+        (
+            class,
+            1.0,
+            Vec::from_iter((class + 1 < LENGTH).then_some(class + 1)),
+        )
+    };
+    let dir = Dir::with_graph(graph((0..LENGTH).map(link)));
+    for command in [
+        "extract g.json -o r.json --term t.sexp --egraph e.json --dot g.dot",
+        "extract g.json -o r.json --objective tree",
+        "solve g.json -o r.json",
+        "compile g.json -o g.lp --start g.sol",
+        "decode g.sol -o r.json",
+    ] {
+        dir.run(command).ok().says("cost 1000000");
+    }
+    assert!(
+        dir.run("check g.json r.json")
+            .ok()
+            .stdout
+            .contains("cost 1000000")
+    );
+    assert!(dir.run("info g.json").ok().stdout.contains("1000000"));
+}
+
+#[test]
+fn a_tree_cost_beyond_f64_spoils_only_the_tree_objective() {
+    let double = |class| {
+        (
+            class,
+            1.0,
+            if class < 1999 {
+                vec![class + 1; 2]
+            } else {
+                vec![]
+            },
+        )
+    };
+    let dir = Dir::with_graph(graph((0..2000).map(double)));
+    for objective in ["dag", "depth"] {
+        assert_eq!(
+            dir.run(&format!("extract g.json --objective {objective}"))
+                .json()["cost"],
+            2000.0
+        );
+    }
+    dir.run("extract g.json --objective tree")
+        .exits(1)
+        .says("tree cost overflows");
+}
