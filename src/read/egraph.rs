@@ -69,7 +69,7 @@ fn node(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
         match fields.next(lexer, &KEYS)? {
-            Some(OP) => lexer.id("an op", |op, _| builder.ops.push(op))?,
+            Some(OP) => lexer.text("an op", |op, _| builder.ops.push(op))?,
             Some(CHILDREN) => {
                 lexer.ids("a list of children", "a child's id", |id, is_number| {
                     builder.push_child(id, is_number);

@@ -118,6 +118,7 @@ impl<'a> Lexer<'a> {
             None => "the end of the file; it was cut short, so write or copy it again".into(),
             Some('/' | '#') => "a comment, which JSON does not allow".into(),
             Some('\'' | '“' | '”') => "a quote that JSON does not allow; use \"".into(),
+            Some('`') => "a Markdown fence; keep only the JSON inside it".into(),
             Some(other) => format!("{other:?}"),
         };
         self.fault_at(self.at, format!("expected {wanted}, found {found}"))

@@ -76,7 +76,7 @@ fn choices(lexer: &mut Lexer, claim: &mut Claim) -> Parsed<()> {
         lexer.start_entry();
         claim.classes.push(lexer.key()?);
         lexer.colon()?;
-        lexer.id("a node id", |node, _| claim.nodes.push(node))?;
+        lexer.text("a node id", |node, _| claim.nodes.push(node))?;
         if claim.nodes.len() > MAX_NODES
             || (claim.classes.bytes() + claim.nodes.bytes()) as u64 > MAX_NAME_BYTES
         {

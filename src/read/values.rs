@@ -5,9 +5,22 @@ use super::limits::MAX_LIST;
 use crate::names::quoted;
 
 impl Lexer<'_> {
-    /// Passes an id to `take`, with whether it was written as a number.
+    /// Like [`Lexer::text`], for an id that may be a class's: a data frame writes class 7 as `7.0`.
     #[inline(always)]
     pub fn id(&mut self, wanted: &str, take: impl FnOnce(&str, bool)) -> Parsed<()> {
+        self.text(wanted, |id, is_number| {
+            let whole = if is_number {
+                id.strip_suffix(".0")
+            } else {
+                None
+            };
+            take(whole.unwrap_or(id), is_number);
+        })
+    }
+
+    /// Passes a string or a number's text to `take`, with whether it was a number.
+    #[inline(always)]
+    pub fn text(&mut self, wanted: &str, take: impl FnOnce(&str, bool)) -> Parsed<()> {
         match self.scalar(wanted)? {
             Scalar::String(id) => take(id, false),
             Scalar::Word(id) if id.bytes().all(|byte| byte.is_ascii_digit()) => take(id, true),

@@ -173,7 +173,7 @@ fn a_faulty_node_is_named() {
 
 #[test]
 fn a_child_names_a_node_before_a_class_and_a_number_names_a_class() {
-    for (child, cost) in [(json!("1"), 20.0), (json!(1), 3.0)] {
+    for (child, cost) in [(json!("1"), 20.0), (json!(1), 3.0), (json!(1.0), 3.0)] {
         let graph = json!({"root_eclasses": ["R"], "nodes": {
             "r": {"eclass": "R", "cost": 0, "children": [child]},
             "1": {"eclass": "2", "cost": 20},
