@@ -2,13 +2,14 @@
 
 mod cases;
 mod check;
+mod input;
 mod library_export;
 mod library_interop;
-mod round_trip;
-mod small;
-mod input;
 mod limits;
 mod output;
 mod roots;
+mod round_trip;
 mod signals;
+mod small;
+mod usage;
 mod util;

@@ -44,6 +44,7 @@ pub enum Command {
     Compile(crate::compile::Compile),
     Decode(crate::decode::Decode),
     Check(crate::check::Check),
+    Info(crate::info::Info),
     /// Print a completion script for a shell
     #[command(after_help = "\
 Examples:

@@ -5,7 +5,7 @@ use clap::Args;
 use eboost::Objective;
 
 use crate::args::{GraphArgs, SearchArgs, one_of};
-use crate::report::ReportArgs;
+use crate::report::TracedReportArgs;
 use crate::session::Session;
 
 /// Find a cheap term and a lower bound, with no solver
@@ -25,7 +25,7 @@ pub struct Extract {
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
-    report: ReportArgs,
+    report: TracedReportArgs,
 }
 
 const OBJECTIVES: &[(&str, Objective)] = &[
@@ -39,7 +39,7 @@ impl Extract {
         let mut settings = self.graph.settings();
         self.search.apply(&mut settings);
         settings.objective = self.objective;
-        let report = self.report.plan([self.graph.graph.as_path()])?;
+        let report = self.report.plan(&self.graph.graph)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
         let extraction = eboost::extract(&egraph, &settings)?;
         report.write(&egraph, &extraction, session)

@@ -5,6 +5,7 @@ mod check;
 mod compile;
 mod decode;
 mod extract;
+mod info;
 mod next_step;
 mod output;
 mod report;
@@ -37,7 +38,7 @@ fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            terminal::say(format_args!("eboost: {error:#}"));
+            terminal::complain(&error);
             ExitCode::from(exit_code(&error))
         }
     }
@@ -50,6 +51,7 @@ fn run(command: Command, session: &mut Session) -> Result<()> {
         Command::Compile(args) => args.run(session),
         Command::Decode(args) => args.run(session),
         Command::Check(args) => args.run(session),
+        Command::Info(args) => args.run(session),
         Command::Completions { shell } => args::write_completions(shell),
     }
 }

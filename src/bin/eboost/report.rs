@@ -1,10 +1,11 @@
 //! Writes an extraction in each form that was asked for, and a summary.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
-use eboost::{EGraph, Extraction};
+use eboost::{EGraph, Extraction, export};
 
 use crate::output::{Output, Plan};
 use crate::session::Session;
@@ -16,64 +17,140 @@ pub struct ReportArgs {
     /// Write the result as JSON [default: standard output, unless another output takes it]
     #[arg(short, long, value_name = "RESULT", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
+    /// Write the term as s-expressions with let-bindings
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    term: Option<PathBuf>,
+    /// Write the chosen nodes as egraph-serialize JSON
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    egraph: Option<PathBuf>,
+    /// Write the e-graph as Graphviz DOT, with the chosen nodes marked
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    dot: Option<PathBuf>,
 }
 
+// For the commands that improve a result over time.
+#[derive(Args)]
+pub struct TracedReportArgs {
+    #[command(flatten)]
+    report: ReportArgs,
+    /// Plot cost and bound against time, and write the same data to FILE.csv
+    #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
+    plot: Option<PathBuf>,
+}
+
+type Writer = fn(&EGraph, &Extraction, &mut dyn Write) -> io::Result<()>;
+
 pub struct Report {
+    plan: Plan,
     result: Option<Output>,
+    others: Vec<(Output, Writer)>,
 }
 
 impl ReportArgs {
     pub fn plan<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Report> {
         let mut plan = Plan::default();
         inputs.into_iter().for_each(|input| plan.input(input));
-        let mut result = plan.optional("the result", &self.output)?;
-        if result.is_none() && !plan.uses_stdout() {
-            result = Some(plan.output("the result", Path::new("-"))?);
+        let result = plan.optional("the result", &self.output)?;
+        let mut report = Report {
+            plan,
+            result,
+            others: Vec::new(),
+        };
+        report.add("the term", &self.term, |egraph, chosen, out| {
+            export::write_sexpr(egraph, chosen, out)
+        })?;
+        report.add(
+            "the extracted e-graph",
+            &self.egraph,
+            |egraph, chosen, out| export::write_json(egraph, chosen, out),
+        )?;
+        report.add("the DOT file", &self.dot, |egraph, chosen, out| {
+            export::write_dot(egraph, chosen, out)
+        })?;
+        if report.result.is_none() && !report.plan.uses_stdout() {
+            report.result = Some(report.plan.output("the result", Path::new("-"))?);
         }
-        Ok(Report { result })
+        Ok(report)
+    }
+}
+
+impl TracedReportArgs {
+    pub fn plan(&self, graph: &Path) -> Result<Report> {
+        let mut report = self.report.plan([graph])?;
+        if let Some(plot) = &self.plot {
+            let svg = plot
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+            ensure!(
+                svg,
+                "a plot is SVG; end the name {} in .svg",
+                plot.display()
+            );
+            report.add("the plot", &self.plot, |_, run, out| {
+                export::write_plot(run, out)
+            })?;
+            let data = Some(plot.with_extension("csv"));
+            report.add("the plot's data", &data, |_, run, out| {
+                export::write_csv(run, out)
+            })?;
+        }
+        Ok(report)
     }
 }
 
 impl Report {
+    fn add(&mut self, role: &str, path: &Option<PathBuf>, writer: Writer) -> Result<()> {
+        let output = self.plan.optional(role, path)?;
+        self.others.extend(output.map(|output| (output, writer)));
+        Ok(())
+    }
+
+    /// An output that fails costs none of the others.
     pub fn write(
         &self,
-        _egraph: &EGraph,
+        egraph: &EGraph,
         extraction: &Extraction,
         session: &mut Session,
     ) -> Result<()> {
         session.end(extraction);
-        session.time("write", || {
-            self.result
+        let mut failures: Vec<anyhow::Error> = session.time("write", || {
+            let result = self
+                .result
                 .iter()
-                .try_for_each(|output| write_result(output, extraction))
-        })?;
+                .map(|output| self.write_result(output, extraction));
+            let others = (self.others.iter())
+                .map(|(output, writer)| output.write(|out| writer(egraph, extraction, out)));
+            result.chain(others).filter_map(Result::err).collect()
+        });
         summarise(extraction, session);
-        Ok(())
+        let last = failures.pop();
+        failures.iter().for_each(terminal::complain);
+        last.map_or(Ok(()), Err)
+    }
+
+    /// A result can take hours, so one that its file refuses goes to standard output if that is free.
+    fn write_result(&self, output: &Output, extraction: &Extraction) -> Result<()> {
+        let write = |output: &Output| output.write(|out| extraction.write_json(out));
+        write(output).inspect_err(|_| {
+            if !self.plan.uses_stdout() && write(&Output::stdout()).is_ok() {
+                terminal::warn("the result went to standard output instead of its file");
+            }
+        })
     }
 }
 
-/// A result can take hours, so one that its file refuses goes to standard output.
-pub fn write_result(output: &Output, extraction: &Extraction) -> Result<()> {
-    let write = |output: &Output| output.write(|out| extraction.write_json(out));
-    write(output).inspect_err(|_| {
-        if !output.is_stdout() && write(&Output::stdout()).is_ok() {
-            terminal::warn("the result went to standard output instead of its file");
-        }
-    })
-}
-
-pub fn summarise(extraction: &Extraction, session: &Session) {
+fn summarise(extraction: &Extraction, session: &Session) {
+    let ending = if signals::interrupted() {
+        ", interrupted"
+    } else {
+        ""
+    };
     terminal::say(format_args!(
-        "{}: {} {}; {} nodes, {:.2} s{}",
+        "{}: {} {}; {} nodes, {:.2} s{ending}",
         extraction.status,
         extraction.objective,
         terminal::standing(extraction.cost, extraction.lower_bound, extraction.gap()),
         extraction.choices().len(),
         session.seconds(),
-        if signals::interrupted() {
-            ", interrupted"
-        } else {
-            ""
-        },
     ));
 }

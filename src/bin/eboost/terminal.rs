@@ -41,12 +41,16 @@ pub fn warn(message: impl Display) {
     say(format_args!("eboost: warning: {message}"));
 }
 
+pub fn complain(error: &anyhow::Error) {
+    say(format_args!("eboost: {error:#}"));
+}
+
 fn emit(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
 /// Escapes control characters, so that a path or a solver's words cannot drive the terminal.
-pub fn printable(text: &str) -> String {
+fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
         match character {

@@ -47,14 +47,6 @@ impl Output {
         }
     }
 
-    pub fn is_file(&self) -> bool {
-        matches!(self.target, Target::File(_))
-    }
-
-    pub fn is_stdout(&self) -> bool {
-        matches!(self.target, Target::Stdout)
-    }
-
     pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         commit(vec![self.stage(content)?])
     }

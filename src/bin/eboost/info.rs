@@ -1,0 +1,37 @@
+//! `eboost info`
+
+use anyhow::Result;
+use clap::Args;
+
+use crate::args::GraphArgs;
+use crate::output::Output;
+use crate::session::Session;
+use crate::terminal;
+
+/// Show an e-graph's size, roots and cycles, and what the reductions leave
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eboost info g.json
+  eboost info egglog.json --root '$expr' --json")]
+pub struct Info {
+    #[command(flatten)]
+    graph: GraphArgs,
+    /// Print JSON, not a table
+    #[arg(long)]
+    json: bool,
+}
+
+impl Info {
+    pub fn run(self, session: &mut Session) -> Result<()> {
+        let settings = self.graph.settings();
+        let egraph = session.read(&self.graph.graph, &settings)?;
+        let info = session.time("reduce", || eboost::info(&egraph, &settings))?;
+        info.warnings.iter().for_each(terminal::warn);
+        let text = match self.json {
+            true => serde_json::to_string_pretty(&info)?,
+            false => info.to_string(),
+        };
+        Output::stdout().write(|out| writeln!(out, "{text}"))
+    }
+}
