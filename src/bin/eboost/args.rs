@@ -41,6 +41,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     Extract(crate::extract::Extract),
+    Solve(crate::solve::Solve),
     Compile(crate::compile::Compile),
     Decode(crate::decode::Decode),
     Check(crate::check::Check),

@@ -11,6 +11,7 @@ mod output;
 mod report;
 mod session;
 mod signals;
+mod solve;
 mod terminal;
 
 use std::process::ExitCode;
@@ -48,6 +49,7 @@ fn run(command: Command, session: &mut Session) -> Result<()> {
     signals::listen().context("cannot listen for signals")?;
     match command {
         Command::Extract(args) => args.run(session),
+        Command::Solve(args) => args.run(session),
         Command::Compile(args) => args.run(session),
         Command::Decode(args) => args.run(session),
         Command::Check(args) => args.run(session),
