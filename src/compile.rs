@@ -3,19 +3,22 @@
 use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use eboost_formats::{Model, ModelFormat, StartFormat};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::encode::{self, Encoding, encode};
 use crate::graph::NodeId;
-use crate::map::{self, Part, Record};
+use crate::map::{self, Body, Part, Record};
 use crate::monitor::Stage;
 use crate::pipeline::{Run, prepare};
 use crate::{EGraph, Error, Extraction, Settings, Theta};
 
 /// The paper's threshold.
 const DEFAULT_THETA: f64 = 1.25;
+/// What the search leaves of a time limit, for each node and edge, to build and write a model.
+const WRITING_TIME: Duration = Duration::from_nanos(700);
 
 /// Finds a good extraction, prunes by [`Settings::theta`], and builds a MILP that starts from it.
 ///
@@ -45,7 +48,6 @@ pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> 
 pub struct Compiler<'a> {
     run: Run<'a>,
     settings: Settings,
-    problem: u64,
 }
 
 /// A model with its start and its map.
@@ -54,7 +56,7 @@ pub struct Compiler<'a> {
 pub struct Compiled {
     model: Model,
     start: Vec<f64>,
-    map: Vec<u8>,
+    map: Body,
     incumbent: Extraction,
     size: ModelSize,
 }
@@ -80,12 +82,14 @@ pub struct ModelSize {
 impl<'a> Compiler<'a> {
     /// Does the reductions, the search and the bound. [`Settings::theta`] is not used.
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
-        let run = prepare(egraph, settings)?;
-        Ok(Self {
-            problem: map::identity(&run.problem),
-            settings: settings.clone(),
-            run,
-        })
+        let mut settings = settings.clone();
+        let size = egraph.graph.node_count() + egraph.graph.edge_count();
+        let reserve = WRITING_TIME.mul_f64(size as f64);
+        settings.time_limit = settings
+            .time_limit
+            .map(|limit| limit.saturating_sub(reserve));
+        let run = prepare(egraph, &settings)?;
+        Ok(Self { run, settings })
     }
 
     /// Builds the model for one threshold.
@@ -95,24 +99,9 @@ impl<'a> Compiler<'a> {
             ..self.settings.clone()
         }
         .validate()?;
-        let (encoding, map, size) = self.run.monitor.stage(Stage::Encode, || {
-            let keep = self.run.keep(match theta {
-                Theta::Auto => Some(DEFAULT_THETA),
-                Theta::Off => None,
-                Theta::Fixed(theta) => Some(theta),
-            });
-            let encoding = self.encode(&keep);
-            let size = ModelSize {
-                columns: encoding.model.columns().len() + 1,
-                rows: encoding.model.rows().len(),
-                nonzeros: encoding.model.rows().term_count(),
-                input_nodes: self.run.problem.graph.node_count(),
-                core_nodes: keep.len(),
-                pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
-            };
-            let map = self.map(&encoding, &keep)?;
-            Ok::<_, Error>((encoding, map, size))
-        })?;
+        let Run { monitor, pool, .. } = &self.run;
+        let (encoding, map, size) =
+            monitor.stage(Stage::Encode, || pool.install(|| self.build(theta)))?;
         Ok(Compiled {
             model: encoding.model,
             start: encoding.start,
@@ -122,34 +111,29 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn encode(&self, keep: &[bool]) -> Encoding {
-        let best = &self.run.best;
-        // Equal models must not share a fingerprint unless their columns mean the same nodes.
-        let meaning = std::iter::zip(&best.reduction.origin, keep);
-        let meaning =
-            meaning.flat_map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
-        let options = encode::Options {
-            formulation: self.settings.formulation,
-            offset: best.reduction.offset,
-            levels: true,
-            salt: xxh3_64_with_seed(&meaning.collect::<Vec<_>>(), self.problem),
+    fn build(&self, theta: Theta) -> Result<(Encoding, Body, ModelSize), Error> {
+        let Run { problem, best, .. } = &self.run;
+        let threshold = match theta {
+            Theta::Auto => Some(DEFAULT_THETA),
+            Theta::Off => None,
+            Theta::Fixed(theta) => Some(theta),
         };
-        encode(best.core(), keep, &best.landmarks, &best.term, options)
-    }
-
-    fn map(&self, encoding: &Encoding, keep: &[bool]) -> Result<Vec<u8>, Error> {
-        let (problem, best) = (&self.run.problem, &self.run.best);
-        let origin = |node: NodeId| best.reduction.origin[node];
-        let columns = encoding.nodes.iter();
-        let columns: Vec<_> = columns
-            .map(|&node| keep[node].then(|| origin(node)))
-            .collect();
-        let incumbent = best
-            .reduction
-            .restore(&problem.graph, best.term.nodes().iter().copied());
-        let record = Record {
-            problem: self.problem,
-            pruned: keep.contains(&false),
+        let (keep, identity) = rayon::join(|| self.run.keep(threshold), || map::identity(problem));
+        let (encoding, (body, numbers)) =
+            rayon::join(|| self.encode(&keep, identity), || self.part(&keep));
+        let size = ModelSize {
+            columns: encoding.model.columns().len() + 1,
+            rows: encoding.model.rows().len(),
+            nonzeros: encoding.model.rows().term_count(),
+            input_nodes: problem.graph.node_count(),
+            core_nodes: keep.len(),
+            pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
+        };
+        let number = |&node: &NodeId| numbers[best.reduction.origin[node]].filter(|_| keep[node]);
+        let map = body?.finish(&Record {
+            problem: identity,
+            columns: encoding.nodes.iter().map(number).collect(),
+            pruned: size.pruned_nodes > 0,
             scale: encoding.scale,
             offset: best.reduction.offset,
             incumbent_core_cost: best.cost,
@@ -157,9 +141,33 @@ impl<'a> Compiler<'a> {
             core_bound: best.bound,
             optimal: best.is_proved(),
             warnings: problem.warnings.clone(),
+        })?;
+        Ok((encoding, map, size))
+    }
+
+    fn encode(&self, keep: &[bool], identity: u64) -> Encoding {
+        let best = &self.run.best;
+        // Equal models must not share a fingerprint unless their columns mean the same nodes.
+        let meaning = std::iter::zip(&best.reduction.origin, keep);
+        let meaning = meaning.map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
+        let options = encode::Options {
+            formulation: self.settings.formulation,
+            offset: best.reduction.offset,
+            levels: true,
+            salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
         };
-        let part = Part::new(problem, &columns, &best.reduction.settled, &incumbent);
-        map::write(encoding.model.fingerprint(), &record, &part)
+        encode(best.core(), keep, &best.landmarks, &best.term, options)
+    }
+
+    /// The start of the map, and each input node's number in it.
+    fn part(&self, keep: &[bool]) -> (Result<Body, Error>, Vec<Option<u32>>) {
+        let Run { problem, best, .. } = &self.run;
+        let reduction = &best.reduction;
+        let kept = best.core().nodes().filter(|&node| keep[node]);
+        let offered = kept.map(|node| reduction.origin[node]);
+        let incumbent = reduction.restore(&problem.graph, best.term.nodes().iter().copied());
+        let (part, numbers) = Part::new(problem, offered, &reduction.settled, &incumbent);
+        (Body::new(&part), numbers)
     }
 }
 
@@ -175,9 +183,8 @@ impl Compiled {
     }
 
     /// Writes the [`Map`](crate::Map).
-    pub fn write_map(&self, mut out: impl Write) -> io::Result<()> {
-        out.write_all(&self.map)?;
-        out.flush()
+    pub fn write_map(&self, out: impl Write) -> io::Result<()> {
+        self.map.write(self.model.fingerprint(), out)
     }
 
     /// Whether the map at `path` is for this model. Only its first line is read.

@@ -163,14 +163,24 @@ impl Model {
         hash.update(&offset.to_le_bytes());
         hash.update(bytemuck::cast_slice(&rows.columns));
         hash.update(bytemuck::cast_slice(&rows.coefficients));
-        for column in &columns {
-            let bounds = u64::from(column.lower) << 32 | u64::from(column.upper);
-            hash.update(bytemuck::cast_slice(&[column.cost.to_bits(), bounds]));
-        }
-        for row in rows.iter() {
-            let head = [row.columns.len() as i32, row.sense as i32, row.rhs];
-            hash.update(bytemuck::cast_slice(&head));
-        }
+        update(
+            &mut hash,
+            columns.iter().map(|column| {
+                [
+                    column.cost.to_bits(),
+                    u64::from(column.lower) << 32 | u64::from(column.upper),
+                ]
+            }),
+        );
+        update(
+            &mut hash,
+            rows.iter().map(|row| {
+                [
+                    row.columns.len() as u64,
+                    (row.rhs as u64) << 2 | row.sense as u64,
+                ]
+            }),
+        );
         let fingerprint = (hash.digest() % Fingerprint::TOP_BIT) | Fingerprint::TOP_BIT;
         Self {
             columns,
@@ -222,5 +232,15 @@ impl Model {
         let mut rows = self.rows.iter();
         rows.position(|row| row.violation(point) > TOLERANCE)
             .map_or(Ok(()), |row| Err(Violation::Row(row)))
+    }
+}
+
+/// In batches, because each call to the hasher costs more than its bytes.
+fn update(hash: &mut Xxh3, mut items: impl ExactSizeIterator<Item = [u64; 2]>) {
+    let mut batch = Vec::new();
+    while items.len() > 0 {
+        batch.clear();
+        batch.extend(items.by_ref().take(512));
+        hash.update(bytemuck::cast_slice(&batch));
     }
 }

@@ -46,6 +46,15 @@ pub struct Row<'a> {
 }
 
 impl Rows {
+    /// Room for this many rows, and this many terms in all.
+    pub fn with_capacity(rows: usize, terms: usize) -> Self {
+        Self {
+            heads: Vec::with_capacity(rows),
+            columns: Vec::with_capacity(terms),
+            coefficients: Vec::with_capacity(terms),
+        }
+    }
+
     /// Adds a row of `(column, coefficient)` terms.
     #[inline]
     pub fn push(&mut self, terms: impl IntoIterator<Item = (u32, i32)>, sense: Sense, rhs: i32) {

@@ -3,7 +3,7 @@
 use eboost_formats::{Solution, Status};
 
 use super::Verdict;
-use crate::graph::{ClassId, Selection};
+use crate::graph::{ClassId, NodeId, Selection};
 use crate::map::Map;
 use crate::names::{listed, quoted};
 use crate::verify::{Flaw, Term, sum, verify};
@@ -109,9 +109,10 @@ fn selection(map: &Map, solution: &Solution) -> Result<Selection, Verdict> {
     let mut chosen = Selection::empty(&map.graph);
     let mut selection = map.settled.clone();
     for &(column, value) in &solution.values {
-        let Some(&Some(node)) = map.columns.get(column as usize) else {
+        let Some(&Some(node)) = map.record.columns.get(column as usize) else {
             continue;
         };
+        let node = NodeId(node);
         if value.abs() <= INTEGRALITY {
             continue;
         }

@@ -43,15 +43,20 @@ pub(super) struct Draft<'a> {
 impl<'a> Draft<'a> {
     /// Begins with the `s` columns. In `incumbent`, children come before their parents.
     pub fn new(graph: &'a Graph, costs: &[f64], incumbent: &'a [NodeId]) -> Self {
-        let mut start = vec![0.0; costs.len()];
+        let capacity = 2 * (graph.node_count() + graph.class_count());
+        let mut start = Vec::with_capacity(capacity);
+        start.resize(costs.len(), 0.0);
         incumbent.iter().for_each(|&node| start[node] = 1.0);
-        let mut columns = Vec::with_capacity(2 * (graph.node_count() + graph.class_count()));
+        let mut columns = Vec::with_capacity(capacity);
         columns.extend(costs.iter().map(|&cost| Column::binary('s', cost)));
+        // What the classic model needs. Memory that the tight one leaves untouched costs nothing.
+        let (nodes, edges) = (graph.node_count(), graph.edge_count());
+        let rows = Rows::with_capacity(2 * (nodes + edges), 4 * nodes + 5 * edges);
         Self {
             graph,
             columns,
             start,
-            rows: Rows::default(),
+            rows,
             activity: Vec::with_capacity(graph.class_count()),
             incumbent,
         }

@@ -188,3 +188,38 @@ fn moderate_costs_show_in_the_objective_with_the_offset() {
         assert_eq!(encoding.model.objective(&encoding.start), objective);
     }
 }
+
+/// The graphs are not reduced, so that the models have to get everything right themselves.
+#[cfg(feature = "scip")]
+#[test]
+fn scip_reaches_the_optimum_with_levels_and_with_cuts() {
+    use Formulation::{Classic, Tight};
+
+    for (seed, graph, terms) in graphs().take(120) {
+        let cost = |term: &&Term| term.dag_cost(&graph);
+        let by_cost = |a: &&Term, b: &&Term| cost(a).total_cmp(&cost(b));
+        let optimum = cost(&terms.iter().min_by(by_cost).unwrap());
+        // From a start that pays 1e30, no solver could see the small costs.
+        let payable = terms
+            .iter()
+            .filter(|term| cost(term) < optimum.max(1e29) * 2.0);
+        let worst = payable.max_by(by_cost).unwrap();
+        for (formulation, levels) in [(Classic, true), (Tight, true), (Tight, false)] {
+            let encoding = whole(&graph, worst, formulation, levels);
+            let cuts = |point: &[f64]| encoding.cycle_cuts(point);
+            let mut options = eboost_solvers::Options::default();
+            options.lazy_rows = (!levels).then_some(&cuts);
+            let (model, start) = (&encoding.model, &encoding.start);
+            let outcome =
+                eboost_solvers::solve(crate::Solver::Scip, model, start, &options).unwrap();
+            let selection = encoding.selection(&graph, &outcome.point.unwrap());
+            let found = verify(&graph, &selection).unwrap().dag_cost(&graph);
+            let margin = optimum.abs() * 1e-12;
+            assert!(found <= optimum + margin, "seed {seed}, {formulation}");
+            assert!(
+                encoding.bound(outcome.bound.unwrap()) <= optimum + margin,
+                "seed {seed}"
+            );
+        }
+    }
+}

@@ -1,10 +1,10 @@
 //! A map on disk: the line `eboost-map/1 FINGERPRINT LENGTH CHECKSUM`, then a postcard body.
 //!
-//! The body is a [`Record`] and then a [`Part`]. It has no field names, so any change to the
+//! The body is a [`Part`] and then a [`Record`]. It has no field names, so any change to the
 //! fields of either needs a new version, and the old one must stay readable.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 
 use eboost_formats::Fingerprint;
@@ -25,6 +25,8 @@ const MAX_HEADER_BYTES: u64 = 128;
 pub(crate) struct Record {
     /// A hash of the input graph and its roots, shared by the maps of one problem.
     pub problem: u64,
+    /// For each `s` column, its node in the part, unless the model rules it out.
+    pub columns: Vec<Option<u32>>,
     /// Whether the model lacks nodes that a cheaper extraction may need.
     pub pruned: bool,
     #[serde(with = "StoredScale")]
@@ -64,16 +66,34 @@ struct Header {
     checksum: u64,
 }
 
-pub(crate) fn write(
-    fingerprint: Fingerprint,
-    record: &Record,
-    part: &Part,
-) -> Result<Vec<u8>, Error> {
-    let body = postcard::to_stdvec(&(record, part))
-        .map_err(|error| Error::Internal(format!("cannot store the map: {error}")))?;
-    let (length, checksum) = (body.len(), xxh3_64_with_seed(&body, fingerprint.value()));
-    let header = format!("{MAGIC}{VERSION} {fingerprint} {length:x} {checksum:016x}\n");
-    Ok([header.as_bytes(), &body].concat())
+/// The bytes of a map. The large part needs no model, so it can be made while the model is built.
+pub(crate) struct Body(Vec<u8>);
+
+impl Body {
+    pub fn new(part: &Part) -> Result<Self, Error> {
+        postcard::to_stdvec(part).map(Self).map_err(unstorable)
+    }
+
+    pub fn finish(self, record: &Record) -> Result<Self, Error> {
+        postcard::to_extend(record, self.0)
+            .map(Self)
+            .map_err(unstorable)
+    }
+
+    pub fn write(&self, fingerprint: Fingerprint, mut out: impl Write) -> io::Result<()> {
+        let (length, checksum) = (
+            self.0.len(),
+            xxh3_64_with_seed(&self.0, fingerprint.value()),
+        );
+        let header = format!("{MAGIC}{VERSION} {fingerprint} {length:x} {checksum:016x}\n");
+        out.write_all(header.as_bytes())?;
+        out.write_all(&self.0)?;
+        out.flush()
+    }
+}
+
+fn unstorable(error: postcard::Error) -> Error {
+    Error::Internal(format!("cannot store the map: {error}"))
 }
 
 /// The fingerprint and the body, whose checksum is right.

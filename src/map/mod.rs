@@ -10,7 +10,7 @@ use std::path::Path;
 
 use eboost_formats::Fingerprint;
 
-pub(crate) use file::{Record, peek, write};
+pub(crate) use file::{Body, Record, peek};
 pub(crate) use part::{Part, identity};
 
 use crate::graph::{Graph, NodeId, Selection};
@@ -27,8 +27,6 @@ pub struct Map {
     pub(crate) egraph: EGraph,
     /// The e-graph's own graph with its roots.
     pub(crate) graph: Graph,
-    /// The node of each `s` column, unless the model rules it out.
-    pub(crate) columns: Vec<Option<NodeId>>,
     /// The choices that the reductions made, which the model does not have.
     pub(crate) settled: Selection,
     pub(crate) incumbent: Term,
@@ -57,17 +55,24 @@ impl Map {
 
     /// A checksum does not make the content consistent, so nothing here is trusted.
     fn from_body(fingerprint: Fingerprint, bytes: &[u8], name: &str) -> Option<Self> {
-        let (record, part): (Record, Part) = postcard::from_bytes(bytes).ok()?;
+        let (part, record): (Part, Record) = postcard::from_bytes(bytes).ok()?;
         let (egraph, graph) = part.egraph(name)?;
         let node = |node: u32| Some(NodeId(node)).filter(|_| (node as usize) < graph.node_count());
         let selection = |nodes: &[u32]| {
             let nodes: Option<Vec<_>> = nodes.iter().copied().map(node).collect();
             Some(Selection::of(&graph, nodes?))
         };
+        if record
+            .columns
+            .iter()
+            .flatten()
+            .any(|&column| node(column).is_none())
+        {
+            return None;
+        }
         Some(Self {
             fingerprint,
             record,
-            columns: part.columns.iter().map(|&column| node(column?)).collect(),
             settled: selection(&part.settled)?,
             incumbent: verify(&graph, &selection(&part.incumbent)?).ok()?,
             egraph,

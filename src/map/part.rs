@@ -20,7 +20,6 @@ pub(crate) struct Part<'a> {
     /// Of all nodes in turn.
     children: Vec<u32>,
     roots: Vec<u32>,
-    pub(super) columns: Vec<Option<u32>>,
     pub(super) settled: Vec<u32>,
     pub(super) incumbent: Vec<u32>,
 }
@@ -34,19 +33,17 @@ struct Node<'a> {
 }
 
 impl<'a> Part<'a> {
-    /// `columns` has the input node of each `s` column, unless the model rules it out.
+    /// The part for a model that has the input nodes `offered`, and each input node's number in it.
     pub fn new(
         problem: &Problem<'a>,
-        columns: &[Option<NodeId>],
+        offered: impl Iterator<Item = NodeId>,
         settled: &Selection,
         incumbent: &Selection,
-    ) -> Self {
+    ) -> (Self, Vec<Option<u32>>) {
         let (egraph, graph) = (problem.egraph, &problem.graph);
         let mut usable = vec![false; graph.node_count()];
-        let chosen = columns.iter().flatten().copied().chain(incumbent.nodes());
-        chosen
-            .chain(settled.nodes())
-            .for_each(|node| usable[node] = true);
+        let chosen = offered.chain(incumbent.nodes()).chain(settled.nodes());
+        chosen.for_each(|node| usable[node] = true);
         let reached = Components::new(graph, |node| usable[node]);
         let classes = graph.classes().filter(|&class| reached.size_of(class) > 0);
         let mut class_number = vec![0; graph.class_count()];
@@ -75,10 +72,9 @@ impl<'a> Part<'a> {
         }
         let number = |node: NodeId| node_number[node];
         part.roots = graph.roots.iter().map(|&root| class_number[root]).collect();
-        part.columns = columns.iter().map(|&node| number(node?)).collect();
         part.settled = settled.nodes().filter_map(number).collect();
         part.incumbent = incumbent.nodes().filter_map(number).collect();
-        part
+        (part, node_number)
     }
 
     /// The e-graph, and its graph with the roots. `None` if the numbers do not fit together.
@@ -144,8 +140,11 @@ pub(crate) fn identity(problem: &Problem) -> u64 {
                 bytes.extend_from_slice(&child.0.to_le_bytes());
             }
         }
-        hash.update(&bytes);
-        bytes.clear();
+        if bytes.len() > 1 << 14 {
+            hash.update(&bytes);
+            bytes.clear();
+        }
     }
+    hash.update(&bytes);
     hash.digest()
 }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod check;
+mod decode;
 mod input;
 mod library_export;
 mod library_interop;

@@ -63,6 +63,7 @@ def cpsat(model, start, solution):
         assert problem.proto.parse_text_format(Path(model).read_text())
         solver.parameters.log_search_progress = True
         # By default it rounds costs that have no unit too coarsely for a proof.
+        solver.parameters.absolute_gap_limit = 0
         solver.parameters.mip_wanted_precision = 1e-12
         solver.solve(problem)
         Path(solution).write_text(str(solver.response_proto))

@@ -68,7 +68,7 @@ fn command(
             "sat_runner",
             "--input=MODEL",
             "--output=OUT",
-            "--params=mip_wanted_precision:1e-12",
+            "--params=absolute_gap_limit:0,mip_wanted_precision:1e-12",
         ],
         (Solver::CpSat, _) => &[
             "solve",
@@ -132,7 +132,7 @@ fn argument(path: &Path) -> String {
 
 fn line(words: &[String]) -> String {
     let quote = |word: &String| {
-        let plain = |letter: char| letter.is_ascii_alphanumeric() || "_-./=+:".contains(letter);
+        let plain = |letter: char| letter.is_ascii_alphanumeric() || "_-./=+:,".contains(letter);
         match word.chars().all(plain) {
             true => word.clone(),
             false => format!("'{}'", word.replace('\'', r"'\''")),
