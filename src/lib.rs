@@ -24,6 +24,8 @@ mod names;
 mod pipeline;
 mod precision;
 mod problem;
+#[cfg(test)]
+mod properties;
 mod prune;
 mod rank;
 mod read;

@@ -1,0 +1,48 @@
+//! The search on graphs too large to enumerate.
+
+use super::oracle::{deep, egraph};
+use crate::{Settings, Stage, Status, extract};
+
+#[test]
+fn the_search_beats_greedy_and_gives_one_result_on_any_number_of_threads() {
+    for (seed, lowest) in [(1, 1), (2, 0), (3, -2)] {
+        let egraph = egraph(&deep(seed, 400, 30, lowest));
+        let run = |greedy, threads| {
+            let settings = Settings {
+                greedy,
+                threads: Some(threads),
+                seed,
+                ..Settings::default()
+            };
+            extract(&egraph, &settings).unwrap()
+        };
+        let first = run(false, 1);
+        assert!(first.cost < run(true, 1).cost);
+        for threads in [2, 8] {
+            let other = run(false, threads);
+            assert!(other.choices().eq(first.choices()));
+            assert_eq!(other.lower_bound, first.lower_bound);
+        }
+        for pair in first.trace().windows(2) {
+            assert!(pair[1].cost <= pair[0].cost && pair[1].lower_bound >= pair[0].lower_bound);
+        }
+    }
+}
+
+#[test]
+fn a_cancelled_run_returns_its_best_so_far() {
+    let egraph = egraph(&deep(4, 2000, 30, 1));
+    let mut settings = Settings {
+        time_limit: Some(std::time::Duration::MAX),
+        ..Settings::default()
+    };
+    let cancel = settings.cancel.clone();
+    settings.on_progress(move |progress| {
+        if progress.stage == Stage::Bound {
+            cancel.cancel();
+        }
+    });
+    let result = extract(&egraph, &settings).unwrap();
+    assert_eq!(result.status, Status::Feasible);
+    assert!(Some(result.cost) <= result.trace()[0].cost);
+}
