@@ -2,12 +2,13 @@
 
 use std::io::Read;
 
+use crate::extraction::Proof;
 use crate::graph::{Graph, Selection};
 use crate::names::{listed, quoted};
 use crate::problem::Problem;
 use crate::read::{self, Claim};
 use crate::verify::{self, Flaw, Term};
-use crate::{EGraph, Error, Objective, Settings};
+use crate::{EGraph, Error, Extraction, Objective, Settings};
 
 /// What [`check`] found in a valid result.
 #[derive(Clone, Debug)]
@@ -69,14 +70,7 @@ pub fn check(
     let term = check_choices(&problem, &claim).map_err(invalid)?;
 
     let (graph, objective) = (&problem.graph, claim.objective);
-    let cost = match objective {
-        Objective::Dag => term.dag_cost(graph),
-        Objective::Tree => term.tree_cost(graph),
-        Objective::Depth => term.depth_cost(graph),
-    };
-    if !cost.is_finite() {
-        return Err(Error::Overflow { objective });
-    }
+    let cost = Extraction::new(egraph, graph, &term, objective, Proof::None)?.cost;
     check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
     Ok(Checked {
         objective,

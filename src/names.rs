@@ -1,6 +1,7 @@
 //! Many short strings in one allocation, their canonical order, and a hash index over them.
 
 use std::cmp::Ordering;
+use std::collections::TryReserveError;
 use std::hash::{BuildHasher, Hasher};
 
 use hashbrown::hash_table::Entry;
@@ -27,6 +28,12 @@ impl Names {
     pub fn push(&mut self, name: &str) {
         self.text.push_str(name);
         self.offsets.push(self.text.len() as u32);
+    }
+
+    /// Makes room for half as many names again, if there is memory for that.
+    pub fn try_grow(&mut self) -> Result<(), TryReserveError> {
+        self.text.try_reserve(self.text.len() / 2)?;
+        self.offsets.try_reserve(self.offsets.len() / 2)
     }
 
     #[inline]

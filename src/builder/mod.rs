@@ -2,6 +2,8 @@
 
 mod link;
 
+use std::collections::TryReserveError;
+
 use crate::names::{Index, Names, equal, quoted};
 use crate::read::limits::{MAX_EDGES, MAX_NAME_BYTES, MAX_NODES, size};
 use crate::{EGraph, Error, Settings};
@@ -153,13 +155,33 @@ impl Builder {
         Err(format!("the e-graph is over the limit of {limit}"))
     }
 
-    /// Call after each node of a stream, so that one that repeats itself for ever is refused early.
+    /// Call after each node of a stream, so that one without end is refused and does not abort.
     #[inline]
-    pub(crate) fn check_growth(&self) -> Result<(), String> {
-        if self.nodes.len() == 1 << 22 {
+    pub(crate) fn check_growth(&mut self) -> Result<(), String> {
+        let count = self.nodes.len();
+        // Repeated ids are otherwise found only at the end.
+        if count == 1 << 22 {
             self.index_nodes()?;
         }
+        if count.is_multiple_of(1 << 16) {
+            let full = |_| format!("out of memory after {count} nodes; allow the process more");
+            self.try_grow().map_err(full)?;
+        }
         self.check_size()
+    }
+
+    fn try_grow(&mut self) -> Result<(), TryReserveError> {
+        self.nodes.try_reserve(self.nodes.len() / 2)?;
+        self.subsumed.try_reserve(self.subsumed.len() / 2)?;
+        self.child_is_class
+            .try_reserve(self.child_is_class.len() / 2)?;
+        let names = [
+            &mut self.node_ids,
+            &mut self.ops,
+            &mut self.runs,
+            &mut self.children,
+        ];
+        names.into_iter().try_for_each(Names::try_grow)
     }
 
     fn index_nodes(&self) -> Result<Index<'_>, String> {

@@ -1,8 +1,8 @@
 //! What an input may hold. `docs/input.md` states the same figures.
 
-pub(crate) const MAX_NODES: usize = 100_000_000;
+pub(crate) const MAX_NODES: usize = 50_000_000;
 /// Children of all nodes together.
-pub(crate) const MAX_EDGES: usize = 400_000_000;
+pub(crate) const MAX_EDGES: usize = 200_000_000;
 /// Children of one node, and roots.
 pub(crate) const MAX_LIST: usize = 10_000_000;
 /// All ids and ops together, each time that they are written.

@@ -1,13 +1,18 @@
 //! Inputs that are very deep, very large or endless.
 
 use std::io::Write;
+use std::iter::repeat;
 
 use crate::util::{Dir, EBOOST, Run, graph, gzip};
 
-/// Feeds `head` and then `body` for ever to a run that has 2 GB and a minute of processor time.
-fn feed_for_ever(head: &[u8], body: &[u8], threads: &str) -> Run {
+/// Feeds `head` and then blocks without end to a run that has 500 MB and a minute of processor time.
+fn feed_for_ever(
+    head: &[u8],
+    mut blocks: impl Iterator<Item = impl AsRef<[u8]>>,
+    threads: &str,
+) -> Run {
     let dir = Dir::new();
-    let capped = r#"ulimit -v 2000000 -t 60; exec "$0" extract - --threads "$1""#;
+    let capped = r#"ulimit -v 500000 -t 60; exec "$0" extract - --threads "$1""#;
     let mut child = dir
         .command("bash")
         .args(["-c", capped, EBOOST, threads])
@@ -15,15 +20,24 @@ fn feed_for_ever(head: &[u8], body: &[u8], threads: &str) -> Run {
         .unwrap();
     let mut stdin = child.stdin.take().unwrap();
     stdin.write_all(head).unwrap();
-    while stdin.write_all(body).is_ok() {}
+    blocks.any(|block| stdin.write_all(block.as_ref()).is_err());
     Run::wait(child)
+}
+
+#[test]
+fn endless_distinct_nodes_are_refused_when_memory_runs_out() {
+    let op = "f".repeat(500);
+    let node = |id: u64| format!(r#""{id}": {{"eclass": 0, "op": "{op}"}},"#);
+    feed_for_ever(br#"{"nodes": {"#, (0..).map(node), "1")
+        .exits(2)
+        .says("out of memory after");
 }
 
 #[test]
 fn an_endless_gzip_is_refused() {
     let (head, body) = (gzip(r#"{"nodes": {"#), gzip(" ".repeat(1 << 20)));
     for threads in ["1", "2"] {
-        feed_for_ever(&head, &body, threads)
+        feed_for_ever(&head, repeat(&body), threads)
             .exits(2)
             .says("expands past the limit");
     }
@@ -50,7 +64,7 @@ fn an_endless_text_is_refused() {
             r#"two nodes have the id "a""#,
         ),
     ] {
-        feed_for_ever(head.as_bytes(), body.repeat(1 << 16).as_bytes(), "1")
+        feed_for_ever(head.as_bytes(), repeat(&body.repeat(1 << 16)), "1")
             .exits(2)
             .says(words);
     }

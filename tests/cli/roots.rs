@@ -118,9 +118,9 @@ fn placeholders_and_unknown_ops_get_a_warning() {
         .says("warning")
         .says("truncated");
     Dir::with_case("excluded-op.json")
-        .run("extract g.json --exclude-op hlper")
+        .run("extract g.json --exclude-op ->")
         .ok()
-        .says("hlper");
+        .says(r#"excluded op "->""#);
 }
 
 const EGGLOG: &str = r#"

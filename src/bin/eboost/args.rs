@@ -85,7 +85,7 @@ pub struct GraphArgs {
     #[arg(
         long = "exclude-op",
         value_name = "OP",
-        allow_negative_numbers = true,
+        allow_hyphen_values = true,
         help_heading = "E-graph"
     )]
     exclude_ops: Vec<String>,
