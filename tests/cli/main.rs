@@ -1,6 +1,7 @@
 //! Tests of the real binary, one module per topic.
 
 mod cases;
+mod bundle;
 mod check;
 mod decode;
 mod input;
@@ -13,4 +14,5 @@ mod round_trip;
 mod signals;
 mod small;
 mod usage;
+mod solvers;
 mod util;

@@ -7,36 +7,27 @@ mod group;
 #[cfg(unix)]
 mod run;
 
-use eboost_formats::{ModelFormat, Solver};
-
 #[cfg(unix)]
 pub(crate) use run::{discover, solve};
 
 /// The name and text of the scripts that run any solver on a model's files, without this crate.
 ///
-/// They go in one folder. `solve.sh` is the one to call, and its first lines say how.
+/// They go in one folder. `solve.sh` is the one to call, and its first lines say how. Models
+/// and starts are in the solver's own formats: see [`eboost_formats::ModelFormat::for_solver`].
 pub const SCRIPTS: [(&str, &str); 2] = [
     ("solve.sh", include_str!("solve.sh")),
     ("solve.py", include_str!("solve.py")),
 ];
 
-/// The format in which [`SCRIPTS`] expect the model for `solver`.
-pub fn model_format(solver: Solver) -> ModelFormat {
-    match solver {
-        Solver::CpSat => ModelFormat::CpSat,
-        _ => ModelFormat::Mps,
-    }
-}
-
 #[cfg(not(unix))]
-pub(crate) fn discover(solver: Solver) -> Result<String, crate::Error> {
+pub(crate) fn discover(solver: eboost_formats::Solver) -> Result<String, crate::Error> {
     let detail = "running a solver needs a Unix system; use compile and decode".to_owned();
     Err(crate::Error::Failed { solver, detail })
 }
 
 #[cfg(not(unix))]
 pub(crate) fn solve(
-    solver: Solver,
+    solver: eboost_formats::Solver,
     _: &eboost_formats::Model,
     _: &[f64],
     _: &crate::Options,

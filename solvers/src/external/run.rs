@@ -10,9 +10,9 @@ use eboost_formats::{Model, ModelFormat, Solver, StartFormat, Status};
 use eboost_formats::{read_solutions, write_model, write_start};
 use tempfile::TempDir;
 
+use super::SCRIPTS;
 use super::diagnosis::{diagnose, last_lines, printable};
 use super::group::Group;
-use super::{SCRIPTS, model_format};
 use crate::options::is_past;
 use crate::outcome::rounded;
 use crate::{Error, Options, Outcome};
@@ -64,10 +64,12 @@ pub(crate) fn solve(
         options.threads.max(1).to_string(),
         options.small_seed().to_string(),
     ])?;
-    match File::open(run.path("run.sol")) {
-        Ok(file) => read_outcome(model, file).map_err(|detail| run.failed(printable(&detail))),
-        Err(_) if matches!(ending, Ending::Stopped) => Ok(Outcome::NOTHING),
-        Err(_) => Err(run.failure(ending)),
+    let answer = File::open(run.path("run.sol")).map(|file| read_outcome(model, file));
+    match (answer, ending) {
+        (Ok(Ok(outcome)), _) => Ok(outcome),
+        (_, Ending::Stopped) => Ok(Outcome::NOTHING),
+        (Ok(Err(detail)), Ending::Exited(_)) => Err(run.failed(printable(&detail))),
+        _ => Err(run.failure(ending)),
     }
 }
 
@@ -137,7 +139,7 @@ impl<'a> Run<'a> {
             let file = File::create(self.path(name))?;
             io::Result::Ok(BufWriter::with_capacity(1 << 16, Input { file, run: self }))
         };
-        let format = model_format(self.solver);
+        let format = ModelFormat::for_solver(self.solver);
         let model_file = format!("model.{}", format.extension());
         let mut writer = create(&model_file)?;
         write_model(model, format, start, &mut writer)?;

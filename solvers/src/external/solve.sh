@@ -52,10 +52,12 @@ if [ $# = 1 ]; then
 fi
 model=$2 start=$3 name=$4 seconds=$5 threads=$6 seed=$7
 
+# Unfinished files are hidden, so that they are not taken for solutions.
+hidden=${name%"${name##*/}"}.${name##*/}
+part=$hidden.sol
 # Gurobi takes the format from the extension, and only its JSON has a status and a bound.
-part=$name.part
-[ "$solver" = gurobi ] && part=$name.part.json
-rm -f "$part" "$name.sol"
+[ "$solver" = gurobi ] && part=$hidden.json
+rm -f "$part"
 
 run() {
     case $route in
@@ -79,8 +81,8 @@ run() {
     highs)
         printf '%s\n' "mip_rel_gap = 0" "mip_abs_gap = 0" "threads = $threads" \
             "random_seed = $seed" ${seconds:+"time_limit = $seconds"} "log_file = /dev/null" \
-            >"$name.options"
-        "$program" "$model" --options_file "$name.options" \
+            >"$hidden.options"
+        "$program" "$model" --options_file "$hidden.options" \
             ${start:+--read_solution_file "$start"} --solution_file "$part"
         ;;
     cbc)
@@ -101,7 +103,6 @@ bound() {
         route == "scip" && /^Dual Bound +:/ { bound = $4 }
         route == "highs" && /^ +Status +Optimal/ { optimal = 1 }
         route == "highs" && /^ +Dual bound +-?[0-9]/ { bound = optimal ? $3 : lowered($3, 0) }
-        route == "cplex" && /^MIP - Integer optimal solution/ { bound = $NF }
         route == "cplex" && /^Current MIP best bound =/ { bound = lowered($6, 0) }
         route == "cbc" && /^Result - Optimal solution found$/ { optimal = 1 }
         route == "cbc" && /^Objective value:/ && optimal { proved = $3 }
@@ -118,10 +119,10 @@ trap 'stopped=1' INT TERM
 run >"$name.log" 2>&1 </dev/null
 code=$?
 trap '' INT TERM
-rm -f "$name.options"
+rm -f "$hidden.options"
 
 # Exit codes say little: HiGHS gives 1 at its time limit, and CBC gives 0 after a failed read.
-if [ ! -s "$part" ] || [ "$code" -gt 1 ]; then
+if [ ! -s "$part" ] || { [ "$code" -gt 1 ] && [ -z "$stopped" ]; }; then
     rm -f "$part"
     [ "$code" = 0 ] && echo "$solver wrote no solution" >&2 && exit 1
     exit "$code"

@@ -46,6 +46,7 @@ pub enum Command {
     Decode(crate::decode::Decode),
     Check(crate::check::Check),
     Info(crate::info::Info),
+    Solvers(crate::solvers::Solvers),
     /// Print a completion script for a shell
     #[command(after_help = "\
 Examples:
@@ -138,7 +139,7 @@ impl SearchArgs {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text
         .parse()
         .ok()

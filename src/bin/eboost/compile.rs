@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueHint};
-use eboost::{Compiled, Formulation, ModelFormat, Solver, StartFormat, Status, Theta};
+use eboost::{Compiled, Formulation, ModelFormat, Settings, Solver, StartFormat, Status, Theta};
 
 use crate::args::{self, GraphArgs, SearchArgs};
+use crate::bundle::{Bundle, BundleArgs};
 use crate::output::{self, Plan};
 use crate::session::Session;
 use crate::{next_step, terminal};
@@ -18,43 +19,71 @@ Examples:
   eboost compile g.json -o g.mps --start g.mst                  For Gurobi
   eboost compile g.json -o g.lp.gz --start g.mst --solver cplex
   eboost compile g.json -o g.pb.txt --theta off                 For CP-SAT, and for a proof
-  eboost compile g.json -o g.lp --greedy --formulation classic  The paper's pipeline")]
+  eboost compile g.json -o g.lp --greedy --formulation classic  The paper's pipeline
+  eboost compile g.json --bundle runs --theta 1.25,2,off --seeds 4 --solver gurobi")]
 pub struct Compile {
     #[command(flatten)]
     graph: GraphArgs,
     /// Write the model as .mps, .lp or .pb.txt (CP-SAT), also with .gz, and its map as .eboost
-    #[arg(short, long, value_name = "MODEL", value_hint = ValueHint::FilePath)]
-    output: PathBuf,
+    #[arg(short, long, value_name = "MODEL", value_hint = ValueHint::FilePath,
+        required_unless_present = "bundle")]
+    output: Option<PathBuf>,
     /// Write the best term found as a MIP start
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     start: Option<PathBuf>,
     /// Write the start in this solver's dialect [default: .mst for Gurobi; .sol for Gurobi, SCIP
-    /// and HiGHS]
+    /// and HiGHS], or make the bundle for it [default: scip]
     #[arg(long, value_name = "NAME", value_parser = args::solver())]
     solver: Option<Solver>,
-    /// Keep the nodes within this factor of their class's cheapest, or with off all of them
-    #[arg(long, default_value = "1.25", value_parser = args::theta, allow_negative_numbers = true)]
-    theta: Theta,
+    /// Keep the nodes within this factor of their class's cheapest, or with off all of them; a
+    /// bundle takes several, with commas between
+    #[arg(long, default_value = "1.25", value_parser = args::theta, allow_negative_numbers = true,
+        value_delimiter = ',')]
+    theta: Vec<Theta>,
     /// The form of the model: small and strong, or the paper's
     #[arg(long, default_value = "tight", value_parser = args::formulation())]
     formulation: Formulation,
     #[command(flatten)]
     search: SearchArgs,
+    #[command(flatten)]
+    cluster: BundleArgs,
 }
 
 impl Compile {
     pub fn run(self, session: &mut Session) -> Result<()> {
         let mut settings = self.graph.settings();
         self.search.apply(&mut settings);
-        settings.theta = self.theta;
         settings.formulation = self.formulation;
-        let format = self.model_format()?;
+        let mut thetas = Vec::new();
+        for &theta in &self.theta {
+            if !thetas.contains(&theta) {
+                thetas.push(theta);
+            }
+        }
+        if let Some(folder) = &self.cluster.bundle {
+            let bundle = Bundle {
+                folder,
+                solver: self.solver.unwrap_or_default(),
+                thetas: &thetas,
+                args: &self.cluster,
+            };
+            return bundle.write(&self.graph.graph, settings, session);
+        }
+        let (Some(path), &[theta]) = (&self.output, &thetas[..]) else {
+            bail!("one model has one theta; for several, use --bundle in place of --output");
+        };
+        settings.theta = theta;
+        self.write_one(path, settings, session)
+    }
+
+    fn write_one(&self, path: &Path, mut settings: Settings, session: &mut Session) -> Result<()> {
+        let format = self.model_format(path)?;
         let (solver, dialect) = self.solver_and_dialect(format);
-        let map_path = sibling(&self.output, format, "eboost");
+        let map_path = sibling(path, format, "eboost");
 
         let mut plan = Plan::default();
         plan.input(&self.graph.graph);
-        let model = plan.output("the model", &self.output)?;
+        let model = plan.output("the model", path)?;
         let start = plan.optional("the start", &self.start)?;
         let map = plan.output("the map", &map_path)?;
 
@@ -62,10 +91,7 @@ impl Compile {
         let compiled = eboost::compile(&egraph, &settings)?;
         session.end(compiled.incumbent());
         let replaces_map = map_path.is_file() && !compiled.matches_map(&map_path);
-        // The writers run on rayon's global pool.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0));
-        pool.build_global()
-            .context("cannot start the worker threads")?;
+        start_writers(&settings)?;
         session.time("write", || {
             let mut files = vec![map.stage(|out| compiled.write_map(out))?];
             if let Some(start) = &start {
@@ -76,24 +102,19 @@ impl Compile {
             output::commit(files)
         })?;
         if replaces_map {
-            self.warn_of_orphans(format, &map_path);
+            Self::warn_of_orphans(path, format, &map_path);
         }
 
-        summarise(&self.output, &compiled);
-        let solution = |extension: &str| sibling(&self.output, format, extension);
-        next_step::print(
-            solver,
-            format,
-            &self.output,
-            self.start.as_deref(),
-            solution,
-        );
+        summarise_start(&compiled);
+        summarise_model(path, &compiled);
+        let solution = |extension: &str| sibling(path, format, extension);
+        next_step::print(solver, format, path, self.start.as_deref(), solution);
         Ok(())
     }
 
-    fn model_format(&self) -> Result<ModelFormat> {
-        let model = self.output.display();
-        let format = ModelFormat::from_path(&self.output).with_context(|| {
+    fn model_format(&self, path: &Path) -> Result<ModelFormat> {
+        let model = path.display();
+        let format = ModelFormat::from_path(path).with_context(|| {
             format!(
                 "{model} names no model format; end it in .mps, .lp or .pb.txt, and perhaps .gz"
             )
@@ -123,15 +144,15 @@ impl Compile {
     }
 
     /// Models that differ only in their extension share the name of their map.
-    fn warn_of_orphans(&self, format: ModelFormat, map: &Path) {
+    fn warn_of_orphans(path: &Path, format: ModelFormat, map: &Path) {
         for extension in ["mps", "mps.gz", "lp", "lp.gz", "pb.txt", "pb.txt.gz"] {
-            let other = sibling(&self.output, format, extension);
-            if other != self.output && other.is_file() {
+            let other = sibling(path, format, extension);
+            if other != path && other.is_file() {
                 terminal::warn(format_args!(
                     "{} now belongs to {}, and no longer decodes solutions of {}; give different \
                      models different names",
                     map.display(),
-                    self.output.display(),
+                    path.display(),
                     other.display()
                 ));
             }
@@ -151,8 +172,15 @@ fn sibling(model: &Path, format: ModelFormat, extension: &str) -> PathBuf {
     stem.with_added_extension(extension)
 }
 
-pub fn summarise(model: &Path, compiled: &Compiled) {
-    let (size, start) = (compiled.size(), compiled.incumbent());
+/// The writers run on rayon's global pool.
+pub fn start_writers(settings: &Settings) -> Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0));
+    pool.build_global()
+        .context("cannot start the worker threads")
+}
+
+pub fn summarise_start(compiled: &Compiled) {
+    let start = compiled.incumbent();
     let standing = terminal::standing(start.cost, start.lower_bound, start.gap());
     let proved = start.status == Status::Optimal;
     let note = if proved {
@@ -161,6 +189,11 @@ pub fn summarise(model: &Path, compiled: &Compiled) {
         ""
     };
     terminal::say(format_args!("start: {}, {standing}{note}", start.status));
+}
+
+pub fn summarise_model(model: &Path, compiled: &Compiled) {
+    let size = compiled.size();
+    let proved = compiled.incumbent().status == Status::Optimal;
     let share = 100.0 * size.pruned_nodes as f64 / size.core_nodes.max(1) as f64;
     terminal::say(format_args!(
         "nodes: {} in the e-graph, {} after the reductions, of which {} pruned ({share:.1}%){}",

@@ -1,6 +1,7 @@
 //! The `eboost` command: a thin layer on the library.
 
 mod args;
+mod bundle;
 mod check;
 mod compile;
 mod decode;
@@ -12,6 +13,7 @@ mod report;
 mod session;
 mod signals;
 mod solve;
+mod solvers;
 mod terminal;
 
 use std::process::ExitCode;
@@ -54,6 +56,7 @@ fn run(command: Command, session: &mut Session) -> Result<()> {
         Command::Decode(args) => args.run(session),
         Command::Check(args) => args.run(session),
         Command::Info(args) => args.run(session),
+        Command::Solvers(args) => args.run(),
         Command::Completions { shell } => args::write_completions(shell),
     }
 }

@@ -39,6 +39,19 @@ pub fn print(
     ));
 }
 
+pub fn print_for_bundle(folder: &Path, tasks: u64) {
+    let inside = |name: &str| argument(&folder.join(name));
+    let steps = [
+        line(&[inside("run.sh")]),
+        line(&["sbatch".into(), inside("job.sbatch")]),
+        line(&["eboost".into(), "decode".into(), argument(folder)]),
+    ];
+    let ([here, cluster, decode], s) = (steps, if tasks == 1 { "" } else { "s" });
+    terminal::say(format_args!(
+        "next, for {tasks} task{s}, one of:\n  {here}\n  {cluster}\nand then:\n  {decode}"
+    ));
+}
+
 fn command(
     solver: Solver,
     format: ModelFormat,
