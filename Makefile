@@ -1,31 +1,60 @@
 # Downloads go to .deps/. Every path here is relative, so the checkout may have spaces in its name.
-CARGO ?= cargo
 PYTHON := .deps/venv/bin/python
+FUZZ := --manifest-path fuzz/Cargo.toml
 
-.PHONY: build run test lint setup scip clean
+PREFIX ?= $(or $(prefix),$(HOME)/.local)
+export PREFIX DESTDIR
+
+.PHONY: build run test lint bench slurm-test fuzz install uninstall dist setup scip clean
 .NOTPARALLEL:
 
 # target/release/eboost, with SCIP.
 build: scip
-	$(CARGO) build --release --features scip --target-dir target
+	cargo build --release --features scip --target-dir target
 
 run: build
 	target/release/eboost solve examples/shared-negation.json
 
-# The second run covers what a build without SCIP does in its place.
-test: setup
-	$(CARGO) test --workspace --all-features
-	$(CARGO) test --package eboost-solvers
+# The second run has no SCIP built in. The third builds the fuzz targets and replays their inputs.
+test: setup fuzz/Cargo.lock
+	cargo test --workspace --all-features
+	cargo test --package eboost-solvers
+	cargo test $(FUZZ) --target-dir target
 
-lint: scip
+lint: scip fuzz/Cargo.lock
 	scripts/need.sh lint
-	$(CARGO) fmt --all --check
-	$(CARGO) clippy --workspace --all-targets --all-features -- -D warnings
-	$(CARGO) clippy --workspace --all-targets -- -D warnings
+	cargo fmt --all --check
+	cargo fmt $(FUZZ) --check
+	cargo clippy --workspace --all-targets --all-features -- -D warnings
+	cargo clippy --workspace --all-targets -- -D warnings
+	cargo clippy $(FUZZ) --target-dir target --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' cargo doc --workspace --all-features --no-deps
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
-	.deps/venv/bin/shellcheck .ci/run scripts/*.sh
+	.deps/venv/bin/shellcheck .ci/run scripts/*.sh solvers/src/external/*.sh \
+		src/bin/eboost/bundle/run.sh src/bin/eboost/bundle/job.sbatch
+
+# Without ARGS, it prints its help.
+bench: scip
+	cargo bench --bench compare --features scip -- $(ARGS)
+
+# Needs root.
+slurm-test:
+	scripts/need.sh slurm cbc
+	cargo build --target-dir target
+	scripts/slurm-test.sh target/debug/eboost
+
+# make fuzz [TARGETS="json map"] [SECONDS=600]
+fuzz: fuzz/Cargo.lock
+	scripts/need.sh fuzz
+	scripts/fuzz.sh $(or $(SECONDS),600) $(TARGETS)
+
+install dist: build
+	@$(PYTHON) scripts/package.py $@
+
+uninstall:
+	@python3 scripts/package.py $@
 
 # All that the tests need. After this, plain `cargo test --all-features` works too.
 setup: scip
@@ -35,5 +64,9 @@ scip:
 	@scripts/need.sh python
 	@$(PYTHON) scripts/fetch_scip.py
 
+# The fuzz targets get the workspace's versions, and so share its compiled dependencies.
+fuzz/Cargo.lock: Cargo.lock
+	cp Cargo.lock $@
+
 clean:
-	rm -rf target .deps .cargo/config.toml
+	rm -rf target fuzz/target .deps .cargo/config.toml

@@ -17,16 +17,18 @@ ROOT = Path(__file__).resolve().parent.parent
 PIN = ROOT / "scripts" / "requirements-scip.txt"
 DEPS = (ROOT / ".deps").resolve()
 SCIP = DEPS / "scip"
+MACHINE = platform.machine()
+TARGET = f"{MACHINE}-unknown-linux-gnu"
 BINDINGS = {"x86_64": "linux.rs", "aarch64": "linux-arm.rs"}
 HEADER = "# Written by scripts/fetch_scip.py, which undoes any edit.\n"
 
 
-def unpack_libraries(machine: str, lib: Path) -> None:
+def unpack_libraries(lib: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         # Only the wheel's C libraries are used, so one Python version serves every user.
         download = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps"]
         download += ["--only-binary=:all:", "--python-version=3.11"]
-        download += [f"--platform=manylinux_2_28_{machine}", "--require-hashes"]
+        download += [f"--platform=manylinux_2_28_{MACHINE}", "--require-hashes"]
         subprocess.run([*download, "--requirement", str(PIN), "--dest", folder], check=True)
         with zipfile.ZipFile(next(Path(folder).glob("*.whl"))) as wheel:
             for entry in wheel.infolist():
@@ -35,22 +37,23 @@ def unpack_libraries(machine: str, lib: Path) -> None:
     (lib / "libscip.so").symlink_to(next(lib.glob("libscip-*")).name)
 
 
-def shipped_bindings(machine: str, target: str) -> Path:
-    command = ["cargo", "metadata", "--format-version=1", "--features=scip"]
-    metadata = subprocess.check_output([*command, f"--filter-platform={target}"], cwd=ROOT)
-    crate = next(p for p in json.loads(metadata)["packages"] if p["name"] == "scip-sys")
-    return Path(crate["manifest_path"]).parent / "src" / "bindings" / BINDINGS[machine]
+def crate_folders(project: Path, *options: str) -> dict[tuple[str, str], Path]:
+    """Where cargo has unpacked each name and version that a project depends on."""
+    command = ["cargo", "metadata", "--format-version=1", f"--filter-platform={TARGET}", *options]
+    crates = json.loads(subprocess.check_output(command, cwd=project))["packages"]
+    return {(c["name"], c["version"]): Path(c["manifest_path"]).parent for c in crates}
 
 
-def fetch(machine: str, target: str) -> None:
+def fetch() -> None:
     stamp = SCIP / PIN.name
     if stamp.exists() and stamp.read_bytes() == PIN.read_bytes():
         return
     print("Fetching SCIP", file=sys.stderr)
     shutil.rmtree(SCIP, ignore_errors=True)
     (SCIP / "lib").mkdir(parents=True)
-    unpack_libraries(machine, SCIP / "lib")
-    shutil.copyfile(shipped_bindings(machine, target), SCIP / "bindings.rs")
+    unpack_libraries(SCIP / "lib")
+    crate = crate_folders(ROOT, "--features=scip")["scip-sys", "0.1.28"]
+    shutil.copyfile(crate / "src" / "bindings" / BINDINGS[MACHINE], SCIP / "bindings.rs")
     shutil.copyfile(PIN, stamp)
 
 
@@ -58,9 +61,9 @@ def quoted(path: Path) -> str:
     return json.dumps(str(path), ensure_ascii=False)
 
 
-def configure_cargo(target: str) -> None:
+def configure_cargo() -> None:
     text = f"""{HEADER}
-[target.{target}.scip]
+[target.{TARGET}.scip]
 rustc-link-lib = ["scip"]
 rustc-link-search = [{quoted(SCIP / "lib")}]
 rustc-env = {{ OUT_DIR = {quoted(SCIP)} }}
@@ -77,16 +80,14 @@ EBOOST_PYTHON = {quoted(DEPS / "venv" / "bin" / "python")}
 
 
 def main() -> None:
-    machine = platform.machine()
-    if sys.platform != "linux" or machine not in BINDINGS:
+    if sys.platform != "linux" or MACHINE not in BINDINGS:
         sys.exit(
             "error: SCIP is fetched only for Linux on x86-64 and AArch64. Build without it:\n"
             "    cargo install --locked --path .\n"
             "`eboost solve` then runs the `scip` program or the Python package `pyscipopt`."
         )
-    target = f"{machine}-unknown-linux-gnu"
-    fetch(machine, target)
-    configure_cargo(target)
+    fetch()
+    configure_cargo()
 
 
 if __name__ == "__main__":

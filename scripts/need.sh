@@ -1,6 +1,6 @@
 #!/bin/sh
-# Installs what is missing of: python, cbc, abc, slurm (Debian packages), and test, lint (the pinned
-# Python packages, into .deps/venv).
+# Installs what is missing of: python, cbc, abc, slurm (Debian packages); test, lint (the pinned
+# Python packages, into .deps/venv); fuzz (cargo-fuzz).
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -39,6 +39,7 @@ for need; do
     cbc) command -v cbc >/dev/null || debian coinor-cbc ;;
     abc) command -v berkeley-abc >/dev/null || debian berkeley-abc ;;
     slurm) PATH=$PATH:/usr/sbin command -v slurmctld >/dev/null || debian slurm-wlm ;;
+    fuzz) cargo fuzz --version >/dev/null 2>&1 || cargo install --locked cargo-fuzz@0.13.2 ;;
     *)
         echo "error: nothing is known of '$need'" >&2
         exit 2
