@@ -9,7 +9,9 @@ cd "$(dirname "$0")/.."
 seconds=$1
 shift
 
-for target in ${*:-$(cargo fuzz list)}; do
+# shellcheck disable=SC2046 # one word a target
+[ $# = 0 ] && set -- $(cargo fuzz list)
+for target; do
     case $target in
     json) samples=tests/data/cases length=4096 ;;
     solutions) samples=formats/samples length=4096 ;;
