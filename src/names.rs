@@ -1,11 +1,7 @@
-//! Many short strings in one allocation, their canonical order, and a hash index over them.
+//! Many short strings in one allocation, their canonical order, and their form in messages.
 
 use std::cmp::Ordering;
 use std::collections::TryReserveError;
-use std::hash::{BuildHasher, Hasher};
-
-use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashTable};
 
 /// A list of strings. Its owner keeps [`Names::bytes`] below 4 GiB.
 #[derive(Clone, Debug)]
@@ -132,98 +128,6 @@ pub(crate) fn search<'a>(
     None
 }
 
-/// Finds the position of a name in constant time.
-///
-/// On a large graph every step of a look-up misses the cache. So names go through in batches, one
-/// step at a time, in loops short enough for the processor to overlap the misses.
-pub(crate) struct Index<'a> {
-    names: &'a Names,
-    table: HashTable<Slot>,
-    hasher: DefaultHashBuilder,
-    /// The first name that occurs a second time.
-    pub repeat: Option<&'a str>,
-}
-
-#[derive(Clone, Copy)]
-struct Slot {
-    /// More bits of the hash, which spare most visits to the text.
-    check: u32,
-    position: u32,
-}
-
-pub(crate) const BATCH: usize = 256;
-
-fn check(hash: u64) -> u32 {
-    (hash >> 25) as u32
-}
-
-impl<'a> Index<'a> {
-    pub fn new(names: &'a Names) -> Self {
-        let hasher = DefaultHashBuilder::default();
-        let mut table = HashTable::with_capacity(names.len());
-        let mut repeat = None;
-        let name = |slot: &Slot| names.get(slot.position as usize);
-        for first in (0..names.len()).step_by(BATCH) {
-            let hashes = hash_batch(&hasher, names, first);
-            for (position, hash) in (first..names.len()).zip(hashes) {
-                let new = Slot {
-                    check: check(hash),
-                    position: position as u32,
-                };
-                let same = |slot: &Slot| slot.check == new.check && name(slot) == name(&new);
-                match table.entry(hash, same, |slot| hash_of(&hasher, name(slot))) {
-                    Entry::Vacant(vacant) => drop(vacant.insert(new)),
-                    Entry::Occupied(_) => repeat = repeat.or(Some(name(&new))),
-                }
-            }
-        }
-        Self {
-            names,
-            table,
-            hasher,
-            repeat,
-        }
-    }
-
-    pub fn find(&self, name: &str) -> Option<u32> {
-        let hash = hash_of(&self.hasher, name);
-        let same = |slot: &Slot| {
-            slot.check == check(hash) && self.names.get(slot.position as usize) == name
-        };
-        self.table.find(hash, same).map(|slot| slot.position)
-    }
-
-    /// Looks up the batch of `wanted` that starts at `first`. Places past its end mean nothing.
-    pub fn find_batch(&self, wanted: &Names, first: usize) -> [Option<u32>; BATCH] {
-        let mut found = hash_batch(&self.hasher, wanted, first).map(|hash| {
-            let slot = self.table.find(hash, |slot| slot.check == check(hash));
-            slot.map(|slot| slot.position)
-        });
-        let candidates = found.map(|position| position.map(|at| self.names.get(at as usize)));
-        for ((found, candidate), at) in found.iter_mut().zip(candidates).zip(first..wanted.len()) {
-            if candidate.is_some_and(|candidate| !equal(candidate, wanted.get(at))) {
-                *found = self.find(wanted.get(at));
-            }
-        }
-        found
-    }
-}
-
-fn hash_batch(hasher: &DefaultHashBuilder, names: &Names, first: usize) -> [u64; BATCH] {
-    let mut hashes = [0; BATCH];
-    for (hash, at) in hashes.iter_mut().zip(first..names.len()) {
-        *hash = hash_of(hasher, names.get(at));
-    }
-    hashes
-}
-
-#[inline]
-fn hash_of(hasher: &DefaultHashBuilder, name: &str) -> u64 {
-    let mut state = hasher.build_hasher();
-    state.write(name.as_bytes());
-    state.finish()
-}
-
 /// A user's text as it appears in a message: quoted, escaped, and cut short if it is long.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(100) {
@@ -268,6 +172,5 @@ mod tests {
             assert_eq!(sorted.find_sorted(name), Some(rank as usize));
         }
         assert_eq!(sorted.find_sorted("8"), None);
-        assert_eq!(Index::new(&names).repeat, Some("10"));
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::OnceLock;
 use std::thread;
 
+use super::index::{BATCH, Index};
 use super::{Builder, Pending, PendingLabels};
 use crate::egraph::Labels;
 use crate::graph::{ClassId, Graph};
-use crate::names::{BATCH, Index, Names, canonical, quoted};
+use crate::names::{Names, canonical, quoted};
 use crate::{EGraph, Error, Settings};
 
 /// Below this many nodes, a second thread costs more than it saves.

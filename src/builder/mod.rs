@@ -1,10 +1,12 @@
 //! Collects nodes with string ids, in any order.
 
+mod index;
 mod link;
 
 use std::collections::TryReserveError;
 
-use crate::names::{Index, Names, equal, quoted};
+use self::index::Index;
+use crate::names::{Names, equal, quoted};
 use crate::read::limits::{MAX_EDGES, MAX_NAME_BYTES, MAX_NODES, size};
 use crate::{EGraph, Error, Settings};
 
