@@ -1,7 +1,7 @@
 //! Tests of the real binary, one module per topic.
 
-mod cases;
 mod bundle;
+mod cases;
 mod check;
 mod decode;
 mod input;
@@ -13,6 +13,6 @@ mod roots;
 mod round_trip;
 mod signals;
 mod small;
-mod usage;
 mod solvers;
+mod usage;
 mod util;
