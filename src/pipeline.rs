@@ -5,12 +5,13 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::extraction::Proof;
 use crate::graph::Selection;
 use crate::greedy::greedy;
+use crate::improve::{Budget, Improver};
 use crate::incumbent::Incumbent;
 use crate::monitor::{Monitor, Stage};
 use crate::problem::Problem;
 use crate::reduce::Reduction;
 use crate::verify::verify;
-use crate::{EGraph, Error, Extraction, Objective, Settings, improve, prune, tree};
+use crate::{EGraph, Error, Extraction, Objective, Settings, prune, tree};
 
 /// Finds a cheap extraction and a lower bound, with no solver.
 ///
@@ -31,7 +32,7 @@ use crate::{EGraph, Error, Extraction, Objective, Settings, improve, prune, tree
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     if settings.objective == Objective::Dag {
         let mut run = Run::start(egraph, settings, false)?;
-        run.improve(settings, run.monitor.remaining().is_some());
+        run.improve(settings, budget(settings), 0.2);
         return run.extraction();
     }
     settings.validate()?;
@@ -48,8 +49,13 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
 /// Everything up to pruning, for a model to be built from.
 pub(crate) fn prepare<'a>(egraph: &'a EGraph, settings: &Settings) -> Result<Run<'a>, Error> {
     let mut run = Run::start(egraph, settings, true)?;
-    run.improve(settings, run.monitor.remaining().is_some());
+    // Encoding and writing the model come out of the same time limit.
+    run.improve(settings, budget(settings), 3.0);
     Ok(run)
+}
+
+fn budget(settings: &Settings) -> Budget {
+    settings.time_limit.map_or(Budget::Work, |_| Budget::Time)
 }
 
 /// A run under the DAG cost.
@@ -80,7 +86,7 @@ impl<'a> Run<'a> {
         let problem = Problem::new(egraph, settings)?;
         let input = &problem.graph;
         let reduction = monitor
-            .stage(Stage::Reduce, || Reduction::new(input))
+            .stage(Stage::Reduce, || pool.install(|| Reduction::new(input)))
             .map_err(|root| problem.no_term(root))?;
 
         let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());
@@ -110,18 +116,16 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Search and bound, to the time limit if `timed`, and else on a work budget.
-    pub fn improve(&mut self, settings: &Settings, timed: bool) {
+    /// Search and bound. It leaves time for `reserve` times the reductions before the limit.
+    pub fn improve(&mut self, settings: &Settings, budget: Budget, reserve: f64) {
+        let improver = Improver {
+            input: &self.problem.graph,
+            pool: &self.pool,
+            monitor: &self.monitor,
+            reserve: self.monitor.time_of(Stage::Reduce).mul_f64(reserve),
+        };
         if !settings.greedy {
-            let input = &self.problem.graph;
-            improve::improve(
-                input,
-                &mut self.best,
-                settings.seed,
-                timed,
-                &self.pool,
-                &self.monitor,
-            );
+            improver.run(&mut self.best, budget, settings.seed);
         }
     }
 

@@ -113,3 +113,18 @@ pub(crate) fn depth_value(graph: &Graph, node: NodeId, values: &[f64]) -> f64 {
     let children = graph.children(node).iter().map(|&child| values[child]);
     graph.costs[node] + children.reduce(f64::max).unwrap_or(0.0)
 }
+
+/// Area flow, as in technology mapping: each child's value is split among its `users`.
+#[inline]
+pub(crate) fn flow_value(
+    graph: &Graph,
+    node: NodeId,
+    values: &[f64],
+    users: impl Fn(ClassId) -> f64,
+) -> f64 {
+    let shares = graph
+        .children(node)
+        .iter()
+        .map(|&child| values[child] / users(child));
+    graph.costs[node] + shares.sum::<f64>()
+}

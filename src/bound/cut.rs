@@ -1,4 +1,4 @@
-//! Finds one landmark: the nodes by which a term can first enter a zone around a root.
+//! Finds one landmark: the nodes by which a term can first enter a zone around a goal.
 
 use super::heights::Heights;
 use crate::graph::{ClassId, Graph, NodeId};
@@ -32,8 +32,9 @@ impl<'a> Cutter<'a> {
         }
     }
 
-    /// The root's height must be positive. Then every node of the landmark has a positive cost.
-    pub fn cut(&mut self, heights: &Heights, root: ClassId) -> &[NodeId] {
+    /// Every node of the landmark has a positive cost. `None` if the zone reaches a class that is
+    /// free to build.
+    pub fn cut(&mut self, heights: &Heights, goal: &[ClassId]) -> Option<&[NodeId]> {
         let graph = self.graph;
         if self.stamp > u32::MAX - 2 * MARKS {
             self.marks.fill(0);
@@ -42,22 +43,26 @@ impl<'a> Cutter<'a> {
         self.stamp += MARKS;
         self.zone.clear();
         self.cut.clear();
-        self.enter(root);
+        goal.iter().for_each(|&class| self.enter(class));
+        let mut floor = u64::MAX;
         let mut next = 0;
         while let Some(&class) = self.zone.get(next) {
             next += 1;
             self.work += 2 + 2 * graph.successors(class).len();
+            floor = floor.min(heights.of(class));
+            if floor == 0 {
+                return None;
+            }
             for node in graph.nodes_of(class) {
                 if !heights.is_free(node) {
                     self.cut.push(node);
                 } else if !self.needs_zone(node) {
-                    heights.supporter(node).inspect(|&child| self.enter(child));
+                    self.enter(heights.supporter(node)?);
                 }
             }
         }
 
         let mut cut = std::mem::take(&mut self.cut);
-        let floor = heights.of(root);
         cut.retain(|&node| {
             !self.needs_zone(node)
                 && heights
@@ -65,7 +70,7 @@ impl<'a> Cutter<'a> {
                     .is_none_or(|child| self.is_outside(heights, child, floor))
         });
         self.cut = cut;
-        &self.cut
+        Some(&self.cut)
     }
 
     fn enter(&mut self, class: ClassId) {

@@ -83,6 +83,15 @@ impl<'a> Heights<'a> {
             self.costs[node] -= least;
             self.update(node);
         }
+        least
+    }
+
+    /// Whether some heights are still too high, until `propagate` is called.
+    pub fn is_lagging(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
+    pub fn propagate(&mut self) {
         while let Some(class) = self.pop() {
             self.work += 4 + self.parents.of(class).len();
             for &node in self.parents.of(class) {
@@ -91,7 +100,6 @@ impl<'a> Heights<'a> {
                 }
             }
         }
-        least
     }
 
     /// For each node, the least remaining cost of a path from a root through it to a leaf.

@@ -4,6 +4,7 @@
 //! that much comes off each of its nodes, so any prefix of the landmarks gives a valid bound.
 
 mod cut;
+mod goals;
 mod heights;
 
 use std::cmp::Reverse;
@@ -14,6 +15,9 @@ use fastrand::Rng;
 use crate::graph::{ClassId, Graph, NodeId, Parents};
 use cut::Cutter;
 use heights::Heights;
+
+/// While updating the heights takes fewer steps than this, they follow every landmark.
+const EAGER_UPDATE: usize = 4000;
 
 pub(crate) struct Bound {
     pub value: f64,
@@ -64,13 +68,23 @@ pub(crate) fn bound(
 
     let mut heights = Heights::new(graph, parents, costs, priorities(graph, parents, draw));
     let mut cutter = Cutter::new(graph);
+    let goals = goals::goals(graph);
     // Small landmarks first: they take the least from the costs that later ones need.
-    let mut roots: BinaryHeap<_> = graph.roots.iter().map(|&root| Reverse((0, root))).collect();
-    let mut next_check = 0;
-    while let Some(Reverse((_, root))) = roots.pop() {
-        if heights.of(root) == 0 {
-            continue;
+    let mut queue: BinaryHeap<_> = (0..goals.len()).map(|goal| Reverse((0, goal))).collect();
+    let mut waiting = Vec::new();
+    let (mut next_check, mut next_update) = (0, 0);
+    loop {
+        // A landmark low in a deep graph lowers every height above it. So heights may lag, which
+        // can cost a landmark its strength but never its validity.
+        if cutter.work >= next_update || queue.is_empty() {
+            let before = heights.work;
+            heights.propagate();
+            next_update = cutter.work + (heights.work - before).saturating_sub(EAGER_UPDATE) / 2;
+            queue.extend(waiting.drain(..));
         }
+        let Some(Reverse((_, goal))) = queue.pop() else {
+            break;
+        };
         let work = heights.work + cutter.work;
         if work >= next_check {
             if work >= budget || stop() {
@@ -78,20 +92,29 @@ pub(crate) fn bound(
             }
             next_check = budget.min(work + 100_000);
         }
-        let cut = cutter.cut(&heights, root);
-        let size = cut.len();
-        if roots
-            .peek()
-            .is_none_or(|Reverse((next, _))| size <= next + next / 4)
-        {
-            paid += heights.pay(cut);
-            if let Some(left) = room.checked_sub(size) {
-                room = left;
-                landmarks.push(cut.to_vec());
+        match cutter.cut(&heights, &goals[goal]) {
+            Some(cut) => {
+                if queue
+                    .peek()
+                    .is_none_or(|Reverse((next, _))| cut.len() <= next + next / 4)
+                {
+                    paid += heights.pay(cut);
+                    if let Some(left) = room.checked_sub(cut.len()) {
+                        room = left;
+                        landmarks.push(cut.to_vec());
+                    }
+                }
+                queue.push(Reverse((cut.len(), goal)));
             }
+            None if heights.is_lagging()
+                && goals[goal].iter().all(|&class| heights.of(class) > 0) =>
+            {
+                waiting.push(Reverse((0, goal)))
+            }
+            None => {}
         }
-        roots.push(Reverse((size, root)));
     }
+    heights.propagate();
 
     // An extraction pays the landmarks, and on top what is left of its own nodes' costs.
     let total = |rest: u64| (i128::from(base) + i128::from(paid) + i128::from(rest)) as f64 / scale;

@@ -46,11 +46,19 @@ pub(super) struct Merged<'a> {
 pub(super) struct Merger<'a> {
     pub forest: Forest<'a>,
     costs: &'a Table,
+    /// For each class, the last merge that took it.
+    taken: Vec<u32>,
+    merges: u32,
 }
 
 impl<'a> Merger<'a> {
-    pub fn new(forest: Forest<'a>, costs: &'a Table) -> Self {
-        Self { forest, costs }
+    pub fn new(forest: Forest<'a>, costs: &'a Table, classes: usize) -> Self {
+        Self {
+            forest,
+            costs,
+            taken: vec![0; classes],
+            merges: 0,
+        }
     }
 
     pub fn contains<K: Key>(&self, set: &CostSet<'a, K>, class: ClassId) -> bool {
@@ -60,31 +68,34 @@ impl<'a> Merger<'a> {
 
     /// Leaves the union in `merged`, and returns its weight.
     #[inline]
-    pub fn merge<K: Key>(&mut self, sets: &[&CostSet<'a, K>], merged: &mut Merged<'a>) -> f64 {
+    pub fn merge<'s, K: Key + 's>(
+        &mut self,
+        sets: impl Iterator<Item = &'s CostSet<'a, K>> + Clone,
+        merged: &mut Merged<'a>,
+    ) -> f64
+    where
+        'a: 's,
+    {
         let trie = sets
-            .iter()
+            .clone()
             .fold(None, |all, set| self.forest.union(all, set.trie));
-        let rest = &mut merged.rest;
-        rest.clear();
+        let mut weight = trie::weight(trie);
+        // A pass merges at most twice a node, so this cannot wrap.
+        self.merges += 1;
+        merged.trie = trie;
+        merged.rest.clear();
         for set in sets {
-            let earlier = if sets.len() <= 4 { rest.len() } else { 0 };
             let shares_trie = trie::same(set.trie, trie);
             for class in set.inline.iter().map(|&key| key.into()) {
-                if !rest[..earlier].contains(&class)
+                if std::mem::replace(&mut self.taken[class as usize], self.merges) != self.merges
                     && (shares_trie || !self.forest.contains(trie, class))
                 {
-                    rest.push(class);
+                    merged.rest.push(class);
+                    weight += self.costs.get(class as usize);
                 }
             }
         }
-        if sets.len() > 4 {
-            rest.sort_unstable();
-            rest.dedup();
-        }
-        merged.trie = trie;
-        rest.iter().fold(trie::weight(trie), |total, &class| {
-            total + self.costs.get(class as usize)
-        })
+        weight
     }
 
     /// The set of `class`, given the union of its node's children. Its cost must be in the table.
@@ -101,7 +112,8 @@ impl<'a> Merger<'a> {
             merged.trie = self.forest.extend(merged.trie, &merged.rest);
             merged.rest.clear();
         }
-        let inline = merged.rest.iter().map(|&class| K::narrow(class)).collect();
+        let keys = std::array::from_fn(|at| K::narrow(merged.rest.get(at).copied().unwrap_or(0)));
+        let inline = SmallVec::from_buf_and_len(keys, merged.rest.len());
         CostSet {
             node,
             weight,

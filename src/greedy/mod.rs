@@ -1,8 +1,7 @@
 //! The parallel greedy engine: each class takes the node whose cost set weighs least.
 //!
-//! A node's cost is its own plus the weight of the union of its children's sets. A cheap ranking
-//! fixes the order in which classes are decided. Where that order hid a better node, the next
-//! pass takes its order from the costs just found.
+//! A node's cost is its own plus the weight of the union of its children's sets. A ranking by
+//! area flow fixes the order in which classes are decided, so each node is evaluated once.
 
 mod cost_set;
 mod pass;
@@ -14,13 +13,8 @@ use rayon::ThreadPool;
 
 use crate::graph::{Graph, NodeId, Parents, Selection};
 use crate::monitor::{Monitor, Stage};
-use crate::rank::{Ranking, tree_value};
+use crate::rank::{Ranking, flow_value};
 use crate::subgraph::Subgraph;
-use crate::verify::verify;
-
-/// Further passes run while all passes together stay below this many nodes.
-const REPEAT_NODES: usize = 50_000;
-const MAX_PASSES: usize = 4;
 
 pub(crate) struct Greedy {
     pub selection: Selection,
@@ -37,20 +31,13 @@ pub(crate) fn greedy(
     pool: &ThreadPool,
     monitor: &Monitor,
 ) -> Greedy {
-    let (
-        Subgraph {
-            graph,
-            origin,
-            components,
-        },
-        parents,
-        mut ranking,
-    ) = monitor.stage(Stage::Order, || {
+    let (Subgraph { graph, origin, .. }, ranking) = monitor.stage(Stage::Order, || {
         let part = Subgraph::new(input, keep);
         let parents = Parents::new(&part.graph);
-        let value = |node, values: &[f64]| tree_value(&part.graph, node, values);
+        let users = |class| parents.of(class).len() as f64;
+        let value = |node, flows: &[f64]| flow_value(&part.graph, node, flows, users);
         let ranking = Ranking::new(&part.graph, &parents, &part.components, value);
-        (part, parents, ranking)
+        (part, ranking)
     });
     monitor.stage(Stage::Greedy, || {
         let run = if graph.class_count() <= 1 << 16 {
@@ -58,41 +45,16 @@ pub(crate) fn greedy(
         } else {
             pass::run::<u32>
         };
-        let mut passes = (REPEAT_NODES / graph.node_count().max(1)).clamp(1, MAX_PASSES);
-        let mut best: Option<(f64, Selection)> = None;
-        let cost = |choice: &Selection| {
-            verify(&graph, choice).map_or(f64::INFINITY, |t| t.dag_cost(&graph))
-        };
-        let (choice, scores) = loop {
-            passes -= 1;
-            let pass = run(&graph, ranking, score_all || passes > 0, pool, monitor);
-            let again = passes > 0 && pass.improvable;
-            if !again && best.is_none() {
-                break (pass.choice, pass.scores);
-            }
-            let found = cost(&pass.choice);
-            let kept = best
-                .filter(|(least, _)| *least <= found)
-                .unwrap_or((found, pass.choice));
-            if !again {
-                break (kept.1, pass.scores);
-            }
-            best = Some(kept);
-            ranking = Ranking::new(&graph, &parents, &components, |node, _| pass.scores[node]);
-        };
-
-        let selection = Selection::of(input, choice.nodes().map(|node| origin[node]));
-        let mut all = Vec::new();
+        let found = run(&graph, ranking, score_all, pool, monitor);
+        let selection = Selection::of(input, found.selection.nodes().map(|node| origin[node]));
+        let mut scores = Vec::new();
         if score_all {
-            all.resize(input.node_count(), f64::NAN);
+            scores.resize(input.node_count(), f64::NAN);
             origin
                 .iter()
-                .zip(scores)
-                .for_each(|(&node, score)| all[node] = score);
+                .zip(found.scores)
+                .for_each(|(&node, score)| scores[node] = score);
         }
-        Greedy {
-            selection,
-            scores: all,
-        }
+        Greedy { selection, scores }
     })
 }

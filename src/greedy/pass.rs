@@ -8,8 +8,8 @@ use std::sync::OnceLock;
 use bumpalo_herd::Herd;
 use parking_lot::Mutex;
 use rayon::ThreadPool;
-use smallvec::SmallVec;
 
+use super::Greedy;
 use super::cost_set::{CostSet, Key, Merged, Merger};
 use super::schedule::Schedule;
 use super::table::Table;
@@ -25,17 +25,11 @@ const TRIE_ALLOWANCE: (usize, usize) = (4 << 20, 8);
 /// A worker is woken only for at least this many nodes.
 const NODES_PER_WORKER: usize = 4096;
 
-pub(super) struct Pass {
-    pub choice: Selection,
-    /// Each node's cost: infinite if it closes a cycle, NaN if it was not worked out.
-    pub scores: Vec<f64>,
-    /// A node that came too late in the order beats its class's choice.
-    pub improvable: bool,
-}
-
 struct Shared<'a, K> {
     graph: &'a Graph,
     schedule: &'a Schedule,
+    /// The ranking's choices, which win ties.
+    favourites: &'a Selection,
     costs: &'a Table,
     scores: &'a Table,
     sets: Vec<OnceLock<CostSet<'a, K>>>,
@@ -46,7 +40,6 @@ struct Worker<'a> {
     merger: Merger<'a>,
     best: Merged<'a>,
     trial: Merged<'a>,
-    improvable: bool,
 }
 
 /// Classes left over when time or memory runs out keep the ranking's choice.
@@ -56,7 +49,7 @@ pub(super) fn run<K: Key>(
     score_all: bool,
     pool: &ThreadPool,
     monitor: &Monitor,
-) -> Pass {
+) -> Greedy {
     let (schedule, (costs, scores)) = pool.join(
         || Schedule::new(graph, &ranking.order),
         || {
@@ -66,11 +59,12 @@ pub(super) fn run<K: Key>(
             )
         },
     );
-    let herd = Herd::new();
+    let (herd, classes) = (Herd::new(), graph.class_count());
     let sets = graph.classes().map(|_| OnceLock::new()).collect();
     let shared = Shared::<K> {
         graph,
         schedule: &schedule,
+        favourites: &ranking.choice,
         costs: &costs,
         scores: &scores,
         sets,
@@ -79,10 +73,9 @@ pub(super) fn run<K: Key>(
     let workers: Vec<_> = (0..count)
         .map(|_| {
             Mutex::new(Worker {
-                merger: Merger::new(Forest::new(herd.get(), &costs, graph.class_count()), &costs),
+                merger: Merger::new(Forest::new(herd.get(), &costs, classes), &costs, classes),
                 best: Merged::default(),
                 trial: Merged::default(),
-                improvable: false,
             })
         })
         .collect();
@@ -112,29 +105,18 @@ pub(super) fn run<K: Key>(
             used <= allowance && !monitor.should_stop()
         })
     };
-    let complete = sweep(false) && score_all && sweep(true);
+    if sweep(false) && score_all {
+        sweep(true);
+    }
 
-    let mut choice = ranking.choice;
+    let mut choice = ranking.choice.clone();
     for (class, set) in graph.classes().zip(&shared.sets) {
         set.get().inspect(|set| choice.set(class, set.node));
     }
-    let improvable = complete && workers.iter().any(|worker| worker.lock().improvable);
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "fresh {} nodes {} classes {} improvable {improvable}",
-            workers
-                .iter()
-                .map(|w| w.lock().merger.forest.fresh)
-                .sum::<usize>(),
-            graph.node_count(),
-            graph.class_count()
-        );
-    }
     drop((shared, workers));
-    Pass {
-        choice,
+    Greedy {
+        selection: choice,
         scores: scores.into_vec(),
-        improvable,
     }
 }
 
@@ -150,9 +132,11 @@ impl<'a, K: Key> Shared<'a, K> {
         let mut winner: Option<(NodeId, f64)> = None;
         for node in self.graph.nodes_of(class) {
             if self.schedule.is_forward(self.graph, node, class) {
-                let score = self.graph.costs[node] + merger.merge(&self.child_sets(node), trial);
+                let score = self.graph.costs[node] + merger.merge(self.child_sets(node), trial);
                 self.scores.set(node.index(), score);
-                if winner.is_none_or(|(_, least)| score < least) {
+                if winner.is_none_or(|(_, least)| {
+                    score < least || score == least && self.favourites.get(class) == Some(node)
+                }) {
                     winner = Some((node, score));
                     std::mem::swap(best, trial);
                 }
@@ -165,33 +149,26 @@ impl<'a, K: Key> Shared<'a, K> {
 
     /// Scores the nodes that `decide` had to skip, now that every set is known.
     fn score_late_nodes(&self, class: ClassId, worker: &mut Worker<'a>) {
-        let Worker {
-            merger,
-            trial,
-            improvable,
-            ..
-        } = worker;
+        let Worker { merger, trial, .. } = worker;
         for node in self.graph.nodes_of(class) {
             if self.scores.get(node.index()).is_nan() {
                 let sets = self.child_sets(node);
-                let score = if sets.iter().any(|set| merger.contains(set, class)) {
+                let score = if sets.clone().any(|set| merger.contains(set, class)) {
                     f64::INFINITY
                 } else {
-                    self.graph.costs[node] + merger.merge(&sets, trial)
+                    self.graph.costs[node] + merger.merge(sets, trial)
                 };
                 self.scores.set(node.index(), score);
-                *improvable |= score < self.set(class).weight;
             }
         }
     }
 
     #[inline]
-    fn child_sets(&self, node: NodeId) -> SmallVec<[&CostSet<'a, K>; 4]> {
+    fn child_sets(&self, node: NodeId) -> impl Iterator<Item = &CostSet<'a, K>> + Clone {
         self.graph
             .children(node)
             .iter()
             .map(|&child| self.set(child))
-            .collect()
     }
 
     /// Waits for another worker if need be. That takes microseconds, too short to sleep.

@@ -4,6 +4,7 @@
 //! weight. Nodes live in an arena for one pass, so sharing needs no reference counts.
 
 use bumpalo_herd::Member;
+use multiversion::multiversion;
 
 use super::table::Table;
 
@@ -61,7 +62,7 @@ pub(super) fn weight(trie: Trie) -> f64 {
 }
 
 pub(super) fn same<'a>(a: Trie<'a>, b: Trie<'a>) -> bool {
-    a.map(std::ptr::from_ref) == b.map(std::ptr::from_ref)
+    address(a) == address(b)
 }
 
 impl<'a> Forest<'a> {
@@ -71,7 +72,12 @@ impl<'a> Forest<'a> {
             arena,
             costs,
             height: bits.saturating_sub(CHUNK_BITS).div_ceil(FAN_BITS),
-            memos: vec![None; (classes / 16).next_power_of_two().clamp(64, 1 << 13)],
+            memos: vec![
+                None;
+                (classes / 16)
+                    .next_power_of_two()
+                    .clamp(64, 1 << crate::tune!("MEMO", 13) as u32)
+            ],
             fresh: 0,
         }
     }
@@ -96,72 +102,27 @@ impl<'a> Forest<'a> {
         let (Some(first), Some(second)) = (a, b) else {
             return a.or(b);
         };
-        let union = self.unite(first, second, 0, self.height);
+        if std::ptr::eq(first, second) {
+            return a;
+        }
+        let union = unite(self, first, second, 0, self.height);
         self.fresh += union.fresh as usize;
         Some(union.node)
     }
 
-    fn unite(&mut self, a: &'a Node<'a>, b: &'a Node<'a>, base: u32, height: u32) -> Union<'a> {
-        let mut union = Union {
-            node: a,
-            gain: 0.0,
-            fresh: 0,
-            is_first: true,
-            is_second: true,
+    #[inline(always)]
+    fn unite_chunks(&self, a: &'a Node<'a>, b: &'a Node<'a>, base: u32) -> Union<'a> {
+        let (Body::Chunk(first), Body::Chunk(second)) = (&a.body, &b.body) else {
+            unreachable!("all tries of a pass have one height");
         };
-        if std::ptr::eq(a, b) {
-            return union;
+        let mut union = Union::of(a);
+        (union.is_first, union.is_second) = covers(first, second);
+        if !union.is_first && !union.is_second {
+            union.gain = self.weigh(base, std::array::from_fn(|at| second[at] & !first[at]));
         }
-        let (firsts, seconds) = match (&a.body, &b.body) {
-            (Body::Branch(firsts), Body::Branch(seconds)) => (firsts, seconds),
-            (Body::Chunk(first), Body::Chunk(second)) => {
-                (union.is_first, union.is_second) = covers(first, second);
-                if !union.is_first && !union.is_second {
-                    union.gain =
-                        self.weigh(base, std::array::from_fn(|at| second[at] & !first[at]));
-                }
-                let words = || Body::Chunk(std::array::from_fn(|at| first[at] | second[at]));
-                return self.conclude(union, b, words);
-            }
-            _ => unreachable!("all tries of a pass have one height"),
-        };
-
-        let address = |node| std::ptr::from_ref(node) as u64;
-        let hash = (address(a) ^ address(b).rotate_left(21)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let line = (hash >> 40) as usize & (self.memos.len() - 1);
-        if let Some(Memo { operands, union }) = self.memos[line]
-            && std::ptr::eq(operands.0, a)
-            && std::ptr::eq(operands.1, b)
-        {
-            return union;
-        }
-
-        let mut children = *firsts;
-        for at in (0..FAN_OUT).filter(|&at| !same(firsts[at], seconds[at])) {
-            match (firsts[at], seconds[at]) {
-                (Some(first), Some(second)) => {
-                    let start = base + ((at as u32) << shift(height));
-                    let part = self.unite(first, second, start, height - 1);
-                    children[at] = Some(part.node);
-                    union.gain += part.gain;
-                    union.fresh += part.fresh;
-                    union.is_first &= part.is_first;
-                    union.is_second &= part.is_second;
-                }
-                (_, None) => union.is_second = false,
-                (None, second) => {
-                    children[at] = second;
-                    union.gain += weight(second);
-                    union.is_first = false;
-                }
-            }
-        }
-        let union = self.conclude(union, b, || Body::Branch(children));
-        self.memos[line] = Some(Memo {
-            operands: (a, b),
-            union,
-        });
-        union
+        self.conclude(union, b, || {
+            Body::Chunk(std::array::from_fn(|at| first[at] | second[at]))
+        })
     }
 
     /// Takes the first or the second operand if it holds the other, and else a new node.
@@ -188,6 +149,7 @@ impl<'a> Forest<'a> {
         union
     }
 
+    #[inline]
     fn weigh(&self, base: u32, words: Chunk) -> f64 {
         let mut total = 0.0;
         for (at, mut word) in words.into_iter().enumerate() {
@@ -237,6 +199,94 @@ impl<'a> Forest<'a> {
             body,
         }))
     }
+}
+
+/// Unites two distinct nodes whose classes start at `base`. A chunk, like a branch's eight
+/// pointers, is one 512-bit vector, so this is compiled for each width and picked at run time.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+bmi1+bmi2", "x86_64+avx2+bmi1+bmi2"))]
+fn unite<'a>(
+    forest: &mut Forest<'a>,
+    a: &'a Node<'a>,
+    b: &'a Node<'a>,
+    base: u32,
+    height: u32,
+) -> Union<'a> {
+    let (Body::Branch(firsts), Body::Branch(seconds)) = (&a.body, &b.body) else {
+        return forest.unite_chunks(a, b, base);
+    };
+    let hash =
+        (address(Some(a)) ^ address(Some(b)).rotate_left(21)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let line = (hash >> 40) as usize & (forest.memos.len() - 1);
+    if let Some(Memo { operands, union }) = forest.memos[line]
+        && std::ptr::eq(operands.0, a)
+        && std::ptr::eq(operands.1, b)
+    {
+        return union;
+    }
+
+    let mut union = Union::of(a);
+    let mut children = *firsts;
+    let mut differing = (0..FAN_OUT).fold(0u32, |mask, at| {
+        mask | u32::from(!same(firsts[at], seconds[at])) << at
+    });
+    if crate::tune!("PF", 1) > 0.0 {
+        let mut rest = differing;
+        let mut sum = 0.0;
+        while rest != 0 {
+            let at = rest.trailing_zeros() as usize % FAN_OUT;
+            rest &= rest - 1;
+            sum += weight(firsts[at]) + weight(seconds[at]);
+        }
+        std::hint::black_box(sum);
+    }
+    while differing != 0 {
+        let at = differing.trailing_zeros() as usize % FAN_OUT;
+        differing &= differing - 1;
+        match (firsts[at], seconds[at]) {
+            (Some(first), Some(second)) => {
+                let start = base + ((at as u32) << shift(height));
+                let part = match height {
+                    1 => forest.unite_chunks(first, second, start),
+                    _ => unite(forest, first, second, start, height - 1),
+                };
+                children[at] = Some(part.node);
+                union.gain += part.gain;
+                union.fresh += part.fresh;
+                union.is_first &= part.is_first;
+                union.is_second &= part.is_second;
+            }
+            (_, None) => union.is_second = false,
+            (None, second) => {
+                children[at] = second;
+                union.gain += weight(second);
+                union.is_first = false;
+            }
+        }
+    }
+    let union = forest.conclude(union, b, || Body::Branch(children));
+    forest.memos[line] = Some(Memo {
+        operands: (a, b),
+        union,
+    });
+    union
+}
+
+impl<'a> Union<'a> {
+    #[inline]
+    fn of(node: &'a Node<'a>) -> Self {
+        Self {
+            node,
+            gain: 0.0,
+            fresh: 0,
+            is_first: true,
+            is_second: true,
+        }
+    }
+}
+
+#[inline]
+fn address(trie: Trie) -> u64 {
+    trie.map_or(0, |node| std::ptr::from_ref(node).addr() as u64)
 }
 
 #[inline]

@@ -37,7 +37,7 @@ struct Round {
 /// The nodes and edges that may be visited in rounds that gain little: before there is any
 /// extraction, and when one is being narrowed down.
 const QUICK: usize = 10_000;
-const THOROUGH: usize = 500_000;
+pub(crate) const THOROUGH: usize = 500_000;
 
 impl Reduction {
     /// Fails with a root that has no finite term.
@@ -139,6 +139,13 @@ impl Reduction {
     }
 }
 
+/// Classes that every extraction contains.
+pub(crate) fn required(graph: &Graph) -> Vec<bool> {
+    let parents = Parents::new(graph);
+    let grounding = Grounding::new(graph, &parents, |_| true);
+    Prerequisites::new(graph, &parents, &grounding).required(graph, &grounding.usable)
+}
+
 fn size(graph: &Graph) -> usize {
     graph.node_count() + graph.edge_count()
 }
@@ -181,12 +188,30 @@ fn round(
             .for_each(|other| alive[other] = other == node);
     }
 
+    let (required, components) = join_if_large(
+        graph,
+        || prerequisites.required(graph, &alive),
+        || Components::new(graph, |node| alive[node]),
+    );
     let facts = simplify::Facts {
-        required: prerequisites.required(graph, &alive),
-        components: Components::new(graph, |node| alive[node]),
+        required,
+        components,
         alive,
         free,
         monotone: least >= 0.0,
     };
     Ok(simplify::simplify(graph, &facts, carried))
+}
+
+/// Waking a thread takes longer than a small graph does, and needs the run's own pool.
+fn join_if_large<A: Send, B: Send>(
+    graph: &Graph,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if graph.node_count() > 50_000 && rayon::current_thread_index().is_some() {
+        rayon::join(a, b)
+    } else {
+        (a(), b())
+    }
 }

@@ -35,11 +35,21 @@ impl Prerequisites {
                 .map_or(&[][..], |n| graph.children(n))
             {
                 let entry = entries[child];
-                insert(&mut needs, entry.place);
-                entry
-                    .needs
-                    .iter()
-                    .for_each(|&place| insert(&mut needs, place));
+                if needs[0] == 0 {
+                    needs = std::array::from_fn(|slot| {
+                        if slot == 0 {
+                            entry.place
+                        } else {
+                            entry.needs[slot - 1]
+                        }
+                    });
+                } else if entry.place > needs[WIDTH - 1] {
+                    insert(&mut needs, entry.place);
+                    entry
+                        .needs
+                        .iter()
+                        .for_each(|&place| insert(&mut needs, place));
+                }
             }
             entries[class] = Entry {
                 place: at as u32 + 1,
@@ -47,8 +57,11 @@ impl Prerequisites {
             };
         }
 
-        let mut queued = vec![true; graph.class_count()];
-        let mut queue = VecDeque::from(grounding.order.clone());
+        // By id, not by place, to walk the graph's arrays in order.
+        let is_in_doubt =
+            |class: ClassId| entries[class].needs != [0; WIDTH] && graph.nodes_of(class).len() > 1;
+        let mut queued: Vec<bool> = graph.classes().map(is_in_doubt).collect();
+        let mut queue: VecDeque<_> = graph.classes().filter(|&class| queued[class]).collect();
         let mut work = 16 * (graph.node_count() + graph.edge_count());
         while let Some(class) = queue.pop_front() {
             queued[class] = false;

@@ -2,10 +2,19 @@
 
 use super::moves::Mover;
 use crate::graph::{ClassId, NodeId, Selection};
-use crate::tune;
 
 /// The steps between changes of temperature and looks at the clock.
 const TICK: usize = 20_000;
+
+/// The estimates are refreshed in one step of this many.
+const REFRESH_SHARE: usize = 10;
+
+/// The part of a schedule after which no move may lose.
+const QUENCH: f64 = 0.97;
+
+/// The chance that a move is an eviction, and that a losing move looks for sharers.
+const EVICTION: f32 = 0.1;
+const SHARING: f32 = 0.15;
 
 pub(super) struct Annealer<'a> {
     mover: Mover<'a>,
@@ -61,16 +70,15 @@ impl<'a> Annealer<'a> {
             let now = self.mover.state.work;
             if now >= self.next_refresh {
                 self.mover.refresh_estimates();
-                self.next_refresh = now + (self.mover.state.work - now) * tune!("RF", 10) as usize;
+                self.next_refresh = now + (self.mover.state.work - now) * REFRESH_SHARE;
             }
             let progress = (now - start) as f64 / work as f64;
-            let temperature = if progress > 0.97 {
+            let temperature = if progress > QUENCH {
                 0.0
             } else {
                 hot * (cold / hot).powf(progress)
             };
-            self.mover.noise =
-                (temperature.max(cold) * tune!("NOISE", 2) / self.mover.terrain.rough_unit) as f32;
+            self.mover.noise = (temperature.max(cold) * 2.0 / self.mover.terrain.rough_unit) as f32;
             let until = self.mover.state.work + TICK.min(work / 64 + 1);
             while self.mover.state.work < until && !self.candidates.is_empty() {
                 self.step(temperature);
@@ -100,15 +108,8 @@ impl<'a> Annealer<'a> {
             self.listed[candidates.swap_remove(at)] = false;
             return;
         }
-        let kind = mover.rng.f64();
-        let moved = if kind < tune!("EV", 0.1) {
-            let children = mover.state.graph.children(mover.state.slots[class].node);
-            let victim = mover.rng.choice(children).copied();
-            victim.is_some_and(|victim| {
-                (2..=tune!("EVU", 4) as u32).contains(&mover.state.slots[victim].users)
-                    && mover.terrain.parents.of(victim).len() < 1000
-                    && mover.evict(victim)
-            })
+        let moved = if mover.rng.f32() < EVICTION {
+            mover.evict_child(class)
         } else {
             mover.switch_one(class)
         };
@@ -117,7 +118,7 @@ impl<'a> Annealer<'a> {
         }
         if mover.state.delta > 0.0 {
             let allowed = -temperature * f64::from(mover.rng.f32().ln());
-            if mover.state.delta > allowed && mover.rng.f64() < tune!("SH", 0.1) {
+            if mover.state.delta > allowed && mover.rng.f32() < SHARING {
                 mover.share();
             }
             if mover.state.delta > allowed {

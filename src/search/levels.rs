@@ -41,14 +41,8 @@ impl<'a> Levels<'a> {
         this
     }
 
-    /// Whether `other` might be built from `class`. Both must be active.
-    #[inline]
-    pub fn may_depend(&self, other: ClassId, class: ClassId) -> bool {
-        self.levels[other] > self.levels[class] && self.components.together(other, class)
-    }
-
-    /// Whether the pending move's last switch, of `class`, leads back to it by a few steps.
-    pub fn closes_cycle(&mut self, state: &mut State<'a>, class: ClassId) -> bool {
+    /// A quick look for a cycle through `class`, in the middle of a move. `admit` has the last word.
+    pub fn has_short_cycle(&mut self, state: &mut State<'a>, class: ClassId) -> bool {
         self.walked.clear();
         self.walked.push(class);
         for next in 0..32 {
@@ -61,9 +55,7 @@ impl<'a> Levels<'a> {
                     return true;
                 }
                 if self.components.together(class, child)
-                    && (self.levels[child] > self.levels[class]
-                        || state.built.contains(&child)
-                        || state.switched.contains(&child))
+                    && (self.levels[child] > self.levels[class] || state.has_changed(child))
                 {
                     self.walked.push(child);
                 }

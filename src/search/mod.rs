@@ -9,14 +9,16 @@ mod state;
 
 use fastrand::Rng;
 
-use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
+use crate::graph::{ClassId, Graph, NodeId, Parents};
 use crate::rank::{Ranking, depth_value};
 use crate::scc::Components;
-use crate::tune;
 use crate::verify::{Term, verify};
 use anneal::Annealer;
 pub(crate) use flow::area_flow;
 use moves::Mover;
+
+/// A large extraction is cooled in regions of about this many nodes, which fit in the cache.
+const REGION: usize = 4000;
 
 /// What the search knows of a graph, shared by all threads.
 pub(crate) struct Terrain<'a> {
@@ -72,20 +74,16 @@ pub(crate) fn anneal(
     let graph = terrain.graph;
     let mut rng = Rng::with_seed(lane.seed);
     let mut annealer = Annealer::new(Mover::new(terrain, start.nodes(), rng.u64(..)));
-    let size = tune!("REG", 4000) as usize;
     let nodes = start.nodes();
-    let shares = (nodes.len() / size).clamp(1, lane.count);
-    let share = nodes
-        .chunks(nodes.len().div_ceil(shares))
-        .nth(lane.index % shares)
-        .unwrap_or(nodes);
-    let regions = (share.len() / size).max(1);
-    for region in share.chunks(share.len().div_ceil(regions)) {
+    let shares = (nodes.len() / REGION).clamp(1, lane.count);
+    let share = &nodes[part(nodes.len(), lane.index % shares, shares)];
+    let regions = (share.len() / REGION).max(1);
+    for region in (0..regions).map(|index| &share[part(share.len(), index, regions)]) {
+        // Costs may come in several sizes, so each schedule draws the one that it starts from.
         let costs = costs_in_use(graph, region);
-        let draw = costs
-            [((tune!("Q0", 0.1) + rng.f64() * tune!("Q1", 0.7)) * costs.len() as f64) as usize];
-        let hot = draw * tune!("HOT", 0.3) * (rng.f64() * 2.0 - 1.0).exp2();
-        let cold = (hot * tune!("COLD", 0.25)).min(costs[costs.len() / 10] * tune!("COLD2", 0.15));
+        let drawn = costs[((0.1 + 0.7 * rng.f64()) * costs.len() as f64) as usize];
+        let hot = drawn * crate::tune!("HOT", 0.15) * (2.0 * rng.f64()).exp2();
+        let cold = (hot / 4.0).min(costs[costs.len() / 10] * crate::tune!("COLD", 0.15));
         if !annealer.cool(region, (hot, cold), lane.work / regions, &stop) {
             break;
         }
@@ -97,6 +95,10 @@ pub(crate) fn anneal(
         .collect()
 }
 
+fn part(len: usize, index: usize, count: usize) -> std::ops::Range<usize> {
+    len * index / count..len * (index + 1) / count
+}
+
 /// An extraction no dearer than either, with the better of each of their independent parts.
 pub(crate) fn combine(terrain: &Terrain, old: Term, new: Term) -> Term {
     let graph = terrain.graph;
@@ -105,7 +107,7 @@ pub(crate) fn combine(terrain: &Terrain, old: Term, new: Term) -> Term {
     } else {
         (old, new)
     };
-    let merged: Selection = merge::merge(terrain, &base, &other);
+    let merged = merge::merge(terrain, &base, &other);
     match verify(graph, &merged) {
         Ok(term) if term.dag_cost(graph) <= base.dag_cost(graph) => term,
         _ => base,

@@ -7,10 +7,20 @@ use super::Terrain;
 use super::levels::Levels;
 use super::state::State;
 use crate::graph::{ClassId, NodeId};
-use crate::tune;
 
 /// Of a long list of nodes or users, a move looks at this many, from a random place.
 const SAMPLE: usize = 64;
+
+/// The inner classes that a switch may build: mostly, and in one move of 32.
+const USUAL_CAP: usize = 12;
+const RARE_CAP: usize = 512;
+
+/// A class with more users than this, chosen or possible, is too costly to evict.
+const MAX_EVICTED_USERS: (u32, usize) = (4, 1000);
+
+/// The steps that `share` may take, and the unused classes that it may pass on the way to a user.
+const SHARING_WORK: usize = 600;
+const MAX_ROUTE: usize = 3;
 
 pub(super) struct Mover<'a> {
     pub terrain: &'a Terrain<'a>,
@@ -21,8 +31,8 @@ pub(super) struct Mover<'a> {
     pub noise: f32,
 }
 
-/// A node and the inactive classes' nodes that lead from it down to a newly built class.
-type Route = SmallVec<[NodeId; 4]>;
+/// Nodes that lead from a newly built class up to a possible user, lowest first.
+type Route = SmallVec<[NodeId; MAX_ROUTE + 1]>;
 
 impl<'a> Mover<'a> {
     pub fn new(terrain: &'a Terrain<'a>, term: &[NodeId], seed: u64) -> Self {
@@ -42,62 +52,68 @@ impl<'a> Mover<'a> {
             .iter()
             .map(|slot| if slot.users > 0 { 0.0 } else { f32::INFINITY })
             .collect();
-        for _ in 0..tune!("SW", 1) as usize {
-            for &class in &self.terrain.order {
-                let mut least = f32::MAX;
-                for node in graph.nodes_of(class) {
-                    let own = self.terrain.rough_costs[node];
-                    least = least.min(
-                        graph
-                            .children(node)
-                            .iter()
-                            .fold(own, |sum, &child| sum + added[child]),
-                    );
-                }
-                slots[class].estimate = least;
-                if slots[class].users == 0 {
-                    added[class] = least;
-                }
+        for &class in &self.terrain.order {
+            let estimates = graph.nodes_of(class).map(|node| {
+                let below = graph.children(node).iter().map(|&child| added[child]);
+                self.terrain.rough_costs[node] + below.sum::<f32>()
+            });
+            // Finite even where tree-like sums overflow, so that the class can still be built.
+            slots[class].estimate = estimates.fold(1e30, f32::min).max(-1e30);
+            if slots[class].users == 0 {
+                added[class] = slots[class].estimate;
             }
-            self.state.work += graph.node_count() + graph.edge_count();
         }
+        self.state.work += graph.node_count() + graph.edge_count();
     }
 
-    /// Switches one class to a random node, the better of a few.
+    /// Switches a class to another node: a random one, or in a large class the best of a few.
     pub fn switch_one(&mut self, class: ClassId) -> bool {
-        let nodes = self.state.graph.node_range(class);
-        let current = self.state.slots[class].node.0;
-        let draws = 1 + self
-            .rng
-            .u32(..(nodes.len() as u32 / tune!("DR", 4) as u32).clamp(1, 8));
-        let mut best = (NodeId(current), f32::INFINITY);
-        for _ in 0..draws {
-            let other = self.rng.u32(nodes.start..nodes.end - 1);
-            let node = NodeId(other + u32::from(other >= current));
-            let added = if draws == 1 {
-                0.0
-            } else {
-                added(self.terrain, &mut self.state, node, |_| false)
-            };
-            if added < best.1 {
-                best = (node, added);
+        let Self {
+            terrain,
+            state,
+            rng,
+            ..
+        } = self;
+        let (nodes, current) = (state.graph.node_range(class), state.slots[class].node.0);
+        let rivals = rng.usize(..(nodes.len() / 4).clamp(1, 8));
+        let mut draw = || {
+            let other = rng.u32(nodes.start..nodes.end - 1);
+            NodeId(other + u32::from(other >= current))
+        };
+        let mut node = draw();
+        for _ in 0..rivals {
+            let rival = draw();
+            if added(terrain, state, rival) < added(terrain, state, node) {
+                node = rival;
             }
         }
-        let cap = if self.rng.u8(..) < 8 {
-            512
+        let cap = if rng.u8(..32) == 0 {
+            RARE_CAP
         } else {
-            tune!("CAP", 16) as usize
+            USUAL_CAP
         };
-        best.0.0 != current && self.switch(class, &[best.0], cap)
+        self.switch(class, &[node], cap)
     }
 
-    /// Moves every user of a class off it at once. Singly, only the last of them would gain.
-    pub fn evict(&mut self, class: ClassId) -> bool {
+    /// Moves every user off a child of `parent` at once. Singly, only the last of them would gain.
+    pub fn evict_child(&mut self, parent: ClassId) -> bool {
+        let graph = self.state.graph;
+        let Some(&class) = self
+            .rng
+            .choice(graph.children(self.state.slots[parent].node))
+        else {
+            return false;
+        };
         let users = self.terrain.parents.of(class);
+        if !(2..=MAX_EVICTED_USERS.0).contains(&self.state.slots[class].users)
+            || users.len() > MAX_EVICTED_USERS.1
+        {
+            return false;
+        }
         self.state.slots[class].barred = true;
         for &node in users {
             self.state.work += 1;
-            let user = self.state.graph.class_of(node);
+            let user = graph.class_of(node);
             if self.state.is_active(user) && self.state.slots[user].node == node {
                 let other = cheapest(
                     self.terrain,
@@ -105,11 +121,8 @@ impl<'a> Mover<'a> {
                     &mut self.rng,
                     self.noise,
                     user,
-                    |_| false,
                 );
-                if !other.is_some_and(|other| self.switch(user, &[other], 16))
-                    || !self.state.is_active(class)
-                {
+                if !other.is_some_and(|other| self.switch(user, &[other], USUAL_CAP)) {
                     break;
                 }
             }
@@ -122,84 +135,69 @@ impl<'a> Mover<'a> {
     /// user of a shared class pays for all of it, so that step alone looks like a loss.
     pub fn share(&mut self) {
         let graph = self.state.graph;
-        let limit = self.state.work + tune!("SL", 600) as usize;
+        let limit = self.state.work + SHARING_WORK;
         let mut routes: SmallVec<[(ClassId, Route); 16]> = SmallVec::new();
         let (mut next, mut seen) = (0, 0);
         while self.state.work < limit {
-            routes.extend(
-                self.state.built[seen..]
-                    .iter()
-                    .rev()
-                    .map(|&class| (class, Route::new())),
-            );
+            let built = self.state.built[seen..].iter().rev();
+            routes.extend(built.map(|&class| (class, Route::new())));
             seen = self.state.built.len();
             let Some((class, below)) = routes.get(next).cloned() else {
                 return;
             };
             next += 1;
             let users = self.terrain.parents.of(class);
-            for at in sample(&mut self.rng, users.len()) {
-                let (node, user) = (users[at], graph.class_of(users[at]));
-                self.state.work += 2;
-                let slot = self.state.slots[user];
+            for &node in &users[sample(&mut self.rng, users.len())] {
+                self.state.work += 1 + graph.children(node).len();
+                let (state, user) = (&self.state, graph.class_of(node));
                 let route = || below.iter().copied().chain([node]).collect::<Route>();
-                let missing = || {
-                    graph
-                        .children(node)
-                        .iter()
-                        .filter(|&&c| c != class && !self.state.is_active(c))
-                        .count()
-                };
-                if slot.users == 0 {
-                    if below.len() < tune!("UP", 3) as usize && missing() == 0 {
+                let others = graph.children(node).iter().filter(|&&child| child != class);
+                let missing = others.filter(|&&child| !state.is_active(child)).count();
+                if !state.is_active(user) {
+                    if missing == 0 && below.len() < MAX_ROUTE {
                         routes.push((user, route()));
                     }
-                } else if slot.node != node
-                    && !self.state.switched.contains(&user)
-                    && !self.state.built.contains(&user)
-                    && missing() <= tune!("MI", 1) as usize
+                } else if missing <= 1 && state.slots[user].node != node && !state.has_changed(user)
                 {
-                    let mark = self.state.mark();
-                    if self.switch(user, &route(), 8)
-                        && (self.state.delta >= mark.delta
-                            || tune!("SC", 1) > 0.0
-                                && self.levels.closes_cycle(&mut self.state, user))
-                    {
-                        self.state.roll_back(mark);
-                    }
+                    self.switch_if_cheaper(user, &route());
                 }
             }
         }
     }
 
+    fn switch_if_cheaper(&mut self, class: ClassId, route: &[NodeId]) {
+        let mark = self.state.mark();
+        if self.switch(class, route, USUAL_CAP)
+            && (self.state.delta >= mark.delta
+                || self.levels.has_short_cycle(&mut self.state, class))
+        {
+            self.state.roll_back(mark);
+        }
+    }
+
     /// Switches `class` to the last node of `route`, whose other nodes are used where they fit.
-    /// At most `cap` classes are built, each from the node that seems to add the least.
+    /// Every other new class is built from the node that seems to add the least.
     #[inline]
-    fn switch(&mut self, class: ClassId, route: &[NodeId], mut cap: usize) -> bool {
+    fn switch(&mut self, class: ClassId, route: &[NodeId], cap: usize) -> bool {
         let Self {
             terrain,
             state,
-            levels,
             rng,
             noise,
+            ..
         } = self;
         let Some((&node, below)) = route.split_last() else {
             return false;
         };
-        // An ancestor looks free, and is useless. Half of the moves avoid all that might be one.
-        let wary = rng.f32() < tune!("WARY", 0.5) as f32;
+        let mut left = cap + state.graph.children(node).len();
         state.switch(class, node, |state, child| {
-            cap = cap.checked_sub(1)?;
+            left = left.checked_sub(1)?;
             let nodes = state.graph.node_range(child);
             if nodes.len() == 1 {
                 return Some(NodeId(nodes.start));
             }
             let given = below.iter().copied().find(|node| nodes.contains(&node.0));
-            given.or_else(|| {
-                cheapest(terrain, state, rng, *noise, child, |other| {
-                    wary && levels.may_depend(other, class)
-                })
-            })
+            given.or_else(|| cheapest(terrain, state, rng, *noise, child))
         })
     }
 }
@@ -212,46 +210,36 @@ fn cheapest(
     rng: &mut Rng,
     noise: f32,
     class: ClassId,
-    avoid: impl Fn(ClassId) -> bool + Copy,
 ) -> Option<NodeId> {
     let nodes = state.graph.node_range(class);
-    let mut best = (None, f32::INFINITY, 0.0);
+    let mut best = (None, f32::INFINITY);
     for at in sample(rng, nodes.len()) {
         let node = NodeId(nodes.start + at as u32);
-        let added = added(terrain, state, node, avoid);
+        let added = added(terrain, state, node);
         if added < best.1 {
             let blurred = added + noise * rng.f32();
             if blurred < best.1 {
-                best = (Some(node), blurred, added);
+                best = (Some(node), blurred);
             }
         }
-    }
-    if best.0.is_some() && tune!("LRTA", 1) > 0.0 {
-        state.slots[class].estimate = best.2;
     }
     best.0
 }
 
-/// About what a node would add to the cost. Infinite if it uses a barred or avoided class.
+/// About what a node would add to the cost. Infinite if it uses a barred class.
 #[inline]
-fn added(
-    terrain: &Terrain,
-    state: &mut State,
-    node: NodeId,
-    avoid: impl Fn(ClassId) -> bool,
-) -> f32 {
+fn added(terrain: &Terrain, state: &mut State, node: NodeId) -> f32 {
     let children = state.graph.children(node);
     state.work += 1 + children.len();
     children
         .iter()
         .fold(terrain.rough_costs[node], |sum, &child| {
             let slot = &state.slots[child];
-            if slot.barred || slot.users > 0 && avoid(child) {
+            let unless_barred = if slot.users > 0 { 0.0 } else { slot.estimate };
+            sum + if slot.barred {
                 f32::INFINITY
-            } else if slot.users > 0 {
-                sum
             } else {
-                sum + slot.estimate
+                unless_barred
             }
         })
 }

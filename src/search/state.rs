@@ -72,6 +72,11 @@ impl<'a> State<'a> {
         self.slots[class].users > 0
     }
 
+    /// Whether the pending move has switched or built the class.
+    pub fn has_changed(&self, class: ClassId) -> bool {
+        self.switched.contains(&class) || self.built.contains(&class)
+    }
+
     /// The choices of the active classes.
     pub fn selection(&self) -> Selection {
         let active = self.slots.iter().filter(|slot| slot.users > 0);

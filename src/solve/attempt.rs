@@ -124,7 +124,6 @@ impl Attempt<'_> {
 
         let lazy = eboost_solvers::in_process(settings.solver)
             && settings.formulation == Formulation::Tight
-            && tune!("LAZY", 1) > 0.0
             && Components::new(graph, |_| true)
                 .iter()
                 .any(|members| members.len() > 1);

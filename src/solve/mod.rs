@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
+use crate::improve::Budget;
 use crate::incumbent::Incumbent;
 use crate::monitor::{Monitor, Stage};
 use crate::pipeline::Run;
@@ -34,7 +35,7 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     let mut settings = settings.clone();
     settings.time_limit.get_or_insert(DEFAULT_TIME_LIMIT);
     let mut run = Run::start(egraph, &settings, settings.theta != Theta::Off)?;
-    run.improve(&settings, false);
+    run.improve(&settings, Budget::Work, 0.2);
 
     let mut notes = Notes::default();
     if run.best.is_proved() {
@@ -42,7 +43,7 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         if run.monitor.remaining() > Some(Duration::from_secs(5)) {
             notes.failure = eboost_solvers::discover(settings.solver).err();
         }
-    } else if !run.monitor.should_stop() {
+    } else if run.monitor.has_time_for(1.0, Duration::ZERO) {
         let reduction = run.best.reduction.clone();
         let campaign = Campaign {
             run: &run,
