@@ -194,7 +194,7 @@ def main(solver: str, *arguments: str) -> int:
     try:
         solve(Job(model, start, solution, float(seconds or 1e9), int(threads), int(seed)))
     except Exception as error:
-        print(f"\n{type(error).__name__}: {error}")
+        print(f"\n{str(error) or type(error).__name__}")
         return FAILED
     return 0
 
