@@ -40,8 +40,6 @@ pub(crate) struct Improver<'a> {
     pub input: &'a Graph,
     pub pool: &'a ThreadPool,
     pub monitor: &'a Monitor,
-    /// Time to leave for what comes after.
-    pub reserve: Duration,
 }
 
 /// The steps spent and left.
@@ -84,11 +82,11 @@ impl Improver<'_> {
             speed: None,
         };
         // The first reductions were quick. The bound gains much from finishing them.
-        if size < THOROUGH && !best.is_proved() && self.has_time_for(10.0) {
+        if size < THOROUGH && !best.is_proved() && self.monitor.has_time_for(10.0) {
             self.monitor
                 .stage(Stage::Bound, || best.narrow(self.input, |_| true));
         }
-        while !best.is_proved() && self.has_time_for(0.5) {
+        while !best.is_proved() && self.monitor.has_time_for(0.5) {
             let reduction = best.reduction.clone();
             let terrain = self
                 .monitor
@@ -107,17 +105,9 @@ impl Improver<'_> {
         }
     }
 
-    fn should_stop(&self) -> bool {
-        !self.has_time_for(0.0)
-    }
-
-    fn has_time_for(&self, reductions: f64) -> bool {
-        self.monitor.has_time_for(reductions, self.reserve)
-    }
-
     fn seed(&self, terrain: &Terrain, best: &mut Incumbent) {
         self.monitor.stage(Stage::Search, || {
-            if let Some(term) = area_flow(terrain, || !self.has_time_for(0.2)) {
+            if let Some(term) = area_flow(terrain, || !self.monitor.has_time_for(0.2)) {
                 best.offer(combine(terrain, best.term.clone(), term));
             }
         });
@@ -150,7 +140,7 @@ impl Improver<'_> {
                 best.raise(found.value);
                 best.publish(Stage::Bound, self.monitor);
             }
-            if best.is_proved() || self.should_stop() {
+            if best.is_proved() || self.monitor.should_stop() {
                 return None;
             }
 
@@ -160,7 +150,10 @@ impl Improver<'_> {
             let ruled_out = keep.iter().filter(|&&kept| !kept).count();
             // Narrowing again and again must not starve the search.
             let affordable = ledger.on_bound < 20_000_000 + 20 * ledger.size + ledger.on_search / 2;
-            if ruled_out * NARROWING_SHARE > keep.len() && affordable && self.has_time_for(3.0) {
+            if ruled_out * NARROWING_SHARE > keep.len()
+                && affordable
+                && self.monitor.has_time_for(3.0)
+            {
                 return Some(keep);
             }
             if ledger.on_search >= ledger.allowed {
@@ -171,9 +164,10 @@ impl Improver<'_> {
     }
 
     fn draw_bound(&self, terrain: &Terrain, cost: f64, draw: u64, work: usize) -> Option<Bound> {
-        let stop = || !self.has_time_for(0.1);
+        let stop = || !self.monitor.has_time_for(0.1);
         let find = || bound(terrain.graph, &terrain.parents, cost, work, draw, stop);
-        self.has_time_for(0.4)
+        self.monitor
+            .has_time_for(0.4)
             .then(|| self.monitor.stage(Stage::Bound, find))?
     }
 
@@ -185,11 +179,7 @@ impl Improver<'_> {
         ledger: &mut Ledger,
     ) -> Option<Bound> {
         let (count, began) = (ledger.lanes, Instant::now());
-        let remaining = self
-            .monitor
-            .remaining()
-            .map(|left| left.saturating_sub(self.reserve));
-        let work = ledger.next_work(best.term.nodes().len(), remaining);
+        let work = ledger.next_work(best.term.nodes().len(), self.monitor.remaining());
         let lane = |index| Lane {
             index,
             count,
@@ -200,7 +190,7 @@ impl Improver<'_> {
         ledger.on_search += work * count;
 
         let is_due = ledger.on_bound * BOUND_SHARE < ledger.on_search;
-        let walk = |&lane| anneal(terrain, &best.term, lane, || self.should_stop());
+        let walk = |&lane| anneal(terrain, &best.term, lane, || self.monitor.should_stop());
         let merge = |old, new| combine(terrain, old, new);
         let (found, drawn) = self.pool.join(
             || {

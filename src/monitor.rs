@@ -115,27 +115,15 @@ impl Monitor {
         self.cancel.is_cancelled() || self.remaining() == Some(Duration::ZERO)
     }
 
-    /// Whether a step that cannot be interrupted still fits, with `reserve` to spare. Its length
-    /// is given in multiples of the reductions' time, which tracks the graph and the machine.
-    pub fn has_time_for(&self, reductions: f64, reserve: Duration) -> bool {
+    /// Whether a step that cannot be interrupted still fits. Its length is given in multiples of
+    /// the reductions' time, which tracks both the graph and the machine.
+    pub fn has_time_for(&self, reductions: f64) -> bool {
         let needed = || {
-            reserve
-                + if reductions > 0.0 {
-                    self.time_of(Stage::Reduce).mul_f64(reductions)
-                } else {
-                    Duration::ZERO
-                }
+            let timings = &self.log.lock().timings;
+            let reduce = timings.iter().find(|(stage, _)| *stage == Stage::Reduce);
+            reduce.map_or(Duration::ZERO, |(_, time)| time.mul_f64(reductions))
         };
         !self.cancel.is_cancelled() && self.remaining().is_none_or(|left| left > needed())
-    }
-
-    pub fn time_of(&self, stage: Stage) -> Duration {
-        let timings = &self.log.lock().timings;
-        timings
-            .iter()
-            .filter(|(known, _)| *known == stage)
-            .map(|(_, time)| *time)
-            .sum()
     }
 
     /// Announces a stage, runs it and adds its time to the stage's total.

@@ -32,7 +32,7 @@ use crate::{EGraph, Error, Extraction, Objective, Settings, prune, tree};
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     if settings.objective == Objective::Dag {
         let mut run = Run::start(egraph, settings, false)?;
-        run.improve(settings, budget(settings), 0.2);
+        run.improve(settings, budget(settings));
         return run.extraction();
     }
     settings.validate()?;
@@ -49,8 +49,7 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
 /// Everything up to pruning, for a model to be built from.
 pub(crate) fn prepare<'a>(egraph: &'a EGraph, settings: &Settings) -> Result<Run<'a>, Error> {
     let mut run = Run::start(egraph, settings, true)?;
-    // Encoding and writing the model come out of the same time limit.
-    run.improve(settings, budget(settings), 3.0);
+    run.improve(settings, budget(settings));
     Ok(run)
 }
 
@@ -116,13 +115,12 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Search and bound. It leaves time for `reserve` times the reductions before the limit.
-    pub fn improve(&mut self, settings: &Settings, budget: Budget, reserve: f64) {
+    /// Search and bound, unless the settings turn them off.
+    pub fn improve(&mut self, settings: &Settings, budget: Budget) {
         let improver = Improver {
             input: &self.problem.graph,
             pool: &self.pool,
             monitor: &self.monitor,
-            reserve: self.monitor.time_of(Stage::Reduce).mul_f64(reserve),
         };
         if !settings.greedy {
             improver.run(&mut self.best, budget, settings.seed);

@@ -42,6 +42,9 @@ pub(super) struct Verdict {
 impl Attempt<'_> {
     /// Hands every better extraction to the campaign, and the bound too if nothing was left out.
     pub fn run(&self, campaign: &Campaign) -> Verdict {
+        if !campaign.monitor().has_time_for(3.0) {
+            return Verdict::default();
+        }
         campaign.monitor().stage(self.stage, || {
             let (core, incumbent) = (campaign.terrain.graph, campaign.term());
             let (part, start) = Reduction::around(core, |node| self.keep[node], &incumbent);

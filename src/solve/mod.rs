@@ -35,7 +35,7 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     let mut settings = settings.clone();
     settings.time_limit.get_or_insert(DEFAULT_TIME_LIMIT);
     let mut run = Run::start(egraph, &settings, settings.theta != Theta::Off)?;
-    run.improve(&settings, Budget::Work, 0.2);
+    run.improve(&settings, Budget::Work);
 
     let mut notes = Notes::default();
     if run.best.is_proved() {
@@ -43,7 +43,7 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         if run.monitor.remaining() > Some(Duration::from_secs(5)) {
             notes.failure = eboost_solvers::discover(settings.solver).err();
         }
-    } else if run.monitor.has_time_for(1.0, Duration::ZERO) {
+    } else if run.monitor.has_time_for(1.0) {
         let reduction = run.best.reduction.clone();
         let campaign = Campaign {
             run: &run,

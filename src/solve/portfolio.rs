@@ -17,6 +17,9 @@ const THETAS: [f64; 4] = [1.05, 1.25, 1.5, 2.0];
 /// A solver gets nowhere on a model with more nodes than this for each second that it has.
 const NODES_PER_SECOND: f64 = 10_000.0;
 
+/// An outside solver may take this long to start and to read its model.
+const STARTING_TIME: Duration = Duration::from_secs(2);
+
 const NEIGHBOURHOOD_TIME: Duration = Duration::from_secs(1);
 
 pub(super) fn run(campaign: &Campaign) {
@@ -69,36 +72,20 @@ fn lead(campaign: &Campaign, stop: &dyn Fn() -> bool) {
 
 /// On one thread, or with an outside solver: the cheap methods first, and last the proof.
 fn alone(campaign: &Campaign, stop: &dyn Fn() -> bool) {
-    let mut improver = Improver::new(campaign, 0);
+    let stop = || stop() || campaign.has_failed();
+    let whole = campaign.keep(None);
     // Many proofs are quick, and should not wait for the rest.
     let glance = campaign.remaining() / 12;
-    let whole = campaign.keep(None);
-    if campaign.is_within_reach(&whole, glance) && campaign.attempt(None, glance, stop).exhausted {
+    if campaign.is_within_reach(&whole, glance) && campaign.attempt(None, glance, &stop).exhausted {
         return;
     }
-    let reserve = campaign.remaining() / 3 * 2;
-    let reserve = if campaign.is_within_reach(&whole, reserve) {
-        reserve
-    } else {
-        Duration::ZERO
-    };
-    if campaign
-        .notes
-        .lock()
-        .failure
-        .as_ref()
-        .is_some_and(|failure| !is_about_size(failure))
-    {
-        return;
+    let for_proof = campaign.remaining() / 4 * 3;
+    let provable =
+        campaign.is_within_reach(&whole, for_proof) || campaign.remaining() < STARTING_TIME * 2;
+    Improver::new(campaign, 0).work(&|| stop() || provable && campaign.remaining() < for_proof);
+    if provable && !stop() {
+        campaign.attempt(None, Duration::MAX, &stop);
     }
-    improver.work(&|| stop() || campaign.remaining() < reserve);
-    if !stop() && campaign.notes.lock().failure.is_none() {
-        campaign.attempt(None, Duration::MAX, stop);
-    }
-}
-
-fn is_about_size(failure: &eboost_solvers::Error) -> bool {
-    matches!(failure, eboost_solvers::Error::Overdue { .. })
 }
 
 impl Campaign<'_> {
@@ -116,8 +103,14 @@ impl Campaign<'_> {
         )
     }
 
+    fn has_failed(&self) -> bool {
+        self.notes.lock().failure.is_some()
+    }
+
     fn is_within_reach(&self, keep: &[bool], time: Duration) -> bool {
-        keep.iter().filter(|&&kept| kept).count() as f64 <= NODES_PER_SECOND * time.as_secs_f64()
+        let nodes = keep.iter().filter(|&&kept| kept).count();
+        (eboost_solvers::in_process(self.settings.solver) || time >= STARTING_TIME)
+            && nodes as f64 <= NODES_PER_SECOND * time.as_secs_f64()
     }
 
     fn attempt(
@@ -196,7 +189,8 @@ impl<'a> Improver<'a> {
                 return;
             };
             let began = Instant::now();
-            let has_solver = self.campaign.notes.lock().failure.is_none();
+            let has_solver =
+                !self.campaign.has_failed() && self.campaign.monitor().has_time_for(3.0);
             let (paid, weight) = match self.methods[at].0 {
                 Method::Search => (Some(self.search(stop)), 1.0),
                 Method::Neighbourhood => (has_solver.then(|| self.neighbourhood(stop)), 3.0),
