@@ -85,8 +85,8 @@ pub(super) fn map_of<'a>(maps: &'a [Map], solution: &Solution) -> Result<&'a Map
     }
     let Some(fingerprint) = solution.fingerprint else {
         return Err(Verdict::OtherModel(
-            "it solves another model: it lacks the fingerprint of one that eboost compiled \
-             (the column one_...)"
+            "it solves another model: it lacks the column one_... that holds a compiled model's \
+             fingerprint, or has columns that eboost does not write"
                 .to_owned(),
         ));
     };

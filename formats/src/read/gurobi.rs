@@ -63,7 +63,9 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
         Category::Syntax if text.ends_with(['.', 'e', '+', '-']) => ReadError::CutShort,
         _ => ReadError::Syntax {
             line: text[..start].matches('\n').count() + error.line(),
-            problem: error.to_string(),
+            problem: error
+                .to_string()
+                .replace(&format!(" line {}", error.line()), ""),
         },
     })?;
     let info = file.solution_info.ok_or(ReadError::Unrecognised)?;

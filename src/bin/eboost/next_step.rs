@@ -6,6 +6,10 @@ use eboost::{ModelFormat, Solver};
 
 use crate::terminal;
 
+/// No gap, and the clauses in the LP: on a few cores CP-SAT leaves them out, and proves little.
+const CPSAT_PARAMETERS: &str = "--params=absolute_gap_limit:0,mip_wanted_precision:1e-12,\
+    linearization_level:2,extra_subsolvers:\"max_lp\"";
+
 /// `beside` gives the model's path with another extension.
 pub fn print(
     solver: Solver,
@@ -81,7 +85,7 @@ fn command(
             "sat_runner",
             "--input=MODEL",
             "--output=OUT",
-            "--params=absolute_gap_limit:0,mip_wanted_precision:1e-12",
+            CPSAT_PARAMETERS,
         ],
         (Solver::CpSat, _) => &[
             "solve",
