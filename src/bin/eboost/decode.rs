@@ -57,7 +57,11 @@ impl Decode {
                 .map(Map::from_path)
                 .collect::<Result<Vec<_>, _>>()
         })?;
-        let decoded = session.time("decode", || eboost::decode(&maps, &files))?;
+        let decoded = session.time("decode", || eboost::decode(&maps, &files));
+        let decoded = match &self.solutions[..] {
+            [folder] if files.is_empty() => decoded.context(folder.display().to_string())?,
+            _ => decoded?,
+        };
 
         for (place, report) in decoded.reports.iter().enumerate() {
             let Verdict::Valid(cost) = report.verdict else {
@@ -124,24 +128,20 @@ fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> Vec<PathBuf> {
         };
         let maps_in =
             |folder| files_in(folder, |name| name.ends_with(".eboost")).unwrap_or_default();
-        let near = [folder, &above, Path::new("")].map(maps_in);
-        found.extend(
-            near.iter()
-                .flatten()
-                .find(|map| file.matches_map(map))
-                .cloned(),
-        );
-
-        // Failing that, the map that the user must have meant, so that they hear what is wrong.
-        let [beside, ..] = near;
+        let [beside, above, current] = [folder, &above, Path::new("")].map(maps_in);
         let namesake = beside
             .iter()
             .find(|map| map.file_prefix() == path.file_prefix());
-        nearest.extend(
-            namesake
-                .or(beside.first().filter(|_| beside.len() == 1))
-                .cloned(),
-        );
+        let mut near = namesake
+            .into_iter()
+            .chain(&beside)
+            .chain(&above)
+            .chain(&current);
+        found.extend(near.find(|map| file.matches_map(map)).cloned());
+
+        // Failing that, the map that the user must have meant, so that they hear what is wrong.
+        let only = beside.first().filter(|_| beside.len() == 1);
+        nearest.extend(namesake.or(only).cloned());
     }
     nearest.dedup();
     if found.is_empty() { nearest } else { found }
