@@ -113,7 +113,9 @@ fn write_frame(extraction: &Extraction, logarithmic: bool, out: &mut impl Write)
     let mut title = format!("{objective} cost {}, {status}", rounded(extraction.cost));
     if let Some(bound) = extraction.lower_bound.filter(|&b| b < extraction.cost) {
         title += &format!("; lower bound {}", rounded(bound));
-        title.extend(extraction.gap().map(|g| format!(", gap {:.2}%", g * 100.0)));
+        // Rounded up, so that an open gap never reads as zero.
+        let percent = extraction.gap().map(|gap| (gap * 1e4).ceil() / 100.0);
+        title.extend(percent.map(|percent| format!(", gap {}%", rounded(percent))));
     }
     let scale = if logarithmic { ", log scale" } else { "" };
     let middle = (LEFT + RIGHT) / 2.0;

@@ -114,13 +114,15 @@ impl<L: Language> FromEgg<L> {
         let chosen = Chosen::new(&self.egraph, extraction)?;
         let graph = &self.egraph.graph;
         let mut places = vec![Id::from(0); graph.class_count()];
-        let mut dag = RecExpr::default();
+        // Not a `RecExpr` yet, whose `add` takes linear time in a debug build.
+        let mut dag = Vec::with_capacity(chosen.term.nodes().len());
         for &node in chosen.term.nodes() {
             let mut copy = self.nodes[self.egraph.places[node] as usize].clone();
             for (slot, &child) in copy.children_mut().iter_mut().zip(graph.children(node)) {
                 *slot = places[child];
             }
-            places[graph.class_of(node)] = dag.add(copy);
+            places[graph.class_of(node)] = Id::from(dag.len());
+            dag.push(copy);
         }
         let place = |root: &String| {
             let class = self.egraph.find_class(root);
@@ -129,6 +131,6 @@ impl<L: Language> FromEgg<L> {
             class.map(|class| places[class]).ok_or_else(missing)
         };
         let roots = self.roots.iter().map(place).collect::<Result<_, _>>()?;
-        Ok((dag, roots))
+        Ok((dag.into(), roots))
     }
 }

@@ -4,3 +4,8 @@
 pub(crate) mod egg;
 #[cfg(feature = "egraph-serialize")]
 mod serialize;
+
+/// Runs the examples in the manual.
+#[cfg(all(doctest, feature = "egg"))]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

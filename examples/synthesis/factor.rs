@@ -1,0 +1,86 @@
+//! Recovers a cell's structure from its function.
+//!
+//! Libraries give sums of products, in which no mapper would recognise an OR-AND cell again.
+
+use egg::{Id, RecExpr};
+
+use crate::logic::Logic;
+use crate::truth::{evaluate, variable_word};
+
+/// An equivalent formula that reads each of its `count` inputs once, if there is one.
+pub fn read_once(original: &[Logic], count: usize) -> Option<RecExpr<Logic>> {
+    let value = |row: usize| {
+        let inputs: Vec<_> = (0..count).map(|v| variable_word(v, row / 64)).collect();
+        evaluate(original, &inputs) >> (row % 64) & 1 == 1
+    };
+    let mut table: Vec<bool> = (0..1 << count).map(value).collect();
+    let mut formula = RecExpr::default();
+    let mut signals: Vec<Id> = (0..count).map(|i| formula.add(Logic::Input(i))).collect();
+    for _ in 1..count {
+        // Two variables act as an AND when three of their four cofactors agree.
+        let (i, j, p, q, on, off) = (0..count * count * 4).find_map(|n| {
+            let (i, j, p, q) = (n / 4 / count, n / 4 % count, n & 1, n >> 1 & 1);
+            let at = |p: usize, q: usize| -> Vec<bool> {
+                let fixed = |row: usize| table[row & !(1 << i | 1 << j) | p << i | q << j];
+                (0..table.len()).map(fixed).collect()
+            };
+            let (on, off) = (i < j).then(|| (at(p, q), at(1 - p, 1 - q)))?;
+            let is_and = on != off && at(p, 1 - q) == off && at(1 - p, q) == off;
+            is_and.then_some((i, j, p, q, on, off))
+        })?;
+        let sides = [(i, p), (j, q)].map(|(variable, value)| match value {
+            1 => signals[variable],
+            _ => formula.add(Logic::Not(signals[variable])),
+        });
+        signals[i] = formula.add(Logic::And(sides));
+        for (row, value) in table.iter_mut().enumerate() {
+            *value = if row >> i & 1 == 1 { on[row] } else { off[row] };
+        }
+    }
+    let top = *signals.first()?;
+    if table[0] {
+        formula.add(Logic::Not(top));
+    }
+    Some(formula)
+}
+
+/// An AND of NANDs, or its complement: any AND-OR or OR-AND cell.
+pub struct TwoLevel {
+    pub negated: bool,
+    /// For each NAND its pins, and whether each is complemented. Those that are come last.
+    pub terms: Vec<Vec<(usize, bool)>>,
+}
+
+impl TwoLevel {
+    pub fn of(formula: &RecExpr<Logic>) -> Option<Self> {
+        let (top, negated) = match formula[formula.root()] {
+            Logic::Not(top) => (top, true),
+            _ => (formula.root(), false),
+        };
+        let pin = |(id, negated)| match formula[id] {
+            Logic::Input(pin) => Some((pin, negated)),
+            _ => None,
+        };
+        let term = |(id, negated): (Id, bool)| {
+            let mut factors = factors(formula, id, !negated);
+            factors.sort_by_key(|&(_, negated)| negated);
+            factors.into_iter().map(pin).collect()
+        };
+        let terms = factors(formula, top, false).into_iter().map(term);
+        let terms = terms.collect::<Option<_>>()?;
+        Some(Self { negated, terms })
+    }
+}
+
+/// The operands of the widest AND that equals a node, or its complement if `negated`.
+fn factors(formula: &RecExpr<Logic>, id: Id, negated: bool) -> Vec<(Id, bool)> {
+    let (mut found, mut stack) = (Vec::new(), vec![(id, negated)]);
+    while let Some((id, negated)) = stack.pop() {
+        match formula[id] {
+            Logic::Not(inner) => stack.push((inner, !negated)),
+            Logic::And(sides) if !negated => stack.extend(sides.map(|side| (side, false))),
+            _ => found.push((id, negated)),
+        }
+    }
+    found
+}

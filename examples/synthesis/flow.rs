@@ -1,0 +1,74 @@
+//! Rounds of saturation and extraction, with either extractor.
+
+use anyhow::Result;
+use eboost::{FromEgg, Settings};
+use egg::{CostFunction, Extractor, Id, Language, RecExpr};
+
+use crate::cells::add_cells;
+use crate::circuit::Circuit;
+use crate::library::Library;
+use crate::logic::{EGraph, Logic};
+use crate::network::Network;
+use crate::resubstitute::resubstitute;
+use crate::rewrites::{load, restructure, simplify};
+
+#[derive(Clone, Copy)]
+pub enum Extraction {
+    /// egg's extractor, which pays for a cell once per path to it.
+    Tree,
+    /// eboost, which pays for it once.
+    Dag,
+}
+
+/// The smallest circuit of cells from `rounds` rounds, each of which starts from the one before.
+pub fn optimize(
+    circuit: &Circuit,
+    library: &Library,
+    extraction: Extraction,
+    rounds: u64,
+) -> Result<Circuit> {
+    let mut circuit = circuit.clone();
+    let mut best = (f64::INFINITY, circuit.gates.clone());
+    for round in 0..rounds {
+        let (egraph, root) = saturate(&circuit, library);
+        circuit.gates = match extraction {
+            Extraction::Tree => Extractor::new(&egraph, TreeArea(library)).find_best(root).1,
+            Extraction::Dag => extract_dag(&egraph, root, library, round)?,
+        };
+        let area: f64 = circuit.gates.iter().map(|node| library.cost(node)).sum();
+        if area < best.0 {
+            best = (area, circuit.gates.clone());
+        }
+    }
+    circuit.gates = best.1;
+    Ok(circuit)
+}
+
+fn saturate(circuit: &Circuit, library: &Library) -> (EGraph, Id) {
+    let (mut egraph, root, gates) = load(circuit, library);
+    restructure(&mut egraph);
+    let network = Network::new(&egraph, &gates);
+    resubstitute(&mut egraph, &network);
+    simplify(&mut egraph);
+    let network = Network::new(&egraph, &gates);
+    add_cells(&mut egraph, &network, library);
+    (egraph, root)
+}
+
+fn extract_dag(egraph: &EGraph, root: Id, library: &Library, seed: u64) -> Result<RecExpr<Logic>> {
+    let graph = FromEgg::new(egraph, &[root], |_, node| library.cost(node))?;
+    let mut settings = Settings::default();
+    settings.seed = seed;
+    let extraction = eboost::extract(graph.egraph(), &settings)?;
+    Ok(graph.term(&extraction)?.0)
+}
+
+struct TreeArea<'a>(&'a Library);
+
+impl CostFunction<Logic> for TreeArea<'_> {
+    type Cost = f64;
+
+    fn cost<C: FnMut(Id) -> f64>(&mut self, node: &Logic, mut costs: C) -> f64 {
+        node.fold(self.0.cost(node), |sum, child| sum + costs(child))
+    }
+}

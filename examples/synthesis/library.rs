@@ -1,0 +1,166 @@
+//! A cell library in genlib format, indexed by the functions that its cells can compute.
+
+use std::collections::HashMap;
+use std::ops::Index;
+
+use anyhow::{Context, Result, ensure};
+use egg::RecExpr;
+
+use crate::factor::{TwoLevel, read_once};
+use crate::logic::{CellId, Formula, Logic, without_comments};
+use crate::truth::{Truth, VARIABLES, depends_on, evaluate, negate_if};
+
+const MAX_PINS: usize = 10;
+
+pub struct Cell {
+    name: String,
+    output: String,
+    pins: Vec<String>,
+    pub area: f64,
+    pub formula: RecExpr<Logic>,
+}
+
+/// A way to compute a function of some leaves with one cell.
+#[derive(Clone)]
+pub struct Match {
+    pub cell: CellId,
+    /// For each pin, its leaf.
+    pub leaves: Vec<usize>,
+    /// A bit for each leaf that the cell takes in complement.
+    pub negated: usize,
+}
+
+pub struct Library {
+    cells: Vec<Cell>,
+    matches: HashMap<Truth, Vec<Match>>,
+    /// The two-level cells that are too wide for a truth table.
+    pub wide: Vec<(CellId, TwoLevel)>,
+    pub buffer: CellId,
+    pub inverter: CellId,
+}
+
+impl Index<CellId> for Library {
+    type Output = Cell;
+
+    fn index(&self, id: CellId) -> &Cell {
+        &self.cells[id.0]
+    }
+}
+
+impl Library {
+    pub fn parse(text: &str) -> Result<Self> {
+        let text = without_comments(text);
+        let mut cells = Vec::new();
+        let words: Vec<&str> = text.split_whitespace().collect();
+        for gate in words.split(|&word| word == "GATE").skip(1) {
+            let name = gate.first().copied().unwrap_or_default();
+            let cell = Cell::parse(gate).with_context(|| format!("gate {name:?}"))?;
+            cells.extend(cell);
+        }
+        cells.sort_by(|a, b| a.area.total_cmp(&b.area));
+        let mut matches = HashMap::new();
+        let mut wide = Vec::new();
+        for (cell, id) in cells.iter().zip((0..).map(CellId)) {
+            if cell.pins.len() <= VARIABLES.len() {
+                cell.add_matches(id, &mut matches);
+            } else {
+                wide.extend(TwoLevel::of(&cell.formula).map(|shape| (id, shape)));
+            }
+        }
+        let plain = |truth: Truth, what: &str| {
+            let ways = matches.get(&truth).into_iter().flatten();
+            let cell = ways.filter(|way| way.negated == 0).map(|w| w.cell).min();
+            cell.with_context(|| format!("no `GATE` is {what}, and mapping needs one"))
+        };
+        let (buffer, inverter) = (VARIABLES[0], !VARIABLES[0]);
+        let (buffer, inverter) = (plain(buffer, "a buffer")?, plain(inverter, "an inverter")?);
+        plain(0, "the constant 0")?;
+        plain(!0, "the constant 1")?;
+        let and = VARIABLES[0] & VARIABLES[1];
+        ensure!(
+            matches.contains_key(&and) || matches.contains_key(&!and),
+            "no `GATE` is a two-input AND, NAND, OR or NOR, and mapping needs one"
+        );
+        Ok(Self {
+            cells,
+            matches,
+            wide,
+            buffer,
+            inverter,
+        })
+    }
+
+    /// The smallest cell for each choice of complemented leaves, smallest first.
+    pub fn matches(&self, truth: Truth) -> &[Match] {
+        self.matches.get(&truth).map_or(&[], Vec::as_slice)
+    }
+
+    /// The cost model: only cells can be built, and each costs its area.
+    pub fn cost(&self, node: &Logic) -> f64 {
+        match node {
+            Logic::Cell(cell, _) => self[*cell].area,
+            Logic::Input(_) | Logic::Outputs(_) => 0.0,
+            Logic::And(_) | Logic::Not(_) | Logic::Const(_) => f64::INFINITY,
+        }
+    }
+}
+
+impl Cell {
+    /// `None` for a cell that cannot be matched, which is left to ABC.
+    fn parse(words: &[&str]) -> Result<Option<Self>> {
+        let function = words.get(2..).unwrap_or_default().join(" ");
+        let sides = function.split_once(';').and_then(|f| f.0.split_once('='));
+        let (output, formula) = sides.context("expected `GATE NAME AREA OUTPUT=FORMULA;`")?;
+        let area = words[1].parse().ok();
+        let area = area.filter(|area: &f64| area.is_finite() && *area >= 0.0);
+        let area = area.context("the area must be a number, zero or more")?;
+        let Formula { nodes, names } = Formula::parse(formula)?;
+        let count = names.len();
+        let factored = (count <= MAX_PINS).then(|| read_once(&nodes, count));
+        let factored = factored.flatten();
+        let usable = match count <= VARIABLES.len() {
+            true => (0..count).all(|pin| depends_on(evaluate(&nodes, &VARIABLES), pin)),
+            false => factored.is_some(),
+        };
+        Ok(usable.then(|| Self {
+            name: words[0].to_owned(),
+            output: output.trim().to_owned(),
+            formula: factored.unwrap_or(nodes),
+            pins: names,
+            area,
+        }))
+    }
+
+    fn add_matches(&self, cell: CellId, matches: &mut HashMap<Truth, Vec<Match>>) {
+        let count = self.pins.len();
+        for leaves in permutations(count) {
+            for negated in 0..1 << count {
+                let input = |&leaf: &usize| negate_if(VARIABLES[leaf], negated >> leaf & 1 == 1);
+                let inputs: Vec<Truth> = leaves.iter().map(input).collect();
+                let ways = matches.entry(evaluate(&self.formula, &inputs)).or_default();
+                if ways.iter().all(|way| way.negated != negated) {
+                    ways.push(Match {
+                        cell,
+                        leaves: leaves.clone(),
+                        negated,
+                    });
+                }
+            }
+        }
+    }
+
+    /// One line of mapped BLIF.
+    pub fn gate<'a>(&self, inputs: impl Iterator<Item = &'a str>, output: &str) -> String {
+        let pins = self.pins.iter().zip(inputs);
+        let pins: String = pins.map(|(pin, net)| format!(" {pin}={net}")).collect();
+        format!(".gate {}{pins} {}={output}\n", self.name, self.output)
+    }
+}
+
+pub fn permutations(count: usize) -> Vec<Vec<usize>> {
+    (0..count).fold(vec![Vec::new()], |shorter, item| {
+        let insert = |order: &[usize], at| [&order[..at], &[item], &order[at..]].concat();
+        let longer = |at| shorter.iter().map(move |order| insert(order, at));
+        (0..=item).flat_map(longer).collect()
+    })
+}

@@ -1,0 +1,132 @@
+//! These need ABC, as `berkeley-abc`, and fail without it.
+
+use egg::Language;
+
+use crate::SCRIPT;
+use crate::abc::Abc;
+use crate::circuit::Circuit;
+use crate::flow::{Extraction, optimize};
+use crate::library::Library;
+use crate::logic::{Formula, Logic};
+use crate::rewrites::{restructuring, simplifying};
+use crate::truth::{VARIABLES, evaluate};
+
+const ADDER: &str = include_str!("adder4.eqn");
+const CMOS: &str = include_str!("cmos.genlib");
+
+/// The area of the extracted cells, once ABC has proved both written forms equivalent.
+fn proved_area(equations: &str, genlib: &str, extraction: Extraction) -> f64 {
+    let library = Library::parse(genlib).unwrap();
+    let circuit = Circuit::parse(equations).unwrap();
+    let circuit = optimize(&circuit, &library, extraction, 2).unwrap();
+    let abc = Abc::new("berkeley-abc", genlib, equations).unwrap();
+    abc.map(&circuit.equations(&library), SCRIPT).unwrap();
+    abc.measure(&circuit.netlist(&library)).unwrap()
+}
+
+#[test]
+fn eboost_gives_an_equivalent_and_smaller_adder() {
+    let dag = proved_area(ADDER, CMOS, Extraction::Dag);
+    let tree = proved_area(ADDER, CMOS, Extraction::Tree);
+    assert!(dag < tree, "{dag} is not below {tree}");
+}
+
+#[test]
+fn the_equivalence_check_refuses_a_wrong_circuit() {
+    let abc = Abc::new("berkeley-abc", CMOS, ADDER).unwrap();
+    abc.map(ADDER, SCRIPT).unwrap();
+    let wrong = ADDER.replace("s2 + s3", "s2 + !s3");
+    let error = abc.map(&wrong, SCRIPT).err().unwrap().to_string();
+    assert!(error.contains("NOT EQUIVALENT"), "{error}");
+}
+
+#[test]
+fn outputs_may_be_constants_inputs_or_each_other() {
+    let equations = "INORDER = n1 b unused; OUTORDER = n2 low high also wire twin b;
+        twin = n2; n2 = !(n1 * b); low = b * !b; high = 1; also = n1 + !n1; wire = n1;";
+    // One NAND, and a buffer each for the wire and the twin.
+    assert_eq!(proved_area(equations, CMOS, Extraction::Dag), 12.0);
+}
+
+#[test]
+fn a_cell_too_wide_for_a_truth_table_is_matched() {
+    let sum = "!(A*B*C + D*!E*F + G*H)";
+    let genlib = format!("{CMOS}GATE wide 3 Y={sum}; PIN * UNKNOWN 1 999 1 0 1 0\n");
+    let equations = "INORDER = a b c d e f g h; OUTORDER = y;
+        y = (!a + !b) * (c + !d + !e) * !(f * g * h);";
+    assert_eq!(proved_area(equations, &genlib, Extraction::Dag), 3.0);
+}
+
+#[test]
+fn every_rewrite_is_a_boolean_identity() {
+    let function = |pattern: &egg::PatternAst<Logic>| {
+        let nodes = pattern.iter().map(|node| match node {
+            egg::ENodeOrVar::ENode(node) => node.clone(),
+            variable => Logic::Input("?a?b?c?d?s".find(&variable.to_string()).unwrap() / 2),
+        });
+        evaluate(&nodes.collect::<Vec<_>>(), &VARIABLES)
+    };
+    for rule in simplifying().iter().chain(&restructuring()) {
+        let left = function(rule.searcher.get_pattern_ast().unwrap());
+        let right = function(rule.applier.get_pattern_ast().unwrap());
+        assert_eq!(left, right, "{}", rule.name);
+    }
+}
+
+#[test]
+fn formulas_bind_as_usual() {
+    let [a, b, c, ..] = VARIABLES;
+    for (text, truth) in [
+        ("a + b * !c", a | b & !c),
+        ("!(a | b)&c", !(a | b) & c),
+        ("(a * b)' ^ c", !(a & b) ^ c),
+        ("!!a * 1 + CONST0", a),
+    ] {
+        let formula = Formula::parse(text).unwrap();
+        assert_eq!(evaluate(&formula.nodes, &VARIABLES), truth, "{text}");
+    }
+}
+
+#[test]
+fn a_deep_circuit_is_read_without_recursion() {
+    let chain: String = (0..50_000)
+        .map(|i| format!("x{i} = !x{};", i + 1))
+        .collect();
+    let circuit = Circuit::parse(&format!("INORDER = x50000; OUTORDER = x0; {chain}")).unwrap();
+    let gates = circuit.gates.iter().filter(|gate| !gate.is_leaf());
+    assert_eq!(gates.count(), 50_001);
+}
+
+#[test]
+fn a_bad_circuit_is_refused_with_its_line() {
+    for (equations, message) in [
+        ("y = a *;", "line 3: an operand is missing"),
+        ("y = (a;", "line 3: a `(` has no `)`"),
+        ("y = a);", "line 3: a `)` has no `(`"),
+        ("y = a\nz = a;", "line 3: an operator or a `;` is missing"),
+        ("y = a", "line 3: expected"),
+        (
+            "y = a;\n\ny = a;",
+            "line 5: \"y\" is already defined on line 3",
+        ),
+        ("y = z; z = !y;", "depends on itself"),
+        ("y = b;", "\"b\" is used"),
+        ("y = a; a = 1;", "the input \"a\""),
+    ] {
+        let text = format!("INORDER = a; # ;\nOUTORDER = y;\n{equations}");
+        let error = format!("{:#}", Circuit::parse(&text).err().unwrap());
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn a_bad_library_is_refused() {
+    for (from, to, message) in [
+        ("Y=!A;", "Y=A;", "an inverter"),
+        ("nand2     4", "nand2 NaN", "gate \"nand2\": the area"),
+        ("Y=CONST0;", "", "gate \"zero\": expected"),
+    ] {
+        let error = Library::parse(&CMOS.replace(from, to)).err().unwrap();
+        assert!(format!("{error:#}").contains(message), "{error:#}");
+    }
+}
