@@ -110,6 +110,9 @@ def cpsat(job: Job) -> None:
     parameters = sat.SatParameters()
     parameters.absolute_gap_limit = 0
     parameters.mip_wanted_precision = 1e-12
+    # With few workers, CP-SAT would leave clauses out of its LP and prove little.
+    parameters.linearization_level = 2
+    parameters.extra_subsolvers.append("max_lp")
     parameters.num_workers = job.threads
     parameters.random_seed = job.seed
     parameters.max_time_in_seconds = job.time_left()

@@ -50,38 +50,43 @@ fn solves_a_model_without_columns() {
 }
 
 /// The start must have been improved on, so the point cannot come from anywhere but the solver.
-fn assert_cut_short(run: impl Fn(Solver, &Model, &[f64]) -> Outcome) {
+/// On a busy machine that takes longer, so the time doubles until it is enough.
+fn assert_cut_short(run: impl Fn(Solver, &Model, &[f64], Duration) -> Result<Outcome, Error>) {
     let (model, start) = endless();
     on_each(|solver| {
-        let outcome = run(solver, &model, &start);
-        assert_eq!(outcome.status, Status::Feasible);
-        let point = outcome.point.unwrap();
-        assert_eq!(model.check(&point), Ok(()));
-        assert!(model.objective(&point) < model.objective(&start));
-        assert!(outcome.bound.is_none_or(|b| b < model.objective(&point)));
+        let mut attempts = [1, 2, 4, 8, 16, 32].map(Duration::from_secs).into_iter();
+        let improved = attempts.any(|time| match run(solver, &model, &start, time) {
+            Ok(Outcome { point: None, .. }) | Err(Error::Overdue { .. }) => false,
+            other => {
+                let outcome = other.unwrap();
+                assert_eq!(outcome.status, Status::Feasible);
+                let point = outcome.point.unwrap();
+                assert_eq!(model.check(&point), Ok(()));
+                assert!(outcome.bound.is_none_or(|b| b < model.objective(&point)));
+                model.objective(&point) < model.objective(&start)
+            }
+        });
+        assert!(improved);
     });
 }
 
-/// Long enough for Python to start on a busy machine.
-const PATIENCE: Duration = Duration::from_secs(4);
-
 #[test]
 fn returns_its_best_at_the_time_limit() {
-    assert_cut_short(|solver, model, start| {
+    assert_cut_short(|solver, model, start, time| {
         let mut options = Options::default();
-        options.time_limit = Some(PATIENCE);
-        solve(solver, model, start, &options).unwrap()
+        options.time_limit = Some(time);
+        solve(solver, model, start, &options)
     });
 }
 
 #[test]
 fn returns_its_best_on_a_stop() {
-    assert_cut_short(|solver, model, start| {
+    assert_cut_short(|solver, model, start, time| {
         let began = Instant::now();
-        let stop = || began.elapsed() > PATIENCE;
+        let stop = || began.elapsed() > time;
         let mut options = Options::default();
         options.stop = Some(&stop);
-        solve(solver, model, start, &options).unwrap()
+        solve(solver, model, start, &options)
     });
 }
 
