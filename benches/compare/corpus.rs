@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use crate::contender::{Contender, Harness, Measurement, Outcome};
 use crate::dialect::Input;
 use crate::process::Usage;
-use crate::report::{Table, cost, fit, geometric_mean, mean, percent, ratio};
+use crate::report::{Table, cost, fit, geometric_mean, mean, percent, ratio, say};
 
 /// Reference tables hold about nine digits.
 const TOLERANCE: f64 = 1e-7;
@@ -267,13 +267,15 @@ fn speed_ups(contenders: &[Contender], rows: &[Row]) {
 fn audit(contenders: &[Contender], rows: &[Row]) -> Result<()> {
     let above = |value, base| excess(value, base).is_some_and(|excess| excess > TOLERANCE);
     let mut conflicts = Vec::new();
-    println!();
+    say("");
     for (index, contender) in contenders.iter().enumerate() {
         for (entry, Measurement { answer, .. }) in finished(rows, index) {
             let (name, known) = (&entry.name, entry.reference);
             if above(known.best_known, answer.cost) {
                 let (new, old) = (cost(answer.cost), cost(known.best_known));
-                println!("{name}: {contender} found {new}, below the best known {old}");
+                say(&format!(
+                    "{name}: {contender} found {new}, below the best known {old}"
+                ));
             }
             if above(known.lower_bound, answer.cost) || above(answer.lower_bound, known.best_known)
             {

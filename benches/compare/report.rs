@@ -1,12 +1,14 @@
 //! Markdown tables, printed row by row as results arrive, and the averages in them.
 
+use std::io::{ErrorKind, Write};
+
 pub struct Table(Vec<isize>);
 
 impl Table {
     /// Prints the head. A negative width aligns its column to the left.
     pub fn new(columns: &[(&str, isize)]) -> Self {
         let table = Self(columns.iter().map(|column| column.1).collect());
-        println!();
+        say("");
         table.row(columns.iter().map(|column| column.0.to_owned()));
         table.row(table.0.iter().map(|&width| {
             let end = if width < 0 { "-" } else { ":" };
@@ -17,14 +19,26 @@ impl Table {
 
     pub fn row(&self, cells: impl IntoIterator<Item = String>) {
         let mut cells = cells.into_iter();
+        let mut line = String::new();
         for &width in &self.0 {
             let cell = cells.next().unwrap_or_default().replace('|', "\\|");
-            match (width < 0, width.unsigned_abs()) {
-                (true, width) => print!("| {cell:<width$} "),
-                (false, width) => print!("| {cell:>width$} "),
-            }
+            line += &match (width < 0, width.unsigned_abs()) {
+                (true, width) => format!("| {cell:<width$} "),
+                (false, width) => format!("| {cell:>width$} "),
+            };
         }
-        println!("|");
+        say(&(line + "|"));
+    }
+}
+
+/// Prints a line. A closed pipe stops the program quietly, as it would stop any other filter.
+pub fn say(line: &str) {
+    if let Err(error) = writeln!(std::io::stdout(), "{line}") {
+        if error.kind() != ErrorKind::BrokenPipe {
+            eprintln!("cannot write the table: {error}");
+        }
+        // Unwinding removes the scratch folders, which can hold large graphs.
+        std::panic::resume_unwind(Box::new(error));
     }
 }
 
