@@ -1,11 +1,12 @@
 //! Recovers a cell's structure from its function.
 //!
-//! Libraries give sums of products, in which no mapper would recognise an OR-AND cell again.
+//! Libraries give sums of products, in which no mapper would recognise an OR-AND cell or a
+//! multiplexer again.
 
 use egg::{Id, RecExpr};
 
 use crate::logic::Logic;
-use crate::truth::{evaluate, variable_word};
+use crate::truth::{Truth, VARIABLES, cofactor, depends_on, evaluate, variable_word};
 
 /// An equivalent formula that reads each of its `count` inputs once, if there is one.
 pub fn read_once(original: &[Logic], count: usize) -> Option<RecExpr<Logic>> {
@@ -42,6 +43,32 @@ pub fn read_once(original: &[Logic], count: usize) -> Option<RecExpr<Logic>> {
         formula.add(Logic::Not(top));
     }
     Some(formula)
+}
+
+/// Adds a function as nested choices on its variables, and returns its top, the last node.
+pub fn shannon(truth: Truth, formula: &mut RecExpr<Logic>) -> Id {
+    let support = |truth| (0..VARIABLES.len()).filter(move |&v| depends_on(truth, v));
+    let halves = |variable| [false, true].map(|value| cofactor(truth, variable, value));
+    let size = |&variable: &usize| halves(variable).into_iter().flat_map(support).count();
+    let Some(variable) = support(truth).min_by_key(size) else {
+        return formula.add(Logic::Const(truth != 0));
+    };
+    let [off, on] = halves(variable);
+    let input = formula.add(Logic::Input(variable));
+    if truth == VARIABLES[variable] {
+        return input;
+    }
+    let selects = [formula.add(Logic::Not(input)), input];
+    let misses = [(off, on, selects[0]), (on, off, selects[1])].map(|(half, other, select)| {
+        let mut term = shannon(half, formula);
+        // A half that implies the other holds whatever the variable is.
+        if half & !other != 0 {
+            term = formula.add(Logic::And([select, term]));
+        }
+        formula.add(Logic::Not(term))
+    });
+    let neither = formula.add(Logic::And(misses));
+    formula.add(Logic::Not(neither))
 }
 
 /// An AND of NANDs, or its complement: any AND-OR or OR-AND cell.

@@ -6,7 +6,7 @@ use std::ops::Index;
 use anyhow::{Context, Result, ensure};
 use egg::RecExpr;
 
-use crate::factor::{TwoLevel, read_once};
+use crate::factor::{TwoLevel, read_once, shannon};
 use crate::logic::{CellId, Formula, Logic, without_comments};
 use crate::truth::{Truth, VARIABLES, depends_on, evaluate, negate_if};
 
@@ -125,7 +125,11 @@ impl Cell {
         Ok(usable.then(|| Self {
             name: words[0].to_owned(),
             output: output.trim().to_owned(),
-            formula: factored.unwrap_or(nodes),
+            formula: factored.unwrap_or_else(|| {
+                let mut formula = RecExpr::default();
+                shannon(evaluate(&nodes, &VARIABLES), &mut formula);
+                formula
+            }),
             pins: names,
             area,
         }))

@@ -5,6 +5,7 @@ use egg::Language;
 use crate::SCRIPT;
 use crate::abc::Abc;
 use crate::circuit::Circuit;
+use crate::factor::{read_once, shannon};
 use crate::flow::{Extraction, optimize};
 use crate::library::Library;
 use crate::logic::{Formula, Logic};
@@ -71,6 +72,22 @@ fn every_rewrite_is_a_boolean_identity() {
         let right = function(rule.applier.get_pattern_ast().unwrap());
         assert_eq!(left, right, "{}", rule.name);
     }
+}
+
+#[test]
+fn a_cell_keeps_its_function_when_it_is_factored() {
+    let [a, b, c, ..] = VARIABLES;
+    for rows in 0..=u8::MAX {
+        let truth = u64::from_le_bytes([rows; 8]);
+        let mut formula = egg::RecExpr::default();
+        shannon(truth, &mut formula);
+        assert_eq!(evaluate(&formula, &VARIABLES), truth);
+        if let Some(factored) = read_once(&formula, 3) {
+            assert_eq!(evaluate(&factored, &VARIABLES), truth);
+        }
+    }
+    let factored = read_once(&Formula::parse("a*b + a*c").unwrap().nodes, 3).unwrap();
+    assert_eq!(evaluate(&factored, &VARIABLES), a & (b | c));
 }
 
 #[test]
