@@ -8,15 +8,20 @@ use std::time::Duration;
 use eboost_formats::{Model, ModelFormat, StartFormat};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::bound::{self, Pool};
 use crate::encode::{self, Encoding, encode};
 use crate::graph::NodeId;
+use crate::improve::Budget;
 use crate::map::{self, Body, Part, Record};
 use crate::monitor::Stage;
-use crate::pipeline::{Run, prepare};
-use crate::{EGraph, Error, Extraction, Settings, Theta};
+use crate::pipeline::Run;
+use crate::{EGraph, Error, Extraction, Formulation, Settings, Theta};
 
 /// The paper's threshold.
 const DEFAULT_THETA: f64 = 1.25;
+/// The steps that go into the landmarks of a model: about a tenth of a second.
+const LANDMARK_WORK: usize = 25_000_000;
+
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
 
@@ -48,6 +53,7 @@ pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> 
 pub struct Compiler<'a> {
     run: Run<'a>,
     settings: Settings,
+    landmarks: Vec<Vec<NodeId>>,
 }
 
 /// A model with its start and its map.
@@ -88,8 +94,21 @@ impl<'a> Compiler<'a> {
         settings.time_limit = settings
             .time_limit
             .map(|limit| limit.saturating_sub(reserve));
-        let run = prepare(egraph, &settings)?;
-        Ok(Self { run, settings })
+        let mut run = Run::start(egraph, &settings, true)?;
+        let searches = !settings.greedy && !run.monitor.should_stop();
+        run.improve(&settings, Budget::of(&settings));
+        let mut pool = Pool::default();
+        if searches && settings.formulation == Formulation::Tight {
+            let (best, stop) = (&mut run.best, || settings.cancel.is_cancelled());
+            let draw = || bound::pool(best.core(), best.cost, LANDMARK_WORK, stop);
+            pool = run.monitor.stage(Stage::Bound, draw);
+            pool.value.inspect(|&value| best.raise(value));
+        }
+        Ok(Self {
+            run,
+            settings,
+            landmarks: pool.landmarks,
+        })
     }
 
     /// Builds the model for one threshold.
@@ -156,7 +175,7 @@ impl<'a> Compiler<'a> {
             levels: true,
             salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
         };
-        encode(best.core(), keep, &best.landmarks, &best.term, options)
+        encode(best.core(), keep, &self.landmarks, &best.term, options)
     }
 
     /// The start of the map, and each input node's number in it.

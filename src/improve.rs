@@ -7,6 +7,7 @@ use fastrand::Rng;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
+use crate::Settings;
 use crate::bound::{Bound, bound};
 use crate::graph::Graph;
 use crate::incumbent::Incumbent;
@@ -34,6 +35,12 @@ pub(crate) enum Budget {
     Work,
     /// At the time limit.
     Time,
+}
+
+impl Budget {
+    pub fn of(settings: &Settings) -> Self {
+        settings.time_limit.map_or(Self::Work, |_| Self::Time)
+    }
 }
 
 pub(crate) struct Improver<'a> {
@@ -134,9 +141,6 @@ impl Improver<'_> {
                     .iter_mut()
                     .zip(found.with_node)
                     .for_each(|(old, new)| *old = old.max(new));
-                if best.landmarks.is_empty() || Some(found.value) >= best.bound {
-                    best.landmarks = found.landmarks;
-                }
                 best.raise(found.value);
                 best.publish(Stage::Bound, self.monitor);
             }
@@ -213,16 +217,6 @@ impl Improver<'_> {
                     .then(|| self.draw_bound(terrain, best.cost, ledger.draws, ledger.per_draw))?
             },
         );
-        if crate::tune!("DBG", 0) > 0.0 {
-            eprintln!(
-                "round {work} {:?} {:?} in {:?}",
-                found
-                    .as_ref()
-                    .map(|t| t.dag_cost(terrain.graph) + best.reduction.offset),
-                drawn.as_ref().map(|b| (b.value, b.work)),
-                began.elapsed()
-            );
-        }
         if found.is_some_and(|term| best.offer(term)) {
             best.publish(Stage::Search, self.monitor);
         }

@@ -17,8 +17,6 @@ pub(crate) struct Incumbent {
     pub term: Term,
     pub cost: f64,
     pub bound: Option<f64>,
-    /// Sets of core nodes of which every extraction uses one.
-    pub landmarks: Vec<Vec<NodeId>>,
     pub precision: Precision,
 }
 
@@ -27,7 +25,6 @@ impl Incumbent {
         Self {
             cost: term.dag_cost(&reduction.core),
             bound: None,
-            landmarks: Vec::new(),
             precision: Precision::of(&reduction.core),
             reduction: Arc::new(reduction),
             term,
@@ -45,6 +42,9 @@ impl Incumbent {
         if cost <= self.cost {
             (self.term, self.cost) = (term, cost);
         }
+        // Only a solver's bound can be wrong like this. It must not pass for a proof.
+        self.bound
+            .take_if(|bound| !self.precision.meets(self.cost, *bound));
         cheaper
     }
 

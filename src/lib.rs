@@ -1,4 +1,29 @@
 //! Extracts the cheapest term from an e-graph under DAG cost.
+//!
+//! Read an [`EGraph`] or make one with a [`Builder`], and pass it with some [`Settings`] to:
+//!
+//! - [`extract`], for a cheap term and a lower bound with no solver;
+//! - [`solve`], which goes on to a MILP solver for a proof;
+//! - [`compile`] and later [`decode`], for a solver that runs elsewhere.
+//!
+//! Every [`Extraction`] is verified against the e-graph. The features `egg` and `egraph-serialize`
+//! take those crates' e-graphs directly. The library never prints or exits.
+//!
+//! ```
+//! // Each of `a` and `b` is cheaper alone, but together they do better to share `s`.
+//! let mut builder = eboost::Builder::new();
+//! builder
+//!     .add_node("a", "A", "a", 2.0, &[])
+//!     .add_node("f(s)", "A", "f", 0.0, &["S"])
+//!     .add_node("b", "B", "b", 2.0, &[])
+//!     .add_node("g(s)", "B", "g", 0.0, &["S"])
+//!     .add_node("s", "S", "s", 3.0, &[])
+//!     .add_root("A")
+//!     .add_root("B");
+//! let best = eboost::extract(&builder.build()?, &eboost::Settings::default())?;
+//! assert_eq!((best.cost, best.choice("A")), (3.0, Some("f(s)")));
+//! # Ok::<(), eboost::Error>(())
+//! ```
 
 mod bound;
 mod builder;
@@ -36,7 +61,6 @@ mod settings;
 mod solve;
 mod subgraph;
 mod tree;
-mod tune;
 mod verify;
 
 pub use builder::Builder;

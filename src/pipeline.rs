@@ -32,7 +32,7 @@ use crate::{EGraph, Error, Extraction, Objective, Settings, prune, tree};
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     if settings.objective == Objective::Dag {
         let mut run = Run::start(egraph, settings, false)?;
-        run.improve(settings, budget(settings));
+        run.improve(settings, Budget::of(settings));
         return run.extraction();
     }
     settings.validate()?;
@@ -44,17 +44,6 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
         })
         .map_err(|root| problem.no_term(root))?;
     conclude(&problem, &selection, settings.objective, proof, &monitor)
-}
-
-/// Everything up to pruning, for a model to be built from.
-pub(crate) fn prepare<'a>(egraph: &'a EGraph, settings: &Settings) -> Result<Run<'a>, Error> {
-    let mut run = Run::start(egraph, settings, true)?;
-    run.improve(settings, budget(settings));
-    Ok(run)
-}
-
-fn budget(settings: &Settings) -> Budget {
-    settings.time_limit.map_or(Budget::Work, |_| Budget::Time)
 }
 
 /// A run under the DAG cost.

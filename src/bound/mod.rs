@@ -6,6 +6,7 @@
 mod cut;
 mod goals;
 mod heights;
+mod pool;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,6 +16,7 @@ use fastrand::Rng;
 use crate::graph::{ClassId, Graph, NodeId, Parents};
 use cut::Cutter;
 use heights::Heights;
+pub(crate) use pool::{Pool, pool};
 
 /// While updating the heights takes fewer steps than this, they follow every landmark.
 const EAGER_UPDATE: usize = 4000;

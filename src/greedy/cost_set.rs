@@ -30,7 +30,6 @@ impl Key for u32 {
 /// one keeps its newest classes inline, so that neighbours share one trie.
 pub(super) struct CostSet<'a, K> {
     pub node: NodeId,
-    pub weight: f64,
     trie: Trie<'a>,
     inline: SmallVec<[K; INLINE]>,
 }
@@ -103,7 +102,6 @@ impl<'a> Merger<'a> {
         &mut self,
         class: ClassId,
         node: NodeId,
-        weight: f64,
         merged: &mut Merged<'a>,
     ) -> CostSet<'a, K> {
         merged.rest.push(class.0);
@@ -116,7 +114,6 @@ impl<'a> Merger<'a> {
         let inline = SmallVec::from_buf_and_len(keys, merged.rest.len());
         CostSet {
             node,
-            weight,
             trie: merged.trie,
             inline,
         }

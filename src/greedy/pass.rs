@@ -4,10 +4,12 @@
 //! and no cycle can form. Workers wait for single children, not for each other's whole batches.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bumpalo_herd::Herd;
 use parking_lot::Mutex;
 use rayon::ThreadPool;
+use rayon::prelude::*;
 
 use super::Greedy;
 use super::cost_set::{CostSet, Key, Merged, Merger};
@@ -22,6 +24,9 @@ use crate::rank::Ranking;
 /// random graph, are quadratic in any form.
 const TRIE_ALLOWANCE: (usize, usize) = (4 << 20, 8);
 
+/// The allowance is checked after this many classes, so at the same points on any number of threads.
+const ROUND: usize = 1 << 14;
+
 /// A worker is woken only for at least this many nodes.
 const NODES_PER_WORKER: usize = 4096;
 
@@ -32,6 +37,7 @@ struct Shared<'a, K> {
     favourites: &'a Selection,
     costs: &'a Table,
     scores: &'a Table,
+    score_all: bool,
     sets: Vec<OnceLock<CostSet<'a, K>>>,
 }
 
@@ -50,23 +56,28 @@ pub(super) fn run<K: Key>(
     pool: &ThreadPool,
     monitor: &Monitor,
 ) -> Greedy {
-    let (schedule, (costs, scores)) = pool.join(
-        || Schedule::new(graph, &ranking.order),
-        || {
-            (
-                Table::new(graph.class_count(), 0.0),
-                Table::new(graph.node_count(), f64::NAN),
-            )
-        },
-    );
-    let (herd, classes) = (Herd::new(), graph.class_count());
-    let sets = graph.classes().map(|_| OnceLock::new()).collect();
+    let classes = graph.class_count();
+    let tables = || {
+        let sets = (0..classes)
+            .into_par_iter()
+            .with_min_len(1 << 14)
+            .map(|_| OnceLock::new());
+        (
+            Table::new(classes, 0.0),
+            Table::new(if score_all { graph.node_count() } else { 0 }, f64::NAN),
+            sets.collect(),
+        )
+    };
+    let herd = Herd::new();
+    let (schedule, (costs, scores, sets)) =
+        pool.join(|| Schedule::new(graph, &ranking.order), tables);
     let shared = Shared::<K> {
         graph,
         schedule: &schedule,
         favourites: &ranking.choice,
         costs: &costs,
         scores: &scores,
+        score_all,
         sets,
     };
     let count = (graph.node_count() / NODES_PER_WORKER).clamp(1, pool.current_num_threads());
@@ -81,19 +92,22 @@ pub(super) fn run<K: Key>(
         .collect();
 
     let allowance = TRIE_ALLOWANCE.0 + TRIE_ALLOWANCE.1 * graph.node_count();
-    let sweep = |late: bool| {
-        schedule.rounds().all(|round| {
+    let batch_size = (64 / count).max(4);
+    let sweep = |visit: fn(&_, ClassId, &mut _)| {
+        schedule.classes.chunks(ROUND).all(|round| {
+            let next = AtomicUsize::new(0);
             let work = |index: usize| {
-                let Some(worker) = workers.get(index) else {
+                let Some(mut guard) = workers.get(index).map(Mutex::lock) else {
                     return;
                 };
-                let mut worker = worker.lock();
-                for class in schedule.share(round, index, count) {
-                    if late {
-                        shared.score_late_nodes(class, &mut worker);
-                    } else {
-                        shared.decide(class, &mut worker);
-                    }
+                let worker = &mut *guard;
+                while let Some(batch) = round
+                    .chunks(batch_size)
+                    .nth(next.fetch_add(1, Ordering::Relaxed))
+                {
+                    batch
+                        .iter()
+                        .for_each(|&class| visit(&shared, class, worker));
                 }
             };
             if count == 1 {
@@ -105,8 +119,8 @@ pub(super) fn run<K: Key>(
             used <= allowance && !monitor.should_stop()
         })
     };
-    if sweep(false) && score_all {
-        sweep(true);
+    if sweep(Shared::decide) && score_all {
+        sweep(Shared::score_late_nodes);
     }
 
     let mut choice = ranking.choice.clone();
@@ -114,6 +128,8 @@ pub(super) fn run<K: Key>(
         set.get().inspect(|set| choice.set(class, set.node));
     }
     drop((shared, workers));
+    // Unmapping the tries takes a while, and nothing needs to wait for it.
+    pool.spawn(move || drop(herd));
     Greedy {
         selection: choice,
         scores: scores.into_vec(),
@@ -133,7 +149,9 @@ impl<'a, K: Key> Shared<'a, K> {
         for node in self.graph.nodes_of(class) {
             if self.schedule.is_forward(self.graph, node, class) {
                 let score = self.graph.costs[node] + merger.merge(self.child_sets(node), trial);
-                self.scores.set(node.index(), score);
+                if self.score_all {
+                    self.scores.set(node.index(), score);
+                }
                 if winner.is_none_or(|(_, least)| {
                     score < least || score == least && self.favourites.get(class) == Some(node)
                 }) {
@@ -142,9 +160,9 @@ impl<'a, K: Key> Shared<'a, K> {
                 }
             }
         }
-        let (node, weight) = winner.expect("the ranking's own choice comes in time");
+        let (node, _) = winner.expect("the ranking's own choice comes in time");
         self.costs.set(class.index(), self.graph.costs[node]);
-        self.sets[class].get_or_init(|| merger.finish(class, node, weight, best));
+        self.sets[class].get_or_init(|| merger.finish(class, node, best));
     }
 
     /// Scores the nodes that `decide` had to skip, now that every set is known.

@@ -72,12 +72,7 @@ impl<'a> Forest<'a> {
             arena,
             costs,
             height: bits.saturating_sub(CHUNK_BITS).div_ceil(FAN_BITS),
-            memos: vec![
-                None;
-                (classes / 16)
-                    .next_power_of_two()
-                    .clamp(64, 1 << crate::tune!("MEMO", 13) as u32)
-            ],
+            memos: vec![None; (classes / 16).next_power_of_two().clamp(64, 1 << 13)],
             fresh: 0,
         }
     }
@@ -229,16 +224,6 @@ fn unite<'a>(
     let mut differing = (0..FAN_OUT).fold(0u32, |mask, at| {
         mask | u32::from(!same(firsts[at], seconds[at])) << at
     });
-    if crate::tune!("PF", 1) > 0.0 {
-        let mut rest = differing;
-        let mut sum = 0.0;
-        while rest != 0 {
-            let at = rest.trailing_zeros() as usize % FAN_OUT;
-            rest &= rest - 1;
-            sum += weight(firsts[at]) + weight(seconds[at]);
-        }
-        std::hint::black_box(sum);
-    }
     while differing != 0 {
         let at = differing.trailing_zeros() as usize % FAN_OUT;
         differing &= differing - 1;

@@ -82,8 +82,8 @@ pub(crate) fn anneal(
         // Costs may come in several sizes, so each schedule draws the one that it starts from.
         let costs = costs_in_use(graph, region);
         let drawn = costs[((0.1 + 0.7 * rng.f64()) * costs.len() as f64) as usize];
-        let hot = drawn * crate::tune!("HOT", 0.15) * (2.0 * rng.f64()).exp2();
-        let cold = (hot / 4.0).min(costs[costs.len() / 10] * crate::tune!("COLD", 0.15));
+        let hot = drawn * 0.15 * (2.0 * rng.f64()).exp2();
+        let cold = (hot / 4.0).min(costs[costs.len() / 10] * 0.15);
         if !annealer.cool(region, (hot, cold), lane.work / regions, &stop) {
             break;
         }

@@ -7,18 +7,16 @@ use eboost_formats::Status;
 
 use super::Campaign;
 use crate::Formulation;
-use crate::bound::bound;
+use crate::bound::{self, Pool};
 use crate::encode::{self, encode};
-use crate::graph::{NodeId, Parents};
 use crate::monitor::Stage;
 use crate::precision::Precision;
 use crate::reduce::Reduction;
 use crate::scc::Components;
-use crate::tune;
 use crate::verify::{Term, verify};
 
-/// The steps for finding the landmarks of a part.
-const LANDMARK_WORK: usize = 5_000_000;
+/// The steps that go into landmarks for each second of an attempt: about a twentieth of it.
+const LANDMARK_WORK: f64 = 10e6;
 
 pub(super) struct Attempt<'a> {
     pub stage: Stage,
@@ -91,35 +89,18 @@ impl Attempt<'_> {
             return true;
         }
         let precision = Precision::of(graph);
-        let mut landmarks: Vec<Vec<NodeId>> = Vec::new();
+        let time_limit = self.time_limit.min(campaign.remaining());
+        let mut pool = Pool::default();
         if !settings.greedy {
-            let parents = Parents::new(graph);
-            for draw in 0..if self.stage == Stage::Neighbourhoods {
-                1
-            } else {
-                tune!("DRAWS", 1) as u64
-            } {
-                let Some(found) = bound(
-                    graph,
-                    &parents,
-                    least.get(),
-                    LANDMARK_WORK,
-                    self.seed ^ draw,
-                    stop,
-                ) else {
-                    break;
-                };
-                bounded(found.value);
-                if precision.meets(found.value, least.get()) {
-                    return true;
-                }
-                landmarks.extend(found.landmarks);
-            }
-            landmarks
-                .iter_mut()
-                .for_each(|landmark| landmark.sort_unstable());
-            landmarks.sort_unstable();
-            landmarks.dedup();
+            let work = (time_limit.as_secs_f64() * LANDMARK_WORK) as usize;
+            pool = bound::pool(graph, least.get(), work, stop);
+            pool.value.inspect(|&value| bounded(value));
+        }
+        if pool
+            .value
+            .is_some_and(|value| precision.meets(value, least.get()))
+        {
+            return true;
         }
         if stop() {
             return false;
@@ -139,7 +120,7 @@ impl Attempt<'_> {
         let encoding = encode(
             graph,
             &vec![true; graph.node_count()],
-            &landmarks,
+            &pool.landmarks,
             start,
             options,
         );
@@ -168,26 +149,7 @@ impl Attempt<'_> {
         options.on_point = Some(&on_point);
         options.on_bound = Some(&on_bound);
         options.lazy_rows = lazy.then_some(&cuts);
-        let text = std::env::var("PARAMS").unwrap_or_default();
-        let parameters: Vec<_> = text
-            .split(',')
-            .filter_map(|pair| pair.split_once('='))
-            .collect();
-        options.parameters = &parameters;
-        let t0 = std::time::Instant::now();
-        let r = eboost_solvers::solve(settings.solver, &encoding.model, &encoding.start, &options);
-        if tune!("DBG", 0) > 0.0 {
-            eprintln!(
-                "{} nodes {} start {} least {} {:?} {:?}",
-                self.stage,
-                graph.node_count(),
-                start.dag_cost(graph),
-                least.get(),
-                r.as_ref().map(|o| (o.status, o.bound)),
-                t0.elapsed()
-            );
-        }
-        match r {
+        match eboost_solvers::solve(settings.solver, &encoding.model, &encoding.start, &options) {
             Ok(outcome) => {
                 outcome.point.inspect(|point| on_point(point));
                 outcome.bound.inspect(|&dual| on_bound(dual));

@@ -3,6 +3,7 @@
 mod attempt;
 mod neighbourhood;
 mod portfolio;
+mod scout;
 
 use std::time::Duration;
 
