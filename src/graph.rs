@@ -144,6 +144,13 @@ impl Graph {
             [self.first_child[start as usize] as usize..self.first_child[end as usize] as usize]
     }
 
+    /// The lowest cost in a class if that is negative, and else 0.
+    pub fn reward(&self, class: ClassId) -> f64 {
+        self.nodes_of(class)
+            .map(|node| self.costs[node])
+            .fold(0.0, f64::min)
+    }
+
     pub fn has_negative_cost(&self) -> bool {
         self.costs.iter().any(|&cost| cost < 0.0)
     }

@@ -25,7 +25,7 @@ impl Incumbent {
         Self {
             cost: term.dag_cost(&reduction.core),
             bound: None,
-            precision: Precision::of(&reduction.core),
+            precision: Precision::beside(&reduction.core, reduction.offset, reduction.rewards),
             reduction: Arc::new(reduction),
             term,
         }
@@ -44,14 +44,15 @@ impl Incumbent {
         }
         // Only a solver's bound can be wrong like this. It must not pass for a proof.
         self.bound
-            .take_if(|bound| !self.precision.meets(self.cost, *bound));
+            .take_if(|bound| self.precision.contradicts(*bound, self.cost));
         cheaper
     }
 
     /// Takes a lower bound on the core.
     pub fn raise(&mut self, bound: f64) {
-        if bound.is_finite() && self.bound.is_none_or(|known| known < bound) {
-            self.bound = Some(self.precision.round_up(bound));
+        let bound = self.precision.round_up(bound);
+        if bound.is_finite() && self.bound < Some(bound) {
+            self.bound = Some(bound);
         }
     }
 

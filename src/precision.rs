@@ -3,54 +3,104 @@
 use crate::graph::Graph;
 
 /// Below this, f64 holds every integer and sums of integers are exact.
-const EXACT: f64 = (1u64 << 53) as f64;
+const EXACT_UNITS: f64 = (1u64 << 53) as f64;
 
-/// Costs that differ by less than this share count as equal, unless they are exact integers.
-const TOLERANCE: f64 = 1e-12;
+/// Below this many units, the rounding in a sum of decimals is far smaller than a unit.
+const DECIMAL_UNITS: f64 = 1e11;
+
+/// More than the relative error of any sum here.
+const ROUNDING: f64 = 1e-12;
+
+/// Solvers take numbers that differ by this share for equal.
+pub(crate) const SOLVER_EPSILON: f64 = 1e-9;
 
 /// What the costs of a graph allow to be said about their sums.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Precision {
     /// Every cost is a whole multiple of this: an integer, or a decimal such as 0.001.
     pub unit: Option<f64>,
+    /// The least size of a cost other than 0.
+    pub finest: f64,
+    /// The error that a sum can have however small it is, where rewards cancel costs.
+    pub noise: f64,
+    /// What is added to a cost before the user sees it.
+    pub offset: f64,
 }
 
 impl Precision {
     pub fn of(graph: &Graph) -> Self {
-        let unit = (0..=12).find_map(|digits| decimal_unit(&graph.costs, 10f64.powi(digits)));
-        Self { unit }
+        Self::beside(graph, 0.0, 0.0)
     }
 
-    /// The least possible cost that is at least `bound`.
-    pub fn round_up(self, bound: f64) -> f64 {
-        let Some(unit) = self.unit else { return bound };
-        let units = bound / unit;
-        // The division may have rounded up past a whole number.
-        let rounded = (units - units.abs() * TOLERANCE).ceil() * unit;
-        // Adding zero turns -0 into 0.
-        if rounded.is_finite() {
-            rounded.max(bound) + 0.0
-        } else {
-            bound
+    /// For a graph whose cost is added to `offset`, which has `rewards` of negative cost in it.
+    pub fn beside(graph: &Graph, offset: f64, rewards: f64) -> Self {
+        let unit = (0..=12).find_map(|digits| decimal_unit(&graph.costs, 10f64.powi(digits)));
+        let sizes = graph.costs.iter().map(|cost| cost.abs());
+        let rewards = rewards
+            - graph
+                .classes()
+                .map(|class| graph.reward(class))
+                .sum::<f64>();
+        let exact = unit.is_some_and(|unit| unit.fract() == 0.0) && rewards < EXACT_UNITS / 4.0;
+        Self {
+            unit,
+            offset,
+            finest: sizes.filter(|&size| size > 0.0).fold(f64::MAX, f64::min),
+            noise: if exact { 0.0 } else { 2.0 * rewards * ROUNDING },
         }
+    }
+
+    /// A computed bound made safe, and raised to the least cost that is possible.
+    pub fn round_up(self, bound: f64) -> f64 {
+        let safe = bound - self.noise;
+        let Some(unit) = self.step_at(bound) else {
+            return safe;
+        };
+        // Adding zero turns -0 into 0.
+        (((safe - bound.abs() * ROUNDING) / unit).ceil() * unit).max(safe) + 0.0
     }
 
     /// Whether `bound` proves that nothing is cheaper than `cost`.
     pub fn meets(self, bound: f64, cost: f64) -> bool {
-        cost.is_finite() && self.round_up(bound) >= cost - self.tolerance(cost)
+        let tolerance = self
+            .step_at(cost)
+            .map_or(self.tolerance(cost), |unit| unit / 4.0);
+        cost.is_finite() && cost - self.round_up(bound) <= tolerance
     }
 
-    /// No bound below this meets `cost`, and every bound above it does.
+    /// Whether `bound` is too far above a known `cost` for rounding to explain it.
+    pub fn contradicts(self, bound: f64, cost: f64) -> bool {
+        bound - cost > self.tolerance(cost) + cost.abs() * ROUNDING + self.noise
+    }
+
+    /// Whatever has a bound above this is no cheaper than `cost`.
     pub fn threshold(self, cost: f64) -> f64 {
-        let step = self.unit.map_or(0.0, |unit| unit * (1.0 - 1e-3));
-        cost - step.max(self.tolerance(cost))
+        match self.step_at(cost) {
+            Some(unit) => cost - unit / 2.0,
+            None => cost - cost.abs() * ROUNDING + self.noise,
+        }
     }
 
+    /// The unit, if sums of this size can be told apart by it.
+    fn step_at(self, size: f64) -> Option<f64> {
+        self.unit.filter(|unit| {
+            let limit = if unit.fract() == 0.0 {
+                EXACT_UNITS
+            } else {
+                unit * DECIMAL_UNITS
+            };
+            size.abs() < limit && self.noise < unit / 8.0
+        })
+    }
+
+    /// Wide enough for a solver's proof, unless that could hide a whole node that the sum shows.
     fn tolerance(self, cost: f64) -> f64 {
-        match self.unit {
-            Some(unit) if unit.fract() == 0.0 && cost.abs() < EXACT => 0.0,
-            _ => cost.abs() * TOLERANCE,
+        let size = cost.abs().min((cost + self.offset).abs());
+        let wide = 10.0 * SOLVER_EPSILON * size;
+        if self.finest < size * f64::EPSILON {
+            return wide;
         }
+        wide.min(self.finest / 100.0).max(size * ROUNDING)
     }
 }
 
@@ -102,6 +152,13 @@ mod tests {
         assert!(integers.meets(15.001, 16.0));
         assert!(!integers.meets(15.0, 16.0));
         assert!(!integers.meets(1e15, 1e15 + 1.0));
+    }
+
+    #[test]
+    fn rounding_noise_is_not_rounded_up_to_a_unit() {
+        let mixed = precision(&[0.1, 0.2, -0.3]);
+        assert!(!mixed.meets(0.1 + 0.2 - 0.3, 0.1));
+        assert!(mixed.meets(-1e-17, 0.1 + 0.2 - 0.3));
     }
 
     #[test]

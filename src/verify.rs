@@ -101,8 +101,10 @@ impl Term {
 
 /// Neumaier's compensated sum, so that a cost does not depend on the order of its terms.
 pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let (mut total, mut lost) = (0.0f64, 0.0f64);
+    const SHRINK: f64 = (1u64 << 40) as f64;
+    let (mut total, mut lost, mut shrunk) = (0.0f64, 0.0f64, 0.0f64);
     for term in terms {
+        shrunk += term / SHRINK;
         let next = total + term;
         lost += if total.abs() >= term.abs() {
             (total - next) + term
@@ -113,6 +115,9 @@ pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
     }
     if total.is_finite() {
         total + lost
+    } else if shrunk.abs() > 1e295 {
+        // Only a partial sum may have overflowed. A small total would have lost its digits.
+        shrunk * SHRINK
     } else {
         total
     }

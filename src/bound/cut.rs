@@ -62,12 +62,14 @@ impl<'a> Cutter<'a> {
             }
         }
 
+        // Many nodes may lead into one deep region. Past this, they all stay in the landmark.
+        let limit = self.work + 8 * graph.edge_count();
         let mut cut = std::mem::take(&mut self.cut);
         cut.retain(|&node| {
             !self.needs_zone(node)
                 && heights
                     .supporter(node)
-                    .is_none_or(|child| self.is_outside(heights, child, floor))
+                    .is_none_or(|child| self.work > limit || self.is_outside(heights, child, floor))
         });
         self.cut = cut;
         Some(&self.cut)

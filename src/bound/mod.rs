@@ -149,12 +149,7 @@ fn priorities(graph: &Graph, parents: &Parents, draw: u64) -> Vec<u32> {
 
 impl FixedPoint {
     fn new(graph: &Graph, upper: f64) -> Option<Self> {
-        let reward = |class| {
-            graph
-                .nodes_of(class)
-                .map(|node| graph.costs[node])
-                .fold(0.0, f64::min)
-        };
+        let reward = |class| graph.reward(class);
         let span = upper.abs() - graph.classes().map(reward).sum::<f64>();
         if !span.is_finite() {
             return None;

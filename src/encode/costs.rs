@@ -1,7 +1,7 @@
 //! Brings costs into the range where solvers are right, and a solver's bound back out of it.
 
 use crate::graph::{Graph, NodeId};
-use crate::precision::Precision;
+use crate::precision::{Precision, SOLVER_EPSILON};
 use crate::verify::sum;
 
 /// Up to here, solvers tell whole objectives apart that differ by one.
@@ -129,7 +129,9 @@ fn in_whole_steps(mut costs: Vec<f64>, scale: Scale, step: f64, size: f64) -> (V
         .iter_mut()
         .for_each(|cost| *cost = (*cost / step).round());
     // Rounding up gives back anything below one step, so the allowance can be generous.
-    let slack = (size / step * TOLERANCE).clamp(1e-3, 0.5);
+    let slack = (size / step * TOLERANCE)
+        .clamp(1e-3, 0.5)
+        .max(size / step * SOLVER_EPSILON);
     (
         costs,
         Scale {
@@ -143,8 +145,8 @@ fn in_whole_steps(mut costs: Vec<f64>, scale: Scale, step: f64, size: f64) -> (V
 fn by_power_of_two(mut costs: Vec<f64>, scale: Scale, size: f64) -> (Vec<f64>, Scale) {
     let exponent = (size.log2().floor() - TARGET_EXPONENT).max(f64::MIN_EXP.into());
     let step = exponent.exp2();
-    // The second part is for the rounding in the solver's sums, and in the digits that it prints.
-    let mut slack = TOLERANCE + size / step * 1e-14;
+    // SCIP rounds an objective that is this close to whole numbers, and its bound with it.
+    let mut slack = TOLERANCE + size / step * SOLVER_EPSILON;
     for cost in &mut costs {
         *cost /= step;
         if cost.abs() < NEGLIGIBLE {

@@ -58,6 +58,9 @@ struct StoredScale {
 #[serde(remote = "Precision")]
 struct StoredPrecision {
     unit: Option<f64>,
+    finest: f64,
+    noise: f64,
+    offset: f64,
 }
 
 struct Header {

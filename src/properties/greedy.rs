@@ -40,6 +40,7 @@ fn the_papers_example_costs_17_and_is_pruned_as_there() {
         origin: graph.nodes().collect(),
         settled: crate::graph::Selection::empty(&graph),
         offset: 0.0,
+        rewards: 0.0,
     };
     let pruned = |theta| {
         let keep = prune::keep(&graph, &found.scores, &unreduced, term.nodes(), theta);

@@ -1,8 +1,9 @@
 //! Reductions keep the optimum, bounds stay below it, and `optimal` is never wrong.
 
-use super::oracle::{at_most, cost, egraph, extractions, optimum, same, small};
+use super::oracle::{PALETTES, at_most, cost, egraph, extractions, optimum, same, small};
 use crate::bound::bound;
 use crate::graph::Parents;
+use crate::precision::Precision;
 use crate::reduce::Reduction;
 use crate::verify::verify;
 use crate::{Error, Extraction, Objective, Settings, Status, extract};
@@ -22,7 +23,12 @@ fn reductions_keep_the_optimum_and_restore_every_extraction() {
             let restored = reduction.restore(&graph, chosen.iter().copied());
             let real = verify(&graph, &restored).unwrap().dag_cost(&graph);
             let claimed = cost(&reduction.core, &chosen, Objective::Dag) + reduction.offset;
-            assert!(same(real, claimed), "seed {seed}: {real} against {claimed}");
+            let noise =
+                Precision::beside(&reduction.core, reduction.offset, reduction.rewards).noise;
+            assert!(
+                same(real, claimed) || (real - claimed).abs() < noise,
+                "seed {seed}: {real} against {claimed}"
+            );
             found = found.min(real);
         }
         assert!(same(found, least), "seed {seed}: {found} against {least}");
@@ -46,7 +52,7 @@ fn landmarks_are_hit_and_bounds_hold_for_every_extraction() {
         })
         .unwrap();
         for chosen in &all {
-            let cost = cost(&core, chosen, Objective::Dag);
+            let cost = cost(&core, chosen, Objective::Dag) + Precision::of(&core).noise;
             assert!(at_most(found.value, cost), "seed {seed}");
             assert!(
                 chosen
@@ -71,26 +77,38 @@ fn proved_share(
     let (mut solved, mut proved) = (0.0, 0.0);
     for seed in 0..seeds {
         let graph = small(seed);
+        // A tree's value is summed in f64 as it goes, which cannot hold 1e30 - 1e30 + 4.
+        if settings.objective != Objective::Dag && graph.costs.contains(&-1e30) {
+            continue;
+        }
         let result = run(&egraph(&graph), settings);
         let Some(least) = optimum(&graph, settings.objective) else {
             assert!(matches!(result, Err(Error::NoTerm { .. })), "seed {seed}");
             continue;
         };
         let result = result.unwrap();
-        assert_eq!(result.warnings, [""; 0], "seed {seed}");
+        assert!(
+            result
+                .warnings
+                .iter()
+                .all(|warning| warning.contains("more digits")),
+            "seed {seed}"
+        );
         assert!(at_most(least, result.cost), "seed {seed}");
         assert!(
             result.lower_bound.is_none_or(|bound| at_most(bound, least)),
             "seed {seed}"
         );
-        solved += 1.0;
+        // The other palettes have more digits than a proof in floating point can hold.
+        let counts = f64::from(seed as usize % PALETTES.len() < 6);
+        solved += counts;
         if result.status == Status::Optimal {
             assert!(
                 same(result.cost, least),
                 "seed {seed}: {} against {least}",
                 result.cost
             );
-            proved += 1.0;
+            proved += counts;
         }
     }
     proved / solved
@@ -126,15 +144,15 @@ fn tree_and_depth_are_exact() {
 fn solve_is_never_wrong_with_or_without_pruning() {
     use crate::{Formulation, Theta, solve};
     for (theta, formulation, greedy, share) in [
-        (Theta::Off, Formulation::Tight, true, 0.97),
-        (Theta::Off, Formulation::Classic, true, 0.97),
+        (Theta::Off, Formulation::Tight, true, 1.0),
+        (Theta::Off, Formulation::Classic, true, 1.0),
         (Theta::Fixed(1.0), Formulation::Tight, true, 0.3),
         (Theta::Fixed(1.25), Formulation::Classic, false, 0.9),
-        (Theta::Auto, Formulation::Tight, true, 0.97),
+        (Theta::Auto, Formulation::Tight, true, 1.0),
     ] {
         let settings =
             settings(|s| (s.theta, s.formulation, s.greedy) = (theta, formulation, greedy));
         let proved = proved_share(800, &settings, solve);
-        assert!(proved > share, "{theta:?}, {formulation}: {proved}");
+        assert!(proved >= share, "{theta:?}, {formulation}: {proved}");
     }
 }

@@ -6,7 +6,7 @@ use crate::graph::{ClassId, Graph, NodeId};
 use crate::{Builder, EGraph, Objective};
 
 /// Costs that small graphs draw from, each set with traps of its own.
-pub(super) const PALETTES: [&[f64]; 8] = [
+pub(super) const PALETTES: [&[f64]; 11] = [
     &[1.0, 2.0, 3.0, 5.0, 8.0],
     &[0.0, 0.0, 1.0, 2.0, 7.0],
     &[-3.0, -1.0, 0.0, 2.0, 4.0, 6.0],
@@ -15,6 +15,9 @@ pub(super) const PALETTES: [&[f64]; 8] = [
     &[0.1, 0.2, 0.3, 0.707_106_781_186_547_7, f64::INFINITY],
     &[1e-9, 3e-9, 1.0, 2.0, 1e30],
     &[1.0, 2.0, 1e12, 1e12 + 1.0, -1e12],
+    &[-0.3, -0.2, -0.1, 0.1, 0.2, 0.3, 0.4],
+    &[-1e30, 1.0, 2.0, 4.0, 1e30],
+    &[1e11, 1e11 + 1.0, 1e11 + 2.0, 1e11 + 4.0, 1e11 + 5.0],
 ];
 
 /// A cyclic graph with several roots. Leaves tend to be dear, so that sharing pays.
@@ -161,7 +164,16 @@ pub(super) fn cost(graph: &Graph, chosen: &[NodeId], objective: Objective) -> f6
         costs.reduce(join).unwrap_or(0.0)
     }
     match objective {
-        Objective::Dag => chosen.iter().map(|&node| graph.costs[node]).sum(),
+        Objective::Dag => {
+            // Huge costs apart, so that they cancel exactly.
+            let costs = chosen.iter().map(|&node| graph.costs[node]);
+            let huge = costs
+                .clone()
+                .filter(|cost| cost.abs() == 1e30)
+                .map(f64::signum)
+                .sum::<f64>();
+            huge * 1e30 + costs.filter(|cost| cost.abs() != 1e30).sum::<f64>()
+        }
         Objective::Tree => below(graph, chosen, &graph.roots, |a, b| a + b),
         Objective::Depth => below(graph, chosen, &graph.roots, f64::max),
     }
@@ -176,7 +188,7 @@ pub(super) fn optimum(graph: &Graph, objective: Objective) -> Option<f64> {
 
 /// `a <= b`, up to the rounding of a short sum.
 pub(super) fn at_most(a: f64, b: f64) -> bool {
-    a <= b + b.abs() * 1e-14
+    a <= b + b.abs() * 1e-14 + 1e-14
 }
 
 pub(super) fn same(a: f64, b: f64) -> bool {

@@ -46,3 +46,29 @@ fn a_cancelled_run_returns_its_best_so_far() {
     assert_eq!(result.status, Status::Feasible);
     assert!(Some(result.cost) <= result.trace()[0].cost);
 }
+
+#[test]
+fn a_landmark_over_a_deep_shared_region_takes_linear_work() {
+    use crate::graph::{ClassId, Graph, Parents};
+    // Each of the root's nodes enters a ladder, two classes wide, at another rung.
+    let work = |rungs: u32| {
+        let mut graph = Graph::with_capacity(0, 0, 0);
+        graph.push_node(5.0, []);
+        (0..rungs).for_each(|rung| graph.push_node(f64::from(2 + rung), [ClassId(1 + 2 * rung)]));
+        graph.close_class();
+        for class in 0..2 * rungs {
+            (0..2).for_each(|side| graph.push_node(1.0, [ClassId(3 + class / 2 * 2 + side)]));
+            graph.close_class();
+        }
+        for _ in 0..2 {
+            graph.push_node(100.0, []);
+            graph.close_class();
+        }
+        graph.roots.push(ClassId(0));
+        let budget = graph.edge_count() * 4;
+        crate::bound::bound(&graph, &Parents::new(&graph), 5.0, budget, 0, || false)
+            .unwrap()
+            .work
+    };
+    assert!(work(2000) < 15 * work(200));
+}

@@ -7,7 +7,7 @@ mod simplify;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 use crate::ground::Grounding;
 use crate::scc::Components;
-use crate::verify::{Term, verify};
+use crate::verify::{Term, sum, verify};
 use prerequisites::Prerequisites;
 
 /// A smaller problem with the same optimum, and the way back to the graph that it came from.
@@ -20,6 +20,8 @@ pub(crate) struct Reduction {
     pub settled: Selection,
     /// What every extraction pays beyond its cost in the core.
     pub offset: f64,
+    /// The size of the negative costs in the offset.
+    pub rewards: f64,
 }
 
 /// What one round of the rules leaves of a graph.
@@ -29,7 +31,8 @@ struct Round {
     origin: Vec<NodeId>,
     /// Nodes of the graph before the round: the choice of each class that went.
     settled: Vec<NodeId>,
-    offset: f64,
+    /// The costs that every extraction pays beyond those of `graph`.
+    fixed: Vec<f64>,
     /// For each node, whether it belongs to the selection that is being carried along.
     carried: Vec<bool>,
 }
@@ -75,6 +78,7 @@ impl Reduction {
             settled: self.restore(input, next.settled.nodes()),
             origin: next.origin.iter().map(|&node| self.origin[node]).collect(),
             offset: self.offset + next.offset,
+            rewards: self.rewards + next.rewards,
             core: next.core,
         }
     }
@@ -108,7 +112,7 @@ impl Reduction {
             graph: mut core,
             mut origin,
             settled,
-            mut offset,
+            mut fixed,
             mut carried,
         } = round(input, allowed, carried)?;
         let mut settled = Selection::of(input, settled);
@@ -122,7 +126,8 @@ impl Reduction {
                         core,
                         origin,
                         settled,
-                        offset,
+                        offset: sum(fixed.iter().copied()),
+                        rewards: fixed.iter().map(|cost| (-cost).max(0.0)).sum(),
                     },
                     carried,
                 ));
@@ -134,7 +139,7 @@ impl Reduction {
             }
             origin = next.origin.iter().map(|&node| origin[node]).collect();
             (core, carried) = (next.graph, next.carried);
-            offset += next.offset;
+            fixed.extend(next.fixed);
         }
     }
 }

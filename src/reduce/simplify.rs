@@ -6,7 +6,6 @@ use super::dominance::Drafts;
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 use crate::scc::Components;
 use crate::subgraph::renumber;
-use crate::verify::sum;
 
 /// Folding copies a child's children, so a long spine of wide nodes would be quadratic.
 const MAX_FOLDED_ARITY: usize = 8;
@@ -94,7 +93,7 @@ pub(super) fn simplify(graph: &Graph, facts: &Facts, carried: &[bool]) -> Round 
         origin: kept.iter().map(|&node| sources[node].0).collect(),
         carried: kept.iter().map(|&node| sources[node].1).collect(),
         settled,
-        offset: sum(fixed_costs),
+        fixed: fixed_costs,
     }
 }
 
@@ -136,11 +135,12 @@ fn fold(next: &Graph, foldable: &[bool], cost: f64, children: &mut Vec<ClassId>)
         return cost;
     }
     let only_node = |class: ClassId| NodeId(next.node_range(class).start);
-    let folded = children.iter().filter(|&&child| foldable[child]);
-    let total = folded.fold(cost, |total, &child| total + next.costs[only_node(child)]);
-    if !total.is_finite() {
+    let mut folded = children.iter().filter(|&&child| foldable[child]);
+    let Some(total) = folded.try_fold(cost, |total, &child| {
+        add(total, next.costs[only_node(child)])
+    }) else {
         return cost;
-    }
+    };
     for at in (0..children.len()).rev() {
         if foldable[children[at]] {
             let child = children.swap_remove(at);
@@ -150,6 +150,18 @@ fn fold(next: &Graph, foldable: &[bool], cost: f64, children: &mut Vec<ClassId>)
     children.sort_unstable();
     children.dedup();
     total
+}
+
+/// The sum, unless rounding would swallow digits of a term, as in 1e30 + 4, or leave only noise.
+#[inline]
+fn add(a: f64, b: f64) -> Option<f64> {
+    let (large, small) = if a.abs() >= b.abs() { (a, b) } else { (b, a) };
+    let total = large + small;
+    let lost = (large - total) + small;
+    (total.is_finite()
+        && lost.abs() <= 1e-9 * small.abs()
+        && (lost == 0.0 || total.abs() >= large.abs()))
+    .then_some(total)
 }
 
 /// In the order of their ids.

@@ -65,6 +65,7 @@ impl Attempt<'_> {
             };
             found(&start);
             let exhausted = self.solve(campaign, &part, &start, &found, &bounded);
+            campaign.notes.lock().exhausted |= exhausted && whole;
             Verdict {
                 exhausted,
                 improved: improved.get(),
@@ -133,7 +134,7 @@ impl Attempt<'_> {
         };
         let on_bound = |dual: f64| {
             let bound = encoding.bound(dual);
-            if bound > least.get() && !precision.meets(least.get(), bound) {
+            if precision.contradicts(bound, least.get()) {
                 campaign.distrust("a bound above the cost of a known extraction");
             } else if campaign.notes.lock().fault.is_none() {
                 bounded(bound);

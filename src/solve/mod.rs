@@ -20,7 +20,8 @@ use crate::{EGraph, Error, Extraction, Settings, Theta};
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 
 /// Like [`extract`](crate::extract), and then goes on to a MILP solver to improve the result and
-/// to prove it optimal. It ends at a proof or at the time limit, which is a minute by default.
+/// to prove it optimal. It ends at a proof, at the time limit, which is a minute by default, or
+/// when the solver has finished all that it was given.
 ///
 /// A solver that is missing or fails is no error: the best extraction so far comes back, with
 /// the solver's message among its [`warnings`](Extraction::warnings).
@@ -59,6 +60,12 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     }
 
     let mut extraction = run.extraction()?;
+    if notes.exhausted && !run.best.is_proved() && notes.fault.is_none() {
+        extraction.warnings.push(format!(
+            "{} finished, but these costs have more digits than a solver can tell apart, so that is no proof; round them to nine significant digits of the total",
+            settings.solver
+        ));
+    }
     extraction.model_bound = notes.model_bound;
     extraction
         .warnings
@@ -80,6 +87,8 @@ struct Campaign<'a> {
 struct Notes {
     /// A bound on the model that a fixed theta leaves, in the input graph's costs.
     model_bound: Option<f64>,
+    /// The solver finished the unpruned model.
+    exhausted: bool,
     /// Why the solver gave no answer. It is not asked again.
     failure: Option<eboost_solvers::Error>,
     /// An answer of the solver that was not believed.

@@ -117,13 +117,19 @@ impl Campaign<'_> {
         } else {
             Stage::Proof
         };
-        Attempt {
+        let keep = self.keep(theta);
+        let attempt = Attempt {
             stage,
-            keep: &self.keep(theta),
+            keep: &keep,
             time_limit,
             seed: self.settings.seed,
             stop,
+        };
+        let verdict = attempt.run(self);
+        // The allowance on a solver's bound follows its start, so a better start may yet prove it.
+        if theta.is_none() && verdict.exhausted && verdict.improved && !stop() {
+            return attempt.run(self);
         }
-        .run(self)
+        verdict
     }
 }

@@ -40,6 +40,10 @@ impl Solve {
     pub fn run(self, session: &mut Session) -> Result<()> {
         let mut settings = self.graph.settings();
         self.search.apply(&mut settings);
+        // The library has the same default, but cannot count the reading.
+        settings
+            .time_limit
+            .get_or_insert(std::time::Duration::from_secs(60));
         settings.solver = self.solver;
         settings.theta = self.theta.unwrap_or(Theta::Auto);
         settings.formulation = self.formulation;
