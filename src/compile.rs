@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use eboost_formats::{Model, ModelFormat, StartFormat};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -19,8 +19,11 @@ use crate::{EGraph, Error, Extraction, Formulation, Settings, Theta};
 
 /// The paper's threshold.
 const DEFAULT_THETA: f64 = 1.25;
-/// The steps that go into the landmarks of a model: about a tenth of a second.
+/// The steps that go into the landmarks of a model.
 const LANDMARK_WORK: usize = 25_000_000;
+
+/// The search uses all of a time limit, so the landmarks may run this far past it.
+const LANDMARK_GRACE: Duration = Duration::from_millis(100);
 
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
@@ -99,7 +102,8 @@ impl<'a> Compiler<'a> {
         run.improve(&settings, Budget::of(&settings));
         let mut pool = Pool::default();
         if searches && settings.formulation == Formulation::Tight {
-            let (best, stop) = (&mut run.best, || settings.cancel.is_cancelled());
+            let (best, monitor, began) = (&mut run.best, &run.monitor, Instant::now());
+            let stop = || monitor.should_stop() && began.elapsed() > LANDMARK_GRACE;
             let draw = || bound::pool(best.core(), best.cost, LANDMARK_WORK, stop);
             pool = run.monitor.stage(Stage::Bound, draw);
             pool.value.inspect(|&value| best.raise(value));
