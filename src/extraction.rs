@@ -80,7 +80,10 @@ impl Extraction {
         }
         let (status, lower_bound) = match proof {
             Proof::Optimal => (Status::Optimal, Some(cost)),
-            Proof::AtLeast(bound) if bound.is_finite() => (Status::Feasible, Some(bound.min(cost))),
+            // Adding a huge offset can round an open bound up to the cost.
+            Proof::AtLeast(bound) if bound.is_finite() => {
+                (Status::Feasible, Some(bound.min(cost.next_down())))
+            }
             _ => (Status::Feasible, None),
         };
         let (mut classes, mut nodes) = (Names::default(), Names::default());
