@@ -141,7 +141,10 @@ impl<'a> Compiler<'a> {
             Theta::Off => None,
             Theta::Fixed(theta) => Some(theta),
         };
-        let (keep, identity) = rayon::join(|| self.run.keep(threshold), || map::identity(problem));
+        let (keep, identity) = rayon::join(
+            || self.run.keep(threshold, &best.term),
+            || map::identity(problem),
+        );
         let (encoding, (body, numbers)) =
             rayon::join(|| self.encode(&keep, identity), || self.part(&keep));
         let size = ModelSize {

@@ -10,7 +10,7 @@ use crate::incumbent::Incumbent;
 use crate::monitor::{Monitor, Stage};
 use crate::problem::Problem;
 use crate::reduce::Reduction;
-use crate::verify::verify;
+use crate::verify::{Term, verify};
 use crate::{EGraph, Error, Extraction, Objective, Settings, prune, tree};
 
 /// Finds a cheap extraction and a lower bound, with no solver.
@@ -116,19 +116,11 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Which core nodes survive the threshold. `None` keeps them all.
-    pub fn keep(&self, theta: Option<f64>) -> Vec<bool> {
-        let Incumbent {
-            reduction, term, ..
-        } = &self.best;
+    /// Which core nodes survive the threshold, beside those of `incumbent`. `None` keeps them all.
+    pub fn keep(&self, theta: Option<f64>, incumbent: &Term) -> Vec<bool> {
+        let (input, reduction) = (&self.problem.graph, &self.best.reduction);
         match theta {
-            Some(theta) => prune::keep(
-                &self.problem.graph,
-                &self.scores,
-                reduction,
-                term.nodes(),
-                theta,
-            ),
+            Some(theta) => prune::keep(input, &self.scores, reduction, incumbent.nodes(), theta),
             None => vec![true; reduction.core.node_count()],
         }
     }

@@ -149,8 +149,8 @@ fn priorities(graph: &Graph, parents: &Parents, draw: u64) -> Vec<u32> {
 
 impl FixedPoint {
     fn new(graph: &Graph, upper: f64) -> Option<Self> {
-        let reward = |class| graph.reward(class);
-        let span = upper.abs() - graph.classes().map(reward).sum::<f64>();
+        let rewards = graph.classes().map(|class| graph.reward(class));
+        let span = upper.abs() - rewards.sum::<f64>();
         if !span.is_finite() {
             return None;
         }
@@ -160,7 +160,7 @@ impl FixedPoint {
         let mut costs = Vec::with_capacity(graph.node_count());
         let mut base = 0;
         for class in graph.classes() {
-            let reward = fixed(reward(class));
+            let reward = fixed(graph.reward(class));
             base += reward;
             costs.extend(
                 graph

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use super::Campaign;
 use super::attempt::{Attempt, Verdict};
 use super::scout::Scout;
+use crate::Theta;
 use crate::monitor::Stage;
-use crate::{Theta, prune};
 
 /// A solver gets nowhere on a model with more nodes than this for each second that it has.
 const NODES_PER_SECOND: f64 = 10_000.0;
@@ -83,17 +83,7 @@ fn alone(campaign: &Campaign, stop: &dyn Fn() -> bool) {
 
 impl Campaign<'_> {
     pub(super) fn keep(&self, theta: Option<f64>) -> Vec<bool> {
-        let Some(theta) = theta else {
-            return vec![true; self.terrain.graph.node_count()];
-        };
-        let run = self.run;
-        prune::keep(
-            &run.problem.graph,
-            &run.scores,
-            &run.best.reduction,
-            self.term().nodes(),
-            theta,
-        )
+        self.run.keep(theta, &self.term())
     }
 
     pub(super) fn has_failed(&self) -> bool {
