@@ -33,7 +33,7 @@ lint: scip fuzz/Cargo.lock
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
 	.deps/venv/bin/shellcheck .ci/run scripts/*.sh solvers/src/external/*.sh \
-		src/bin/eboost/bundle/run.sh src/bin/eboost/bundle/job.sbatch
+		src/bin/eboost/commands/compile/bundle/run.sh src/bin/eboost/commands/compile/bundle/job.sbatch
 
 # Without ARGS, it prints its help.
 bench: scip

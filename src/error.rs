@@ -47,7 +47,7 @@ pub enum Error {
     /// No extraction exists, because a root has no finite term.
     #[error(
         "{file}: the root {} has no finite term: {reason}",
-        crate::names::quoted(root)
+        crate::message::quoted(root)
     )]
     #[non_exhaustive]
     NoTerm {
@@ -77,7 +77,7 @@ pub enum Error {
         message: String,
     },
     /// None of the solutions that were given to [`decode`](crate::decode) is an extraction.
-    #[error("{}", crate::decode::refusal(reports))]
+    #[error("{}", crate::verdict::refusal(reports))]
     #[non_exhaustive]
     Solutions {
         /// What is wrong with each.

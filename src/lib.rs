@@ -25,57 +25,43 @@
 //! # Ok::<(), eboost::Error>(())
 //! ```
 
-mod bound;
-mod builder;
-mod check;
-mod chosen;
-mod compile;
-mod decode;
-mod egraph;
-mod encode;
 mod error;
-pub mod export;
-mod extraction;
+mod message;
+mod progress;
+mod settings;
+mod verdict;
+
+// The layers, in order. Each imports only those before it.
 mod graph;
-mod greedy;
-mod ground;
-mod improve;
-mod incumbent;
-mod info;
-mod interop;
-mod map;
-mod monitor;
-mod names;
-mod pipeline;
-mod precision;
-mod problem;
+
+mod input;
+
+mod engine;
+
+mod output;
+
+mod milp;
+
+mod run;
+
 #[cfg(test)]
 mod properties;
-mod prune;
-mod rank;
-mod read;
-mod reduce;
-mod scc;
-mod search;
-mod settings;
-mod solve;
-mod subgraph;
-mod tree;
-mod verify;
 
-pub use builder::Builder;
-pub use check::{Checked, check};
-pub use compile::{Compiled, Compiler, ModelSize, compile};
-pub use decode::{Decoded, Report, SolutionFile, Verdict, decode};
 pub use eboost_formats::{ModelFormat, Solver, StartFormat};
-pub use egraph::EGraph;
 pub use error::Error;
-pub use extraction::{Extraction, Status};
-pub use info::{Info, Size, info};
+pub use input::builder::Builder;
+pub use input::egraph::EGraph;
 #[cfg(feature = "egg")]
-pub use interop::egg::FromEgg;
-pub use map::Map;
-pub use monitor::{Progress, Stage};
-pub use pipeline::extract;
+pub use input::interop::egg::FromEgg;
+pub use milp::decode::{Decoded, SolutionFile, decode};
+pub use milp::map::Map;
+pub use output::check::{Checked, check};
+pub use output::export;
+pub use output::extraction::{Extraction, Status};
+pub use output::info::{Info, Size, info};
+pub use progress::{Progress, Stage};
+pub use run::compile::{Compiled, Compiler, ModelSize, compile};
+pub use run::pipeline::extract;
+pub use run::solve::solve;
 pub use settings::{Cancel, Formulation, Objective, Settings, Theta};
-pub use solve::solve;
+pub use verdict::{Report, Verdict};

@@ -1,8 +1,8 @@
 //! What a caller can ask for.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use eboost_formats::Solver;
@@ -70,6 +70,9 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The time that [`solve`](crate::solve) takes without a [`time_limit`](Self::time_limit).
+    pub const SOLVE_TIME_LIMIT: Duration = Duration::from_secs(60);
+
     const MAX_THREADS: usize = 1024;
 
     /// Calls `callback` when a stage begins and when the cost or the bound improves.
@@ -99,8 +102,10 @@ impl Settings {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        self.threads
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+        // Asking reads several files, which takes longer than a small extraction.
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        self.threads.unwrap_or_else(|| *CORES)
     }
 }
 

@@ -3,26 +3,24 @@
 use std::collections::BTreeSet;
 
 use super::oracle::deep;
-use crate::graph::{Graph, NodeId};
-use crate::greedy::{Greedy, greedy};
-use crate::monitor::Monitor;
-use crate::problem::Problem;
-use crate::prune;
-use crate::reduce::Reduction;
-use crate::verify::verify;
+use crate::engine::greedy::{Greedy, Order, greedy};
+use crate::engine::prune;
+use crate::engine::reduce::Reduction;
+use crate::graph::verify::verify;
+use crate::graph::{Clock, Graph, NodeId, Threads};
+use crate::input::problem::Problem;
 use crate::{EGraph, Settings};
 
 fn run(graph: &Graph, threads: usize) -> Greedy {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()
-        .unwrap();
+    let settings = Settings {
+        threads: Some(threads),
+        ..Settings::default()
+    };
     greedy(
-        graph,
-        |_| true,
+        Order::new(graph, |_| true),
         true,
-        &pool,
-        &Monitor::new(&Settings::default()),
+        Threads::of(&settings),
+        &Clock::new(&settings),
     )
 }
 

@@ -1,11 +1,11 @@
 //! Reductions keep the optimum, bounds stay below it, and `optimal` is never wrong.
 
 use super::oracle::{PALETTES, at_most, cost, egraph, extractions, optimum, same, small};
-use crate::bound::bound;
-use crate::graph::Parents;
-use crate::precision::Precision;
-use crate::reduce::Reduction;
-use crate::verify::verify;
+use crate::engine::bound::bound;
+use crate::engine::reduce::Reduction;
+use crate::graph::precision::Precision;
+use crate::graph::verify::verify;
+use crate::graph::{Parents, Threads};
 use crate::{Error, Extraction, Objective, Settings, Status, extract};
 
 #[test]
@@ -13,7 +13,10 @@ fn reductions_keep_the_optimum_and_restore_every_extraction() {
     let mut left_open = 0;
     for seed in 0..12_000 {
         let graph = small(seed);
-        let (reduction, least) = (Reduction::new(&graph), optimum(&graph, Objective::Dag));
+        let (reduction, least) = (
+            Reduction::new(&graph, Threads::ONE),
+            optimum(&graph, Objective::Dag),
+        );
         assert_eq!(reduction.is_ok(), least.is_some(), "seed {seed}");
         let (Ok(reduction), Some(least)) = (reduction, least) else {
             continue;
@@ -41,7 +44,7 @@ fn reductions_keep_the_optimum_and_restore_every_extraction() {
 fn landmarks_are_hit_and_bounds_hold_for_every_extraction() {
     let mut landmarks = 0;
     for seed in 0..12_000 {
-        let Ok(Reduction { core, .. }) = Reduction::new(&small(seed)) else {
+        let Ok(Reduction { core, .. }) = Reduction::new(&small(seed), Threads::ONE) else {
             continue;
         };
         let all = extractions(&core);

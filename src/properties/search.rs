@@ -66,7 +66,7 @@ fn a_landmark_over_a_deep_shared_region_takes_linear_work() {
         }
         graph.roots.push(ClassId(0));
         let budget = graph.edge_count() * 4;
-        crate::bound::bound(&graph, &Parents::new(&graph), 5.0, budget, 0, || false)
+        crate::engine::bound::bound(&graph, &Parents::new(&graph), 5.0, budget, 0, || false)
             .unwrap()
             .work
     };

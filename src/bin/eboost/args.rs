@@ -1,69 +1,11 @@
-//! The arguments as typed, and how those that several commands share become [`Settings`].
+//! The arguments that several commands share, and how they become [`Settings`].
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
-use clap_complete::Shell;
+use clap::{Args, ValueHint};
 use eboost::{Formulation, Settings, Solver, Theta};
-
-use crate::output::Output;
-
-/// Extracts the cheapest term from an e-graph under DAG cost
-#[derive(Parser)]
-#[command(
-    name = "eboost",
-    version,
-    max_term_width = 100,
-    after_help = "\
-Examples:
-  eboost extract g.json -o result.json     A good term and a bound, with no solver
-  eboost solve g.json --time-limit 60      Go on to SCIP, for a better term or a proof
-  eboost compile g.json -o g.mps           Write a model for a solver elsewhere
-  eboost decode g.sol                      Turn that solver's solution into a result
-  eboost check g.json result.json          Verify a result from any source
-
-Exit codes:
-  0  a verified result
-  1  no valid extraction
-  2  bad usage, or a file that cannot be read or written"
-)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-    /// Print the time of each stage to standard error
-    #[arg(long, global = true, display_order = 100)]
-    pub stats: bool,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    Extract(crate::extract::Extract),
-    Solve(crate::solve::Solve),
-    Compile(crate::compile::Compile),
-    Decode(crate::decode::Decode),
-    Check(crate::check::Check),
-    Info(crate::info::Info),
-    Solvers(crate::solvers::Solvers),
-    /// Print a completion script for a shell
-    #[command(after_help = "\
-Examples:
-  eboost completions bash > ~/.local/share/bash-completion/completions/eboost
-  eboost completions fish > ~/.config/fish/completions/eboost.fish")]
-    Completions {
-        /// The shell to complete in
-        shell: Shell,
-    },
-}
-
-pub fn write_completions(shell: Shell) -> Result<()> {
-    // The generator panics on a closed pipe, so it writes to memory.
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "eboost", &mut script);
-    Output::stdout().write(|out| out.write_all(&script))
-}
 
 // The e-graph, and what to extract from it.
 #[derive(Args)]

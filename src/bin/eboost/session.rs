@@ -1,46 +1,17 @@
 //! What every command shares: its inputs, its clock and the time of each stage.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use eboost::{EGraph, Extraction, Settings};
 
+use crate::input::Input;
 use crate::{signals, terminal};
 
 pub struct Session {
     start: Instant,
     stages: Vec<(String, Duration)>,
-}
-
-/// An open input, with the name that messages give it.
-pub struct Input {
-    pub bytes: Box<dyn Read>,
-    pub name: String,
-}
-
-pub fn is_dash(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-impl Input {
-    pub fn open(path: &Path) -> Result<Self> {
-        if is_dash(path) {
-            ensure!(
-                !io::stdin().is_terminal(),
-                "standard input is a terminal; pipe a file in, or name one"
-            );
-            return Ok(Self {
-                bytes: Box::new(io::stdin().lock()),
-                name: "standard input".into(),
-            });
-        }
-        let name = path.display().to_string();
-        let bytes = Box::new(File::open(path).with_context(|| format!("cannot read {name}"))?);
-        Ok(Self { bytes, name })
-    }
 }
 
 impl Session {

@@ -8,7 +8,7 @@ use eboost::Cancel;
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use crate::{output, terminal};
+use crate::{exit, output, terminal};
 
 static RUN: OnceLock<Cancel> = OnceLock::new();
 
@@ -30,7 +30,7 @@ pub fn listen() -> io::Result<()> {
                 _ => {
                     terminal::end_progress();
                     terminal::say("eboost: interrupted before a result was written");
-                    output::abandon_and_exit(crate::NO_EXTRACTION);
+                    output::abandon_and_exit(exit::NO_EXTRACTION);
                 }
             }
         }

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use eboost::Progress;
+pub use eboost::export::short_number as number;
 use parking_lot::Mutex;
 
 static LINE: Mutex<Line> = Mutex::new(Line {
@@ -60,16 +61,6 @@ fn printable(text: &str) -> String {
         }
     }
     safe
-}
-
-/// A cost in few characters: at most ten significant digits.
-pub fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
-    match value.abs() {
-        ..1e15 if value.fract() == 0.0 => format!("{value}"),
-        1e-4..1e15 => format!("{rounded}"),
-        _ => format!("{rounded:e}"),
-    }
 }
 
 /// `cost 17, bound 16, gap 5.88%`, without the parts that are unknown.

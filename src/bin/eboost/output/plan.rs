@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use nix::unistd::{AccessFlags, access};
 
 use super::{Output, Target, temporary_beside};
-use crate::session::is_dash;
+use crate::input::is_dash;
 
 /// The inputs and outputs of one command.
 #[derive(Default)]

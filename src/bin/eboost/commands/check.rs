@@ -1,0 +1,50 @@
+//! `eboost check`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::{Args, ValueHint};
+
+use crate::args::GraphArgs;
+use crate::input::{Input, is_dash};
+use crate::output::Output;
+use crate::session::Session;
+use crate::terminal;
+
+/// Verify a result from any source, and recompute its cost
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eboost check g.json result.json
+  eboost extract g.json --root Top | eboost check g.json - --root Top")]
+pub struct Check {
+    #[command(flatten)]
+    graph: GraphArgs,
+    /// A JSON object whose "choices" map class ids to node ids; - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    result: PathBuf,
+}
+
+impl Check {
+    pub fn run(self, session: &mut Session) -> Result<()> {
+        ensure!(
+            !(is_dash(&self.graph.graph) && is_dash(&self.result)),
+            "the e-graph and the result cannot both come from standard input; give one a file"
+        );
+        let settings = self.graph.settings();
+        let Input { bytes, name } = Input::open(&self.result)?;
+        let egraph = session.read(&self.graph.graph, &settings)?;
+        let checked = session.time("verify", || eboost::check(&egraph, bytes, &name, &settings))?;
+        checked.warnings.iter().for_each(terminal::warn);
+        let mut verdict = format!(
+            "valid: {} cost {}, {} nodes",
+            checked.objective,
+            terminal::number(checked.cost),
+            checked.nodes
+        );
+        if checked.claims_optimal {
+            verdict += "; optimal if its lower bound is right";
+        }
+        Output::stdout().write(|out| writeln!(out, "{verdict}"))
+    }
+}

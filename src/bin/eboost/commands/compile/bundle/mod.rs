@@ -1,0 +1,201 @@
+//! `eboost compile --bundle`: a folder that a cluster can solve without eboost.
+
+use std::fs::{self, Permissions};
+use std::io::ErrorKind;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use clap::{Args, ValueHint, value_parser};
+use eboost::{Compiler, ModelFormat, Settings, Solver, StartFormat, Theta};
+
+use super::{next_step, summary, writers};
+use crate::output::{self, Output, Plan};
+use crate::session::Session;
+use crate::{args, terminal};
+
+const TEMPLATES: [(&str, &str); 2] = [
+    ("run.sh", include_str!("run.sh")),
+    ("job.sbatch", include_str!("job.sbatch")),
+];
+
+/// With the most seeds added, this is still a seed that every solver takes.
+const SEED_MODULUS: u64 = 1_000_000_000;
+
+#[derive(Args)]
+#[command(next_help_heading = "Bundle")]
+pub struct BundleArgs {
+    /// Write a new folder with a model, start and map per theta, a run script and a Slurm array
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath,
+        conflicts_with_all = ["output", "start"])]
+    pub bundle: Option<PathBuf>,
+    /// Solve each model with this many seeds, counting up from --seed
+    #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "output",
+        value_parser = value_parser!(u64).range(1..=1000))]
+    seeds: u64,
+    /// Give each run of the solver this long
+    #[arg(long, value_name = "SECONDS", default_value = "3600", conflicts_with = "output",
+        value_parser = args::seconds)]
+    solver_time_limit: Duration,
+    /// Give each run of the solver this many threads
+    #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "output",
+        value_parser = value_parser!(u64).range(1..=1024))]
+    solver_threads: u64,
+}
+
+pub struct Bundle<'a> {
+    pub folder: &'a Path,
+    pub solver: Solver,
+    pub thetas: &'a [Theta],
+    pub args: &'a BundleArgs,
+}
+
+/// The outputs of one theta.
+struct Files {
+    theta: Theta,
+    model_path: PathBuf,
+    model: Output,
+    start: Option<Output>,
+    map: Output,
+}
+
+impl Bundle<'_> {
+    pub fn write(&self, graph: &Path, settings: Settings, session: &mut Session) -> Result<()> {
+        let created = self.claim_folder().with_context(|| self.cannot_write())?;
+        let outcome = self.fill(graph, settings, session);
+        if outcome.is_err() && created {
+            let _ = fs::remove_dir(self.folder);
+        }
+        outcome
+    }
+
+    /// Says whether the folder is new. One in use may hold days of solver time, so it is refused.
+    fn claim_folder(&self) -> Result<bool> {
+        match fs::create_dir(self.folder) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                let empty = fs::read_dir(self.folder)?.next().is_none();
+                ensure!(empty, "it is not empty; remove it, or name a new folder");
+                Ok(false)
+            }
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                Err(error).context("the folder above it does not exist; create that first")
+            }
+            other => Ok(other.map(|()| true)?),
+        }
+    }
+
+    fn fill(&self, graph: &Path, mut settings: Settings, session: &mut Session) -> Result<()> {
+        let mut plan = Plan::default();
+        let models = self.thetas.iter().map(|&theta| self.plan(&mut plan, theta));
+        let models = models.collect::<Result<Vec<_>>>()?;
+        let mut scripts = Vec::new();
+        for (name, text) in self.scripts(settings.seed) {
+            let path = self.folder.join(name);
+            scripts.push((plan.output("a script", &path)?, path, text));
+        }
+
+        let egraph = session.begin(graph, &mut settings)?;
+        let compiler = Compiler::new(&egraph, &settings)?;
+        writers::start_writers(&settings)?;
+        let mut staged = Vec::new();
+        for (place, files) in models.iter().enumerate() {
+            let compiled = compiler.compile(files.theta)?;
+            if place == 0 {
+                session.end(compiled.incumbent());
+                summary::summarise_start(&compiled);
+            }
+            session.time("write", || {
+                let dialect = StartFormat::for_solver(self.solver);
+                let format = ModelFormat::for_solver(self.solver);
+                staged.push(files.model.stage(|out| compiled.write_model(format, out))?);
+                if let Some(start) = &files.start {
+                    staged.push(start.stage(|out| compiled.write_start(dialect, out))?);
+                }
+                staged.push(files.map.stage(|out| compiled.write_map(out))?);
+                anyhow::Ok(())
+            })?;
+            terminal::end_progress();
+            summary::summarise_model(&files.model_path, &compiled);
+        }
+        for (script, _, text) in &scripts {
+            staged.push(script.stage(|out| out.write_all(text.as_bytes()))?);
+        }
+        output::commit(staged)?;
+        fs::create_dir(self.folder.join("solutions")).with_context(|| self.cannot_write())?;
+        for (_, path, _) in &scripts {
+            make_executable(path);
+        }
+        next_step::print_for_bundle(self.folder, self.tasks());
+        Ok(())
+    }
+
+    fn plan(&self, plan: &mut Plan, theta: Theta) -> Result<Files> {
+        let path = |end: &str| self.folder.join(format!("theta-{}.{end}", label(theta)));
+        let model_path = path(ModelFormat::for_solver(self.solver).extension());
+        Ok(Files {
+            theta,
+            model: plan.output("the model", &model_path)?,
+            start: plan.optional("the start", &self.start_ending().as_deref().map(path))?,
+            map: plan.output("the map", &path("eboost"))?,
+            model_path,
+        })
+    }
+
+    /// CP-SAT's start is inside its model.
+    fn start_ending(&self) -> Option<String> {
+        let extension = StartFormat::for_solver(self.solver).extension();
+        (self.solver != Solver::CpSat).then(|| format!("start.{extension}"))
+    }
+
+    fn tasks(&self) -> u64 {
+        self.thetas.len() as u64 * self.args.seeds
+    }
+
+    /// Only numbers and fixed words go into the scripts, and none of the user's text.
+    fn scripts(&self, seed: u64) -> Vec<(&'static str, String)> {
+        let thetas: Vec<_> = self.thetas.iter().copied().map(label).collect();
+        let seconds = self.args.solver_time_limit.as_secs_f64().min(1e9);
+        // Slurm's limit also covers starting the solver and writing its solution.
+        let minutes = (seconds * 1.05 / 60.0).ceil() + 5.0;
+        let model = ModelFormat::for_solver(self.solver).extension();
+        let values = [
+            ("@solver@", self.solver.to_string()),
+            ("@thetas@", thetas.join(" ")),
+            ("@first_seed@", (seed % SEED_MODULUS).to_string()),
+            ("@seeds@", self.args.seeds.to_string()),
+            ("@tasks@", self.tasks().to_string()),
+            ("@last_task@", (self.tasks() - 1).to_string()),
+            ("@model@", model.to_owned()),
+            ("@start@", self.start_ending().unwrap_or_default()),
+            ("@seconds@", seconds.to_string()),
+            ("@minutes@", minutes.to_string()),
+            ("@threads@", self.args.solver_threads.to_string()),
+        ];
+        let fill = |text: String, (key, value): &(&str, String)| text.replace(key, value);
+        let scripts = eboost_solvers::SCRIPTS.into_iter().chain(TEMPLATES);
+        scripts
+            .map(|(name, text)| (name, values.iter().fold(text.to_owned(), fill)))
+            .collect()
+    }
+
+    fn cannot_write(&self) -> String {
+        format!("cannot write the bundle {}", self.folder.display())
+    }
+}
+
+fn label(theta: Theta) -> String {
+    match theta {
+        Theta::Fixed(theta) if theta < 1e6 => theta.to_string(),
+        Theta::Fixed(theta) => format!("{theta:e}"),
+        _ => "off".to_owned(),
+    }
+}
+
+/// For whoever may read it. Where the file system has no such permission, `sh run.sh` still works.
+fn make_executable(path: &Path) {
+    if let Ok(file) = fs::metadata(path) {
+        let mode = file.permissions().mode();
+        let _ = fs::set_permissions(path, Permissions::from_mode(mode | (mode & 0o444) >> 2));
+    }
+}

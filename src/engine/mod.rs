@@ -1,0 +1,8 @@
+//! The methods that find an extraction and bound the optimum. They see ids and costs only.
+
+pub(crate) mod bound;
+pub(crate) mod greedy;
+pub(crate) mod prune;
+pub(crate) mod reduce;
+pub(crate) mod search;
+pub(crate) mod tree;

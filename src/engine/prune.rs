@@ -1,0 +1,34 @@
+//! Threshold pruning: keeps the nodes whose greedy cost is close to the least of their class.
+
+use crate::engine::reduce::Reduction;
+use crate::graph::ground::Grounding;
+use crate::graph::{Graph, NodeId, Parents};
+
+/// Which core nodes survive `theta`. `scores` holds the greedy cost of each input node.
+///
+/// The incumbent always survives, and so does a node that has no score.
+pub(crate) fn keep(
+    input: &Graph,
+    scores: &[f64],
+    reduction: &Reduction,
+    incumbent: &[NodeId],
+    theta: f64,
+) -> Vec<bool> {
+    let core = &reduction.core;
+    let mut keep = Vec::with_capacity(core.node_count());
+    for class in core.classes() {
+        let origin = input.class_of(reduction.origin[core.node_range(class).start as usize]);
+        let least = input
+            .nodes_of(origin)
+            .map(|node| scores[node])
+            .fold(f64::INFINITY, f64::min);
+        let limit = least + (theta - 1.0) * least.abs();
+        let scores = core
+            .nodes_of(class)
+            .map(|node| scores[reduction.origin[node]]);
+        keep.extend(scores.map(|score| score <= limit || score.is_nan() || limit.is_nan()));
+    }
+    incumbent.iter().for_each(|&node| keep[node] = true);
+    // The bound may have removed a class's cheapest node, and with it the terms of its users.
+    Grounding::new(core, &Parents::new(core), |node| keep[node]).usable
+}

@@ -1,0 +1,168 @@
+//! Simulated annealing over one region of an extraction.
+
+use super::moves::Mover;
+use crate::graph::{ClassId, NodeId, Selection};
+
+/// The steps between changes of temperature and looks at the clock.
+const TICK: usize = 20_000;
+
+/// The estimates are refreshed in one step of this many.
+const REFRESH_SHARE: usize = 10;
+
+/// The part of a schedule after which no move may lose.
+const QUENCH: f64 = 0.97;
+
+/// The chance that a move is an eviction, and that a losing move looks for sharers.
+const EVICTION: f32 = 0.1;
+const SHARING: f32 = 0.15;
+
+pub(super) struct Annealer<'a> {
+    mover: Mover<'a>,
+    /// The classes that moves start from. Inactive ones drop out when they are drawn.
+    candidates: Vec<ClassId>,
+    listed: Vec<bool>,
+    next_refresh: usize,
+    /// The cost, relative to the start.
+    cost: f64,
+    best_cost: f64,
+    /// The choices at `best_cost`, and the classes that have changed since.
+    best: Selection,
+    changed: Vec<ClassId>,
+    is_changed: Vec<bool>,
+}
+
+impl<'a> Annealer<'a> {
+    pub fn new(mover: Mover<'a>) -> Self {
+        let classes = mover.state.graph.class_count();
+        Self {
+            candidates: Vec::new(),
+            listed: vec![false; classes],
+            next_refresh: 0,
+            cost: 0.0,
+            best_cost: 0.0,
+            best: mover.state.selection(),
+            changed: Vec::new(),
+            is_changed: vec![false; classes],
+            mover,
+        }
+    }
+
+    /// Cools the region from `hot` to `cold` in `work` steps. False if it was stopped.
+    pub fn cool(
+        &mut self,
+        region: &[NodeId],
+        (hot, cold): (f64, f64),
+        work: usize,
+        stop: impl Fn() -> bool,
+    ) -> bool {
+        let graph = self.mover.state.graph;
+        self.candidates
+            .drain(..)
+            .for_each(|class| self.listed[class] = false);
+        region
+            .iter()
+            .for_each(|&node| self.list(graph.class_of(node)));
+        let start = self.mover.state.work;
+        while self.mover.state.work < start + work && !self.candidates.is_empty() {
+            if stop() {
+                return false;
+            }
+            let now = self.mover.state.work;
+            if now >= self.next_refresh {
+                self.mover.refresh_estimates();
+                self.next_refresh = now + (self.mover.state.work - now) * REFRESH_SHARE;
+            }
+            let progress = (now - start) as f64 / work as f64;
+            let temperature = if progress > QUENCH {
+                0.0
+            } else {
+                hot * (cold / hot).powf(progress)
+            };
+            self.mover.noise =
+                (temperature.max(cold) * 2.0 / self.mover.topology.rough_unit) as f32;
+            let until = self.mover.state.work + TICK.min(work / 64 + 1);
+            while self.mover.state.work < until && !self.candidates.is_empty() {
+                self.step(temperature);
+            }
+        }
+        true
+    }
+
+    /// Where the walk ended, and the best that it saw if that was better and new.
+    pub fn finish(self) -> Vec<Selection> {
+        let mut found = vec![self.mover.state.selection()];
+        if self.best_cost < self.cost.min(0.0) {
+            found.push(self.best);
+        }
+        found
+    }
+
+    #[inline]
+    fn step(&mut self, temperature: f64) {
+        let Self {
+            mover, candidates, ..
+        } = self;
+        mover.state.work += 8;
+        let at = mover.rng.usize(..candidates.len());
+        let class = candidates[at];
+        if !mover.state.is_active(class) {
+            self.listed[candidates.swap_remove(at)] = false;
+            return;
+        }
+        let moved = if mover.rng.f32() < EVICTION {
+            mover.evict_child(class)
+        } else {
+            mover.switch_one(class)
+        };
+        if !moved {
+            return mover.state.undo();
+        }
+        if mover.state.delta > 0.0 {
+            let allowed = -temperature * f64::from(mover.rng.f32().ln());
+            if mover.state.delta > allowed && mover.rng.f32() < SHARING {
+                mover.share();
+            }
+            if mover.state.delta > allowed {
+                return mover.state.undo();
+            }
+        }
+        if mover.state.delta.is_finite() && mover.levels.admit(&mut mover.state) {
+            self.accept();
+        } else {
+            mover.state.undo();
+        }
+    }
+
+    fn accept(&mut self) {
+        let built = self.mover.state.built.len();
+        for at in 0..built + self.mover.state.switched.len() {
+            let state = &self.mover.state;
+            let class = if at < built {
+                state.built[at]
+            } else {
+                state.switched[at - built]
+            };
+            self.list(class);
+            if !std::mem::replace(&mut self.is_changed[class], true) {
+                self.changed.push(class);
+            }
+        }
+        self.cost += self.mover.state.delta;
+        self.mover.state.commit();
+        if self.cost < self.best_cost {
+            self.best_cost = self.cost;
+            for class in self.changed.drain(..) {
+                self.is_changed[class] = false;
+                self.best.set(class, self.mover.state.slots[class].node);
+            }
+        }
+    }
+
+    #[inline]
+    fn list(&mut self, class: ClassId) {
+        if !self.listed[class] && self.mover.state.graph.nodes_of(class).len() > 1 {
+            self.listed[class] = true;
+            self.candidates.push(class);
+        }
+    }
+}

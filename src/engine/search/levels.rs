@@ -1,0 +1,156 @@
+//! Keeps the search's extraction free of cycles.
+//!
+//! Within an SCC, every active class has a higher level than its children. A move that keeps this
+//! order needs no more checking. Otherwise only the classes above the switched one are walked.
+
+use super::Topology;
+use super::state::State;
+use crate::graph::scc::Components;
+use crate::graph::{ClassId, NodeId};
+
+/// The room between fresh levels, for fitting classes in between later.
+const GAP: i64 = 1 << 24;
+
+pub(super) struct Levels<'a> {
+    components: &'a Components,
+    levels: Vec<i64>,
+    /// `stamp` for a class on the walk's path, and one more for a finished one.
+    visits: Vec<u64>,
+    stamp: u64,
+    log: Vec<(ClassId, i64)>,
+    path: Vec<(ClassId, std::slice::Iter<'a, ClassId>)>,
+    walked: Vec<ClassId>,
+}
+
+impl<'a> Levels<'a> {
+    pub fn new(topology: &'a Topology, term: &[NodeId]) -> Self {
+        let graph = topology.graph;
+        let mut this = Self {
+            components: &topology.components,
+            levels: vec![0; graph.class_count()],
+            visits: vec![0; graph.class_count()],
+            stamp: 0,
+            log: Vec::new(),
+            path: Vec::new(),
+            walked: Vec::new(),
+        };
+        for &node in term {
+            let class = graph.class_of(node);
+            this.levels[class] = this.above(class, graph.children(node));
+        }
+        this
+    }
+
+    /// A quick look for a cycle through `class`, in the middle of a move. `admit` has the last word.
+    pub fn has_short_cycle(&mut self, state: &mut State<'a>, class: ClassId) -> bool {
+        self.walked.clear();
+        self.walked.push(class);
+        for next in 0..32 {
+            let Some(&at) = self.walked.get(next) else {
+                break;
+            };
+            for &child in state.graph.children(state.slots[at].node) {
+                state.work += 1;
+                if child == class {
+                    return true;
+                }
+                if self.components.together(class, child)
+                    && (self.levels[child] > self.levels[class] || state.has_changed(child))
+                {
+                    self.walked.push(child);
+                }
+            }
+        }
+        false
+    }
+
+    /// Orders the levels for the pending move. False, with the levels unchanged, if it has a cycle.
+    pub fn admit(&mut self, state: &mut State<'a>) -> bool {
+        self.log.clear();
+        for &class in state.built.iter().filter(|&&class| state.is_active(class)) {
+            let level = self.above(class, state.graph.children(state.slots[class].node));
+            self.set(class, level);
+        }
+        for at in 0..state.switched.len() {
+            let class = state.switched[at];
+            if state.is_active(class) && !self.sink_below(state, class) {
+                self.log
+                    .drain(..)
+                    .rev()
+                    .for_each(|(class, level)| self.levels[class] = level);
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn above(&self, class: ClassId, children: &[ClassId]) -> i64 {
+        let inside = children
+            .iter()
+            .filter(|&&child| self.components.together(class, child));
+        inside
+            .map(|&child| self.levels[child] + GAP)
+            .max()
+            .unwrap_or(0)
+    }
+
+    #[inline]
+    fn set(&mut self, class: ClassId, level: i64) {
+        self.log
+            .push((class, std::mem::replace(&mut self.levels[class], level)));
+    }
+
+    /// Lowers all that `class` uses to below its level. False if that meets a cycle.
+    fn sink_below(&mut self, state: &mut State<'a>, class: ClassId) -> bool {
+        let top = self.levels[class];
+        let mut slack = 0;
+        loop {
+            let Some(floor) = self.walk(state, class, top - slack) else {
+                return false;
+            };
+            let step = ((top - floor) / (self.walked.len() as i64 + 1)).min(GAP);
+            if step > 0 {
+                for (at, below) in (1..=self.walked.len()).rev().enumerate() {
+                    let lower = self.walked[at];
+                    self.set(lower, self.levels[lower].min(top - below as i64 * step));
+                }
+                return true;
+            }
+            slack = GAP.max(2 * slack);
+        }
+    }
+
+    /// Lists the descendants at `threshold` or higher, children first, and returns the highest
+    /// level below them. `None` on a cycle.
+    fn walk(&mut self, state: &mut State<'a>, class: ClassId, threshold: i64) -> Option<i64> {
+        let children = |class: ClassId| state.graph.children(state.slots[class].node).iter();
+        self.stamp += 2;
+        self.walked.clear();
+        self.path.clear();
+        self.path.push((class, children(class)));
+        self.visits[class] = self.stamp;
+        let mut floor = i64::MIN / 2;
+        while let Some((owner, rest)) = self.path.last_mut() {
+            state.work += 2;
+            let Some(&child) = rest.next() else {
+                self.visits[*owner] = self.stamp + 1;
+                self.walked.push(*owner);
+                self.path.pop();
+                continue;
+            };
+            if !self.components.together(class, child) {
+                continue;
+            } else if self.visits[child] == self.stamp {
+                return None;
+            } else if self.levels[child] < threshold {
+                floor = floor.max(self.levels[child]);
+            } else if self.visits[child] < self.stamp {
+                self.visits[child] = self.stamp;
+                self.path.push((child, children(child)));
+            }
+        }
+        self.walked.pop();
+        Some(floor)
+    }
+}

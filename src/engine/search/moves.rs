@@ -1,0 +1,254 @@
+//! The annealer's moves. Each leaves a pending change in the state, or reports that it found none.
+
+use fastrand::Rng;
+use smallvec::SmallVec;
+
+use super::Topology;
+use super::levels::Levels;
+use super::state::State;
+use crate::graph::{ClassId, NodeId};
+
+/// Of a long list of nodes or users, a move looks at this many, from a random place.
+const SAMPLE: usize = 64;
+
+/// The inner classes that a switch may build: mostly, and in one move of 32.
+const USUAL_CAP: usize = 12;
+const RARE_CAP: usize = 512;
+
+/// A class with more users than this, chosen or possible, is too costly to evict.
+const MAX_EVICTED_USERS: (u32, usize) = (4, 1000);
+
+/// The steps that `share` may take, and the unused classes that it may pass on the way to a user.
+const SHARING_WORK: usize = 600;
+const MAX_ROUTE: usize = 3;
+
+pub(super) struct Mover<'a> {
+    pub topology: &'a Topology<'a>,
+    pub state: State<'a>,
+    pub levels: Levels<'a>,
+    pub rng: Rng,
+    /// How far a builder may stray from the node that looks cheapest.
+    pub noise: f32,
+}
+
+/// Nodes that lead from a newly built class up to a possible user, lowest first.
+type Route = SmallVec<[NodeId; MAX_ROUTE + 1]>;
+
+impl<'a> Mover<'a> {
+    pub fn new(topology: &'a Topology<'a>, term: &[NodeId], seed: u64) -> Self {
+        Self {
+            topology,
+            state: State::new(topology, term),
+            levels: Levels::new(topology, term),
+            rng: Rng::with_seed(seed),
+            noise: 0.0,
+        }
+    }
+
+    /// Works out anew what each class would add to the present extraction.
+    pub fn refresh_estimates(&mut self) {
+        let (graph, slots) = (self.state.graph, &mut self.state.slots);
+        let mut added: Vec<f32> = slots
+            .iter()
+            .map(|slot| if slot.users > 0 { 0.0 } else { f32::INFINITY })
+            .collect();
+        for &class in &self.topology.order {
+            let estimates = graph.nodes_of(class).map(|node| {
+                let below = graph.children(node).iter().map(|&child| added[child]);
+                self.topology.rough_costs[node] + below.sum::<f32>()
+            });
+            // Finite even where tree-like sums overflow, so that the class can still be built.
+            slots[class].estimate = estimates.fold(1e30, f32::min).max(-1e30);
+            if slots[class].users == 0 {
+                added[class] = slots[class].estimate;
+            }
+        }
+        self.state.work += graph.node_count() + graph.edge_count();
+    }
+
+    /// Switches a class to another node: a random one, or in a large class the best of a few.
+    pub fn switch_one(&mut self, class: ClassId) -> bool {
+        let Self {
+            topology,
+            state,
+            rng,
+            ..
+        } = self;
+        let (nodes, current) = (state.graph.node_range(class), state.slots[class].node.0);
+        let rivals = rng.usize(..(nodes.len() / 4).clamp(1, 8));
+        let mut draw = || {
+            let other = rng.u32(nodes.start..nodes.end - 1);
+            NodeId(other + u32::from(other >= current))
+        };
+        let mut node = draw();
+        for _ in 0..rivals {
+            let rival = draw();
+            if added(topology, state, rival) < added(topology, state, node) {
+                node = rival;
+            }
+        }
+        let cap = if rng.u8(..32) == 0 {
+            RARE_CAP
+        } else {
+            USUAL_CAP
+        };
+        self.switch(class, &[node], cap)
+    }
+
+    /// Moves every user off a child of `parent` at once. Singly, only the last of them would gain.
+    pub fn evict_child(&mut self, parent: ClassId) -> bool {
+        let graph = self.state.graph;
+        let Some(&class) = self
+            .rng
+            .choice(graph.children(self.state.slots[parent].node))
+        else {
+            return false;
+        };
+        let users = self.topology.parents.of(class);
+        if !(2..=MAX_EVICTED_USERS.0).contains(&self.state.slots[class].users)
+            || users.len() > MAX_EVICTED_USERS.1
+        {
+            return false;
+        }
+        self.state.slots[class].barred = true;
+        for &node in users {
+            self.state.work += 1;
+            let user = graph.class_of(node);
+            if self.state.is_active(user) && self.state.slots[user].node == node {
+                let other = cheapest(
+                    self.topology,
+                    &mut self.state,
+                    &mut self.rng,
+                    self.noise,
+                    user,
+                );
+                if !other.is_some_and(|other| self.switch(user, &[other], USUAL_CAP)) {
+                    break;
+                }
+            }
+        }
+        self.state.slots[class].barred = false;
+        !self.state.is_active(class)
+    }
+
+    /// Lets other classes use what the pending move has built, where that saves cost. The first
+    /// user of a shared class pays for all of it, so that step alone looks like a loss.
+    pub fn share(&mut self) {
+        let graph = self.state.graph;
+        let limit = self.state.work + SHARING_WORK;
+        let mut routes: SmallVec<[(ClassId, Route); 16]> = SmallVec::new();
+        let (mut next, mut seen) = (0, 0);
+        while self.state.work < limit {
+            let built = self.state.built[seen..].iter().rev();
+            routes.extend(built.map(|&class| (class, Route::new())));
+            seen = self.state.built.len();
+            let Some((class, below)) = routes.get(next).cloned() else {
+                return;
+            };
+            next += 1;
+            let users = self.topology.parents.of(class);
+            for &node in &users[sample(&mut self.rng, users.len())] {
+                self.state.work += 1 + graph.children(node).len();
+                let (state, user) = (&self.state, graph.class_of(node));
+                let route = || below.iter().copied().chain([node]).collect::<Route>();
+                let others = graph.children(node).iter().filter(|&&child| child != class);
+                let missing = others.filter(|&&child| !state.is_active(child)).count();
+                if !state.is_active(user) {
+                    if missing == 0 && below.len() < MAX_ROUTE {
+                        routes.push((user, route()));
+                    }
+                } else if missing <= 1 && state.slots[user].node != node && !state.has_changed(user)
+                {
+                    self.switch_if_cheaper(user, &route());
+                }
+            }
+        }
+    }
+
+    fn switch_if_cheaper(&mut self, class: ClassId, route: &[NodeId]) {
+        let mark = self.state.mark();
+        if self.switch(class, route, USUAL_CAP)
+            && (self.state.delta >= mark.delta
+                || self.levels.has_short_cycle(&mut self.state, class))
+        {
+            self.state.roll_back(mark);
+        }
+    }
+
+    /// Switches `class` to the last node of `route`, whose other nodes are used where they fit.
+    /// Every other new class is built from the node that seems to add the least.
+    #[inline]
+    fn switch(&mut self, class: ClassId, route: &[NodeId], cap: usize) -> bool {
+        let Self {
+            topology,
+            state,
+            rng,
+            noise,
+            ..
+        } = self;
+        let Some((&node, below)) = route.split_last() else {
+            return false;
+        };
+        let mut left = cap + state.graph.children(node).len();
+        state.switch(class, node, |state, child| {
+            left = left.checked_sub(1)?;
+            let nodes = state.graph.node_range(child);
+            if nodes.len() == 1 {
+                return Some(NodeId(nodes.start));
+            }
+            let given = below.iter().copied().find(|node| nodes.contains(&node.0));
+            given.or_else(|| cheapest(topology, state, rng, *noise, child))
+        })
+    }
+}
+
+/// The node of a class that seems to add the least, give or take some noise.
+#[inline]
+fn cheapest(
+    topology: &Topology,
+    state: &mut State,
+    rng: &mut Rng,
+    noise: f32,
+    class: ClassId,
+) -> Option<NodeId> {
+    let nodes = state.graph.node_range(class);
+    let mut best = (None, f32::INFINITY);
+    for at in sample(rng, nodes.len()) {
+        let node = NodeId(nodes.start + at as u32);
+        let added = added(topology, state, node);
+        if added < best.1 {
+            let blurred = added + noise * rng.f32();
+            if blurred < best.1 {
+                best = (Some(node), blurred);
+            }
+        }
+    }
+    best.0
+}
+
+/// About what a node would add to the cost. Infinite if it uses a barred class.
+#[inline]
+fn added(topology: &Topology, state: &mut State, node: NodeId) -> f32 {
+    let children = state.graph.children(node);
+    state.work += 1 + children.len();
+    children
+        .iter()
+        .fold(topology.rough_costs[node], |sum, &child| {
+            let slot = &state.slots[child];
+            let unless_barred = if slot.users > 0 { 0.0 } else { slot.estimate };
+            sum + if slot.barred {
+                f32::INFINITY
+            } else {
+                unless_barred
+            }
+        })
+}
+
+#[inline]
+fn sample(rng: &mut Rng, len: usize) -> std::ops::Range<usize> {
+    if len <= SAMPLE {
+        return 0..len;
+    }
+    let middle = rng.usize(..len);
+    middle.saturating_sub(SAMPLE / 2)..len.min(middle + SAMPLE / 2)
+}

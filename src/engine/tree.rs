@@ -1,0 +1,138 @@
+//! The tree and depth objectives.
+
+use crate::Objective;
+use crate::graph::Clock;
+use crate::graph::Proof;
+use crate::graph::rank::{Ranking, depth_value, tree_value};
+use crate::graph::scc::Components;
+use crate::graph::verify::{Flaw, Term, verify};
+use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
+
+/// Steps allowed for repairs, and again for enumeration. Only negative costs on a cycle need any.
+const WORK: usize = 50_000_000;
+
+/// The cheapest selection, or a root that has no finite term.
+///
+/// With a cycle of negative cost the problem is NP-hard, as it contains the longest path. Small
+/// graphs of that kind are enumerated; large ones get a valid selection and no proof.
+pub(crate) fn cheapest(
+    graph: &Graph,
+    objective: Objective,
+    clock: &Clock,
+) -> Result<(Selection, Proof), ClassId> {
+    let value = |node: NodeId, values: &[f64]| match objective {
+        Objective::Depth => depth_value(graph, node, values),
+        _ => tree_value(graph, node, values),
+    };
+    let components = Components::new(graph, |node| graph.costs[node].is_finite());
+    let mut ranking = Ranking::new(graph, &Parents::new(graph), &components, value);
+    if let Some(&root) = graph
+        .roots
+        .iter()
+        .find(|&&root| ranking.choice.get(root).is_none())
+    {
+        return Err(root);
+    }
+    let proved = !graph.has_negative_cost()
+        || repair(graph, &components, &mut ranking, value, clock)
+        || enumerate(graph, objective, &mut ranking.choice, clock);
+    Ok((
+        ranking.choice,
+        if proved { Proof::Optimal } else { Proof::None },
+    ))
+}
+
+/// Bellman-Ford sweeps that refuse to close a cycle. True if no node can improve on its class,
+/// which proves every value the least.
+fn repair(
+    graph: &Graph,
+    components: &Components,
+    ranking: &mut Ranking,
+    value: impl Fn(NodeId, &[f64]) -> f64,
+    clock: &Clock,
+) -> bool {
+    let Ranking {
+        order,
+        choice,
+        values,
+    } = ranking;
+    let mut seen = vec![0; graph.class_count()];
+    let mut work = 0;
+    loop {
+        let (mut changed, mut refused) = (false, false);
+        for &class in order.iter() {
+            for node in graph
+                .nodes_of(class)
+                .filter(|&node| graph.costs[node].is_finite())
+            {
+                work += 1;
+                let grounded = graph
+                    .children(node)
+                    .iter()
+                    .all(|&c| choice.get(c).is_some());
+                let offered = value(node, values);
+                if !(grounded && offered < values[class]) {
+                    continue;
+                }
+                let (stamp, mut stack) = (work, vec![node]);
+                let mut cyclic = work > WORK;
+                while !cyclic && let Some(next) = stack.pop() {
+                    for &child in graph.children(next) {
+                        work += 1;
+                        cyclic |= child == class;
+                        if components.together(child, class) && seen[child] != stamp {
+                            seen[child] = stamp;
+                            stack.extend(choice.get(child));
+                        }
+                    }
+                }
+                refused |= cyclic;
+                if !cyclic {
+                    choice.set(class, node);
+                    values[class] = offered;
+                    changed = true;
+                }
+            }
+        }
+        if !changed || clock.should_stop() {
+            return !changed && !refused;
+        }
+    }
+}
+
+/// Tries every extraction, and keeps the best. True if the budget sufficed.
+fn enumerate(graph: &Graph, objective: Objective, best: &mut Selection, clock: &Clock) -> bool {
+    let cost = |term: &Term| match objective {
+        Objective::Depth => term.depth_cost(graph),
+        _ => term.tree_cost(graph),
+    };
+    let mut least = verify(graph, best).map_or(f64::INFINITY, |term| cost(&term));
+    let mut decided: Vec<NodeId> = Vec::new();
+    for _ in 0..WORK / (graph.class_count() + graph.edge_count()) {
+        if clock.should_stop() {
+            break;
+        }
+        let selection = Selection::of(graph, decided.iter().copied());
+        match verify(graph, &selection) {
+            Err(Flaw::Unchosen(class)) if graph.nodes_of(class).len() > 0 => {
+                decided.extend(graph.nodes_of(class).next());
+                continue;
+            }
+            Ok(term) if cost(&term) < least => (least, *best) = (cost(&term), selection),
+            _ => {}
+        }
+        loop {
+            let Some(last) = decided.pop() else {
+                return true;
+            };
+            if graph
+                .node_range(graph.class_of(last))
+                .contains(&(last.0 + 1))
+            {
+                decided.push(NodeId(last.0 + 1));
+                break;
+            }
+        }
+    }
+    false
+}

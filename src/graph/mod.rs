@@ -1,0 +1,17 @@
+//! The flat graph, the algorithms on it that all stages share, and a run's clock and threads.
+
+mod clock;
+mod flat;
+pub(crate) mod ground;
+pub(crate) mod precision;
+mod proof;
+pub(crate) mod rank;
+pub(crate) mod scc;
+pub(crate) mod subgraph;
+mod threads;
+pub(crate) mod verify;
+
+pub(crate) use clock::Clock;
+pub(crate) use flat::{ClassId, Graph, NodeId, Parents, Selection};
+pub(crate) use proof::Proof;
+pub(crate) use threads::Threads;

@@ -1,0 +1,207 @@
+//! When a bound meets a cost: the one place that defines `optimal` in floating point.
+
+use crate::graph::Graph;
+
+/// Below this, f64 holds every integer and sums of integers are exact.
+const EXACT_UNITS: f64 = (1u64 << 53) as f64;
+
+/// Below this many units, the rounding in a sum of decimals is far smaller than a unit.
+const DECIMAL_UNITS: f64 = 1e11;
+
+/// More than the relative error of any sum here.
+const ROUNDING: f64 = 1e-12;
+
+/// Solvers take numbers that differ by this share for equal.
+pub(crate) const SOLVER_EPSILON: f64 = 1e-9;
+
+/// Whole numbers below this are exact in f64, and in the digits that other tools print.
+const PRINTED_EXACTLY: f64 = 1e15;
+
+/// Another tool may round a cost that it prints by this share.
+const PRINTING: f64 = 1e-7;
+
+/// And it may add up in another order, which loses this share of the largest term.
+const REORDERING: f64 = 1e-13;
+
+/// More than the relative error of a few operations.
+const FEW_OPERATIONS: f64 = 1e-14;
+
+fn is_exact(number: f64) -> bool {
+    number.fract() == 0.0 && number.abs() < PRINTED_EXACTLY
+}
+
+/// Whether a cost that another tool `stated` is `cost`, whose largest term has the size `largest`.
+pub(crate) fn agrees(stated: f64, cost: f64, largest: f64) -> bool {
+    match is_exact(stated) && is_exact(cost) && largest < PRINTED_EXACTLY {
+        true => stated == cost,
+        false => (stated - cost).abs() <= cost.abs() * PRINTING + largest * REORDERING,
+    }
+}
+
+/// Whether a solver's bound is above a known cost by more than its tolerance.
+pub(crate) fn exceeds(bound: f64, cost: f64) -> bool {
+    bound > cost + cost.abs() * SOLVER_EPSILON
+}
+
+/// `bound - amount`. Where the subtraction loses digits, the bound loses too.
+pub(crate) fn lower_by(bound: f64, amount: f64) -> f64 {
+    match is_exact(bound) && is_exact(amount) {
+        true => bound - amount,
+        false => bound - amount - (bound.abs() + amount.abs()) * FEW_OPERATIONS,
+    }
+}
+
+/// What the costs of a graph allow to be said about their sums.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Precision {
+    /// Every cost is a whole multiple of this: an integer, or a decimal such as 0.001.
+    pub unit: Option<f64>,
+    /// The least size of a cost other than 0.
+    pub finest: f64,
+    /// The error that a sum can have however small it is, where rewards cancel costs.
+    pub noise: f64,
+    /// What is added to a cost before the user sees it.
+    pub offset: f64,
+}
+
+impl Precision {
+    pub fn of(graph: &Graph) -> Self {
+        Self::beside(graph, 0.0, 0.0)
+    }
+
+    /// For a graph whose cost is added to `offset`, which has `rewards` of negative cost in it.
+    pub fn beside(graph: &Graph, offset: f64, rewards: f64) -> Self {
+        let unit = (0..=12).find_map(|digits| decimal_unit(&graph.costs, 10f64.powi(digits)));
+        let sizes = graph.costs.iter().map(|cost| cost.abs());
+        let rewards = rewards
+            - graph
+                .classes()
+                .map(|class| graph.reward(class))
+                .sum::<f64>();
+        let exact = unit.is_some_and(|unit| unit.fract() == 0.0) && rewards < EXACT_UNITS / 4.0;
+        Self {
+            unit,
+            offset,
+            finest: sizes.filter(|&size| size > 0.0).fold(f64::MAX, f64::min),
+            noise: if exact { 0.0 } else { 2.0 * rewards * ROUNDING },
+        }
+    }
+
+    /// A computed bound made safe, and raised to the least cost that is possible.
+    pub fn round_up(self, bound: f64) -> f64 {
+        let safe = bound - self.noise;
+        let Some(unit) = self.step_at(bound) else {
+            return safe;
+        };
+        // Adding zero turns -0 into 0.
+        (((safe - bound.abs() * ROUNDING) / unit).ceil() * unit).max(safe) + 0.0
+    }
+
+    /// Whether `bound` proves that nothing is cheaper than `cost`.
+    pub fn meets(self, bound: f64, cost: f64) -> bool {
+        let tolerance = self
+            .step_at(cost)
+            .map_or(self.tolerance(cost), |unit| unit / 4.0);
+        cost.is_finite() && cost - self.round_up(bound) <= tolerance
+    }
+
+    /// Whether `bound` is too far above a known `cost` for rounding to explain it.
+    pub fn contradicts(self, bound: f64, cost: f64) -> bool {
+        bound - cost > self.tolerance(cost) + cost.abs() * ROUNDING + self.noise
+    }
+
+    /// Whatever has a bound above this is no cheaper than `cost`.
+    pub fn threshold(self, cost: f64) -> f64 {
+        match self.step_at(cost) {
+            Some(unit) => cost - unit / 2.0,
+            None => cost - cost.abs() * ROUNDING + self.noise,
+        }
+    }
+
+    /// The unit, if sums of this size can be told apart by it.
+    fn step_at(self, size: f64) -> Option<f64> {
+        self.unit.filter(|unit| {
+            let limit = if unit.fract() == 0.0 {
+                EXACT_UNITS
+            } else {
+                unit * DECIMAL_UNITS
+            };
+            size.abs() < limit && self.noise < unit / 8.0
+        })
+    }
+
+    /// Wide enough for a solver's proof, unless that could hide a whole node that the sum shows.
+    fn tolerance(self, cost: f64) -> f64 {
+        let size = cost.abs().min((cost + self.offset).abs());
+        let wide = 10.0 * SOLVER_EPSILON * size;
+        if self.finest < size * f64::EPSILON {
+            return wide;
+        }
+        wide.min(self.finest / 100.0).max(size * ROUNDING)
+    }
+}
+
+/// The greatest common divisor of the costs, if `scale` makes them all whole.
+fn decimal_unit(costs: &[f64], scale: f64) -> Option<f64> {
+    let (mut divisor, mut previous) = (0.0, 0.0);
+    for &cost in costs {
+        if cost == previous || !cost.is_finite() {
+            continue;
+        }
+        previous = cost;
+        let scaled = cost.abs() * scale;
+        let mut whole = scaled.round();
+        // A decimal is whole only up to rounding, which must be far smaller than one unit.
+        let near = scale > 1.0 && whole < 1e11 && (scaled - whole).abs() <= whole * 1e-14;
+        if !(near || cost.fract() == 0.0 && scaled.is_finite()) {
+            return None;
+        }
+        while divisor != 1.0 && whole != 0.0 {
+            (divisor, whole) = (whole, divisor % whole);
+        }
+    }
+    Some(if divisor == 0.0 { 1.0 } else { divisor / scale })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn precision(costs: &[f64]) -> Precision {
+        let mut graph = Graph::with_capacity(1, costs.len(), 0);
+        costs.iter().for_each(|&cost| graph.push_node(cost, []));
+        graph.close_class();
+        Precision::of(&graph)
+    }
+
+    #[test]
+    fn finds_the_unit() {
+        assert_eq!(precision(&[6.0, -10.0, 0.0, f64::INFINITY]).unit, Some(2.0));
+        assert_eq!(precision(&[1.0, 0.1, 0.001]).unit, Some(0.001));
+        assert_eq!(precision(&[2e-9, 3e-9]).unit, Some(1e-9));
+        assert_eq!(precision(&[1e30, 3.0]).unit, Some(1.0));
+        assert_eq!(precision(&[1.0, std::f64::consts::PI]).unit, None);
+    }
+
+    #[test]
+    fn integers_are_compared_exactly() {
+        let integers = precision(&[1.0]);
+        assert!(integers.meets(15.001, 16.0));
+        assert!(!integers.meets(15.0, 16.0));
+        assert!(!integers.meets(1e15, 1e15 + 1.0));
+    }
+
+    #[test]
+    fn rounding_noise_is_not_rounded_up_to_a_unit() {
+        let mixed = precision(&[0.1, 0.2, -0.3]);
+        assert!(!mixed.meets(0.1 + 0.2 - 0.3, 0.1));
+        assert!(mixed.meets(-1e-17, 0.1 + 0.2 - 0.3));
+    }
+
+    #[test]
+    fn tiny_costs_get_no_absolute_tolerance() {
+        let tiny = precision(&[2e-9, 3e-9]);
+        assert!(!tiny.meets(3e-9, 4e-9));
+        assert!(tiny.meets(3e-9, 1e-9 + 2e-9));
+    }
+}

@@ -1,0 +1,91 @@
+//! The one way that a run uses several threads.
+//!
+//! Threads are started for a step and end with it, so a small call starts none. There is no pool:
+//! a caller that waits for one from inside its own rayon pool takes up other tasks meanwhile, and
+//! would run one whole extraction inside another.
+
+use std::panic::resume_unwind;
+use std::thread;
+
+use parking_lot::Mutex;
+
+use crate::Settings;
+
+/// How many threads a step may use, the caller's included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Threads(usize);
+
+impl Threads {
+    pub const ONE: Self = Self(1);
+
+    pub fn of(settings: &Settings) -> Self {
+        Self(settings.thread_count())
+    }
+
+    pub fn count(self) -> usize {
+        self.0
+    }
+
+    /// No more than `count`, and at least one.
+    pub fn at_most(self, count: usize) -> Self {
+        Self(self.0.min(count).max(1))
+    }
+
+    /// Runs `own` on this thread and `other` on each further one, with its number from 1 up.
+    ///
+    /// Threads that the system refuses are left out. A panic goes on once all have ended.
+    pub fn beside<A, B: Send>(
+        self,
+        own: impl FnOnce() -> A,
+        other: impl Fn(usize) -> B + Sync,
+    ) -> (A, Vec<B>) {
+        if self.0 == 1 {
+            return (own(), Vec::new());
+        }
+        thread::scope(|scope| {
+            let other = &other;
+            let start = |index| thread::Builder::new().spawn_scoped(scope, move || other(index));
+            let started: Vec<_> = (1..self.0).map_while(|index| start(index).ok()).collect();
+            let own = own();
+            let ended = started.into_iter().map(|thread| thread.join());
+            (
+                own,
+                ended
+                    .map(|end| end.unwrap_or_else(|panic| resume_unwind(panic)))
+                    .collect(),
+            )
+        })
+    }
+
+    /// Runs both, side by side if there is a second thread.
+    pub fn join<A, B: Send>(self, a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> (A, B) {
+        let b = Mutex::new(Some(b));
+        let run_b = || {
+            let b = b.lock().take();
+            b.map(|b| b())
+        };
+        let (a, mut ended) = self.at_most(2).beside(a, |_| run_b());
+        let b = ended.pop().flatten().or_else(run_b);
+        (a, b.expect("`b` ran on one thread or the other"))
+    }
+
+    /// The results of `work` for each task, in order. Threads take the tasks in order too.
+    pub fn map<T, R: Send>(
+        self,
+        tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator + Send>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        let tasks = tasks.into_iter();
+        let threads = self.at_most(tasks.len());
+        if threads.0 == 1 {
+            return tasks.map(work).collect();
+        }
+        let tasks = Mutex::new(tasks.enumerate());
+        let next = || tasks.lock().next();
+        let drain = || Vec::from_iter(std::iter::from_fn(next).map(|(at, task)| (at, work(task))));
+        let (mut results, others) = threads.beside(drain, |_| drain());
+        results.extend(others.into_iter().flatten());
+        results.sort_unstable_by_key(|&(at, _)| at);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}

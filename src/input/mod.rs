@@ -1,0 +1,9 @@
+//! From a file, a builder or another crate to an e-graph, and from that to a problem.
+
+pub(crate) mod builder;
+pub(crate) mod egraph;
+pub(crate) mod interop;
+mod limits;
+pub(crate) mod names;
+pub(crate) mod problem;
+pub(crate) mod read;

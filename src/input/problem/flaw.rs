@@ -1,0 +1,75 @@
+//! Says in the e-graph's own ids why some choices are no extraction.
+
+use super::EXPORT_IN_FULL;
+use crate::EGraph;
+use crate::graph::verify::Flaw;
+use crate::graph::{ClassId, Graph, NodeId};
+use crate::message::{listed, quoted};
+
+/// Why a node may not be chosen, the likeliest cause of a failure first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Ban {
+    Truncated,
+    Excluded,
+    Subsumed,
+    Infinite,
+}
+
+pub(crate) struct Describer<'a> {
+    pub egraph: &'a EGraph,
+    /// The e-graph's own graph, with the costs of the problem.
+    pub graph: &'a Graph,
+}
+
+impl Describer<'_> {
+    pub fn describe(&self, flaw: &Flaw) -> String {
+        match flaw {
+            Flaw::Unchosen(class) => {
+                let class = quoted(self.egraph.class_name(*class));
+                format!("class {class} is needed but has no choice")
+            }
+            Flaw::Forbidden(node) => format!("it chooses {}", self.describe_ban(*node)),
+            Flaw::Cycle(cycle) => format!("its choices form the cycle {}", self.name_cycle(cycle)),
+        }
+    }
+
+    /// Says why a node of infinite cost may not be chosen.
+    pub(super) fn describe_ban(&self, node: NodeId) -> String {
+        let id = quoted(self.egraph.node_name(node));
+        match self.ban(node) {
+            Some(Ban::Truncated) => {
+                format!(
+                    "node {id}, a \"[...]\" left where the export was truncated; {EXPORT_IN_FULL}"
+                )
+            }
+            Some(Ban::Excluded) => {
+                format!(
+                    "node {id}, whose op {} is excluded by --exclude-op",
+                    quoted(self.egraph.op(node))
+                )
+            }
+            Some(Ban::Subsumed) => format!("node {id}, which is subsumed"),
+            _ => format!("node {id}, whose cost is null or infinite"),
+        }
+    }
+
+    pub(super) fn ban(&self, node: NodeId) -> Option<Ban> {
+        self.graph.costs[node].is_infinite().then(|| {
+            if self.egraph.graph.costs[node].is_finite() {
+                Ban::Excluded
+            } else if self.egraph.is_placeholder(node) {
+                Ban::Truncated
+            } else if self.egraph.is_subsumed(node) {
+                Ban::Subsumed
+            } else {
+                Ban::Infinite
+            }
+        })
+    }
+
+    /// Each class uses the next, and the last uses the first.
+    pub(super) fn name_cycle(&self, cycle: &[ClassId]) -> String {
+        let name = |at: usize| quoted(self.egraph.class_name(cycle[at % cycle.len()]));
+        listed((0..cycle.len() + 1).map(name), " -> ")
+    }
+}

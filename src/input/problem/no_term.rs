@@ -1,0 +1,90 @@
+//! Explains why a root has no finite term.
+
+use super::Problem;
+use crate::Error;
+use crate::graph::{ClassId, NodeId, Parents};
+
+impl Problem<'_> {
+    pub fn no_term(&self, root: ClassId) -> Error {
+        let built = self.build_lifting_bans();
+        Error::NoTerm {
+            file: self.egraph.source.clone(),
+            root: self.egraph.class_name(root).to_owned(),
+            reason: match built[root] {
+                Some(_) => self.describe_bans(root, &built),
+                None => self.describe_cycle(root, &built),
+            },
+        }
+    }
+
+    /// A node that builds each class, lifting a ban only when nothing else can be built.
+    fn build_lifting_bans(&self) -> Vec<Option<NodeId>> {
+        let graph = &self.graph;
+        let parents = Parents::new(graph);
+        let mut waiting: Vec<usize> = graph
+            .nodes()
+            .map(|node| graph.children(node).len())
+            .collect();
+        let mut built = vec![None; graph.class_count()];
+        let mut ready: [Vec<NodeId>; 5] = Default::default();
+        let queue = |node| self.describer().ban(node).map_or(0, |ban| ban as usize + 1);
+        for node in graph.nodes().filter(|&node| waiting[node] == 0) {
+            ready[queue(node)].push(node);
+        }
+        while let Some(node) = ready.iter_mut().find_map(Vec::pop) {
+            let class = graph.class_of(node);
+            if built[class].is_some() {
+                continue;
+            }
+            built[class] = Some(node);
+            for &parent in parents.of(class) {
+                waiting[parent] -= 1;
+                if waiting[parent] == 0 {
+                    ready[queue(parent)].push(parent);
+                }
+            }
+        }
+        built
+    }
+
+    /// Names one node for each kind of ban that the root's term had to lift.
+    fn describe_bans(&self, root: ClassId, built: &[Option<NodeId>]) -> String {
+        let mut examples = [None; 4];
+        let mut unvisited = built.to_vec();
+        let mut stack = vec![root];
+        while let Some(class) = stack.pop() {
+            if let Some(node) = unvisited[class].take() {
+                if let Some(ban) = self.describer().ban(node) {
+                    examples[ban as usize].get_or_insert(node);
+                }
+                stack.extend(self.graph.children(node));
+            }
+        }
+        // In reverse, so that the advice on truncation ends the sentence.
+        let examples = examples.iter().rev().flatten();
+        let examples: Vec<String> = examples
+            .map(|&node| self.describer().describe_ban(node))
+            .collect();
+        format!(
+            "every term needs a node that may not be chosen, such as {}",
+            examples.join(", or ")
+        )
+    }
+
+    fn describe_cycle(&self, root: ClassId, built: &[Option<NodeId>]) -> String {
+        let mut on_path = vec![false; built.len()];
+        let (mut path, mut class) = (Vec::new(), root);
+        while !std::mem::replace(&mut on_path[class], true) {
+            path.push(class);
+            let mut children = self.graph.successors(class).iter();
+            class = *children
+                .find(|&&child| built[child].is_none())
+                .unwrap_or(&class);
+        }
+        path.drain(..path.iter().take_while(|&&other| other != class).count());
+        let cycle = self.describer().name_cycle(&path);
+        format!(
+            "every choice runs into a cycle, such as {cycle}; one of its classes needs a node that leaves it"
+        )
+    }
+}

@@ -1,0 +1,150 @@
+//! The JSON of egraph-serialize, with string or integer ids.
+
+use super::Fault;
+use super::lexer::{Lexer, OBJECT, Parsed, Scalar};
+use super::values::Fields;
+use crate::input::builder::Builder;
+use crate::input::limits::MAX_NODES;
+use crate::message::quoted;
+
+pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Builder> {
+    const NODES: usize = 0;
+    const ROOTS: usize = 1;
+    const CLASS_DATA: usize = 2;
+    const KEYS: [&str; 3] = ["nodes", "root_eclasses", "class_data"];
+    let mut fields = Fields::new();
+    let mut builder = Builder::new();
+    let mut more = lexer.open(OBJECT, "an e-graph: a JSON object with the key \"nodes\"")?;
+    while more {
+        match fields.next(lexer, &KEYS)? {
+            Some(NODES) => nodes(lexer, &mut builder)?,
+            Some(ROOTS) => lexer.ids("a list of root classes", "a class id", |root, _| {
+                builder.add_root(root);
+            })?,
+            Some(CLASS_DATA) => class_data(lexer, &mut builder)?,
+            _ => lexer.skip_value()?,
+        }
+        more = lexer.more(OBJECT)?;
+    }
+    fields.check_spelling(lexer)?;
+    if !fields.has(NODES) {
+        return Err(lexer.fault("no key \"nodes\": this is not an e-graph of egraph-serialize"));
+    }
+    Ok(builder)
+}
+
+fn nodes(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
+    let mut more = lexer.open(OBJECT, "an object that maps node ids to nodes")?;
+    while more {
+        lexer.start_entry();
+        builder.node_ids.push(lexer.key()?);
+        node(lexer, builder).map_err(|mut fault| {
+            if let (Fault::Content { message, .. }, Some(id)) =
+                (&mut *fault, builder.node_ids.last())
+            {
+                *message = format!("node {}: {message}", quoted(id));
+            }
+            fault
+        })?;
+        builder
+            .check_growth()
+            .map_err(|message| lexer.fault(message))?;
+        more = lexer.more(OBJECT)?;
+    }
+    lexer.start_entry();
+    Ok(())
+}
+
+#[inline(always)]
+fn node(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
+    const OP: usize = 0;
+    const CHILDREN: usize = 1;
+    const CLASS: usize = 2;
+    const COST: usize = 3;
+    const SUBSUMED: usize = 4;
+    const KEYS: [&str; 5] = ["op", "children", "eclass", "cost", "subsumed"];
+    let mut fields = Fields::new();
+    let (mut cost, mut subsumed) = (1.0, false);
+    lexer.colon()?;
+    let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
+    while more {
+        match fields.next(lexer, &KEYS)? {
+            Some(OP) => lexer.text("an op", |op, _| builder.ops.push(op))?,
+            Some(CHILDREN) => {
+                lexer.ids("a list of children", "a child's id", |id, is_number| {
+                    builder.push_child(id, is_number);
+                })?
+            }
+            Some(CLASS) => lexer.id("a class id", |class, _| builder.push_class(class))?,
+            Some(COST) => {
+                cost = lexer.number("the cost")?.unwrap_or(f64::INFINITY);
+                if cost == f64::NEG_INFINITY {
+                    return Err(lexer.fault("the cost is minus infinity; write a finite reward"));
+                }
+            }
+            Some(SUBSUMED) => subsumed = lexer.flag("\"subsumed\"")?,
+            _ => lexer.skip_value()?,
+        }
+        more = lexer.more(OBJECT)?;
+    }
+    fields.check_spelling(lexer)?;
+    if !fields.has(CLASS) {
+        return Err(lexer.fault("the key \"eclass\" is missing; every node names its class"));
+    }
+    if !fields.has(OP) {
+        builder.ops.push("");
+    }
+    builder.close_node(cost, subsumed);
+    Ok(())
+}
+
+/// Takes each class's type and `let` names. Tools put anything here, so other shapes are passed over.
+fn class_data(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
+    if lexer.peek()? != b'{' {
+        return lexer.skip_value();
+    }
+    let (mut class, mut entries) = (String::new(), 0);
+    let mut more = lexer.open(OBJECT, "an object")?;
+    while more {
+        lexer.key()?.clone_into(&mut class);
+        lexer.colon()?;
+        if lexer.peek()? == b'{' {
+            class_entry(lexer, &class, builder)?;
+        } else {
+            lexer.skip_value()?;
+        }
+        builder
+            .check_size()
+            .map_err(|message| lexer.fault(message))?;
+        entries += 1;
+        if entries > MAX_NODES {
+            return Err(lexer.fault(format!(
+                "class_data is over the limit of {MAX_NODES} entries"
+            )));
+        }
+        lexer.start_entry();
+        more = lexer.more(OBJECT)?;
+    }
+    Ok(())
+}
+
+fn class_entry(lexer: &mut Lexer, class: &str, builder: &mut Builder) -> Parsed<()> {
+    const TYPE: usize = 0;
+    const KEYS: [&str; 2] = ["type", "let"];
+    let mut fields = Fields::new();
+    let mut more = lexer.open(OBJECT, "an object")?;
+    while more {
+        let field = fields.next(lexer, &KEYS)?;
+        if field.is_none() || lexer.peek()? != b'"' {
+            lexer.skip_value()?;
+        } else if let Scalar::String(text) = lexer.scalar("a string")? {
+            if field == Some(TYPE) {
+                builder.set_type(class, text);
+            } else {
+                builder.add_name(class, text);
+            }
+        }
+        more = lexer.more(OBJECT)?;
+    }
+    Ok(())
+}

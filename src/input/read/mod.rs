@@ -1,0 +1,115 @@
+//! Reads JSON from a stream: gzip, then the text's encoding, then the syntax.
+
+mod egraph;
+mod gzip;
+mod lexer;
+mod result;
+mod text;
+mod values;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use self::lexer::{Lexer, Parsed};
+pub(crate) use self::result::Claim;
+use self::text::Text;
+use crate::{Cancel, EGraph, Error, Settings};
+
+/// An [`Error`] that does not yet know its file.
+enum Fault {
+    Io(io::Error),
+    /// Found below the lexer, which adds the place.
+    Encoding(String),
+    Content {
+        line: u64,
+        column: u64,
+        message: String,
+    },
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+impl EGraph {
+    /// Reads a file of egraph-serialize JSON, plain or gzipped.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let file = path.as_ref().display().to_string();
+        match File::open(path) {
+            Ok(bytes) => Self::read(bytes, &file, &Settings::default()),
+            Err(cause) => Err(Error::Read { file, cause }),
+        }
+    }
+
+    /// Reads egraph-serialize JSON, plain or gzipped. The reader needs no buffer.
+    pub fn from_reader(reader: impl Read) -> Result<Self, Error> {
+        Self::read(reader, "the input", &Settings::default())
+    }
+
+    /// Like [`from_reader`](Self::from_reader), but messages call the input `name`, and the
+    /// settings' [`threads`](Settings::threads) and [`cancel`](Settings::cancel) apply.
+    pub fn read(reader: impl Read, name: &str, settings: &Settings) -> Result<Self, Error> {
+        document(reader, name, settings, egraph::parse)?.link(name, settings)
+    }
+}
+
+pub(crate) fn result(bytes: impl Read, file: &str, settings: &Settings) -> Result<Claim, Error> {
+    document(bytes, file, settings, result::parse)
+}
+
+/// Reads a stream that holds one JSON value, which `parse` takes apart.
+fn document<T: Send>(
+    bytes: impl Read,
+    file: &str,
+    settings: &Settings,
+    parse: fn(&mut Lexer) -> Parsed<T>,
+) -> Result<T, Error> {
+    settings.validate()?;
+    let parse_all = |bytes: &mut dyn Read| {
+        let mut lexer = Lexer::new(Text::new(bytes)?);
+        let value = parse(&mut lexer).map_err(|fault| *fault)?;
+        lexer.finish().map_err(|fault| *fault)?;
+        Ok(value)
+    };
+    let unpack_and_parse = || {
+        let mut bytes = Cancellable(bytes, &settings.cancel);
+        let mut magic = Vec::new();
+        bytes.by_ref().take(2).read_to_end(&mut magic)?;
+        let mut bytes = magic.chain(bytes);
+        if magic == gzip::MAGIC {
+            gzip::inflate(bytes, settings.thread_count(), parse_all)?
+        } else {
+            parse_all(&mut bytes)
+        }
+    };
+    let file = file.to_owned();
+    unpack_and_parse().map_err(|fault| match fault {
+        Fault::Io(_) if settings.cancel.is_cancelled() => Error::Cancelled,
+        Fault::Io(cause) => Error::Read { file, cause },
+        Fault::Encoding(message) => Error::Input { file, message },
+        Fault::Content {
+            line,
+            column,
+            message,
+        } => Error::Syntax {
+            file,
+            line,
+            column,
+            message,
+        },
+    })
+}
+
+struct Cancellable<'a, R>(R, &'a Cancel);
+
+impl<R: Read> Read for Cancellable<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.1.is_cancelled() {
+            true => Err(io::Error::other("cancelled")),
+            false => self.0.read(buffer),
+        }
+    }
+}

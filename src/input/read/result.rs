@@ -1,0 +1,106 @@
+//! A result file, from eboost or from anything else that writes `choices`.
+
+use super::lexer::{Lexer, OBJECT, Parsed, Scalar};
+use super::values::Fields;
+use crate::Objective;
+use crate::input::limits::{MAX_NAME_BYTES, MAX_NODES};
+use crate::input::names::Names;
+use crate::message::quoted;
+
+/// What a result file says. None of it is checked yet.
+pub(crate) struct Claim {
+    pub objective: Objective,
+    pub optimal: bool,
+    pub cost: Option<f64>,
+    pub lower_bound: Option<f64>,
+    pub roots: Names,
+    pub classes: Names,
+    /// The node chosen in each of `classes`.
+    pub nodes: Names,
+}
+
+pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
+    const KEYS: [&str; 7] = [
+        "choices",
+        "format",
+        "objective",
+        "status",
+        "cost",
+        "lower_bound",
+        "roots",
+    ];
+    let mut fields = Fields::new();
+    let mut claim = Claim {
+        objective: Objective::Dag,
+        optimal: false,
+        cost: None,
+        lower_bound: None,
+        roots: Names::default(),
+        classes: Names::default(),
+        nodes: Names::default(),
+    };
+    let mut more = lexer.open(OBJECT, "a result: a JSON object with the key \"choices\"")?;
+    while more {
+        match fields.next(lexer, &KEYS)?.map(|field| KEYS[field]) {
+            Some("choices") => choices(lexer, &mut claim)?,
+            Some("format") => {
+                let format = keyword(lexer)?;
+                if format
+                    .strip_prefix("eboost-result/")
+                    .is_some_and(|version| version != "1")
+                {
+                    let format = quoted(&format);
+                    return Err(lexer.fault(format!("the format {format} needs a newer eboost")));
+                }
+            }
+            Some("objective") => claim.objective = objective(lexer)?,
+            Some("status") => claim.optimal = keyword(lexer)? == "optimal",
+            Some("cost") => claim.cost = lexer.number("the cost")?,
+            Some("lower_bound") => claim.lower_bound = lexer.number("the lower bound")?,
+            Some("roots") => lexer.ids("a list of roots", "a class id", |id, _| {
+                claim.roots.push(id)
+            })?,
+            _ => lexer.skip_value()?,
+        }
+        more = lexer.more(OBJECT)?;
+    }
+    fields.check_spelling(lexer)?;
+    if !fields.has(0) {
+        return Err(lexer.fault("no key \"choices\": this is not a result"));
+    }
+    Ok(claim)
+}
+
+fn choices(lexer: &mut Lexer, claim: &mut Claim) -> Parsed<()> {
+    let mut more = lexer.open(OBJECT, "an object that maps class ids to node ids")?;
+    while more {
+        lexer.start_entry();
+        claim.classes.push(lexer.key()?);
+        lexer.colon()?;
+        lexer.text("a node id", |node, _| claim.nodes.push(node))?;
+        if claim.nodes.len() > MAX_NODES
+            || (claim.classes.bytes() + claim.nodes.bytes()) as u64 > MAX_NAME_BYTES
+        {
+            return Err(lexer.fault("the choices are over the limit on an e-graph's size"));
+        }
+        more = lexer.more(OBJECT)?;
+    }
+    Ok(())
+}
+
+fn objective(lexer: &mut Lexer) -> Parsed<Objective> {
+    match keyword(lexer)?.as_str() {
+        "dag" | "null" => Ok(Objective::Dag),
+        "tree" => Ok(Objective::Tree),
+        "depth" => Ok(Objective::Depth),
+        other => Err(lexer.fault(format!(
+            "the objective is {}; write dag, tree or depth",
+            quoted(other)
+        ))),
+    }
+}
+
+fn keyword(lexer: &mut Lexer) -> Parsed<String> {
+    let (Scalar::String(text) | Scalar::Word(text)) = lexer.scalar("a string")?;
+    Ok(text.trim().to_ascii_lowercase())
+}

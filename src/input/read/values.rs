@@ -1,0 +1,156 @@
+//! The values that graphs and results share: ids, numbers, and objects with known keys.
+
+use super::lexer::{LIST, Lexer, Parsed, Scalar};
+use crate::input::limits::MAX_LIST;
+use crate::message::quoted;
+
+impl Lexer<'_> {
+    /// Like [`Lexer::text`], for an id that may be a class's: a data frame writes class 7 as `7.0`.
+    #[inline(always)]
+    pub fn id(&mut self, wanted: &str, take: impl FnOnce(&str, bool)) -> Parsed<()> {
+        self.text(wanted, |id, is_number| {
+            let whole = if is_number {
+                id.strip_suffix(".0")
+            } else {
+                None
+            };
+            take(whole.unwrap_or(id), is_number);
+        })
+    }
+
+    /// Passes a string or a number's text to `take`, with whether it was a number.
+    #[inline(always)]
+    pub fn text(&mut self, wanted: &str, take: impl FnOnce(&str, bool)) -> Parsed<()> {
+        match self.scalar(wanted)? {
+            Scalar::String(id) => take(id, false),
+            Scalar::Word(id) if id.bytes().all(|byte| byte.is_ascii_digit()) => take(id, true),
+            Scalar::Word(id) if id.parse().is_ok_and(f64::is_finite) => take(id, true),
+            Scalar::Word(other) => {
+                let message =
+                    format!("expected {wanted} (a string or a number), found {other:.40}");
+                return Err(self.fault(message));
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes each id of a list to `take`.
+    #[inline(always)]
+    pub fn ids(&mut self, list: &str, item: &str, mut take: impl FnMut(&str, bool)) -> Parsed<()> {
+        let mut more = self.open(LIST, list)?;
+        for _ in 0..MAX_LIST {
+            if !more {
+                break;
+            }
+            self.id(item, &mut take)?;
+            more = self.more(LIST)?;
+        }
+        match more {
+            true => Err(self.fault(format!("this list is over the limit of {MAX_LIST} items"))),
+            false => Ok(()),
+        }
+    }
+
+    /// A number, quoted or not and perhaps infinite, or `None` for `null`. Never NaN.
+    #[inline(always)]
+    pub fn number(&mut self, field: &str) -> Parsed<Option<f64>> {
+        let text = match self.scalar("a number")? {
+            Scalar::Word("null") => return Ok(None),
+            Scalar::Word(text) => text,
+            Scalar::String(text) => text.trim(),
+        };
+        let message = match small_integer(text).map_or_else(|| text.parse(), Ok) {
+            // Adding zero turns -0 into 0.
+            Ok(number) if !f64::is_nan(number) => return Ok(Some(number + 0.0)),
+            Ok(_) => format!("{field} is NaN; write a number, or null for none"),
+            Err(_) => format!("{field} is {}; write a number such as 1234.5", quoted(text)),
+        };
+        Err(self.fault(message))
+    }
+
+    pub fn flag(&mut self, field: &str) -> Parsed<bool> {
+        let (Scalar::String(text) | Scalar::Word(text)) = self.scalar("true or false")?;
+        let message = match text {
+            "true" | "True" | "TRUE" | "1" => return Ok(true),
+            "false" | "False" | "FALSE" | "0" | "null" => return Ok(false),
+            _ => format!("{field} is {}; write true or false", quoted(text)),
+        };
+        Err(self.fault(message))
+    }
+}
+
+/// Most costs look like `3` or `3.0`, and need no general conversion.
+#[inline(always)]
+fn small_integer(text: &str) -> Option<f64> {
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    let mut value = 0;
+    if !(1..10).contains(&digits.len()) {
+        return None;
+    }
+    for byte in digits.bytes() {
+        value = value * 10 + char::from(byte).to_digit(10)?;
+    }
+    Some(f64::from(value))
+}
+
+/// Tracks the keys of one object, so that a repeated or misspelt one cannot change its meaning unseen.
+pub(super) struct Fields<const N: usize> {
+    seen: [bool; N],
+    misspelt: Option<(usize, String)>,
+}
+
+impl<const N: usize> Fields<N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self {
+            seen: [false; N],
+            misspelt: None,
+        }
+    }
+
+    /// Reads a key and its colon. Gives its place among the `known` keys, of up to 14 bytes each.
+    #[inline(always)]
+    pub fn next(&mut self, lexer: &mut Lexer, known: &[&str; N]) -> Parsed<Option<usize>> {
+        let field = match lexer.plain_key(known)? {
+            None => self.any_key(lexer, known)?,
+            field => field,
+        };
+        if let Some(field) = field
+            && std::mem::replace(&mut self.seen[field], true)
+        {
+            let key = known[field];
+            return Err(lexer.fault(format!("the key {key:?} occurs twice; keep one")));
+        }
+        Ok(field)
+    }
+
+    fn any_key(&mut self, lexer: &mut Lexer, known: &[&str; N]) -> Parsed<Option<usize>> {
+        let key = lexer.key()?;
+        let near = |known: &&str| known.eq_ignore_ascii_case(key.trim());
+        let mut field = known.iter().position(near);
+        if let Some(field) = field.take_if(|field| known[*field] != key) {
+            self.misspelt = Some((
+                field,
+                format!("{}; spell it {:?}", quoted(key), known[field]),
+            ));
+        }
+        lexer.colon()?;
+        Ok(field)
+    }
+
+    #[inline(always)]
+    pub fn has(&self, field: usize) -> bool {
+        self.seen[field]
+    }
+
+    /// Call at the end of the object.
+    #[inline(always)]
+    pub fn check_spelling(&self, lexer: &Lexer) -> Parsed<()> {
+        match &self.misspelt {
+            Some((field, key)) if !self.seen[*field] => {
+                Err(lexer.fault(format!("this object has the key {key}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}

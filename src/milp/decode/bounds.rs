@@ -1,0 +1,69 @@
+//! What the maps and the solvers' bounds prove about the best extraction.
+
+use super::candidate::Candidate;
+use crate::graph::precision;
+use crate::milp::map::Map;
+
+/// A valid solution.
+pub(super) struct Entry<'a> {
+    pub report: usize,
+    pub map: &'a Map,
+    /// The solver's bound, made safe, as a core cost.
+    pub bound: Option<f64>,
+}
+
+#[derive(Default)]
+pub(super) struct Bounds {
+    pub input: Option<f64>,
+    pub optimal: bool,
+    /// Holds for the pruned model that the best extraction came from.
+    pub pruned: Option<f64>,
+}
+
+impl Bounds {
+    pub fn add_stored(&mut self, map: &Map, best: &Candidate) {
+        self.optimal |= map.record.optimal;
+        if let Some(bound) = map.record.core_bound {
+            self.add_input(map, bound, best);
+        }
+    }
+
+    /// Says whether the bound can be true.
+    pub fn add_solved(&mut self, entry: &Entry, best: &Candidate) -> bool {
+        let (map, Some(bound)) = (entry.map, entry.bound) else {
+            return true;
+        };
+        let (record, own) = (&map.record, std::ptr::eq(map, best.map));
+        // A pruned model need not have the best extraction, but has its own incumbent.
+        let known = match record.pruned && !own {
+            true => record.incumbent_core_cost,
+            false => best.core_cost(map),
+        };
+        if precision::exceeds(bound, known) {
+            return false;
+        }
+        if !record.pruned {
+            self.add_input(map, bound, best);
+        } else if own {
+            let met = record.scale.precision.meets(bound, known);
+            raise(
+                &mut self.pruned,
+                if met {
+                    best.cost
+                } else {
+                    bound + record.offset
+                },
+            );
+        }
+        true
+    }
+
+    fn add_input(&mut self, map: &Map, core_bound: f64, best: &Candidate) {
+        self.optimal |= map.record.precision.meets(core_bound, best.core_cost(map));
+        raise(&mut self.input, core_bound + map.record.offset);
+    }
+}
+
+fn raise(bound: &mut Option<f64>, to: f64) {
+    *bound = Some(bound.map_or(to, |bound| bound.max(to)));
+}

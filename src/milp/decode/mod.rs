@@ -1,0 +1,126 @@
+//! Turns solvers' solutions back into one verified extraction.
+
+mod bounds;
+mod candidate;
+mod file;
+
+pub use file::SolutionFile;
+
+use crate::graph::Proof;
+use crate::milp::map::Map;
+use crate::{EGraph, Error, Extraction, Objective, Report, Verdict};
+use bounds::{Bounds, Entry};
+use candidate::{Candidate, map_of};
+
+/// The best of some solutions and of the incumbents in their maps.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Decoded<'a> {
+    /// Verified on the e-graph's own edges, with its cost recomputed.
+    pub extraction: Extraction,
+    /// The part of the e-graph that the extraction's map holds.
+    pub egraph: &'a EGraph,
+    /// One for each solution, in order.
+    pub reports: Vec<Report>,
+    /// The report of the solution that was taken. `None` if a stored incumbent beat them all.
+    pub best: Option<usize>,
+}
+
+/// Returns the best valid solution, or a map's incumbent if that is cheaper.
+///
+/// The maps may be those of several models of one e-graph; each solution finds its own. The
+/// result is `optimal` only if the stored bound, or a solver's bound on an unpruned model, meets
+/// its cost. With no valid solution the error is [`Error::Solutions`].
+///
+/// See [`compile`](crate::compile) for an example.
+pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>, Error> {
+    let (mut reports, mut entries) = (Vec::new(), Vec::new());
+    let mut best: Option<(Candidate, usize)> = None;
+    for file in files {
+        let solutions = file.solutions.as_deref().unwrap_or_default();
+        if let Err(verdict) = &file.solutions {
+            let (name, verdict) = (file.name.clone(), verdict.clone());
+            reports.push(Report { name, verdict });
+        }
+        for (solution, place) in solutions.iter().zip(1..) {
+            let candidate = map_of(maps, solution).and_then(|map| Candidate::decode(map, solution));
+            let verdict = candidate.map(|candidate| {
+                let (report, map, cost) = (reports.len(), candidate.map, candidate.cost);
+                let bound = solution.bound.map(|dual| map.record.scale.bound(dual));
+                entries.push(Entry { report, map, bound });
+                if best.as_ref().is_none_or(|(best, _)| candidate.beats(best)) {
+                    best = Some((candidate, report));
+                }
+                Verdict::Valid(cost)
+            });
+            let name = match solutions.len() {
+                1 => file.name.clone(),
+                count => format!("{} (solution {place} of {count})", file.name),
+            };
+            let verdict = verdict.unwrap_or_else(|verdict| verdict);
+            reports.push(Report { name, verdict });
+        }
+    }
+    let Some((best, report)) = best else {
+        return Err(Error::Solutions { reports });
+    };
+    let other = |entry: &&Entry| entry.map.record.problem != best.map.record.problem;
+    if let Some(other) = entries.iter().find(other) {
+        return Err(Error::Settings(format!(
+            "{} and {} are solutions for different e-graphs or roots; decode them one at a time",
+            reports[report].name, reports[other.report].name
+        )));
+    }
+    conclude(maps, best, report, &entries, reports)
+}
+
+fn conclude<'a>(
+    maps: &'a [Map],
+    mut best: Candidate<'a>,
+    report: usize,
+    entries: &[Entry],
+    reports: Vec<Report>,
+) -> Result<Decoded<'a>, Error> {
+    let (problem, solved) = (best.map.record.problem, best.cost);
+    let maps = maps.iter().filter(|map| map.record.problem == problem);
+    let mut taken = Some(report);
+    for incumbent in maps.clone().map(Candidate::incumbent) {
+        if incumbent.beats(&best) {
+            (best, taken) = (incumbent, None);
+        }
+    }
+    let mut warnings = best.map.record.warnings.clone();
+    if taken.is_none() {
+        warnings.push(format!(
+            "kept the incumbent stored in {} (cost {:?}), which is better than the solver's best \
+             (cost {solved:?})",
+            best.map.egraph.source, best.cost
+        ));
+    }
+
+    let mut bounds = Bounds::default();
+    maps.for_each(|map| bounds.add_stored(map, &best));
+    for entry in entries {
+        if !bounds.add_solved(entry, &best) {
+            warnings.push(format!(
+                "{}: ignored the solver's bound, which is above the cost of a known extraction",
+                reports[entry.report].name
+            ));
+        }
+    }
+    let map = best.map;
+    let proof = match bounds.input {
+        _ if bounds.optimal => Proof::Optimal,
+        bound => bound.map_or(Proof::None, Proof::AtLeast),
+    };
+    let mut extraction =
+        Extraction::new(&map.egraph, &map.graph, &best.term, Objective::Dag, proof)?;
+    extraction.model_bound = bounds.pruned;
+    extraction.warnings = warnings;
+    Ok(Decoded {
+        extraction,
+        egraph: &map.egraph,
+        reports,
+        best: taken,
+    })
+}

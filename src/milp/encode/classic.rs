@@ -1,0 +1,44 @@
+//! Equations 5a to 5i of the e-boost paper. The builder comes with 5a, 5h and 5i.
+
+use eboost_formats::{Column, Sense};
+
+use super::builder::{Activity, ModelBuilder};
+
+pub(super) fn formulate(builder: &mut ModelBuilder, kept: &[bool]) {
+    let graph = builder.graph;
+    let roots = builder.roots();
+    for class in graph.classes() {
+        // 5b and 5d.
+        let active = builder.add_activity(class);
+        builder.activity.push(Activity::Column(active));
+        if roots[class] {
+            builder.fix(active, 1);
+        }
+    }
+
+    let classes = graph.class_count() as u32;
+    let first_level = builder.columns.len() as u32;
+    for height in builder.heights(|_, _| true) {
+        builder.add_column(Column::continuous('l', classes), height.into());
+    }
+
+    let big_m = classes as i32 + 1;
+    for node in graph.nodes() {
+        // 5f.
+        let opposite = builder.add_column(Column::binary('o', 0.0), 1.0 - builder.start[node]);
+        builder
+            .rows
+            .push([(node.0, 1), (opposite, 1)], Sense::Equal, 1);
+        let level = first_level + graph.class_of(node).0;
+        for &child in graph.children(node) {
+            // 5c and 5e.
+            builder.activity[child].compare(&mut builder.rows, [node.0], Sense::AtMost);
+            let step = [(level, 1), (first_level + child.0, -1)];
+            builder.rows.push_big_m(step, [(opposite, big_m)], 1);
+        }
+        // 5g.
+        if !kept[node] {
+            builder.fix(node.0, 0);
+        }
+    }
+}

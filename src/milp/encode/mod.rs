@@ -1,0 +1,114 @@
+//! Turns a graph and an extraction of it into a MILP and a start.
+//!
+//! The columns have the paper's letters: `s` selects a node, `a` activates a class, `l` is a
+//! class's level and `o` is the opposite of `s`. The `s` columns come first, in node order.
+
+mod builder;
+mod classic;
+mod costs;
+mod cuts;
+#[cfg(test)]
+mod tests;
+mod tight;
+
+use eboost_formats::{Model, Rows};
+
+pub(crate) use costs::Scale;
+
+use crate::Formulation;
+use crate::graph::subgraph::Subgraph;
+use crate::graph::verify::Term;
+use crate::graph::{Graph, NodeId, Selection};
+use builder::{Activity, ModelBuilder};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Options {
+    pub formulation: Formulation,
+    /// Added to the objective where it is moderate, so that a solver's log shows the true cost.
+    pub offset: f64,
+    /// Without levels the tight model allows cycles, and needs [`Encoding::cycle_cuts`].
+    pub levels: bool,
+    /// Goes into the fingerprint.
+    pub salt: u64,
+}
+
+pub(crate) struct Encoding {
+    pub model: Model,
+    /// The incumbent, with a value for every column.
+    pub start: Vec<f64>,
+    /// For each `s` column, the node that it selects.
+    pub nodes: Vec<NodeId>,
+    pub scale: Scale,
+    /// The nodes of the model, numbered as their columns.
+    graph: Graph,
+    activity: Vec<Activity>,
+}
+
+/// `keep` says which nodes may be chosen, beside those of `incumbent`. Every extraction must use
+/// a node of each landmark.
+pub(crate) fn encode(
+    graph: &Graph,
+    keep: &[bool],
+    landmarks: &[Vec<NodeId>],
+    incumbent: &Term,
+    options: Options,
+) -> Encoding {
+    let mut chosen = vec![false; graph.node_count()];
+    incumbent
+        .nodes()
+        .iter()
+        .for_each(|&node| chosen[node] = true);
+    let kept = |node: NodeId| keep[node] || chosen[node];
+    let sub = Subgraph::new(graph, |node| {
+        (kept(node) || options.formulation == Formulation::Classic)
+            && graph.costs[node].is_finite()
+            && !graph.children(node).contains(&graph.class_of(node))
+    });
+    let mut place = vec![None; graph.node_count()];
+    for node in sub.graph.nodes() {
+        place[sub.origin[node]] = Some(node);
+    }
+    let placed = |nodes: &[NodeId]| nodes.iter().filter_map(|&node| place[node]).collect();
+    let incumbent: Vec<_> = placed(incumbent.nodes());
+    let kept: Vec<_> = sub.origin.iter().map(|&node| kept(node)).collect();
+
+    let (costs, scale) = costs::scaled(&sub.graph, &kept, &incumbent, options.offset);
+    let mut builder = ModelBuilder::new(&sub.graph, &costs, &incumbent);
+    match options.formulation {
+        Formulation::Classic => classic::formulate(&mut builder, &kept),
+        Formulation::Tight => {
+            tight::formulate(&mut builder, &sub.components, options.levels);
+            tight::add_landmarks(&mut builder, landmarks, placed);
+        }
+    }
+    if scale.negative {
+        builder.forbid_unused_classes();
+    }
+    Encoding {
+        model: Model::new(builder.columns, builder.rows, scale.offset, options.salt),
+        start: builder.start,
+        activity: builder.activity,
+        scale,
+        nodes: sub.origin,
+        graph: sub.graph,
+    }
+}
+
+impl Encoding {
+    /// What a point chooses in `graph`, the graph that was encoded. It is not verified.
+    pub fn selection(&self, graph: &Graph, point: &[f64]) -> Selection {
+        let chosen = std::iter::zip(&self.nodes, point).filter(|&(_, &value)| value > 0.5);
+        Selection::of(graph, chosen.map(|(&node, _)| node))
+    }
+
+    /// A solver's dual bound as a safe bound on the graph's own cost, without the offset.
+    pub fn bound(&self, dual: f64) -> f64 {
+        self.scale.bound(dual)
+    }
+
+    /// Rows that every extraction satisfies and `point` does not. For an integer point of the
+    /// model there is one exactly when its choices have a cycle; a fractional one may yield some.
+    pub fn cycle_cuts(&self, point: &[f64]) -> Rows {
+        cuts::separate(&self.graph, &self.activity, point)
+    }
+}

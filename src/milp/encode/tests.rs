@@ -1,0 +1,225 @@
+//! Compares the models with enumeration, with no solver.
+
+use super::*;
+use crate::graph::ClassId;
+use crate::graph::precision::Precision;
+use crate::graph::verify::verify;
+
+const COSTS: &[&[f64]] = &[
+    &[0.0, 1.0, 2.0, 7.0],
+    &[-3.0, -1.0, 0.0, 2.0, 5.0],
+    &[0.001, 0.25, 1.1],
+    &[1e-9, 2e-9, 7e-9],
+    &[1.0, 3.0, 1e30],
+    &[1e-30, 2.5e-30, 7e-30],
+    &[std::f64::consts::PI, std::f64::consts::E, 1.0],
+];
+
+fn random_graph(seed: u64) -> Graph {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let (classes, costs) = (rng.u32(2..6), COSTS[seed as usize % COSTS.len()]);
+    let mut graph = Graph::with_capacity(0, 0, 0);
+    for _ in 0..classes {
+        for _ in 0..rng.u32(1..4) {
+            let children: Vec<_> = (0..rng.u32(0..3)).map(|_| rng.u32(0..classes)).collect();
+            graph.push_node(
+                costs[rng.usize(..costs.len())],
+                children.into_iter().map(ClassId),
+            );
+        }
+        graph.close_class();
+    }
+    graph.roots = (0..rng.u32(1..3)).map(ClassId).collect();
+    graph
+}
+
+/// Every way to choose one node, or none, in each class.
+fn assignments(graph: &Graph) -> Vec<Vec<NodeId>> {
+    graph.classes().fold(vec![Vec::new()], |partial, class| {
+        let with = |node| {
+            partial
+                .iter()
+                .map(move |nodes| [&nodes[..], &[node]].concat())
+        };
+        let longer: Vec<_> = graph.nodes_of(class).flat_map(with).collect();
+        [partial, longer].concat()
+    })
+}
+
+/// Each seeded graph that has an extraction, with all of them.
+fn graphs() -> impl Iterator<Item = (u64, Graph, Vec<Term>)> {
+    (0..400).filter_map(|seed| {
+        let graph = random_graph(seed);
+        let exact = |nodes: Vec<NodeId>| {
+            let term = verify(&graph, &Selection::of(&graph, nodes.iter().copied())).ok()?;
+            (term.nodes().len() == nodes.len()).then_some(term)
+        };
+        let terms: Vec<_> = assignments(&graph).into_iter().filter_map(exact).collect();
+        (!terms.is_empty()).then_some((seed, graph, terms))
+    })
+}
+
+fn whole(graph: &Graph, incumbent: &Term, formulation: Formulation, levels: bool) -> Encoding {
+    let options = Options {
+        formulation,
+        offset: 5.0,
+        levels,
+        salt: 0,
+    };
+    encode(
+        graph,
+        &vec![true; graph.node_count()],
+        &[],
+        incumbent,
+        options,
+    )
+}
+
+/// The point of a model without levels that chooses these nodes, if it has them all.
+fn point(encoding: &Encoding, nodes: &[NodeId]) -> Option<Vec<f64>> {
+    let mut point = vec![0.0; encoding.start.len()];
+    for node in nodes {
+        let column = encoding.nodes.iter().position(|other| other == node)?;
+        point[column] = 1.0;
+        let class = encoding.graph.class_of(NodeId(column as u32));
+        if let Activity::Column(active) = encoding.activity[class] {
+            point[active as usize] = 1.0;
+        }
+    }
+    Some(point)
+}
+
+#[test]
+fn every_extraction_is_a_feasible_start_whatever_is_pruned() {
+    for (seed, graph, terms) in graphs() {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let landmarks = [graph.nodes_of(graph.roots[0]).collect()];
+        for term in &terms {
+            for formulation in [Formulation::Tight, Formulation::Classic] {
+                let keep: Vec<_> = graph.nodes().map(|_| rng.u8(0..4) > 0).collect();
+                let options = Options {
+                    formulation,
+                    offset: 0.0,
+                    levels: true,
+                    salt: 0,
+                };
+                let encoding = encode(&graph, &keep, &landmarks, term, options);
+                assert_eq!(encoding.model.check(&encoding.start), Ok(()), "seed {seed}");
+                let selection = encoding.selection(&graph, &encoding.start);
+                assert_eq!(selection, term.selection(&graph), "seed {seed}");
+            }
+        }
+    }
+}
+
+#[test]
+fn cuts_remove_every_cycle_and_no_extraction() {
+    let mut separated = 0;
+    for (seed, graph, terms) in graphs() {
+        let encoding = whole(&graph, &terms[0], Formulation::Tight, false);
+        let valid = terms
+            .iter()
+            .map(|term| point(&encoding, term.nodes()).unwrap());
+        let valid: Vec<_> = valid.collect();
+        let points = assignments(&graph)
+            .into_iter()
+            .filter_map(|nodes| point(&encoding, &nodes));
+        for point in points.filter(|point| encoding.model.check(point).is_ok()) {
+            let cuts = encoding.cycle_cuts(&point);
+            for cut in cuts.iter() {
+                assert!(cut.violation(&point) > 0.5, "seed {seed}");
+                assert!(
+                    valid.iter().all(|valid| cut.violation(valid) == 0.0),
+                    "seed {seed}"
+                );
+                separated += 1;
+            }
+            if cuts.is_empty() {
+                let term = verify(&graph, &encoding.selection(&graph, &point)).unwrap();
+                // Classes that nothing uses must not pay.
+                let exact = super::tests::point(&encoding, term.nodes()).unwrap();
+                let objective = |point| encoding.model.objective(point);
+                assert!(objective(&exact) <= objective(&point), "seed {seed}");
+            }
+        }
+    }
+    assert!(separated > 20, "only {separated} cuts");
+}
+
+#[test]
+fn scaling_keeps_the_optimum_and_its_proof() {
+    for (seed, graph, terms) in graphs() {
+        let costs = terms.iter().map(|term| term.dag_cost(&graph));
+        let optimum = costs.fold(f64::INFINITY, f64::min);
+        for incumbent in terms.iter().take(8) {
+            let encoding = whole(&graph, incumbent, Formulation::Tight, false);
+            let columns = encoding.model.columns();
+            assert!(
+                columns.iter().all(|column| column.cost.abs() <= 1e9),
+                "seed {seed}"
+            );
+            let objective = |term: &Term| {
+                encoding
+                    .model
+                    .objective(&point(&encoding, term.nodes()).unwrap())
+            };
+            let least = terms.iter().map(objective).fold(f64::INFINITY, f64::min);
+            // As a solver might report it, a little too high.
+            let bound = encoding.bound(least + 1e-7);
+            assert!(bound <= optimum + optimum.abs() * 1e-15, "seed {seed}");
+            if incumbent.dag_cost(&graph).abs() <= 4.0 * optimum.abs() {
+                assert!(Precision::of(&graph).meets(bound, optimum), "seed {seed}");
+            }
+        }
+    }
+}
+
+#[test]
+fn moderate_costs_show_in_the_objective_with_the_offset() {
+    for (costs, objective) in [([3.0, 4.0], 12.0), ([0.003, 0.5], 5503.0)] {
+        let mut graph = Graph::with_capacity(2, 2, 1);
+        for (cost, children) in [(costs[0], &[ClassId(1)][..]), (costs[1], &[])] {
+            graph.push_node(cost, children.iter().copied());
+            graph.close_class();
+        }
+        graph.roots = vec![ClassId(0)];
+        let term = verify(&graph, &Selection::of(&graph, graph.nodes())).unwrap();
+        let encoding = whole(&graph, &term, Formulation::Classic, true);
+        assert_eq!(encoding.model.objective(&encoding.start), objective);
+    }
+}
+
+/// The graphs are not reduced, so that the models have to get everything right themselves.
+#[cfg(feature = "scip")]
+#[test]
+fn scip_reaches_the_optimum_with_levels_and_with_cuts() {
+    use Formulation::{Classic, Tight};
+
+    for (seed, graph, terms) in graphs().take(120) {
+        let cost = |term: &&Term| term.dag_cost(&graph);
+        let by_cost = |a: &&Term, b: &&Term| cost(a).total_cmp(&cost(b));
+        let optimum = cost(&terms.iter().min_by(by_cost).unwrap());
+        // From a start that pays 1e30, no solver could see the small costs.
+        let payable = terms
+            .iter()
+            .filter(|term| cost(term) < optimum.max(1e29) * 2.0);
+        let worst = payable.max_by(by_cost).unwrap();
+        for (formulation, levels) in [(Classic, true), (Tight, true), (Tight, false)] {
+            let encoding = whole(&graph, worst, formulation, levels);
+            let cuts = |point: &[f64]| encoding.cycle_cuts(point);
+            let mut options = eboost_solvers::Options::default();
+            options.lazy_rows = (!levels).then_some(&cuts);
+            let (model, start) = (&encoding.model, &encoding.start);
+            let outcome =
+                eboost_solvers::solve(crate::Solver::Scip, model, start, &options).unwrap();
+            let selection = encoding.selection(&graph, &outcome.point.unwrap());
+            let found = verify(&graph, &selection).unwrap().dag_cost(&graph);
+            let margin = optimum.abs() * 1e-12;
+            assert!(found <= optimum + margin, "seed {seed}, {formulation}");
+            assert!(
+                encoding.bound(outcome.bound.unwrap()) <= optimum + margin,
+                "seed {seed}"
+            );
+        }
+    }
+}

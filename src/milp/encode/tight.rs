@@ -1,0 +1,146 @@
+//! The same optimum as the classic model, with fewer and stronger rows.
+
+use eboost_formats::{Column, Sense};
+
+use super::builder::{Activity, ModelBuilder};
+use crate::graph::scc::Components;
+use crate::graph::{ClassId, Graph, NodeId};
+
+/// Dense rows stall the first LP. So landmarks may add this many terms for each that the model
+/// has, and [`FREE_LANDMARK_TERMS`] more.
+const LANDMARK_DENSITY: usize = 2;
+const FREE_LANDMARK_TERMS: usize = 20_000;
+
+pub(super) fn formulate(builder: &mut ModelBuilder, components: &Components, levels: bool) {
+    let graph = builder.graph;
+    let roots = builder.roots();
+    for class in graph.classes() {
+        let nodes = graph.node_range(class);
+        let activity = if roots[class] {
+            Activity::Always.compare(&mut builder.rows, nodes, Sense::Equal);
+            Activity::Always
+        } else if nodes.len() == 1 {
+            Activity::Column(nodes.start)
+        } else {
+            Activity::Column(builder.add_activity(class))
+        };
+        builder.activity.push(activity);
+    }
+    let uses = Uses::new(graph);
+    for class in graph.classes() {
+        for (child, users) in uses.of(class) {
+            let together = components.together(class, child);
+            let back = if together {
+                uses.between(child, class)
+            } else {
+                &[]
+            };
+            add_child_row(builder, child, users, back);
+        }
+    }
+    if levels {
+        add_levels(builder, components, &uses);
+    }
+}
+
+/// The `users` of `child` in one class need it active, and with a node that does not lead `back`.
+fn add_child_row(builder: &mut ModelBuilder, child: ClassId, users: &[Use], back: &[Use]) {
+    let activity = builder.activity[child];
+    match back {
+        [] if activity == Activity::Always => {}
+        // The child's only node leads back. It is its own activity, and a row cannot have it twice.
+        [(_, only)] if activity == Activity::Column(*only) => {
+            columns(users).for_each(|user| builder.fix(user, 0));
+        }
+        _ => {
+            let both = columns(users).chain(columns(back));
+            activity.compare(&mut builder.rows, both, Sense::AtMost);
+        }
+    }
+}
+
+fn add_levels(builder: &mut ModelBuilder, components: &Components, uses: &Uses) {
+    let heights = builder.heights(|class, child| components.together(class, child));
+    let mut levels = vec![0; heights.len()];
+    // The child rows already rule out the cycles of two classes.
+    for members in components.iter().filter(|members| members.len() > 2) {
+        let size = members.len() as i32;
+        for &class in members {
+            let column = Column::continuous('l', size as u32 - 1);
+            levels[class] = builder.add_column(column, heights[class].into());
+        }
+        for &class in members {
+            let inside = |(child, _): &(ClassId, _)| components.together(class, *child);
+            for (child, users) in uses.of(class).filter(inside) {
+                let step = [(levels[class], 1), (levels[child], -1)];
+                let switches = columns(users).map(|user| (user, -size));
+                builder.rows.push_big_m(step, switches, 1 - size);
+            }
+        }
+    }
+}
+
+/// Adds a row for as many landmarks as fit, shortest first. `placed` gives their model nodes.
+pub(super) fn add_landmarks(
+    builder: &mut ModelBuilder,
+    landmarks: &[Vec<NodeId>],
+    placed: impl Fn(&[NodeId]) -> Vec<NodeId>,
+) {
+    let limit = (1 + LANDMARK_DENSITY) * builder.rows.term_count() + FREE_LANDMARK_TERMS;
+    let mut landmarks: Vec<_> = landmarks.iter().collect();
+    landmarks.sort_by_key(|landmark| landmark.len());
+    for landmark in landmarks {
+        let mut nodes = placed(landmark);
+        nodes.sort_unstable();
+        nodes.dedup();
+        if builder.rows.term_count() + nodes.len() > limit {
+            return;
+        }
+        let columns = nodes.iter().map(|node| node.0);
+        Activity::Always.compare(&mut builder.rows, columns, Sense::AtLeast);
+    }
+}
+
+/// A child class, and the column of a node that uses it.
+type Use = (ClassId, u32);
+
+fn columns(uses: &[Use]) -> impl Iterator<Item = u32> {
+    uses.iter().map(|&(_, column)| column)
+}
+
+/// The edges that leave each class, sorted by child.
+struct Uses {
+    first: Vec<usize>,
+    uses: Vec<Use>,
+}
+
+impl Uses {
+    fn new(graph: &Graph) -> Self {
+        let mut first = vec![0];
+        let mut uses = Vec::with_capacity(graph.edge_count());
+        for class in graph.classes() {
+            for node in graph.nodes_of(class) {
+                uses.extend(graph.children(node).iter().map(|&child| (child, node.0)));
+            }
+            uses[first[class]..].sort_unstable();
+            first.push(uses.len());
+        }
+        Self { first, uses }
+    }
+
+    fn all(&self, class: ClassId) -> &[Use] {
+        &self.uses[self.first[class]..self.first[class.index() + 1]]
+    }
+
+    /// Each child of a class, with the nodes that use it.
+    fn of(&self, class: ClassId) -> impl Iterator<Item = (ClassId, &[Use])> {
+        let groups = self.all(class).chunk_by(|a, b| a.0 == b.0);
+        groups.map(|group| (group[0].0, group))
+    }
+
+    fn between(&self, class: ClassId, child: ClassId) -> &[Use] {
+        let all = self.all(class);
+        let rest = &all[all.partition_point(|&(other, _)| other < child)..];
+        &rest[..rest.partition_point(|&(other, _)| other == child)]
+    }
+}

@@ -1,0 +1,178 @@
+//! A map on disk: the line `eboost-map/1 FINGERPRINT LENGTH CHECKSUM`, then a postcard body.
+//!
+//! The body is a [`Excerpt`] and then a [`Record`]. It has no field names, so any change to the
+//! fields of either needs a new version, and the old one must stay readable.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::Path;
+
+use eboost_formats::Fingerprint;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::Excerpt;
+use crate::Error;
+use crate::graph::precision::Precision;
+use crate::milp::encode::Scale;
+
+const MAGIC: &str = "eboost-map/";
+const VERSION: u32 = 1;
+const MAX_HEADER_BYTES: u64 = 128;
+
+/// What a map knows beside the graph. Core costs are those of the reduced graph.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Record {
+    /// A hash of the input graph and its roots, shared by the maps of one problem.
+    pub problem: u64,
+    /// For each `s` column, its node in the excerpt, unless the model rules it out.
+    pub columns: Vec<Option<u32>>,
+    /// Whether the model lacks nodes that a cheaper extraction may need.
+    pub pruned: bool,
+    #[serde(with = "StoredScale")]
+    pub scale: Scale,
+    /// What every extraction pays beyond its core cost.
+    pub offset: f64,
+    pub incumbent_core_cost: f64,
+    #[serde(with = "StoredPrecision")]
+    pub precision: Precision,
+    /// What was proved before the solver.
+    pub core_bound: Option<f64>,
+    pub optimal: bool,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Scale")]
+struct StoredScale {
+    offset: f64,
+    step: f64,
+    shift: f64,
+    slack: f64,
+    negative: bool,
+    #[serde(with = "StoredPrecision")]
+    precision: Precision,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Precision")]
+struct StoredPrecision {
+    unit: Option<f64>,
+    finest: f64,
+    noise: f64,
+    offset: f64,
+}
+
+struct Header {
+    fingerprint: Fingerprint,
+    length: u64,
+    checksum: u64,
+}
+
+/// The bytes of a map. The excerpt needs no model, so it can be made while the model is built.
+pub(crate) struct Body(Vec<u8>);
+
+impl Body {
+    pub fn new(excerpt: &Excerpt) -> Result<Self, Error> {
+        postcard::to_stdvec(excerpt).map(Self).map_err(unstorable)
+    }
+
+    pub fn finish(self, record: &Record) -> Result<Self, Error> {
+        postcard::to_extend(record, self.0)
+            .map(Self)
+            .map_err(unstorable)
+    }
+
+    pub fn write(&self, fingerprint: Fingerprint, mut out: impl Write) -> io::Result<()> {
+        let (length, checksum) = (
+            self.0.len(),
+            xxh3_64_with_seed(&self.0, fingerprint.value()),
+        );
+        let header = format!("{MAGIC}{VERSION} {fingerprint} {length:x} {checksum:016x}\n");
+        out.write_all(header.as_bytes())?;
+        out.write_all(&self.0)?;
+        out.flush()
+    }
+}
+
+fn unstorable(error: postcard::Error) -> Error {
+    Error::Internal(format!("cannot store the map: {error}"))
+}
+
+/// The fingerprint and the body, whose checksum is right.
+pub(super) fn read(reader: impl Read, name: &str) -> Result<(Fingerprint, Vec<u8>), Error> {
+    let mut reader = BufReader::new(reader);
+    let header = header(&mut reader, name)?;
+    let mut body = Vec::new();
+    let mut rest = reader.take(header.length.saturating_add(1));
+    rest.read_to_end(&mut body).map_err(unreadable(name))?;
+    if xxh3_64_with_seed(&body, header.fingerprint.value()) != header.checksum
+        || body.len() as u64 != header.length
+    {
+        return Err(damaged(name));
+    }
+    Ok((header.fingerprint, body))
+}
+
+/// The fingerprint in the first line of the map at `path`.
+pub(crate) fn peek(path: &Path) -> Option<Fingerprint> {
+    let mut reader = BufReader::new(File::open(path).ok()?);
+    Some(header(&mut reader, "").ok()?.fingerprint)
+}
+
+fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
+    let mut line = Vec::new();
+    let mut start = reader.take(MAX_HEADER_BYTES);
+    start
+        .read_until(b'\n', &mut line)
+        .map_err(unreadable(name))?;
+    let line = String::from_utf8_lossy(&line);
+    let refuse = |message: String| Error::Map {
+        file: name.to_owned(),
+        message,
+    };
+    let Some(rest) = line.strip_prefix(MAGIC) else {
+        let remedy = "give the .eboost file that `eboost compile` wrote beside the model";
+        return Err(refuse(format!(
+            "this is not a map, or is a damaged one; {remedy}"
+        )));
+    };
+    let mut fields = rest.split_whitespace();
+    let version = fields.next().and_then(|version| version.parse().ok());
+    if let Some(version) = version.filter(|&version| version > VERSION) {
+        return Err(refuse(format!(
+            "the map is of version {version}, which is newer than this eboost reads \
+             ({VERSION}); upgrade eboost"
+        )));
+    }
+    let mut number = || u64::from_str_radix(fields.next()?, 16).ok();
+    match (
+        version,
+        number().and_then(Fingerprint::new),
+        number(),
+        number(),
+    ) {
+        (Some(VERSION), Some(fingerprint), Some(length), Some(checksum)) => Ok(Header {
+            fingerprint,
+            length,
+            checksum,
+        }),
+        _ => Err(damaged(name)),
+    }
+}
+
+pub(super) fn damaged(name: &str) -> Error {
+    Error::Map {
+        file: name.to_owned(),
+        message: "the map is damaged or cut short; copy it again, as a binary file, or repeat \
+                  the compile"
+            .to_owned(),
+    }
+}
+
+fn unreadable(name: &str) -> impl Fn(io::Error) -> Error {
+    move |cause| Error::Read {
+        file: name.to_owned(),
+        cause,
+    }
+}

@@ -1,0 +1,91 @@
+//! The `.eboost` map: all that is needed to decode a model's solutions without the e-graph.
+
+mod excerpt;
+mod file;
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use eboost_formats::Fingerprint;
+
+pub(crate) use excerpt::{Excerpt, identity};
+pub(crate) use file::{Body, Record, peek};
+
+use crate::graph::verify::{Term, verify};
+use crate::graph::{Graph, NodeId, Selection};
+use crate::{EGraph, Error};
+
+/// What [`compile`](crate::compile) knew about a model, for [`decode`](crate::decode).
+///
+/// It holds the excerpt of the e-graph that the model's solutions can use, the best extraction that
+/// was found before the solver, and the lower bound.
+pub struct Map {
+    pub(crate) fingerprint: Fingerprint,
+    pub(crate) record: Record,
+    pub(crate) egraph: EGraph,
+    /// The e-graph's own graph with its roots.
+    pub(crate) graph: Graph,
+    /// The choices that the reductions made, which the model does not have.
+    pub(crate) settled: Selection,
+    pub(crate) incumbent: Term,
+}
+
+impl Map {
+    /// Reads a map from a file.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let file = path.as_ref().display().to_string();
+        match File::open(path) {
+            Ok(bytes) => Self::read(bytes, &file),
+            Err(cause) => Err(Error::Read { file, cause }),
+        }
+    }
+
+    /// Reads a map that messages call `name`. The reader needs no buffer.
+    pub fn read(reader: impl Read, name: &str) -> Result<Self, Error> {
+        let (fingerprint, bytes) = file::read(reader, name)?;
+        Self::from_body(fingerprint, &bytes, name).ok_or_else(|| file::damaged(name))
+    }
+
+    /// The excerpt of the e-graph that solutions can use, with its ids, ops, children and costs.
+    pub fn egraph(&self) -> &EGraph {
+        &self.egraph
+    }
+
+    /// A checksum does not make the content consistent, so nothing here is trusted.
+    fn from_body(fingerprint: Fingerprint, bytes: &[u8], name: &str) -> Option<Self> {
+        let (excerpt, record): (Excerpt, Record) = postcard::from_bytes(bytes).ok()?;
+        let (egraph, graph) = excerpt.egraph(name)?;
+        let node = |node: u32| Some(NodeId(node)).filter(|_| (node as usize) < graph.node_count());
+        let selection = |nodes: &[u32]| {
+            let nodes: Option<Vec<_>> = nodes.iter().copied().map(node).collect();
+            Some(Selection::of(&graph, nodes?))
+        };
+        if record
+            .columns
+            .iter()
+            .flatten()
+            .any(|&column| node(column).is_none())
+        {
+            return None;
+        }
+        Some(Self {
+            fingerprint,
+            record,
+            settled: selection(&excerpt.settled)?,
+            incumbent: verify(&graph, &selection(&excerpt.incumbent)?).ok()?,
+            egraph,
+            graph,
+        })
+    }
+}
+
+impl fmt::Debug for Map {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Map")
+            .field("fingerprint", &format_args!("{}", self.fingerprint))
+            .field("egraph", &self.egraph)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,161 @@
+//! Checks a result from any source against its e-graph.
+
+use std::io::Read;
+
+use crate::graph::Proof;
+use crate::graph::precision;
+use crate::graph::verify::{self, Term};
+use crate::graph::{Graph, Selection};
+use crate::input::problem::Problem;
+use crate::input::read::{self, Claim};
+use crate::message::{listed, quoted};
+use crate::{EGraph, Error, Extraction, Objective, Settings};
+
+/// What [`check`] found in a valid result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Checked {
+    /// The result's objective, or the DAG cost if it names none.
+    pub objective: Objective,
+    /// Recomputed from the e-graph.
+    pub cost: f64,
+    /// The number of chosen nodes.
+    pub nodes: usize,
+    /// Whether the result says `optimal`. Its bound meets its cost, but the bound is taken on trust.
+    pub claims_optimal: bool,
+    /// What the caller should know, such as a skipped root.
+    pub warnings: Vec<String>,
+}
+
+/// Checks a result in JSON, which messages call `name`, and recomputes its cost.
+///
+/// The result needs only `choices`. Its `cost`, `lower_bound`, `status` and `roots` are checked
+/// where present. The roots are the settings', else the e-graph's, else the result's own.
+/// A result that is readable but wrong gives [`Error::Invalid`].
+///
+/// ```
+/// let mut builder = eboost::Builder::new();
+/// builder.add_node("x", "X", "x", 3.0, &[]).add_root("X");
+/// let (egraph, settings) = (builder.build()?, eboost::Settings::default());
+/// let result = r#"{"choices": {"X": "x"}}"#;
+/// assert_eq!(eboost::check(&egraph, result.as_bytes(), "result", &settings)?.cost, 3.0);
+/// # Ok::<(), eboost::Error>(())
+/// ```
+pub fn check(
+    egraph: &EGraph,
+    result: impl Read,
+    name: &str,
+    settings: &Settings,
+) -> Result<Checked, Error> {
+    let claim = read::result(result, name, settings)?;
+    let invalid = |message| Error::Invalid {
+        file: name.to_owned(),
+        message,
+    };
+    let mut settings = settings.clone();
+    if settings.roots.is_empty() && egraph.declared_roots.len() == 0 {
+        if let Some(root) = claim
+            .roots
+            .iter()
+            .find(|root| egraph.find_class(root).is_none())
+        {
+            return Err(invalid(format!(
+                "its root {} is not a class of the e-graph",
+                quoted(root)
+            )));
+        }
+        settings.roots = claim.roots.iter().map(String::from).collect();
+    }
+    let problem = Problem::new(egraph, &settings)?;
+    check_roots(&problem, &claim).map_err(invalid)?;
+    let term = check_choices(&problem, &claim).map_err(invalid)?;
+
+    let (graph, objective) = (&problem.graph, claim.objective);
+    let cost = Extraction::new(egraph, graph, &term, objective, Proof::None)?.cost;
+    check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
+    Ok(Checked {
+        objective,
+        cost,
+        nodes: term.nodes().len(),
+        claims_optimal: claim.optimal,
+        warnings: problem.warnings,
+    })
+}
+
+fn check_roots(problem: &Problem, claim: &Claim) -> Result<(), String> {
+    let name = |&root| problem.egraph.class_name(root);
+    let mut wanted: Vec<&str> = problem.graph.roots.iter().map(name).collect();
+    let mut claimed: Vec<&str> = claim.roots.iter().collect();
+    wanted.sort_unstable();
+    claimed.sort_unstable();
+    claimed.dedup();
+    if claimed.is_empty() || claimed == wanted {
+        return Ok(());
+    }
+    let [claimed, wanted] = [claimed, wanted].map(|ids| listed(ids.into_iter().map(quoted), ", "));
+    Err(format!(
+        "its roots are {claimed}, not {wanted}; if it was made with --root, give the same here"
+    ))
+}
+
+fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, String> {
+    let (egraph, graph) = (problem.egraph, &problem.graph);
+    let mut selection = Selection::empty(graph);
+    for (class_id, node_id) in claim.classes.iter().zip(claim.nodes.iter()) {
+        let fault = |what| {
+            format!(
+                "it chooses node {} in class {}, {what}",
+                quoted(node_id),
+                quoted(class_id)
+            )
+        };
+        let class = egraph
+            .find_class(class_id)
+            .ok_or_else(|| fault("which the e-graph lacks"))?;
+        let node = egraph
+            .find_node(class, node_id)
+            .ok_or_else(|| fault("which has no such node"))?;
+        if selection.get(class).is_some() {
+            return Err(fault("which has a choice already"));
+        }
+        selection.set(class, node);
+    }
+    let class_name = |class| quoted(egraph.class_name(class));
+    let term =
+        verify::verify(graph, &selection).map_err(|flaw| problem.describer().describe(&flaw))?;
+    if term.nodes().len() == claim.classes.len() {
+        return Ok(term);
+    }
+    let needed = term.selection(graph);
+    let chosen = selection.nodes().map(|node| graph.class_of(node));
+    let extra: Vec<_> = chosen
+        .filter(|&class| needed.get(class).is_none())
+        .collect();
+    Err(format!(
+        "it has choices for classes that no root needs: {}; without them its DAG cost is {}",
+        listed(extra.into_iter().map(class_name), ", "),
+        term.dag_cost(graph)
+    ))
+}
+
+fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result<(), String> {
+    let magnitude = term
+        .nodes()
+        .iter()
+        .fold(0.0, |most, &node| graph.costs[node].abs().max(most));
+    let meets = |stated| precision::agrees(stated, cost, magnitude);
+    match (claim.cost, claim.lower_bound) {
+        (Some(stated), _) if !meets(stated) => Err(format!(
+            "it states the {} cost {stated:?}, but its choices cost {cost:?}",
+            claim.objective
+        )),
+        (_, Some(bound)) if bound > cost && !meets(bound) => Err(format!(
+            "its lower bound {bound:?} is above its cost {cost:?}"
+        )),
+        (_, None) if claim.optimal => Err("it says optimal, but has no lower bound".into()),
+        (_, Some(bound)) if claim.optimal && !meets(bound) => Err(format!(
+            "it says optimal, but its lower bound {bound:?} is below its cost {cost:?}"
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,49 @@
+//! An extraction as a term of egg.
+
+use egg::{Id, Language, RecExpr};
+
+use super::chosen::Chosen;
+use crate::{Error, Extraction, FromEgg};
+
+impl<L: Language> FromEgg<L> {
+    /// The extracted DAG, with each chosen node once, and the place in it of each root given to
+    /// [`new`](Self::new). With one root, that is the last node, as egg expects.
+    ///
+    /// ```
+    /// let mut egraph = egg::EGraph::<egg::SymbolLang, ()>::default();
+    /// let roots = [egraph.add_expr(&"(f x)".parse()?), egraph.add_expr(&"(g x)".parse()?)];
+    /// egraph.rebuild();
+    ///
+    /// let graph = eboost::FromEgg::new(&egraph, &roots, |_, _| 1.0)?;
+    /// let (dag, places) = graph.term(&eboost::extract(graph.egraph(), &Default::default())?)?;
+    /// assert_eq!(dag.len(), 3);
+    /// assert_eq!(dag[places[1]].op.as_str(), "g");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] if the extraction is of another graph, or lacks one of the roots.
+    pub fn term(&self, extraction: &Extraction) -> Result<(RecExpr<L>, Vec<Id>), Error> {
+        let chosen = Chosen::new(&self.egraph, extraction)?;
+        let graph = &self.egraph.graph;
+        let mut places = vec![Id::from(0); graph.class_count()];
+        // Not a `RecExpr` yet, whose `add` takes linear time in a debug build.
+        let mut dag = Vec::with_capacity(chosen.term.nodes().len());
+        for &node in chosen.term.nodes() {
+            let mut copy = self.nodes[self.egraph.places[node] as usize].clone();
+            for (slot, &child) in copy.children_mut().iter_mut().zip(graph.children(node)) {
+                *slot = places[child];
+            }
+            places[graph.class_of(node)] = Id::from(dag.len());
+            dag.push(copy);
+        }
+        let place = |root: &String| {
+            let class = self.egraph.find_class(root);
+            let class = class.filter(|&class| chosen.selection.get(class).is_some());
+            let missing = || Error::Mismatch(format!("its root {root} was not extracted"));
+            class.map(|class| places[class]).ok_or_else(missing)
+        };
+        let roots = self.roots.iter().map(place).collect::<Result<_, _>>()?;
+        Ok((dag.into(), roots))
+    }
+}

@@ -1,0 +1,131 @@
+//! The extracted term as s-expressions.
+
+use std::io::{self, Write};
+
+use hashbrown::HashSet;
+
+use super::{buffered, chosen, is_unprintable};
+use crate::graph::ClassId;
+use crate::output::chosen::Chosen;
+use crate::{EGraph, Extraction};
+
+/// A subterm of this height gets a name, so that no reader needs a deep stack, nor this writer.
+const MAX_HEIGHT: u8 = 24;
+/// A shared leaf with a longer op gets a name, which keeps the output linear in size.
+const MAX_REPEATED_LEAF: usize = 32;
+
+/// Writes a line `(let NAME TERM)` for each shared subterm, and then `(root CLASS TERM)` for each
+/// root.
+///
+/// A name is bound before its first use and differs from every op. The output is linear in the
+/// size of the DAG, and nests at most 25 deep. An op or id that is neither a plain atom nor a
+/// string literal is written between bars, as in Scheme: `|two words|`.
+///
+/// ```
+/// let mut builder = eboost::Builder::new();
+/// builder
+///     .add_node("x", "X", "x", 1.0, &[])
+///     .add_node("sum", "S", "+", 1.0, &["X", "X"])
+///     .add_node("square", "R", "*", 1.0, &["S", "S"])
+///     .add_root("R");
+/// let egraph = builder.build()?;
+/// let extraction = eboost::extract(&egraph, &Default::default())?;
+///
+/// let mut text = Vec::new();
+/// eboost::export::write_sexpr(&egraph, &extraction, &mut text)?;
+/// assert_eq!(text, b"(let t0 (+ x x))\n(root R (* t0 t0))\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> io::Result<()> {
+    let chosen = chosen(egraph, extraction)?;
+    let graph = &egraph.graph;
+    let nodes = chosen.term.nodes();
+    let mut uses = vec![0u8; graph.class_count()];
+    let children = nodes.iter().flat_map(|&node| graph.children(node));
+    for &class in children.chain(&chosen.roots) {
+        uses[class] = uses[class].saturating_add(1);
+    }
+    let taken: HashSet<usize> = nodes
+        .iter()
+        .filter_map(|&node| egraph.op(node).strip_prefix('t')?.parse().ok())
+        .collect();
+    let mut free = (0..).filter(|number| !taken.contains(number));
+    let mut heights = vec![0u8; graph.class_count()];
+    let mut terms = Terms {
+        egraph,
+        chosen: &chosen,
+        names: vec![None; graph.class_count()],
+    };
+    buffered(out, |out| {
+        for &node in nodes {
+            let class = graph.class_of(node);
+            let below = graph.children(node).iter().map(|&child| heights[child]);
+            let height = below.max().map_or(0, |height| height + 1);
+            let is_short_leaf = height == 0 && egraph.op(node).len() <= MAX_REPEATED_LEAF;
+            if height < MAX_HEIGHT && (uses[class] == 1 || is_short_leaf) {
+                heights[class] = height;
+                continue;
+            }
+            let name = free.next().unwrap_or_default();
+            write!(out, "(let t{name} ")?;
+            terms.write(class, out)?;
+            out.write_all(b")\n")?;
+            terms.names[class] = Some(name);
+        }
+        for &root in &chosen.roots {
+            out.write_all(b"(root ")?;
+            write_atom(egraph.class_name(root), out)?;
+            out.write_all(b" ")?;
+            terms.write(root, out)?;
+            out.write_all(b")\n")?;
+        }
+        Ok(())
+    })
+}
+
+struct Terms<'a> {
+    egraph: &'a EGraph,
+    chosen: &'a Chosen,
+    names: Vec<Option<usize>>,
+}
+
+impl Terms<'_> {
+    /// Recurses at most [`MAX_HEIGHT`] deep.
+    fn write(&self, class: ClassId, out: &mut impl Write) -> io::Result<()> {
+        if let Some(name) = self.names[class] {
+            return write!(out, "t{name}");
+        }
+        let node = self.chosen.node(class);
+        let (op, children) = (self.egraph.op(node), self.egraph.graph.children(node));
+        if children.is_empty() {
+            return write_atom(op, out);
+        }
+        out.write_all(b"(")?;
+        write_atom(op, out)?;
+        for &child in children {
+            out.write_all(b" ")?;
+            self.write(child, out)?;
+        }
+        out.write_all(b")")
+    }
+}
+
+fn write_atom(text: &str, out: &mut impl Write) -> io::Result<()> {
+    let is_syntax = |c: char| c.is_whitespace() || "()[]{}|;'`,\"\\".contains(c);
+    let is_plain = !matches!(text, "" | ".") && !text.starts_with('#') && !text.contains(is_syntax);
+    // egglog's string values are ops that hold their own quotes.
+    let inside = text.strip_prefix('"').and_then(|t| t.strip_suffix('"'));
+    let is_string = inside.is_some_and(|inside| !inside.contains(['"', '\\']));
+    if (is_plain || is_string) && !text.contains(is_unprintable) {
+        return out.write_all(text.as_bytes());
+    }
+    out.write_all(b"|")?;
+    for c in text.chars() {
+        match c {
+            '|' | '\\' => write!(out, "\\{c}")?,
+            _ if is_unprintable(c) => write!(out, "\\x{:x};", u32::from(c))?,
+            _ => write!(out, "{c}")?,
+        }
+    }
+    out.write_all(b"|")
+}

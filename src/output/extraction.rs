@@ -1,0 +1,171 @@
+//! A verified result, with its evidence.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::time::Duration;
+
+use crate::graph::verify::Term;
+use crate::graph::{Graph, Proof};
+use crate::input::names::Names;
+use crate::progress::{self, Log, Progress, Stage};
+use crate::{EGraph, Error, Objective};
+
+/// Whether an extraction is proved to be the cheapest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The lower bound meets the cost, for the input graph.
+    Optimal,
+    /// Valid, but a cheaper extraction may exist.
+    Feasible,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+        })
+    }
+}
+
+/// One node for each class that the roots need, checked against the input graph.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Extraction {
+    /// What `cost` measures.
+    pub objective: Objective,
+    /// Whether `cost` is proved to be the least.
+    pub status: Status,
+    /// Recomputed from the input graph. Always finite.
+    pub cost: f64,
+    /// No extraction of the input graph costs less. Equal to `cost` when optimal.
+    pub lower_bound: Option<f64>,
+    /// A solver's bound on a pruned model. It says nothing about the input graph.
+    pub model_bound: Option<f64>,
+    /// What the caller should know, such as a skipped root or a solver that failed.
+    pub warnings: Vec<String>,
+    roots: Vec<String>,
+    /// In the e-graph's class order, which is by length and then by bytes.
+    classes: Names,
+    nodes: Names,
+    pub(crate) log: Log,
+}
+
+impl Extraction {
+    /// `graph` is the e-graph's own graph with its roots, on which `term` was verified.
+    pub(crate) fn new(
+        egraph: &EGraph,
+        graph: &Graph,
+        term: &Term,
+        objective: Objective,
+        proof: Proof,
+    ) -> Result<Self, Error> {
+        let cost = match objective {
+            Objective::Dag => term.dag_cost(graph),
+            Objective::Tree => term.tree_cost(graph),
+            Objective::Depth => term.depth_cost(graph),
+        };
+        if !cost.is_finite() {
+            return Err(Error::Overflow { objective });
+        }
+        let (status, lower_bound) = match proof {
+            Proof::Optimal => (Status::Optimal, Some(cost)),
+            // Adding a huge offset can round an open bound up to the cost.
+            Proof::AtLeast(bound) if bound.is_finite() => {
+                (Status::Feasible, Some(bound.min(cost.next_down())))
+            }
+            _ => (Status::Feasible, None),
+        };
+        let (mut classes, mut nodes) = (Names::default(), Names::default());
+        for node in term.selection(graph).nodes() {
+            classes.push(egraph.class_name(graph.class_of(node)));
+            nodes.push(egraph.node_name(node));
+        }
+        let roots = graph
+            .roots
+            .iter()
+            .map(|&root| egraph.class_name(root).to_owned());
+        Ok(Self {
+            objective,
+            status,
+            cost,
+            lower_bound,
+            model_bound: None,
+            warnings: Vec::new(),
+            roots: roots.collect(),
+            classes,
+            nodes,
+            log: Log::default(),
+        })
+    }
+
+    /// The ids of the root classes, without repeats.
+    pub fn roots(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.roots.iter().map(String::as_str)
+    }
+
+    /// The class id and the chosen node's id, for exactly the classes that the roots need.
+    pub fn choices(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
+        (0..self.classes.len()).map(|at| (self.classes.get(at), self.nodes.get(at)))
+    }
+
+    /// The id of the node chosen in a class, or `None` if no root needs the class.
+    pub fn choice(&self, class: &str) -> Option<&str> {
+        Some(self.nodes.get(self.classes.find_sorted(class)?))
+    }
+
+    /// `(cost - lower_bound) / |cost|`: at most this share of the cost can still be saved.
+    pub fn gap(&self) -> Option<f64> {
+        progress::gap(self.cost, self.lower_bound?)
+    }
+
+    /// The time spent in each stage. Stages that ran side by side each count in full.
+    pub fn timings(&self) -> &[(Stage, Duration)] {
+        &self.log.timings
+    }
+
+    /// Every improvement of the cost or the bound, in order, and then the end of the run.
+    pub fn trace(&self) -> &[Progress] {
+        &self.log.trace
+    }
+
+    /// Writes the result in the `eboost-result/1` format.
+    pub fn write_json(&self, out: impl Write) -> io::Result<()> {
+        let mut out = io::BufWriter::with_capacity(1 << 16, out);
+        let document = Document {
+            format: "eboost-result/1",
+            objective: self.objective.to_string(),
+            status: self.status.to_string(),
+            cost: self.cost,
+            lower_bound: self.lower_bound,
+            model_bound: self.model_bound,
+            warnings: &self.warnings,
+            roots: &self.roots,
+            choices: self,
+        };
+        serde_json::to_writer_pretty(&mut out, &document)?;
+        out.write_all(b"\n")?;
+        out.flush()
+    }
+}
+
+#[derive(serde::Serialize)]
+struct Document<'a> {
+    format: &'a str,
+    objective: String,
+    status: String,
+    cost: f64,
+    lower_bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model_bound: Option<f64>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    warnings: &'a [String],
+    roots: &'a [String],
+    #[serde(serialize_with = "choices")]
+    choices: &'a Extraction,
+}
+
+fn choices<S: serde::Serializer>(result: &Extraction, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(result.choices())
+}

@@ -1,0 +1,82 @@
+//! What a run tells of itself: its stages, and its cost and bound over time.
+
+use std::fmt;
+use std::time::Duration;
+
+/// A step of the pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The reductions that keep the optimum.
+    Reduce,
+    /// Ranking the classes from the leaves up, which also finds a first extraction.
+    Order,
+    /// The greedy engine.
+    Greedy,
+    /// The local search.
+    Search,
+    /// The landmark bound.
+    Bound,
+    /// Building a model.
+    Encode,
+    /// A solver on neighbourhoods of the best extraction.
+    Neighbourhoods,
+    /// A solver on a pruned model.
+    Pruned,
+    /// A solver on the unpruned model.
+    Proof,
+    /// Checking the result against the input graph.
+    Verify,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Reduce => "reduce",
+            Self::Order => "order",
+            Self::Greedy => "greedy",
+            Self::Search => "search",
+            Self::Bound => "bound",
+            Self::Encode => "encode",
+            Self::Neighbourhoods => "neighbourhoods",
+            Self::Pruned => "pruned",
+            Self::Proof => "proof",
+            Self::Verify => "verify",
+        })
+    }
+}
+
+/// The state of a run at one moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The stage that began, or that made the improvement.
+    pub stage: Stage,
+    /// The time since the call.
+    pub elapsed: Duration,
+    /// The cost of the best extraction so far.
+    pub cost: Option<f64>,
+    /// No extraction costs less than this.
+    pub lower_bound: Option<f64>,
+}
+
+impl Progress {
+    /// `(cost - lower_bound) / |cost|`: at most this share of the cost can still be saved.
+    pub fn gap(&self) -> Option<f64> {
+        gap(self.cost?, self.lower_bound?)
+    }
+}
+
+pub(crate) fn gap(cost: f64, bound: f64) -> Option<f64> {
+    if bound >= cost {
+        return Some(0.0);
+    }
+    Some((cost - bound) / cost.abs()).filter(|gap| gap.is_finite())
+}
+
+/// What a run did and when.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Log {
+    pub timings: Vec<(Stage, Duration)>,
+    pub trace: Vec<Progress>,
+}

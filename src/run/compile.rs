@@ -1,0 +1,254 @@
+//! Compiles an e-graph to a model, a start and a map, for a solver that runs elsewhere.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use eboost_formats::{Model, ModelFormat, StartFormat};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use crate::Stage;
+use crate::engine::bound::{self, Pool};
+use crate::graph::NodeId;
+use crate::milp::encode::{self, Encoding, encode};
+use crate::milp::map::{self, Body, Excerpt, Record};
+use crate::run::improve::Budget;
+use crate::run::pipeline::Run;
+use crate::{EGraph, Error, Extraction, Formulation, Settings, Theta};
+
+/// The paper's threshold.
+const DEFAULT_THETA: f64 = 1.25;
+/// The steps that go into the landmarks of a model.
+const LANDMARK_WORK: usize = 25_000_000;
+
+/// The search uses all of a time limit, so the landmarks may run this far past it.
+const LANDMARK_GRACE: Duration = Duration::from_millis(100);
+
+/// What the search leaves of a time limit, for each node and edge, to build and write a model.
+const WRITING_TIME: Duration = Duration::from_nanos(700);
+
+/// Starting a thread takes longer than encoding a smaller graph does.
+const NODES_PER_THREAD: usize = 4096;
+
+/// Finds a good extraction, prunes by [`Settings::theta`], and builds a MILP that starts from it.
+///
+/// ```
+/// use eboost::{EGraph, Map, ModelFormat, Settings, SolutionFile, StartFormat};
+///
+/// let json = r#"{"root_eclasses": ["R"], "nodes": {
+///     "f": {"op": "f", "eclass": "R", "cost": 2, "children": ["x"]},
+///     "x": {"op": "x", "eclass": "X", "cost": 1}}}"#;
+/// let compiled = eboost::compile(&EGraph::from_reader(json.as_bytes())?, &Settings::default())?;
+/// let (mut model, mut start, mut map) = (Vec::new(), Vec::new(), Vec::new());
+/// compiled.write_model(ModelFormat::Mps, &mut model)?;
+/// compiled.write_start(StartFormat::Sol, &mut start)?;
+/// compiled.write_map(&mut map)?;
+///
+/// // Later, and without the e-graph. The start stands in for a solver's solution here.
+/// let maps = [Map::read(&map[..], "g.eboost")?];
+/// let decoded = eboost::decode(&maps, &[SolutionFile::read(&start[..], "g.sol")])?;
+/// assert_eq!(decoded.extraction.cost, 3.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> {
+    Compiler::new(egraph, settings)?.compile(settings.theta)
+}
+
+/// Compiles one e-graph at several thresholds, with one search for them all.
+pub struct Compiler<'a> {
+    run: Run<'a>,
+    settings: Settings,
+    landmarks: Vec<Vec<NodeId>>,
+}
+
+/// A model with its start and its map.
+///
+/// The writers need no buffer. They format large models on the current rayon pool.
+pub struct Compiled {
+    model: Model,
+    start: Vec<f64>,
+    map: Body,
+    incumbent: Extraction,
+    size: ModelSize,
+}
+
+/// How large a model is, and what was left out of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ModelSize {
+    /// As a solver counts them, with the fixed one that identifies the model.
+    pub columns: usize,
+    /// The constraints.
+    pub rows: usize,
+    /// The terms of all constraints.
+    pub nonzeros: usize,
+    /// The nodes of the e-graph.
+    pub input_nodes: usize,
+    /// The nodes that are left after the steps that keep the optimum.
+    pub core_nodes: usize,
+    /// Those of the core nodes that theta rules out. With any, the optimum may be lost.
+    pub pruned_nodes: usize,
+}
+
+impl<'a> Compiler<'a> {
+    /// Does the reductions, the search and the bound. [`Settings::theta`] is not used.
+    pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
+        let mut settings = settings.clone();
+        let size = egraph.graph.node_count() + egraph.graph.edge_count();
+        let reserve = WRITING_TIME.mul_f64(size as f64);
+        settings.time_limit = settings
+            .time_limit
+            .map(|limit| limit.saturating_sub(reserve));
+        let mut run = Run::start(egraph, &settings, true)?;
+        let searches = !settings.greedy && !run.monitor.clock.should_stop();
+        run.improve(&settings, Budget::of(&settings));
+        let mut pool = Pool::default();
+        if searches && settings.formulation == Formulation::Tight {
+            let (best, monitor, began) = (&mut run.best, &run.monitor, Instant::now());
+            let stop = || monitor.clock.should_stop() && began.elapsed() > LANDMARK_GRACE;
+            let find = || bound::pool(best.core(), best.cost, LANDMARK_WORK, stop);
+            pool = run.monitor.stage(Stage::Bound, find);
+            pool.value.inspect(|&value| best.raise(value));
+        }
+        Ok(Self {
+            run,
+            settings,
+            landmarks: pool.landmarks,
+        })
+    }
+
+    /// Builds the model for one threshold.
+    pub fn compile(&self, theta: Theta) -> Result<Compiled, Error> {
+        Settings {
+            theta,
+            ..self.settings.clone()
+        }
+        .validate()?;
+        let Run { monitor, .. } = &self.run;
+        let (encoding, map, size) = monitor.stage(Stage::Encode, || self.build(theta))?;
+        Ok(Compiled {
+            model: encoding.model,
+            start: encoding.start,
+            map,
+            incumbent: self.run.extraction()?,
+            size,
+        })
+    }
+
+    fn build(&self, theta: Theta) -> Result<(Encoding, Body, ModelSize), Error> {
+        let Run {
+            problem,
+            best,
+            threads,
+            ..
+        } = &self.run;
+        let threads = threads.at_most(1 + problem.graph.node_count() / NODES_PER_THREAD);
+        let threshold = match theta {
+            Theta::Auto => Some(DEFAULT_THETA),
+            Theta::Off => None,
+            Theta::Fixed(theta) => Some(theta),
+        };
+        let (keep, identity) = threads.join(
+            || self.run.keep(threshold, &best.term),
+            || map::identity(problem),
+        );
+        let (encoding, (body, numbers)) =
+            threads.join(|| self.encode(&keep, identity), || self.excerpt(&keep));
+        let size = ModelSize {
+            columns: encoding.model.columns().len() + 1,
+            rows: encoding.model.rows().len(),
+            nonzeros: encoding.model.rows().term_count(),
+            input_nodes: problem.graph.node_count(),
+            core_nodes: keep.len(),
+            pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
+        };
+        let number = |&node: &NodeId| numbers[best.reduction.origin[node]].filter(|_| keep[node]);
+        let map = body?.finish(&Record {
+            problem: identity,
+            columns: encoding.nodes.iter().map(number).collect(),
+            pruned: size.pruned_nodes > 0,
+            scale: encoding.scale,
+            offset: best.reduction.offset,
+            incumbent_core_cost: best.cost,
+            precision: best.precision,
+            core_bound: best.bound,
+            optimal: best.is_proved(),
+            warnings: problem.warnings.clone(),
+        })?;
+        Ok((encoding, map, size))
+    }
+
+    fn encode(&self, keep: &[bool], identity: u64) -> Encoding {
+        let best = &self.run.best;
+        // Equal models must not share a fingerprint unless their columns mean the same nodes.
+        let meaning = std::iter::zip(&best.reduction.origin, keep);
+        let meaning = meaning.map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
+        let options = encode::Options {
+            formulation: self.settings.formulation,
+            offset: best.reduction.offset,
+            levels: true,
+            salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
+        };
+        encode(best.core(), keep, &self.landmarks, &best.term, options)
+    }
+
+    /// The start of the map, and each input node's number in it.
+    fn excerpt(&self, keep: &[bool]) -> (Result<Body, Error>, Vec<Option<u32>>) {
+        let Run { problem, best, .. } = &self.run;
+        let reduction = &best.reduction;
+        let kept = best.core().nodes().filter(|&node| keep[node]);
+        let offered = kept.map(|node| reduction.origin[node]);
+        let incumbent = reduction.restore(&problem.graph, best.term.nodes().iter().copied());
+        let (excerpt, numbers) = Excerpt::new(problem, offered, &reduction.settled, &incumbent);
+        (Body::new(&excerpt), numbers)
+    }
+}
+
+impl Compiled {
+    /// Writes the model. [`ModelFormat::CpSat`] holds the start as well.
+    pub fn write_model(&self, format: ModelFormat, out: impl Write) -> io::Result<()> {
+        eboost_formats::write_model(&self.model, format, &self.start, out)
+    }
+
+    /// Writes the [`incumbent`](Self::incumbent) as a complete MIP start.
+    pub fn write_start(&self, format: StartFormat, out: impl Write) -> io::Result<()> {
+        eboost_formats::write_start(&self.model, format, &self.start, out)
+    }
+
+    /// Writes the [`Map`](crate::Map).
+    pub fn write_map(&self, out: impl Write) -> io::Result<()> {
+        self.map.write(self.model.fingerprint(), out)
+    }
+
+    /// Whether the map at `path` is for this model. Only its first line is read.
+    pub fn matches_map(&self, path: impl AsRef<Path>) -> bool {
+        map::peek(path.as_ref()) == Some(self.model.fingerprint())
+    }
+
+    /// The best extraction that was found, with the bound that was proved.
+    pub fn incumbent(&self) -> &Extraction {
+        &self.incumbent
+    }
+
+    /// How large the model is.
+    pub fn size(&self) -> ModelSize {
+        self.size
+    }
+}
+
+impl fmt::Debug for Compiler<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Compiler");
+        fields
+            .field("egraph", self.run.problem.egraph)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Compiled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Compiled");
+        fields.field("size", &self.size).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,159 @@
+//! The pipeline up to the solver: reduce, greedy, search and bound; then restore and verify.
+
+use crate::Stage;
+use crate::engine::greedy::{Order, greedy};
+use crate::engine::reduce::Reduction;
+use crate::engine::{prune, tree};
+use crate::graph::Proof;
+use crate::graph::verify::{Term, verify};
+use crate::graph::{Selection, Threads};
+use crate::input::problem::Problem;
+use crate::run::improve::{Budget, Improver};
+use crate::run::incumbent::Incumbent;
+use crate::run::monitor::Monitor;
+use crate::{EGraph, Error, Extraction, Objective, Settings};
+
+/// Finds a cheap extraction and a lower bound, with no solver.
+///
+/// The result is verified against `egraph`. When the time limit passes or the run is cancelled,
+/// it is the best found so far. Ties are broken by ids and the seed, never by the input's order.
+///
+/// ```
+/// let json = r#"{"root_eclasses": ["R"], "nodes": {
+///     "mul": {"op": "*", "eclass": "R", "cost": 4, "children": ["x", "x"]},
+///     "square": {"op": "square", "eclass": "R", "cost": 2, "children": ["x"]},
+///     "x": {"op": "x", "eclass": "X", "cost": 1}}}"#;
+/// let egraph = eboost::EGraph::from_reader(json.as_bytes())?;
+/// let best = eboost::extract(&egraph, &eboost::Settings::default())?;
+/// assert_eq!((best.cost, best.status), (3.0, eboost::Status::Optimal));
+/// assert_eq!(best.choice("R"), Some("square"));
+/// # Ok::<(), eboost::Error>(())
+/// ```
+pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
+    if settings.objective == Objective::Dag {
+        let mut run = Run::start(egraph, settings, false)?;
+        run.improve(settings, Budget::of(settings));
+        return run.extraction();
+    }
+    settings.validate()?;
+    let monitor = Monitor::new(settings);
+    let problem = Problem::new(egraph, settings)?;
+    let (selection, proof) = monitor
+        .stage(Stage::Order, || {
+            tree::cheapest(&problem.graph, settings.objective, &monitor.clock)
+        })
+        .map_err(|root| problem.no_term(root))?;
+    conclude(&problem, &selection, settings.objective, proof, &monitor)
+}
+
+/// A run under the DAG cost.
+pub(crate) struct Run<'a> {
+    pub problem: Problem<'a>,
+    pub best: Incumbent,
+    pub monitor: Monitor,
+    pub threads: Threads,
+    /// The greedy cost of each input node, if pruning was asked for.
+    pub scores: Vec<f64>,
+}
+
+impl<'a> Run<'a> {
+    /// Reduces the graph and finds the greedy extraction.
+    pub fn start(egraph: &'a EGraph, settings: &Settings, will_prune: bool) -> Result<Self, Error> {
+        settings.validate()?;
+        if settings.objective != Objective::Dag {
+            return Err(Error::Settings(format!(
+                "the {} objective needs no solver: use extract",
+                settings.objective
+            )));
+        }
+        let monitor = Monitor::new(settings);
+        let problem = Problem::new(egraph, settings)?;
+        let (input, threads) = (&problem.graph, Threads::of(settings));
+        let reduction = monitor
+            .stage(Stage::Reduce, || Reduction::new(input, threads))
+            .map_err(|root| problem.no_term(root))?;
+
+        let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());
+        if reduction.core.node_count() > 0 {
+            // With all their edges, so that theta keeps the paper's meaning.
+            let mut left = vec![false; input.node_count()];
+            let nodes = reduction
+                .origin
+                .iter()
+                .copied()
+                .chain(reduction.settled.nodes());
+            nodes.for_each(|node| left[node] = true);
+            let order = monitor.stage(Stage::Order, || Order::new(input, |node| left[node]));
+            let found = monitor.stage(Stage::Greedy, || {
+                greedy(order, will_prune, threads, &monitor.clock)
+            });
+            (selection, scores) = (reduction.project(input, &found.selection), found.scores);
+        }
+        let term = verify(&reduction.core, &selection).map_err(|flaw| {
+            Error::Internal(format!("the greedy extraction is invalid: {flaw:?}"))
+        })?;
+        let best = Incumbent::new(reduction, term);
+        best.publish(Stage::Greedy, &monitor);
+        Ok(Self {
+            problem,
+            best,
+            monitor,
+            threads,
+            scores,
+        })
+    }
+
+    /// Search and bound, unless the settings turn them off.
+    pub fn improve(&mut self, settings: &Settings, budget: Budget) {
+        let improver = Improver {
+            input: &self.problem.graph,
+            threads: self.threads,
+            monitor: &self.monitor,
+        };
+        if !settings.greedy {
+            improver.run(&mut self.best, budget, settings.seed);
+        }
+    }
+
+    /// Which core nodes survive the threshold, beside those of `incumbent`. `None` keeps them all.
+    pub fn keep(&self, theta: Option<f64>, incumbent: &Term) -> Vec<bool> {
+        let (input, reduction) = (&self.problem.graph, &self.best.reduction);
+        match theta {
+            Some(theta) => prune::keep(input, &self.scores, reduction, incumbent.nodes(), theta),
+            None => vec![true; reduction.core.node_count()],
+        }
+    }
+
+    /// The best extraction so far, verified against the input graph.
+    pub fn extraction(&self) -> Result<Extraction, Error> {
+        let Incumbent {
+            reduction, term, ..
+        } = &self.best;
+        let selection = reduction.restore(&self.problem.graph, term.nodes().iter().copied());
+        conclude(
+            &self.problem,
+            &selection,
+            Objective::Dag,
+            self.best.proof(),
+            &self.monitor,
+        )
+    }
+}
+
+fn conclude(
+    problem: &Problem,
+    selection: &Selection,
+    objective: Objective,
+    proof: Proof,
+    monitor: &Monitor,
+) -> Result<Extraction, Error> {
+    let mut extraction = monitor.stage(Stage::Verify, || {
+        let term = verify(&problem.graph, selection)
+            .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+        Extraction::new(problem.egraph, &problem.graph, &term, objective, proof)
+    })?;
+    monitor.publish(Stage::Verify, Some(extraction.cost), extraction.lower_bound);
+    extraction.warnings.clone_from(&problem.warnings);
+    extraction.log = monitor.log();
+    Ok(extraction)
+}
