@@ -1,11 +1,12 @@
 # Downloads go to .deps/. Every path here is relative, so the checkout may have spaces in its name.
 PYTHON := .deps/venv/bin/python
 FUZZ := --manifest-path fuzz/Cargo.toml
+EGGLOG := --manifest-path bindings/egglog/Cargo.toml
 
 PREFIX ?= $(or $(prefix),$(HOME)/.local)
 export PREFIX DESTDIR
 
-.PHONY: build run test lint bench slurm-test fuzz install uninstall dist setup scip clean
+.PHONY: build run egglog test lint bench slurm-test fuzz install uninstall dist setup scip clean
 .NOTPARALLEL:
 
 # target/release/eboost, with SCIP.
@@ -15,20 +16,28 @@ build: scip
 run: build
 	target/release/eboost solve examples/shared-negation.json
 
+# target/release/eboost-egglog, which needs no solver.
+egglog:
+	cargo build $(EGGLOG) --release --target-dir target
+
 # The second run has no SCIP built in. The third builds the fuzz targets and replays their inputs.
 test: setup fuzz/Cargo.lock
 	cargo test --workspace --all-features
 	cargo test --package eboost-solvers
 	cargo test $(FUZZ) --target-dir target
+	cargo test $(EGGLOG) --target-dir target
 
 lint: scip fuzz/Cargo.lock
 	scripts/need.sh lint
 	cargo fmt --all --check
 	cargo fmt $(FUZZ) --check
+	cargo fmt $(EGGLOG) --check
 	cargo clippy --workspace --all-targets --all-features -- -D warnings
 	cargo clippy --workspace --all-targets -- -D warnings
 	cargo clippy $(FUZZ) --target-dir target --all-targets -- -D warnings
+	cargo clippy $(EGGLOG) --target-dir target --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --workspace --all-features --no-deps
+	RUSTDOCFLAGS='-D warnings' cargo doc $(EGGLOG) --target-dir target --no-deps
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
@@ -69,4 +78,4 @@ fuzz/Cargo.lock: Cargo.lock
 	cp Cargo.lock $@
 
 clean:
-	rm -rf target fuzz/target .deps .cargo/config.toml
+	rm -rf target fuzz/target bindings/*/target .deps .cargo/config.toml

@@ -1,0 +1,46 @@
+//! Why a call gave no result.
+
+/// Why a call gave no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// egglog could not evaluate an expression, or read a table.
+    #[error(transparent)]
+    Egglog(Box<egglog::Error>),
+    /// eboost refused the settings, or they leave no term.
+    #[error(transparent)]
+    Eboost(#[from] eboost::Error),
+    /// egglog could not extract this root either.
+    #[error(
+        "this {sort} has no term: each way to write it needs a row that is subsumed, deleted, \
+         :unextractable or of a function"
+    )]
+    #[non_exhaustive]
+    NoTerm {
+        /// The root's place among those given.
+        root: usize,
+        /// The name of its sort.
+        sort: String,
+    },
+    /// `set-cost` gave a row a negative cost, which egglog forbids.
+    #[error("set-cost gave a row of {constructor} the cost {cost}; give it 0 or more")]
+    #[non_exhaustive]
+    NegativeCost {
+        /// The row's constructor.
+        constructor: String,
+        /// Its cost.
+        cost: i64,
+    },
+    /// The e-graph is in egglog's term encoding, as it is for proofs.
+    #[error("the e-graph is in the term encoding; run it without proofs and term encoding")]
+    TermEncoding,
+    /// This version of egglog does not show whether the constructor is `:unextractable`.
+    #[error("cannot tell whether {0} is :unextractable in this version of egglog; use egglog 3.0")]
+    EgglogVersion(String),
+}
+
+impl From<egglog::Error> for Error {
+    fn from(error: egglog::Error) -> Self {
+        Self::Egglog(Box::new(error))
+    }
+}

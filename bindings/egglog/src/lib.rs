@@ -1,0 +1,51 @@
+//! Extracts the cheapest term from a live [`egglog::EGraph`] under DAG cost.
+//!
+//! It may choose just what egglog's own extractor may, at the same costs: `:cost`, `set-cost`,
+//! `:unextractable` and `subsume` all hold, and the row of a `function` is never a term.
+//!
+//! ```
+//! use egglog::prelude::*;
+//!
+//! let mut egraph = EGraph::default();
+//! egraph.parse_and_run_program(None, "
+//!     (datatype M (A :cost 20) (B :cost 20) (S :cost 25) (F M) (G M))
+//!     (union (A) (F (S)))
+//!     (union (B) (G (S)))
+//! ")?;
+//! let roots = [expr!((A)), expr!((B))];
+//! let best = eboost_egglog::extract(&mut egraph, &roots, &Default::default())?;
+//!
+//! // Each is cheaper as it stands, but together they do better to share `(S)`.
+//! assert_eq!(best.termdag.to_string(best.terms[0]), "(F (S))");
+//! assert_eq!((best.cost, best.lower_bound), (27.0, Some(27.0)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Graph`] takes values in place of expressions, and leads on to a solver. An [`Export`]
+//! writes graphs to a file for the `eboost` command.
+
+mod class;
+mod error;
+mod export;
+mod extracted;
+mod graph;
+mod tables;
+mod walk;
+
+pub use eboost::{self, Settings};
+pub use error::Error;
+pub use export::Export;
+pub use extracted::Extracted;
+pub use graph::Graph;
+
+/// Evaluates `exprs`, which adds them to the e-graph as `(extract …)` does, and finds a cheap term
+/// for each. A subterm that several of them use is paid for once.
+pub fn extract(
+    egraph: &mut egglog::EGraph,
+    exprs: &[egglog::ast::Expr],
+    settings: &Settings,
+) -> Result<Extracted, Error> {
+    let roots = exprs.iter().map(|expr| egraph.eval_expr(expr));
+    let roots: Vec<_> = roots.collect::<Result<_, _>>()?;
+    Graph::new(egraph, &roots)?.extract(settings)
+}

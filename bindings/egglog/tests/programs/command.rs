@@ -1,0 +1,124 @@
+//! What the command prints, its flags and its errors.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use crate::judge::judge;
+use crate::util::{BINARY, run, run_in};
+
+const MATH: &str = "(datatype M (Num i64) (Add M M) (Double M :cost 3) (Unused))";
+
+#[test]
+fn shared_subterms_get_names_that_the_program_lacks() {
+    let program = format!(
+        "{MATH} (let $t0 (Num 1)) (let t1 (Add $t0 $t0)) (extract (Add t1 t1)) (extract t1)"
+    );
+    run(&program, &[]).prints(
+        "(let $t2 (Num 1))\n(let $t3 (Add $t2 $t2))\n(Add $t3 $t3)\n\
+         (let $t4 (Num 1))\n(Add $t4 $t4)\n",
+    );
+}
+
+#[test]
+fn a_term_of_exponential_size_is_printed_in_linear_space() {
+    let mut program = format!("{MATH} (let $x0 (Num 0))");
+    for level in 0..60 {
+        program += &format!("(let $x{} (Add $x{level} $x{level}))", level + 1);
+    }
+    program += "(extract $x60)";
+    let dag = run(&program, &[]);
+    assert_eq!((dag.costs(), dag.stdout.lines().count()), (vec![62.0], 61));
+    let tree = run(&program, &["--objective", "tree"]);
+    tree.says("feasible").says("over 2^53");
+}
+
+#[test]
+fn a_huge_cost_that_is_not_chosen_leaves_the_proof() {
+    let program = "(datatype M (A :cost 9223372036854775807) (B)) (union (A) (B)) (extract (A))";
+    assert_eq!(judge(program), [(1.0, 1.0)]);
+    run(program, &[]).says("optimal");
+}
+
+#[test]
+fn excluded_ops_are_avoided_and_only_unknown_ones_warn() {
+    let program = format!(
+        "{MATH} (let $e (Add (Num 1) (Num 1))) (union $e (Double (Num 1))) (extract $e) (extract $e)"
+    );
+    let args = ["Add", "Unused", "Doubel"].map(|op| format!("--exclude-op={op}"));
+    let run = run(program, &args.each_ref().map(String::as_str));
+    run.prints("(Double (Num 1))\n(Double (Num 1))\n")
+        .says("Doubel");
+    assert_eq!(run.stderr.matches("warning").count(), 1, "{run:?}");
+}
+
+#[test]
+fn a_failure_names_its_place_and_keeps_what_came_before() {
+    let start = "(with-dynamic-cost (datatype M (A) (H :unextractable))) (extract 1)\n";
+    for (rest, words) in [
+        ("(extract (H))", "this M has no term"),
+        ("(set-cost (A) -4) (extract (A))", "the cost -4"),
+        ("(extract (Missing))", "Missing"),
+        ("(extract (A) -1)", "negative"),
+        ("(check (= 1 2))", "Check failed"),
+    ] {
+        let run = run(format!("{start}{rest}"), &[]);
+        run.exits(1).says(words).says("In 2:").says("p.egg");
+        assert_eq!(run.stdout, "1\n");
+    }
+    run(format!("{start}(fail (extract (H)))"), &[]).prints("1\n");
+    run(format!("{start}(fail (extract (A)))"), &[]).exits(1);
+    run(format!("{start}(extract (A))"), &["--exclude-op", "A"])
+        .exits(1)
+        .says("excluded");
+}
+
+#[test]
+fn bad_usage_and_unreadable_programs_exit_with_2() {
+    run("", &["--threads", "0"]).exits(2).says("--threads");
+    run("", &["--time-limit", "-1"]).exits(2).says("seconds");
+    run(r#"{"nodes": {}}"#, &[]).exits(2).says("eboost extract");
+    run(b"\n(extract \"caf\xe9\")", &[])
+        .exits(2)
+        .says("p.egg: line 2");
+    run_in(".".as_ref(), &["missing.egg"])
+        .exits(2)
+        .says("cannot read missing.egg");
+}
+
+#[test]
+fn a_byte_order_mark_gives_the_encoding() {
+    let text = "\u{feff}(extract \"é\")\r\n";
+    run(text, &[]).prints("\"é\"\n");
+    let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    run(wide, &[]).prints("\"é\"\n");
+}
+
+#[test]
+fn included_files_and_facts_work_as_in_egglog() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    fs::create_dir(folder.path().join("facts")).unwrap();
+    write("facts/n.tsv", "4\n5\n");
+    write(
+        "inner.egg",
+        &format!("{MATH} (extract (Add (Num 1) (Num 1)))"),
+    );
+    write(
+        "p.egg",
+        r#"(include "inner.egg") (input Num "n.tsv") (print-size Num)"#,
+    );
+    run_in(folder.path(), &["p.egg", "-F", "facts"])
+        .prints("(let $t0 (Num 1))\n(Add $t0 $t0)\n3\n");
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = Command::new(BINARY);
+    command
+        .arg(crate::util::sample("map.egg"))
+        .stdout(writer)
+        .stderr(Stdio::null());
+    assert!(command.status().unwrap().success());
+}
