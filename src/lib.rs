@@ -57,7 +57,7 @@ pub use milp::decode::{Decoded, SolutionFile, decode};
 pub use milp::map::Map;
 pub use output::check::{Checked, check};
 pub use output::export;
-pub use output::extraction::{Extraction, Status};
+pub use output::extraction::{BoundSource, Extraction, Status};
 pub use output::info::{Info, Size, info};
 pub use progress::{Progress, Stage};
 pub use run::compile::{Compiled, Compiler, ModelSize, compile};

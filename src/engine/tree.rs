@@ -3,7 +3,9 @@
 use crate::Objective;
 use crate::graph::Clock;
 use crate::graph::Proof;
-use crate::graph::rank::{Ranking, depth_value, tree_value};
+use crate::graph::exact::Exact;
+use crate::graph::precision::EXACT_UNITS;
+use crate::graph::rank::{Ranking, Value, depth_value, tree_value};
 use crate::graph::scc::Components;
 use crate::graph::verify::{Flaw, Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
@@ -20,26 +22,68 @@ pub(crate) fn cheapest(
     objective: Objective,
     clock: &Clock,
 ) -> Result<(Selection, Proof), ClassId> {
-    let value = |node: NodeId, values: &[f64]| match objective {
-        Objective::Depth => depth_value(graph, node, values),
-        _ => tree_value(graph, node, values),
-    };
     let components = Components::new(graph, |node| graph.costs[node].is_finite());
-    let mut ranking = Ranking::new(graph, &Parents::new(graph), &components, value);
-    if let Some(&root) = graph
-        .roots
-        .iter()
-        .find(|&&root| ranking.choice.get(root).is_none())
-    {
-        return Err(root);
+    let parents = Parents::new(graph);
+    let monotone = !graph.has_negative_cost();
+    if monotone && graph.costs.iter().all(|&cost| cost == cost.trunc()) {
+        let ranking = rank::<f64>(graph, &parents, &components, objective)?;
+        // What was rounded is larger still, and lost either way.
+        if graph
+            .roots
+            .iter()
+            .all(|&root| ranking.values[root] < EXACT_UNITS)
+        {
+            return Ok((ranking.choice, Proof::Optimal));
+        }
     }
-    let proved = !graph.has_negative_cost()
-        || repair(graph, &components, &mut ranking, value, clock)
-        || enumerate(graph, objective, &mut ranking.choice, clock);
+    let mut ranking = rank::<Exact>(graph, &parents, &components, objective)?;
+    let value = |node, values: &[Exact]| value(graph, objective, node, values);
+    // Rewards could bring a sum back that has overflowed.
+    let in_range = |ranking: &Ranking<Exact>| {
+        let usable = ranking
+            .order
+            .iter()
+            .flat_map(|&class| graph.nodes_of(class));
+        let is_built = |&child: &ClassId| ranking.choice.get(child).is_some();
+        usable
+            .filter(|&node| {
+                graph.costs[node].is_finite() && graph.children(node).iter().all(is_built)
+            })
+            .all(|node| value(node, &ranking.values).nearest().is_finite())
+    };
+    let proved = monotone
+        || (repair(graph, &components, &mut ranking, value, clock)
+            || enumerate(graph, objective, &mut ranking.choice, clock))
+            && in_range(&ranking);
     Ok((
         ranking.choice,
         if proved { Proof::Optimal } else { Proof::None },
     ))
+}
+
+fn value<V: Value>(graph: &Graph, objective: Objective, node: NodeId, values: &[V]) -> V {
+    match objective {
+        Objective::Depth => depth_value(graph, node, values),
+        _ => tree_value(graph, node, values),
+    }
+}
+
+fn rank<V: Value>(
+    graph: &Graph,
+    parents: &Parents,
+    components: &Components,
+    objective: Objective,
+) -> Result<Ranking<V>, ClassId> {
+    let value = |node, values: &[V]| value(graph, objective, node, values);
+    let ranking = Ranking::new(graph, parents, components, value);
+    match graph
+        .roots
+        .iter()
+        .find(|&&root| ranking.choice.get(root).is_none())
+    {
+        Some(&root) => Err(root),
+        None => Ok(ranking),
+    }
 }
 
 /// Bellman-Ford sweeps that refuse to close a cycle. True if no node can improve on its class,
@@ -47,8 +91,8 @@ pub(crate) fn cheapest(
 fn repair(
     graph: &Graph,
     components: &Components,
-    ranking: &mut Ranking,
-    value: impl Fn(NodeId, &[f64]) -> f64,
+    ranking: &mut Ranking<Exact>,
+    value: impl Fn(NodeId, &[Exact]) -> Exact,
     clock: &Clock,
 ) -> bool {
     let Ranking {
@@ -106,7 +150,7 @@ fn enumerate(graph: &Graph, objective: Objective, best: &mut Selection, clock: &
         Objective::Depth => term.depth_cost(graph),
         _ => term.tree_cost(graph),
     };
-    let mut least = verify(graph, best).map_or(f64::INFINITY, |term| cost(&term));
+    let mut least = verify(graph, best).map_or(f64::INFINITY.into(), |term| cost(&term));
     let mut decided: Vec<NodeId> = Vec::new();
     for _ in 0..WORK / (graph.class_count() + graph.edge_count()) {
         if clock.should_stop() {

@@ -1,8 +1,10 @@
 //! The flat graph, the algorithms on it that all stages share, and a run's clock and threads.
 
 mod clock;
+pub(crate) mod exact;
 mod flat;
 pub(crate) mod ground;
+pub(crate) mod memory;
 pub(crate) mod precision;
 mod proof;
 pub(crate) mod rank;

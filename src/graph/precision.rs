@@ -1,9 +1,10 @@
 //! When a bound meets a cost: the one place that defines `optimal` in floating point.
 
 use crate::graph::Graph;
+use crate::graph::exact::two_sum;
 
 /// Below this, f64 holds every integer and sums of integers are exact.
-const EXACT_UNITS: f64 = (1u64 << 53) as f64;
+pub(crate) const EXACT_UNITS: f64 = (1u64 << 53) as f64;
 
 /// Below this many units, the rounding in a sum of decimals is far smaller than a unit.
 const DECIMAL_UNITS: f64 = 1e11;
@@ -13,6 +14,12 @@ const ROUNDING: f64 = 1e-12;
 
 /// Solvers take numbers that differ by this share for equal.
 pub(crate) const SOLVER_EPSILON: f64 = 1e-9;
+
+/// Where costs have no common unit, a solver's bound meets a cost within this share of it,
+const PROOF_TOLERANCE: f64 = 10.0 * SOLVER_EPSILON;
+
+/// and within this share of the smallest cost.
+const HIDDEN_SHARE: f64 = 0.01;
 
 /// Whole numbers below this are exact in f64, and in the digits that other tools print.
 const PRINTED_EXACTLY: f64 = 1e15;
@@ -71,7 +78,7 @@ impl Precision {
 
     /// For a graph whose cost is added to `offset`, which has `rewards` of negative cost in it.
     pub fn beside(graph: &Graph, offset: f64, rewards: f64) -> Self {
-        let unit = (0..=12).find_map(|digits| decimal_unit(&graph.costs, 10f64.powi(digits)));
+        let unit = Decimals::of(&graph.costs).map(|decimals| decimals.unit(&graph.costs));
         let sizes = graph.costs.iter().map(|cost| cost.abs());
         let rewards = rewards
             - graph
@@ -99,15 +106,20 @@ impl Precision {
 
     /// Whether `bound` proves that nothing is cheaper than `cost`.
     pub fn meets(self, bound: f64, cost: f64) -> bool {
-        let tolerance = self
-            .step_at(cost)
-            .map_or(self.tolerance(cost), |unit| unit / 4.0);
-        cost.is_finite() && cost - self.round_up(bound) <= tolerance
+        let tolerance = self.step_at(cost).map(|unit| unit / 4.0).or_else(|| {
+            // Below its last digits, two costs can differ and still be one float.
+            Some(self.tolerance(cost)).filter(|&tolerance| tolerance >= cost.abs() * FEW_OPERATIONS)
+        });
+        tolerance
+            .is_some_and(|tolerance| cost.is_finite() && cost - self.round_up(bound) <= tolerance)
     }
 
     /// Whether `bound` is too far above a known `cost` for rounding to explain it.
     pub fn contradicts(self, bound: f64, cost: f64) -> bool {
-        bound - cost > self.tolerance(cost) + cost.abs() * ROUNDING + self.noise
+        let tolerance = self
+            .step_at(cost)
+            .map_or(cost.abs() * PROOF_TOLERANCE, |unit| unit / 4.0);
+        bound - cost > tolerance + self.noise
     }
 
     /// Whatever has a bound above this is no cheaper than `cost`.
@@ -130,37 +142,92 @@ impl Precision {
         })
     }
 
-    /// Wide enough for a solver's proof, unless that could hide a whole node that the sum shows.
+    /// Wide enough for a solver's proof, unless that could hide a whole node or a whole unit.
     fn tolerance(self, cost: f64) -> f64 {
         let size = cost.abs().min((cost + self.offset).abs());
-        let wide = 10.0 * SOLVER_EPSILON * size;
-        if self.finest < size * f64::EPSILON {
-            return wide;
-        }
-        wide.min(self.finest / 100.0).max(size * ROUNDING)
+        // Past the exact range every float is whole, whatever was meant.
+        let whole = self
+            .unit
+            .filter(|unit| unit.fract() == 0.0 && self.finest < EXACT_UNITS);
+        (PROOF_TOLERANCE * size).min(whole.unwrap_or(self.finest) * HIDDEN_SHARE)
     }
 }
 
-/// The greatest common divisor of the costs, if `scale` makes them all whole.
-fn decimal_unit(costs: &[f64], scale: f64) -> Option<f64> {
-    let (mut divisor, mut previous) = (0.0, 0.0);
-    for &cost in costs {
-        if cost == previous || !cost.is_finite() {
-            continue;
+/// Costs that are all short decimals, such as 3 or 0.001. Each stands for the decimal that was
+/// written, of which it is the nearest float.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Decimals {
+    /// The power of ten that makes them whole.
+    pub scale: f64,
+}
+
+impl Decimals {
+    const MOST_PLACES: i32 = 12;
+
+    pub fn of(costs: &[f64]) -> Option<Self> {
+        let mut all = (0..=Self::MOST_PLACES).map(|places| Self {
+            scale: 10f64.powi(places),
+        });
+        all.find(|decimals| costs.iter().all(|&cost| decimals.holds(cost)))
+    }
+
+    #[inline]
+    fn holds(self, cost: f64) -> bool {
+        let is_short = || {
+            let whole = self.whole(cost);
+            whole.abs() < DECIMAL_UNITS && whole / self.scale == cost
+        };
+        cost == cost as i32 as f64
+            || !cost.is_finite()
+            || cost.fract() == 0.0 && (cost * self.scale).is_finite()
+            || self.scale > 1.0 && is_short()
+    }
+
+    /// The cost with its decimal point removed.
+    #[inline]
+    pub fn whole(self, cost: f64) -> f64 {
+        (cost * self.scale).round()
+    }
+
+    /// The greatest common divisor of the costs, with their decimal points removed.
+    pub fn divisor(self, costs: &[f64]) -> f64 {
+        let (mut divisor, mut previous) = (0.0, 0.0);
+        for &cost in costs.iter().filter(|cost| cost.is_finite()) {
+            if divisor == 1.0 {
+                break;
+            }
+            if std::mem::replace(&mut previous, cost) != cost {
+                let mut whole = self.whole(cost.abs());
+                // Scaling has rounded it.
+                if self.scale > 1.0 && whole >= EXACT_UNITS {
+                    return 1.0;
+                }
+                while whole != 0.0 {
+                    (divisor, whole) = (whole, divisor % whole);
+                }
+            }
         }
-        previous = cost;
-        let scaled = cost.abs() * scale;
-        let mut whole = scaled.round();
-        // A decimal is whole only up to rounding, which must be far smaller than one unit.
-        let near = scale > 1.0 && whole < 1e11 && (scaled - whole).abs() <= whole * 1e-14;
-        if !(near || cost.fract() == 0.0 && scaled.is_finite()) {
-            return None;
+        f64::max(divisor, 1.0)
+    }
+
+    fn unit(self, costs: &[f64]) -> f64 {
+        self.divisor(costs) / self.scale
+    }
+}
+
+/// The sum of two costs, if a float stands for it with nothing lost.
+#[inline]
+pub(crate) fn add_exactly(a: f64, b: f64, decimals: Option<Decimals>) -> Option<f64> {
+    match decimals {
+        Some(decimals) if a.fract() != 0.0 || b.fract() != 0.0 => {
+            let whole = decimals.whole(a) + decimals.whole(b);
+            (whole.abs() < DECIMAL_UNITS).then(|| whole / decimals.scale)
         }
-        while divisor != 1.0 && whole != 0.0 {
-            (divisor, whole) = (whole, divisor % whole);
+        _ => {
+            let (total, lost) = two_sum(a, b);
+            (lost == 0.0).then_some(total)
         }
     }
-    Some(if divisor == 0.0 { 1.0 } else { divisor / scale })
 }
 
 #[cfg(test)]
@@ -196,6 +263,19 @@ mod tests {
         let mixed = precision(&[0.1, 0.2, -0.3]);
         assert!(!mixed.meets(0.1 + 0.2 - 0.3, 0.1));
         assert!(mixed.meets(-1e-17, 0.1 + 0.2 - 0.3));
+    }
+
+    #[test]
+    fn nearly_whole_costs_have_no_unit() {
+        assert_eq!(precision(&[1_000_000_000.000_005, 2e9]).unit, None);
+        assert_eq!(precision(&[0.1 + 0.2, 0.1]).unit, None);
+    }
+
+    #[test]
+    fn a_huge_total_hides_no_small_cost() {
+        assert!(!precision(&[1e30, 3.0, 4.0]).meets(1e30, 1e30));
+        assert!(!precision(&[9.2e18, 500.0]).meets(9.2e18, 9.2e18));
+        assert!(!precision(&[1e30, std::f64::consts::PI]).meets(1e30, 1e30));
     }
 
     #[test]

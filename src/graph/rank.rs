@@ -6,29 +6,72 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::graph::exact::Exact;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 
-pub(crate) struct Ranking {
+/// What classes are ranked by: floats, or exact sums where a proof rests on the order.
+pub(crate) trait Value: Clone + PartialOrd + From<f64> {
+    type Key: Ord;
+
+    fn key(&self) -> Self::Key;
+
+    fn plus(self, other: &Self) -> Self;
+
+    #[inline]
+    fn larger(self, other: &Self) -> Self {
+        if *other > self { other.clone() } else { self }
+    }
+}
+
+impl Value for f64 {
+    type Key = i64;
+
+    /// Integers in the order of `f64::total_cmp`.
+    #[inline]
+    fn key(&self) -> i64 {
+        let bits = self.to_bits() as i64;
+        bits ^ ((bits >> 63) as u64 >> 1) as i64
+    }
+
+    #[inline]
+    fn plus(self, other: &Self) -> Self {
+        self + other
+    }
+}
+
+impl Value for Exact {
+    type Key = Self;
+
+    fn key(&self) -> Self {
+        self.clone()
+    }
+
+    fn plus(self, other: &Self) -> Self {
+        Exact::plus(self, other)
+    }
+}
+
+pub(crate) struct Ranking<V = f64> {
     /// The classes that have a finite term, each after the children of its choice.
     pub order: Vec<ClassId>,
     pub choice: Selection,
     /// The value of each class's choice.
-    pub values: Vec<f64>,
+    pub values: Vec<V>,
 }
 
-impl Ranking {
+impl<V: Value> Ranking<V> {
     /// `value` gets a node and the values so far, which include those of the node's children.
     pub fn new(
         graph: &Graph,
         parents: &Parents,
         components: &Components,
-        value: impl Fn(NodeId, &[f64]) -> f64,
+        value: impl Fn(NodeId, &[V]) -> V,
     ) -> Self {
         let mut ranking = Self {
             order: Vec::with_capacity(components.order().len()),
             choice: Selection::empty(graph),
-            values: vec![f64::INFINITY; graph.class_count()],
+            values: vec![V::from(f64::INFINITY); graph.class_count()],
         };
         let mut ranked = vec![false; graph.class_count()];
         let mut missing = vec![0u32; graph.node_count()];
@@ -73,12 +116,7 @@ impl Ranking {
 
     /// Takes the node if it is its class's first or best. An overflowed value still counts.
     #[inline]
-    fn offer(
-        &mut self,
-        graph: &Graph,
-        node: NodeId,
-        value: impl Fn(NodeId, &[f64]) -> f64,
-    ) -> bool {
+    fn offer(&mut self, graph: &Graph, node: NodeId, value: impl Fn(NodeId, &[V]) -> V) -> bool {
         if !graph.costs[node].is_finite() {
             return false;
         }
@@ -93,25 +131,35 @@ impl Ranking {
     }
 
     #[inline]
-    fn entry(&self, class: ClassId) -> Reverse<(i64, ClassId)> {
-        // Integers in the order of `f64::total_cmp`.
-        let bits = self.values[class].to_bits() as i64;
-        Reverse((bits ^ ((bits >> 63) as u64 >> 1) as i64, class))
+    fn entry(&self, class: ClassId) -> Reverse<(V::Key, ClassId)> {
+        Reverse((self.values[class].key(), class))
     }
+}
+
+/// The values of some classes combined, or 0 if there are none.
+#[inline]
+pub(crate) fn combined<V: Value>(
+    classes: &[ClassId],
+    values: &[V],
+    combine: impl Fn(V, &V) -> V,
+) -> V {
+    let Some((&first, rest)) = classes.split_first() else {
+        return V::from(0.0);
+    };
+    let rest = rest.iter().map(|&class| &values[class]);
+    rest.fold(values[first].clone(), combine)
 }
 
 /// A node's own cost plus the values of all its children.
 #[inline]
-pub(crate) fn tree_value(graph: &Graph, node: NodeId, values: &[f64]) -> f64 {
-    let children = graph.children(node).iter().map(|&child| values[child]);
-    graph.costs[node] + children.reduce(|a, b| a + b).unwrap_or(0.0)
+pub(crate) fn tree_value<V: Value>(graph: &Graph, node: NodeId, values: &[V]) -> V {
+    combined(graph.children(node), values, V::plus).plus(&graph.costs[node].into())
 }
 
 /// A node's own cost plus the value of its dearest child.
 #[inline]
-pub(crate) fn depth_value(graph: &Graph, node: NodeId, values: &[f64]) -> f64 {
-    let children = graph.children(node).iter().map(|&child| values[child]);
-    graph.costs[node] + children.reduce(f64::max).unwrap_or(0.0)
+pub(crate) fn depth_value<V: Value>(graph: &Graph, node: NodeId, values: &[V]) -> V {
+    combined(graph.children(node), values, V::larger).plus(&graph.costs[node].into())
 }
 
 /// Area flow, as in technology mapping: each child's value is split among its `users`.

@@ -1,5 +1,7 @@
 //! Checks that a selection is a term, and recomputes its cost.
 
+use crate::graph::exact::{Exact, sum};
+use crate::graph::rank::{Value, combined};
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
 /// Why a selection is not an extraction.
@@ -76,49 +78,28 @@ impl Term {
         sum(self.0.iter().map(|&node| graph.costs[node]))
     }
 
+    /// The same with no rounding, for comparing two terms.
+    pub fn exact_cost(&self, graph: &Graph) -> Exact {
+        self.0.iter().map(|&node| graph.costs[node]).collect()
+    }
+
     /// Each node paid once per use, summed over the roots. Not finite when it overflows.
-    pub fn tree_cost(&self, graph: &Graph) -> f64 {
-        self.fold(graph, |a, b| a + b)
+    pub fn tree_cost(&self, graph: &Graph) -> Exact {
+        self.fold(graph, Exact::plus)
     }
 
     /// The dearest path from a root to a leaf, with node costs as lengths.
-    pub fn depth_cost(&self, graph: &Graph) -> f64 {
-        self.fold(graph, f64::max)
+    pub fn depth_cost(&self, graph: &Graph) -> Exact {
+        self.fold(graph, Value::larger)
     }
 
-    fn fold(&self, graph: &Graph, combine: fn(f64, f64) -> f64) -> f64 {
-        let mut values = vec![0.0; graph.class_count()];
-        let over = |values: &[f64], classes: &[ClassId]| {
-            let values = classes.iter().map(|&class| values[class]);
-            values.reduce(combine).unwrap_or(0.0)
-        };
+    fn fold(&self, graph: &Graph, combine: fn(Exact, &Exact) -> Exact) -> Exact {
+        let mut values = vec![Exact::default(); graph.class_count()];
         for &node in &self.0 {
-            values[graph.class_of(node)] = graph.costs[node] + over(&values, graph.children(node));
+            let mut value = combined(graph.children(node), &values, combine);
+            value.add(graph.costs[node]);
+            values[graph.class_of(node)] = value;
         }
-        over(&values, &graph.roots)
-    }
-}
-
-/// Neumaier's compensated sum, so that a cost does not depend on the order of its terms.
-pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    const SHRINK: f64 = (1u64 << 40) as f64;
-    let (mut total, mut lost, mut shrunk) = (0.0f64, 0.0f64, 0.0f64);
-    for term in terms {
-        shrunk += term / SHRINK;
-        let next = total + term;
-        lost += if total.abs() >= term.abs() {
-            (total - next) + term
-        } else {
-            (term - next) + total
-        };
-        total = next;
-    }
-    if total.is_finite() {
-        total + lost
-    } else if shrunk.abs() > 1e295 {
-        // Only a partial sum may have overflowed. A small total would have lost its digits.
-        shrunk * SHRINK
-    } else {
-        total
+        combined(&graph.roots, &values, combine)
     }
 }

@@ -29,6 +29,29 @@ impl fmt::Display for Status {
     }
 }
 
+/// Whose word a lower bound rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BoundSource {
+    /// eboost's own reductions and exact arithmetic.
+    Eboost,
+    /// A solver that eboost ran, with eboost's parameters.
+    Solver,
+    /// A solver's bound that [`decode`](crate::decode) read from a file. Some of a solver's
+    /// parameters make it wrong, and the file does not show them.
+    SolutionFile,
+}
+
+impl fmt::Display for BoundSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Eboost => "eboost",
+            Self::Solver => "solver",
+            Self::SolutionFile => "solution-file",
+        })
+    }
+}
+
 /// One node for each class that the roots need, checked against the input graph.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -41,6 +64,8 @@ pub struct Extraction {
     pub cost: f64,
     /// No extraction of the input graph costs less. Equal to `cost` when optimal.
     pub lower_bound: Option<f64>,
+    /// Where `lower_bound` came from, if there is one.
+    pub bound_source: Option<BoundSource>,
     /// A solver's bound on a pruned model. It says nothing about the input graph.
     pub model_bound: Option<f64>,
     /// What the caller should know, such as a skipped root or a solver that failed.
@@ -63,8 +88,8 @@ impl Extraction {
     ) -> Result<Self, Error> {
         let cost = match objective {
             Objective::Dag => term.dag_cost(graph),
-            Objective::Tree => term.tree_cost(graph),
-            Objective::Depth => term.depth_cost(graph),
+            Objective::Tree => term.tree_cost(graph).nearest(),
+            Objective::Depth => term.depth_cost(graph).nearest(),
         };
         if !cost.is_finite() {
             return Err(Error::Overflow { objective });
@@ -91,6 +116,7 @@ impl Extraction {
             status,
             cost,
             lower_bound,
+            bound_source: lower_bound.map(|_| BoundSource::Eboost),
             model_bound: None,
             warnings: Vec::new(),
             roots: roots.collect(),
@@ -139,6 +165,7 @@ impl Extraction {
             status: self.status.to_string(),
             cost: self.cost,
             lower_bound: self.lower_bound,
+            bound_source: self.bound_source.map(|source| source.to_string()),
             model_bound: self.model_bound,
             warnings: &self.warnings,
             roots: &self.roots,
@@ -157,6 +184,8 @@ struct Document<'a> {
     status: String,
     cost: f64,
     lower_bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound_source: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     model_bound: Option<f64>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]

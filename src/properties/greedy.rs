@@ -37,7 +37,7 @@ fn the_papers_example_costs_17_and_is_pruned_as_there() {
         core: graph.clone(),
         origin: graph.nodes().collect(),
         settled: crate::graph::Selection::empty(&graph),
-        offset: 0.0,
+        offset: Default::default(),
         rewards: 0.0,
     };
     let pruned = |theta| {

@@ -25,9 +25,14 @@ fn reductions_keep_the_optimum_and_restore_every_extraction() {
         for chosen in extractions(&reduction.core) {
             let restored = reduction.restore(&graph, chosen.iter().copied());
             let real = verify(&graph, &restored).unwrap().dag_cost(&graph);
-            let claimed = cost(&reduction.core, &chosen, Objective::Dag) + reduction.offset;
-            let noise =
-                Precision::beside(&reduction.core, reduction.offset, reduction.rewards).noise;
+            let claimed =
+                cost(&reduction.core, &chosen, Objective::Dag) + reduction.offset.nearest();
+            let noise = Precision::beside(
+                &reduction.core,
+                reduction.offset.nearest(),
+                reduction.rewards,
+            )
+            .noise;
             assert!(
                 same(real, claimed) || (real - claimed).abs() < noise,
                 "seed {seed}: {real} against {claimed}"
@@ -103,7 +108,7 @@ fn proved_share(
             "seed {seed}"
         );
         // The other palettes have more digits than a proof in floating point can hold.
-        let counts = f64::from(seed as usize % PALETTES.len() < 6);
+        let counts = f64::from(seed as usize % PALETTES.len() < 6 && least < 1e30);
         solved += counts;
         if result.status == Status::Optimal {
             assert!(

@@ -169,7 +169,7 @@ impl<'a> Compiler<'a> {
             columns: encoding.nodes.iter().map(number).collect(),
             pruned: size.pruned_nodes > 0,
             scale: encoding.scale,
-            offset: best.reduction.offset,
+            offset: best.reduction.offset.nearest(),
             incumbent_core_cost: best.cost,
             precision: best.precision,
             core_bound: best.bound,
@@ -186,7 +186,7 @@ impl<'a> Compiler<'a> {
         let meaning = meaning.map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
         let options = encode::Options {
             formulation: self.settings.formulation,
-            offset: best.reduction.offset,
+            offset: best.reduction.offset.nearest(),
             levels: true,
             salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
         };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::Stage;
 use crate::engine::reduce::Reduction;
 use crate::graph::Proof;
+use crate::graph::exact::Exact;
 use crate::graph::precision::{self, Precision};
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId};
@@ -26,7 +27,11 @@ impl Incumbent {
         Self {
             cost: term.dag_cost(&reduction.core),
             bound: None,
-            precision: Precision::beside(&reduction.core, reduction.offset, reduction.rewards),
+            precision: Precision::beside(
+                &reduction.core,
+                reduction.offset.nearest(),
+                reduction.rewards,
+            ),
             reduction: Arc::new(reduction),
             term,
         }
@@ -39,8 +44,11 @@ impl Incumbent {
     /// Takes a term of the core that is no dearer. True if it is cheaper.
     pub fn offer(&mut self, term: Term) -> bool {
         let cost = term.dag_cost(self.core());
-        let cheaper = cost < self.cost;
-        if cost <= self.cost {
+        let order = term
+            .exact_cost(self.core())
+            .cmp(&self.term.exact_cost(self.core()));
+        let cheaper = order.is_lt();
+        if order.is_le() {
             (self.term, self.cost) = (term, cost);
         }
         // Only a solver's bound can be wrong like this. It must not pass for a proof.
@@ -67,7 +75,7 @@ impl Incumbent {
     /// Drops core nodes that no cheaper extraction can use, and reduces what is left.
     pub fn narrow(&mut self, input: &Graph, keep: impl Fn(NodeId) -> bool) {
         let (next, term) = Reduction::around(self.core(), keep, &self.term);
-        let moved = next.offset;
+        let moved = next.offset.nearest();
         let reduction = self.reduction.then(input, next);
         let bound = self.bound.map(|bound| precision::lower_by(bound, moved));
         *self = Self::new(reduction, term);
@@ -78,13 +86,13 @@ impl Incumbent {
     pub fn proof(&self) -> Proof {
         match self.bound {
             _ if self.is_proved() => Proof::Optimal,
-            Some(bound) => Proof::AtLeast(bound + self.reduction.offset),
+            Some(bound) => Proof::AtLeast(Exact::from(bound).plus(&self.reduction.offset).floor()),
             None => Proof::None,
         }
     }
 
     pub fn publish(&self, stage: Stage, monitor: &Monitor) {
-        let cost = self.cost + self.reduction.offset;
+        let cost = self.cost + self.reduction.offset.nearest();
         let bound = match self.proof() {
             Proof::Optimal => Some(cost),
             Proof::AtLeast(bound) => Some(bound),

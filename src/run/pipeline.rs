@@ -6,7 +6,7 @@ use crate::engine::reduce::Reduction;
 use crate::engine::{prune, tree};
 use crate::graph::Proof;
 use crate::graph::verify::{Term, verify};
-use crate::graph::{Selection, Threads};
+use crate::graph::{Selection, Threads, memory};
 use crate::input::problem::Problem;
 use crate::run::improve::{Budget, Improver};
 use crate::run::incumbent::Incumbent;
@@ -45,6 +45,9 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
         .map_err(|root| problem.no_term(root))?;
     conclude(&problem, &selection, settings.objective, proof, &monitor)
 }
+
+/// What the search and the bound need for each node and edge.
+const SEARCH_BYTES: usize = 64;
 
 /// A run under the DAG cost.
 pub(crate) struct Run<'a> {
@@ -110,7 +113,10 @@ impl<'a> Run<'a> {
             threads: self.threads,
             monitor: &self.monitor,
         };
-        if !settings.greedy {
+        let core = self.best.core();
+        if !settings.greedy
+            && memory::has_room(SEARCH_BYTES * (core.node_count() + core.edge_count()))
+        {
             improver.run(&mut self.best, budget, settings.seed);
         }
     }

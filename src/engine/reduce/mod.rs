@@ -4,9 +4,11 @@ mod dominance;
 mod prerequisites;
 mod simplify;
 
+use crate::graph::exact::Exact;
 use crate::graph::ground::Grounding;
+use crate::graph::precision::Decimals;
 use crate::graph::scc::Components;
-use crate::graph::verify::{Term, sum, verify};
+use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection, Threads};
 use prerequisites::Prerequisites;
 
@@ -19,7 +21,7 @@ pub(crate) struct Reduction {
     /// The choices of input classes that were left with one node. It may name more than are needed.
     pub settled: Selection,
     /// What every extraction pays beyond its cost in the core.
-    pub offset: f64,
+    pub offset: Exact,
     /// The size of the negative costs in the offset.
     pub rewards: f64,
 }
@@ -81,7 +83,7 @@ impl Reduction {
         Self {
             settled: self.restore(input, next.settled.nodes()),
             origin: next.origin.iter().map(|&node| self.origin[node]).collect(),
-            offset: self.offset + next.offset,
+            offset: next.offset.plus(&self.offset),
             rewards: self.rewards + next.rewards,
             core: next.core,
         }
@@ -131,7 +133,7 @@ impl Reduction {
                         core,
                         origin,
                         settled,
-                        offset: sum(fixed.iter().copied()),
+                        offset: fixed.iter().copied().collect(),
                         rewards: fixed.iter().map(|cost| (-cost).max(0.0)).sum(),
                     },
                     carried,
@@ -211,6 +213,7 @@ fn round(
         alive,
         free,
         monotone: least >= 0.0,
+        decimals: Decimals::of(&graph.costs),
     };
     Ok(simplify::simplify(graph, &facts, carried))
 }

@@ -3,6 +3,7 @@
 
 use super::Round;
 use super::dominance::ClassBuffer;
+use crate::graph::precision::{Decimals, add_exactly};
 use crate::graph::scc::Components;
 use crate::graph::subgraph::renumber;
 use crate::graph::{ClassId, Graph, NodeId, Selection};
@@ -18,6 +19,7 @@ pub(super) struct Facts {
     pub components: Components,
     /// No cost is negative, so needing less never costs more.
     pub monotone: bool,
+    pub decimals: Option<Decimals>,
 }
 
 /// Who uses a class.
@@ -52,7 +54,13 @@ pub(super) fn simplify(graph: &Graph, facts: &Facts, carried: &[bool]) -> Round 
                 .filter(|&&child| facts.binds(class, child));
             children.clear();
             children.extend(binding.map(|&child| place[child]));
-            let cost = fold(&next, &foldable, graph.costs[node], &mut children);
+            let cost = fold(
+                &next,
+                &foldable,
+                graph.costs[node],
+                facts.decimals,
+                &mut children,
+            );
             if children.binary_search(&place[class]).is_err() {
                 buffer.push(node, cost, carried[node], &children);
             }
@@ -128,7 +136,13 @@ fn users(graph: &Graph, facts: &Facts) -> Vec<Users> {
 /// Replaces each foldable child by its own children and pays for it. Leaves `children` sorted and
 /// distinct, and returns the new cost.
 #[inline]
-fn fold(next: &Graph, foldable: &[bool], cost: f64, children: &mut Vec<ClassId>) -> f64 {
+fn fold(
+    next: &Graph,
+    foldable: &[bool],
+    cost: f64,
+    decimals: Option<Decimals>,
+    children: &mut Vec<ClassId>,
+) -> f64 {
     children.sort_unstable();
     children.dedup();
     if !children.iter().any(|&child| foldable[child]) {
@@ -137,7 +151,7 @@ fn fold(next: &Graph, foldable: &[bool], cost: f64, children: &mut Vec<ClassId>)
     let only_node = |class: ClassId| NodeId(next.node_range(class).start);
     let mut folded = children.iter().filter(|&&child| foldable[child]);
     let Some(total) = folded.try_fold(cost, |total, &child| {
-        add(total, next.costs[only_node(child)])
+        add_exactly(total, next.costs[only_node(child)], decimals)
     }) else {
         return cost;
     };
@@ -150,18 +164,6 @@ fn fold(next: &Graph, foldable: &[bool], cost: f64, children: &mut Vec<ClassId>)
     children.sort_unstable();
     children.dedup();
     total
-}
-
-/// The sum, unless rounding would swallow digits of a term, as in 1e30 + 4, or leave only noise.
-#[inline]
-fn add(a: f64, b: f64) -> Option<f64> {
-    let (large, small) = if a.abs() >= b.abs() { (a, b) } else { (b, a) };
-    let total = large + small;
-    let lost = (large - total) + small;
-    (total.is_finite()
-        && lost.abs() <= 1e-9 * small.abs()
-        && (lost == 0.0 || total.abs() >= large.abs()))
-    .then_some(total)
 }
 
 /// In the order of their ids.

@@ -60,7 +60,10 @@ impl Bounds {
 
     fn add_input(&mut self, map: &Map, core_bound: f64, best: &Candidate) {
         self.optimal |= map.record.precision.meets(core_bound, best.core_cost(map));
-        raise(&mut self.input, core_bound + map.record.offset);
+        raise(
+            &mut self.input,
+            precision::lower_by(core_bound, -map.record.offset),
+        );
     }
 }
 

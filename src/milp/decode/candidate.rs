@@ -3,7 +3,8 @@
 use eboost_formats::{Solution, Status};
 
 use crate::Verdict;
-use crate::graph::verify::{Term, sum, verify};
+use crate::graph::exact::sum;
+use crate::graph::verify::{Term, verify};
 use crate::graph::{NodeId, Selection};
 use crate::input::problem::Describer;
 use crate::message::{listed, quoted};

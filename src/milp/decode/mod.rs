@@ -8,7 +8,7 @@ pub use file::SolutionFile;
 
 use crate::graph::Proof;
 use crate::milp::map::Map;
-use crate::{EGraph, Error, Extraction, Objective, Report, Verdict};
+use crate::{BoundSource, EGraph, Error, Extraction, Objective, Report, Verdict};
 use bounds::{Bounds, Entry};
 use candidate::{Candidate, map_of};
 
@@ -100,6 +100,7 @@ fn conclude<'a>(
 
     let mut bounds = Bounds::default();
     maps.for_each(|map| bounds.add_stored(map, &best));
+    let stored = (bounds.optimal, bounds.input);
     for entry in entries {
         if !bounds.add_solved(entry, &best) {
             warnings.push(format!(
@@ -115,6 +116,9 @@ fn conclude<'a>(
     };
     let mut extraction =
         Extraction::new(&map.egraph, &map.graph, &best.term, Objective::Dag, proof)?;
+    if !stored.0 && stored != (bounds.optimal, bounds.input) {
+        extraction.bound_source = extraction.bound_source.and(Some(BoundSource::SolutionFile));
+    }
     extraction.model_bound = bounds.pruned;
     extraction.warnings = warnings;
     Ok(Decoded {

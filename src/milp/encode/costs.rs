@@ -1,7 +1,7 @@
 //! Brings costs into the range where solvers are right, and a solver's bound back out of it.
 
+use crate::graph::exact::sum;
 use crate::graph::precision::{Precision, SOLVER_EPSILON};
-use crate::graph::verify::sum;
 use crate::graph::{Graph, NodeId};
 
 /// Up to here, solvers tell whole objectives apart that differ by one.

@@ -167,7 +167,8 @@ fn scaling_keeps_the_optimum_and_its_proof() {
             // As a solver might report it, a little too high.
             let bound = encoding.bound(least + 1e-7);
             assert!(bound <= optimum + optimum.abs() * 1e-15, "seed {seed}");
-            if incumbent.dag_cost(&graph).abs() <= 4.0 * optimum.abs() {
+            // Beside a needed 1e30, no float shows the small costs.
+            if incumbent.dag_cost(&graph).abs() <= 4.0 * optimum.abs() && optimum < 1e30 {
                 assert!(Precision::of(&graph).meets(bound, optimum), "seed {seed}");
             }
         }

@@ -56,7 +56,7 @@ impl Mip<'_> {
                 improved.set(improved.get() || cheaper);
             };
             let bounded = |bound: f64| {
-                let bound = bound + sub.offset;
+                let bound = bound + sub.offset.nearest();
                 known.set(Some(known.get().map_or(bound, |old| old.max(bound))));
                 if whole {
                     let mut best = portfolio.best.lock();

@@ -17,7 +17,7 @@ use crate::run::incumbent::Incumbent;
 use crate::run::monitor::Monitor;
 use crate::run::monitor::Step;
 use crate::run::pipeline::Run;
-use crate::{EGraph, Error, Extraction, Settings, Theta};
+use crate::{BoundSource, EGraph, Error, Extraction, Settings, Theta};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
 const DISCOVERY_TIME: Duration = Duration::from_secs(5);
@@ -44,7 +44,7 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     let mut run = Run::start(egraph, &settings, settings.theta != Theta::Off)?;
     run.improve(&settings, Budget::Work);
 
-    let mut notes = Notes::default();
+    let (mut notes, own) = (Notes::default(), run.best.proof());
     if run.best.is_proved() {
         // Better to learn of a missing solver now than on the first graph that needs it.
         if run.monitor.clock.remaining() > Some(DISCOVERY_TIME) {
@@ -70,6 +70,9 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
             "{} finished, but these costs have more digits than a solver can tell apart, so that is no proof; round them to nine significant digits of the total",
             settings.solver
         ));
+    }
+    if run.best.proof() != own {
+        extraction.bound_source = extraction.bound_source.and(Some(BoundSource::Solver));
     }
     extraction.model_bound = notes.model_bound;
     extraction

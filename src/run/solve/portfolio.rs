@@ -36,7 +36,7 @@ pub(super) fn run(portfolio: &Portfolio) {
     let own = || {
         match settings.theta {
             Theta::Fixed(theta) => {
-                let offset = portfolio.run.best.reduction.offset;
+                let offset = portfolio.run.best.reduction.offset.nearest();
                 let outcome = portfolio.solve_mip(Some(theta), Duration::MAX, &stop);
                 portfolio.notes.lock().model_bound = outcome.bound.map(|bound| bound + offset);
             }
