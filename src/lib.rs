@@ -27,6 +27,7 @@
 
 mod error;
 mod message;
+mod op_table;
 mod progress;
 mod settings;
 mod verdict;
@@ -55,6 +56,7 @@ pub use input::egraph::EGraph;
 pub use input::interop::egg::FromEgg;
 pub use milp::decode::{Decoded, SolutionFile, decode};
 pub use milp::map::Map;
+pub use op_table::OpTable;
 pub use output::check::{Checked, check};
 pub use output::export;
 pub use output::extraction::{BoundSource, Extraction, Status};

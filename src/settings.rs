@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use eboost_formats::Solver;
 
-use crate::{Error, Progress};
+use crate::{Error, OpTable, Progress};
 
 /// How to extract. Start from the default and set the fields that you need.
 ///
@@ -38,6 +38,9 @@ pub struct Settings {
     pub skip_missing_roots: bool,
     /// Nodes with these ops are never chosen.
     pub exclude_ops: Vec<String>,
+    /// Replaces the cost of every node with one of these ops. A node that may not be chosen
+    /// stays so.
+    pub costs: OpTable,
     /// How hard to prune the model that a solver gets.
     pub theta: Theta,
     /// The form of that model.
@@ -60,6 +63,7 @@ impl Default for Settings {
             roots: Vec::new(),
             skip_missing_roots: false,
             exclude_ops: Vec::new(),
+            costs: OpTable::default(),
             theta: Theta::Auto,
             formulation: Formulation::Tight,
             solver: Solver::Scip,
@@ -98,7 +102,7 @@ impl Settings {
                 "theta is {theta}: give a number of at least 1, or turn pruning off"
             )));
         }
-        Ok(())
+        self.costs.validate()
     }
 
     pub(crate) fn thread_count(&self) -> usize {

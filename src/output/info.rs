@@ -60,8 +60,8 @@ pub struct Info {
 
 /// Counts the parts and cycles of an e-graph, and runs the reductions on it.
 ///
-/// Of the settings, the roots and the excluded ops apply. A graph with no usable root of its own,
-/// or with no term, is described as far as it can be, with a warning.
+/// Of the settings, the roots, the costs and the excluded ops apply. A graph with no usable root
+/// of its own, or with no term, is described as far as it can be, with a warning.
 ///
 /// ```
 /// let mut builder = eboost::Builder::new();

@@ -3,6 +3,7 @@
 mod bundle;
 mod cases;
 mod check;
+mod costs;
 mod decode;
 mod input;
 mod library_export;

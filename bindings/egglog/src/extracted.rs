@@ -77,7 +77,10 @@ impl Extracted {
     }
 }
 
-/// egglog prints a line break in a string as it is, but also reads it as an escape.
+/// egglog prints a line break or a tab in a string as it is, but also reads it as an escape.
 pub(crate) fn one_line(termdag: &TermDag, term: TermId) -> String {
-    termdag.to_string(term).replace('\n', "\\n")
+    termdag
+        .to_string(term)
+        .replace('\n', "\\n")
+        .replace('\t', "\\t")
 }

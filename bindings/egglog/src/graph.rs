@@ -127,6 +127,8 @@ impl<'a> Graph<'a> {
         let mut settings = settings.clone();
         settings.roots.clear();
         settings.exclude_ops.retain(|op| applies(op));
+        let costs = settings.costs.iter().filter(|(op, _)| applies(op));
+        settings.costs = costs.collect();
         settings
     }
 

@@ -1,18 +1,45 @@
 //! The arguments that several commands share, and how they become [`Settings`].
 
-use std::path::PathBuf;
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use eboost::{Formulation, Settings, Solver, Theta};
 
+use crate::tables::TableArgs;
+
+// The e-graph's path, with the tables that go with it.
+#[derive(Args)]
+pub struct GraphFile {
+    /// An e-graph as egraph-serialize JSON, plain or gzipped; - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    graph: PathBuf,
+    #[command(flatten)]
+    pub tables: TableArgs,
+}
+
+impl GraphFile {
+    /// The files that no output may replace.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.tables.files().chain([&**self])
+    }
+}
+
+impl Deref for GraphFile {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.graph
+    }
+}
+
 // The e-graph, and what to extract from it.
 #[derive(Args)]
 pub struct GraphArgs {
-    /// An e-graph as egraph-serialize JSON, plain or gzipped; - for standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub graph: PathBuf,
+    #[command(flatten)]
+    pub graph: GraphFile,
     /// Extract this class id, node id or egglog let name, not the file's roots (repeatable)
     #[arg(
         long = "root",
@@ -48,6 +75,7 @@ impl GraphArgs {
         settings.roots.clone_from(&self.roots);
         settings.skip_missing_roots = self.skip_missing_roots;
         settings.exclude_ops.clone_from(&self.exclude_ops);
+        settings.costs = self.graph.tables.costs();
         settings.threads = self.threads;
         settings
     }

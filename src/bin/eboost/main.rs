@@ -8,6 +8,7 @@ mod output;
 mod report;
 mod session;
 mod signals;
+mod tables;
 mod terminal;
 
 use std::process::ExitCode;

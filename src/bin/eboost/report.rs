@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
-use eboost::{EGraph, Extraction, export};
+use eboost::{EGraph, Extraction, OpTable, export};
 
+use crate::args::GraphFile;
 use crate::output::{Output, Plan};
 use crate::session::Session;
 use crate::{signals, terminal};
@@ -44,6 +45,8 @@ pub struct Report {
     plan: Plan,
     result: Option<Output>,
     others: Vec<(Output, Writer)>,
+    /// The table of a run, if it has one and an output shows costs.
+    costs: Option<OpTable>,
 }
 
 impl ReportArgs {
@@ -55,6 +58,7 @@ impl ReportArgs {
             plan,
             result,
             others: Vec::new(),
+            costs: None,
         };
         report.add("the term", &self.term, |egraph, chosen, out| {
             export::write_sexpr(egraph, chosen, out)
@@ -75,8 +79,11 @@ impl ReportArgs {
 }
 
 impl TracedReportArgs {
-    pub fn plan(&self, graph: &Path) -> Result<Report> {
-        let mut report = self.report.plan([graph])?;
+    pub fn plan(&self, graph: &GraphFile) -> Result<Report> {
+        let mut report = self.report.plan(graph.inputs())?;
+        if self.report.egraph.is_some() || self.report.dot.is_some() {
+            report.costs = Some(graph.tables.costs()).filter(|costs| costs.iter().len() > 0);
+        }
         if let Some(plot) = &self.plot {
             let svg = plot
                 .extension()
@@ -114,6 +121,8 @@ impl Report {
     ) -> Result<()> {
         session.end(extraction);
         let mut failures: Vec<anyhow::Error> = session.time("write", || {
+            let priced = self.costs.as_ref().map(|costs| egraph.with_costs(costs));
+            let egraph = priced.as_ref().unwrap_or(egraph);
             let result = self
                 .result
                 .iter()

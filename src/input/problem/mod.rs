@@ -1,19 +1,19 @@
 //! An e-graph together with what is asked of it: the roots, and the nodes that are ruled out.
 
 mod flaw;
+mod nearest;
 mod no_term;
+mod ops;
 mod roots;
-
-use hashbrown::HashMap;
 
 pub(crate) use self::flaw::Describer;
 use crate::graph::Graph;
-use crate::message::quoted;
-use crate::{EGraph, Error, Settings};
+use crate::{EGraph, Error, OpTable, Settings};
 
 pub(crate) struct Problem<'a> {
     pub egraph: &'a EGraph,
-    /// The e-graph's own graph with its roots, and with excluded ops at infinite cost.
+    /// The e-graph's own graph with its roots, at the costs of the run. What may not be chosen
+    /// costs infinity.
     pub graph: Graph,
     pub warnings: Vec<String>,
 }
@@ -43,7 +43,14 @@ impl<'a> Problem<'a> {
                  be missing; {EXPORT_IN_FULL}"
             ));
         }
-        problem.exclude(&settings.exclude_ops);
+        let Self {
+            graph, warnings, ..
+        } = &mut problem;
+        warnings.extend(price(egraph, &settings.costs, graph));
+        let excluded = settings.exclude_ops.iter();
+        let excluded = excluded.map(|op| (op.as_str(), f64::INFINITY));
+        let missing = ops::for_each_node(egraph, excluded, |node, cost| graph.costs[node] = cost);
+        warnings.extend(ops::warning(egraph, "excluded", &missing));
         problem
     }
 
@@ -53,23 +60,26 @@ impl<'a> Problem<'a> {
             graph: &self.graph,
         }
     }
+}
 
-    fn exclude(&mut self, ops: &[String]) {
-        if ops.is_empty() {
-            return;
-        }
-        let mut found: HashMap<&str, bool> = ops.iter().map(|op| (op.as_str(), false)).collect();
-        for node in self.graph.nodes() {
-            if let Some(found) = found.get_mut(self.egraph.op(node)) {
-                *found = true;
-                self.graph.costs[node] = f64::INFINITY;
-            }
-        }
-        for op in ops {
-            if found.remove(op.as_str()) == Some(false) {
-                self.warnings
-                    .push(format!("no node has the excluded op {}", quoted(op)));
-            }
-        }
+impl EGraph {
+    /// The e-graph at the costs that a run with this table uses.
+    ///
+    /// The [writers](crate::export) show the costs of the e-graph that they are given, so give
+    /// them this one after a run with [`Settings::costs`].
+    pub fn with_costs(&self, costs: &OpTable) -> Self {
+        let mut priced = self.clone();
+        price(self, costs, &mut priced.graph);
+        priced
     }
+}
+
+/// Gives `graph`, which is the e-graph's own, the costs of a run. Returns the warnings.
+fn price(egraph: &EGraph, table: &OpTable, graph: &mut Graph) -> Vec<String> {
+    let missing = ops::for_each_node(egraph, table.iter(), |node, cost| {
+        if graph.costs[node].is_finite() {
+            graph.costs[node] = cost;
+        }
+    });
+    Vec::from_iter(ops::warning(egraph, "cost table's", &missing))
 }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::nearest::nearest;
 use crate::graph::ClassId;
 use crate::message::{listed, quoted};
 use crate::{EGraph, Error, Settings};
@@ -39,7 +40,7 @@ pub(super) fn resolve(
     let missing = found
         .iter()
         .filter(|(id, class)| class.is_none() && seen.insert(id));
-    let missing: Vec<String> = missing.map(|(id, _)| quoted(id)).collect();
+    let missing: Vec<&str> = missing.map(|&(id, _)| id).collect();
     if missing.is_empty() {
         return Ok(roots);
     }
@@ -53,10 +54,10 @@ pub(super) fn resolve(
     } else {
         "class, node or `let` global"
     };
-    let problem = format!(
-        "the {noun} {} {verb} no {kinds}",
-        listed(missing.into_iter(), ", ")
-    );
+    let missing = missing
+        .iter()
+        .map(|id| nearest(id, names(egraph, declared)));
+    let problem = format!("the {noun} {} {verb} no {kinds}", listed(missing, ", "));
     if settings.skip_missing_roots && !roots.is_empty() {
         warnings.push(format!("{problem}: skipped"));
         return Ok(roots);
@@ -74,6 +75,14 @@ pub(super) fn resolve(
             advice(egraph)
         ),
     }))
+}
+
+/// All that a root may name.
+fn names(egraph: &EGraph, only_classes: bool) -> impl Iterator<Item = &str> {
+    let nodes = egraph.graph.nodes().map(|node| egraph.node_name(node));
+    let others = egraph.let_names().map(|(_, name)| name).chain(nodes);
+    let classes = egraph.graph.classes().map(|class| egraph.class_name(class));
+    classes.chain(others.take_while(move |_| !only_classes))
 }
 
 /// Tries each id as a class, a node, a `let` name, and a `let` name without its `$`.

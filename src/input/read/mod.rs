@@ -3,6 +3,7 @@
 mod egraph;
 mod gzip;
 mod lexer;
+mod op_table;
 mod result;
 mod text;
 mod values;

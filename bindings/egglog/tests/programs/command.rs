@@ -52,6 +52,35 @@ fn excluded_ops_are_avoided_and_only_unknown_ones_warn() {
 }
 
 #[test]
+fn a_cost_table_replaces_the_programs_costs() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::copy(
+        crate::util::sample("set-cost.egg"),
+        folder.path().join("p.egg"),
+    )
+    .unwrap();
+    fs::write(
+        folder.path().join("c.json"),
+        r#"{"Slow": 7, "Fast": 9, "\"x\"": 0}"#,
+    )
+    .unwrap();
+    let run = |flags: &[&str]| run_in(folder.path(), &[&["p.egg"], flags].concat());
+    let slow = run(&["--costs", "c.json"]);
+    assert_eq!(slow.prints("(Slow (Var \"x\"))\n").costs(), [8.0]);
+    let fast = run(&[
+        "--cost", "Fast=0.5", "--costs", "c.json", "--cost", "fast=1",
+    ]);
+    assert_eq!(fast.says(r#""fast" (nearest: "Fast")"#).costs(), [1.5]);
+    run(&["--cost", "Fast=quick"])
+        .exits(2)
+        .says("a finite number");
+    run(&["--costs", "p.egg"]).exits(2).says("p.egg: line 1");
+    run(&["--costs", "c.json", "--to-json", "c.json"])
+        .exits(2)
+        .says("is an input");
+}
+
+#[test]
 fn a_failure_names_its_place_and_keeps_what_came_before() {
     let start = "(with-dynamic-cost (datatype M (A) (H :unextractable))) (extract 1)\n";
     for (rest, words) in [

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum, ValueHint};
-use eboost::{Objective, Settings};
+use eboost::{Objective, OpTable, Settings};
+
+use crate::{files, terminal};
 
 /// Runs an egglog program, and extracts each term under DAG cost with eboost
 #[derive(Parser)]
@@ -39,6 +41,17 @@ pub struct Args {
     /// Never choose a node with this op (repeatable)
     #[arg(long = "exclude-op", value_name = "OP", allow_hyphen_values = true)]
     exclude_ops: Vec<String>,
+    /// Give every node with this op this cost, in place of :cost and set-cost (repeatable)
+    #[arg(
+        long = "cost",
+        value_name = "OP=VALUE",
+        value_parser = OpTable::parse_entry,
+        allow_hyphen_values = true
+    )]
+    costs: Vec<(String, f64)>,
+    /// Take such costs from a JSON object from op to number; --cost overrides it (repeatable)
+    #[arg(long = "costs", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    cost_files: Vec<PathBuf>,
 
     /// Turn the local search and the landmark bound off
     #[arg(long, help_heading = "Effort")]
@@ -105,6 +118,13 @@ impl Args {
             Measure::Depth => Objective::Depth,
         };
         settings.exclude_ops.clone_from(&self.exclude_ops);
+        settings.costs = files::read_table(&self.cost_files, &self.costs)?;
+        if self.to_json.is_some() && settings.costs.iter().len() + self.exclude_ops.len() > 0 {
+            terminal::warn(
+                "--to-json writes egglog's own nodes and costs; give eboost --cost, --costs and \
+                 --exclude-op again",
+            );
+        }
         settings.greedy = self.greedy;
         settings.time_limit = self.time_limit;
         settings.seed = self.seed;
@@ -124,7 +144,8 @@ impl Args {
 
     /// The files that no output may replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        [self.program.as_path()].into_iter()
+        let files = self.cost_files.iter().chain([&self.program]);
+        files.map(PathBuf::as_path)
     }
 }
 

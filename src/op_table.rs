@@ -1,0 +1,74 @@
+//! A number for each of some ops.
+
+use std::collections::BTreeMap;
+
+use crate::Error;
+use crate::message::quoted;
+
+/// A number for each of some ops, such as [`Settings::costs`](crate::Settings::costs).
+///
+/// ```
+/// let mut costs = eboost::OpTable::read(&br#"{"*": 4, "==": 2}"#[..], "costs.json")?;
+/// costs.extend([eboost::OpTable::parse_entry("===0.5")?]);
+/// assert_eq!(costs, [("*", 4.0), ("==", 0.5)].into_iter().collect());
+/// # Ok::<(), eboost::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OpTable(BTreeMap<String, f64>);
+
+impl OpTable {
+    /// Gives an op its value, and returns the one that it had. A run refuses a value that is not
+    /// finite.
+    pub fn insert(&mut self, op: impl Into<String>, value: f64) -> Option<f64> {
+        // Adding zero turns -0 into 0.
+        self.0.insert(op.into(), value + 0.0)
+    }
+
+    /// The ops and their values, sorted by op.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
+        self.0.iter().map(|(op, &value)| (op.as_str(), value))
+    }
+
+    /// Takes `OP=VALUE` apart at its last `=`, since an op may hold others.
+    pub fn parse_entry(text: &str) -> Result<(String, f64), Error> {
+        let Some((op, value)) = text.rsplit_once('=') else {
+            return Err(Error::Settings("write OP=VALUE, such as Mul=4".into()));
+        };
+        match value.trim().parse() {
+            Ok(value) if f64::is_finite(value) => Ok((op.to_owned(), value)),
+            _ => Err(Error::Settings(Self::refusal(op, &quoted(value)))),
+        }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        match self.iter().find(|(_, value)| !value.is_finite()) {
+            Some((op, value)) => Err(Error::Settings(Self::refusal(op, &value.to_string()))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn refusal(op: &str, value: &str) -> String {
+        format!(
+            "the op {} has the value {value}; give a finite number such as 2.5, or forbid the op \
+             with --exclude-op",
+            quoted(op)
+        )
+    }
+}
+
+/// A later value for an op replaces an earlier one.
+impl<Op: Into<String>> Extend<(Op, f64)> for OpTable {
+    fn extend<I: IntoIterator<Item = (Op, f64)>>(&mut self, entries: I) {
+        for (op, value) in entries {
+            self.insert(op, value);
+        }
+    }
+}
+
+impl<Op: Into<String>> FromIterator<(Op, f64)> for OpTable {
+    fn from_iter<I: IntoIterator<Item = (Op, f64)>>(entries: I) -> Self {
+        let mut table = Self::default();
+        table.extend(entries);
+        table
+    }
+}
