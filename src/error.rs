@@ -14,7 +14,7 @@ pub enum Error {
         cause: std::io::Error,
     },
     /// An input's text is malformed, or over a limit, at a known place.
-    #[error("{file}: line {line}, column {column}: {message}")]
+    #[error("{file}: line {line}, column {column}: {message}{}", if_program(file))]
     #[non_exhaustive]
     Syntax {
         /// The input's name.
@@ -107,4 +107,13 @@ pub enum Error {
     /// eboost's own answer failed verification, and was withheld.
     #[error("internal error: {0}; please report this, with the input")]
     Internal(String),
+}
+
+/// The remedy for a file that is named like an egglog program, and so is unlikely to be JSON.
+fn if_program(file: &str) -> &'static str {
+    let name = file.strip_suffix(".gz").unwrap_or(file);
+    match name.to_ascii_lowercase().ends_with(".egg") {
+        true => "; to run an egglog program, give it to eboost-egglog, which `make egglog` builds",
+        false => "",
+    }
 }

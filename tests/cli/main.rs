@@ -5,6 +5,7 @@ mod cases;
 mod check;
 mod costs;
 mod decode;
+mod egglog;
 mod input;
 mod library_export;
 mod library_interop;
