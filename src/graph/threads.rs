@@ -22,6 +22,17 @@ impl Threads {
         Self(settings.thread_count())
     }
 
+    #[cfg(test)]
+    pub fn exactly(count: usize) -> Self {
+        Self(count)
+    }
+
+    /// No more than there are cores, for a step whose result does not depend on the count.
+    /// Further threads would only take memory, and keep those that wait for them waiting.
+    pub fn on_cores(self) -> Self {
+        self.at_most(Settings::default().thread_count())
+    }
+
     pub fn count(self) -> usize {
         self.0
     }

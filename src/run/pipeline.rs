@@ -88,7 +88,7 @@ impl<'a> Run<'a> {
             nodes.for_each(|node| left[node] = true);
             let order = monitor.stage(Stage::Order, || Order::new(input, |node| left[node]));
             let found = monitor.stage(Stage::Greedy, || {
-                greedy(order, will_prune, threads, &monitor.clock)
+                greedy(order, will_prune, threads.on_cores(), &monitor.clock)
             });
             (selection, scores) = (reduction.project(input, &found.selection), found.scores);
         }

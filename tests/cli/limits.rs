@@ -133,3 +133,61 @@ fn a_tree_cost_beyond_f64_spoils_only_the_tree_objective() {
         .exits(1)
         .says("tree cost overflows");
 }
+
+/// Each of `tops` classes has 40 nodes, each over four of a hundred large sets of leaves.
+fn wide_unions(tops: usize) -> Dir {
+    const LEAVES: usize = 60_000;
+    const SETS: usize = 100;
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut pick = |count, from: std::ops::Range<usize>| {
+        let children = Vec::from_iter((0..count).map(|_| rng.usize(from.clone())));
+        (f64::from(rng.u8(1..10)), children)
+    };
+    let (first_set, first_top) = (1, 1 + SETS);
+    let first_leaf = first_top + tops;
+    let mut nodes = vec![(0, 0.0, Vec::from_iter(first_top..first_leaf))];
+    for class in first_set..first_leaf + LEAVES {
+        let (copies, count, from) = match class {
+            _ if class < first_top => (1, 2000, first_leaf..first_leaf + LEAVES),
+            _ if class < first_leaf => (40, 4, first_set..first_top),
+            _ => (1, 0, 0..0),
+        };
+        for _ in 0..copies {
+            let (cost, children) = pick(count, from.clone());
+            nodes.push((class, cost, children));
+        }
+    }
+    Dir::with_graph(graph(nodes))
+}
+
+fn peak_mebibytes(run: &Run) -> usize {
+    let (_, rest) = run.stderr.split_once("peak memory ").unwrap();
+    rest.split(' ').next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn the_unions_of_losing_nodes_take_no_memory() {
+    // Kept, they would take 200 MB.
+    let run = wide_unions(200).run("extract g.json --greedy --stats");
+    assert!(peak_mebibytes(run.ok()) < 100, "{}", run.stderr);
+}
+
+#[test]
+fn the_greedy_stage_falls_back_when_its_sets_find_no_memory() {
+    // Sets that share nothing would take 200 MB before their allowance ends.
+    const CLASSES: usize = 40_000;
+    let mut rng = fastrand::Rng::with_seed(1);
+    let node = |at: usize| {
+        let class = at / 2;
+        let near = class + 1..CLASSES.min(class + 20);
+        let children = match near.is_empty() {
+            true => vec![],
+            false => vec![rng.usize(near), rng.usize(class + 1..CLASSES)],
+        };
+        (class, f64::from(rng.u8(1..10)), children)
+    };
+    let dir = Dir::with_graph(graph((0..2 * CLASSES).map(node)));
+    dir.shell(r#"ulimit -v 150000; "$EBOOST" extract g.json --greedy --threads 1 -o r.json"#)
+        .ok();
+    dir.run("check g.json r.json").ok();
+}

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::table::Table;
-use super::trie::{self, Forest, Trie};
+use super::trie::{Forest, Trie, WORDS, address, holds, share_a_chunk};
+use super::union::Uniter;
 use crate::graph::{ClassId, NodeId};
 
 /// How many classes a set holds inline before it moves them into its trie.
@@ -30,92 +30,131 @@ impl Key for u32 {
 /// one keeps its newest classes inline, so that neighbours share one trie.
 pub(super) struct CostSet<'a, K> {
     pub node: NodeId,
+    pub weight: f64,
     trie: Trie<'a>,
+    /// Sorted, and none of them in the trie.
     inline: SmallVec<[K; INLINE]>,
 }
 
-/// The union of some cost sets.
-#[derive(Default)]
-pub(super) struct Merged<'a> {
-    trie: Trie<'a>,
-    rest: Vec<u32>,
+impl<K: Key> CostSet<'_, K> {
+    #[inline]
+    fn inline(&self) -> impl Iterator<Item = u32> {
+        self.inline.iter().map(|&key| key.into())
+    }
 }
 
 /// One thread's means to merge cost sets.
 pub(super) struct Merger<'a> {
-    pub forest: Forest<'a>,
-    costs: &'a Table,
-    /// For each class, the last merge that took it.
-    taken: Vec<u32>,
-    merges: u32,
+    pub uniter: Uniter<'a>,
 }
 
 impl<'a> Merger<'a> {
-    pub fn new(forest: Forest<'a>, costs: &'a Table, classes: usize) -> Self {
+    pub fn new(forest: Forest<'a>, classes: usize) -> Self {
         Self {
-            forest,
-            costs,
-            taken: vec![0; classes],
-            merges: 0,
+            uniter: Uniter::new(forest, classes),
         }
     }
 
     pub fn contains<K: Key>(&self, set: &CostSet<'a, K>, class: ClassId) -> bool {
-        set.inline.iter().any(|&key| key.into() == class.0)
-            || self.forest.contains(set.trie, class.0)
+        set.inline().any(|key| key == class.0)
+            || holds(self.uniter.forest.chunk(set.trie, class.0), class.0)
     }
 
-    /// Leaves the union in `merged`, and returns its weight.
+    /// Leaves in `loose`, sorted, the classes of the sets that none of their tries holds.
     #[inline]
-    pub fn merge<'s, K: Key + 's>(
-        &mut self,
-        sets: impl Iterator<Item = &'s CostSet<'a, K>> + Clone,
-        merged: &mut Merged<'a>,
-    ) -> f64
-    where
-        'a: 's,
-    {
-        let trie = sets
-            .clone()
-            .fold(None, |all, set| self.forest.union(all, set.trie));
-        let mut weight = trie::weight(trie);
-        // A pass merges at most twice a node, so this cannot wrap.
-        self.merges += 1;
-        merged.trie = trie;
-        merged.rest.clear();
-        for set in sets {
-            let shares_trie = trie::same(set.trie, trie);
-            for class in set.inline.iter().map(|&key| key.into()) {
-                if std::mem::replace(&mut self.taken[class as usize], self.merges) != self.merges
-                    && (shares_trie || !self.forest.contains(trie, class))
-                {
-                    merged.rest.push(class);
-                    weight += self.costs.get(class as usize);
+    pub fn gather<K: Key>(&mut self, sets: &[&CostSet<'a, K>], loose: &mut Vec<u32>) {
+        self.uniter.visits += 1 + sets.len();
+        loose.clear();
+        match *sets {
+            [] => {}
+            [only] => loose.extend(only.inline()),
+            [a, b] => {
+                let (firsts, seconds) = (self.outside(a, b.trie), self.outside(b, a.trie));
+                let (mut first, mut second) = (0, 0);
+                loop {
+                    let least = firsts[first].min(seconds[second]);
+                    if least == u32::MAX {
+                        break;
+                    }
+                    loose.push(least);
+                    first += usize::from(firsts[first] == least);
+                    second += usize::from(seconds[second] == least);
                 }
             }
+            _ => {
+                loose.extend(sets.iter().flat_map(|set| set.inline()));
+                loose.sort_unstable();
+                loose.dedup();
+                self.uniter.strike(sets.iter().map(|set| set.trie), loose);
+            }
         }
-        weight
     }
 
-    /// The set of `class`, given the union of its node's children. Its cost must be in the table.
-    pub fn finish<K: Key>(
+    /// The inline classes of `set` that are not in `other`, and then `u32::MAX`.
+    #[inline]
+    fn outside<K: Key>(&self, set: &CostSet<'a, K>, other: Trie<'a>) -> [u32; INLINE + 1] {
+        let other = other.filter(|_| address(other) != address(set.trie));
+        let (mut found, mut count) = ([u32::MAX; INLINE + 1], 0);
+        let (mut chunk, mut last) = (&[0; WORDS], u32::MAX);
+        for class in set.inline() {
+            if other.is_some() && !share_a_chunk(class, last) {
+                (chunk, last) = (self.uniter.forest.chunk(other, class), class);
+            }
+            found[count] = class;
+            count += usize::from(!holds(chunk, class));
+        }
+        found[count] = u32::MAX;
+        found
+    }
+
+    /// The weight of the union of the sets, whose `loose` classes were gathered.
+    #[inline]
+    pub fn weigh<K: Key>(&mut self, sets: &[&CostSet<'a, K>], loose: &[u32]) -> f64 {
+        self.merge::<K, false>(sets, loose).1
+    }
+
+    #[inline]
+    fn merge<K: Key, const BUILD: bool>(
+        &mut self,
+        sets: &[&CostSet<'a, K>],
+        loose: &[u32],
+    ) -> (Trie<'a>, f64) {
+        if let [only] = sets {
+            return (only.trie, only.weight);
+        }
+        let (trie, weight) = self.uniter.unite::<BUILD>(sets.iter().map(|set| set.trie));
+        let costs = self.uniter.forest.costs;
+        let costs = loose.iter().map(|&class| costs.get(class as usize));
+        (trie, costs.fold(weight, |sum, cost| sum + cost))
+    }
+
+    /// The set of `class`, whose cost is in the table, from those of its node's children.
+    /// `None` if there is no memory for it.
+    #[inline]
+    pub fn build<K: Key>(
         &mut self,
         class: ClassId,
         node: NodeId,
-        merged: &mut Merged<'a>,
-    ) -> CostSet<'a, K> {
-        merged.rest.push(class.0);
-        if merged.rest.len() > INLINE {
-            merged.rest.sort_unstable();
-            merged.trie = self.forest.extend(merged.trie, &merged.rest);
-            merged.rest.clear();
+        sets: &[&CostSet<'a, K>],
+        loose: &mut Vec<u32>,
+    ) -> Option<CostSet<'a, K>> {
+        let (mut trie, below) = self.merge::<K, true>(sets, loose);
+        let Uniter { forest, effort, .. } = &mut self.uniter;
+        // Classes are numbered children first, except in cycles.
+        loose.push(class.0);
+        if matches!(loose[..], [.., before, last] if before > last) {
+            loose.sort_unstable();
         }
-        let keys = std::array::from_fn(|at| K::narrow(merged.rest.get(at).copied().unwrap_or(0)));
-        let inline = SmallVec::from_buf_and_len(keys, merged.rest.len());
-        CostSet {
+        if loose.len() > INLINE {
+            trie = forest.extend(trie, loose, &mut effort.built);
+            loose.clear();
+        }
+        let keys = std::array::from_fn(|at| K::narrow(loose.get(at).copied().unwrap_or(0)));
+        (!forest.is_full).then(|| CostSet {
             node,
-            trie: merged.trie,
-            inline,
-        }
+            weight: forest.costs.get(class.index()) + below,
+            trie,
+            inline: SmallVec::from_buf_and_len(keys, loose.len()),
+        })
     }
 }

@@ -6,9 +6,12 @@
 mod cost_set;
 mod pass;
 mod schedule;
+mod sweep;
 mod table;
 mod trie;
+mod union;
 
+use self::schedule::Schedule;
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{Clock, Graph, NodeId, Parents, Selection, Threads};
@@ -55,7 +58,15 @@ pub(crate) fn greedy(order: Order, score_all: bool, threads: Threads, clock: &Cl
     } else {
         pass::run::<u32>
     };
-    let found = run(&graph, ranking, score_all, threads, clock);
+    let schedule = Schedule::new(&graph, &ranking.order);
+    let found = run(
+        &graph,
+        &schedule,
+        &ranking.choice,
+        score_all,
+        threads,
+        clock,
+    );
     let selection = Selection::of(input, found.selection.nodes().map(|node| origin[node]));
     let mut scores = Vec::new();
     if score_all {

@@ -1,198 +1,248 @@
-//! One sweep of the greedy engine over a fixed order of the classes.
+//! One pass of the greedy engine over a fixed order of the classes.
 //!
 //! Each class is decided once, from children that are already final, so no cost set goes stale
 //! and no cycle can form. Workers wait for single children, not for each other's whole batches.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use bumpalo_herd::Herd;
-use parking_lot::Mutex;
+use bumpalo::Bump;
 
 use super::Greedy;
-use super::cost_set::{CostSet, Key, Merged, Merger};
+use super::cost_set::{CostSet, Key, Merger};
 use super::schedule::Schedule;
+use super::sweep::{Effort, Sweep};
 use super::table::Table;
 use super::trie::Forest;
-use crate::graph::rank::Ranking;
-use crate::graph::{ClassId, Graph, NodeId, Selection};
-use crate::graph::{Clock, Threads};
+use crate::graph::{ClassId, Clock, Graph, NodeId, Selection, Threads, memory};
 
-/// Trie nodes allowed: this many, and as many again per e-node. Sets that share nothing, as in a
+/// Trie nodes allowed: this many, and so many more per e-node. Sets that share nothing, as in a
 /// random graph, are quadratic in any form.
-const TRIE_ALLOWANCE: (usize, usize) = (4 << 20, 8);
+const BUILT: (u64, u64) = (2 << 20, 4);
+const WEIGHED: (u64, u64) = (16 << 20, 32);
 
-/// The allowance is checked after this many classes, so at the same points on any number of threads.
-const ROUND: usize = 1 << 14;
-
-/// A worker is woken only for at least this many nodes.
+/// A worker is started only for at least this many nodes.
 const NODES_PER_WORKER: usize = 4096;
+
+/// The classes that all workers together take at a time, and the fewest that one does.
+const BATCH: (usize, usize) = (64, 4);
+
+/// The clock is read after this many visits to sets and trie nodes, or about a millisecond.
+const VISITS_PER_LOOK: usize = 1 << 14;
+
+/// What the tables of a pass take for each class, and what a worker does.
+const CLASS_BYTES: usize = 128;
+const WORKER_BYTES: usize = 3 << 20;
 
 struct Shared<'a, K> {
     graph: &'a Graph,
     schedule: &'a Schedule,
     /// The ranking's choices, which win ties.
     favourites: &'a Selection,
+    clock: &'a Clock,
     costs: &'a Table,
+    /// Empty unless every node is to be scored.
     scores: &'a Table,
-    score_all: bool,
+    /// No cost is negative, so a union weighs no less than any of its sets.
+    monotone: bool,
     sets: Vec<OnceLock<CostSet<'a, K>>>,
 }
 
-#[repr(align(128))]
-struct Worker<'a> {
+struct Worker<'s, 'a, K> {
+    shared: &'s Shared<'a, K>,
+    sweep: &'s Sweep,
+    /// The place in the schedule of the class in hand.
+    at: usize,
     merger: Merger<'a>,
-    best: Merged<'a>,
-    trial: Merged<'a>,
+    /// The sets of one node's children.
+    sets: Vec<&'s CostSet<'a, K>>,
+    /// The loose classes of the best node so far, and of the one on trial.
+    best: Vec<u32>,
+    trial: Vec<u32>,
 }
 
-/// Classes left over when time or memory runs out keep the ranking's choice.
+/// Classes left over when time or memory runs out keep their favourite, and have no scores.
 pub(super) fn run<K: Key>(
     graph: &Graph,
-    ranking: Ranking,
+    schedule: &Schedule,
+    favourites: &Selection,
     score_all: bool,
     threads: Threads,
     clock: &Clock,
 ) -> Greedy {
-    let classes = graph.class_count();
-    let threads = threads.at_most(graph.node_count() / NODES_PER_WORKER);
-    let tables = || {
-        let sets = (0..classes).map(|_| OnceLock::new());
-        (
-            Table::new(classes, 0.0),
-            Table::new(if score_all { graph.node_count() } else { 0 }, f64::NAN),
-            sets.collect(),
-        )
+    let (classes, nodes) = (graph.class_count(), graph.node_count());
+    let threads = threads.at_most(nodes / NODES_PER_WORKER);
+    let scores = Table::new(if score_all { nodes } else { 0 }, f64::NAN);
+    let mut selection = favourites.clone();
+    if clock.should_stop()
+        || !memory::has_room(CLASS_BYTES * classes + WORKER_BYTES * (threads.count() - 1))
+    {
+        let scores = scores.into_vec();
+        return Greedy { selection, scores };
+    }
+    let allowance = Effort {
+        built: BUILT.0 + BUILT.1 * nodes as u64,
+        weighed: WEIGHED.0 + WEIGHED.1 * nodes as u64,
     };
-    let herd = Herd::new();
-    let (schedule, (costs, scores, sets)) =
-        threads.join(|| Schedule::new(graph, &ranking.order), tables);
+    let sweep = || Sweep::new(classes, (BATCH.0 / threads.count()).max(BATCH.1), allowance);
+    let arenas = || Vec::from_iter((0..threads.count()).map(|_| Bump::new()));
+    let (mut first_arenas, mut late_arenas) = (arenas(), Vec::new());
+    let (sets, (costs, deciding, monotone)) = threads.join(
+        || (0..classes).map(|_| OnceLock::new()).collect(),
+        || {
+            (
+                Table::new(classes, 0.0),
+                sweep(),
+                !graph.has_negative_cost(),
+            )
+        },
+    );
     let shared = Shared::<K> {
         graph,
-        schedule: &schedule,
-        favourites: &ranking.choice,
+        schedule,
+        favourites,
+        clock,
         costs: &costs,
         scores: &scores,
-        score_all,
+        monotone,
         sets,
     };
-    let count = threads.count();
-    let workers: Vec<_> = (0..count)
-        .map(|_| {
-            Mutex::new(Worker {
-                merger: Merger::new(Forest::new(herd.get(), &costs, classes), &costs, classes),
-                best: Merged::default(),
-                trial: Merged::default(),
-            })
-        })
-        .collect();
 
-    let allowance = TRIE_ALLOWANCE.0 + TRIE_ALLOWANCE.1 * graph.node_count();
-    let batch_size = (64 / count).max(4);
-    let sweep = |visit: fn(&_, ClassId, &mut _)| {
-        schedule.classes.chunks(ROUND).all(|round| {
-            let next = AtomicUsize::new(0);
-            let work = |index: usize| {
-                let Some(mut guard) = workers.get(index).map(Mutex::lock) else {
-                    return;
-                };
-                let worker = &mut *guard;
-                while let Some(batch) = round
-                    .chunks(batch_size)
-                    .nth(next.fetch_add(1, Ordering::Relaxed))
-                {
-                    batch
-                        .iter()
-                        .for_each(|&class| visit(&shared, class, worker));
-                }
-            };
-            threads.beside(|| work(0), work);
-            let used: usize = workers.iter().map(|w| w.lock().merger.forest.fresh).sum();
-            used <= allowance && !clock.should_stop()
-        })
-    };
-    if sweep(Shared::decide) && score_all {
-        sweep(Shared::score_late_nodes);
-    }
-
-    let mut choice = ranking.choice.clone();
+    threads.map(&mut first_arenas, |arena| {
+        Worker::new(&shared, &deciding, arena).work(Worker::decide);
+    });
+    let (decided, left) = schedule.classes.split_at(deciding.finished());
+    let mut is_left = vec![false; if left.is_empty() { 0 } else { classes }];
+    left.iter().for_each(|&class| is_left[class] = true);
     for (class, set) in graph.classes().zip(&shared.sets) {
-        set.get().inspect(|set| choice.set(class, set.node));
+        if let Some(set) = set.get().filter(|_| left.is_empty() || !is_left[class]) {
+            selection.set(class, set.node);
+        }
     }
-    drop((shared, workers));
-    Greedy {
-        selection: choice,
-        scores: scores.into_vec(),
-    }
-}
-
-impl<'a, K: Key> Shared<'a, K> {
-    /// Gives a class the cheapest of its nodes whose children come earlier.
-    fn decide(&self, class: ClassId, worker: &mut Worker<'a>) {
-        let Worker {
-            merger,
-            best,
-            trial,
-            ..
-        } = worker;
-        let mut winner: Option<(NodeId, f64)> = None;
-        for node in self.graph.nodes_of(class) {
-            if self.schedule.is_forward(self.graph, node, class) {
-                let score = self.graph.costs[node] + merger.merge(self.child_sets(node), trial);
-                if self.score_all {
-                    self.scores.set(node.index(), score);
-                }
-                if winner.is_none_or(|(_, least)| {
-                    score < least || score == least && self.favourites.get(class) == Some(node)
-                }) {
-                    winner = Some((node, score));
-                    std::mem::swap(best, trial);
-                }
+    if score_all {
+        let unscore = |node: NodeId| scores.set(node.index(), f64::NAN);
+        let nodes = left.iter().flat_map(|&class| graph.nodes_of(class));
+        nodes.for_each(unscore);
+        if left.is_empty() {
+            let scoring = sweep();
+            late_arenas.extend(arenas());
+            threads.map(&mut late_arenas, |arena| {
+                Worker::new(&shared, &scoring, arena).work(Worker::score_late_nodes);
+            });
+            for &class in &decided[scoring.finished()..] {
+                let late = |&node: &NodeId| !schedule.is_forward(graph, node, class);
+                graph.nodes_of(class).filter(late).for_each(unscore);
             }
         }
-        let (node, _) = winner.expect("the ranking's own choice comes in time");
-        self.costs.set(class.index(), self.graph.costs[node]);
-        self.sets[class].get_or_init(|| merger.finish(class, node, best));
+    }
+    drop(shared);
+    let scores = scores.into_vec();
+    Greedy { selection, scores }
+}
+
+impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
+    fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Bump) -> Self {
+        let classes = shared.graph.class_count();
+        Self {
+            shared,
+            sweep,
+            at: 0,
+            merger: Merger::new(Forest::new(arena, shared.costs, classes), classes),
+            sets: Vec::new(),
+            best: Vec::new(),
+            trial: Vec::new(),
+        }
+    }
+
+    fn work(mut self, visit: impl Fn(&mut Self, ClassId) -> Option<()>) {
+        let (sweep, classes) = (self.sweep, &self.shared.schedule.classes);
+        sweep.work(|at| {
+            self.at = at;
+            visit(&mut self, classes[at])?;
+            Some(std::mem::take(&mut self.merger.uniter.effort))
+        });
+    }
+
+    /// Gives a class the cheapest of its nodes whose children come earlier.
+    fn decide(&mut self, class: ClassId) -> Option<()> {
+        let shared = self.shared;
+        let (graph, scores) = (shared.graph, shared.scores);
+        let favourite = shared.favourites.get(class);
+        let favourite = favourite.expect("every class is ranked");
+        let (mut winner, mut least) = (favourite, None);
+        let is_rival =
+            |&node: &NodeId| node != favourite && shared.schedule.is_forward(graph, node, class);
+        self.fetch(favourite)?;
+        self.merger.gather(&self.sets, &mut self.best);
+        for node in graph.nodes_of(class).filter(is_rival) {
+            let least = least.get_or_insert_with(|| {
+                let score = graph.costs[favourite] + self.merger.weigh(&self.sets, &self.best);
+                scores.note(favourite.index(), score);
+                score
+            });
+            self.fetch(node)?;
+            let heaviest = self.sets.iter().map(|set| set.weight).fold(0.0, f64::max);
+            let is_hopeless = shared.monotone && graph.costs[node] + heaviest >= *least;
+            if is_hopeless && scores.is_empty() {
+                continue;
+            }
+            let score = self.score(node);
+            if score < *least && !is_hopeless {
+                (winner, *least) = (node, score);
+                std::mem::swap(&mut self.best, &mut self.trial);
+            }
+        }
+        if least.is_some() {
+            self.fetch(winner)?;
+        }
+        shared.costs.set(class.index(), graph.costs[winner]);
+        let set = (self.merger).build(class, winner, &self.sets, &mut self.best)?;
+        scores.note(winner.index(), set.weight);
+        shared.sets[class].set(set).ok()
     }
 
     /// Scores the nodes that `decide` had to skip, now that every set is known.
-    fn score_late_nodes(&self, class: ClassId, worker: &mut Worker<'a>) {
-        let Worker { merger, trial, .. } = worker;
-        for node in self.graph.nodes_of(class) {
-            if self.scores.get(node.index()).is_nan() {
-                let sets = self.child_sets(node);
-                let score = if sets.clone().any(|set| merger.contains(set, class)) {
-                    f64::INFINITY
+    fn score_late_nodes(&mut self, class: ClassId) -> Option<()> {
+        let shared = self.shared;
+        for node in shared.graph.nodes_of(class) {
+            if !shared.schedule.is_forward(shared.graph, node, class) {
+                self.fetch(node)?;
+                if self.sets.iter().any(|set| self.merger.contains(set, class)) {
+                    shared.scores.set(node.index(), f64::INFINITY);
                 } else {
-                    self.graph.costs[node] + merger.merge(sets, trial)
-                };
-                self.scores.set(node.index(), score);
+                    self.score(node);
+                }
             }
         }
+        Some(())
     }
 
+    /// Of the node that was fetched last.
     #[inline]
-    fn child_sets(&self, node: NodeId) -> impl Iterator<Item = &CostSet<'a, K>> + Clone {
-        self.graph
-            .children(node)
-            .iter()
-            .map(|&child| self.set(child))
+    fn score(&mut self, node: NodeId) -> f64 {
+        self.merger.gather(&self.sets, &mut self.trial);
+        let score = self.shared.graph.costs[node] + self.merger.weigh(&self.sets, &self.trial);
+        self.shared.scores.note(node.index(), score);
+        score
     }
 
-    /// Waits for another worker if need be. That takes microseconds, too short to sleep.
+    /// Collects the sets of a node's children. `None` if the class is given up, which is
+    /// checked here because one class can have most of the nodes.
     #[inline]
-    fn set(&self, class: ClassId) -> &CostSet<'a, K> {
-        let mut spins = 0u32;
-        loop {
-            if let Some(set) = self.sets[class].get() {
-                return set;
-            }
-            spins = spins.saturating_add(1);
-            if spins < 256 {
-                std::hint::spin_loop();
-            } else {
-                std::thread::yield_now();
+    fn fetch(&mut self, node: NodeId) -> Option<()> {
+        let (shared, sweep, uniter) = (self.shared, self.sweep, &mut self.merger.uniter);
+        if uniter.visits > VISITS_PER_LOOK {
+            uniter.visits = 0;
+            if shared.clock.should_stop()
+                || sweep.has_given_up(self.at)
+                || uniter.effort.exceeds(sweep.allowance)
+            {
+                return None;
             }
         }
+        self.sets.clear();
+        for &child in shared.graph.children(node) {
+            self.sets.push(sweep.wait(self.at, &shared.sets[child])?);
+        }
+        Some(())
     }
 }

@@ -19,6 +19,19 @@ impl Table {
         self.0[at].store(value.to_bits(), Ordering::Relaxed);
     }
 
+    /// Like [`Self::set`], for a table that is empty when nobody asked for its values.
+    #[inline]
+    pub fn note(&self, at: usize, value: f64) {
+        if !self.is_empty() {
+            self.set(at, value);
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn into_vec(self) -> Vec<f64> {
         self.0
             .into_iter()
