@@ -1,15 +1,287 @@
-//! The graphs that egglog exports.
+//! The graphs that egglog exports. Where a term must be egglog, egglog itself checks it.
 
-use crate::util::Dir;
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::util::{Dir, Run, python};
+
+const CANNOT_TELL: &str = "name each with --exclude-op, or run the program with eboost-egglog";
+const IN_FULL: &str = "--max-calls-per-function";
 
 fn sample(name: &str) -> String {
     format!("{}/tests/data/egglog/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// A folder with a sample as `g.json` and `p.egg`.
+fn with_sample(name: &str) -> Dir {
+    let dir = Dir::with_graph(fs::read(sample(&format!("{name}.json"))).unwrap());
+    dir.write("p.egg", fs::read(sample(&format!("{name}.egg"))).unwrap());
+    dir
+}
+
+/// Runs `p.egg` in egglog, and then a Python statement about its `egraph`.
+#[track_caller]
+fn egglog(dir: &Dir, then: &str) {
+    let script = format!(
+        "from egglog.bindings import EGraph
+egraph = EGraph()
+run = lambda file: egraph.run_program(*egraph.parse_program(open(file, encoding='utf-8').read()))
+save = lambda graph: open('g.json', 'w', encoding='utf-8').write(graph.to_json())
+run('p.egg')
+{then}"
+    );
+    Run::wait(
+        dir.command(&python())
+            .args(["-c", &script])
+            .spawn()
+            .unwrap(),
+    )
+    .ok();
+}
+
+/// A folder with a program, and what egglog exports for it under these limits.
+fn exported(program: &str, limits: &str) -> Dir {
+    let dir = Dir::new();
+    dir.write("p.egg", program);
+    egglog(&dir, &format!("save(egraph.serialize([], {limits}))"));
+    dir
+}
+
+/// The term in the file `term`, once egglog has found it equal to `$e`.
+#[track_caller]
+fn confirmed_term(dir: &Dir) -> String {
+    let text = dir.read("term");
+    let (lets, root) = text.rsplit_once("(root ").unwrap();
+    let term = root.split_once(' ').unwrap().1.strip_suffix(")\n").unwrap();
+    dir.write(
+        "check.egg",
+        format!("{lets}(let $term {term}) (check (= $term $e))"),
+    );
+    egglog(dir, "run('check.egg')");
+    term.to_owned()
+}
+
+#[test]
+fn each_sample_gets_egglogs_term_and_cost() {
+    // What the warnings ask for. Without it these three get another term, and three another cost.
+    let remedy = |name| match name {
+        "type-of" => ("--exclude-op typeof", CANNOT_TELL),
+        "unextractable" => ("--exclude-op Hole", CANNOT_TELL),
+        "container" => ("--cost vec-of=0", r#"--cost OP=0 for "vec-of""#),
+        "free-variables" => ("--cost set-of=0", r#"--cost OP=0 for "set-of""#),
+        "map" => ("--cost S=0", r#"--cost OP=0 for "S""#),
+        "set-cost" => ("", "applied egglog's set-cost rows"),
+        _ => ("", CANNOT_TELL),
+    };
+    let expected = fs::read_to_string(sample("expected.tsv")).unwrap();
+    let whole = expected
+        .lines()
+        .skip(1)
+        .filter(|line| !line.starts_with("cut-"));
+    assert_eq!(whole.clone().count(), 9);
+    for line in whole {
+        let [name, cost, term] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}");
+        };
+        let (dir, (flags, warning)) = (with_sample(name), remedy(name));
+        let plain = dir.run("extract g.json --root e");
+        assert!(!plain.ok().says(warning).stderr.contains("truncated"));
+        let run = dir.run(&format!(
+            "extract g.json --root e --objective tree -o - --term term {flags}"
+        ));
+        assert_eq!(run.json()["cost"], cost.parse::<f64>().unwrap(), "{name}");
+        assert!(!run.stderr.contains("--cost"), "{run:?}");
+        // The table has its quotes without their backslashes.
+        assert_eq!(confirmed_term(&dir).replace('\\', ""), term);
+    }
+}
+
+#[test]
+fn a_class_that_holds_a_value_takes_it() {
+    for (name, function) in [("analysis", "hi"), ("free-variables", "fv")] {
+        let dir = with_sample(name);
+        for command in ["extract", "solve"] {
+            let run = dir.run(&format!(
+                "{command} g.json --root e --cost {function}=-9 --term -"
+            ));
+            assert!(!run.ok().stdout.contains(function), "{run:?}");
+        }
+    }
+    let dir = with_sample("analysis");
+    let choices = json!({"choices": {"M-1": "function-0-Num", "i64-7": "function-0-hi",
+        "M-0": "function-0-Var", "String-0": "primitive-String-0"}});
+    dir.write("r.json", choices.to_string());
+    dir.run("check g.json r.json --root M-1")
+        .exits(1)
+        .says("a row of an egglog function");
+    dir.run("extract g.json --root e --exclude-op 7")
+        .exits(1)
+        .says("no finite term");
+}
+
+#[test]
+fn set_cost_reaches_every_command_and_yields_to_a_table() {
+    let dir = with_sample("set-cost");
+    dir.run("extract g.json --root e -o r.json --dot g.dot")
+        .ok();
+    assert!(dir.read("g.dot").contains(r"Slow\n100"));
+    assert!(
+        dir.run("check g.json r.json")
+            .ok()
+            .stdout
+            .contains("cost 5,")
+    );
+    assert_eq!(
+        dir.run("extract g.json --root e --cost Slow=2").json()["cost"],
+        4.0
+    );
+
+    dir.run("compile g.json --root e -o g.lp --start g.sol --solver gurobi")
+        .ok();
+    let decoded = dir.run("decode g.sol -o - --term term");
+    assert_eq!(decoded.says(CANNOT_TELL).json()["cost"], 5.0);
+    assert_eq!(confirmed_term(&dir), r#"(Fast (Var "x"))"#);
+}
+
+#[test]
+fn set_cost_applies_to_one_row_in_each_form_of_export() {
+    let dir = exported(
+        "(with-dynamic-cost (datatype M (Num i64))) (let $e (Num 1))
+         (union $e (Num 2)) (union $e (Num 3)) (set-cost (Num 1) 7) (set-cost (Num 2) 7)
+         (set-cost (Num 3) 4)",
+        "",
+    );
+    let cost = || dir.run("extract g.json --root e").json()["cost"].clone();
+    assert_eq!(cost(), 5.0);
+    egglog(
+        &dir,
+        "g = egraph.serialize([]); g.split_classes(egraph, set()); save(g)",
+    );
+    assert!(dir.read("g.json").contains("split-"));
+    assert_eq!(cost(), 5.0);
+    // With the numbers inlined, the three rows have the same children.
+    egglog(&dir, "g = egraph.serialize([]); g.inline_leaves(); save(g)");
+    dir.run("extract g.json --root e").ok().says("but not 3");
+}
+
+#[test]
+fn a_cut_is_reported_before_what_it_causes() {
+    let dir = with_sample("cut-root");
+    for args in [
+        "extract g.json --root $e",
+        "info g.json --root e",
+        "solve g.json",
+    ] {
+        let run = dir.run(args);
+        run.exits(2)
+            .says("g.json: the export was truncated")
+            .says(IN_FULL);
+        assert!(!run.stderr.contains("correct --root"), "{run:?}");
+    }
+    let run = with_sample("cut-unmarked").run("extract g.json --root e");
+    run.ok().says(r#"exactly 40 rows of "V""#).says(IN_FULL);
+    let run = with_sample("cut-unmarked").run("extract g.json --root e --exclude-op Big");
+    run.exits(1)
+        .says("no finite term: the export may have been truncated")
+        .says(IN_FULL);
+}
+
+#[test]
+fn only_an_export_at_the_default_limits_is_suspected() {
+    let program = |tables: usize, rows: &[usize]| {
+        let mut program = String::from("(datatype M (First)) (let $e (First))");
+        for table in 1..tables {
+            program += &format!("(constructor T{table}_ (i64) M)");
+            let rows = rows.get(table - 1).copied().unwrap_or(1);
+            (0..rows).for_each(|row| program += &format!("(T{table}_ {row})"));
+        }
+        program
+    };
+    let defaults = "max_functions=40, max_calls_per_function=40";
+    for (program, limits, sign) in [
+        (program(45, &[]), defaults, Some("exactly 40 tables")),
+        (program(39, &[39]), defaults, None),
+        (program(41, &[40, 41]), "", None),
+    ] {
+        let run = exported(&program, limits).run("extract g.json --root e");
+        assert_eq!(
+            run.ok().stderr.contains("truncated"),
+            sign.is_some(),
+            "{run:?}"
+        );
+        run.says(sign.unwrap_or(CANNOT_TELL));
+    }
+}
+
+#[test]
+fn every_kind_of_value_is_written_as_egglog() {
+    let values = [
+        ("f64", "1e300"),
+        ("f64", "inf"),
+        ("Unit", "()"),
+        ("String", "\"a\\\\b '\\\"\\n\\t(é;e\u{301}\""),
+        ("BigInt", "(bigint -8)"),
+        ("BigRat", "(bigrat (bigint -2) (bigint 6))"),
+        ("Rational", "(rational 2 4)"),
+        ("Ints", "(vec-empty)"),
+        ("Members", "(set-empty)"),
+        ("Bag", "(multiset-of $t0 $t0)"),
+        ("Table", "(map-empty)"),
+        ("Table", "(map-insert (map-empty) $t0 1)"),
+        ("Both", r#"(pair "k" $t0)"#),
+        ("Closure", r#"(unstable-fn "Add" $t0)"#),
+        ("Closure", r#"(unstable-fn "neg'[1]")"#),
+        ("M", "(neg'[1] (Nil))"),
+    ];
+    let [sorts, values] =
+        [values.map(|value| value.0), values.map(|value| value.1)].map(|all| all.join(" "));
+    let program = format!(
+        "(datatype M (Nil) (Num i64) (neg'[1] M) (Add M M)) (let $t0 (Num 1))
+         (sort Ints (Vec i64)) (sort Members (Set M)) (sort Bag (MultiSet M))
+         (sort Table (Map M i64)) (sort Both (Pair String M)) (sort Closure (UnstableFn (M) M))
+         (constructor All ({sorts}) M) (let $e (All {values}))"
+    );
+    let dir = exported(&program, "");
+    dir.run("extract g.json --root e --term term")
+        .ok()
+        .says(r#"writes "Both" as pairs"#);
+    assert!(confirmed_term(&dir).starts_with("(All 1e300 inf () "));
+}
+
+#[test]
+fn an_op_that_is_not_egglog_stays_text() {
+    let node = |op: &str, class: &str| json!({"op": op, "eclass": class});
+    for (id, op, written) in [
+        ("function-0-hint", "·.hint", "·.hint"),
+        ("function-0-a) (b", "a) (b", "|a) (b|"),
+        ("primitive-i64-0", "1) (panic", "|1) (panic|"),
+        ("primitive-String-0", r#""\u{1b}[2J""#, r#"|"\\u{1b}[2J"|"#),
+        ("egglog-value-0", "1 ; 2", "|1 ; 2|"),
+        ("egglog-call-0", "f \"", "|f \"|"),
+    ] {
+        let graph = json!({"nodes": {id: node(op, "R")}, "root_eclasses": ["R"]});
+        let run = Dir::with_graph(graph.to_string()).run("extract g.json --term -");
+        assert_eq!(run.ok().stdout, format!("(root R {written})\n"));
+    }
+}
+
+#[test]
+fn a_graph_with_any_other_id_reads_as_written() {
+    let mut graph: Value = serde_json::from_str(&with_sample("analysis").read("g.json")).unwrap();
+    graph["nodes"]["mine"] = json!({"op": "mine", "eclass": "Other"});
+    graph["nodes"]["function-0-hi"]["cost"] = json!(0);
+    let result = Dir::with_graph(graph.to_string())
+        .run("extract g.json --root e")
+        .json();
+    assert_eq!(result["choices"]["i64-7"], "function-0-hi");
+    assert_eq!(result["warnings"], Value::Null);
+}
+
 #[test]
 fn a_program_is_pointed_to_its_command() {
     for command in ["extract", "solve", "info"] {
-        let run = Dir::new().run_args(&[command, &sample("map.egg")]);
+        let run = with_sample("map").run(&format!("{command} p.egg"));
         run.exits(2).says("eboost-egglog");
     }
 }

@@ -49,3 +49,7 @@ pub fn extract(
     let roots: Vec<_> = roots.collect::<Result<_, _>>()?;
     Graph::new(egraph, &roots)?.extract(settings)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/egglog.md")]
+struct Manual;

@@ -45,7 +45,7 @@ pub struct Report {
     plan: Plan,
     result: Option<Output>,
     others: Vec<(Output, Writer)>,
-    /// The table of a run, if it has one and an output shows costs.
+    /// The cost table of a run, if an output shows costs.
     costs: Option<OpTable>,
 }
 
@@ -82,7 +82,7 @@ impl TracedReportArgs {
     pub fn plan(&self, graph: &GraphFile) -> Result<Report> {
         let mut report = self.report.plan(graph.inputs())?;
         if self.report.egraph.is_some() || self.report.dot.is_some() {
-            report.costs = Some(graph.tables.costs()).filter(|costs| costs.iter().len() > 0);
+            report.costs = Some(graph.tables.costs());
         }
         if let Some(plot) = &self.plot {
             let svg = plot

@@ -1,9 +1,9 @@
 //! Says in the e-graph's own ids why some choices are no extraction.
 
-use super::EXPORT_IN_FULL;
 use crate::EGraph;
 use crate::graph::verify::Flaw;
 use crate::graph::{ClassId, Graph, NodeId};
+use crate::input::egglog::{EXPORT_IN_FULL, primitive_of};
 use crate::message::{listed, quoted};
 
 /// Why a node may not be chosen, the likeliest cause of a failure first.
@@ -13,6 +13,11 @@ pub(super) enum Ban {
     Excluded,
     Subsumed,
     Infinite,
+    FunctionRow,
+}
+
+impl Ban {
+    pub const KINDS: usize = Self::FunctionRow as usize + 1;
 }
 
 pub(crate) struct Describer<'a> {
@@ -48,6 +53,9 @@ impl Describer<'_> {
                     quoted(self.egraph.op(node))
                 )
             }
+            Some(Ban::FunctionRow) => {
+                format!("node {id}, which is a row of an egglog function, and so no term")
+            }
             Some(Ban::Subsumed) => format!("node {id}, which is subsumed"),
             _ => format!("node {id}, whose cost is null or infinite"),
         }
@@ -55,7 +63,10 @@ impl Describer<'_> {
 
     pub(super) fn ban(&self, node: NodeId) -> Option<Ban> {
         self.graph.costs[node].is_infinite().then(|| {
-            if self.egraph.graph.costs[node].is_finite() {
+            let value = primitive_of(self.egraph, self.graph.class_of(node));
+            if value.is_some_and(|value| value != node) {
+                Ban::FunctionRow
+            } else if self.egraph.graph.costs[node].is_finite() {
                 Ban::Excluded
             } else if self.egraph.is_placeholder(node) {
                 Ban::Truncated

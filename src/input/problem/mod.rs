@@ -5,9 +5,11 @@ mod nearest;
 mod no_term;
 mod ops;
 mod roots;
+mod stock;
 
 pub(crate) use self::flaw::Describer;
 use crate::graph::Graph;
+use crate::input::egglog::{self, EXPORT_IN_FULL, Exporter};
 use crate::{EGraph, Error, OpTable, Settings};
 
 pub(crate) struct Problem<'a> {
@@ -18,9 +20,6 @@ pub(crate) struct Problem<'a> {
     pub warnings: Vec<String>,
 }
 
-const EXPORT_IN_FULL: &str = "export it in full with `egglog --to-json --max-functions N \
-    --max-calls-per-function N` and a large N";
-
 impl<'a> Problem<'a> {
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
         let mut problem = Self::without_roots(egraph, settings);
@@ -30,28 +29,21 @@ impl<'a> Problem<'a> {
 
     /// For what can describe a graph that has no roots.
     pub fn without_roots(egraph: &'a EGraph, settings: &Settings) -> Self {
-        let mut problem = Self {
-            egraph,
-            graph: egraph.graph.clone(),
-            warnings: Vec::new(),
-        };
-        let nodes = egraph.graph.nodes();
-        let placeholders = nodes.filter(|&node| egraph.is_placeholder(node)).count();
-        if placeholders > 0 {
-            problem.warnings.push(format!(
-                "the export was truncated (\"[...]\" nodes: {placeholders}), so cheaper terms may \
-                 be missing; {EXPORT_IN_FULL}"
-            ));
-        }
-        let Self {
-            graph, warnings, ..
-        } = &mut problem;
-        warnings.extend(price(egraph, &settings.costs, graph));
+        let mut graph = egraph.graph.clone();
+        let cut = egglog::describe_cut(egraph);
+        let cut =
+            cut.map(|cut| format!("{cut}, so cheaper terms may be missing; {EXPORT_IN_FULL}"));
+        let mut warnings = Vec::from_iter(cut);
+        warnings.extend(price(egraph, &settings.costs, &mut graph));
         let excluded = settings.exclude_ops.iter();
         let excluded = excluded.map(|op| (op.as_str(), f64::INFINITY));
         let missing = ops::for_each_node(egraph, excluded, |node, cost| graph.costs[node] = cost);
         warnings.extend(ops::warning(egraph, "excluded", &missing));
-        problem
+        Self {
+            egraph,
+            graph,
+            warnings,
+        }
     }
 
     pub fn describer(&self) -> Describer<'_> {
@@ -66,7 +58,8 @@ impl EGraph {
     /// The e-graph at the costs that a run with this table uses.
     ///
     /// The [writers](crate::export) show the costs of the e-graph that they are given, so give
-    /// them this one after a run with [`Settings::costs`].
+    /// them this one after a run with [`Settings::costs`]. In an export of egglog, it also has the
+    /// costs of `set-cost`, and forbids the rows of functions.
     pub fn with_costs(&self, costs: &OpTable) -> Self {
         let mut priced = self.clone();
         price(self, costs, &mut priced.graph);
@@ -76,10 +69,17 @@ impl EGraph {
 
 /// Gives `graph`, which is the e-graph's own, the costs of a run. Returns the warnings.
 fn price(egraph: &EGraph, table: &OpTable, graph: &mut Graph) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if Exporter::of(egraph) == Some(Exporter::Stock) {
+        stock::forbid_function_rows(egraph, graph);
+        warnings.extend(egglog::apply_set_costs(egraph, graph));
+        warnings.extend(stock::caveats(egraph, table));
+    }
     let missing = ops::for_each_node(egraph, table.iter(), |node, cost| {
         if graph.costs[node].is_finite() {
             graph.costs[node] = cost;
         }
     });
-    Vec::from_iter(ops::warning(egraph, "cost table's", &missing))
+    warnings.extend(ops::warning(egraph, "cost table's", &missing));
+    warnings
 }

@@ -1,19 +1,32 @@
 //! Explains why a root has no finite term.
 
 use super::Problem;
+use super::flaw::Ban;
 use crate::Error;
 use crate::graph::{ClassId, NodeId, Parents};
+use crate::input::egglog::{EXPORT_IN_FULL, Exporter, describe_cut};
 
 impl Problem<'_> {
     pub fn no_term(&self, root: ClassId) -> Error {
         let built = self.build_lifting_bans();
+        let mut reason = match built[root] {
+            Some(_) => self.describe_bans(root, &built),
+            None => self.describe_cycle(root, &built),
+        };
+        // egglog also drops rows without a mark, so there any class may have lost its term.
+        if Exporter::of(self.egraph) == Some(Exporter::Stock)
+            && let Some(cut) = describe_cut(self.egraph)
+        {
+            let remedy = match reason.ends_with(EXPORT_IN_FULL) {
+                true => String::new(),
+                false => format!("; or {EXPORT_IN_FULL}"),
+            };
+            reason = format!("{cut}, and in what is left {reason}{remedy}");
+        }
         Error::NoTerm {
             file: self.egraph.source.clone(),
             root: self.egraph.class_name(root).to_owned(),
-            reason: match built[root] {
-                Some(_) => self.describe_bans(root, &built),
-                None => self.describe_cycle(root, &built),
-            },
+            reason,
         }
     }
 
@@ -26,7 +39,7 @@ impl Problem<'_> {
             .map(|node| graph.children(node).len())
             .collect();
         let mut built = vec![None; graph.class_count()];
-        let mut ready: [Vec<NodeId>; 5] = Default::default();
+        let mut ready: [Vec<NodeId>; Ban::KINDS + 1] = Default::default();
         let queue = |node| self.describer().ban(node).map_or(0, |ban| ban as usize + 1);
         for node in graph.nodes().filter(|&node| waiting[node] == 0) {
             ready[queue(node)].push(node);
@@ -49,7 +62,7 @@ impl Problem<'_> {
 
     /// Names one node for each kind of ban that the root's term had to lift.
     fn describe_bans(&self, root: ClassId, built: &[Option<NodeId>]) -> String {
-        let mut examples = [None; 4];
+        let mut examples = [None; Ban::KINDS];
         let mut unvisited = built.to_vec();
         let mut stack = vec![root];
         while let Some(class) = stack.pop() {

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::nearest::nearest;
 use crate::graph::ClassId;
+use crate::input::egglog::{EXPORT_IN_FULL, describe_cut};
 use crate::message::{listed, quoted};
 use crate::{EGraph, Error, Settings};
 
@@ -28,8 +29,10 @@ pub(super) fn resolve(
     };
     if found.is_empty() {
         let advice = advice(egraph);
+        let cut = describe_cut(egraph).map(|cut| format!("{cut}: {EXPORT_IN_FULL}. Besides, "));
         return Err(refuse(format!(
-            "the e-graph has no roots; name one with --root. {advice}"
+            "{}the e-graph has no roots; name one with --root. {advice}",
+            cut.unwrap_or_default()
         )));
     }
 
@@ -61,6 +64,11 @@ pub(super) fn resolve(
     if settings.skip_missing_roots && !roots.is_empty() {
         warnings.push(format!("{problem}: skipped"));
         return Ok(roots);
+    }
+    if let Some(cut) = describe_cut(egraph) {
+        return Err(refuse(format!(
+            "{cut}, and in what is left {problem}; {EXPORT_IN_FULL}"
+        )));
     }
     Err(refuse(match (settings.skip_missing_roots, declared) {
         (true, _) => format!(

@@ -5,6 +5,7 @@
 //! is of another e-graph.
 
 mod dot;
+mod egglog;
 mod json;
 mod plot;
 mod sexpr;

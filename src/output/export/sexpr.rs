@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use hashbrown::HashSet;
 
+use super::egglog::{Form, Syntax};
 use super::{buffered, chosen, is_unprintable};
 use crate::graph::ClassId;
 use crate::output::chosen::Chosen;
@@ -20,6 +21,9 @@ const MAX_REPEATED_LEAF: usize = 32;
 /// A name is bound before its first use and differs from every op. The output is linear in the
 /// size of the DAG, and nests at most 25 deep. An op or id that is neither a plain atom nor a
 /// string literal is written between bars, as in Scheme: `|two words|`.
+///
+/// For a graph that egglog exported, each `let` and each `TERM` is egglog. A map then nests as deep
+/// as it is long.
 ///
 /// ```
 /// let mut builder = eboost::Builder::new();
@@ -45,15 +49,20 @@ pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) ->
     for &class in children.chain(&chosen.roots) {
         uses[class] = uses[class].saturating_add(1);
     }
-    let taken: HashSet<usize> = nodes
-        .iter()
-        .filter_map(|&node| egraph.op(node).strip_prefix('t')?.parse().ok())
+    let egglog = Syntax::of(egraph);
+    let globals = egraph.let_names().filter(|_| egglog.is_some());
+    let taken: HashSet<usize> = (nodes.iter().map(|&node| egraph.op(node)))
+        .chain(globals.map(|(_, name)| name))
+        .filter_map(|name| name.trim_start_matches('$').strip_prefix('t')?.parse().ok())
         .collect();
+    let prefix = if egglog.is_some() { "$t" } else { "t" };
     let mut free = (0..).filter(|number| !taken.contains(number));
     let mut heights = vec![0u8; graph.class_count()];
     let mut terms = Terms {
         egraph,
         chosen: &chosen,
+        egglog,
+        prefix,
         names: vec![None; graph.class_count()],
     };
     buffered(out, |out| {
@@ -67,7 +76,7 @@ pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) ->
                 continue;
             }
             let name = free.next().unwrap_or_default();
-            write!(out, "(let t{name} ")?;
+            write!(out, "(let {prefix}{name} ")?;
             terms.write(class, out)?;
             out.write_all(b")\n")?;
             terms.names[class] = Some(name);
@@ -86,6 +95,8 @@ pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) ->
 struct Terms<'a> {
     egraph: &'a EGraph,
     chosen: &'a Chosen,
+    egglog: Option<Syntax<'a>>,
+    prefix: &'static str,
     names: Vec<Option<usize>>,
 }
 
@@ -93,15 +104,29 @@ impl Terms<'_> {
     /// Recurses at most [`MAX_HEIGHT`] deep.
     fn write(&self, class: ClassId, out: &mut impl Write) -> io::Result<()> {
         if let Some(name) = self.names[class] {
-            return write!(out, "t{name}");
+            return write!(out, "{}{name}", self.prefix);
         }
         let node = self.chosen.node(class);
         let (op, children) = (self.egraph.op(node), self.egraph.graph.children(node));
-        if children.is_empty() {
-            return write_atom(op, out);
+        match self.egglog.as_ref().and_then(|egglog| egglog.form(node)) {
+            Some(Form::Value(term)) => return out.write_all(term.as_bytes()),
+            Some(Form::Call(head)) => write!(out, "({head}")?,
+            Some(Form::Map) => {
+                let inserts = "(map-insert ".repeat(children.len() / 2);
+                write!(out, "{inserts}(map-empty)")?;
+                return (children.chunks(2)).try_for_each(|entry| self.close(entry, out));
+            }
+            None if children.is_empty() => return write_atom(op, out),
+            None => {
+                out.write_all(b"(")?;
+                write_atom(op, out)?;
+            }
         }
-        out.write_all(b"(")?;
-        write_atom(op, out)?;
+        self.close(children, out)
+    }
+
+    /// Writes the arguments of a call, and its closing bracket.
+    fn close(&self, children: &[ClassId], out: &mut impl Write) -> io::Result<()> {
         for &child in children {
             out.write_all(b" ")?;
             self.write(child, out)?;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::judge::judge;
+use crate::judge::{confirm, judge};
 use crate::util::{run, sample};
 
 /// Each program's only optimum under DAG cost.
@@ -91,6 +91,28 @@ fn every_kind_of_value_comes_back_as_egglog() {
     }
     program += "(extract 5) (extract (set-of $one))";
     assert_eq!(judge(&program).len(), values.len() + 2);
+
+    // The same terms, by way of `--to-json` and `eboost extract --term`.
+    let graph = run(&program, &["--to-json", "-"]).graph();
+    let mut text = Vec::new();
+    let best = eboost::extract(&graph, &Default::default()).unwrap();
+    eboost::export::write_sexpr(&graph, &best, &mut text).unwrap();
+    let text = String::from_utf8(text).unwrap();
+    let (roots, lets): (Vec<_>, Vec<_>) = text.lines().partition(|line| line.starts_with("(root"));
+    let mut egraph = egglog_experimental::new_experimental_egraph();
+    egraph.parse_and_run_program(None, &program).unwrap();
+    assert_eq!(roots.len(), values.len() + 2);
+    for (number, ((_, value), root)) in values.iter().zip(roots).enumerate() {
+        let expr = format!("(Of{number}_ {value} {value})");
+        let expr = egraph.parser.get_expr_from_string(None, &expr).unwrap();
+        let term = root
+            .splitn(3, ' ')
+            .nth(2)
+            .unwrap()
+            .strip_suffix(')')
+            .unwrap();
+        confirm(&mut egraph, &expr, &lets.concat(), term);
+    }
 }
 
 #[test]
