@@ -1,5 +1,6 @@
 //! The rows that egglog's extractor may use, and what it charges for them.
 
+use std::cell::OnceCell;
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
@@ -9,14 +10,17 @@ use egglog::{ArcSort, EGraph, Enode, Function, RawValues, Read, ReadState, Value
 
 use crate::Error;
 
-/// The extractable rows of all the constructors of one sort.
+/// The rows of all the constructors of one sort, but for the subsumed ones.
 pub(crate) struct Table<'a> {
-    constructors: Vec<Constructor<'a>>,
+    egraph: &'a EGraph,
+    /// A program can have thousands, so each is looked into only when a row of it is needed.
+    functions: Vec<(&'a Function, OnceCell<Option<Constructor<'a>>>)>,
     /// Sorted by e-class.
     rows: Vec<Entry>,
     arguments: Vec<Value>,
 }
 
+/// One that may be extracted.
 struct Constructor<'a> {
     function: &'a Function,
     name: Arc<str>,
@@ -26,7 +30,7 @@ struct Constructor<'a> {
 
 struct Entry {
     eclass: Value,
-    constructor: u32,
+    function: u32,
     first_argument: usize,
 }
 
@@ -37,7 +41,7 @@ pub(crate) struct Row<'a> {
 
 impl<'a> Table<'a> {
     pub fn read(egraph: &'a EGraph, state: &ReadState, sort: &ArcSort) -> Result<Self, Error> {
-        let (mut constructors, mut rows, mut arguments) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut functions, mut rows, mut arguments) = (Vec::new(), Vec::new(), Vec::new());
         for (name, function) in egraph.functions_iter() {
             if function.term_constructor().is_some() {
                 return Err(Error::TermEncoding);
@@ -46,8 +50,6 @@ impl<'a> Table<'a> {
             if signature.subtype != FunctionSubtype::Constructor
                 || signature.output.name() != sort.name()
                 || function.is_hidden()
-                || state.table_size(name) == Some(0)
-                || is_unextractable(function)?
             {
                 continue;
             }
@@ -55,40 +57,62 @@ impl<'a> Table<'a> {
                 if !enode.subsumed {
                     rows.push(Entry {
                         eclass: enode.eclass,
-                        constructor: constructors.len() as u32,
+                        function: functions.len() as u32,
                         first_argument: arguments.len(),
                     });
                     arguments.extend_from_slice(enode.children);
                 }
             })?;
-            let cost_table = egraph.get_function(&format!("cost_table_{name}"));
-            constructors.push(Constructor {
-                function,
-                name: name.as_str().into(),
-                cost_table: cost_table.filter(|table| table.func_type().output.name() == "i64"),
-            });
+            functions.push((function, OnceCell::new()));
         }
         rows.sort_unstable_by_key(|row| row.eclass);
         Ok(Self {
-            constructors,
+            egraph,
+            functions,
             rows,
             arguments,
         })
     }
 
-    pub fn rows_of(&self, eclass: Value) -> impl Iterator<Item = Row<'_>> {
+    /// The rows of an e-class that may be extracted.
+    pub fn rows_of(&self, eclass: Value) -> Result<Vec<Row<'_>>, Error> {
         let first = self.rows.partition_point(|row| row.eclass < eclass);
-        let rows = self.rows[first..].iter();
-        rows.take_while(move |row| row.eclass == eclass).map(|row| {
-            let constructor = &self.constructors[row.constructor as usize];
-            let arity = constructor.function.func_type().input.len();
+        let mut rows = Vec::new();
+        for row in self.rows[first..]
+            .iter()
+            .take_while(|row| row.eclass == eclass)
+        {
+            let (function, known) = &self.functions[row.function as usize];
+            let constructor = match known.get() {
+                Some(constructor) => constructor,
+                None => {
+                    let constructor = Constructor::new(self.egraph, function)?;
+                    known.get_or_init(|| constructor)
+                }
+            };
             let enode = Enode {
-                children: &self.arguments[row.first_argument..][..arity],
-                eclass: row.eclass,
+                children: &self.arguments[row.first_argument..][..function.func_type().input.len()],
+                eclass,
                 subsumed: false,
             };
-            Row { constructor, enode }
-        })
+            rows.extend(
+                constructor
+                    .as_ref()
+                    .map(|constructor| Row { constructor, enode }),
+            );
+        }
+        Ok(rows)
+    }
+}
+
+impl<'a> Constructor<'a> {
+    fn new(egraph: &'a EGraph, function: &'a Function) -> Result<Option<Self>, Error> {
+        let cost_table = egraph.get_function(&format!("cost_table_{}", function.name()));
+        Ok((!is_unextractable(function)?).then(|| Self {
+            function,
+            name: function.name().into(),
+            cost_table: cost_table.filter(|table| table.func_type().output.name() == "i64"),
+        }))
     }
 }
 

@@ -80,7 +80,7 @@ impl Found {
         eclass: Value,
     ) -> Result<Vec<Node>, Error> {
         let mut nodes = Vec::new();
-        for row in table.rows_of(eclass) {
+        for row in table.rows_of(eclass)? {
             let children = row.arguments().map(|(sort, value)| self.place(sort, value));
             nodes.push(Node {
                 op: row.op(),
