@@ -6,7 +6,7 @@ EGGLOG := --manifest-path bindings/egglog/Cargo.toml
 PREFIX ?= $(or $(prefix),$(HOME)/.local)
 export PREFIX DESTDIR
 
-.PHONY: build run egglog test lint bench slurm-test fuzz install uninstall dist setup scip clean
+.PHONY: build run egglog test lint bench egglog-bench slurm-test fuzz install uninstall dist setup scip clean
 .NOTPARALLEL:
 
 # target/release/eboost, with SCIP.
@@ -47,6 +47,10 @@ lint: scip fuzz/Cargo.lock
 # Without ARGS, it prints its help.
 bench: scip
 	cargo bench --bench compare --features scip -- $(ARGS)
+
+# PEER is a Python that has egglog 14.
+egglog-bench: egglog
+	$(or $(PEER),python3) bindings/egglog/benches/greedy_dag.py $(ARGS)
 
 # Needs root.
 slurm-test:

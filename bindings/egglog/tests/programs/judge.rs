@@ -1,11 +1,11 @@
 //! Holds `eboost-egglog` against egglog, which runs the same program in this process.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use egglog::ast::{Command, Expr};
 use egglog::{CommandOutput, EGraph};
 
-use crate::util::{Run, run, run_in};
+use crate::util::{Run, run};
 
 /// Judges a program that is in no file, and returns the tree and DAG cost of each extraction.
 pub fn judge(program: &str) -> Vec<(f64, f64)> {
@@ -70,16 +70,57 @@ fn the_judge_refuses_a_term_of_another_class() {
     compare(program, &run(program, &["--objective", "tree"]), &wrong);
 }
 
-/// The files are relative to `EGGLOG_FOLDER`, in which they run. docs/benchmarks.md has the command.
+/// The folder in which cargo has unpacked the egglog crate.
+fn egglog_crate() -> PathBuf {
+    let mut cargo = std::process::Command::new(env!("CARGO"));
+    let metadata = cargo.args(["metadata", "--format-version=1"]).output();
+    let metadata: serde_json::Value = serde_json::from_slice(&metadata.unwrap().stdout).unwrap();
+    let mut packages = metadata["packages"].as_array().unwrap().iter();
+    let egglog = packages
+        .find(|package| package["name"] == "egglog")
+        .unwrap();
+    Path::new(egglog["manifest_path"].as_str().unwrap()).with_file_name("")
+}
+
+/// Each program runs as it is. One that asks for variants runs again, asking for best terms.
 #[test]
-#[ignore = "takes programs from outside the project, in EGGLOG_PROGRAMS"]
-fn outside_programs() {
-    let folder = std::env::var("EGGLOG_FOLDER").unwrap();
-    std::env::set_current_dir(&folder).unwrap();
-    for file in std::env::var("EGGLOG_PROGRAMS").unwrap().split_whitespace() {
-        let tree = run_in(Path::new("."), &[file, "--objective", "tree"]);
-        let dag = run_in(Path::new("."), &[file]);
-        let costs = compare(&std::fs::read_to_string(file).unwrap(), &tree, &dag);
-        println!("{file}: {} extractions agree", costs.len());
+#[ignore = "too slow without --release"]
+fn egglogs_own_programs_agree() {
+    let (mut programs, mut extractions) = (0, 0);
+    let folders = ["tests", "tests/web-demo"].map(|folder| egglog_crate().join(folder));
+    for file in folders.iter().flat_map(|folder| folder.read_dir().unwrap()) {
+        let path = file.unwrap().path();
+        if path.extension().is_none_or(|extension| extension != "egg") {
+            continue;
+        }
+        let program = std::fs::read_to_string(&path).unwrap();
+        if !program
+            .lines()
+            .any(|line| line.trim_start().starts_with("(extract"))
+        {
+            continue;
+        }
+        let best: String = program.lines().map(without_count).collect();
+        let mut count = judge(&program).len();
+        if best.trim_end() != program.trim_end() {
+            count = judge(&best).len();
+        }
+        println!("{}: {count}", path.file_name().unwrap().display());
+        (programs, extractions) = (programs + 1, extractions + count);
+    }
+    println!("{extractions} extractions in {programs} programs agree");
+    assert!(extractions > 0);
+}
+
+/// Turns a line `(extract e 5)` into `(extract e 0)`.
+fn without_count(line: &str) -> String {
+    let last = line
+        .strip_suffix(')')
+        .and_then(|line| line.rsplit_once(' '));
+    match last {
+        Some((start, count)) if start.starts_with("(extract ") && count.parse::<u64>().is_ok() => {
+            format!("{start} 0)\n")
+        }
+        _ => format!("{line}\n"),
     }
 }
