@@ -34,9 +34,14 @@ impl OpTable {
         let Some((op, value)) = text.rsplit_once('=') else {
             return Err(Error::Settings("write OP=VALUE, such as Mul=4".into()));
         };
-        match value.trim().parse() {
-            Ok(value) if f64::is_finite(value) => Ok((op.to_owned(), value)),
-            _ => Err(Error::Settings(Self::refusal(op, &quoted(value)))),
+        let value = Self::parse_value(op, value).map_err(Error::Settings)?;
+        Ok((op.to_owned(), value))
+    }
+
+    pub(crate) fn parse_value(op: &str, text: &str) -> Result<f64, String> {
+        match text.trim().parse() {
+            Ok(value) if f64::is_finite(value) => Ok(value),
+            _ => Err(Self::refusal(op, &quoted(text))),
         }
     }
 
@@ -47,7 +52,7 @@ impl OpTable {
         }
     }
 
-    pub(crate) fn refusal(op: &str, value: &str) -> String {
+    fn refusal(op: &str, value: &str) -> String {
         format!(
             "the op {} has the value {value}; give a finite number such as 2.5, or forbid the op \
              with --exclude-op",

@@ -121,8 +121,8 @@ fn a_bad_value_is_refused_with_its_place() {
     for (value, words) in [
         ("null", "--exclude-op"),
         ("-Infinity", "a finite number"),
-        ("NaN", "NaN"),
-        ("true", r#"the op "*" is "true""#),
+        ("NaN", "a finite number"),
+        ("true", r#"the op "*" has the value "true""#),
         ("[4]", r#"a number as the value of the op "*""#),
         (r#"1, "*": 2"#, "occurs twice"),
     ] {

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::document;
-use super::lexer::{Lexer, OBJECT, Parsed};
+use super::lexer::{Lexer, OBJECT, Parsed, Scalar};
 use crate::input::limits::{MAX_NAME_BYTES, MAX_NODES};
 use crate::message::quoted;
 use crate::{Error, OpTable, Settings};
@@ -23,17 +23,9 @@ fn parse(lexer: &mut Lexer) -> Parsed<OpTable> {
         lexer.start_entry();
         let op = lexer.key()?.to_owned();
         lexer.colon()?;
-        let field = format!("the value of the op {}", quoted(&op));
-        if matches!(lexer.peek()?, b'{' | b'[') {
-            return Err(lexer.unexpected(&format!("a number as {field}")));
-        }
-        let value = match lexer.number(&field)? {
-            Some(value) if value.is_finite() => value,
-            other => {
-                let value = other.map_or("null".into(), |value| value.to_string());
-                return Err(lexer.fault(OpTable::refusal(&op, &value)));
-            }
-        };
+        let wanted = format!("a number as the value of the op {}", quoted(&op));
+        let (Scalar::String(text) | Scalar::Word(text)) = lexer.scalar(&wanted)?;
+        let value = OpTable::parse_value(&op, text).map_err(|refusal| lexer.fault(refusal))?;
         if table.insert(&op, value).is_some() {
             return Err(lexer.fault(format!("the op {} occurs twice; keep one", quoted(&op))));
         }
