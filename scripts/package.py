@@ -6,7 +6,6 @@ package.py dist                   as a tarball in target/dist
 
 import os
 import platform
-import re
 import shutil
 import subprocess
 import sys
@@ -14,23 +13,11 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from fetch_scip import ROOT, SCIP, crate_folders
+from fetch_scip import ROOT, SCIP
+from licenses import copy_licences
 
 BINARY = ROOT / "target" / "release" / "eboost"
-NOTICE = ROOT / "scripts" / "scip-notice.txt"
 OWNED = ["bin/eboost", "lib/eboost", "share/doc/eboost"]
-
-# A crate that holds the text of every common licence. The wheel with SCIP has none of them.
-LICENCE_TEXTS = """
-[package]
-name = "texts"
-edition = "2024"
-[lib]
-path = "none.rs"
-[dependencies]
-spdx = "=0.13.8"
-[workspace]
-"""
 
 
 def relocatable_binary() -> bytes:
@@ -40,40 +27,6 @@ def relocatable_binary() -> bytes:
     if binary.count(entry) != 1:
         sys.exit(f"error: {BINARY} was not built with this checkout's SCIP; run `make build`")
     return binary.replace(entry, bytes(len(entry)))
-
-
-def copy_crate_licences(folder: Path) -> set[str]:
-    """Returns the names of the licences that the crates in the binary are under."""
-    command = ["cargo", "tree", "--features=scip", "--edges=normal,no-proc-macro", "--prefix=none"]
-    tree = subprocess.check_output([*command, "--format={p} | {l}"], cwd=ROOT, text=True)
-    folders = crate_folders(ROOT, "--features=scip")
-    index, names = set(), set()
-    for line in tree.splitlines():
-        (name, version, *_), terms = line.split(), line.rpartition(" | ")[2].removesuffix(" (*)")
-        if name.startswith("eboost"):
-            continue
-        index.add(f"{name} {version}: {terms}\n")
-        names |= set(re.findall(r"[\w.-]+", terms)) - {"AND", "OR", "WITH"}
-        own = folder / f"{name}-{version[1:]}"
-        for file in folders[name, version[1:]].iterdir():
-            if file.is_file() and re.match("licen|copy|notice|unlicen", file.name.lower()):
-                own.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(file, own / file.name)
-    (folder / "INDEX.txt").write_text("".join(sorted(index)))
-    return names
-
-
-def copy_licences(folder: Path) -> None:
-    names = copy_crate_licences(folder / "crates")
-    names |= set(re.findall(r"\[(\S+)\]", NOTICE.read_text()))
-    shutil.copyfile(NOTICE, folder / "SCIP-NOTICE.txt")
-    with tempfile.TemporaryDirectory() as project:
-        Path(project, "Cargo.toml").write_text(LICENCE_TEXTS)
-        texts = crate_folders(Path(project))["spdx", "0.13.8"] / "src" / "text"
-    for name in names:
-        # Each file is a raw string in Rust's syntax.
-        literal = next(texts.glob(f"*/{name}")).read_bytes().strip()
-        (folder / name).write_bytes(literal.removeprefix(b'r#"').removesuffix(b'"#'))
 
 
 def lay_out(tree: Path) -> None:
