@@ -24,6 +24,8 @@ pub enum Verdict {
     Infeasible,
     /// The solver stopped before it had a solution.
     NoSolution,
+    /// The solver stopped without a solution, and more time would not help. The text says why.
+    Obstructed(String),
     /// It solves a model that none of the maps is for. The text says which.
     OtherModel(String),
     /// The file ends early.
@@ -52,7 +54,9 @@ impl fmt::Display for Verdict {
                  more time",
             ),
             Self::CutShort => eboost_formats::ReadError::CutShort.fmt(f),
-            Self::OtherModel(reason) | Self::Unreadable(reason) => f.write_str(reason),
+            Self::Obstructed(reason) | Self::OtherModel(reason) | Self::Unreadable(reason) => {
+                f.write_str(reason)
+            }
         }
     }
 }

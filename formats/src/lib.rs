@@ -29,6 +29,6 @@ mod write;
 pub use model::{Column, Fingerprint, Model, Violation};
 pub use read::{ReadError, read_solutions};
 pub use rows::{Row, Rows, Sense};
-pub use solution::{Solution, Status};
+pub use solution::{Obstacle, Solution, Status};
 pub use solver::{Solver, UnknownSolver};
 pub use write::{ModelFormat, StartFormat, write_model, write_start};

@@ -116,6 +116,17 @@ fn each_way_of_having_no_solution_is_named() {
 }
 
 #[test]
+fn gurobis_cutoff_is_not_taken_for_a_lack_of_time() {
+    let dir = compiled("off");
+    let script = "import gurobipy; m = gurobipy.read('g.lp'); m.Params.Cutoff = 2; \
+        m.optimize(); m.write('g.sol.json')";
+    dir.shell(&format!("'{}' -c \"{script}\"", crate::util::python()))
+        .ok();
+    let run = dir.run("decode g.sol.json");
+    assert!(!run.exits(1).says("cutoff").stderr.contains("more time"));
+}
+
+#[test]
 fn a_solution_of_another_compile_is_refused() {
     let dir = compiled("off");
     let solution = best(&dir);

@@ -8,11 +8,16 @@ use quick_xml::events::{BytesStart, Event};
 use super::ReadError;
 use super::lines::finite;
 use super::point::Point;
-use crate::solution::{Solution, Status};
+use crate::solution::{Obstacle, Solution, Status};
 
 const OPTIMAL: f64 = 101.0;
 const OPTIMAL_WITHIN_GAP: f64 = 102.0;
 const INFEASIBLE: f64 = 103.0;
+const FAILED: f64 = 110.0;
+const MEMORY_LIMIT: f64 = 112.0;
+const OUT_OF_MEMORY: f64 = 117.0;
+const UNBOUNDED: f64 = 118.0;
+const INFEASIBLE_OR_UNBOUNDED: f64 = 119.0;
 
 pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
     let mut reader = quick_xml::Reader::from_str(text);
@@ -23,6 +28,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
     };
     let mut solutions = Vec::new();
     let (mut point, mut verdict) = (Point::default(), None);
+    let mut ending = None;
     let (mut depth, mut has_values) = (0usize, false);
     loop {
         let tag = match reader.read_event() {
@@ -41,7 +47,8 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
                     if !mem::take(&mut has_values) && status != Status::Infeasible {
                         status = Status::NoSolution;
                     }
-                    solutions.push(mem::take(&mut point).finish(status, bound));
+                    let solution = mem::take(&mut point).finish(status, bound);
+                    solutions.push(solution.ended_by(ending.take()));
                 }
                 continue;
             }
@@ -55,7 +62,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
             }
         };
         match tag.name().as_ref() {
-            "header" => verdict = Some(header(&tag)),
+            "header" => (verdict, ending) = (Some(header(&tag)), obstacle(&tag)),
             "variable" => {
                 let pair = attribute(&tag, "name").zip(number(&tag, "value"));
                 let (name, value) = pair.ok_or_else(|| {
@@ -74,8 +81,17 @@ fn header(tag: &BytesStart) -> (Status, Option<f64>) {
     match number(tag, "solutionStatusValue") {
         Some(OPTIMAL) => (Status::Optimal, number(tag, "objectiveValue")),
         Some(OPTIMAL_WITHIN_GAP) => (Status::Optimal, None),
-        Some(INFEASIBLE) => (Status::Infeasible, None),
+        Some(INFEASIBLE | INFEASIBLE_OR_UNBOUNDED) => (Status::Infeasible, None),
         _ => (Status::Feasible, None),
+    }
+}
+
+fn obstacle(header: &BytesStart) -> Option<Obstacle> {
+    match number(header, "solutionStatusValue")? {
+        FAILED => Some(Obstacle::Failure),
+        MEMORY_LIMIT | OUT_OF_MEMORY => Some(Obstacle::Memory),
+        UNBOUNDED => Some(Obstacle::Model),
+        _ => None,
     }
 }
 

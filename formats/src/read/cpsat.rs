@@ -4,12 +4,12 @@ use super::ReadError;
 use super::lines::{finite, lines};
 use super::point::{self, without_point};
 use crate::model::Fingerprint;
-use crate::solution::{Solution, Status};
+use crate::solution::{Obstacle, Solution, Status};
 
 pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
     // Fields at their default are left out, and the default status is UNKNOWN.
     let mut status = Status::NoSolution;
-    let (mut values, mut bound) = (Vec::new(), None);
+    let (mut values, mut bound, mut obstacle) = (Vec::new(), None, None);
     // The statistics come after the values and the bound.
     let mut has_statistics = false;
     for line in lines(text).filter(|line| !line.is_comment()) {
@@ -20,7 +20,8 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
             ("status", "OPTIMAL") => status = Status::Optimal,
             ("status", "FEASIBLE") => status = Status::Feasible,
             ("status", "INFEASIBLE") => status = Status::Infeasible,
-            ("status", "UNKNOWN" | "MODEL_INVALID") => {}
+            ("status", "MODEL_INVALID") => obstacle = Some(Obstacle::Model),
+            ("status", "UNKNOWN") => {}
             ("status", _) => return Err(line.error("a status of CP-SAT")),
             ("solution", list) => {
                 for value in list.trim_matches(['[', ']']).split(',') {
@@ -34,9 +35,9 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
             _ => {}
         }
     }
-    let mut solution = without_point(status);
+    let mut solution = without_point(status).ended_by(obstacle);
     if !solution.has_point() {
-        let whole = has_statistics || status == Status::Infeasible;
+        let whole = has_statistics || status == Status::Infeasible || obstacle.is_some();
         return whole.then_some(vec![solution]).ok_or(ReadError::CutShort);
     }
     solution.fingerprint = values

@@ -8,11 +8,16 @@ use serde_json::error::Category;
 use super::ReadError;
 use super::lines::finite;
 use super::point::Point;
-use crate::solution::{Solution, Status};
+use crate::solution::{Obstacle, Solution, Status};
 
 const OPTIMAL: u32 = 2;
 const INFEASIBLE: u32 = 3;
 const INFEASIBLE_OR_UNBOUNDED: u32 = 4;
+const UNBOUNDED: u32 = 5;
+const CUTOFF: u32 = 6;
+const NUMERIC: u32 = 12;
+const USER_OBJECTIVE_LIMIT: u32 = 15;
+const MEMORY_LIMIT: u32 = 17;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
@@ -33,10 +38,15 @@ struct Info {
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 struct Variable<'a> {
+    /// A tagged variable has its tag instead.
     #[serde(borrow)]
-    var_name: Cow<'a, str>,
-    x: Number,
+    var_name: Option<Name<'a>>,
+    x: Option<Number>,
 }
+
+/// Serde borrows a `Cow` only where it is the field's own type.
+#[derive(Deserialize)]
+struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
 
 /// Older versions of Gurobi write numbers as strings.
 #[derive(Deserialize)]
@@ -76,10 +86,24 @@ pub(super) fn read(text: &str) -> Result<Vec<Solution>, ReadError> {
         OPTIMAL => Status::Optimal,
         _ => Status::Feasible,
     };
-    let mut point = Point::default();
+    let obstacle = match info.status.0 as u32 {
+        CUTOFF | USER_OBJECTIVE_LIMIT => Some(Obstacle::Cutoff),
+        MEMORY_LIMIT => Some(Obstacle::Memory),
+        NUMERIC => Some(Obstacle::Failure),
+        UNBOUNDED => Some(Obstacle::Model),
+        _ => None,
+    };
+    // The fixed column is never 0, so every point has a value to list.
+    let (mut point, mut named) = (Point::default(), !file.vars.is_empty());
     for variable in file.vars {
-        point.add(&variable.var_name, variable.x.0);
+        match (variable.var_name, variable.x) {
+            (Some(name), Some(value)) => point.add(&name.0, value.0),
+            _ => named = false,
+        }
     }
-    let bound = info.obj_bound.map(|bound| bound.0);
-    Ok(vec![point.finish(status, bound)])
+    let solution = point.finish(status, info.obj_bound.map(|bound| bound.0));
+    if solution.has_point() && !named {
+        return Err(ReadError::Unnamed);
+    }
+    Ok(vec![solution.ended_by(obstacle)])
 }

@@ -3,7 +3,7 @@
 use super::ReadError;
 use super::lines::{finite, lines};
 use super::listing::no_point;
-use super::point::{Point, without_point};
+use super::point::{Point, obstacle, without_point};
 use crate::solution::{Solution, Status};
 
 /// The raw style, and the sparse one, whose count is negative and whose lines end in an index.
@@ -13,7 +13,10 @@ pub(super) fn read_raw(text: &str) -> Result<Vec<Solution>, ReadError> {
     let (_, verdict, values) = (next()?, next()?.text, next()?);
     match values.text {
         "Feasible" => {}
-        "None" | "Infeasible" => return Ok(vec![without_point(status(verdict, false))]),
+        "None" | "Infeasible" => {
+            let solution = without_point(status(verdict, false));
+            return Ok(vec![solution.ended_by(obstacle(verdict))]);
+        }
         _ => return Err(values.error("Feasible, Infeasible or None")),
     }
     let mut bound = None;
@@ -59,7 +62,8 @@ pub(super) fn read_pretty(text: &str) -> Result<Vec<Solution>, ReadError> {
         }
     }
     let verdict = verdict.ok_or(ReadError::CutShort)?;
-    Ok(vec![point.finish(status(verdict, has_values), bound)])
+    let solution = point.finish(status(verdict, has_values), bound);
+    Ok(vec![solution.ended_by(obstacle(verdict))])
 }
 
 fn status(verdict: &str, has_values: bool) -> Status {

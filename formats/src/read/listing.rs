@@ -2,7 +2,7 @@
 
 use super::ReadError;
 use super::lines::{Line, finite, lines};
-use super::point::{Point, without_point};
+use super::point::{Point, obstacle, without_point};
 use crate::solution::{Solution, Status};
 
 /// Gurobi's `.sol` and `.mst`, and the MIPLIB layout, which starts with `=obj=`.
@@ -30,7 +30,8 @@ pub(super) fn read_scip(text: &str) -> Result<Vec<Solution>, ReadError> {
             objective = finite(rest);
         } else if line.text == "no solution available" {
             let infeasible = verdict.starts_with("infeasible");
-            return Ok(vec![without_point(no_point(infeasible))]);
+            let solution = without_point(no_point(infeasible));
+            return Ok(vec![solution.ended_by(obstacle(verdict))]);
         } else {
             let (name, value) = pair(&line)?;
             point.add(name, value);
@@ -53,6 +54,7 @@ pub(super) fn read_cbc(text: &str) -> Result<Vec<Solution>, ReadError> {
         _ if verdict.starts_with("Optimal") => Status::Optimal,
         // The values that follow these are those of a relaxation.
         "Infeasible" | "Integer infeasible" => Status::Infeasible,
+        "Unbounded" => Status::NoSolution,
         _ if verdict.contains("no integer solution") => Status::NoSolution,
         _ => Status::Feasible,
     };
@@ -63,7 +65,8 @@ pub(super) fn read_cbc(text: &str) -> Result<Vec<Solution>, ReadError> {
         let name = name.ok_or_else(|| line.error("an index, a name and a value"))?;
         point.add(name, line.number(fields.next())?);
     }
-    Ok(vec![point.finish_list(status, None)?])
+    let solution = point.finish_list(status, None)?;
+    Ok(vec![solution.ended_by(obstacle(verdict))])
 }
 
 /// A name and a value, and perhaps SCIP's note of the cost.

@@ -2,7 +2,7 @@
 
 use super::ReadError;
 use crate::model::{Column, Fingerprint};
-use crate::solution::{Solution, Status};
+use crate::solution::{Obstacle, Solution, Status};
 
 /// From here up, solvers mean infinity.
 const INFINITY: f64 = 1e20;
@@ -43,6 +43,7 @@ impl Point {
             fingerprint: self.fingerprint.filter(|_| !self.foreign),
             values: self.values,
             bound: bound.and_then(self::bound),
+            obstacle: None,
         }
     }
 
@@ -63,7 +64,26 @@ pub(super) fn without_point(status: Status) -> Solution {
         fingerprint: None,
         values: Vec::new(),
         bound: None,
+        obstacle: None,
     }
+}
+
+/// From the words in which SCIP, HiGHS or CBC says how its run ended.
+pub(super) fn obstacle(verdict: &str) -> Option<Obstacle> {
+    const WORDS: [(&str, Obstacle); 9] = [
+        ("objective reached", Obstacle::Cutoff),
+        ("dual limit", Obstacle::Cutoff),
+        ("memory", Obstacle::Memory),
+        ("unbounded", Obstacle::Model),
+        ("load error", Obstacle::Model),
+        ("model error", Obstacle::Model),
+        ("error", Obstacle::Failure),
+        ("difficulties", Obstacle::Failure),
+        ("status unknown", Obstacle::Failure),
+    ];
+    let verdict = verdict.to_lowercase();
+    let found = WORDS.iter().find(|(words, _)| verdict.contains(words));
+    found.map(|&(_, obstacle)| obstacle)
 }
 
 pub(super) fn bound(value: f64) -> Option<f64> {

@@ -8,7 +8,9 @@ use flate2::write::GzEncoder;
 
 use super::{ReadError, read_solutions};
 use crate::Status::{Feasible, Infeasible, NoSolution, Optimal};
-use crate::{Column, Fingerprint, Model, Rows, Solution, StartFormat, Status, write_start};
+use crate::{
+    Column, Fingerprint, Model, Obstacle, Rows, Solution, StartFormat, Status, write_start,
+};
 
 const FINGERPRINT: u64 = 0xabcd_ef01_2345;
 
@@ -135,6 +137,74 @@ fn a_cplex_header_alone_is_no_solution() {
     for (code, status) in [(108, NoSolution), (103, Infeasible)] {
         let text = format!("<CPLEXSolution><header solutionStatusValue='{code}'/></CPLEXSolution>");
         assert_eq!(first(text).unwrap().status, status);
+    }
+}
+
+#[test]
+fn an_ending_that_more_time_would_not_help_is_named() {
+    let gurobi = |code| sample("gurobi-limit-nosol.json").replace("\"Status\": 9", code);
+    let cplex =
+        |code| format!("<CPLEXSolution><header solutionStatusValue='{code}'/></CPLEXSolution>");
+    let reworded = |name, words| {
+        let text = sample(name).replace("Time limit reached", words);
+        text.replace("time limit reached", words)
+            .replace("Stopped on time", words)
+    };
+    let (raw, pretty) = ("highs-limit-nosol-raw.sol", "highs-limit-nosol-pretty.sol");
+    let (scip, cbc) = ("scip-limit-nosol.sol", "cbc-limit-nosol.sol");
+    for (text, obstacle) in [
+        (gurobi("\"Status\": 6"), Some(Obstacle::Cutoff)),
+        (gurobi("\"Status\": 15"), Some(Obstacle::Cutoff)),
+        (gurobi("\"Status\": 17"), Some(Obstacle::Memory)),
+        (gurobi("\"Status\": 12"), Some(Obstacle::Failure)),
+        (gurobi("\"Status\": 5"), Some(Obstacle::Model)),
+        (gurobi("\"Status\": 11"), None),
+        (cplex(112), Some(Obstacle::Memory)),
+        (cplex(110), Some(Obstacle::Failure)),
+        (cplex(108), None),
+        ("status: MODEL_INVALID\n".into(), Some(Obstacle::Model)),
+        (
+            reworded(raw, "Bound on objective reached"),
+            Some(Obstacle::Cutoff),
+        ),
+        (reworded(raw, "Solve error"), Some(Obstacle::Failure)),
+        (
+            reworded(pretty, "Memory limit reached"),
+            Some(Obstacle::Memory),
+        ),
+        (
+            reworded(scip, "memory limit reached"),
+            Some(Obstacle::Memory),
+        ),
+        (reworded(scip, "dual limit reached"), Some(Obstacle::Cutoff)),
+        (
+            reworded(cbc, "Stopped on difficulties"),
+            Some(Obstacle::Failure),
+        ),
+        (sample(raw), None),
+        (sample(scip), None),
+        (sample(cbc), None),
+    ] {
+        let solution = first(&text).unwrap();
+        assert_eq!(
+            (solution.status, solution.obstacle),
+            (NoSolution, obstacle),
+            "{text}"
+        );
+    }
+    let with_point = reworded("scip-limit-sol.sol", "memory limit reached");
+    assert_eq!(first(with_point).unwrap().obstacle, None);
+}
+
+#[test]
+fn gurobis_json_without_named_values_is_refused_as_such() {
+    for vars in [
+        "",
+        r#", "Vars": []"#,
+        r#", "Vars": [{"VTag": ["t"], "X": "1"}]"#,
+    ] {
+        let text = format!(r#"{{"SolutionInfo": {{"Status": 2, "SolCount": 1}}{vars}}}"#);
+        assert!(matches!(first(text), Err(ReadError::Unnamed)), "{vars}");
     }
 }
 

@@ -66,6 +66,9 @@ impl<'a> Candidate<'a> {
 
 /// The map for a solution's model.
 pub(super) fn map_of<'a>(maps: &'a [Map], solution: &Solution) -> Result<&'a Map, Verdict> {
+    if let Some(obstacle) = solution.obstacle {
+        return Err(Verdict::Obstructed(obstacle.to_string()));
+    }
     match solution.status {
         Status::Infeasible => return Err(Verdict::Infeasible),
         _ if !solution.has_point() => return Err(Verdict::NoSolution),
