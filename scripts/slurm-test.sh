@@ -1,6 +1,6 @@
 #!/bin/sh
-# Runs a bundle under a real one-node Slurm, from a folder with a space in its name, and kills one
-# array task. Needs root.
+# Runs bundles under a real one-node Slurm, from a folder with a space in its name: one task is
+# killed, one is preempted and requeued, and one bundle has more tasks than an array. Needs root.
 #
 #     scripts/slurm-test.sh EBOOST
 #
@@ -55,11 +55,15 @@ SlurmctldPidFile=$state/slurmctld.pid
 SlurmdPidFile=$state/slurmd.pid
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+SelectTypeParameters=CR_CPU_Memory
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+JobRequeue=0
 SlurmdParameters=config_overrides
 MailProg=/bin/true
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8192
 PartitionName=all Nodes=localhost Default=YES
+PartitionName=urgent Nodes=localhost PriorityTier=2
 END
 mkdir controller spool
 slurmctld -D >slurmctld.log 2>&1 &
@@ -103,4 +107,59 @@ grep -q '"status": *"optimal"' result.json
 (cd 'my runs' && sbatch --wait job.sbatch)
 [ "$(cat 'my runs'/slurm-*.out | grep -c wrote)" = 1 ]
 [ -e 'my runs/solutions/theta-1.25-seed-0.sol' ]
-echo "The bundle ran under $(sinfo --version)."
+
+# Slurm refuses an array of 1002, and takes the bundle of as many tasks.
+if sbatch --hold --array=0-1001 --wrap=true 2>/dev/null; then exit 1; fi
+"$eboost" compile g.json --bundle large --solver cbc --theta 2,off --seeds 501
+job=$(sbatch --parsable --hold large/job.sbatch)
+scontrol show job "$job" | grep -q MinMemoryNode=2G
+scancel "$job"
+
+# Greedy loses much on classes 101 and 102, so CBC soon beats it. The tangle beside them takes hours to prove.
+awk 'function draw(n) { x = x * 16807 % 2147483647; return x % n }
+function node(class, cost, children) {
+    printf "%s\"n%d\": {\"op\": \"f\", \"eclass\": %d, \"cost\": %d, \"children\": [%s]}\n",
+        (nodes ? "," : ""), nodes, class, cost, children
+    nodes++
+}
+BEGIN {
+    x = 1
+    print "{\"root_eclasses\": [0, 1, 2, 3, 4, 5, 101, 102], \"nodes\": {"
+    for (class = 0; class < 64; class++) {
+        node(class, class % 2 || class < 6 ? 60 + draw(30) : 10 + draw(20), "")
+        for (i = 0; i < 4; i++) node(class, 1 + draw(8), 6 + draw(58) "," 6 + draw(58))
+    }
+    node(100, 5000, "")
+    for (class = 101; class <= 102; class++) { node(class, 4000, ""); node(class, 0, 100) }
+    print "}}"
+}' >hard.json
+unset EBOOST_CBC
+"$eboost" compile hard.json --greedy --bundle hard --solver cbc --theta off --solver-time-limit 600
+task=hard/solutions/theta-off-seed-0
+cost() {
+    "$eboost" decode "$1" | sed -n 's/.*"cost": *\([0-9]*\).*/\1/p' | head -n 1
+}
+# The solver's log is awaited, so it must not be buffered.
+job=$(stdbuf -oL sbatch --parsable --output=hard.out hard/job.sbatch)
+await "grep -q 'Integer solution of [5-7][0-9][0-9][0-9] ' $task.log 2>/dev/null"
+sbatch --wait --partition=urgent --exclusive --mem=1 --output=/dev/null --wrap=true
+cat hard.out
+grep -q 'cut short' hard.out
+kept=$(cost $task.sol)
+[ "$kept" -lt "$(cost hard/theta-off.start.txt)" ]
+
+# Slurm would let the requeued job wait for two minutes.
+await "squeue --noheader --states=PENDING --jobs=$job | grep -q ."
+scontrol update "JobId=${job}_0" StartTime=now
+await "[ -e $task-run-1.sol ] && grep -q 'Cbc0045I MIPStart provided' $task.log 2>/dev/null"
+scontrol show job "$job" | grep -q Restarts=1
+[ "$(cost hard/state/theta-off-seed-0.start.txt)" = "$kept" ]
+await "grep -q 'Integer solution of $kept ' $task.log"
+scancel "$job"
+await '! squeue --noheader | grep -q .'
+cat hard.out
+[ "$(grep -c 'cut short' hard.out)" = 2 ]
+[ "$(cost $task.sol)" -le "$kept" ]
+"$eboost" decode hard -o result.json
+"$eboost" check hard.json result.json
+echo "The bundles ran under $(sinfo --version)."

@@ -22,7 +22,7 @@ pub struct Options<'a> {
     /// Wall time from the call. In-process, the call ends within 0.2 s of it; otherwise within
     /// 0.3 s or a twentieth of it, whichever is more.
     pub time_limit: Option<Duration>,
-    /// 0 means 1. In-process SCIP always uses one.
+    /// 0 means 1. In-process SCIP always uses one, CBC at most 99, and the rest at most 1024.
     pub threads: usize,
     /// Seeds the solver.
     pub seed: u64,

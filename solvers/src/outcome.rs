@@ -12,6 +12,8 @@ pub struct Outcome {
     pub point: Option<Vec<f64>>,
     /// No point has a lower objective, offset included, up to the solver's tolerances.
     pub bound: Option<f64>,
+    /// The solver was stopped and handed nothing over, so whatever it had found is lost.
+    pub unanswered: bool,
 }
 
 impl Outcome {
@@ -19,6 +21,7 @@ impl Outcome {
         status: Status::NoSolution,
         point: None,
         bound: None,
+        unanswered: false,
     };
 }
 

@@ -1,5 +1,7 @@
 //! `compile --bundle`, its scripts, and `decode` of its folder.
 
+mod resume;
+
 use crate::util::{Dir, graph};
 
 /// Three classes can each pay 3, which greedy chooses and theta 1.25 enforces, or share one 5.
@@ -44,37 +46,137 @@ fn every_solver_proves_the_optimum_from_a_moved_bundle() {
             "theta-1.25-seed-0.sol theta-off-seed-0.sol"
         );
         assert_proves_5(&dir);
+        let again = dir.shell("b/run.sh");
+        assert_eq!(again.ok().stdout.matches("is proved").count(), 2);
     }
 }
 
-#[test]
-fn the_programs_of_highs_and_scip_take_the_start_and_give_a_bound() {
+/// Installs the program of SCIP or HiGHS as `bin/NAME`.
+pub fn install_program(dir: &Dir, solver: &str) {
     // PyPI has no scip program, but PySCIPOpt's library holds all of it but `main`.
     let scip = "
 import ctypes, glob, os, sys, pyscipopt
 library = ctypes.CDLL(glob.glob(pyscipopt.__path__[0] + '.libs/libscip*')[0])
 arguments = (ctypes.c_char_p * len(sys.argv))(*map(os.fsencode, sys.argv))
-sys.exit(library.SCIPrunShell(len(sys.argv), arguments, None) != 1)";
+ctypes.CDLL(None).setlinebuf(ctypes.c_void_p.in_dll(library, 'stdout'))
+sys.exit(library.SCIPrunShell(len(sys.argv), arguments, b'scip.set') != 1)";
     let highs = "
 import highsbox, os, sys
 os.execve(highsbox.highs_bin_path(), sys.argv, {'LD_LIBRARY_PATH': highsbox.highs_lib_dir()})";
-    let logs = ["1/1 feasible solution given", "HiGHS 1.15"];
-    for ((solver, program), words) in [("scip", scip), ("highs", highs)].into_iter().zip(logs) {
+    install_python(dir, solver, if solver == "scip" { scip } else { highs });
+}
+
+fn install_python(dir: &Dir, name: &str, program: &str) {
+    dir.write("program.py", program);
+    let (python, path) = (crate::util::python(), dir.path("program.py"));
+    let wrapper = format!("#!/bin/sh\nexec '{python}' '{}' \"$@\"\n", path.display());
+    dir.write("wrapper", wrapper);
+    dir.shell(&format!("install -D wrapper bin/{name}")).ok();
+}
+
+#[test]
+fn the_programs_of_highs_and_scip_take_the_start_and_give_a_bound() {
+    for (solver, words) in [
+        ("scip", "1/1 feasible solution given"),
+        ("highs", "HiGHS 1.15"),
+    ] {
         let dir = bundle(&format!("--solver {solver} --theta off --solver-threads 2"));
-        dir.write("program.py", program);
-        let wrapper = format!(
-            "#!/bin/sh\nexec '{}' '{}' \"$@\"\n",
-            crate::util::python(),
-            dir.path("program.py").display()
-        );
-        dir.write("wrapper", wrapper);
-        let script =
-            format!("install -D wrapper bin/{solver}; PATH=bin:$PATH EBOOST_PYTHON=none b/run.sh");
-        dir.shell(&script).ok();
+        install_program(&dir, solver);
+        dir.shell("PATH=bin:$PATH EBOOST_PYTHON=none b/run.sh").ok();
         let log = dir.read("b/solutions/theta-off-seed-0.log");
         assert!(log.contains(words), "{log}");
         assert_proves_5(&dir);
     }
+}
+
+#[test]
+fn gurobi_proves_the_optimum_when_its_json_has_no_values() {
+    // With a tag on a row alone, Gurobi writes its JSON as it did before 9.5.
+    let gurobi_cl = "
+import gurobipy, sys
+model = gurobipy.read(sys.argv[-1])
+model.getConstrs()[0].CTag = 'tag'
+model.optimize()
+for word in sys.argv:
+    if word.startswith('ResultFile='): model.write(word.split('=')[1])";
+    let dir = bundle("--solver gurobi --theta off");
+    install_python(&dir, "gurobi_cl", gurobi_cl);
+    dir.shell("PATH=bin:$PATH b/run.sh").ok();
+    assert_proves_5(&dir);
+    assert!(dir.shell("b/run.sh").ok().stdout.contains("is proved"));
+
+    dir.shell("bin/gurobi_cl ResultFile=b/own.json b/theta-off.mps")
+        .ok();
+    dir.run("decode b/own.json")
+        .exits(2)
+        .says("before version 9.5")
+        .says(".sol file");
+}
+
+#[test]
+fn no_parameter_file_or_variable_reaches_a_solver() {
+    // Each of these would keep the solver from the optimum.
+    let cplex = "CPLEX Parameter File Version 22.1.0.0\nCPXPARAM_MIP_Tolerances_ObjDifference 8\n";
+    for (solver, file, text) in [
+        ("gurobi", "gurobi.env", "Cutoff 1\n"),
+        ("scip", "scip.set", "limits/solutions = 0\n"),
+        ("cplex", "cplex.par", cplex),
+    ] {
+        let dir = bundle(&format!("--solver {solver} --theta off"));
+        install_program(&dir, "scip");
+        dir.write(&format!("b/{file}"), text);
+        dir.write("prm", cplex);
+        let variables = "PATH=bin:$PATH ILOG_CPLEX_PARAMETER_FILE=$PWD/prm \
+            ILOG_CPLEX_PARAMETER_STRING=$(cat prm)";
+        let run = dir.shell(&format!("{variables} b/run.sh"));
+        run.ok().says(&format!("{file} is ignored"));
+        assert_proves_5(&dir);
+        if solver == "cplex" {
+            let solve = "\"$EBOOST\" solve g.json --greedy --theta off --solver cplex";
+            assert_eq!(
+                dir.shell(&format!("{variables} {solve}")).json()["cost"],
+                5.0
+            );
+        }
+    }
+}
+
+#[test]
+fn a_bundle_of_the_first_release_decodes() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-1-bundle");
+    let result = Dir::new().run_args(&["decode", folder]).json();
+    assert_eq!(
+        (&result["cost"], &result["status"]),
+        (&5.0.into(), &"optimal".into())
+    );
+}
+
+#[test]
+fn slurm_is_asked_for_memory() {
+    for (options, line) in [
+        ("", "--mem=2048M\n"),
+        ("--solver-threads 4", "--mem=3584M\n"),
+    ] {
+        let job = bundle(options).read("b/job.sbatch");
+        assert!(job.contains(line), "{job}");
+    }
+}
+
+#[test]
+fn tasks_beyond_the_largest_array_share_its_jobs() {
+    let dir = greedy_pays_9_for_5();
+    dir.run("compile g.json --bundle large --theta 2,off --seeds 501")
+        .says("501 jobs of 136 minutes")
+        .says("up to 2 in turn");
+    assert!(dir.read("large/job.sbatch").contains("--array=0-500\n"));
+}
+
+#[test]
+fn cbc_gets_no_more_threads_than_it_reads_as_such() {
+    let dir = bundle("--solver cbc --solver-threads 128");
+    dir.write("mock", "#!/bin/sh\necho \"$@\"");
+    dir.shell("chmod +x mock; EBOOST_CBC=./mock b/run.sh")
+        .says("-threads 99 ");
 }
 
 #[test]

@@ -88,7 +88,7 @@ fn the_limits_reach_the_solver() {
         "TimeLimit=9",
         "Threads=3 ",
         "Seed=41 ",
-        "InputFile=start.mst ",
+        "InputFile=../start.mst ",
     ] {
         assert!(arguments.contains(word), "no {word} in {arguments}");
     }
@@ -204,4 +204,22 @@ trap 'mv held "$last"; exit' INT; : >"$HERE/ready"; while :; do sleep 0.05; done
     let mut eboost = start(&dir, "cbc", script, "--time-limit 1000");
     signal_when_ready(&dir, &mut eboost, Signal::INT);
     assert_eq!(Run::wait(eboost).json()["cost"], 5.0);
+}
+
+#[cfg(feature = "scip")]
+#[test]
+fn every_part_of_the_built_in_scip_ships_with_its_own_licence() {
+    let dir = Dir::new();
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/licenses.py");
+    let mut python = dir.command(&crate::util::python());
+    Run::wait(python.args([script, "out"]).spawn().unwrap()).ok();
+    for (file, words) in [
+        ("scip/soplex-zstr.txt", "Matei David"),
+        ("scip/dejavu.txt", "Markus Anders"),
+        ("scip/mumps.txt", "License: CeCILL-C-V1"),
+        ("scip/ipopt.txt", "Eclipse Public License - v 2.0"),
+        ("crates/scip-sys-0.1.28/LICENSE", "Apache License"),
+    ] {
+        assert!(dir.read(&format!("out/{file}")).contains(words), "{file}");
+    }
 }

@@ -67,7 +67,10 @@ pub(crate) fn solve(
     let answer = File::open(run.path("run.sol")).map(|file| read_outcome(model, file));
     match (answer, ending) {
         (Ok(Ok(outcome)), _) => Ok(outcome),
-        (_, Ending::Stopped) => Ok(Outcome::NOTHING),
+        (_, Ending::Stopped) => Ok(Outcome {
+            unanswered: true,
+            ..Outcome::NOTHING
+        }),
         (Ok(Err(detail)), Ending::Exited(_)) => Err(run.failed(printable(&detail))),
         _ => Err(run.failure(ending)),
     }
@@ -78,6 +81,9 @@ fn read_outcome(model: &Model, file: File) -> Result<Outcome, String> {
     let Some(solution) = solutions.first() else {
         return Ok(Outcome::NOTHING);
     };
+    if let Some(obstacle) = solution.obstacle {
+        return Err(obstacle.to_string());
+    }
     if solution.has_point() && solution.fingerprint != Some(model.fingerprint()) {
         return Err("its solution is of another model".to_owned());
     }
@@ -89,6 +95,7 @@ fn read_outcome(model: &Model, file: File) -> Result<Outcome, String> {
         },
         point: point.map(|point| rounded(model, point)),
         bound: solution.bound,
+        unanswered: false,
     })
 }
 

@@ -68,6 +68,9 @@ def gurobi(job: Job) -> None:
         on_signal(model.terminate)
         model.optimize()
         model.write(job.solution)
+        if model.SolCount and gurobipy.gurobi.version() < (9, 5):
+            # Its JSON has no values, so solve.sh takes them from this.
+            model.write(str(Path(job.solution).with_suffix(".sol")))
         # A cluster's token server hears of the release only this way.
         model.dispose()
         gurobipy.disposeDefaultEnv()
@@ -107,6 +110,9 @@ def cpsat(job: Job) -> None:
     model = sat.CpModelProto()
     if not model.parse_text_format(Path(job.model).read_text()):
         raise RuntimeError(f"cannot read {job.model}")
+    if job.start:
+        model.solution_hint.values.clear()
+        model.solution_hint.values.extend(map(int, Path(job.start).read_text().split()))
     parameters = sat.SatParameters()
     parameters.absolute_gap_limit = 0
     parameters.mip_wanted_precision = 1e-12
@@ -141,7 +147,12 @@ def scip(job: Job) -> None:
     model.optimizeNogil()
     report_bound(model.getDualbound())
     # The package writes no status line, so the file gets one in the words of SCIP's shell.
-    statuses = {"optimal": "optimal solution found", "infeasible": "infeasible"}
+    statuses = {
+        "optimal": "optimal solution found",
+        "infeasible": "infeasible",
+        "memlimit": "memory limit reached",
+        "userinterrupt": "user interrupt",
+    }
     status = statuses.get(model.getStatus(), "time limit reached")
     values = "no solution available\n"
     if model.getNSols():

@@ -4,6 +4,7 @@
 #     solve.sh SOLVER MODEL START NAME SECONDS THREADS SEED
 #
 # The files are named from this script's folder, with no spaces. START and SECONDS may be empty.
+# CP-SAT's start is in its model, unless START gives the value of each column, one a line.
 # The log is NAME.log, and NAME.sol appears once it is whole. Given SOLVER alone, the script says
 # what it would run. Exit code 69 means that the solver was not found.
 #
@@ -22,6 +23,11 @@ locate() {
     path=$(command -v -- "$1") && [ -f "$path" ] && [ -x "$path" ] || return 1
     case $path in /*) ;; *) path=$PWD/$path ;; esac
     printf '%s\n' "$path"
+}
+
+# A file's name as seen from a subfolder.
+outside() {
+    case $1 in '' | /*) printf %s "$1" ;; *) printf %s "../$1" ;; esac
 }
 
 case $solver in
@@ -52,47 +58,111 @@ if [ $# = 1 ]; then
 fi
 model=$2 start=$3 name=$4 seconds=$5 threads=$6 seed=$7
 
-# Unfinished files are hidden, so that they are not taken for solutions.
-hidden=${name%"${name##*/}"}.${name##*/}
-part=$hidden.sol
+# CBC reads hundreds of threads as a mode, and Gurobi refuses more than 1024.
+most=1024
+[ "$solver" = cbc ] && most=99
+[ "$threads" -le "$most" ] 2>/dev/null || threads=$most
+
+# Some parameters make a solver's bound wrong, so it must see none but ours. It runs in an empty
+# folder, which also keeps unfinished files from being taken for solutions.
+case $solver in
+gurobi) unread=gurobi.env ;;
+cplex) unread=cplex.par ;;
+scip) unread=scip.set ;;
+*) unread='' ;;
+esac
+[ -e "$unread" ] && echo "$unread is ignored: $solver runs with eboost's parameters alone" >&2
+unset CPLEXPARFILE ILOG_CPLEX_PARAMETER_FILE ILOG_CPLEX_PARAMETER_STRING
+work=.${name##*/}.work
+rm -rf "$work" && mkdir "$work" || exit
+[ -f gurobi.lic ] && ln -s ../gurobi.lic "$work"
+cd "$work" || exit
+model=$(outside "$model") start=$(outside "$start") name=$(outside "$name")
+
+part=out.sol
 # Gurobi takes the format from the extension, and only its JSON has a status and a bound.
-[ "$solver" = gurobi ] && part=$hidden.json
-rm -f "$part"
+[ "$solver" = gurobi ] && part=out.json
+
+# Slurm ends a task with SIGTERM, but programs write their best only on SIGINT. This runs one that
+# is deaf to the first, beside a relay that sends the second. In the background it would hear neither.
+relayed() {
+    {
+        trap : INT
+        trap '' TERM
+        sh -c 'echo $$; exec "$@" >&2' sh "$@"
+        echo $?
+    } | {
+        trap '' INT TERM
+        read -r pid
+        trap 'kill -s INT "$pid"; woken=1' TERM
+        until woken='' && read -r code; do
+            [ -n "$woken" ] || exit 137
+        done
+        exit "$code"
+    }
+}
 
 run() {
     case $route in
     python)
-        "$program" -u solve.py "$solver" "$model" "$start" "$part" "$seconds" "$threads" "$seed"
+        "$program" -u ../solve.py "$solver" "$model" "$start" "$part" "$seconds" "$threads" "$seed"
         ;;
     gurobi)
-        "$program" MIPGap=0 MIPGapAbs=0 ${seconds:+"TimeLimit=$seconds"} "Threads=$threads" \
-            "Seed=$seed" LogFile= ${start:+"InputFile=$start"} "ResultFile=$part" "$model"
+        relayed "$program" MIPGap=0 MIPGapAbs=0 ${seconds:+"TimeLimit=$seconds"} \
+            "Threads=$threads" "Seed=$seed" LogFile= ${start:+"InputFile=$start"} \
+            ResultFile=out.sol "ResultFile=$part" "$model"
         ;;
     cplex)
-        "$program" -c "set logfile *" "read $model" ${start:+"read $start"} \
+        relayed "$program" -c "set logfile *" "read $model" ${start:+"read $start"} \
             "set mip tolerances mipgap 0" "set mip tolerances absmipgap 0" \
             ${seconds:+"set timelimit $seconds"} "set threads $threads" "set randomseed $seed" \
             optimize "write $part sol"
         ;;
     scip)
-        "$program" -c "read $model ${start:+read $start} ${seconds:+set limits time $seconds}" \
+        relayed "$program" \
+            -c "read $model ${start:+read $start} ${seconds:+set limits time $seconds}" \
             -c "set randomization randomseedshift $seed" -c "optimize write solution $part quit"
         ;;
     highs)
+        # It dies of any signal, so it saves each better point as it goes.
         printf '%s\n' "mip_rel_gap = 0" "mip_abs_gap = 0" "threads = $threads" \
             "random_seed = $seed" ${seconds:+"time_limit = $seconds"} "log_file = /dev/null" \
-            >"$hidden.options"
-        "$program" "$model" --options_file "$hidden.options" \
+            "mip_improving_solution_file = points" "mip_improving_solution_report_sparse = true" \
+            >options
+        "$program" "$model" --options_file options \
             ${start:+--read_solution_file "$start"} --solution_file "$part"
         ;;
     cbc)
         # To CBC, seed 0 is the time of day, and 0 threads are the main one alone.
-        "$program" "$model" ${start:+-mipstart "$start"} -timeMode elapsed \
+        relayed "$program" "$model" ${start:+-mipstart "$start"} -timeMode elapsed \
             ${seconds:+-seconds "$seconds"} -ratioGap 0 -allowableGap 0 -increment 1e-9 \
             -threads $((threads > 1 ? threads : 0)) -randomCbcSeed $((seed + 1)) \
             -solve -solution "$part"
         ;;
     esac
+}
+
+# The last whole point that HiGHS saved, as a solution file. The fixed column ends a point.
+last_point() {
+    awk '
+        /^Objective/ { lines = 0 }
+        { line[++lines] = $0 }
+        /^one_/ && NF == 3 { for (kept = 0; kept < lines;) { kept++; last[kept] = line[kept] } }
+        END {
+            if (kept) print "Model status\nInterrupted by user\n\n# Primal solution values\nFeasible"
+            for (i = 1; i <= kept; i++) print last[i]
+        }
+    ' points
+}
+
+# Before 9.5, Gurobi leaves the values out of its JSON. This takes them from its plain file.
+with_values() {
+    awk '
+        FILENAME == "out.json" { json = json $0; next }
+        !begun++ { match(json, /"SolutionInfo"[^}]*[}]/); print "{" substr(json, RSTART, RLENGTH) ", \"Vars\": [" }
+        !/^#/ && NF == 2 { printf "%s{\"VarName\": \"%s\", \"X\": \"%s\"}\n", (listed++ ? "," : ""), $1, $2 }
+        END { print "]}" }
+    ' out.json out.sol
 }
 
 # Most programs give their dual bound only in the log. Few digits are allowed for by rounding down.
@@ -119,11 +189,16 @@ trap 'stopped=1' INT TERM
 run >"$name.log" 2>&1 </dev/null
 code=$?
 trap '' INT TERM
-rm -f "$hidden.options"
+trap 'cd .. && rm -rf "$work"' EXIT
 
+if [ -n "$stopped" ] && [ "$code" -gt 1 ] && [ -s points ]; then
+    last_point >"$part"
+elif [ -s out.json ] && [ -s out.sol ] && ! grep -q VarName out.json; then
+    part=whole.json
+    with_values >"$part"
+fi
 # Exit codes say little: HiGHS gives 1 at its time limit, and CBC gives 0 after a failed read.
 if [ ! -s "$part" ] || { [ "$code" -gt 1 ] && [ -z "$stopped" ]; }; then
-    rm -f "$part"
     [ "$code" = 0 ] && echo "$solver wrote no solution" >&2 && exit 1
     exit "$code"
 fi

@@ -262,6 +262,7 @@ impl Instance {
             status,
             point,
             bound: self.bound(),
+            unanswered: false,
         })
     }
 }

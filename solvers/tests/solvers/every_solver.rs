@@ -101,6 +101,7 @@ fn a_stop_before_the_start_is_no_error() {
             outcome.status,
             Status::NoSolution | Status::Feasible
         ));
+        assert!(!outcome.unanswered);
     });
 }
 

@@ -1,5 +1,7 @@
 //! `eboost compile --bundle`: a folder that a cluster can solve without eboost.
 
+mod slurm;
+
 use std::fs::{self, Permissions};
 use std::io::ErrorKind;
 use std::os::unix::fs::PermissionsExt;
@@ -14,8 +16,10 @@ use super::{next_step, summary, writers};
 use crate::output::{self, Output, Plan};
 use crate::session::Session;
 use crate::{args, terminal};
+use slurm::Request;
 
-const TEMPLATES: [(&str, &str); 2] = [
+const TEMPLATES: [(&str, &str); 3] = [
+    ("resume.awk", include_str!("resume.awk")),
     ("run.sh", include_str!("run.sh")),
     ("job.sbatch", include_str!("job.sbatch")),
 ];
@@ -90,7 +94,7 @@ impl Bundle<'_> {
         let models = self.thetas.iter().map(|&theta| self.plan(&mut plan, theta));
         let models = models.collect::<Result<Vec<_>>>()?;
         let mut scripts = Vec::new();
-        for (name, text) in self.scripts(settings.seed) {
+        for (name, text) in eboost_solvers::SCRIPTS.into_iter().chain(TEMPLATES) {
             let path = self.folder.join(name);
             scripts.push((plan.output("a script", &path)?, path, text));
         }
@@ -98,9 +102,10 @@ impl Bundle<'_> {
         let egraph = session.begin(graph, &mut settings)?;
         let compiler = Compiler::new(&egraph, &settings)?;
         writers::start_writers(&settings)?;
-        let mut staged = Vec::new();
+        let (mut staged, mut nonzeros) = (Vec::new(), 0);
         for (place, files) in models.iter().enumerate() {
             let compiled = compiler.compile(files.theta)?;
+            nonzeros = compiled.size().nonzeros.max(nonzeros);
             if place == 0 {
                 session.end(compiled.incumbent());
                 summary::summarise_start(&compiled);
@@ -118,7 +123,9 @@ impl Bundle<'_> {
             terminal::end_progress();
             summary::summarise_model(&files.model_path, &compiled);
         }
-        for (script, _, text) in &scripts {
+        let request = self.request(nonzeros);
+        for (script, _, template) in &scripts {
+            let text = self.script(template, settings.seed, &request);
             staged.push(script.stage(|out| out.write_all(text.as_bytes()))?);
         }
         output::commit(staged)?;
@@ -126,6 +133,7 @@ impl Bundle<'_> {
         for (_, path, _) in &scripts {
             make_executable(path);
         }
+        terminal::say(&request);
         next_step::print_for_bundle(self.folder, self.tasks());
         Ok(())
     }
@@ -152,12 +160,18 @@ impl Bundle<'_> {
         self.thetas.len() as u64 * self.args.seeds
     }
 
+    fn seconds(&self) -> f64 {
+        self.args.solver_time_limit.as_secs_f64().min(1e9)
+    }
+
+    fn request(&self, nonzeros: usize) -> Request {
+        let memory = slurm::estimate_mebibytes(nonzeros, self.args.solver_threads);
+        Request::new(self.tasks(), slurm::MAX_ARRAY_SIZE, self.seconds(), memory)
+    }
+
     /// Only numbers and fixed words go into the scripts, and none of the user's text.
-    fn scripts(&self, seed: u64) -> Vec<(&'static str, String)> {
+    fn script(&self, template: &str, seed: u64, request: &Request) -> String {
         let thetas: Vec<_> = self.thetas.iter().copied().map(label).collect();
-        let seconds = self.args.solver_time_limit.as_secs_f64().min(1e9);
-        // Slurm's limit also covers starting the solver and writing its solution.
-        let minutes = (seconds * 1.05 / 60.0).ceil() + 5.0;
         let model = ModelFormat::for_solver(self.solver).extension();
         let values = [
             ("@solver@", self.solver.to_string()),
@@ -165,18 +179,17 @@ impl Bundle<'_> {
             ("@first_seed@", (seed % SEED_MODULUS).to_string()),
             ("@seeds@", self.args.seeds.to_string()),
             ("@tasks@", self.tasks().to_string()),
-            ("@last_task@", (self.tasks() - 1).to_string()),
+            ("@array_size@", request.jobs.to_string()),
+            ("@last_index@", (request.jobs - 1).to_string()),
             ("@model@", model.to_owned()),
             ("@start@", self.start_ending().unwrap_or_default()),
-            ("@seconds@", seconds.to_string()),
-            ("@minutes@", minutes.to_string()),
+            ("@seconds@", self.seconds().to_string()),
+            ("@minutes@", request.minutes.to_string()),
+            ("@mebibytes@", request.mebibytes.to_string()),
             ("@threads@", self.args.solver_threads.to_string()),
         ];
         let fill = |text: String, (key, value): &(&str, String)| text.replace(key, value);
-        let scripts = eboost_solvers::SCRIPTS.into_iter().chain(TEMPLATES);
-        scripts
-            .map(|(name, text)| (name, values.iter().fold(text.to_owned(), fill)))
-            .collect()
+        values.iter().fold(template.to_owned(), fill)
     }
 
     fn cannot_write(&self) -> String {

@@ -4,7 +4,8 @@
 #     ./run.sh           every task in turn
 #     ./run.sh TASK...   these tasks, counted from 0
 #
-# A task is one theta with one seed. It is skipped if its file in solutions/ exists.
+# A task is one theta with one seed. It is skipped if its solution is proved, or if it has had the
+# whole of this time limit. Otherwise it goes on from the best that it has found.
 # EBOOST_SECONDS and EBOOST_THREADS override the limits below; solve.sh says how the solver is found.
 # Afterwards, anywhere: eboost decode FOLDER
 set -u
@@ -32,7 +33,82 @@ for task; do
     [ "$task" -lt "$tasks" ] || refuse "the tasks are 0 to $((tasks - 1))"
 done
 folder=$(dirname -- "$0")
-mkdir -p -- "$folder/solutions" || exit
+# So that no program takes a path for an option, nor awk for an assignment.
+case $folder in /*) ;; *) folder=./$folder ;; esac
+mkdir -p "$folder/solutions" "$folder/state" || exit
+
+# No file, like a file with no point, gives nothing.
+outcome() {
+    [ ! -f "$1" ] || LC_ALL=C awk -f "$folder/resume.awk" "$1"
+}
+
+holds() {
+    awk "BEGIN { exit !($1) }"
+}
+
+# Keeps the last run's files under a number, and names in `from` the start of the next run.
+prepare() {
+    runs=0
+    for file in "$path"-run-*.sol; do
+        [ -f "$file" ] || continue
+        number=${file##*-run-} number=${number%.sol}
+        [ "$number" -gt "$runs" ] 2>/dev/null && runs=$number
+    done
+    if [ -n "$(outcome "$path.sol")" ]; then
+        runs=$((runs + 1))
+        mv "$path.sol" "$path-run-$runs.sol" || return
+        [ ! -f "$path.log" ] || mv "$path.log" "$path-run-$runs.log"
+    fi
+    rm -f "$path.sol"
+    from=${start:+$stem.$start}
+    [ "$runs" = 0 ] && return
+    echo "task $task: going on from $name-run-$runs.sol"
+    from=state/$label.${start:-hint}
+    if [ -n "$start" ]; then
+        LC_ALL=C awk -f "$folder/resume.awk" "$path-run-$runs.sol" "$folder/$stem.$start"
+    else
+        LC_ALL=C awk -v hint=1 -f "$folder/resume.awk" "$path-run-$runs.sol"
+    fi >"$folder/$from"
+}
+
+# The task's file in state/ holds the time limit that it has used up, and is its lock.
+attempt() {
+    flock -n -E 75 9 2>/dev/null
+    [ $? = 75 ] && echo "task $task: is running elsewhere" && return
+    had=$(tr -cd 0-9. <"$state")
+    case $(outcome "$path.sol") in
+    proved) echo "task $task: $name.sol exists, and is proved" && return ;;
+    unproved)
+        if [ -n "$had" ] && holds "$had >= $seconds"; then
+            echo "task $task: $name.sol exists, unproved after $had s; a higher EBOOST_SECONDS goes on"
+            return
+        fi
+        ;;
+    esac
+    : >"$state" && prepare && [ -z "$stopped" ] || return
+
+    began=$(date +%s)
+    sh -- "$folder/solve.sh" "$solver" "$stem.$model" "$from" "$name" "$seconds" "$threads" "$seed"
+    code=$?
+    rm -f "$folder/state/$label.${start:-hint}"
+    case $(outcome "$path.sol") in
+    proved) ;;
+    unproved)
+        # The solver alone may have been signalled, or be out of memory. Solvers stop a little early.
+        if [ -n "$stopped" ] || holds "$(date +%s) - $began + 2 < 0.9 * $seconds"; then
+            echo "task $task: cut short; $name.sol has its best, and the next run goes on from it" >&2
+            return 1
+        fi
+        echo "$seconds" >"$state"
+        ;;
+    *)
+        echo "task $task: $solver gave no solution (exit code $code)" >&2
+        [ -f "$path.log" ] && tail -n 3 "$path.log" >&2
+        return 1
+        ;;
+    esac
+    echo "task $task: wrote $name.sol"
+}
 
 # The solver gets the signal too, and writes its best so far. Wait for that, then stop.
 stopped=''
@@ -41,17 +117,11 @@ failed=0
 for task; do
     stem=theta-$(echo "$thetas" | cut -d ' ' -f $((task / seeds + 1)))
     seed=$((first_seed + task % seeds))
-    name=solutions/$stem-seed-$seed
-    if [ -e "$folder/$name.sol" ]; then
-        echo "task $task: $name.sol exists"
-    elif sh -- "$folder/solve.sh" "$solver" "$stem.$model" "${start:+$stem.$start}" "$name" \
-        "$seconds" "$threads" "$seed"; then
-        echo "task $task: wrote $name.sol"
-    else
-        echo "task $task: $solver gave no solution (exit code $?)" >&2
-        [ -f "$folder/$name.log" ] && tail -n 3 -- "$folder/$name.log" >&2
-        failed=1
-    fi
+    label=$stem-seed-$seed
+    name=solutions/$label
+    path=$folder/$name state=$folder/state/$label
+    # shellcheck disable=SC2094 # the descriptor is only locked
+    attempt 9>>"$state" || failed=1
     [ -z "$stopped" ] || break
 done
 exit "$failed"
