@@ -1,6 +1,7 @@
 //! Extracts the cheapest term from an e-graph under DAG cost.
 //!
-//! Read an [`EGraph`] or make one with a [`Builder`], and pass it with some [`Settings`] to:
+//! Read an [`EGraph`] or make one with a [`Builder`] or a [`KeyedBuilder`], and pass it with
+//! some [`Settings`] to:
 //!
 //! - [`extract`], for a cheap term and a lower bound with no solver;
 //! - [`solve`], which goes on to a MILP solver for a proof;
@@ -51,6 +52,7 @@ mod properties;
 pub use eboost_formats::{ModelFormat, Solver, StartFormat};
 pub use error::Error;
 pub use input::builder::Builder;
+pub use input::builder::keyed::{Keyed, KeyedBuilder};
 pub use input::egraph::EGraph;
 #[cfg(feature = "egg")]
 pub use input::interop::egg::FromEgg;

@@ -50,10 +50,10 @@ id! {
 /// A node of infinite cost may never be chosen. No cost is NaN or negative infinity.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Graph {
-    first_node: Vec<u32>,
-    first_child: Vec<u32>,
-    class_of: Vec<ClassId>,
-    children: Vec<ClassId>,
+    pub(super) first_node: Vec<u32>,
+    pub(super) first_child: Vec<u32>,
+    pub(super) class_of: Vec<ClassId>,
+    pub(super) children: Vec<ClassId>,
     pub costs: Vec<f64>,
     /// Without repeats.
     pub roots: Vec<ClassId>,

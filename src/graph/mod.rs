@@ -1,5 +1,6 @@
 //! The flat graph, the algorithms on it that all stages share, and a run's clock and threads.
 
+pub(crate) mod assemble;
 mod clock;
 pub(crate) mod exact;
 mod flat;

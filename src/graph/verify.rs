@@ -27,10 +27,19 @@ enum Visit {
 }
 
 pub(crate) fn verify(graph: &Graph, selection: &Selection) -> Result<Term, Flaw> {
+    verify_from(graph, &graph.roots, selection)
+}
+
+/// For other roots than the graph's own.
+pub(crate) fn verify_from(
+    graph: &Graph,
+    roots: &[ClassId],
+    selection: &Selection,
+) -> Result<Term, Flaw> {
     let mut visits = vec![Visit::New; graph.class_count()];
     let mut term = Vec::new();
     let mut path: Vec<(NodeId, std::slice::Iter<ClassId>)> = Vec::new();
-    let mut roots = graph.roots.iter();
+    let mut roots = roots.iter();
     loop {
         let pending = path.last_mut().map_or(&mut roots, |(_, rest)| rest);
         let Some(&class) = pending.next() else {

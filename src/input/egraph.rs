@@ -1,12 +1,19 @@
 //! An e-graph as its author wrote it: the flat graph, and the strings that name its parts.
 
 use std::fmt;
+use std::sync::OnceLock;
 
+use crate::Error;
 use crate::graph::{ClassId, Graph, NodeId};
+use crate::input::ids::Ids;
 use crate::input::names::{self, Names};
+use crate::message::quoted;
 
 /// The op that egglog gives to the rows that it leaves out of an export.
 const PLACEHOLDER: &str = "[...]";
+
+/// The delay of a node that was given none.
+pub(crate) const DEFAULT_DELAY: f64 = 1.0;
 
 /// An e-graph to extract from: read from JSON, or made with a [`Builder`](crate::Builder).
 ///
@@ -20,21 +27,44 @@ const PLACEHOLDER: &str = "[...]";
 /// ```
 #[derive(Clone)]
 pub struct EGraph {
-    /// Has no roots. Classes, and the nodes of each, are in the canonical order of their ids.
+    /// Classes, and the nodes of each, are in the canonical order of their ids. It has the
+    /// declared roots if they all exist, and else none.
     pub(crate) graph: Graph,
-    pub(crate) class_ids: Names,
-    /// For each node, its place in `node_ids`, `ops` and `subsumed`, which keep the input's order.
+    /// Of an e-graph that was given no ids. They are written only when somebody reads them.
+    pub(crate) numbers: Option<Numbers>,
+    /// The roots are as declared: they may repeat, or name no class.
+    pub(crate) ids: OnceLock<Ids>,
+    /// For each node, its place in the input, which orders the nodes' ids and the next three
+    /// tables. Empty if that is the node's own number. Those tables may end early.
     pub(crate) places: Vec<u32>,
-    pub(crate) node_ids: Names,
     pub(crate) ops: Names,
     pub(crate) subsumed: Vec<bool>,
-    /// As written: they may repeat, or name no class.
-    pub(crate) declared_roots: Names,
+    /// NaN where the input's is no number.
+    pub(crate) delays: Vec<f64>,
     pub(crate) types: Labels,
     /// Each is a comma-separated list.
     pub(crate) lets: Labels,
     /// What messages call this graph: usually its file.
     pub(crate) source: String,
+}
+
+/// What stands for the ids of an e-graph from egg or from keys.
+#[derive(Clone)]
+pub(crate) struct Numbers {
+    /// Of each class, ascending.
+    pub classes: Vec<u32>,
+    /// As declared.
+    pub roots: Vec<u32>,
+}
+
+impl Numbers {
+    #[inline]
+    pub fn find(&self, number: u32) -> Option<ClassId> {
+        if self.classes.get(number as usize) == Some(&number) {
+            return Some(ClassId(number));
+        }
+        Some(ClassId(self.classes.binary_search(&number).ok()? as u32))
+    }
 }
 
 /// Text attached to some classes, sorted by class.
@@ -45,6 +75,50 @@ pub(crate) struct Labels {
 }
 
 impl EGraph {
+    pub(crate) fn written(graph: Graph, ids: Ids, ops: Names, source: &str) -> Self {
+        let roots = ids.roots.iter().map(|id| ids.classes.find_sorted(id));
+        let roots = roots.map(|class| Some(ClassId(class? as u32)));
+        let egraph = Self::new(graph, roots, ops, source);
+        Self {
+            ids: ids.into(),
+            ..egraph
+        }
+    }
+
+    pub(crate) fn numbered(graph: Graph, numbers: Numbers, ops: Names, source: &str) -> Self {
+        let roots = numbers.roots.iter().map(|&root| numbers.find(root));
+        let egraph = Self::new(graph, roots, ops, source);
+        Self {
+            numbers: Some(numbers),
+            ..egraph
+        }
+    }
+
+    fn new(
+        mut graph: Graph,
+        roots: impl Iterator<Item = Option<ClassId>>,
+        ops: Names,
+        source: &str,
+    ) -> Self {
+        graph.roots = roots.collect::<Option<_>>().unwrap_or_default();
+        if graph.roots.len() > 1 {
+            let mut seen = vec![false; graph.class_count()];
+            (graph.roots).retain(|&root| !std::mem::replace(&mut seen[root], true));
+        }
+        Self {
+            graph,
+            numbers: None,
+            ids: OnceLock::new(),
+            places: Vec::new(),
+            ops,
+            subsumed: Vec::new(),
+            delays: Vec::new(),
+            types: Labels::default(),
+            lets: Labels::default(),
+            source: source.to_owned(),
+        }
+    }
+
     /// The number of e-classes.
     pub fn class_count(&self) -> usize {
         self.graph.class_count()
@@ -55,20 +129,55 @@ impl EGraph {
         self.graph.node_count()
     }
 
+    fn ids(&self) -> &Ids {
+        self.ids.get_or_init(|| {
+            let numbers = self.numbers.as_ref().expect("ids are written or numbered");
+            let indices = |class| 0..self.graph.nodes_of(class).len() as u32;
+            let classes = self.graph.classes();
+            let classes = classes.map(|class| (numbers.classes[class], indices(class)));
+            Ids::spell(classes, &numbers.roots)
+        })
+    }
+
+    #[inline]
+    fn place(&self, node: NodeId) -> usize {
+        *self.places.get(node.index()).unwrap_or(&node.0) as usize
+    }
+
+    /// As written: they may repeat, or name no class.
+    pub(crate) fn declared_roots(&self) -> &Names {
+        &self.ids().roots
+    }
+
     pub(crate) fn class_name(&self, class: ClassId) -> &str {
-        self.class_ids.get(class.index())
+        self.ids().classes.get(class.index())
     }
 
     pub(crate) fn node_name(&self, node: NodeId) -> &str {
-        self.node_ids.get(self.places[node] as usize)
+        self.ids().nodes.get(self.place(node))
     }
 
     pub(crate) fn op(&self, node: NodeId) -> &str {
-        self.ops.get(self.places[node] as usize)
+        let place = Some(self.place(node)).filter(|&place| place < self.ops.len());
+        place.map_or("", |place| self.ops.get(place))
     }
 
     pub(crate) fn is_subsumed(&self, node: NodeId) -> bool {
-        self.subsumed[self.places[node] as usize]
+        self.subsumed.get(self.place(node)) == Some(&true)
+    }
+
+    /// A node's own delay, which may be infinite. A faulty one is an error only once it is needed.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn delay(&self, node: NodeId) -> Result<f64, Error> {
+        let fault = match *self.delays.get(self.place(node)).unwrap_or(&DEFAULT_DELAY) {
+            delay if delay >= 0.0 => return Ok(delay + 0.0),
+            delay if delay < 0.0 => format!("the delay {delay}; give it one of at least 0"),
+            _ => "a delay that is not a number; give it one, under the key \"delay\"".into(),
+        };
+        Err(Error::Input {
+            file: self.source.clone(),
+            message: format!("node {} has {fault}", quoted(self.node_name(node))),
+        })
     }
 
     /// Whether the node stands for rows that egglog left out.
@@ -90,7 +199,7 @@ impl EGraph {
     }
 
     pub(crate) fn find_class(&self, name: &str) -> Option<ClassId> {
-        Some(ClassId(self.class_ids.find_sorted(name)? as u32))
+        Some(ClassId(self.ids().classes.find_sorted(name)? as u32))
     }
 
     pub(crate) fn find_node(&self, class: ClassId, name: &str) -> Option<NodeId> {
@@ -108,5 +217,67 @@ impl fmt::Debug for EGraph {
             .field("classes", &self.class_count())
             .field("nodes", &self.node_count())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Builder, EGraph, KeyedBuilder};
+
+    fn delays(egraph: &EGraph) -> Vec<Result<f64, String>> {
+        let delay = |node| egraph.delay(node).map_err(|error| error.to_string());
+        egraph.graph.nodes().map(delay).collect()
+    }
+
+    fn read(fields: &str) -> EGraph {
+        let json =
+            format!(r#"{{"nodes": {{"b": {{"eclass": 1, {fields}}}, "a": {{"eclass": 0}}}}}}"#);
+        EGraph::from_reader(json.as_bytes()).unwrap()
+    }
+
+    #[test]
+    fn a_delay_is_kept_and_a_faulty_one_is_named_only_when_it_is_needed() {
+        assert!(read(r#""cost": 1"#).delays.is_empty());
+        for fields in [
+            r#""delay": 2.5"#,
+            r#""delay" : " 25e-1""#,
+            r#""Delay": 7, "delay": 2.5"#,
+        ] {
+            assert_eq!(delays(&read(fields)), [Ok(1.0), Ok(2.5)]);
+        }
+        for (fields, words) in [
+            (r#""delay": -1"#, "the delay -1"),
+            (r#""delay": "slow""#, "a delay that is not a number"),
+            (r#""delay": null"#, "a delay that is not a number"),
+            (r#""delay": NaN"#, "a delay that is not a number"),
+            (r#""delay": {"rise": [1]}"#, "a delay that is not a number"),
+            (r#""delay": 1, "delay": 2"#, "a delay that is not a number"),
+            (r#""Delay": 1"#, "a delay that is not a number"),
+        ] {
+            let error = delays(&read(fields)).remove(1).unwrap_err();
+            assert!(
+                error.contains(&format!("node \"b\" has {words}")),
+                "{error}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_builders_give_a_delay_to_the_node_added_last() {
+        let (mut named, mut keyed) = (Builder::new(), KeyedBuilder::new());
+        let delay = |node: u32| Some(f64::from(node)).filter(|_| node % 8192 == 8191);
+        // Past the ends of parts, and not in the graph's order.
+        for node in (0..20_000).step_by(2).chain((1..20_000).step_by(2)) {
+            named.add_node(&node.to_string(), &(node / 2).to_string(), "", 1.0, &[]);
+            keyed.add_node(node / 2, (), 1.0, []);
+            if let Some(delay) = delay(node) {
+                named.with_delay(delay);
+                keyed.with_delay(delay);
+            }
+        }
+        let expected = Vec::from_iter((0..20_000).map(|node| Ok(delay(node).unwrap_or(1.0))));
+        assert!(delays(&named.build().unwrap()) == expected);
+        assert!(delays(keyed.build().unwrap().egraph()) == expected);
+        assert!(Builder::new().with_delay(1.0).clone().build().is_err());
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod builder;
 pub(crate) mod egglog;
 pub(crate) mod egraph;
+pub(crate) mod ids;
 pub(crate) mod interop;
 mod limits;
 pub(crate) mod names;

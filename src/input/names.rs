@@ -1,49 +1,79 @@
 //! Many short strings in one allocation, and their canonical order.
 
 use std::cmp::Ordering;
-use std::collections::TryReserveError;
+use std::fmt::{Display, Write};
 
 /// A list of strings. Its owner keeps [`Names::bytes`] below 4 GiB.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     text: String,
-    offsets: Vec<u32>,
-}
-
-impl Default for Names {
-    fn default() -> Self {
-        Self {
-            text: String::new(),
-            offsets: vec![0],
-        }
-    }
+    ends: Vec<u32>,
 }
 
 impl Names {
+    /// With room for so many short names.
+    pub fn with_capacity(count: usize) -> Self {
+        const TYPICAL_BYTES: usize = 8;
+        Self {
+            text: String::with_capacity(TYPICAL_BYTES * count),
+            ends: Vec::with_capacity(count),
+        }
+    }
+
     #[inline]
     pub fn push(&mut self, name: &str) {
         self.text.push_str(name);
-        self.offsets.push(self.text.len() as u32);
+        self.ends.push(self.text.len() as u32);
     }
 
-    /// Makes room for half as many names again, if there is memory for that.
-    pub fn try_grow(&mut self) -> Result<(), TryReserveError> {
-        self.text.try_reserve(self.text.len() / 2)?;
-        self.offsets.try_reserve(self.offsets.len() / 2)
+    /// Adds what `name` displays as.
+    #[inline]
+    pub fn write(&mut self, name: impl Display) {
+        write!(self.text, "{name}").expect("a Display implementation returned an error");
+        self.ends.push(self.text.len() as u32);
+    }
+
+    /// Drops names from the end, or adds empty ones.
+    pub fn resize(&mut self, len: usize) {
+        self.ends.resize(len, self.text.len() as u32);
+        self.text.truncate(self.start(len));
+    }
+
+    pub fn clear(&mut self) {
+        self.resize(0);
+    }
+
+    pub fn concat<'a>(lists: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let mut all = Self {
+            text: String::with_capacity(lists.clone().map(Self::bytes).sum()),
+            ends: Vec::with_capacity(lists.clone().map(Self::len).sum()),
+        };
+        for list in lists {
+            let before = all.text.len() as u32;
+            all.ends.extend(list.ends.iter().map(|end| before + end));
+            all.text.push_str(&list.text);
+        }
+        all
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.offsets.len() - 1
+        self.ends.len()
     }
 
+    #[inline]
     pub fn bytes(&self) -> usize {
         self.text.len()
     }
 
     #[inline]
     pub fn get(&self, index: usize) -> &str {
-        &self.text[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+        &self.text[self.start(index)..self.ends[index] as usize]
+    }
+
+    #[inline]
+    fn start(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |at| self.ends[at] as usize)
     }
 
     #[inline]
@@ -58,32 +88,6 @@ impl Names {
     /// For names that are in canonical order.
     pub fn find_sorted(&self, name: &str) -> Option<usize> {
         search(0..self.len(), |index| self.get(index), name)
-    }
-
-    /// The distinct names in canonical order, and where each name of `self` went.
-    pub fn sorted_distinct(&self) -> (Names, Vec<u32>) {
-        // The length and first eight bytes sit in the key, so that few comparisons touch the text.
-        let key = |(name, index): (&str, u32)| {
-            let head = name.bytes().take(8);
-            let head = head.fold(0, |word, byte| word << 8 | u64::from(byte));
-            (name.len() as u128) << 96 | u128::from(head) << 32 | u128::from(index)
-        };
-        let mut keys: Vec<u128> = self.iter().zip(0..).map(key).collect();
-        keys.sort_unstable();
-
-        let mut sorted = Names::default();
-        let mut ranks = vec![0; keys.len()];
-        for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-            tied.sort_unstable_by_key(|&key| self.get(key as u32 as usize));
-            for (place, &key) in tied.iter().enumerate() {
-                let name = self.get(key as u32 as usize);
-                if place == 0 || sorted.last() != Some(name) {
-                    sorted.push(name);
-                }
-                ranks[key as u32 as usize] = sorted.len() as u32 - 1;
-            }
-        }
-        (sorted, ranks)
     }
 }
 
@@ -126,32 +130,4 @@ pub(crate) fn search<'a>(
         }
     }
     None
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sorting_merges_repeats_and_looks_past_a_common_prefix() {
-        let given = [
-            "10",
-            "long-name-b",
-            "9",
-            "",
-            "long-name-a",
-            "10",
-            "long-name-b",
-        ];
-        let mut names = Names::default();
-        given.iter().for_each(|name| names.push(name));
-        let (sorted, ranks) = names.sorted_distinct();
-        let order: Vec<&str> = sorted.iter().collect();
-        assert_eq!(order, ["", "9", "10", "long-name-a", "long-name-b"]);
-        assert_eq!(ranks, [2, 4, 1, 0, 3, 2, 4]);
-        for (name, rank) in given.iter().zip(ranks) {
-            assert_eq!(sorted.find_sorted(name), Some(rank as usize));
-        }
-        assert_eq!(sorted.find_sorted("8"), None);
-    }
 }

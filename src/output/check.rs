@@ -53,7 +53,7 @@ pub fn check(
         message,
     };
     let mut settings = settings.clone();
-    if settings.roots.is_empty() && egraph.declared_roots.len() == 0 {
+    if settings.roots.is_empty() && egraph.declared_roots().len() == 0 {
         if let Some(root) = claim
             .roots
             .iter()

@@ -25,25 +25,14 @@ impl<L: Language> FromEgg<L> {
     /// [`Error::Mismatch`] if the extraction is of another graph, or lacks one of the roots.
     pub fn term(&self, extraction: &Extraction) -> Result<(RecExpr<L>, Vec<Id>), Error> {
         let chosen = Chosen::new(&self.egraph, extraction)?;
-        let graph = &self.egraph.graph;
-        let mut places = vec![Id::from(0); graph.class_count()];
         // Not a `RecExpr` yet, whose `add` takes linear time in a debug build.
         let mut dag = Vec::with_capacity(chosen.term.nodes().len());
-        for &node in chosen.term.nodes() {
-            let mut copy = self.nodes[self.egraph.places[node] as usize].clone();
-            for (slot, &child) in copy.children_mut().iter_mut().zip(graph.children(node)) {
-                *slot = places[child];
-            }
-            places[graph.class_of(node)] = Id::from(dag.len());
+        let roots = chosen.fold(&self.egraph, |node, children| {
+            let mut copy = self.nodes[node].clone();
+            copy.children_mut().copy_from_slice(children);
             dag.push(copy);
-        }
-        let place = |root: &String| {
-            let class = self.egraph.find_class(root);
-            let class = class.filter(|&class| chosen.selection.get(class).is_some());
-            let missing = || Error::Mismatch(format!("its root {root} was not extracted"));
-            class.map(|class| places[class]).ok_or_else(missing)
-        };
-        let roots = self.roots.iter().map(place).collect::<Result<_, _>>()?;
+            Id::from(dag.len() - 1)
+        })?;
         Ok((dag.into(), roots))
     }
 }

@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::{self, Write};
 use std::time::Duration;
 
+use super::choices::Choices;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Proof};
-use crate::input::names::Names;
 use crate::progress::{self, Log, Progress, Stage};
 use crate::{EGraph, Error, Objective};
 
@@ -70,10 +70,7 @@ pub struct Extraction {
     pub model_bound: Option<f64>,
     /// What the caller should know, such as a skipped root or a solver that failed.
     pub warnings: Vec<String>,
-    roots: Vec<String>,
-    /// In the e-graph's class order, which is by length and then by bytes.
-    classes: Names,
-    nodes: Names,
+    pub(crate) choices: Choices,
     pub(crate) log: Log,
 }
 
@@ -102,15 +99,6 @@ impl Extraction {
             }
             _ => (Status::Feasible, None),
         };
-        let (mut classes, mut nodes) = (Names::default(), Names::default());
-        for node in term.selection(graph).nodes() {
-            classes.push(egraph.class_name(graph.class_of(node)));
-            nodes.push(egraph.node_name(node));
-        }
-        let roots = graph
-            .roots
-            .iter()
-            .map(|&root| egraph.class_name(root).to_owned());
         Ok(Self {
             objective,
             status,
@@ -119,26 +107,26 @@ impl Extraction {
             bound_source: lower_bound.map(|_| BoundSource::Eboost),
             model_bound: None,
             warnings: Vec::new(),
-            roots: roots.collect(),
-            classes,
-            nodes,
+            choices: Choices::new(egraph, graph, term),
             log: Log::default(),
         })
     }
 
     /// The ids of the root classes, without repeats.
     pub fn roots(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.roots.iter().map(String::as_str)
+        self.choices.ids().roots.iter()
     }
 
     /// The class id and the chosen node's id, for exactly the classes that the roots need.
     pub fn choices(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
-        (0..self.classes.len()).map(|at| (self.classes.get(at), self.nodes.get(at)))
+        let ids = self.choices.ids();
+        ids.classes.iter().zip(ids.nodes.iter())
     }
 
     /// The id of the node chosen in a class, or `None` if no root needs the class.
     pub fn choice(&self, class: &str) -> Option<&str> {
-        Some(self.nodes.get(self.classes.find_sorted(class)?))
+        let ids = self.choices.ids();
+        Some(ids.nodes.get(ids.classes.find_sorted(class)?))
     }
 
     /// `(cost - lower_bound) / |cost|`: at most this share of the cost can still be saved.
@@ -168,7 +156,7 @@ impl Extraction {
             bound_source: self.bound_source.map(|source| source.to_string()),
             model_bound: self.model_bound,
             warnings: &self.warnings,
-            roots: &self.roots,
+            roots: self.roots().collect(),
             choices: self,
         };
         serde_json::to_writer_pretty(&mut out, &document)?;
@@ -190,7 +178,7 @@ struct Document<'a> {
     model_bound: Option<f64>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     warnings: &'a [String],
-    roots: &'a [String],
+    roots: Vec<&'a str>,
     #[serde(serialize_with = "choices")]
     choices: &'a Extraction,
 }

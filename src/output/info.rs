@@ -98,7 +98,7 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     let roots = problem.graph.roots.iter();
     let roots = roots.map(|&root| egraph.class_name(root).into()).collect();
     if !has_roots {
-        problem.graph.roots = problem.graph.classes().collect();
+        problem.graph.to_mut().roots = problem.graph.classes().collect();
     }
     let graph = &problem.graph;
     let components = Components::new(graph, |_| true);
@@ -112,7 +112,7 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     let costs = graph.costs.iter().copied().filter(|cost| cost.is_finite());
     let class_sizes = graph.classes().map(|class| graph.nodes_of(class).len());
     let arities = graph.nodes().map(|node| graph.children(node).len());
-    let ops: HashSet<&str> = egraph.ops.iter().collect();
+    let ops: HashSet<&str> = egraph.graph.nodes().map(|node| egraph.op(node)).collect();
     Ok(Info {
         size: Size::of(graph, graph.classes()),
         reachable: has_roots.then(|| Size::of(graph, components.order().iter().copied())),

@@ -34,7 +34,7 @@ fn the_papers_example_costs_17_and_is_pruned_as_there() {
     assert_eq!(term.dag_cost(&graph), 17.0);
 
     let unreduced = Reduction {
-        core: graph.clone(),
+        core: Graph::clone(&graph),
         origin: graph.nodes().collect(),
         settled: crate::graph::Selection::empty(&graph),
         offset: Default::default(),

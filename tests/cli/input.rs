@@ -24,7 +24,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 #[test]
 fn encodings_line_ends_and_gzip_change_nothing() {
-    // The second is long enough for tokens to straddle blocks and for a thread to inflate it.
+    // The second is long enough for tokens to straddle blocks.
     let small = std::fs::read_to_string(case("odd-ids.json")).unwrap();
     for text in [
         small.replace(r"\u00e9", "é😀"),

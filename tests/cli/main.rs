@@ -7,6 +7,7 @@ mod costs;
 mod decode;
 mod egglog;
 mod input;
+mod large_input;
 mod library_export;
 mod library_interop;
 mod limits;

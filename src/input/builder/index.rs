@@ -1,156 +1,152 @@
-//! Finds the position of a name in constant time.
+//! Finds the number that goes with an id.
 //!
-//! On a large graph every step of a look-up misses the cache, and that is half the time of reading.
-//! So a slot is one word, where a general hash table takes two misses, and names go through in
-//! batches, one step at a time, in loops short enough for the processor to overlap the misses.
+//! On a large graph every step of a look-up misses the cache. So a slot holds a short id and its
+//! number, where a general hash table of strings takes three more misses, and ids go through in
+//! batches, in loops short enough for the processor to overlap the misses.
 
-use std::hash::{BuildHasher, Hasher};
 use std::hint::black_box;
 
-use hashbrown::DefaultHashBuilder;
+use super::buckets::{self, Buckets};
+use super::key::Key;
+use crate::graph::Threads;
 
-use crate::input::names::{Names, equal};
+pub(super) const BATCH: usize = 128;
 
-pub(super) const BATCH: usize = 256;
+const EMPTY: Key = Key(0);
 
-const EMPTY: u32 = u32::MAX;
+/// Slots for every 8 keys.
+const SLOTS: usize = 14;
 
-pub(super) struct Index<'a> {
-    names: &'a Names,
-    /// Linear probing, at most half full. A slot has a position in its low bits and a tag from the
-    /// hash in the rest, which spares most visits to the text.
-    slots: Vec<u32>,
-    /// Above every position, so that no used slot looks empty.
-    position_mask: u32,
-    hasher: DefaultHashBuilder,
-    /// The first name that occurs a second time.
-    pub repeat: Option<&'a str>,
+pub(super) struct Index<F> {
+    /// Tables with linear probing, each built by one thread.
+    shards: Vec<Vec<Key>>,
+    /// The text of a long id, from the note in its key.
+    text: F,
+    pub has_repeat: bool,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Key {
-    home: u32,
-    tag: u32,
-}
-
-impl<'a> Index<'a> {
-    pub fn new(names: &'a Names) -> Self {
-        let mut index = Self {
-            names,
-            slots: vec![EMPTY; 2 * names.len() + 1],
-            position_mask: (names.len() as u32 + 1).next_power_of_two() - 1,
-            hasher: DefaultHashBuilder::default(),
-            repeat: None,
-        };
-        for first in (0..names.len()).step_by(BATCH) {
-            for (position, key) in (first..names.len()).zip(index.keys(names, first)) {
-                match index.probe(key, |other| names.get(other) == names.get(position)) {
-                    Ok(_) => index.repeat = index.repeat.or(Some(names.get(position))),
-                    Err(free) => index.slots[free] = key.tag | position as u32,
+impl<'a, F: Fn(u32) -> &'a str + Sync> Index<F> {
+    /// Of about `size` keys, which come from `sources` calls of `keys_of`.
+    pub fn new(
+        (sources, keys_of): (usize, impl Fn(usize) -> Vec<Key> + Sync),
+        size: usize,
+        text: F,
+        threads: Threads,
+    ) -> Self {
+        let count = buckets::count_for(size);
+        let shard_of = |key: Key| scale(key.hash() as u32, count);
+        let buckets = Buckets::new((sources, keys_of), (count, shard_of), threads);
+        let shards = threads.map(0..count, |shard| {
+            let keys = buckets.get(shard);
+            let (mut slots, mut has_repeat) = (vec![EMPTY; keys.len() * SLOTS / 8 + 1], false);
+            for key in keys {
+                let is_same = |note| text(note) == text(key.note());
+                match probe(&slots, home(&slots, key.hash()), key, is_same) {
+                    Ok(_) => has_repeat = true,
+                    Err(free) => slots[free] = key,
                 }
             }
+            (slots, has_repeat)
+        });
+        Self {
+            has_repeat: shards.iter().any(|&(_, has_repeat)| has_repeat),
+            shards: shards.into_iter().map(|(slots, _)| slots).collect(),
+            text,
         }
-        index
     }
 
-    pub fn find(&self, name: &str) -> Option<u32> {
-        self.probe(self.key(name), |position| self.names.get(position) == name)
-            .ok()
-    }
-
-    /// Looks up the batch of `wanted` that starts at `first`. Places past its end mean nothing.
-    pub fn find_batch(&self, wanted: &Names, first: usize) -> [Option<u32>; BATCH] {
-        let mut found = self
-            .keys(wanted, first)
-            .map(|key| self.probe(key, |_| true).ok());
-        let candidates = found.map(|position| position.map(|at| self.names.get(at as usize)));
-        for ((found, candidate), at) in found.iter_mut().zip(candidates).zip(first..wanted.len()) {
-            if candidate.is_some_and(|candidate| !equal(candidate, wanted.get(at))) {
-                *found = self.find(wanted.get(at));
-            }
-        }
-        found
-    }
-
+    /// Passes `found` the place and the number of each of up to [`BATCH`] keys that is there.
+    /// `text` gives the long ones' text, from their notes.
     #[inline]
-    fn key(&self, name: &str) -> Key {
-        let mut state = self.hasher.build_hasher();
-        state.write(name.as_bytes());
-        let hash = state.finish();
-        Key {
-            home: (((hash >> 32) * self.slots.len() as u64) >> 32) as u32,
-            tag: hash as u32 & !self.position_mask,
+    pub fn find<'b>(
+        &self,
+        keys: &[Key],
+        text: impl Fn(u32) -> &'b str,
+        mut found: impl FnMut(usize, u32),
+    ) {
+        let mut homes = [(&[EMPTY][..], 0); BATCH];
+        for (slot, key) in homes.iter_mut().zip(keys) {
+            let hash = key.hash();
+            let slots = &self.shards[scale(hash as u32, self.shards.len())];
+            *slot = (slots, home(slots, hash));
         }
-    }
-
-    /// The keys of a batch, whose home slots this brings into the cache.
-    fn keys(&self, names: &Names, first: usize) -> [Key; BATCH] {
-        let mut keys = [Key::default(); BATCH];
-        for (key, at) in keys.iter_mut().zip(first..names.len()) {
-            *key = self.key(names.get(at));
-        }
+        let homes = &homes[..keys.len()];
         black_box(
-            keys.iter()
-                .fold(0, |all, key| all ^ self.slots[key.home as usize]),
+            homes
+                .iter()
+                .fold(0, |all, &(slots, at)| all ^ slots[at].number()),
         );
-        keys
-    }
-
-    /// The first position with the key's tag that is `wanted`, or else the first free slot.
-    #[inline]
-    fn probe(&self, key: Key, wanted: impl Fn(usize) -> bool) -> Result<u32, usize> {
-        let mut at = key.home as usize;
-        while self.slots[at] != EMPTY {
-            let position = self.slots[at] ^ key.tag;
-            if position <= self.position_mask && wanted(position as usize) {
-                return Ok(position);
+        for (at, (&key, &(slots, home))) in keys.iter().zip(homes).enumerate() {
+            let is_same = |note| (self.text)(note) == text(key.note());
+            if let Ok(number) = probe(slots, home, key, is_same) {
+                found(at, number);
             }
-            at = if at + 1 == self.slots.len() {
-                0
-            } else {
-                at + 1
-            };
         }
-        Err(at)
+    }
+}
+
+#[inline]
+fn scale(hash: u32, count: usize) -> usize {
+    ((u64::from(hash) * count as u64) >> 32) as usize
+}
+
+#[inline]
+fn home(slots: &[Key], hash: u64) -> usize {
+    scale((hash >> 32) as u32, slots.len())
+}
+
+/// The number of the key's id, or else the first free slot.
+#[inline]
+fn probe(
+    slots: &[Key],
+    mut at: usize,
+    key: Key,
+    is_same_text: impl Fn(u32) -> bool,
+) -> Result<u32, usize> {
+    loop {
+        let slot = slots[at];
+        let is_same = match key.is_short() {
+            true => slot.name() == key.name(),
+            false => slot.identity() == key.identity() && is_same_text(slot.note()),
+        };
+        if is_same {
+            return Ok(slot.number());
+        }
+        if slot == EMPTY {
+            return Err(at);
+        }
+        at = if at + 1 == slots.len() { 0 } else { at + 1 };
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::key::Name;
     use super::*;
 
-    fn numbers(numbers: impl Iterator<Item = u32>) -> Names {
-        let mut names = Names::default();
-        numbers.for_each(|number| names.push(&format!("{number}.0")));
-        names
-    }
-
     #[test]
-    fn finds_exactly_the_names_that_are_there() {
-        // The largest has short tags, so that hundreds of them match by chance.
-        for count in [0, 1, 255, 256, 257, 1 << 19] {
-            let (even, all) = (
-                numbers((0..count).map(|half| 2 * half)),
-                numbers(0..2 * count + 1),
-            );
-            let index = Index::new(&even);
-            assert_eq!(index.repeat, None);
-            let batches = (0..all.len()).step_by(BATCH);
-            let found = batches.flat_map(|first| index.find_batch(&all, first));
-            for (number, found) in (0..2 * count + 1).zip(found) {
-                assert_eq!(
-                    found,
-                    (number % 2 == 0 && number < 2 * count).then_some(number / 2)
-                );
+    fn finds_exactly_the_ids_that_are_there() {
+        for count in [0, 1, 129, 20_000] {
+            // Of every length around that of a key, and some ending in zero bytes.
+            let id =
+                |n: usize| format!("{}{}", n / 28, "\0é".repeat(n / 2 % 7)) + ["", "\0"][n % 2];
+            let ids: Vec<String> = (0..2 * count + 1).map(|n| id(n + n / 14 * 14)).collect();
+            let key = |at: usize| Name::new(&ids[at], || at as u32).with(at as u32);
+            let text = |note: u32| ids[note as usize].as_str();
+            let even = |_| (0..count).map(|half| key(2 * half)).collect();
+            let index = Index::new((1, even), count, text, Threads::exactly(2));
+            assert!(!index.has_repeat);
+            let keys: Vec<Key> = (0..ids.len()).map(key).collect();
+            let mut numbers = Vec::new();
+            for batch in keys.chunks(BATCH) {
+                index.find(batch, text, |at, number| {
+                    assert_eq!(batch[at].number(), number);
+                    numbers.push(number as usize);
+                });
             }
+            assert!(numbers.into_iter().eq((0..2 * count).step_by(2)));
+            let twice = Index::new((2, even), count, text, Threads::ONE);
+            assert_eq!(twice.has_repeat, count > 0);
         }
-    }
-
-    #[test]
-    fn reports_the_first_repeat() {
-        assert_eq!(
-            Index::new(&numbers([3, 1, 2, 1, 3].into_iter())).repeat,
-            Some("1.0")
-        );
     }
 }

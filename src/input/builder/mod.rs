@@ -1,15 +1,33 @@
 //! Collects nodes with string ids, in any order.
 
+mod buckets;
+mod classes;
 mod index;
+mod key;
+pub(crate) mod keyed;
 mod link;
+mod part;
+pub(crate) mod size;
 
-use std::collections::TryReserveError;
-
-use self::index::Index;
-use crate::input::limits::{MAX_EDGES, MAX_NAME_BYTES, MAX_NODES, size};
-use crate::input::names::{Names, equal};
+pub(crate) use self::part::Part;
+use self::size::Size;
+use crate::graph::Threads;
+use crate::input::names::Names;
 use crate::message::quoted;
 use crate::{EGraph, Error, Settings};
+
+/// What messages call an e-graph that was made in memory.
+pub(crate) const SOURCE: &str = "the e-graph";
+
+const NO_NODE_YET: &str = "an op or a delay came before any node; call `add_node` first";
+
+/// Repeated ids are looked for at this many nodes of a stream, and otherwise only at its end.
+const REPEAT_CHECK: usize = 1 << 22;
+/// And in this many parts when memory runs out.
+const REPEAT_SAMPLE: usize = 8;
+
+/// The memory that is left is probed whenever a stream has grown by one part in this many.
+const PROBE_GROWTH: usize = 8;
 
 /// Makes an [`EGraph`] in memory, with the same ids and rules as the JSON.
 ///
@@ -25,26 +43,18 @@ use crate::{EGraph, Error, Settings};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Builder {
-    pub(crate) node_ids: Names,
-    pub(crate) ops: Names,
-    nodes: Vec<Pending>,
-    subsumed: Vec<bool>,
-    /// One id for each run of consecutive nodes in one class.
-    runs: Names,
-    children: Names,
-    child_is_class: Vec<bool>,
+    /// None of them is empty.
+    parts: Vec<Part>,
+    sealed: Size,
+    /// The nodes after those of `parts`.
+    pub(crate) open: Part,
+    /// What linking may take before the memory is probed again.
+    probed: usize,
     roots: Names,
     types: PendingLabels,
     lets: PendingLabels,
     /// The first fault, kept for `build`.
     fault: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Pending {
-    cost: f64,
-    run: u32,
-    children_end: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -72,20 +82,28 @@ impl Builder {
         cost: f64,
         children: &[&str],
     ) -> &mut Self {
-        if cost.is_nan() || cost == f64::NEG_INFINITY {
-            let remedy = "give a finite cost, or infinity to forbid it";
-            self.fault
-                .get_or_insert_with(|| format!("node {} costs {cost}; {remedy}", quoted(id)));
+        if let Err(fault) = check_cost(cost, || format!("node {}", quoted(id))) {
+            self.fault.get_or_insert(fault);
         }
         self.add(|builder| {
-            builder.node_ids.push(id);
-            builder.ops.push(op);
-            builder.push_class(class);
-            children
-                .iter()
-                .for_each(|child| builder.push_child(child, false));
-            builder.close_node(cost + 0.0, false);
+            if builder.open.is_full() {
+                builder.seal();
+            }
+            let part = &mut builder.open;
+            part.node_ids.push(id);
+            part.ops.push(op);
+            part.push_class(class);
+            (children.iter()).for_each(|child| part.push_child(child, false));
+            part.close_node(cost + 0.0, false);
         })
+    }
+
+    /// Gives the node added last a delay other than 1. It counts only under a limit on delay.
+    pub fn with_delay(&mut self, delay: f64) -> &mut Self {
+        if self.open.nodes.is_empty() {
+            self.fault.get_or_insert_with(|| NO_NODE_YET.into());
+        }
+        self.add(|builder| builder.open.set_delay(delay))
     }
 
     /// Makes a class a root. [`Settings::roots`] overrides these.
@@ -107,7 +125,7 @@ impl Builder {
     ///
     /// Fails with [`Error::Input`] on a repeated node id, an unknown child or an invalid cost.
     pub fn build(self) -> Result<EGraph, Error> {
-        self.link("the e-graph", &Settings::default())
+        self.link(SOURCE, &Settings::default())
     }
 
     fn add(&mut self, change: impl FnOnce(&mut Self)) -> &mut Self {
@@ -118,85 +136,85 @@ impl Builder {
         self
     }
 
-    /// A node's id, op, class and children may be pushed in any order before `close_node`.
     #[inline]
-    pub(crate) fn push_class(&mut self, class: &str) {
-        if !self.runs.last().is_some_and(|last| equal(last, class)) {
-            self.runs.push(class);
-        }
-    }
-
-    #[inline]
-    pub(crate) fn push_child(&mut self, id: &str, is_class: bool) {
-        self.children.push(id);
-        self.child_is_class.push(is_class);
-    }
-
-    #[inline]
-    pub(crate) fn close_node(&mut self, cost: f64, subsumed: bool) {
-        self.subsumed.push(subsumed);
-        self.nodes.push(Pending {
-            cost: if subsumed { f64::INFINITY } else { cost },
-            run: self.runs.len() as u32 - 1,
-            children_end: self.children.len() as u32,
-        });
+    fn size(&self) -> Size {
+        let mut size = self.sealed + self.open.size();
+        size.bytes += (self.types.bytes() + self.lets.bytes() + self.roots.bytes()) as u64;
+        size
     }
 
     #[inline]
     pub(crate) fn check_size(&self) -> Result<(), String> {
-        let labels = self.types.bytes() + self.lets.bytes() + self.roots.bytes();
-        let text = [&self.node_ids, &self.ops, &self.runs, &self.children].map(Names::bytes);
-        let limit = if self.nodes.len() > MAX_NODES {
-            format!("{MAX_NODES} nodes")
-        } else if self.children.len() > MAX_EDGES {
-            format!("{MAX_EDGES} children in all")
-        } else if (text.iter().sum::<usize>() + labels) as u64 > MAX_NAME_BYTES {
-            format!("{} of ids and ops", size(MAX_NAME_BYTES))
-        } else {
-            return Ok(());
-        };
-        Err(format!("the e-graph is over the limit of {limit}"))
+        self.size().check().or_else(|_| {
+            let mut size = self.size();
+            size.bytes -= self.open.size().bytes - self.open.size_after(self.parts.last()).bytes;
+            size.check()
+        })
     }
 
     /// Call after each node of a stream, so that one without end is refused and does not abort.
     #[inline]
-    pub(crate) fn check_growth(&mut self) -> Result<(), String> {
-        let count = self.nodes.len();
-        // Repeated ids are otherwise found only at the end.
-        if count == 1 << 22 {
-            self.index_nodes()?;
-        }
-        if count.is_multiple_of(1 << 16) {
-            let full = |_| format!("out of memory after {count} nodes; allow the process more");
-            self.try_grow().map_err(full)?;
+    pub(crate) fn check_growth(&mut self, threads: Threads) -> Result<(), String> {
+        let nodes = self.sealed.nodes + self.open.nodes.len();
+        if nodes == REPEAT_CHECK || self.open.is_full() {
+            self.seal();
+            if !self.has_room_for(self.sealed) {
+                // A stream that repeats itself is not short of memory.
+                let first = &self.parts[..self.parts.len().min(REPEAT_SAMPLE)];
+                link::index_nodes(first, 0, |_, _| 0, Threads::ONE)?;
+                return Err(self.sealed.out_of_memory());
+            }
+            if nodes == REPEAT_CHECK {
+                link::index_nodes(&self.parts, nodes, |_, _| 0, threads)?;
+            }
         }
         self.check_size()
     }
 
-    fn try_grow(&mut self) -> Result<(), TryReserveError> {
-        self.nodes.try_reserve(self.nodes.len() / 2)?;
-        self.subsumed.try_reserve(self.subsumed.len() / 2)?;
-        self.child_is_class
-            .try_reserve(self.child_is_class.len() / 2)?;
-        let names = [
-            &mut self.node_ids,
-            &mut self.ops,
-            &mut self.runs,
-            &mut self.children,
-        ];
-        names.into_iter().try_for_each(Names::try_grow)
+    /// Whether [`Self::check_growth`] would have nothing to do for any node of these parts.
+    pub(crate) fn admits(&mut self, parts: &[Part]) -> bool {
+        let before = self.size();
+        let after = parts.iter().fold(before, |size, part| size + part.size());
+        after.check().is_ok()
+            && !(before.nodes + 1..=after.nodes).contains(&REPEAT_CHECK)
+            && self.has_room_for(after)
     }
 
-    fn index_nodes(&self) -> Result<Index<'_>, String> {
-        let index = Index::new(&self.node_ids);
-        match index.repeat {
-            Some(id) => Err(format!(
-                "two nodes have the id {}; give each its own",
-                quoted(id)
-            )),
-            None => Ok(index),
+    pub(crate) fn append(&mut self, parts: Vec<Part>) {
+        self.seal();
+        parts.into_iter().for_each(|part| self.push_part(part));
+    }
+
+    fn has_room_for(&mut self, size: Size) -> bool {
+        let (needed, growth) = (size.link_bytes(), size.link_bytes() / PROBE_GROWTH);
+        // Growing takes as much again as linking what has grown.
+        if needed > self.probed && size.has_room_to_link(2 * growth) {
+            self.probed = needed + growth;
+        }
+        needed <= self.probed
+    }
+
+    fn seal(&mut self) {
+        let part = self.open.seal();
+        self.push_part(part);
+    }
+
+    fn push_part(&mut self, part: Part) {
+        if !part.nodes.is_empty() {
+            self.sealed = self.sealed + part.size_after(self.parts.last());
+            self.parts.push(part);
         }
     }
+}
+
+/// Refuses NaN and minus infinity, as the cost of `node`.
+#[inline]
+pub(crate) fn check_cost(cost: f64, node: impl FnOnce() -> String) -> Result<(), String> {
+    if cost > f64::NEG_INFINITY {
+        return Ok(());
+    }
+    let remedy = "give a finite cost, or infinity to forbid it";
+    Err(format!("{} costs {cost}; {remedy}", node()))
 }
 
 impl PendingLabels {

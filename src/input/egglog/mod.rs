@@ -78,7 +78,10 @@ impl<'a> Role<'a> {
 impl Exporter {
     /// For a graph from elsewhere this stops at the first node.
     pub fn of(egraph: &EGraph) -> Option<Self> {
-        let nodes = egraph.graph.nodes();
+        let nodes = egraph
+            .graph
+            .nodes()
+            .take_while(|_| egraph.numbers.is_none());
         let mut exporters = nodes.map(|node| Role::of(egraph, node).map(Role::exporter));
         let first = exporters.next()??;
         exporters.all(|other| other == Some(first)).then_some(first)

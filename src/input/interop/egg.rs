@@ -4,7 +4,14 @@ use std::fmt::Display;
 
 use egg::{Analysis, Id, Language};
 
-use crate::{Builder, EGraph, Error};
+use crate::graph::{ClassId, Graph, NodeId};
+use crate::input::builder::size::Size;
+use crate::input::builder::{SOURCE, check_cost};
+use crate::input::egraph::Numbers;
+use crate::input::names::Names;
+use crate::{EGraph, Error};
+
+const EMPTY: ClassId = ClassId(u32::MAX);
 
 /// An [`egg::EGraph`] with roots and costs, ready for extraction. Needs the feature `egg`.
 ///
@@ -28,9 +35,8 @@ use crate::{Builder, EGraph, Error};
 #[derive(Clone, Debug)]
 pub struct FromEgg<L> {
     pub(crate) egraph: EGraph,
-    /// In the order of the builder.
+    /// In the order of the graph.
     pub(crate) nodes: Vec<L>,
-    pub(crate) roots: Vec<String>,
 }
 
 impl<L: Language + Display> FromEgg<L> {
@@ -61,28 +67,53 @@ impl<L: Language + Display> FromEgg<L> {
                 "the root {root} is not in the egg e-graph: give ids that its `add` returned"
             )));
         }
-        let name = |&class: &Id| egraph.find(class).to_string();
-        let mut builder = Builder::new();
-        let mut nodes = Vec::with_capacity(egraph.total_number_of_nodes());
-        for class in egraph.classes() {
-            let class_name = name(&class.id);
+        let invalid = |message| Error::Input {
+            file: SOURCE.into(),
+            message,
+        };
+        let mut classes = Vec::from_iter(egraph.classes().filter(|class| !class.is_empty()));
+        classes.sort_unstable_by_key(|class| class.id);
+        let mut places = vec![EMPTY; egraph.nodes().len()];
+        let mut size = Size::default();
+        for (class, place) in classes.iter().zip(0..) {
+            places[usize::from(class.id)] = ClassId(place);
+            size.nodes += class.len();
+            size.edges += class.iter().map(Language::len).sum::<usize>();
+        }
+        size.check().map_err(invalid)?;
+
+        let mut graph = Graph::with_capacity(classes.len(), size.nodes, size.edges);
+        let mut nodes = Vec::with_capacity(size.nodes);
+        let mut ops = Names::with_capacity(size.nodes);
+        let place = |&child: &Id| places[usize::from(egraph.find(child))];
+        for class in &classes {
             for (index, node) in class.iter().enumerate() {
-                let children: Vec<String> = node.children().iter().map(name).collect();
-                let children: Vec<&str> = children.iter().map(String::as_str).collect();
-                let (id, op) = (format!("{class_name}.{index}"), node.to_string());
-                builder.add_node(&id, &class_name, &op, cost(class.id, node), &children);
+                let name = || format!("node \"{}.{index}\"", class.id);
+                let cost = cost(class.id, node);
+                check_cost(cost, name).map_err(invalid)?;
+                graph.push_node(cost + 0.0, node.children().iter().map(place));
+                let children = graph.children(NodeId(nodes.len() as u32));
+                if let Some(at) = children.iter().position(|&child| child == EMPTY) {
+                    let (node, child) = (name(), egraph.find(node.children()[at]));
+                    return Err(invalid(format!(
+                        "{node} has the child \"{child}\", which has no nodes; \
+                         add one, or remove its parent"
+                    )));
+                }
+                ops.write(node);
+                size.bytes = ops.bytes() as u64;
+                size.check().map_err(invalid)?;
                 nodes.push(node.clone());
             }
+            graph.close_class();
         }
-        let roots: Vec<String> = roots.iter().map(name).collect();
-        for root in &roots {
-            builder.add_root(root);
-        }
-        Ok(Self {
-            egraph: builder.build()?,
-            nodes,
-            roots,
-        })
+        let number = |class: Id| usize::from(class) as u32;
+        let numbers = Numbers {
+            classes: classes.iter().map(|class| number(class.id)).collect(),
+            roots: Vec::from_iter(roots.iter().map(|&root| number(egraph.find(root)))),
+        };
+        let egraph = EGraph::numbered(graph, numbers, ops, SOURCE);
+        Ok(Self { egraph, nodes })
     }
 }
 

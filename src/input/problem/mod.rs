@@ -7,6 +7,8 @@ mod ops;
 mod roots;
 mod stock;
 
+use std::borrow::Cow;
+
 pub(crate) use self::flaw::Describer;
 use crate::graph::Graph;
 use crate::input::egglog::{self, EXPORT_IN_FULL, Exporter};
@@ -16,28 +18,40 @@ pub(crate) struct Problem<'a> {
     pub egraph: &'a EGraph,
     /// The e-graph's own graph with its roots, at the costs of the run. What may not be chosen
     /// costs infinity.
-    pub graph: Graph,
+    pub graph: Cow<'a, Graph>,
     pub warnings: Vec<String>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
-        let mut problem = Self::without_roots(egraph, settings);
-        problem.graph.roots = roots::resolve(egraph, settings, &mut problem.warnings)?;
+        let mut problem = Self::priced(egraph, settings);
+        if !settings.roots.is_empty() || egraph.graph.roots.is_empty() {
+            problem.graph.to_mut().roots = roots::resolve(egraph, settings, &mut problem.warnings)?;
+        }
         Ok(problem)
     }
 
     /// For what can describe a graph that has no roots.
     pub fn without_roots(egraph: &'a EGraph, settings: &Settings) -> Self {
-        let mut graph = egraph.graph.clone();
+        let mut problem = Self::priced(egraph, settings);
+        problem.graph.to_mut().roots.clear();
+        problem
+    }
+
+    /// The graph is copied only if its costs may change.
+    fn priced(egraph: &'a EGraph, settings: &Settings) -> Self {
+        let mut graph = Cow::Borrowed(&egraph.graph);
         let cut = egglog::describe_cut(egraph);
         let cut =
             cut.map(|cut| format!("{cut}, so cheaper terms may be missing; {EXPORT_IN_FULL}"));
         let mut warnings = Vec::from_iter(cut);
-        warnings.extend(price(egraph, &settings.costs, &mut graph));
+        if settings.costs.iter().len() > 0 || Exporter::of(egraph) == Some(Exporter::Stock) {
+            warnings.extend(price(egraph, &settings.costs, graph.to_mut()));
+        }
         let excluded = settings.exclude_ops.iter();
         let excluded = excluded.map(|op| (op.as_str(), f64::INFINITY));
-        let missing = ops::for_each_node(egraph, excluded, |node, cost| graph.costs[node] = cost);
+        let exclude = |node, cost| graph.to_mut().costs[node] = cost;
+        let missing = ops::for_each_node(egraph, excluded, exclude);
         warnings.extend(ops::warning(egraph, "excluded", &missing));
         Self {
             egraph,

@@ -22,7 +22,7 @@ pub(super) fn resolve(
     };
     let declared = settings.roots.is_empty();
     let found: Vec<(&str, Option<ClassId>)> = if declared {
-        let ids = egraph.declared_roots.iter();
+        let ids = egraph.declared_roots().iter();
         ids.map(|id| (id, egraph.find_class(id))).collect()
     } else {
         requested(egraph, &settings.roots).map_err(refuse)?

@@ -1,13 +1,19 @@
 //! The JSON of egraph-serialize, with string or integer ids.
 
 use super::Fault;
+use super::chunks::{self, CHUNK_BYTES};
 use super::lexer::{Lexer, OBJECT, Parsed, Scalar};
 use super::values::Fields;
-use crate::input::builder::Builder;
+use crate::graph::Threads;
+use crate::input::builder::{Builder, Part};
 use crate::input::limits::MAX_NODES;
 use crate::message::quoted;
 
-pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Builder> {
+/// The text that one thread parses before others are started: enough to skip small files, and to
+/// get past a chunk that they refused.
+const SOLO_BYTES: u64 = 2 * CHUNK_BYTES as u64;
+
+pub(super) fn parse(lexer: &mut Lexer, threads: Threads) -> Parsed<Builder> {
     const NODES: usize = 0;
     const ROOTS: usize = 1;
     const CLASS_DATA: usize = 2;
@@ -17,7 +23,7 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Builder> {
     let mut more = lexer.open(OBJECT, "an e-graph: a JSON object with the key \"nodes\"")?;
     while more {
         match fields.next(lexer, &KEYS)? {
-            Some(NODES) => nodes(lexer, &mut builder)?,
+            Some(NODES) => nodes(lexer, &mut builder, threads)?,
             Some(ROOTS) => lexer.ids("a list of root classes", "a class id", |root, _| {
                 builder.add_root(root);
             })?,
@@ -33,21 +39,25 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Builder> {
     Ok(builder)
 }
 
-fn nodes(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
+fn nodes(lexer: &mut Lexer, builder: &mut Builder, threads: Threads) -> Parsed<()> {
     let mut more = lexer.open(OBJECT, "an object that maps node ids to nodes")?;
+    let (mut solo, mut since) = (SOLO_BYTES, lexer.offset());
     while more {
         lexer.start_entry();
-        builder.node_ids.push(lexer.key()?);
-        node(lexer, builder).map_err(|mut fault| {
-            if let (Fault::Content { message, .. }, Some(id)) =
-                (&mut *fault, builder.node_ids.last())
-            {
-                *message = format!("node {}: {message}", quoted(id));
-            }
-            fault
-        })?;
+        if threads != Threads::ONE && lexer.offset() - since > solo {
+            let before = lexer.offset();
+            chunks::parse(lexer, builder, threads);
+            since = lexer.offset();
+            // A text whose chunks keep failing is tried ever less often.
+            solo = if since - before > solo {
+                SOLO_BYTES
+            } else {
+                2 * solo
+            };
+        }
+        entry(lexer, &mut builder.open)?;
         builder
-            .check_growth()
+            .check_growth(threads)
             .map_err(|message| lexer.fault(message))?;
         more = lexer.more(OBJECT)?;
     }
@@ -55,27 +65,39 @@ fn nodes(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
     Ok(())
 }
 
+/// A node with its id.
+pub(super) fn entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
+    part.node_ids.push(lexer.key()?);
+    node(lexer, part).map_err(|mut fault| {
+        if let (Fault::Content { message, .. }, Some(id)) = (&mut *fault, part.node_ids.last()) {
+            *message = format!("node {}: {message}", quoted(id));
+        }
+        fault
+    })
+}
+
 #[inline(always)]
-fn node(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
+fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     const OP: usize = 0;
     const CHILDREN: usize = 1;
     const CLASS: usize = 2;
     const COST: usize = 3;
     const SUBSUMED: usize = 4;
-    const KEYS: [&str; 5] = ["op", "children", "eclass", "cost", "subsumed"];
-    let mut fields = Fields::new();
-    let (mut cost, mut subsumed) = (1.0, false);
+    const DELAY: usize = 5;
+    const KEYS: [&str; 6] = ["op", "children", "eclass", "cost", "subsumed", "delay"];
+    let mut fields = Fields::tolerating(DELAY);
+    let (mut cost, mut subsumed, mut delay) = (1.0, false, None);
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
         match fields.next(lexer, &KEYS)? {
-            Some(OP) => lexer.text("an op", |op, _| builder.ops.push(op))?,
+            Some(OP) => lexer.text("an op", |op, _| part.ops.push(op))?,
             Some(CHILDREN) => {
                 lexer.ids("a list of children", "a child's id", |id, is_number| {
-                    builder.push_child(id, is_number);
+                    part.push_child(id, is_number);
                 })?
             }
-            Some(CLASS) => lexer.id("a class id", |class, _| builder.push_class(class))?,
+            Some(CLASS) => lexer.id("a class id", |class, _| part.push_class(class))?,
             Some(COST) => {
                 cost = lexer.number("the cost")?.unwrap_or(f64::INFINITY);
                 if cost == f64::NEG_INFINITY {
@@ -83,6 +105,7 @@ fn node(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
                 }
             }
             Some(SUBSUMED) => subsumed = lexer.flag("\"subsumed\"")?,
+            Some(DELAY) => delay = Some(lexer.number_or_nan()?),
             _ => lexer.skip_value()?,
         }
         more = lexer.more(OBJECT)?;
@@ -92,9 +115,12 @@ fn node(lexer: &mut Lexer, builder: &mut Builder) -> Parsed<()> {
         return Err(lexer.fault("the key \"eclass\" is missing; every node names its class"));
     }
     if !fields.has(OP) {
-        builder.ops.push("");
+        part.ops.push("");
     }
-    builder.close_node(cost, subsumed);
+    part.close_node(cost, subsumed);
+    if let Some(delay) = fields.is_ambiguous().then_some(f64::NAN).or(delay) {
+        part.set_delay(delay);
+    }
     Ok(())
 }
 

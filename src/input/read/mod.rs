@@ -1,5 +1,6 @@
 //! Reads JSON from a stream: gzip, then the text's encoding, then the syntax.
 
+mod chunks;
 mod egraph;
 mod gzip;
 mod lexer;
@@ -15,6 +16,7 @@ use std::path::Path;
 use self::lexer::{Lexer, Parsed};
 pub(crate) use self::result::Claim;
 use self::text::Text;
+use crate::graph::Threads;
 use crate::{Cancel, EGraph, Error, Settings};
 
 /// An [`Error`] that does not yet know its file.
@@ -53,7 +55,11 @@ impl EGraph {
     /// Like [`from_reader`](Self::from_reader), but messages call the input `name`, and the
     /// settings' [`threads`](Settings::threads) and [`cancel`](Settings::cancel) apply.
     pub fn read(reader: impl Read, name: &str, settings: &Settings) -> Result<Self, Error> {
-        document(reader, name, settings, egraph::parse)?.link(name, settings)
+        let threads = Threads::of(settings).on_cores();
+        document(reader, name, settings, |lexer| {
+            egraph::parse(lexer, threads)
+        })?
+        .link(name, settings)
     }
 }
 
@@ -62,15 +68,15 @@ pub(crate) fn result(bytes: impl Read, file: &str, settings: &Settings) -> Resul
 }
 
 /// Reads a stream that holds one JSON value, which `parse` takes apart.
-fn document<T: Send>(
+fn document<T>(
     bytes: impl Read,
     file: &str,
     settings: &Settings,
-    parse: fn(&mut Lexer) -> Parsed<T>,
+    parse: impl FnOnce(&mut Lexer) -> Parsed<T>,
 ) -> Result<T, Error> {
     settings.validate()?;
     let parse_all = |bytes: &mut dyn Read| {
-        let mut lexer = Lexer::new(Text::new(bytes)?);
+        let mut lexer = Lexer::new(Some(Text::new(bytes)?));
         let value = parse(&mut lexer).map_err(|fault| *fault)?;
         lexer.finish().map_err(|fault| *fault)?;
         Ok(value)
@@ -81,7 +87,7 @@ fn document<T: Send>(
         bytes.by_ref().take(2).read_to_end(&mut magic)?;
         let mut bytes = magic.chain(bytes);
         if magic == gzip::MAGIC {
-            gzip::inflate(bytes, settings.thread_count(), parse_all)?
+            parse_all(&mut gzip::inflate(bytes)?)
         } else {
             parse_all(&mut bytes)
         }

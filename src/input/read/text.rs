@@ -17,6 +17,9 @@ pub(super) struct Text<'a> {
     pending: Range<usize>,
     ended: bool,
     malformed: bool,
+    /// Text that was read ahead and given back, last first, and the fault that came after it.
+    returned: Vec<String>,
+    fault: Option<Fault>,
 }
 
 impl<'a> Text<'a> {
@@ -56,11 +59,31 @@ impl<'a> Text<'a> {
             pending,
             ended: false,
             malformed: false,
+            returned: Vec::new(),
+            fault: None,
         })
+    }
+
+    /// Makes these texts come next, and then the fault.
+    pub fn give_back(
+        &mut self,
+        texts: impl DoubleEndedIterator<Item = String>,
+        fault: Option<Fault>,
+    ) {
+        self.returned
+            .extend(texts.rev().filter(|text| !text.is_empty()));
+        self.fault = self.fault.take().or(fault);
     }
 
     /// Appends some text, or returns false at the end. All text before a fault is delivered first.
     pub fn append_to(&mut self, text: &mut String) -> Result<bool, Fault> {
+        if let Some(returned) = self.returned.pop() {
+            text.push_str(&returned);
+            return Ok(true);
+        }
+        if let Some(fault) = self.fault.take() {
+            return Err(fault);
+        }
         let before = text.len();
         while text.len() == before {
             if self.malformed {

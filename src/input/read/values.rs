@@ -68,6 +68,14 @@ impl Lexer<'_> {
         Err(self.fault(message))
     }
 
+    /// A number, quoted or not, and NaN for any other value.
+    pub fn number_or_nan(&mut self) -> Parsed<f64> {
+        match self.peek()? {
+            b'[' | b'{' => self.skip_value().map(|()| f64::NAN),
+            _ => self.any_scalar(|text| text.trim().parse().unwrap_or(f64::NAN)),
+        }
+    }
+
     pub fn flag(&mut self, field: &str) -> Parsed<bool> {
         let (Scalar::String(text) | Scalar::Word(text)) = self.scalar("true or false")?;
         let message = match text {
@@ -97,6 +105,10 @@ fn small_integer(text: &str) -> Option<f64> {
 pub(super) struct Fields<const N: usize> {
     seen: [bool; N],
     misspelt: Option<(usize, String)>,
+    /// A key whose faults are only noted, as it is an extra key unless a run needs it.
+    tolerated: Option<usize>,
+    is_repeated: bool,
+    is_misspelt: bool,
 }
 
 impl<const N: usize> Fields<N> {
@@ -105,7 +117,24 @@ impl<const N: usize> Fields<N> {
         Self {
             seen: [false; N],
             misspelt: None,
+            tolerated: None,
+            is_repeated: false,
+            is_misspelt: false,
         }
+    }
+
+    #[inline(always)]
+    pub fn tolerating(field: usize) -> Self {
+        Self {
+            tolerated: Some(field),
+            ..Self::new()
+        }
+    }
+
+    /// Whether the tolerated key occurred twice, or only in another spelling.
+    #[inline(always)]
+    pub fn is_ambiguous(&self) -> bool {
+        self.is_repeated || self.is_misspelt && !self.tolerated.is_some_and(|field| self.has(field))
     }
 
     /// Reads a key and its colon. Gives its place among the `known` keys, of up to 14 bytes each.
@@ -118,8 +147,11 @@ impl<const N: usize> Fields<N> {
         if let Some(field) = field
             && std::mem::replace(&mut self.seen[field], true)
         {
-            let key = known[field];
-            return Err(lexer.fault(format!("the key {key:?} occurs twice; keep one")));
+            if self.tolerated != Some(field) {
+                let key = known[field];
+                return Err(lexer.fault(format!("the key {key:?} occurs twice; keep one")));
+            }
+            self.is_repeated = true;
         }
         Ok(field)
     }
@@ -128,11 +160,13 @@ impl<const N: usize> Fields<N> {
         let key = lexer.key()?;
         let near = |known: &&str| known.eq_ignore_ascii_case(key.trim());
         let mut field = known.iter().position(near);
-        if let Some(field) = field.take_if(|field| known[*field] != key) {
-            self.misspelt = Some((
-                field,
-                format!("{}; spell it {:?}", quoted(key), known[field]),
-            ));
+        match field.take_if(|field| known[*field] != key) {
+            Some(field) if self.tolerated == Some(field) => self.is_misspelt = true,
+            Some(field) => {
+                let advice = format!("{}; spell it {:?}", quoted(key), known[field]);
+                self.misspelt = Some((field, advice));
+            }
+            None => {}
         }
         lexer.colon()?;
         Ok(field)

@@ -6,6 +6,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::EGraph;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId, Selection};
+use crate::input::ids::Ids;
 use crate::input::names::{Names, canonical};
 use crate::input::problem::Problem;
 
@@ -98,18 +99,13 @@ impl<'a> Excerpt<'a> {
             graph.close_class();
         }
         let root_ids = self.roots.iter().map(|&root| self.classes[root as usize].0);
-        let egraph = EGraph {
-            graph: graph.clone(),
-            class_ids: names(ids)?,
-            places: graph.nodes().map(|node| node.0).collect(),
-            node_ids: names(self.nodes.iter().map(|node| node.id))?,
-            ops: names(self.nodes.iter().map(|node| node.op))?,
-            subsumed: vec![false; graph.node_count()],
-            declared_roots: names(root_ids)?,
-            types: Default::default(),
-            lets: Default::default(),
-            source: name.to_owned(),
+        let ids = Ids {
+            classes: names(ids)?,
+            nodes: names(self.nodes.iter().map(|node| node.id))?,
+            roots: names(root_ids)?,
         };
+        let ops = names(self.nodes.iter().map(|node| node.op))?;
+        let egraph = EGraph::written(graph.clone(), ids, ops, name);
         graph.roots = self.roots.iter().copied().map(ClassId).collect();
         Some((egraph, graph))
     }

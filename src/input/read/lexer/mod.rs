@@ -3,8 +3,10 @@
 //! It is ours because exports hold `Infinity`, which JSON libraries refuse, and because it reads
 //! a stream at the speed that they reach only on a whole file in memory.
 
+mod ahead;
 mod tokens;
 
+pub(super) use self::ahead::Span;
 use super::Fault;
 use super::text::Text;
 use crate::input::limits::{MAX_DEPTH, MAX_ENTRY_BYTES, MAX_STRING_BYTES, MAX_TEXT_BYTES, size};
@@ -25,7 +27,8 @@ pub(super) enum Scalar<'a> {
 }
 
 pub(super) struct Lexer<'a> {
-    source: Text<'a>,
+    /// `None` if the window is all the text.
+    source: Option<Text<'a>>,
     window: String,
     at: usize,
     /// Where the last scalar began, for a complaint about its value.
@@ -60,7 +63,7 @@ impl Place {
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 
 impl<'a> Lexer<'a> {
-    pub fn new(source: Text<'a>) -> Self {
+    pub fn new(source: Option<Text<'a>>) -> Self {
         Self {
             source,
             window: String::new(),
@@ -109,13 +112,21 @@ impl<'a> Lexer<'a> {
         self.fault_at(self.at, format!("expected {wanted}, found {found}"))
     }
 
-    /// Drops what has been read and appends more text. False at the end of the input.
-    #[cold]
-    fn refill(&mut self) -> Parsed<bool> {
+    /// Drops what has been read.
+    fn slide(&mut self) {
         self.place = self.place.after(&self.window[..self.at]);
         self.offset += self.at as u64;
         self.window.drain(..self.at);
         (self.at, self.token) = (0, 0);
+    }
+
+    /// Replaces what has been read by more text. False at the end of the input.
+    #[cold]
+    fn refill(&mut self) -> Parsed<bool> {
+        if self.source.is_none() {
+            return Ok(false);
+        }
+        self.slide();
         for (used, limit, what) in [
             (
                 self.window.len() as u64,
@@ -133,7 +144,8 @@ impl<'a> Lexer<'a> {
                 return Err(self.fault(format!("{what} is over the limit of {}", size(limit))));
             }
         }
-        match self.source.append_to(&mut self.window) {
+        let source = self.source.as_mut();
+        match source.map_or(Ok(false), |source| source.append_to(&mut self.window)) {
             Ok(more) => Ok(more),
             Err(Fault::Encoding(message)) => Err(self.fault_at(self.window.len(), message)),
             Err(fault) => Err(Box::new(fault)),
@@ -216,6 +228,20 @@ impl<'a> Lexer<'a> {
         Ok(byte == b',')
     }
 
+    /// Passes `take` the text of a value that may be of any kind but a list or an object.
+    #[inline]
+    pub fn any_scalar<T>(&mut self, take: impl FnOnce(&str) -> T) -> Parsed<T> {
+        match self.scalar("a value")? {
+            Scalar::Word(word)
+                if !matches!(word, "true" | "false" | "null") && word.parse::<f64>().is_err() =>
+            {
+                let message = format!("expected a value, found {} without quotes", quoted(word));
+                Err(self.fault(message))
+            }
+            Scalar::Word(text) | Scalar::String(text) => Ok(take(text)),
+        }
+    }
+
     /// Passes over one value of any kind, checking its syntax.
     pub fn skip_value(&mut self) -> Parsed<()> {
         let mut open = Vec::new();
@@ -234,12 +260,8 @@ impl<'a> Lexer<'a> {
                     open.push(kind);
                     continue;
                 }
-            } else if let Scalar::Word(word) = self.scalar("a value")?
-                && !matches!(word, "true" | "false" | "null")
-                && word.parse::<f64>().is_err()
-            {
-                let message = format!("expected a value, found {} without quotes", quoted(word));
-                return Err(self.fault(message));
+            } else {
+                self.any_scalar(|_| ())?;
             }
             loop {
                 match open.last() {

@@ -1,0 +1,122 @@
+//! Numbers the classes in the canonical order of their ids, by a sample sort of the runs.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::buckets::{self, Buckets};
+use super::key::Key;
+use super::part::{Part, address, locate};
+use crate::graph::Threads;
+use crate::input::names::{Names, canonical};
+
+/// The runs sampled for each bucket.
+const SAMPLES: usize = 16;
+
+/// Consecutive classes.
+#[derive(Default)]
+pub(super) struct Shelf {
+    pub ids: Names,
+    /// The addresses of their runs, class by class, and where each class's runs end.
+    pub runs: Vec<u32>,
+    pub ends: Vec<u32>,
+}
+
+pub(super) struct Classes {
+    pub shelves: Vec<Shelf>,
+    /// For each part, the class of each run.
+    of_run: Vec<Vec<AtomicU32>>,
+}
+
+impl Classes {
+    pub fn new(parts: &[Part], nodes: usize, threads: Threads) -> Self {
+        let count = buckets::count_for(nodes);
+        let splitters = splitters(parts, count);
+        let keys_of = |part: usize| {
+            let runs = parts[part].runs.iter().enumerate();
+            runs.map(|(run, id)| Key::cut(id, address(part, run)))
+                .collect()
+        };
+        let bucket_of = |key: Key| splitters.partition_point(|&name| name <= key.name());
+        let buckets = Buckets::new((parts.len(), keys_of), (count, bucket_of), threads);
+        let shelves = threads.map(0..count, |bucket| Shelf::new(parts, buckets.get(bucket)));
+        drop(buckets);
+
+        let blank = |part: &Part| Vec::from_iter((0..part.runs.len()).map(|_| AtomicU32::new(0)));
+        let of_run = threads.map(parts, blank);
+        let mut next = 0;
+        let firsts = shelves.iter().map(|shelf| {
+            next += shelf.ends.len() as u32;
+            (shelf, next - shelf.ends.len() as u32)
+        });
+        threads.map(firsts, |(shelf, first)| {
+            for (class, runs) in (first..).zip(shelf.classes()) {
+                for (part, run) in runs.iter().map(|&run| locate(run)) {
+                    of_run[part][run].store(class, Relaxed);
+                }
+            }
+        });
+        Self { shelves, of_run }
+    }
+
+    #[inline]
+    pub fn of_run(&self, part: usize, run: usize) -> u32 {
+        self.of_run[part][run].load(Relaxed)
+    }
+}
+
+/// The first name of each bucket but the first.
+fn splitters(parts: &[Part], count: usize) -> Vec<u128> {
+    if count == 1 {
+        return Vec::new();
+    }
+    let mut rng = fastrand::Rng::with_seed(0);
+    let sample = |_| {
+        let runs = &parts[rng.usize(..parts.len())].runs;
+        Key::cut(runs.get(rng.usize(..runs.len())), 0).name()
+    };
+    let mut names: Vec<u128> = (0..SAMPLES * count).map(sample).collect();
+    names.sort_unstable();
+    names.into_iter().step_by(SAMPLES).skip(1).collect()
+}
+
+impl Shelf {
+    fn new(parts: &[Part], mut keys: Vec<Key>) -> Self {
+        keys.sort_unstable();
+        let mut shelf = Self {
+            runs: Vec::with_capacity(keys.len()),
+            ..Self::default()
+        };
+        let text = |key: Key| {
+            let (part, run) = locate(key.number());
+            parts[part].runs.get(run)
+        };
+        let mut long = Vec::new();
+        for tied in keys.chunk_by(|a, b| a.name() == b.name()) {
+            if tied[0].is_short() {
+                let runs = tied.iter().map(|key| key.number());
+                tied[0].spell(|| text(tied[0]), |id| shelf.push(id, runs));
+                continue;
+            }
+            long.clear();
+            long.extend(tied.iter().map(|&key| (text(key), key.number())));
+            long.sort_unstable_by(|a, b| canonical(a.0, b.0));
+            for class in long.chunk_by(|a, b| a.0 == b.0) {
+                shelf.push(class[0].0, class.iter().map(|&(_, run)| run));
+            }
+        }
+        shelf
+    }
+
+    #[inline]
+    fn push(&mut self, id: &str, runs: impl Iterator<Item = u32>) {
+        self.ids.push(id);
+        self.runs.extend(runs);
+        self.ends.push(self.runs.len() as u32);
+    }
+
+    /// The runs of each class.
+    pub fn classes(&self) -> impl Iterator<Item = &[u32]> {
+        let mut start = 0;
+        let ends = self.ends.iter().map(|&end| end as usize);
+        ends.map(move |end| &self.runs[std::mem::replace(&mut start, end)..end])
+    }
+}

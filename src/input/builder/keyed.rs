@@ -1,0 +1,253 @@
+//! Collects the caller's own nodes under the caller's own class keys, with no strings.
+
+use std::hash::Hash;
+
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexSet;
+
+use super::size::Size;
+use super::{NO_NODE_YET, SOURCE, check_cost};
+use crate::graph::{ClassId, Graph};
+use crate::input::egraph::{DEFAULT_DELAY, Numbers};
+use crate::input::names::Names;
+use crate::{EGraph, Error};
+
+/// Makes a [`Keyed`] e-graph from any structure: `K` names a class, and `N` is your node.
+///
+/// ```
+/// let mut builder = eboost::KeyedBuilder::new();
+/// builder
+///     .add_node('x', "x", 1.0, [])
+///     .add_node('r', "mul", 4.0, ['x', 'x'])
+///     .add_node('r', "square", 2.0, ['x'])
+///     .add_root('r');
+/// let graph = builder.build()?;
+/// let best = eboost::extract(graph.egraph(), &eboost::Settings::default())?;
+/// let terms = graph.fold(&best, |_class, op, children: &[String]| {
+///     format!("{op}({})", children.join(", "))
+/// })?;
+/// assert_eq!(terms, ["square(x())"]);
+/// # Ok::<(), eboost::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct KeyedBuilder<K, N> {
+    keys: IndexSet<K, DefaultHashBuilder>,
+    nodes: Vec<N>,
+    pending: Vec<Pending>,
+    children: Vec<ClassId>,
+    /// Both reach up to the last node that has one.
+    ops: Names,
+    delays: Vec<f64>,
+    roots: Vec<u32>,
+    /// The first fault, kept for `build`.
+    fault: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Pending {
+    cost: f64,
+    class: ClassId,
+    children_end: u32,
+}
+
+/// An e-graph of your own class keys and nodes, from a [`KeyedBuilder`].
+///
+/// Where results and messages need an id, a class's is its number, in the order in which the keys
+/// were first given, from 0. A node's is `CLASS.INDEX`, in the order of adding. These orders also
+/// break ties between equally cheap terms.
+#[derive(Clone, Debug)]
+pub struct Keyed<K, N> {
+    pub(crate) egraph: EGraph,
+    pub(crate) keys: IndexSet<K, DefaultHashBuilder>,
+    pub(crate) nodes: Vec<N>,
+    /// For each node of the graph, its place in `nodes`.
+    pub(crate) places: Vec<u32>,
+}
+
+impl<K, N> Default for KeyedBuilder<K, N> {
+    fn default() -> Self {
+        Self {
+            keys: IndexSet::default(),
+            nodes: Vec::new(),
+            pending: Vec::new(),
+            children: Vec::new(),
+            ops: Names::default(),
+            delays: Vec::new(),
+            roots: Vec::new(),
+            fault: None,
+        }
+    }
+}
+
+impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
+    /// An e-graph with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds `node` to the class `class`. Its children are classes, whose nodes may come later.
+    ///
+    /// A cost is the node's own, without its children's. It may be zero or negative, and a node of
+    /// infinite cost is never chosen. [`build`](Self::build) refuses NaN and minus infinity.
+    pub fn add_node(
+        &mut self,
+        class: K,
+        node: N,
+        cost: f64,
+        children: impl IntoIterator<Item = K>,
+    ) -> &mut Self {
+        self.add(|builder| {
+            let class = builder.class(class);
+            for child in children {
+                let child = builder.class(child);
+                builder.children.push(child);
+            }
+            builder.nodes.push(node);
+            builder.pending.push(Pending {
+                cost: cost + 0.0,
+                class,
+                children_end: builder.children.len() as u32,
+            });
+            check_cost(cost, || added(builder.nodes.len() - 1))
+        })
+    }
+
+    /// Gives the node added last an op, for [`Settings::costs`](crate::Settings::costs),
+    /// [`exclude_ops`](crate::Settings::exclude_ops) and the [writers](crate::export).
+    pub fn with_op(&mut self, op: &str) -> &mut Self {
+        self.add(|builder| {
+            let before = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
+            builder.ops.resize(before);
+            builder.ops.push(op);
+            Ok(())
+        })
+    }
+
+    /// Gives the node added last a delay other than 1. It counts only under a limit on delay.
+    pub fn with_delay(&mut self, delay: f64) -> &mut Self {
+        self.add(|builder| {
+            let before = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
+            builder.delays.resize(before, DEFAULT_DELAY);
+            builder.delays.push(delay);
+            Ok(())
+        })
+    }
+
+    /// Makes a class a root. Roots may repeat.
+    pub fn add_root(&mut self, class: K) -> &mut Self {
+        let root = self.class(class);
+        self.roots.push(root.0);
+        self
+    }
+
+    /// Fails with [`Error::Input`] on an invalid cost, or a child or root that has no node.
+    pub fn build(mut self) -> Result<Keyed<K, N>, Error> {
+        let classes = self.keys.len();
+        let mut starts = vec![0u32; classes + 1];
+        (self.pending.iter()).for_each(|node| starts[node.class.index() + 1] += 1);
+        if let Some(message) = self
+            .fault
+            .take()
+            .or_else(|| self.describe_empty(&starts[1..]))
+        {
+            let file = SOURCE.into();
+            return Err(Error::Input { file, message });
+        }
+        (0..classes).for_each(|class| starts[class + 1] += starts[class]);
+        let mut places = vec![0u32; self.pending.len()];
+        for (node, place) in self.pending.iter().zip(0..) {
+            places[starts[node.class] as usize] = place;
+            starts[node.class] += 1;
+        }
+
+        let mut graph = Graph::with_capacity(classes, places.len(), self.children.len());
+        for (done, &place) in (1..).zip(&places) {
+            let node = self.pending[place as usize];
+            let before = place.checked_sub(1).map(|at| self.pending[at as usize]);
+            let edges = before.map_or(0, |n| n.children_end as usize)..node.children_end as usize;
+            graph.push_node(node.cost, self.children[edges].iter().copied());
+            if starts[node.class] == done {
+                graph.close_class();
+            }
+        }
+        let (mut ops, mut delays) = (Names::default(), Vec::new());
+        let given = places.iter().map(|&place| place as usize);
+        if self.ops.len() > 0 {
+            self.ops.resize(places.len());
+            given.clone().for_each(|at| ops.push(self.ops.get(at)));
+        }
+        if !self.delays.is_empty() {
+            self.delays.resize(places.len(), DEFAULT_DELAY);
+            delays.extend(given.map(|at| self.delays[at]));
+        }
+        let numbers = Numbers {
+            classes: (0..classes as u32).collect(),
+            roots: self.roots,
+        };
+        Ok(Keyed {
+            egraph: EGraph {
+                delays,
+                ..EGraph::numbered(graph, numbers, ops, SOURCE)
+            },
+            keys: self.keys,
+            nodes: self.nodes,
+            places,
+        })
+    }
+
+    #[inline]
+    fn class(&mut self, key: K) -> ClassId {
+        ClassId(self.keys.insert_full(key).0 as u32)
+    }
+
+    #[inline]
+    fn add(&mut self, change: impl FnOnce(&mut Self) -> Result<(), String>) -> &mut Self {
+        if self.fault.is_none() {
+            let outcome = change(self);
+            let size = Size {
+                nodes: self.nodes.len(),
+                edges: self.children.len(),
+                bytes: self.ops.bytes() as u64,
+            };
+            self.fault = outcome.and_then(|()| size.check()).err();
+        }
+        self
+    }
+
+    /// Names a use of a class that has no node, given the size of each class.
+    fn describe_empty(&self, sizes: &[u32]) -> Option<String> {
+        let empty = ClassId(sizes.iter().position(|&size| size == 0)? as u32);
+        let user = match self.children.iter().position(|&child| child == empty) {
+            Some(edge) => {
+                let node =
+                    (self.pending).partition_point(|node| node.children_end as usize <= edge);
+                format!("a child of {}", added(node))
+            }
+            None => "a root".into(),
+        };
+        Some(format!(
+            "{user} is a class with no node; add one, or give the key that its nodes have"
+        ))
+    }
+}
+
+fn added(place: usize) -> String {
+    format!("node {} (counted from 1, as added)", place + 1)
+}
+
+impl<K: Hash + Eq, N> Keyed<K, N> {
+    /// The graph to pass to [`extract`](crate::extract), or to any other function of this crate.
+    pub fn egraph(&self) -> &EGraph {
+        &self.egraph
+    }
+
+    /// The id of a class, as [`Settings::roots`](crate::Settings::roots) takes it.
+    pub fn id(&self, class: &K) -> Option<String> {
+        Some(self.keys.get_index_of(class)?.to_string())
+    }
+
+    /// The key of a class that a result or an error names by its id.
+    pub fn key(&self, id: &str) -> Option<&K> {
+        self.keys.get_index(id.parse().ok()?)
+    }
+}

@@ -1,0 +1,64 @@
+//! An extraction's roots and choices, apart from its e-graph.
+
+use std::sync::OnceLock;
+
+use crate::EGraph;
+use crate::graph::Graph;
+use crate::graph::verify::Term;
+use crate::input::ids::Ids;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Choices {
+    /// Of a numbered e-graph. Its ids are written only when somebody reads them.
+    pub numbers: Option<ChosenNumbers>,
+    ids: OnceLock<Ids>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ChosenNumbers {
+    pub roots: Vec<u32>,
+    /// Each class's number and its node's index in it, in ascending order.
+    pub nodes: Vec<(u32, u32)>,
+}
+
+impl Choices {
+    /// `graph` is the e-graph's own graph with its roots.
+    pub fn new(egraph: &EGraph, graph: &Graph, term: &Term) -> Self {
+        let selection = term.selection(graph);
+        let chosen = graph.classes();
+        let chosen = chosen.filter_map(|class| Some((class, selection.get(class)?)));
+        if let Some(numbers) = &egraph.numbers {
+            let mut nodes = Vec::with_capacity(term.nodes().len());
+            for (class, node) in chosen {
+                nodes.push((
+                    numbers.classes[class],
+                    node.0 - graph.node_range(class).start,
+                ));
+            }
+            let roots = Vec::from_iter(graph.roots.iter().map(|&root| numbers.classes[root]));
+            return Self {
+                numbers: Some(ChosenNumbers { roots, nodes }),
+                ids: OnceLock::new(),
+            };
+        }
+        let mut ids = Ids::default();
+        for (class, node) in chosen {
+            ids.classes.push(egraph.class_name(class));
+            ids.nodes.push(egraph.node_name(node));
+        }
+        (graph.roots.iter()).for_each(|&root| ids.roots.push(egraph.class_name(root)));
+        Self {
+            numbers: None,
+            ids: ids.into(),
+        }
+    }
+
+    /// Each of its nodes is the choice of the class at the same place.
+    pub fn ids(&self) -> &Ids {
+        self.ids.get_or_init(|| {
+            let numbers = self.numbers.as_ref().expect("ids are written or numbered");
+            let nodes = numbers.nodes.iter().map(|&(class, index)| (class, [index]));
+            Ids::spell(nodes, &numbers.roots)
+        })
+    }
+}

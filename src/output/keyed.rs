@@ -1,0 +1,25 @@
+//! An extraction as a term of the caller's own nodes.
+
+use super::chosen::Chosen;
+use crate::{Error, Extraction, Keyed};
+
+impl<K, N> Keyed<K, N> {
+    /// Calls `make` once for each chosen node, children first, with its class and what `make`
+    /// returned for each of its children. Returns what it made of each root, as they were added.
+    ///
+    /// A shared child's value is cloned for each use, so let it be an index or a pointer.
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] if the extraction is of another graph, or lacks one of the roots.
+    /// Then `make` is never called.
+    pub fn fold<'a, T: Clone>(
+        &'a self,
+        extraction: &Extraction,
+        mut make: impl FnMut(&'a K, &'a N, &[T]) -> T,
+    ) -> Result<Vec<T>, Error> {
+        Chosen::new(&self.egraph, extraction)?.fold(&self.egraph, |node, children| {
+            let class = &self.keys[self.egraph.graph.class_of(node).index()];
+            make(class, &self.nodes[self.places[node] as usize], children)
+        })
+    }
+}
