@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use super::scc::Components;
+
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -139,7 +141,12 @@ impl Graph {
     /// The children of all nodes of a class, with repeats.
     #[inline]
     pub fn successors(&self, class: ClassId) -> &[ClassId] {
-        let Range { start, end } = self.node_range(class);
+        self.edges(self.node_range(class))
+    }
+
+    /// The children of consecutive nodes, with repeats.
+    #[inline]
+    pub fn edges(&self, Range { start, end }: Range<u32>) -> &[ClassId] {
         &self.children
             [self.first_child[start as usize] as usize..self.first_child[end as usize] as usize]
     }
@@ -164,22 +171,46 @@ pub(crate) struct Parents {
 
 impl Parents {
     pub fn new(graph: &Graph) -> Self {
-        let mut first = vec![0u32; graph.class_count() + 1];
-        for &child in &graph.children {
-            first[child] += 1;
+        let edges = |node| graph.children(node).iter().map(move |&child| (node, child));
+        let children = graph.children.iter().copied();
+        Self::of_edges(graph, children, graph.nodes().rev().flat_map(edges))
+    }
+
+    /// Only the nodes in each class's own SCC, which are all that a sweep over the SCCs needs.
+    pub fn within(graph: &Graph, components: &Components) -> Self {
+        let mut edges = Vec::new();
+        for class in graph
+            .classes()
+            .filter(|&class| components.size_of(class) > 1)
+        {
+            for node in graph.nodes_of(class) {
+                let near = graph.children(node).iter();
+                let near = near.filter(|&&child| components.together(class, child));
+                near.for_each(|&child| edges.push((node, child)));
+            }
         }
+        let children = edges.iter().map(|&(_, child)| child);
+        Self::of_edges(graph, children, edges.iter().rev().copied())
+    }
+
+    /// `edges` lead to `children`, last node first.
+    fn of_edges(
+        graph: &Graph,
+        children: impl Iterator<Item = ClassId>,
+        edges: impl Iterator<Item = (NodeId, ClassId)>,
+    ) -> Self {
+        let mut first = vec![0u32; graph.class_count() + 1];
+        children.for_each(|child| first[child] += 1);
         let mut end = 0;
         for slot in &mut first {
             end += *slot;
             *slot = end;
         }
-        let mut nodes = vec![NodeId(0); graph.edge_count()];
-        for node in graph.nodes().rev() {
-            for &child in graph.children(node) {
-                first[child] -= 1;
-                nodes[first[child] as usize] = node;
-            }
-        }
+        let mut nodes = vec![NodeId(0); end as usize];
+        edges.for_each(|(node, child)| {
+            first[child] -= 1;
+            nodes[first[child] as usize] = node;
+        });
         Self { first, nodes }
     }
 

@@ -3,6 +3,7 @@
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 
 /// The classes that can be built from the leaves up, using only some of the nodes.
+#[allow(dead_code)]
 pub(crate) struct Grounding {
     /// Each class comes after the children of its witness.
     pub order: Vec<ClassId>,

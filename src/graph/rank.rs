@@ -77,13 +77,25 @@ impl<V: Value> Ranking<V> {
         let mut missing = vec![0u32; graph.node_count()];
         let mut queue = BinaryHeap::new();
         for component in components.iter() {
+            if let [class] = *component {
+                for node in graph.nodes_of(class) {
+                    if graph.children(node).iter().all(|&child| ranked[child]) {
+                        ranking.offer(graph, class, node, &value);
+                    }
+                }
+                if ranking.choice.get(class).is_some() {
+                    ranked[class] = true;
+                    ranking.order.push(class);
+                }
+                continue;
+            }
             let mut waiting = 0;
             for &class in component {
                 for node in graph.nodes_of(class) {
                     let unranked = graph.children(node).iter().filter(|&&child| !ranked[child]);
                     missing[node] = unranked.count() as u32;
                     if missing[node] == 0 {
-                        ranking.offer(graph, node, &value);
+                        ranking.offer(graph, class, node, &value);
                     } else {
                         waiting += 1;
                     }
@@ -104,7 +116,7 @@ impl<V: Value> Ranking<V> {
                     let user = graph.class_of(node);
                     if components.together(class, user) && !ranked[user] {
                         missing[node] -= 1;
-                        if missing[node] == 0 && ranking.offer(graph, node, &value) {
+                        if missing[node] == 0 && ranking.offer(graph, user, node, &value) {
                             queue.push(ranking.entry(user));
                         }
                     }
@@ -116,11 +128,16 @@ impl<V: Value> Ranking<V> {
 
     /// Takes the node if it is its class's first or best. An overflowed value still counts.
     #[inline]
-    fn offer(&mut self, graph: &Graph, node: NodeId, value: impl Fn(NodeId, &[V]) -> V) -> bool {
+    fn offer(
+        &mut self,
+        graph: &Graph,
+        class: ClassId,
+        node: NodeId,
+        value: impl Fn(NodeId, &[V]) -> V,
+    ) -> bool {
         if !graph.costs[node].is_finite() {
             return false;
         }
-        let class = graph.class_of(node);
         let offered = value(node, &self.values);
         let better = self.choice.get(class).is_none() || offered < self.values[class];
         if better {

@@ -19,7 +19,7 @@ struct Frame<'a> {
     visit: u32,
     low: u32,
     /// The height of the stack of finished classes on entry.
-    base: usize,
+    base: u32,
 }
 
 impl Components {
@@ -30,8 +30,9 @@ impl Components {
         let mut found = Self {
             component: vec![UNREACHED; graph.class_count()],
             order: Vec::with_capacity(graph.class_count()),
-            first: vec![0],
+            first: Vec::with_capacity(graph.class_count() + 1),
         };
+        found.first.push(0);
         let mut visits = vec![NEW; graph.class_count()];
         let mut clock = 0;
         let mut path: Vec<Frame> = Vec::new();
@@ -51,7 +52,7 @@ impl Components {
                     children: [].iter(),
                     visit: clock,
                     low: clock,
-                    base: finished.len(),
+                    base: finished.len() as u32,
                 });
                 continue;
             }
@@ -60,7 +61,7 @@ impl Components {
             };
             finished.push(frame.class);
             if frame.low == frame.visit {
-                for member in finished.drain(frame.base..) {
+                for member in finished.drain(frame.base as usize..) {
                     visits[member] = PLACED;
                     found.component[member] = found.first.len() as u32 - 1;
                     found.order.push(member);
@@ -127,8 +128,10 @@ impl<'a> Frame<'a> {
                 }
                 self.low = self.low.min(visits[child]);
             }
-            let node = self.nodes.find(|&node| keep(NodeId(node)))?;
-            self.children = graph.children(NodeId(node)).iter();
+            // A run of kept nodes at a time, as each new list costs a mispredicted branch.
+            let start = self.nodes.find(|&node| keep(NodeId(node)))?;
+            let end = self.nodes.find(|&node| !keep(NodeId(node)));
+            self.children = graph.edges(start..end.unwrap_or(self.nodes.end)).iter();
         }
     }
 }

@@ -30,7 +30,10 @@ impl Threads {
     /// No more than there are cores, for a step whose result does not depend on the count.
     /// Further threads would only take memory, and keep those that wait for them waiting.
     pub fn on_cores(self) -> Self {
-        self.at_most(Settings::default().thread_count())
+        match self {
+            Self::ONE => self,
+            _ => self.at_most(Settings::default().thread_count()),
+        }
     }
 
     pub fn count(self) -> usize {

@@ -72,21 +72,21 @@ impl<'a> Run<'a> {
         let monitor = Monitor::new(settings);
         let problem = Problem::new(egraph, settings)?;
         let (input, threads) = (&problem.graph, Threads::of(settings));
-        let reduction = monitor
-            .stage(Stage::Reduce, || Reduction::new(input, threads))
+        let (reduction, sorted) = monitor
+            .stage(Stage::Reduce, || Reduction::with_sorted(input, threads))
             .map_err(|root| problem.no_term(root))?;
 
         let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());
         if reduction.core.node_count() > 0 {
             // With all their edges, so that theta keeps the paper's meaning.
-            let mut left = vec![false; input.node_count()];
             let nodes = reduction
                 .origin
                 .iter()
                 .copied()
                 .chain(reduction.settled.nodes());
-            nodes.for_each(|node| left[node] = true);
-            let order = monitor.stage(Stage::Order, || Order::new(input, |node| left[node]));
+            let order = monitor.stage(Stage::Order, || {
+                Order::within(input, sorted, nodes, threads)
+            });
             let found = monitor.stage(Stage::Greedy, || {
                 greedy(order, will_prune, threads.on_cores(), &monitor.clock)
             });

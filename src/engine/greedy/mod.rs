@@ -11,10 +11,12 @@ mod table;
 mod trie;
 mod union;
 
-use self::schedule::Schedule;
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{Clock, Graph, NodeId, Parents, Selection, Threads};
+
+/// Starting a thread takes longer than ordering a smaller graph does.
+const NODES_PER_THREAD: usize = 16_384;
 
 pub(crate) struct Greedy {
     pub selection: Selection,
@@ -31,12 +33,42 @@ pub(crate) struct Order<'a> {
 
 impl<'a> Order<'a> {
     /// For the nodes that `keep` accepts, whose children must all have finite terms among them.
-    pub fn new(input: &'a Graph, keep: impl Fn(NodeId) -> bool) -> Self {
-        let sub = Subgraph::new(input, keep);
-        let parents = Parents::new(&sub.graph);
-        let users = |class| parents.of(class).len() as f64;
-        let value = |node, flows: &[f64]| flow_value(&sub.graph, node, flows, users);
-        let ranking = Ranking::new(&sub.graph, &parents, &sub.components, value);
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn new(input: &'a Graph, keep: impl Fn(NodeId) -> bool + Sync) -> Self {
+        Self::of(input, Subgraph::new(input, keep), Threads::ONE)
+    }
+
+    /// The same for the input nodes in `kept`, given a `sorted` copy of the input that has them.
+    pub fn within(
+        input: &'a Graph,
+        sorted: Subgraph,
+        kept: impl Iterator<Item = NodeId>,
+        threads: Threads,
+    ) -> Self {
+        let threads = threads
+            .at_most(sorted.graph.node_count() / NODES_PER_THREAD)
+            .on_cores();
+        let mut is_kept = vec![false; input.node_count()];
+        kept.for_each(|node| is_kept[node] = true);
+        let is_kept = Vec::from_iter(sorted.origin.iter().map(|&node| is_kept[node]));
+        let mut sub = Subgraph::on(&sorted.graph, |node| is_kept[node], threads);
+        (sub.origin.iter_mut()).for_each(|node| *node = sorted.origin[*node]);
+        drop(sorted);
+        Self::of(input, sub, threads)
+    }
+
+    fn of(input: &'a Graph, sub: Subgraph, threads: Threads) -> Self {
+        let graph = &sub.graph;
+        let count_users = || {
+            let mut users = vec![0u32; graph.class_count()];
+            let children = graph.edges(0..graph.node_count() as u32);
+            children.iter().for_each(|&child| users[child] += 1);
+            users
+        };
+        let (parents, users) =
+            threads.join(|| Parents::within(graph, &sub.components), count_users);
+        let value = |node, flows: &[f64]| flow_value(graph, node, flows, |c| f64::from(users[c]));
+        let ranking = Ranking::new(graph, &parents, &sub.components, value);
         Self {
             input,
             sub,
@@ -58,15 +90,7 @@ pub(crate) fn greedy(order: Order, score_all: bool, threads: Threads, clock: &Cl
     } else {
         pass::run::<u32>
     };
-    let schedule = Schedule::new(&graph, &ranking.order);
-    let found = run(
-        &graph,
-        &schedule,
-        &ranking.choice,
-        score_all,
-        threads,
-        clock,
-    );
+    let found = run(&graph, &ranking, score_all, threads, clock);
     let selection = Selection::of(input, found.selection.nodes().map(|node| origin[node]));
     let mut scores = Vec::new();
     if score_all {

@@ -13,6 +13,7 @@ use super::schedule::Schedule;
 use super::sweep::{Effort, Sweep};
 use super::table::Table;
 use super::trie::Forest;
+use crate::graph::rank::Ranking;
 use crate::graph::{ClassId, Clock, Graph, NodeId, Selection, Threads, memory};
 
 /// Trie nodes allowed: this many, and so many more per e-node. Sets that share nothing, as in a
@@ -63,8 +64,7 @@ struct Worker<'s, 'a, K> {
 /// Classes left over when time or memory runs out keep their favourite, and have no scores.
 pub(super) fn run<K: Key>(
     graph: &Graph,
-    schedule: &Schedule,
-    favourites: &Selection,
+    ranking: &Ranking,
     score_all: bool,
     threads: Threads,
     clock: &Clock,
@@ -72,7 +72,7 @@ pub(super) fn run<K: Key>(
     let (classes, nodes) = (graph.class_count(), graph.node_count());
     let threads = threads.at_most(nodes / NODES_PER_WORKER);
     let scores = Table::new(if score_all { nodes } else { 0 }, f64::NAN);
-    let mut selection = favourites.clone();
+    let mut selection = ranking.choice.clone();
     if clock.should_stop()
         || !memory::has_room(CLASS_BYTES * classes + WORKER_BYTES * (threads.count() - 1))
     {
@@ -86,20 +86,23 @@ pub(super) fn run<K: Key>(
     let sweep = || Sweep::new(classes, (BATCH.0 / threads.count()).max(BATCH.1), allowance);
     let arenas = || Vec::from_iter((0..threads.count()).map(|_| Bump::new()));
     let (mut first_arenas, mut late_arenas) = (arenas(), Vec::new());
-    let (sets, (costs, deciding, monotone)) = threads.join(
-        || (0..classes).map(|_| OnceLock::new()).collect(),
+    let tables = || {
+        let sets = (0..classes).map(|_| OnceLock::new()).collect();
+        (sets, Table::new(classes, 0.0), sweep())
+    };
+    let ((schedule, monotone), (sets, costs, deciding)) = threads.join(
         || {
             (
-                Table::new(classes, 0.0),
-                sweep(),
+                Schedule::new(graph, &ranking.order),
                 !graph.has_negative_cost(),
             )
         },
+        tables,
     );
     let shared = Shared::<K> {
         graph,
-        schedule,
-        favourites,
+        schedule: &schedule,
+        favourites: &ranking.choice,
         clock,
         costs: &costs,
         scores: &scores,

@@ -29,9 +29,11 @@ impl ClassBuffer {
         self.children.clear();
     }
 
+    #[inline]
     pub fn push(&mut self, origin: NodeId, cost: f64, carried: bool, children: &[ClassId]) {
         let start = self.children.len() as u32;
-        self.children.extend_from_slice(children);
+        // A call to `memcpy` takes longer than a few children need.
+        children.iter().for_each(|&child| self.children.push(child));
         let bit = |child: &ClassId| 1u64 << (child.0.wrapping_mul(0x9E37_79B9) >> 26);
         self.nodes.push(Rewritten {
             origin,

@@ -1,16 +1,16 @@
 //! Reductions that keep the optimal DAG cost, and their inverse.
 
 mod dominance;
+mod facts;
 mod prerequisites;
 mod simplify;
+mod witnesses;
 
 use crate::graph::exact::Exact;
-use crate::graph::ground::Grounding;
-use crate::graph::precision::Decimals;
-use crate::graph::scc::Components;
+use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify};
-use crate::graph::{ClassId, Graph, NodeId, Parents, Selection, Threads};
-use prerequisites::Prerequisites;
+use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
+use facts::Facts;
 
 /// A smaller problem with the same optimum, and the way back to the graph that it came from.
 pub(crate) struct Reduction {
@@ -26,17 +26,17 @@ pub(crate) struct Reduction {
     pub rewards: f64,
 }
 
-/// What one round of the rules leaves of a graph.
+/// What one round of the rules leaves of a graph. Its node ids are those of that graph.
 struct Round {
     graph: Graph,
-    /// For each node, the node of the graph before the round.
+    /// For each node, the one that it stands for.
     origin: Vec<NodeId>,
-    /// Nodes of the graph before the round: the choice of each class that went.
+    /// The choice of each class that went.
     settled: Vec<NodeId>,
     /// The costs that every extraction pays beyond those of `graph`.
     fixed: Vec<f64>,
-    /// For each node, whether it belongs to the selection that is being carried along.
-    carried: Vec<bool>,
+    /// The nodes that now belong to the selection that is being carried along.
+    carried: Vec<NodeId>,
 }
 
 /// The nodes and edges that may be visited in rounds that gain little: before there is any
@@ -45,14 +45,26 @@ const QUICK: usize = 10_000;
 pub(crate) const THOROUGH: usize = 500_000;
 
 /// Starting a thread takes longer than a smaller graph does.
-const NODES_PER_THREAD: usize = 50_000;
+const NODES_PER_THREAD: usize = 16_384;
 
 impl Reduction {
     /// Fails with a root that has no finite term.
     pub fn new(input: &Graph, threads: Threads) -> Result<Self, ClassId> {
-        let carried = vec![false; input.node_count()];
-        let allowed = |node: NodeId| input.costs[node].is_finite();
-        Ok(Self::run(input, allowed, &carried, QUICK, threads)?.0)
+        Ok(Self::with_sorted(input, threads)?.0)
+    }
+
+    /// Also gives the input as the first round sorted it, which is far quicker to walk.
+    pub fn with_sorted(input: &Graph, threads: Threads) -> Result<(Self, Subgraph), ClassId> {
+        let threads = share(threads, input);
+        let sorted = match input
+            .costs
+            .iter()
+            .fold(true, |all, cost| all & cost.is_finite())
+        {
+            true => Subgraph::on(input, |_| true, threads),
+            false => Subgraph::on(input, |node| input.costs[node].is_finite(), threads),
+        };
+        Ok((Self::run(input, &sorted, &mut [], QUICK, threads)?, sorted))
     }
 
     /// Reduces the part of `input` that has the nodes that `keep` accepts and those of
@@ -63,16 +75,13 @@ impl Reduction {
             .nodes()
             .iter()
             .for_each(|&node| carried[node] = true);
-        let (reduction, carried) = Self::run(
-            input,
-            |node| carried[node] || keep(node),
-            &carried,
-            THOROUGH,
-            Threads::ONE,
-        )
-        .expect("the incumbent is a finite term");
+        let kept = Vec::from_iter(input.nodes().map(|node| carried[node] || keep(node)));
+        let sorted = Subgraph::new(input, |node| kept[node]);
+        let reduction = Self::run(input, &sorted, &mut carried, THOROUGH, Threads::ONE)
+            .expect("the incumbent is a finite term");
         let core = &reduction.core;
-        let selection = Selection::of(core, core.nodes().filter(|&node| carried[node]));
+        let chosen = core.nodes().filter(|&node| carried[reduction.origin[node]]);
+        let selection = Selection::of(core, chosen);
         let term =
             verify(core, &selection).expect("a node is only replaced by one that needs less");
         (reduction, term)
@@ -100,120 +109,89 @@ impl Reduction {
 
     /// The core's share of a selection of the input graph that uses only nodes that are left.
     pub fn project(&self, input: &Graph, selection: &Selection) -> Selection {
-        let chosen = |&node: &NodeId| {
-            selection.get(input.class_of(self.origin[node])) == Some(self.origin[node])
-        };
-        Selection::of(&self.core, self.core.nodes().filter(chosen))
+        let chosen = self.core.classes().filter_map(|class| {
+            let mut nodes = self.core.nodes_of(class);
+            let first = self.origin[nodes.clone().next()?];
+            let choice = selection.get(input.class_of(first))?;
+            nodes.find(|&node| self.origin[node] == choice)
+        });
+        Selection::of(&self.core, chosen)
     }
 
     /// Runs rounds to a fixed point. Some graphs yield one class a round, which would be
     /// quadratic, so rounds after one that gained little use up `patience`.
+    ///
+    /// `carried` marks input nodes, or is empty. A node that replaces a marked one gets marked.
     fn run(
         input: &Graph,
-        allowed: impl Fn(NodeId) -> bool,
-        carried: &[bool],
+        sorted: &Subgraph,
+        carried: &mut [bool],
         mut patience: usize,
         threads: Threads,
-    ) -> Result<(Self, Vec<bool>), ClassId> {
-        let Round {
-            graph: mut core,
-            mut origin,
-            settled,
-            mut fixed,
-            mut carried,
-        } = round(input, allowed, carried, threads)?;
-        let mut settled = Selection::of(input, settled);
+    ) -> Result<Self, ClassId> {
+        let (mut settled, mut fixed) = (Selection::empty(input), Vec::new());
+        // For a graph whose origins are nodes of the input.
+        let mut round = |sub: &Subgraph| {
+            let threads = share(threads, &sub.graph);
+            let facts = Facts::new(sub, threads)?;
+            let is_carried = |node| !carried.is_empty() && carried[sub.origin[node]];
+            let mut round = simplify::simplify(&sub.graph, &facts, is_carried, threads);
+            let settle = || {
+                for node in round.settled.iter().map(|&node| sub.origin[node]) {
+                    settled.set(input.class_of(node), node);
+                }
+            };
+            threads.join(settle, || trace(&mut round.origin, &sub.origin));
+            (round.carried.iter()).for_each(|&node| carried[sub.origin[node]] = true);
+            fixed.extend(round.fixed);
+            Ok((round.graph, round.origin))
+        };
+        let (mut core, mut origin) = round(sorted).map_err(|root: usize| input.roots[root])?;
         let mut before = size(input);
         loop {
             let now = size(&core);
             let price = if now > before / 2 { now } else { 0 };
             if now == before || now == 0 || price > patience {
-                return Ok((
-                    Self {
-                        core,
-                        origin,
-                        settled,
-                        offset: fixed.iter().copied().collect(),
-                        rewards: fixed.iter().map(|cost| (-cost).max(0.0)).sum(),
-                    },
-                    carried,
-                ));
+                return Ok(Self {
+                    core,
+                    origin,
+                    settled,
+                    offset: fixed.iter().copied().collect(),
+                    rewards: fixed.iter().map(|cost| (-cost).max(0.0)).sum(),
+                });
             }
             (before, patience) = (now, patience - price);
-            let next = round(&core, |_| true, &carried, threads)?;
-            for node in next.settled.iter().map(|&node| origin[node]) {
-                settled.set(input.class_of(node), node);
-            }
-            origin = next.origin.iter().map(|&node| origin[node]).collect();
-            (core, carried) = (next.graph, next.carried);
-            fixed.extend(next.fixed);
+            let mut sub = Subgraph::on(&core, |_| true, share(threads, &core));
+            trace(&mut sub.origin, &origin);
+            (core, origin) = round(&sub).expect("a round leaves every root a finite term");
         }
     }
 }
 
 /// Classes that every extraction contains.
 pub(crate) fn required(graph: &Graph) -> Vec<bool> {
-    let parents = Parents::new(graph);
-    let grounding = Grounding::new(graph, &parents, |_| true);
-    Prerequisites::new(graph, &parents, &grounding).required(graph, &grounding.usable)
+    let sub = Subgraph::new(graph, |_| true);
+    let prerequisites = prerequisites::Prerequisites::new(&sub);
+    let can_use = |node| prerequisites.witnesses.can_use(&sub.graph, node);
+    let found = prerequisites.required(&Vec::from_iter(sub.graph.nodes().map(can_use)));
+    let mut required = vec![false; graph.class_count()];
+    for node in sub.graph.nodes() {
+        required[graph.class_of(sub.origin[node])] = found[sub.graph.class_of(node)];
+    }
+    required
 }
 
 fn size(graph: &Graph) -> usize {
     graph.node_count() + graph.edge_count()
 }
 
-fn round(
-    graph: &Graph,
-    allowed: impl Fn(NodeId) -> bool,
-    carried: &[bool],
-    threads: Threads,
-) -> Result<Round, ClassId> {
-    let parents = Parents::new(graph);
-    let grounding = Grounding::new(graph, &parents, allowed);
-    if let Some(&root) = graph
-        .roots
-        .iter()
-        .find(|&&root| grounding.witness.get(root).is_none())
-    {
-        return Err(root);
-    }
-    let prerequisites = Prerequisites::new(graph, &parents, &grounding);
-    let mut alive = grounding.usable;
-    prerequisites.drop_circular(graph, &mut alive);
+fn share(threads: Threads, graph: &Graph) -> Threads {
+    threads
+        .at_most(graph.node_count() / NODES_PER_THREAD)
+        .on_cores()
+}
 
-    let least = graph
-        .nodes()
-        .filter(|&node| alive[node])
-        .map(|node| graph.costs[node]);
-    let least = least.fold(f64::INFINITY, f64::min);
-    let free = if least == 0.0 {
-        Grounding::new(graph, &parents, |node| {
-            alive[node] && graph.costs[node] == 0.0
-        })
-        .witness
-    } else {
-        Selection::empty(graph)
-    };
-    drop(parents);
-    for node in free.nodes() {
-        graph
-            .nodes_of(graph.class_of(node))
-            .for_each(|other| alive[other] = other == node);
-    }
-
-    let (required, components) = threads
-        .at_most(1 + graph.node_count() / NODES_PER_THREAD)
-        .join(
-            || prerequisites.required(graph, &alive),
-            || Components::new(graph, |node| alive[node]),
-        );
-    let facts = simplify::Facts {
-        required,
-        components,
-        alive,
-        free,
-        monotone: least >= 0.0,
-        decimals: Decimals::of(&graph.costs),
-    };
-    Ok(simplify::simplify(graph, &facts, carried))
+/// Replaces each node by its origin.
+fn trace(nodes: &mut [NodeId], origin: &[NodeId]) {
+    nodes.iter_mut().for_each(|node| *node = origin[*node]);
 }

@@ -1,15 +1,25 @@
 //! For each class, other classes that every one of its terms contains.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 
-use crate::graph::ground::Grounding;
-use crate::graph::{ClassId, Graph, Parents};
+use super::witnesses::Witnesses;
+use crate::graph::subgraph::Subgraph;
+use crate::graph::{ClassId, Graph, NodeId, Parents};
 
 /// Full sets would be quadratic. The nearest few catch the short cycles that rewrites make.
 const WIDTH: usize = 4;
 
-/// Places in the grounding order counted from 1, with 0 for an empty slot.
+/// In an SCC of up to this many classes, going over all again is faster than finding the users.
+const SMALL_SCC: usize = 8;
+
+/// How often the edges of a larger SCC may be visited.
+const VISITS: usize = 16;
+
+/// Places in the witnesses' order counted from 1, with 0 for an empty slot.
 type Places = [u32; WIDTH];
+
+const NONE: Places = [0; WIDTH];
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
@@ -17,135 +27,175 @@ struct Entry {
     needs: Places,
 }
 
-pub(super) struct Prerequisites {
+pub(super) struct Prerequisites<'a> {
+    sub: &'a Subgraph,
+    pub witnesses: Witnesses,
     entries: Vec<Entry>,
-    order: Vec<ClassId>,
 }
 
-impl Prerequisites {
+impl<'a> Prerequisites<'a> {
     /// Guesses from each class's witness, then strikes out guesses until every node of the class
     /// bears them out. Any such fixed point is sound, by induction on the height of a term.
-    pub fn new(graph: &Graph, parents: &Parents, grounding: &Grounding) -> Self {
-        let mut entries = vec![Entry::default(); graph.class_count()];
-        for (at, &class) in grounding.order.iter().enumerate() {
-            let mut needs = [0; WIDTH];
-            for &child in grounding
-                .witness
-                .get(class)
-                .map_or(&[][..], |n| graph.children(n))
-            {
-                let entry = entries[child];
-                if needs[0] == 0 {
-                    needs = std::array::from_fn(|slot| {
-                        if slot == 0 {
-                            entry.place
-                        } else {
-                            entry.needs[slot - 1]
-                        }
-                    });
-                } else if entry.place > needs[WIDTH - 1] {
-                    insert(&mut needs, entry.place);
-                    entry
-                        .needs
-                        .iter()
-                        .for_each(|&place| insert(&mut needs, place));
+    pub fn new(sub: &'a Subgraph) -> Self {
+        let Subgraph {
+            graph, components, ..
+        } = sub;
+        let witnesses = Witnesses::new(sub, |_| true);
+        let mut table = Table {
+            graph,
+            witnesses: &witnesses,
+            entries: Vec::new(),
+        };
+        table.entries.resize(graph.class_count(), Entry::default());
+        let parents = LazyCell::new(|| Parents::within(graph, components));
+        let (mut place, mut queued) = (0, Vec::new());
+        for classes in witnesses.order.chunk_by(|&a, &b| components.together(a, b)) {
+            for &class in classes {
+                place += 1;
+                table.guess(class, place);
+            }
+            match *classes {
+                [class] => _ = table.strike(class),
+                _ if classes.len() <= SMALL_SCC => {
+                    let mut strike = |&class: &ClassId| usize::from(table.strike(class));
+                    while classes.iter().map(&mut strike).sum::<usize>() > 0 {}
+                }
+                _ => {
+                    queued.resize(graph.class_count(), false);
+                    table.settle(classes, &parents, &mut queued);
                 }
             }
-            entries[class] = Entry {
-                place: at as u32 + 1,
-                needs,
-            };
         }
+        Self {
+            sub,
+            entries: table.entries,
+            witnesses,
+        }
+    }
 
-        // By id, not by place, to walk the graph's arrays in order.
-        let is_in_doubt =
-            |class: ClassId| entries[class].needs != [0; WIDTH] && graph.nodes_of(class).len() > 1;
-        let mut queued: Vec<bool> = graph.classes().map(is_in_doubt).collect();
-        let mut queue: VecDeque<_> = graph.classes().filter(|&class| queued[class]).collect();
-        let mut work = 16 * (graph.node_count() + graph.edge_count());
-        while let Some(class) = queue.pop_front() {
-            queued[class] = false;
-            let mut needs = entries[class].needs;
-            for node in graph.nodes_of(class).filter(|&node| grounding.usable[node]) {
-                if needs == [0; WIDTH] {
-                    break;
-                }
-                let mut borne = [false; WIDTH];
-                for &child in graph.children(node) {
-                    let entry = &entries[child];
-                    for (borne, &place) in borne.iter_mut().zip(&needs) {
-                        *borne |= entry.covers(place);
-                    }
-                }
-                needs = std::array::from_fn(|slot| if borne[slot] { needs[slot] } else { 0 });
+    /// Whether a node can be in a term: its children can be built, and without its own class.
+    #[inline]
+    pub fn is_viable(&self, node: NodeId) -> bool {
+        let Subgraph {
+            graph, components, ..
+        } = self.sub;
+        let (class, children) = (graph.class_of(node), graph.children(node));
+        // Those in the node's own SCC come last.
+        let near = children.iter().rev();
+        let mut near = near.take_while(|&&child| components.together(class, child));
+        self.witnesses.can_use(graph, node)
+            && !near.any(|&child| self.entries[child].covers(self.entries[class].place))
+    }
+
+    /// The classes that every extraction contains.
+    pub fn required(&self, alive: &[bool]) -> Vec<bool> {
+        let graph = &self.sub.graph;
+        let mut required = vec![false; graph.class_count()];
+        let (mut stack, mut common) = (graph.roots.clone(), Vec::new());
+        while let Some(class) = stack.pop() {
+            if std::mem::replace(&mut required[class], true) {
+                continue;
             }
-            work = work.saturating_sub(graph.successors(class).len());
-            if work == 0 {
-                // A wide class revisited for each of its children. No guesses is a fixed point too.
-                entries
-                    .iter_mut()
-                    .for_each(|entry| entry.needs = [0; WIDTH]);
+            let places = self.entries[class].needs.into_iter();
+            let places = places.filter(|&place| place != 0);
+            stack.extend(places.map(|place| self.witnesses.order[place as usize - 1]));
+
+            let nodes = graph.nodes_of(class).filter(|&node| alive[node]);
+            let mut lists = nodes.map(|node| graph.children(node));
+            common.extend_from_slice(lists.next().unwrap_or_default());
+            for children in lists {
+                common.retain(|child| children.binary_search(child).is_ok());
+            }
+            stack.append(&mut common);
+        }
+        required
+    }
+}
+
+struct Table<'a> {
+    graph: &'a Graph,
+    witnesses: &'a Witnesses,
+    entries: Vec<Entry>,
+}
+
+impl Table<'_> {
+    #[inline]
+    fn guess(&mut self, class: ClassId, place: u32) {
+        let witness = self.witnesses.nodes.get(class);
+        let mut needs = NONE;
+        for &child in witness
+            .map_or(&[][..], |node| self.graph.children(node))
+            .iter()
+            .rev()
+        {
+            let entry = self.entries[child];
+            if needs[0] == 0 {
+                needs = std::array::from_fn(|at| {
+                    at.checked_sub(1).map_or(entry.place, |at| entry.needs[at])
+                });
+                continue;
+            }
+            insert(&mut needs, entry.place);
+            for place in entry.needs.into_iter().take_while(|&place| place != 0) {
+                insert(&mut needs, place);
+            }
+        }
+        self.entries[class] = Entry { place, needs };
+    }
+
+    /// Keeps the guesses that every node of the class bears out. True if any went.
+    #[inline]
+    fn strike(&mut self, class: ClassId) -> bool {
+        let guessed = self.entries[class].needs;
+        let mut needs = guessed;
+        for node in self.graph.nodes_of(class) {
+            if needs == NONE {
                 break;
             }
-            if needs != entries[class].needs {
-                entries[class].needs = needs;
+            if self.witnesses.can_use(self.graph, node) {
+                let mut borne = NONE;
+                for &child in self.graph.children(node) {
+                    let entry = &self.entries[child];
+                    for place in [entry.place].into_iter().chain(entry.needs) {
+                        borne = std::array::from_fn(|at| {
+                            borne[at] | u32::from(needs[at] == place).wrapping_neg()
+                        });
+                    }
+                }
+                needs = std::array::from_fn(|at| needs[at] & borne[at]);
+            }
+        }
+        if needs == guessed {
+            return false;
+        }
+        let mut kept = needs.into_iter().filter(|&place| place != 0);
+        self.entries[class].needs = std::array::from_fn(|_| kept.next().unwrap_or(0));
+        true
+    }
+
+    /// Strikes to a fixed point in one SCC.
+    fn settle(&mut self, classes: &[ClassId], parents: &Parents, queued: &mut [bool]) {
+        let graph = self.graph;
+        let edges = |&class: &ClassId| 1 + graph.successors(class).len();
+        let mut work = VISITS * classes.iter().map(edges).sum::<usize>();
+        let mut queue: VecDeque<ClassId> = classes.iter().copied().collect();
+        classes.iter().for_each(|&class| queued[class] = true);
+        while let Some(class) = queue.pop_front() {
+            queued[class] = false;
+            let Some(left) = work.checked_sub(edges(&class)) else {
+                // A wide class revisited for each of its children. No guesses is a fixed point too.
+                return (classes.iter()).for_each(|&class| self.entries[class].needs = NONE);
+            };
+            work = left;
+            if self.strike(class) {
                 for user in parents.of(class).iter().map(|&node| graph.class_of(node)) {
-                    if !queued[user] && entries[user].needs != [0; WIDTH] {
+                    if !queued[user] && self.entries[user].needs != NONE {
                         queued[user] = true;
                         queue.push_back(user);
                     }
                 }
             }
         }
-        Self {
-            entries,
-            order: grounding.order.clone(),
-        }
-    }
-
-    /// Drops each node with a child that is its own class, or can only be built from it.
-    pub fn drop_circular(&self, graph: &Graph, alive: &mut [bool]) {
-        for node in graph.nodes() {
-            let place = self.entries[graph.class_of(node)].place;
-            alive[node] &= !graph
-                .children(node)
-                .iter()
-                .any(|&c| self.entries[c].covers(place));
-        }
-    }
-
-    /// The classes that every extraction contains.
-    pub fn required(&self, graph: &Graph, alive: &[bool]) -> Vec<bool> {
-        let mut required = vec![false; graph.class_count()];
-        // For a child: the last node seen to use it, and how many nodes of that class did.
-        let mut uses = vec![(u32::MAX, 0usize); graph.class_count()];
-        let mut stack = graph.roots.clone();
-        while let Some(class) = stack.pop() {
-            if std::mem::replace(&mut required[class], true) {
-                continue;
-            }
-            let places = self.entries[class]
-                .needs
-                .into_iter()
-                .filter(|&place| place != 0);
-            stack.extend(places.map(|place| self.order[place as usize - 1]));
-
-            let nodes = graph.nodes_of(class).filter(|&node| alive[node]);
-            let count = nodes.clone().count();
-            for node in nodes {
-                for &child in graph.children(node) {
-                    let (last, users) = uses[child];
-                    if last != node.0 {
-                        let same_class = graph.node_range(class).contains(&last);
-                        uses[child] = (node.0, if same_class { users + 1 } else { 1 });
-                        if uses[child].1 == count {
-                            stack.push(child);
-                        }
-                    }
-                }
-            }
-        }
-        required
     }
 }
 

@@ -3,105 +3,228 @@
 
 use super::Round;
 use super::dominance::ClassBuffer;
-use crate::graph::precision::{Decimals, add_exactly};
-use crate::graph::scc::Components;
+use super::facts::{Facts, Users};
+use crate::graph::assemble::{Bounds, Piece};
+use crate::graph::precision::add_exactly;
 use crate::graph::subgraph::renumber;
-use crate::graph::{ClassId, Graph, NodeId, Selection};
+use crate::graph::{ClassId, Graph, NodeId, Threads};
 
 /// Folding copies a child's children, so a long spine of wide nodes would be quadratic.
 const MAX_FOLDED_ARITY: usize = 8;
 
-pub(super) struct Facts {
-    pub alive: Vec<bool>,
-    pub required: Vec<bool>,
-    /// The nodes of the classes that have a term of cost 0. Empty if any cost is negative.
-    pub free: Selection,
-    pub components: Components,
-    /// No cost is negative, so needing less never costs more.
-    pub monotone: bool,
-    pub decimals: Option<Decimals>,
+/// The classes that a thread rewrites at a time, before private ones move to their users.
+const CLASSES_PER_PIECE: usize = 4096;
+
+/// The classes in the order in which they are rewritten. A class with one user is in that user's
+/// piece, so no piece needs another.
+struct Plan {
+    order: Vec<ClassId>,
+    /// Where each piece starts in `order`, and the last one ends.
+    starts: Vec<u32>,
+    /// The inverse of `order`.
+    place: Vec<ClassId>,
 }
 
-/// Who uses a class.
-#[derive(Clone, Copy, PartialEq)]
-enum Users {
-    Nobody,
-    Node(NodeId),
-    Class,
-    Many,
+/// What a piece leaves beside its classes.
+#[derive(Default)]
+struct Findings {
+    roots: Vec<ClassId>,
+    settled: Vec<NodeId>,
+    fixed: Vec<f64>,
+    carried: Vec<NodeId>,
 }
 
-pub(super) fn simplify(graph: &Graph, facts: &Facts, carried: &[bool]) -> Round {
-    let order = facts.components.order();
-    let mut place = vec![ClassId(u32::MAX); graph.class_count()];
-    for (at, &class) in order.iter().enumerate() {
-        place[class] = ClassId(at as u32);
+pub(super) fn simplify(
+    graph: &Graph,
+    facts: &Facts,
+    carried: impl Fn(NodeId) -> bool + Sync,
+    threads: Threads,
+) -> Round {
+    let plan = Plan::new(graph, facts);
+    // The classes of `next` are places in the plan. A folded class keeps its edges there, and
+    // its user gets a copy of them.
+    let bounds = Bounds {
+        classes: plan.order.len(),
+        edges: graph.edge_count() + MAX_FOLDED_ARITY * plan.order.len(),
+        ..graph.bounds()
+    };
+    let (next, findings) = Piece::assemble(bounds, plan.starts.len() - 1, threads, |at, piece| {
+        let places = plan.starts[at]..plan.starts[at + 1];
+        let rewriter = Rewriter {
+            graph,
+            facts,
+            place: &plan.place,
+            first: places.start,
+            skipped: places.start - piece.graph.class_count() as u32,
+            foldable: vec![false; places.len()],
+            piece,
+        };
+        rewriter.rewrite(
+            &plan.order[places.start as usize..places.end as usize],
+            &carried,
+        )
+    });
+    let mut all = findings.into_iter();
+    let mut found = all.next().unwrap_or_default();
+    for more in all {
+        found.roots.extend(more.roots);
+        found.settled.extend(more.settled);
+        found.fixed.extend(more.fixed);
+        found.carried.extend(more.carried);
     }
-    let users = users(graph, facts);
-
-    // The classes of `next` are places in `order`.
-    let mut next = Graph::with_capacity(order.len(), graph.node_count(), graph.edge_count());
-    let mut sources: Vec<(NodeId, bool)> = Vec::with_capacity(graph.node_count());
-    let mut foldable = vec![false; order.len()];
-    let (mut settled, mut fixed_costs) = (Vec::new(), Vec::new());
-    let (mut buffer, mut children) = (ClassBuffer::default(), Vec::new());
-    for &class in order {
-        buffer.clear();
-        for node in graph.nodes_of(class).filter(|&node| facts.alive[node]) {
-            let binding = graph
-                .children(node)
-                .iter()
-                .filter(|&&child| facts.binds(class, child));
-            children.clear();
-            children.extend(binding.map(|&child| place[child]));
-            let cost = fold(
-                &next,
-                &foldable,
-                graph.costs[node],
-                facts.decimals,
-                &mut children,
-            );
-            if children.binary_search(&place[class]).is_err() {
-                buffer.push(node, cost, carried[node], &children);
-            }
-        }
-        buffer.drop_dominated(facts.monotone);
-
-        let mut root = facts.required[class];
-        if let [only] = &buffer.nodes[..] {
-            let arity = buffer.children(only).len();
-            // Right whether or not the class goes: it has no other node.
-            settled.push(only.origin);
-            if facts.free.get(class).is_some() {
-                root = false;
-            } else if root && arity == 0 && facts.components.size_of(class) == 1 {
-                fixed_costs.push(only.cost);
-                root = false;
-            } else if !root {
-                foldable[place[class]] = match users[class] {
-                    Users::Node(_) => arity <= MAX_FOLDED_ARITY,
-                    Users::Class => arity <= 1,
-                    Users::Nobody | Users::Many => false,
-                };
-            }
-        }
-        if root {
-            next.roots.push(place[class]);
-        }
-        for node in &buffer.nodes {
-            next.push_node(node.cost, buffer.children(node).iter().copied());
-            sources.push((node.origin, node.carried));
-        }
-        next.close_class();
-    }
-
-    let (graph, kept) = renumber(&next, &reachable(&next), |_| true);
+    let Piece {
+        graph: mut next,
+        tags,
+    } = next;
+    next.roots = found.roots;
+    let (graph, mut origin) = renumber(&next, &reachable(&next), |_| true, threads);
+    origin
+        .iter_mut()
+        .for_each(|node| *node = NodeId(tags[*node]));
     Round {
         graph,
-        origin: kept.iter().map(|&node| sources[node].0).collect(),
-        carried: kept.iter().map(|&node| sources[node].1).collect(),
-        settled,
-        fixed: fixed_costs,
+        origin,
+        settled: found.settled,
+        fixed: found.fixed,
+        carried: found.carried,
+    }
+}
+
+impl Plan {
+    fn new(graph: &Graph, facts: &Facts) -> Self {
+        let sorted = facts.components.order();
+        let pieces = sorted.len().div_ceil(CLASSES_PER_PIECE);
+        // First each class's piece, and then its place.
+        let mut place = vec![ClassId(u32::MAX); graph.class_count()];
+        let mut starts = vec![0; pieces + 1];
+        for (at, &class) in sorted.iter().enumerate().rev() {
+            let piece = match facts.users[class] {
+                Users::Node(user) | Users::Class(user) if place[user].0 != u32::MAX => place[user],
+                _ => ClassId((at / CLASSES_PER_PIECE) as u32),
+            };
+            place[class] = piece;
+            starts[piece] += 1;
+        }
+        (0..pieces).for_each(|piece| starts[piece + 1] += starts[piece]);
+        let mut order = vec![ClassId(0); sorted.len()];
+        for &class in sorted.iter().rev() {
+            let end = &mut starts[place[class]];
+            *end -= 1;
+            (order[*end as usize], place[class]) = (class, ClassId(*end));
+        }
+        Self {
+            order,
+            starts,
+            place,
+        }
+    }
+}
+
+struct Rewriter<'a> {
+    graph: &'a Graph,
+    facts: &'a Facts,
+    place: &'a [ClassId],
+    piece: &'a mut Piece,
+    /// The first place of the piece, and how many places come before those of its graph.
+    first: u32,
+    skipped: u32,
+    /// From the first place on.
+    foldable: Vec<bool>,
+}
+
+impl Rewriter<'_> {
+    fn rewrite(mut self, classes: &[ClassId], carried: impl Fn(NodeId) -> bool) -> Findings {
+        let (graph, facts, place) = (self.graph, self.facts, self.place);
+        let mut found = Findings::default();
+        let (mut buffer, mut children) = (ClassBuffer::default(), Vec::new());
+        for (at, &class) in classes.iter().enumerate() {
+            buffer.clear();
+            for node in graph.nodes_of(class).filter(|&node| facts.alive[node]) {
+                children.clear();
+                for &child in graph.children(node) {
+                    if facts.binds(class, child) {
+                        children.push(place[child]);
+                    }
+                }
+                let cost = self.fold(graph.costs[node], &mut children);
+                if !children.contains(&place[class]) {
+                    buffer.push(node, cost, carried(node), &children);
+                }
+            }
+            buffer.drop_dominated(facts.monotone);
+
+            let mut root = facts.required[class];
+            if let [only] = &buffer.nodes[..] {
+                let arity = buffer.children(only).len();
+                // Right whether or not the class goes: it has no other node.
+                found.settled.push(only.origin);
+                if facts.free.get(class).is_some() {
+                    root = false;
+                } else if root && arity == 0 && facts.components.size_of(class) == 1 {
+                    found.fixed.push(only.cost);
+                    root = false;
+                } else if !root {
+                    self.foldable[at] = match facts.users[class] {
+                        Users::Node(_) => arity <= MAX_FOLDED_ARITY,
+                        Users::Class(_) => arity <= 1,
+                        Users::Nobody | Users::Many => false,
+                    };
+                }
+            }
+            if root {
+                found.roots.push(place[class]);
+            }
+            for node in &buffer.nodes {
+                (self.piece).push(node.origin.0, node.cost, buffer.children(node));
+                if node.carried {
+                    found.carried.push(node.origin);
+                }
+            }
+            self.piece.graph.close_class();
+        }
+        found
+    }
+
+    /// The one node of a class that can be folded.
+    #[inline]
+    fn foldable(&self, class: ClassId) -> Option<NodeId> {
+        let is_foldable = self.foldable.get(class.0.wrapping_sub(self.first) as usize);
+        let only = || (self.piece.graph).node_range(ClassId(class.0 - self.skipped));
+        (is_foldable == Some(&true)).then(|| NodeId(only().start))
+    }
+
+    /// Replaces each foldable child by its own children and pays for it. Leaves the distinct
+    /// `children` sorted, and returns the new cost.
+    #[inline]
+    fn fold(&self, cost: f64, children: &mut Vec<ClassId>) -> f64 {
+        let next = &self.piece.graph;
+        sort(children);
+        let mut folded = children.iter().filter_map(|&child| self.foldable(child));
+        let add = |total, node: NodeId| add_exactly(total, next.costs[node], self.facts.decimals);
+        let first = folded.next().and_then(|node| add(cost, node));
+        let Some(total) = first.and_then(|total| folded.try_fold(total, add)) else {
+            return cost;
+        };
+        for at in (0..children.len()).rev() {
+            if let Some(node) = self.foldable(children[at]) {
+                children.swap_remove(at);
+                next.children(node)
+                    .iter()
+                    .for_each(|&child| children.push(child));
+            }
+        }
+        sort(children);
+        children.dedup();
+        total
+    }
+}
+
+#[inline]
+fn sort(classes: &mut [ClassId]) {
+    match classes {
+        [] | [_] => {}
+        [a, b] => (*a, *b) = ((*a).min(*b), (*a).max(*b)),
+        _ => classes.sort_unstable(),
     }
 }
 
@@ -114,68 +237,22 @@ impl Facts {
     }
 }
 
-fn users(graph: &Graph, facts: &Facts) -> Vec<Users> {
-    let mut users = vec![Users::Nobody; graph.class_count()];
-    let mut last_class = vec![ClassId(0); graph.class_count()];
-    for &class in facts.components.order() {
-        for node in graph.nodes_of(class).filter(|&node| facts.alive[node]) {
-            for &child in graph.children(node) {
-                users[child] = match users[child] {
-                    Users::Nobody => Users::Node(node),
-                    Users::Node(first) if first == node => Users::Node(node),
-                    Users::Node(_) | Users::Class if last_class[child] == class => Users::Class,
-                    _ => Users::Many,
-                };
-                last_class[child] = class;
-            }
-        }
-    }
-    users
-}
-
-/// Replaces each foldable child by its own children and pays for it. Leaves `children` sorted and
-/// distinct, and returns the new cost.
-#[inline]
-fn fold(
-    next: &Graph,
-    foldable: &[bool],
-    cost: f64,
-    decimals: Option<Decimals>,
-    children: &mut Vec<ClassId>,
-) -> f64 {
-    children.sort_unstable();
-    children.dedup();
-    if !children.iter().any(|&child| foldable[child]) {
-        return cost;
-    }
-    let only_node = |class: ClassId| NodeId(next.node_range(class).start);
-    let mut folded = children.iter().filter(|&&child| foldable[child]);
-    let Some(total) = folded.try_fold(cost, |total, &child| {
-        add_exactly(total, next.costs[only_node(child)], decimals)
-    }) else {
-        return cost;
-    };
-    for at in (0..children.len()).rev() {
-        if foldable[children[at]] {
-            let child = children.swap_remove(at);
-            children.extend_from_slice(next.children(only_node(child)));
-        }
-    }
-    children.sort_unstable();
-    children.dedup();
-    total
-}
-
 /// In the order of their ids.
 fn reachable(graph: &Graph) -> Vec<ClassId> {
     let mut reached = vec![false; graph.class_count()];
     graph.roots.iter().for_each(|&root| reached[root] = true);
-    let mut stack = graph.roots.clone();
-    while let Some(class) = stack.pop() {
-        for &child in graph.successors(class) {
-            if !std::mem::replace(&mut reached[child], true) {
-                stack.push(child);
+    // Down the numbering, and by a stack where a cycle leads back up.
+    let mut late = Vec::new();
+    for next in graph.classes().rev() {
+        let mut class = Some(next).filter(|&class| reached[class]);
+        while let Some(user) = class {
+            for &child in graph.successors(user) {
+                if child > next && !reached[child] {
+                    late.push(child);
+                }
+                reached[child] = true;
             }
+            class = late.pop();
         }
     }
     graph.classes().filter(|&class| reached[class]).collect()
