@@ -28,6 +28,9 @@ pub struct Settings {
     /// Without it, the search stops on a work budget that scales with the graph, and gives the
     /// same result for a seed on any number of threads; [`solve`](crate::solve) takes a minute.
     pub time_limit: Option<Duration>,
+    /// Stops as soon as the cost is proved to be within this many percent of the optimum: when
+    /// `100 * (cost - lower_bound) / |cost|` is no larger. It never makes a run longer.
+    pub gap: Option<f64>,
     /// All available cores when `None`.
     pub threads: Option<usize>,
     /// Seeds the search and the solver.
@@ -58,6 +61,7 @@ impl Default for Settings {
             objective: Objective::Dag,
             greedy: false,
             time_limit: None,
+            gap: None,
             threads: None,
             seed: 0,
             roots: Vec::new(),
@@ -81,7 +85,8 @@ impl Settings {
 
     /// Calls `callback` when a stage begins and when the cost or the bound improves.
     ///
-    /// Calls come one at a time, from any of the run's threads, which waits for the return.
+    /// Calls come on the thread that called eboost, with no lock held, and the run waits for the
+    /// return. A panic in the callback ends the run, and goes on to the caller.
     pub fn on_progress(&mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) {
         self.observer = Observer(Some(Arc::new(callback)));
     }
@@ -93,6 +98,13 @@ impl Settings {
             return Err(Error::Settings(format!(
                 "cannot run on {threads} threads: give a number from 1 to {}",
                 Self::MAX_THREADS
+            )));
+        }
+        if let Some(gap) = self.gap
+            && !(gap.is_finite() && gap >= 0.0)
+        {
+            return Err(Error::Settings(format!(
+                "the gap is {gap}: give a percentage of at least 0, such as 0.5"
             )));
         }
         if let Theta::Fixed(theta) = self.theta
@@ -139,7 +151,7 @@ impl fmt::Display for Objective {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Theta {
-    /// 1.25 when compiling. When solving, a threshold that widens until nothing is pruned.
+    /// 1.25 when compiling. When solving, nothing is pruned, and the solver takes turns with the search.
     Auto,
     /// Prunes nothing.
     Off,

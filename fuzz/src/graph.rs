@@ -3,6 +3,9 @@
 use std::collections::BTreeSet;
 
 use eboost::{Builder, EGraph, Extraction, Objective, Status};
+use num_bigint::BigInt;
+
+use crate::exact::{READINGS, Reading, is_below, is_near};
 
 /// Graphs with more ways to choose than this are checked for validity only.
 const MAX_SELECTIONS: usize = 2000;
@@ -43,6 +46,8 @@ impl Bytes<'_> {
 #[derive(Debug)]
 struct Node {
     cost: f64,
+    /// For each reading, unless the cost is infinite.
+    exact: Option<[BigInt; 2]>,
     children: Vec<usize>,
 }
 
@@ -52,43 +57,13 @@ pub struct Graph {
     roots: BTreeSet<usize>,
 }
 
-/// A cost, and the sum of the sizes of its terms, to which its rounding error is proportional.
-#[derive(Clone, Copy, Debug, Default)]
-struct Sum {
-    value: f64,
-    size: f64,
-}
+type Measure = (Objective, Reading);
 
-impl Sum {
-    fn of(value: f64) -> Self {
-        let size = value.abs();
-        Self { value, size }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self {
-            value: self.value + other.value,
-            size: self.size + other.size,
-        }
-    }
-
-    fn max(self, other: Self) -> Self {
-        Self {
-            value: self.value.max(other.value),
-            size: self.size.max(other.size),
-        }
-    }
-
-    fn error(self) -> f64 {
-        self.size * 2e-12
-    }
-}
-
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Visit {
     New,
     Open,
-    Done(Sum),
+    Done(BigInt),
 }
 
 impl Graph {
@@ -97,9 +72,15 @@ impl Graph {
         let count = bytes.pick(&[1, 2, 3, 4, 5, 6, 7, 8, 10, 16, 40]);
         let roots = (0..=bytes.below(4)).map(|_| bytes.below(count)).collect();
         let mut classes: Vec<Vec<Node>> = (0..count).map(|_| Vec::new()).collect();
-        let node = |bytes: &mut Bytes| Node {
-            cost: bytes.cost(),
-            children: (0..bytes.below(4)).map(|_| bytes.below(count)).collect(),
+        let node = |bytes: &mut Bytes| {
+            let cost = bytes.cost();
+            Node {
+                cost,
+                exact: cost
+                    .is_finite()
+                    .then(|| READINGS.map(|reading| reading.of(cost))),
+                children: (0..bytes.below(4)).map(|_| bytes.below(count)).collect(),
+            }
         };
         classes.iter_mut().for_each(|nodes| nodes.push(node(bytes)));
         while !bytes.0.is_empty() {
@@ -144,30 +125,36 @@ impl Graph {
             assert_eq!(owner, class);
             choices[class.parse::<usize>().unwrap()] = Some(index.parse().unwrap());
         }
-        let term = self.evaluate(&choices, result.objective);
-        let (cost, classes) = term.unwrap_or_else(|| panic!("no term: {result:?} of {self:?}"));
+        let evaluate = |reading| {
+            let term = self.evaluate(&choices, (result.objective, reading));
+            term.unwrap_or_else(|| panic!("no term: {result:?} of {self:?}"))
+        };
+        let (cost, classes) = evaluate(Reading::Float);
         let require = |holds: bool, what: &str| assert!(holds, "{what}: {result:?} of {self:?}");
         require(
             classes == result.choices().len(),
             "choices that no root needs",
         );
-        require(
-            (cost.value - result.cost).abs() <= cost.error(),
-            "wrong cost",
-        );
+        require(is_near(result.cost, &cost), "wrong cost");
         let bound = result.lower_bound.unwrap_or(f64::NEG_INFINITY);
         require(bound <= result.cost, "bound above the cost");
         require(
             (result.status == Status::Optimal) == (bound == result.cost),
             "status and bound disagree",
         );
-        if let Some(best) = self.optimum(result.objective) {
-            let holds = bound <= best.value + best.error() + cost.error();
-            require(holds, &format!("bound above the optimum {}", best.value));
-        }
+        let holds = |reading| {
+            self.optimum((result.objective, reading))
+                .is_none_or(|least| match result.status {
+                    Status::Optimal => evaluate(reading).0 == least,
+                    _ => result
+                        .lower_bound
+                        .is_none_or(|bound| is_below(bound, &least)),
+                })
+        };
+        require(READINGS.into_iter().any(holds), "bound above the optimum");
     }
 
-    fn optimum(&self, objective: Objective) -> Option<Sum> {
+    fn optimum(&self, measure: Measure) -> Option<BigInt> {
         let times = |count: usize, nodes: &Vec<Node>| count.saturating_mul(nodes.len());
         let count = Some(self.classes.iter().fold(1, times)).filter(|&n| n <= MAX_SELECTIONS)?;
         let costs = (0..count).filter_map(|mut number| {
@@ -177,16 +164,16 @@ impl Graph {
                 Some(index)
             };
             let choices: Vec<_> = self.classes.iter().map(digit).collect();
-            Some(self.evaluate(&choices, objective)?.0)
+            Some(self.evaluate(&choices, measure)?.0)
         });
-        costs.min_by(|a, b| a.value.total_cmp(&b.value))
+        costs.min()
     }
 
     /// The cost of the roots' term and its number of classes, if there is such a term.
-    fn evaluate(&self, choices: &[Option<usize>], objective: Objective) -> Option<(Sum, usize)> {
+    fn evaluate(&self, choices: &[Option<usize>], measure: Measure) -> Option<(BigInt, usize)> {
         let mut visits = vec![Visit::New; self.classes.len()];
         let roots = self.roots.iter().copied();
-        let cost = self.combine(roots, choices, objective, &mut visits)?;
+        let cost = self.combine(roots, choices, measure, &mut visits)?;
         let used = visits.iter().filter(|visit| !matches!(visit, Visit::New));
         Some((cost, used.count()))
     }
@@ -196,29 +183,31 @@ impl Graph {
         &self,
         classes: impl Iterator<Item = usize>,
         choices: &[Option<usize>],
-        objective: Objective,
+        measure: Measure,
         visits: &mut [Visit],
-    ) -> Option<Sum> {
-        let mut total: Option<Sum> = None;
+    ) -> Option<BigInt> {
+        let (objective, reading) = measure;
+        let mut total: Option<BigInt> = None;
         for class in classes {
-            let cost = match visits[class] {
+            let cost = match &visits[class] {
                 Visit::Open => return None,
-                Visit::Done(_) if objective == Objective::Dag => Sum::default(),
-                Visit::Done(cost) => cost,
+                Visit::Done(_) if objective == Objective::Dag => BigInt::ZERO,
+                Visit::Done(cost) => cost.clone(),
                 Visit::New => {
                     visits[class] = Visit::Open;
                     let node = &self.classes[class][choices[class]?];
-                    let own = Sum::of(Some(node.cost).filter(|cost| cost.is_finite())?);
+                    let own = &node.exact.as_ref()?[reading as usize];
                     let children = node.children.iter().copied();
-                    let cost = own.plus(self.combine(children, choices, objective, visits)?);
-                    visits[class] = Visit::Done(cost);
+                    let cost = self.combine(children, choices, measure, visits)? + own;
+                    visits[class] = Visit::Done(cost.clone());
                     cost
                 }
             };
-            total = Some(total.map_or(cost, |total| match objective {
-                Objective::Depth => total.max(cost),
-                _ => total.plus(cost),
-            }));
+            total = Some(match total {
+                None => cost,
+                Some(total) if objective == Objective::Depth => total.max(cost),
+                Some(total) => total + cost,
+            });
         }
         Some(total.unwrap_or_default())
     }

@@ -1,5 +1,7 @@
 //! What each fuzz target checks. `tests/inputs.rs` runs the same checks on the kept inputs.
 
+#[path = "../../src/properties/exact.rs"]
+mod exact;
 mod graph;
 mod pipeline;
 mod readers;

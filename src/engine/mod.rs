@@ -2,7 +2,11 @@
 
 pub(crate) mod bound;
 pub(crate) mod greedy;
+pub(crate) mod part;
+pub(crate) mod partition;
 pub(crate) mod prune;
 pub(crate) mod reduce;
+pub(crate) mod required;
 pub(crate) mod search;
+pub(crate) mod split;
 pub(crate) mod tree;

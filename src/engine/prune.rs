@@ -1,6 +1,5 @@
 //! Threshold pruning: keeps the nodes whose greedy cost is close to the least of their class.
 
-use crate::engine::reduce::Reduction;
 use crate::graph::ground::Grounding;
 use crate::graph::{Graph, NodeId, Parents};
 
@@ -10,22 +9,19 @@ use crate::graph::{Graph, NodeId, Parents};
 pub(crate) fn keep(
     input: &Graph,
     scores: &[f64],
-    reduction: &Reduction,
+    (core, origin): (&Graph, &[NodeId]),
     incumbent: &[NodeId],
     theta: f64,
 ) -> Vec<bool> {
-    let core = &reduction.core;
     let mut keep = Vec::with_capacity(core.node_count());
     for class in core.classes() {
-        let origin = input.class_of(reduction.origin[core.node_range(class).start as usize]);
+        let own = input.class_of(origin[core.node_range(class).start as usize]);
         let least = input
-            .nodes_of(origin)
+            .nodes_of(own)
             .map(|node| scores[node])
             .fold(f64::INFINITY, f64::min);
         let limit = least + (theta - 1.0) * least.abs();
-        let scores = core
-            .nodes_of(class)
-            .map(|node| scores[reduction.origin[node]]);
+        let scores = core.nodes_of(class).map(|node| scores[origin[node]]);
         keep.extend(scores.map(|score| score <= limit || score.is_nan() || limit.is_nan()));
     }
     incumbent.iter().for_each(|&node| keep[node] = true);

@@ -122,14 +122,6 @@ impl Precision {
         bound - cost > tolerance + self.noise
     }
 
-    /// Whatever has a bound above this is no cheaper than `cost`.
-    pub fn threshold(self, cost: f64) -> f64 {
-        match self.step_at(cost) {
-            Some(unit) => cost - unit / 2.0,
-            None => cost - cost.abs() * ROUNDING + self.noise,
-        }
-    }
-
     /// The unit, if sums of this size can be told apart by it.
     fn step_at(self, size: f64) -> Option<f64> {
         self.unit.filter(|unit| {

@@ -97,6 +97,12 @@ impl Components {
             .map(|ends| &self.order[ends[0] as usize..ends[1] as usize])
     }
 
+    /// The component of a reached class.
+    pub fn members(&self, class: ClassId) -> &[ClassId] {
+        let at = self.component[class] as usize;
+        &self.order[self.first[at] as usize..self.first[at + 1] as usize]
+    }
+
     /// Whether two reached classes lie in one component.
     #[inline]
     pub fn together(&self, a: ClassId, b: ClassId) -> bool {

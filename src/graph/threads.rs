@@ -22,7 +22,7 @@ impl Threads {
         Self(settings.thread_count())
     }
 
-    #[cfg(test)]
+    /// Whatever the settings say, as for threads that mostly wait.
     pub fn exactly(count: usize) -> Self {
         Self(count)
     }

@@ -12,6 +12,7 @@ pub(crate) struct Names {
 
 impl Names {
     /// With room for so many short names.
+    #[cfg(feature = "egg")]
     pub fn with_capacity(count: usize) -> Self {
         const TYPICAL_BYTES: usize = 8;
         Self {

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use super::oracle::deep;
 use crate::engine::greedy::{Greedy, Order, greedy};
 use crate::engine::prune;
-use crate::engine::reduce::Reduction;
 use crate::graph::verify::verify;
 use crate::graph::{Clock, Graph, NodeId, Threads};
 use crate::input::problem::Problem;
@@ -33,15 +32,15 @@ fn the_papers_example_costs_17_and_is_pruned_as_there() {
     let term = verify(&graph, &found.selection).unwrap();
     assert_eq!(term.dag_cost(&graph), 17.0);
 
-    let unreduced = Reduction {
-        core: Graph::clone(&graph),
-        origin: graph.nodes().collect(),
-        settled: crate::graph::Selection::empty(&graph),
-        offset: Default::default(),
-        rewards: 0.0,
-    };
+    let origin = Vec::from_iter(graph.nodes());
     let pruned = |theta| {
-        let keep = prune::keep(&graph, &found.scores, &unreduced, term.nodes(), theta);
+        let keep = prune::keep(
+            &graph,
+            &found.scores,
+            (&graph, &origin),
+            term.nodes(),
+            theta,
+        );
         let gone = graph.nodes().filter(|&node| !keep[node]);
         gone.map(|node| egraph.node_name(node)).collect::<Vec<_>>()
     };

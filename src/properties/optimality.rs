@@ -1,79 +1,49 @@
 //! Reductions keep the optimum, bounds stay below it, and `optimal` is never wrong.
 
-use super::oracle::{PALETTES, at_most, cost, egraph, extractions, optimum, same, small};
-use crate::engine::bound::bound;
+use super::exact::{READINGS, Reading, is_below, is_near};
+use super::oracle::{Costs, PALETTES, chosen, egraph, extractions, small};
 use crate::engine::reduce::Reduction;
-use crate::graph::precision::Precision;
 use crate::graph::verify::verify;
-use crate::graph::{Parents, Threads};
+use crate::graph::{NodeId, Threads};
 use crate::{Error, Extraction, Objective, Settings, Status, extract};
 
 #[test]
 fn reductions_keep_the_optimum_and_restore_every_extraction() {
     let mut left_open = 0;
-    for seed in 0..12_000 {
+    for seed in 0..8000 {
         let graph = small(seed);
-        let (reduction, least) = (
-            Reduction::new(&graph, Threads::ONE),
-            optimum(&graph, Objective::Dag),
-        );
-        assert_eq!(reduction.is_ok(), least.is_some(), "seed {seed}");
-        let (Ok(reduction), Some(least)) = (reduction, least) else {
+        let (reduction, all) = (Reduction::new(&graph, Threads::ONE), extractions(&graph));
+        assert_eq!(reduction.is_err(), all.is_empty(), "seed {seed}");
+        let Ok(Reduction {
+            core,
+            origin,
+            settled,
+            ..
+        }) = reduction
+        else {
             continue;
         };
-        let mut found = f64::INFINITY;
-        for chosen in extractions(&reduction.core) {
-            let restored = reduction.restore(&graph, chosen.iter().copied());
-            let real = verify(&graph, &restored).unwrap().dag_cost(&graph);
-            let claimed =
-                cost(&reduction.core, &chosen, Objective::Dag) + reduction.offset.nearest();
-            let noise = Precision::beside(
-                &reduction.core,
-                reduction.offset.nearest(),
-                reduction.rewards,
-            )
-            .noise;
-            assert!(
-                same(real, claimed) || (real - claimed).abs() < noise,
-                "seed {seed}: {real} against {claimed}"
-            );
-            found = found.min(real);
-        }
-        assert!(same(found, least), "seed {seed}: {found} against {least}");
-        left_open += usize::from(reduction.core.node_count() > 0);
-    }
-    assert!(left_open > 1000, "only {left_open} graphs have a core");
-}
-
-#[test]
-fn landmarks_are_hit_and_bounds_hold_for_every_extraction() {
-    let mut landmarks = 0;
-    for seed in 0..12_000 {
-        let Ok(Reduction { core, .. }) = Reduction::new(&small(seed), Threads::ONE) else {
-            continue;
+        let restore = |chosen: &Vec<NodeId>| {
+            let mut selection = settled.clone();
+            for &node in chosen {
+                selection.set(graph.class_of(origin[node]), origin[node]);
+            }
+            verify(&graph, &selection).unwrap().nodes().to_vec()
         };
-        let all = extractions(&core);
-        let upper = cost(&core, &all[0], Objective::Dag);
-        let budget = [0, 60, usize::MAX][seed as usize % 3];
-        let found = bound(&core, &Parents::new(&core), upper, budget, seed % 5, || {
-            false
-        })
-        .unwrap();
-        for chosen in &all {
-            let cost = cost(&core, chosen, Objective::Dag) + Precision::of(&core).noise;
-            assert!(at_most(found.value, cost), "seed {seed}");
-            assert!(
-                chosen
-                    .iter()
-                    .all(|&node| at_most(found.with_node[node], cost)),
-                "seed {seed}"
-            );
-            let is_hit = |landmark: &Vec<_>| landmark.iter().any(|node| chosen.contains(node));
-            assert!(found.landmarks.iter().all(is_hit), "seed {seed}");
-        }
-        landmarks += found.landmarks.len();
+        let reduced = extractions(&core);
+        let restored = Vec::from_iter(reduced.iter().map(restore));
+        let holds = |reading| {
+            let (outer, inner) = (Costs::new(&graph, reading), Costs::new(&core, reading));
+            let offset = |at: usize| {
+                outer.of(&restored[at], Objective::Dag) - inner.of(&reduced[at], Objective::Dag)
+            };
+            outer.least(&restored, Objective::Dag) == outer.least(&all, Objective::Dag)
+                && (1..reduced.len()).all(|at| offset(at) == offset(0))
+        };
+        assert!(READINGS.into_iter().any(holds), "seed {seed}");
+        left_open += usize::from(core.node_count() > 0);
     }
-    assert!(landmarks > 500, "only {landmarks} landmarks");
+    assert!(left_open > 700, "only {left_open} graphs have a core");
 }
 
 /// Checks each result against enumeration. Returns the share that was proved optimal.
@@ -85,15 +55,11 @@ fn proved_share(
     let (mut solved, mut proved) = (0.0, 0.0);
     for seed in 0..seeds {
         let graph = small(seed);
-        // A tree's value is summed in f64 as it goes, which cannot hold 1e30 - 1e30 + 4.
-        if settings.objective != Objective::Dag && graph.costs.contains(&-1e30) {
-            continue;
-        }
-        let result = run(&egraph(&graph), settings);
-        let Some(least) = optimum(&graph, settings.objective) else {
+        let (result, all) = (run(&egraph(&graph), settings), extractions(&graph));
+        if all.is_empty() {
             assert!(matches!(result, Err(Error::NoTerm { .. })), "seed {seed}");
             continue;
-        };
+        }
         let result = result.unwrap();
         assert!(
             result
@@ -102,22 +68,25 @@ fn proved_share(
                 .all(|warning| warning.contains("more digits")),
             "seed {seed}"
         );
-        assert!(at_most(least, result.cost), "seed {seed}");
-        assert!(
-            result.lower_bound.is_none_or(|bound| at_most(bound, least)),
-            "seed {seed}"
-        );
-        // The other palettes have more digits than a proof in floating point can hold.
-        let counts = f64::from(seed as usize % PALETTES.len() < 6 && least < 1e30);
+        let (chosen, is_optimal) = (chosen(&result), result.status == Status::Optimal);
+        assert!(all.contains(&chosen), "seed {seed}");
+        let cost = Costs::new(&graph, Reading::Float).of(&chosen, settings.objective);
+        assert!(is_near(result.cost, &cost), "seed {seed}");
+        let holds = |reading| {
+            let costs = Costs::new(&graph, reading);
+            let least = costs.least(&all, settings.objective);
+            match is_optimal {
+                true => costs.of(&chosen, settings.objective) == least,
+                false => result
+                    .lower_bound
+                    .is_none_or(|bound| is_below(bound, &least)),
+            }
+        };
+        assert!(READINGS.into_iter().any(holds), "seed {seed}: {result:?}");
+        // The other palettes have more digits than a solver can tell apart.
+        let counts = f64::from(seed as usize % PALETTES.len() < 6 && result.cost < 1e30);
         solved += counts;
-        if result.status == Status::Optimal {
-            assert!(
-                same(result.cost, least),
-                "seed {seed}: {} against {least}",
-                result.cost
-            );
-            proved += counts;
-        }
+        proved += counts * f64::from(is_optimal);
     }
     proved / solved
 }

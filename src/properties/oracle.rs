@@ -1,12 +1,14 @@
-//! Random graphs, and their optimum by enumeration. It shares no code with the engine.
+//! Random graphs, and all their extractions by enumeration. It shares no code with the engine.
 
 use fastrand::Rng;
+use num_bigint::BigInt;
 
+use super::exact::Reading;
 use crate::graph::{ClassId, Graph, NodeId};
-use crate::{Builder, EGraph, Objective};
+use crate::{Builder, EGraph, Extraction, Objective};
 
 /// Costs that small graphs draw from, each set with traps of its own.
-pub(super) const PALETTES: [&[f64]; 11] = [
+pub(super) const PALETTES: [&[f64]; 15] = [
     &[1.0, 2.0, 3.0, 5.0, 8.0],
     &[0.0, 0.0, 1.0, 2.0, 7.0],
     &[-3.0, -1.0, 0.0, 2.0, 4.0, 6.0],
@@ -18,6 +20,17 @@ pub(super) const PALETTES: [&[f64]; 11] = [
     &[-0.3, -0.2, -0.1, 0.1, 0.2, 0.3, 0.4],
     &[-1e30, 1.0, 2.0, 4.0, 1e30],
     &[1e11, 1e11 + 1.0, 1e11 + 2.0, 1e11 + 4.0, 1e11 + 5.0],
+    &[
+        -9007199254740992.0,
+        1.0,
+        2.0,
+        2e9,
+        2e9 + 1.0,
+        9007199254740992.0,
+    ],
+    &[-1e9, 0.0, 999_999_999.999_995, 1e9, 1_000_000_000.000_005],
+    &[0.0, 1.0, 500.0, 501.0, 9.223_372_036_854_776e18],
+    &[-1e300, -1e-300, 1e-300, 2e-300, 1.0, 1e300],
 ];
 
 /// A cyclic graph with several roots. Leaves tend to be dear, so that sharing pays.
@@ -51,6 +64,26 @@ pub(super) fn small(seed: u64) -> Graph {
         graph.close_class();
     }
     graph.roots = (0..rng.u32(1..4).min(classes)).map(ClassId).collect();
+    graph
+}
+
+/// A small graph with so much sharing that the reductions leave most of it.
+pub(super) fn knotted(seed: u64) -> Graph {
+    let mut rng = Rng::with_seed(seed);
+    let (classes, lowest) = (rng.u32(6..9), [1, 0, -3][seed as usize % 3]);
+    let mut graph = Graph::with_capacity(0, 0, 0);
+    for _ in 0..classes {
+        graph.push_node(f64::from(rng.i32(12..30)), []);
+        for _ in 0..2 {
+            let cost = f64::from(rng.i32(lowest..6));
+            graph.push_node(
+                cost,
+                (0..rng.u32(1..3)).map(|_| ClassId(rng.u32(..classes))),
+            );
+        }
+        graph.close_class();
+    }
+    graph.roots = (0..rng.u32(2..4)).map(ClassId).collect();
     graph
 }
 
@@ -104,7 +137,7 @@ pub(super) fn egraph(graph: &Graph) -> EGraph {
     builder.build().unwrap()
 }
 
-/// Every extraction, as its nodes.
+/// Every extraction, as its sorted nodes.
 pub(super) fn extractions(graph: &Graph) -> Vec<Vec<NodeId>> {
     fn extend(graph: &Graph, chosen: &mut Vec<NodeId>, all: &mut Vec<Vec<NodeId>>) {
         let mut needed = chosen
@@ -112,7 +145,9 @@ pub(super) fn extractions(graph: &Graph) -> Vec<Vec<NodeId>> {
             .flat_map(|&node| graph.children(node))
             .chain(&graph.roots);
         let Some(&open) = needed.find(|&&class| choice(graph, chosen, class).is_none()) else {
-            return all.extend(is_acyclic(graph, chosen).then(|| chosen.clone()));
+            let mut nodes = chosen.clone();
+            nodes.sort_unstable();
+            return all.extend(is_acyclic(graph, chosen).then_some(nodes));
         };
         for node in graph
             .nodes_of(open)
@@ -149,48 +184,66 @@ fn is_acyclic(graph: &Graph, chosen: &[NodeId]) -> bool {
     left.is_empty()
 }
 
-pub(super) fn cost(graph: &Graph, chosen: &[NodeId], objective: Objective) -> f64 {
+/// The nodes of a result for [`egraph`].
+pub(super) fn chosen(result: &Extraction) -> Vec<NodeId> {
+    let nodes = result
+        .choices()
+        .map(|(_, node)| NodeId(node[1..].parse().unwrap()));
+    let mut nodes = Vec::from_iter(nodes);
+    nodes.sort_unstable();
+    nodes
+}
+
+/// The costs of a graph's nodes in one reading.
+pub(super) struct Costs<'a> {
+    graph: &'a Graph,
+    values: Vec<BigInt>,
+}
+
+impl<'a> Costs<'a> {
+    pub fn new(graph: &'a Graph, reading: Reading) -> Self {
+        let value = |&cost: &f64| reading.of(cost.min(f64::MAX));
+        Self {
+            graph,
+            values: graph.costs.iter().map(value).collect(),
+        }
+    }
+
+    pub fn of(&self, chosen: &[NodeId], objective: Objective) -> BigInt {
+        match objective {
+            Objective::Dag => chosen.iter().map(|&node| &self.values[node]).sum(),
+            Objective::Tree => self.below(chosen, &self.graph.roots, |a, b| a + b),
+            Objective::Depth => self.below(chosen, &self.graph.roots, BigInt::max),
+        }
+    }
+
+    pub fn least(&self, all: &[Vec<NodeId>], objective: Objective) -> BigInt {
+        all.iter()
+            .map(|chosen| self.of(chosen, objective))
+            .min()
+            .unwrap()
+    }
+
     fn below(
-        graph: &Graph,
+        &self,
         chosen: &[NodeId],
         classes: &[ClassId],
-        join: fn(f64, f64) -> f64,
-    ) -> f64 {
-        let nodes = classes
+        join: fn(BigInt, BigInt) -> BigInt,
+    ) -> BigInt {
+        let choice = |&class| {
+            chosen
+                .iter()
+                .find(|&&node| self.graph.class_of(node) == class)
+                .unwrap()
+        };
+        let cost = |&node: &NodeId| {
+            self.below(chosen, self.graph.children(node), join) + &self.values[node]
+        };
+        classes
             .iter()
-            .filter_map(|&class| choice(graph, chosen, class));
-        let costs =
-            nodes.map(|node| graph.costs[node] + below(graph, chosen, graph.children(node), join));
-        costs.reduce(join).unwrap_or(0.0)
+            .map(choice)
+            .map(cost)
+            .reduce(join)
+            .unwrap_or_default()
     }
-    match objective {
-        Objective::Dag => {
-            // Huge costs apart, so that they cancel exactly.
-            let costs = chosen.iter().map(|&node| graph.costs[node]);
-            let huge = costs
-                .clone()
-                .filter(|cost| cost.abs() == 1e30)
-                .map(f64::signum)
-                .sum::<f64>();
-            huge * 1e30 + costs.filter(|cost| cost.abs() != 1e30).sum::<f64>()
-        }
-        Objective::Tree => below(graph, chosen, &graph.roots, |a, b| a + b),
-        Objective::Depth => below(graph, chosen, &graph.roots, f64::max),
-    }
-}
-
-pub(super) fn optimum(graph: &Graph, objective: Objective) -> Option<f64> {
-    extractions(graph)
-        .iter()
-        .map(|chosen| cost(graph, chosen, objective))
-        .reduce(f64::min)
-}
-
-/// `a <= b`, up to the rounding of a short sum.
-pub(super) fn at_most(a: f64, b: f64) -> bool {
-    a <= b + b.abs() * 1e-14 + 1e-14
-}
-
-pub(super) fn same(a: f64, b: f64) -> bool {
-    at_most(a, b) && at_most(b, a)
 }

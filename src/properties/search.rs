@@ -1,7 +1,9 @@
 //! The search on graphs too large to enumerate.
 
+use std::time::Duration;
+
 use super::oracle::{deep, egraph};
-use crate::{Settings, Stage, Status, extract};
+use crate::{Extraction, Settings, Stage, Status, extract};
 
 #[test]
 fn the_search_beats_greedy_and_gives_one_result_on_any_number_of_threads() {
@@ -33,7 +35,7 @@ fn the_search_beats_greedy_and_gives_one_result_on_any_number_of_threads() {
 fn a_cancelled_run_returns_its_best_so_far() {
     let egraph = egraph(&deep(4, 2000, 30, 1));
     let mut settings = Settings {
-        time_limit: Some(std::time::Duration::MAX),
+        time_limit: Some(Duration::MAX),
         ..Settings::default()
     };
     let cancel = settings.cancel.clone();
@@ -48,27 +50,71 @@ fn a_cancelled_run_returns_its_best_so_far() {
 }
 
 #[test]
-fn a_landmark_over_a_deep_shared_region_takes_linear_work() {
-    use crate::graph::{ClassId, Graph, Parents};
-    // Each of the root's nodes enters a ladder, two classes wide, at another rung.
-    let work = |rungs: u32| {
-        let mut graph = Graph::with_capacity(0, 0, 0);
-        graph.push_node(5.0, []);
-        (0..rungs).for_each(|rung| graph.push_node(f64::from(2 + rung), [ClassId(1 + 2 * rung)]));
-        graph.close_class();
-        for class in 0..2 * rungs {
-            (0..2).for_each(|side| graph.push_node(1.0, [ClassId(3 + class / 2 * 2 + side)]));
-            graph.close_class();
-        }
-        for _ in 0..2 {
-            graph.push_node(100.0, []);
-            graph.close_class();
-        }
-        graph.roots.push(ClassId(0));
-        let budget = graph.edge_count() * 4;
-        crate::engine::bound::bound(&graph, &Parents::new(&graph), 5.0, budget, 0, || false)
-            .unwrap()
-            .work
+fn a_gap_ends_the_run_as_soon_as_it_is_proved() {
+    let egraph = egraph(&deep(4, 2000, 30, 1));
+    let run = |gap| {
+        extract(
+            &egraph,
+            &Settings {
+                gap,
+                ..Settings::default()
+            },
+        )
+        .unwrap()
     };
-    assert!(work(2000) < 15 * work(200));
+    let whole = run(None);
+    let gaps = |result: &Extraction| {
+        Vec::from_iter(
+            result
+                .trace()
+                .iter()
+                .filter_map(|point| crate::progress::gap(point.cost?, point.lower_bound?)),
+        )
+    };
+    let halfway = (gaps(&whole)[0] + whole.gap().unwrap()) / 2.0;
+    let early = run(Some(100.0 * halfway)).gap().unwrap();
+    assert!(
+        whole.gap().unwrap() < early && early <= halfway,
+        "{:?}",
+        gaps(&whole)
+    );
+}
+
+#[cfg(feature = "scip")]
+#[test]
+fn a_callback_that_panics_ends_a_solve_with_all_its_threads() {
+    let egraph = egraph(&deep(4, 2000, 30, 1));
+    // No time would end it.
+    let mut settings = Settings {
+        greedy: true,
+        threads: Some(2),
+        time_limit: Some(Duration::MAX),
+        ..Settings::default()
+    };
+    settings.on_progress(|progress| assert_ne!(progress.stage, Stage::Proof));
+    let run = std::panic::AssertUnwindSafe(|| crate::solve(&egraph, &settings));
+    assert!(std::panic::catch_unwind(run).is_err());
+}
+
+#[test]
+fn calls_from_a_rayon_pool_never_run_inside_each_other() {
+    use rayon::prelude::*;
+    thread_local!(static IS_INSIDE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    let egraph = egraph(&deep(4, 3000, 30, 1));
+    let settings = Settings {
+        threads: Some(2),
+        time_limit: Some(Duration::from_millis(100)),
+        ..Settings::default()
+    };
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(3)
+        .build()
+        .unwrap();
+    pool.install(|| {
+        (0..12).into_par_iter().with_max_len(1).for_each(|_| {
+            assert!(!IS_INSIDE.replace(true));
+            extract(&egraph, &settings).unwrap();
+            IS_INSIDE.set(false);
+        });
+    });
 }

@@ -3,28 +3,25 @@
 use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use eboost_formats::{Model, ModelFormat, StartFormat};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::Stage;
-use crate::engine::bound::{self, Pool};
+use crate::engine::part::Part;
+use crate::engine::split::join;
 use crate::graph::NodeId;
+use crate::graph::Threads;
+use crate::graph::exact::Exact;
 use crate::milp::encode::{self, Encoding, encode};
 use crate::milp::map::{self, Body, Excerpt, Record};
-use crate::run::improve::Budget;
+use crate::run::incumbent::Incumbent;
 use crate::run::pipeline::Run;
-use crate::{EGraph, Error, Extraction, Formulation, Settings, Theta};
+use crate::{EGraph, Error, Extraction, Settings, Theta};
 
 /// The paper's threshold.
 const DEFAULT_THETA: f64 = 1.25;
-/// The steps that go into the landmarks of a model.
-const LANDMARK_WORK: usize = 25_000_000;
-
-/// The search uses all of a time limit, so the landmarks may run this far past it.
-const LANDMARK_GRACE: Duration = Duration::from_millis(100);
-
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
 
@@ -59,7 +56,9 @@ pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> 
 pub struct Compiler<'a> {
     run: Run<'a>,
     settings: Settings,
-    landmarks: Vec<Vec<NodeId>>,
+    best: Incumbent,
+    /// The open parts as one.
+    core: Part,
 }
 
 /// A model with its start and its map.
@@ -100,21 +99,14 @@ impl<'a> Compiler<'a> {
         settings.time_limit = settings
             .time_limit
             .map(|limit| limit.saturating_sub(reserve));
-        let mut run = Run::start(egraph, &settings, true)?;
-        let searches = !settings.greedy && !run.monitor.clock.should_stop();
-        run.improve(&settings, Budget::of(&settings));
-        let mut pool = Pool::default();
-        if searches && settings.formulation == Formulation::Tight {
-            let (best, monitor, began) = (&mut run.best, &run.monitor, Instant::now());
-            let stop = || monitor.clock.should_stop() && began.elapsed() > LANDMARK_GRACE;
-            let find = || bound::pool(best.core(), best.cost, LANDMARK_WORK, stop);
-            pool = run.monitor.stage(Stage::Bound, find);
-            pool.value.inspect(|&value| best.raise(value));
-        }
+        let (run, mut best) = Run::start(egraph, &settings, true)?;
+        run.improve(&mut best, &settings, settings.time_limit);
+        let core = join(&Vec::from_iter(&best.parts));
         Ok(Self {
             run,
+            best,
+            core,
             settings,
-            landmarks: pool.landmarks,
         })
     }
 
@@ -131,28 +123,22 @@ impl<'a> Compiler<'a> {
             model: encoding.model,
             start: encoding.start,
             map,
-            incumbent: self.run.extraction()?,
+            incumbent: self.run.extraction(&self.best)?,
             size,
         })
     }
 
     fn build(&self, theta: Theta) -> Result<(Encoding, Body, ModelSize), Error> {
-        let Run {
-            problem,
-            best,
-            threads,
-            ..
-        } = &self.run;
+        let (problem, best, core) = (&self.run.problem, &self.best, &self.core);
+        let threads = Threads::of(&self.settings);
         let threads = threads.at_most(1 + problem.graph.node_count() / NODES_PER_THREAD);
         let threshold = match theta {
             Theta::Auto => Some(DEFAULT_THETA),
             Theta::Off => None,
             Theta::Fixed(theta) => Some(theta),
         };
-        let (keep, identity) = threads.join(
-            || self.run.keep(threshold, &best.term),
-            || map::identity(problem),
-        );
+        let (keep, identity) =
+            threads.join(|| self.run.keep(core, threshold), || map::identity(problem));
         let (encoding, (body, numbers)) =
             threads.join(|| self.encode(&keep, identity), || self.excerpt(&keep));
         let size = ModelSize {
@@ -163,16 +149,18 @@ impl<'a> Compiler<'a> {
             core_nodes: keep.len(),
             pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
         };
-        let number = |&node: &NodeId| numbers[best.reduction.origin[node]].filter(|_| keep[node]);
+        let number = |&node: &NodeId| numbers[core.origin[node]].filter(|_| keep[node]);
         let map = body?.finish(&Record {
             problem: identity,
             columns: encoding.nodes.iter().map(number).collect(),
             pruned: size.pruned_nodes > 0,
             scale: encoding.scale,
-            offset: best.reduction.offset.nearest(),
-            incumbent_core_cost: best.cost,
-            precision: best.precision,
-            core_bound: best.bound,
+            offset: best.offset.nearest(),
+            incumbent_core_cost: core.cost().nearest(),
+            precision: best.totals().precision(core),
+            core_bound: best
+                .bound()
+                .map(|bound| Exact::from(bound).minus(&best.offset).floor()),
             optimal: best.is_proved(),
             warnings: problem.warnings.clone(),
         })?;
@@ -180,27 +168,32 @@ impl<'a> Compiler<'a> {
     }
 
     fn encode(&self, keep: &[bool], identity: u64) -> Encoding {
-        let best = &self.run.best;
+        let (best, core) = (&self.best, &self.core);
         // Equal models must not share a fingerprint unless their columns mean the same nodes.
-        let meaning = std::iter::zip(&best.reduction.origin, keep);
+        let meaning = std::iter::zip(&core.origin, keep);
         let meaning = meaning.map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
         let options = encode::Options {
             formulation: self.settings.formulation,
-            offset: best.reduction.offset.nearest(),
+            offset: best.offset.nearest(),
             levels: true,
             salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
         };
-        encode(best.core(), keep, &self.landmarks, &best.term, options)
+        encode(
+            &core.graph,
+            keep,
+            &core.dual.landmarks(),
+            &core.term,
+            options,
+        )
     }
 
     /// The start of the map, and each input node's number in it.
     fn excerpt(&self, keep: &[bool]) -> (Result<Body, Error>, Vec<Option<u32>>) {
-        let Run { problem, best, .. } = &self.run;
-        let reduction = &best.reduction;
-        let kept = best.core().nodes().filter(|&node| keep[node]);
-        let offered = kept.map(|node| reduction.origin[node]);
-        let incumbent = reduction.restore(&problem.graph, best.term.nodes().iter().copied());
-        let (excerpt, numbers) = Excerpt::new(problem, offered, &reduction.settled, &incumbent);
+        let (problem, best, core) = (&self.run.problem, &self.best, &self.core);
+        let kept = core.graph.nodes().filter(|&node| keep[node]);
+        let offered = kept.map(|node| core.origin[node]);
+        let incumbent = best.selection(&problem.graph);
+        let (excerpt, numbers) = Excerpt::new(problem, offered, &best.settled, &incumbent);
         (Body::new(&excerpt), numbers)
     }
 }

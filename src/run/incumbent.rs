@@ -1,103 +1,173 @@
-//! The best extraction so far and what is proved about it, on the reduced graph.
+//! The best extraction so far and what is proved about it, part by part.
 
-use std::sync::Arc;
-
-use crate::Stage;
+use super::monitor::Monitor;
+use crate::engine::bound::Dual;
+use crate::engine::part::{Part, Remains};
 use crate::engine::reduce::Reduction;
-use crate::graph::Proof;
 use crate::graph::exact::Exact;
-use crate::graph::precision::{self, Precision};
+use crate::graph::precision::Precision;
 use crate::graph::verify::Term;
-use crate::graph::{Graph, NodeId};
-use crate::run::monitor::Monitor;
+use crate::graph::{Graph, Proof, Selection};
+use crate::progress::gap;
+use crate::{BoundSource, Stage};
 
-/// Costs and bounds here leave out the reduction's offset, so a huge fixed cost hides nothing.
-#[derive(Clone)]
+/// An optimal extraction of each part, with what is settled, is one of the input graph.
 pub(crate) struct Incumbent {
-    /// Its core always holds an optimal extraction of the input graph.
-    pub reduction: Arc<Reduction>,
-    pub term: Term,
-    pub cost: f64,
-    pub bound: Option<f64>,
-    pub precision: Precision,
+    pub parts: Vec<Part>,
+    /// The choices of the input's other classes. It may name more than are needed.
+    pub settled: Selection,
+    /// What those cost.
+    pub offset: Exact,
+    /// The size of the negative costs in the offset.
+    rewards: f64,
+    /// The best bound so far on the input graph that needs no solver,
+    own_bound: Option<f64>,
+    /// and the best that does.
+    pub solver_bound: Option<f64>,
+    /// A part was settled on a solver's word.
+    pub rests_on_solver: bool,
+    pub warnings: Vec<String>,
 }
 
 impl Incumbent {
     pub fn new(reduction: Reduction, term: Term) -> Self {
         Self {
-            cost: term.dag_cost(&reduction.core),
-            bound: None,
-            precision: Precision::beside(
-                &reduction.core,
-                reduction.offset.nearest(),
-                reduction.rewards,
-            ),
-            reduction: Arc::new(reduction),
-            term,
+            parts: vec![Part::new(
+                reduction.core,
+                reduction.origin,
+                term,
+                Dual::default(),
+            )],
+            settled: reduction.settled,
+            offset: reduction.offset,
+            rewards: reduction.rewards,
+            own_bound: None,
+            solver_bound: None,
+            rests_on_solver: false,
+            warnings: Vec::new(),
         }
     }
 
-    pub fn core(&self) -> &Graph {
-        &self.reduction.core
+    /// Takes in what is left of a part that was taken out.
+    pub fn absorb(&mut self, input: &Graph, remains: Remains) {
+        for node in remains.settled {
+            self.settled.set(input.class_of(node), node);
+        }
+        self.offset = remains.offset.plus(&self.offset);
+        self.rewards += remains.rewards;
+        self.parts.extend(remains.parts);
     }
 
-    /// Takes a term of the core that is no dearer. True if it is cheaper.
-    pub fn offer(&mut self, term: Term) -> bool {
-        let cost = term.dag_cost(self.core());
-        let order = term
-            .exact_cost(self.core())
-            .cmp(&self.term.exact_cost(self.core()));
-        let cheaper = order.is_lt();
-        if order.is_le() {
-            (self.term, self.cost) = (term, cost);
-        }
-        // Only a solver's bound can be wrong like this. It must not pass for a proof.
-        self.bound
-            .take_if(|bound| self.precision.contradicts(*bound, self.cost));
-        cheaper
+    /// The nodes and edges of all parts.
+    pub fn size(&self) -> usize {
+        self.parts.iter().map(Part::size).sum()
     }
 
-    /// Takes a lower bound on the core.
-    pub fn raise(&mut self, bound: f64) {
-        let bound = self.precision.round_up(bound);
-        if bound.is_finite() && self.bound < Some(bound) {
-            self.bound = Some(bound);
+    pub fn cost(&self) -> Exact {
+        self.parts
+            .iter()
+            .fold(self.offset.clone(), |sum, part| sum.plus(&part.cost()))
+    }
+
+    pub fn selection(&self, input: &Graph) -> Selection {
+        let mut selection = self.settled.clone();
+        for part in &self.parts {
+            for node in part.term.nodes().iter().map(|&node| part.origin[node]) {
+                selection.set(input.class_of(node), node);
+            }
         }
+        selection
+    }
+
+    pub fn totals(&self) -> Totals {
+        let rewards = self.rewards + self.parts.iter().map(Part::rewards).sum::<f64>();
+        Totals {
+            cost: self.cost(),
+            rewards,
+        }
+    }
+
+    /// Adds the bounds of the parts up. Narrowing and cooling can lower that for a while.
+    pub fn add_up_bounds(&mut self) {
+        let sum = self
+            .parts
+            .iter()
+            .fold(self.offset.clone(), |sum, part| sum.plus(&part.bound()));
+        let best = if self.rests_on_solver {
+            &mut self.solver_bound
+        } else {
+            &mut self.own_bound
+        };
+        raise(best, sum.floor());
     }
 
     pub fn is_proved(&self) -> bool {
-        self.core().node_count() == self.term.nodes().len()
-            || self
-                .bound
-                .is_some_and(|bound| self.precision.meets(bound, self.cost))
-    }
-
-    /// Drops core nodes that no cheaper extraction can use, and reduces what is left.
-    pub fn narrow(&mut self, input: &Graph, keep: impl Fn(NodeId) -> bool) {
-        let (next, term) = Reduction::around(self.core(), keep, &self.term);
-        let moved = next.offset.nearest();
-        let reduction = self.reduction.then(input, next);
-        let bound = self.bound.map(|bound| precision::lower_by(bound, moved));
-        *self = Self::new(reduction, term);
-        bound.inspect(|&bound| self.raise(bound));
+        self.parts.iter().all(Part::is_proved)
     }
 
     /// What is proved about the input graph.
     pub fn proof(&self) -> Proof {
-        match self.bound {
+        match self.bound() {
             _ if self.is_proved() => Proof::Optimal,
-            Some(bound) => Proof::AtLeast(Exact::from(bound).plus(&self.reduction.offset).floor()),
-            None => Proof::None,
+            bound => bound.map_or(Proof::None, Proof::AtLeast),
         }
     }
 
-    pub fn publish(&self, stage: Stage, monitor: &Monitor) {
-        let cost = self.cost + self.reduction.offset.nearest();
-        let bound = match self.proof() {
-            Proof::Optimal => Some(cost),
-            Proof::AtLeast(bound) => Some(bound),
-            Proof::None => None,
+    pub fn source(&self) -> BoundSource {
+        let is_solvers = match self.is_proved() {
+            true => self.rests_on_solver,
+            false => self.solver_bound > self.own_bound,
         };
-        monitor.publish(stage, Some(cost), bound);
+        if is_solvers {
+            BoundSource::Solver
+        } else {
+            BoundSource::Eboost
+        }
+    }
+
+    pub fn bound(&self) -> Option<f64> {
+        self.own_bound
+            .into_iter()
+            .chain(self.solver_bound)
+            .reduce(f64::max)
+    }
+
+    /// Whether there is a proof, or a gap of at most `percent`.
+    pub fn is_done(&self, percent: Option<f64>) -> bool {
+        let is_close =
+            |percent: f64| Some(gap(self.cost().nearest(), self.bound()?)? * 100.0 <= percent);
+        // At 0 a bound that rounds to the cost is not enough.
+        self.is_proved()
+            || percent.filter(|&percent| percent > 0.0).and_then(is_close) == Some(true)
+    }
+
+    pub fn publish(&self, stage: Stage, monitor: &Monitor) {
+        let cost = self.cost().nearest();
+        let bound = if self.is_proved() {
+            Some(cost)
+        } else {
+            self.bound()
+        };
+        monitor.publish(stage, Some(cost), bound.map(|bound| bound.min(cost)));
+    }
+}
+
+/// The incumbent's cost, and the size of the negative costs in it.
+pub(crate) struct Totals {
+    cost: Exact,
+    rewards: f64,
+}
+
+impl Totals {
+    /// What a solver can tell of `part`, a copy of some of the parts.
+    pub fn precision(&self, part: &Part) -> Precision {
+        let rest = self.cost.clone().minus(&part.cost()).nearest();
+        Precision::beside(&part.graph, rest, (self.rewards - part.rewards()).max(0.0))
+    }
+}
+
+pub(super) fn raise(bound: &mut Option<f64>, to: f64) {
+    if to.is_finite() && *bound < Some(to) {
+        *bound = Some(to);
     }
 }

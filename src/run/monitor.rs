@@ -17,11 +17,15 @@ impl Step {
     pub const FULL_REDUCTION: Self = Self(10.0);
     /// Reducing a subgraph, with time left to use it.
     pub const NARROWING: Self = Self(3.0);
-    pub const SOLVE_SET_UP: Self = Self(1.0);
-    pub const SEARCH_SET_UP: Self = Self(0.5);
-    pub const BOUND_SET_UP: Self = Self(0.4);
-    pub const AREA_FLOW: Self = Self(0.2);
-    pub const BOUND_WRAP_UP: Self = Self(0.1);
+    /// What a round does before and after its tasks.
+    pub const SET_UP: Self = Self(0.6);
+    pub const AREA_FLOW: Self = Self(0.3);
+    pub const WRAP_UP: Self = Self(0.25);
+
+    /// The same step on this share of the graph.
+    pub fn times(self, share: f64) -> Self {
+        Self(self.0 * share.min(1.0))
+    }
 }
 
 pub(crate) struct Monitor {
@@ -39,14 +43,29 @@ impl Monitor {
         }
     }
 
-    /// Whether a step that cannot be interrupted still fits.
-    pub fn has_time_for(&self, Step(reductions): Step) -> bool {
-        let needed = || {
-            let timings = &self.log.lock().timings;
-            let reduce = timings.iter().find(|(stage, _)| *stage == Stage::Reduce);
-            reduce.map_or(Duration::ZERO, |(_, time)| time.mul_f64(reductions))
-        };
-        !self.clock.should_stop() && self.clock.remaining().is_none_or(|left| left > needed())
+    fn length(&self, Step(reductions): Step) -> Duration {
+        let timings = &self.log.lock().timings;
+        let reduce = timings.iter().find(|(stage, _)| *stage == Stage::Reduce);
+        reduce.map_or(Duration::ZERO, |(_, time)| time.mul_f64(reductions))
+    }
+
+    /// The time until a step that cannot be interrupted must begin.
+    pub fn time_before(&self, step: Step) -> Duration {
+        self.clock
+            .remaining()
+            .map_or(Duration::MAX, |left| left.saturating_sub(self.length(step)))
+    }
+
+    pub fn has_time_for(&self, step: Step) -> bool {
+        !self.clock.should_stop() && !self.time_before(step).is_zero()
+    }
+
+    /// Says when the run is cancelled, or the step must begin. It takes no lock.
+    pub fn stop_before(&self, step: Step) -> impl Fn() -> bool + Sync + use<'_> {
+        let length = self.length(step);
+        move || {
+            self.clock.should_stop() || self.clock.remaining().is_some_and(|left| left <= length)
+        }
     }
 
     /// Announces a stage, runs it and adds its time to the stage's total.
@@ -54,17 +73,22 @@ impl Monitor {
         self.publish(stage, None, None);
         let began = Instant::now();
         let outcome = work();
+        self.record(stage, began.elapsed());
+        outcome
+    }
+
+    pub fn record(&self, stage: Stage, time: Duration) {
         let timings = &mut self.log.lock().timings;
         match timings.iter_mut().find(|(known, _)| *known == stage) {
-            Some((_, total)) => *total += began.elapsed(),
-            None => timings.push((stage, began.elapsed())),
+            Some((_, total)) => *total += time,
+            None => timings.push((stage, time)),
         }
-        outcome
     }
 
     /// Reports a cost or a bound of the input graph. `None` keeps the last one.
     pub fn publish(&self, stage: Stage, cost: Option<f64>, lower_bound: Option<f64>) {
-        let trace = &mut self.log.lock().trace;
+        let mut log = self.log.lock();
+        let trace = &mut log.trace;
         let last = trace
             .last()
             .map_or((None, None), |p| (p.cost, p.lower_bound));
@@ -77,6 +101,7 @@ impl Monitor {
         if (progress.cost, progress.lower_bound) != last {
             trace.push(progress);
         }
+        drop(log);
         if let Some(callback) = &self.observer.0 {
             callback(&progress);
         }

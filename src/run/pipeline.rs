@@ -1,14 +1,17 @@
 //! The pipeline up to the solver: reduce, greedy, search and bound; then restore and verify.
 
+use std::time::Duration;
+
 use crate::Stage;
 use crate::engine::greedy::{Order, greedy};
+use crate::engine::part::Part;
 use crate::engine::reduce::Reduction;
 use crate::engine::{prune, tree};
 use crate::graph::Proof;
-use crate::graph::verify::{Term, verify};
+use crate::graph::verify::verify;
 use crate::graph::{Selection, Threads, memory};
 use crate::input::problem::Problem;
-use crate::run::improve::{Budget, Improver};
+use crate::run::improve::Improver;
 use crate::run::incumbent::Incumbent;
 use crate::run::monitor::Monitor;
 use crate::{EGraph, Error, Extraction, Objective, Settings};
@@ -31,9 +34,9 @@ use crate::{EGraph, Error, Extraction, Objective, Settings};
 /// ```
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     if settings.objective == Objective::Dag {
-        let mut run = Run::start(egraph, settings, false)?;
-        run.improve(settings, Budget::of(settings));
-        return run.extraction();
+        let (run, mut best) = Run::start(egraph, settings, false)?;
+        run.improve(&mut best, settings, settings.time_limit);
+        return run.extraction(&best);
     }
     settings.validate()?;
     let monitor = Monitor::new(settings);
@@ -47,21 +50,23 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
 }
 
 /// What the search and the bound need for each node and edge.
-const SEARCH_BYTES: usize = 64;
+const SEARCH_BYTES: usize = 160;
 
 /// A run under the DAG cost.
 pub(crate) struct Run<'a> {
     pub problem: Problem<'a>,
-    pub best: Incumbent,
     pub monitor: Monitor,
-    pub threads: Threads,
     /// The greedy cost of each input node, if pruning was asked for.
     pub scores: Vec<f64>,
 }
 
 impl<'a> Run<'a> {
     /// Reduces the graph and finds the greedy extraction.
-    pub fn start(egraph: &'a EGraph, settings: &Settings, will_prune: bool) -> Result<Self, Error> {
+    pub fn start(
+        egraph: &'a EGraph,
+        settings: &Settings,
+        will_prune: bool,
+    ) -> Result<(Self, Incumbent), Error> {
         settings.validate()?;
         if settings.objective != Objective::Dag {
             return Err(Error::Settings(format!(
@@ -97,52 +102,57 @@ impl<'a> Run<'a> {
         })?;
         let best = Incumbent::new(reduction, term);
         best.publish(Stage::Greedy, &monitor);
-        Ok(Self {
-            problem,
+        Ok((
+            Self {
+                problem,
+                monitor,
+                scores,
+            },
             best,
-            monitor,
-            threads,
-            scores,
-        })
+        ))
     }
 
-    /// Search and bound, unless the settings turn them off.
-    pub fn improve(&mut self, settings: &Settings, budget: Budget) {
-        let improver = Improver {
-            input: &self.problem.graph,
-            threads: self.threads,
-            monitor: &self.monitor,
-        };
-        let core = self.best.core();
-        if !settings.greedy
-            && memory::has_room(SEARCH_BYTES * (core.node_count() + core.edge_count()))
-        {
-            improver.run(&mut self.best, budget, settings.seed);
+    /// Search and bound for `time`, or else for their budget. `None` if they are turned off.
+    pub fn improve<'b>(
+        &'b self,
+        best: &mut Incumbent,
+        settings: &'b Settings,
+        time: Option<Duration>,
+    ) -> Option<Improver<'b>> {
+        if settings.greedy {
+            return None;
         }
+        if !memory::has_room(SEARCH_BYTES * best.size()) {
+            best.warnings.push("there is no memory for the search and the bound, so this is the greedy extraction; allow the process more".into());
+            return None;
+        }
+        let mut improver = Improver::start(&self.problem.graph, &self.monitor, settings, best);
+        improver.run(best, time);
+        Some(improver)
     }
 
-    /// Which core nodes survive the threshold, beside those of `incumbent`. `None` keeps them all.
-    pub fn keep(&self, theta: Option<f64>, incumbent: &Term) -> Vec<bool> {
-        let (input, reduction) = (&self.problem.graph, &self.best.reduction);
+    /// Which nodes of a part survive the threshold, beside its incumbent's. `None` keeps them all.
+    pub fn keep(&self, part: &Part, theta: Option<f64>) -> Vec<bool> {
+        let (input, core) = (&self.problem.graph, (&part.graph, &part.origin[..]));
         match theta {
-            Some(theta) => prune::keep(input, &self.scores, reduction, incumbent.nodes(), theta),
-            None => vec![true; reduction.core.node_count()],
+            Some(theta) => prune::keep(input, &self.scores, core, part.term.nodes(), theta),
+            None => vec![true; part.graph.node_count()],
         }
     }
 
     /// The best extraction so far, verified against the input graph.
-    pub fn extraction(&self) -> Result<Extraction, Error> {
-        let Incumbent {
-            reduction, term, ..
-        } = &self.best;
-        let selection = reduction.restore(&self.problem.graph, term.nodes().iter().copied());
-        conclude(
+    pub fn extraction(&self, best: &Incumbent) -> Result<Extraction, Error> {
+        let selection = best.selection(&self.problem.graph);
+        let mut extraction = conclude(
             &self.problem,
             &selection,
             Objective::Dag,
-            self.best.proof(),
+            best.proof(),
             &self.monitor,
-        )
+        )?;
+        extraction.bound_source = extraction.bound_source.and(Some(best.source()));
+        extraction.warnings.extend_from_slice(&best.warnings);
+        Ok(extraction)
     }
 }
 

@@ -10,7 +10,7 @@ fn each_row(command: &str, judge: impl Fn(f64, &str, f64) -> bool) {
         .skip(1)
         .map(|row| row.split('\t').collect())
         .collect();
-    assert_eq!(rows.len(), 26);
+    assert_eq!(rows.len(), 29);
     for row in rows {
         let [file, options, optimum, words, _] = row[..] else {
             panic!("{row:?}")
@@ -93,4 +93,31 @@ fn each_objective_has_its_own_optimum() {
             (&cost.into(), &node.into())
         );
     }
+}
+
+#[test]
+fn a_needed_huge_cost_hides_no_small_one() {
+    let dir = Dir::with_case("tree-beside-huge.json");
+    for objective in ["dag", "tree"] {
+        let result = dir
+            .run(&format!("extract g.json --objective {objective}"))
+            .json();
+        assert_eq!(result["choices"]["R"], "R.1", "{objective}");
+    }
+}
+
+#[test]
+fn the_worked_example_goes_as_the_manual_says() {
+    let dir = Dir::with_graph(include_str!("../../examples/triangle.json"));
+    dir.run("extract g.json --greedy")
+        .ok()
+        .says("feasible: dag cost 9; 4 nodes");
+    dir.run("extract g.json")
+        .ok()
+        .says("optimal: dag cost 7, bound 7, gap 0%; 5 nodes");
+    let pruned = dir.run("solve g.json --greedy --theta 1.25").json();
+    assert_eq!(
+        (&pruned["cost"], &pruned["status"]),
+        (&9.0.into(), &"feasible".into())
+    );
 }

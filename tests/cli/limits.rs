@@ -191,3 +191,12 @@ fn the_greedy_stage_falls_back_when_its_sets_find_no_memory() {
         .ok();
     dir.run("check g.json r.json").ok();
 }
+
+#[test]
+fn the_search_is_left_out_when_it_would_find_no_memory() {
+    let dir = Dir::with_graph(crate::util::tangle(50_000));
+    dir.shell(r#"ulimit -v 150000; "$EBOOST" extract g.json --threads 1 -o r.json"#)
+        .ok()
+        .says("no memory for the search");
+    dir.run("check g.json r.json").ok();
+}

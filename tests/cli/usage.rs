@@ -54,6 +54,8 @@ fn a_bad_value_is_refused_with_its_remedy() {
         ("extract g.json --time-limit -1", "a number of seconds"),
         ("extract g.json --time-limit nan", "a number of seconds"),
         ("extract g.json --time-limit 1e30", "a number of seconds"),
+        ("extract g.json --gap -1", "a percentage"),
+        ("solve g.json --gap nan", "a percentage"),
         ("extract g.json --threads 0", "from 1 to"),
         ("extract g.json --objective size", "dag, tree, depth"),
         ("extract g.json --plot p.png", ".svg"),

@@ -91,6 +91,9 @@ pub struct SearchArgs {
     /// Stop after this long, reading included; the first extraction is always finished
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
+    /// Stop as soon as the cost is proved to be within this many percent of the optimum
+    #[arg(long, value_name = "PERCENT", value_parser = percent, allow_negative_numbers = true)]
+    gap: Option<f64>,
     /// Seed the search and the solver
     #[arg(
         long,
@@ -105,6 +108,7 @@ impl SearchArgs {
     pub fn apply(&self, settings: &mut Settings) {
         settings.greedy = self.greedy;
         settings.time_limit = self.time_limit;
+        settings.gap = self.gap;
         settings.seed = self.seed;
     }
 }
@@ -115,6 +119,13 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok()
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("give a number of seconds, such as 60 or 0.5")
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    match text.strip_suffix('%').unwrap_or(text).parse() {
+        Ok(percent @ 0.0..f64::INFINITY) => Ok(percent),
+        _ => Err("give a percentage of at least 0, such as 1 or 0.5"),
+    }
 }
 
 pub fn theta(text: &str) -> Result<Theta, &'static str> {

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::rows::{Row, Rows};
 use crate::engine::reduce;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph};
@@ -10,8 +11,14 @@ pub(super) type Goal = SmallVec<[ClassId; 2]>;
 
 /// The roots, and the SCCs that every extraction passes through. Neither a signal nor its
 /// negation may be required, while one of the two is.
-pub(super) fn goals(graph: &Graph) -> Vec<Goal> {
-    let components = Components::new(graph, |_| true);
+pub(super) fn goals(graph: &Graph, components: &Components) -> Vec<Goal> {
+    if components.iter().all(|members| members.len() == 1) {
+        return graph
+            .roots
+            .iter()
+            .map(|&root| Goal::from_slice(&[root]))
+            .collect();
+    }
     let mut number = vec![ClassId(0); graph.class_count()];
     for (at, members) in components.iter().enumerate() {
         members
@@ -46,4 +53,17 @@ pub(super) fn goals(graph: &Graph) -> Vec<Goal> {
         .chain(others.map(|(members, _)| members))
         .map(Goal::from_slice)
         .collect()
+}
+
+/// Adds each goal's landmark for good, so that zones can always start there.
+pub(super) fn pin(graph: &Graph, components: &Components, goals: &[Goal], rows: &mut Rows) {
+    let mut nodes = Vec::new();
+    for goal in goals {
+        let inside = |child: &ClassId| goal.len() > 1 && components.together(goal[0], *child);
+        let all = goal.iter().flat_map(|&class| graph.nodes_of(class));
+        nodes.clear();
+        nodes.extend(all.filter(|&node| !graph.children(node).iter().any(inside)));
+        rows.push(Row::landmark(&nodes), 0.0);
+        rows.last_mut().pinned = true;
+    }
 }

@@ -1,173 +1,296 @@
-//! A lower bound on the DAG cost from landmarks: sets of nodes of which every extraction uses one.
+//! A lower bound on the DAG cost, from the dual of an LP whose rows are found as they are needed.
 //!
-//! This is the planners' LM-cut method. Each landmark pays its least cost into the bound, and
-//! that much comes off each of its nodes, so any prefix of the landmarks gives a valid bound.
+//! Most rows are *landmarks*: sets of nodes of which every extraction uses one. LM-cut finds the
+//! first. Cycles of dual ascent then improve the multipliers and find more rows, each cycle from
+//! a high temperature to a low one. All that is in floats; a certificate has the bound in integers.
 
-mod cut;
+mod ascent;
+mod carry;
+mod certificate;
+mod cycle;
+mod fixed;
 mod goals;
-mod heights;
-mod pool;
+mod implied;
+mod lm_cut;
+mod round;
+mod rows;
+mod scaling;
+mod zone;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use self::ascent::Stretch;
+pub(crate) use self::carry::{Fate, carry};
+use self::certificate::Certificate;
+pub(crate) use self::cycle::Cycle;
+use self::goals::{Goal, goals};
+use self::lm_cut::lm_cut;
+use self::round::Split;
+pub(crate) use self::round::{Ascended, Round};
+pub(crate) use self::rows::{Row, Rows};
+use crate::engine::partition::Partition;
+use crate::graph::scc::Components;
+use crate::graph::verify::Term;
+use crate::graph::{Graph, NodeId, Parents};
 
-use fastrand::Rng;
+/// The steps of a run of LM-cut: so many, and so many more for each edge.
+const LM_CUT_WORK: (usize, usize) = (4_000_000, 2);
 
-use crate::graph::{ClassId, Graph, NodeId, Parents};
-use cut::Cutter;
-use heights::Heights;
-pub(crate) use pool::{Pool, pool};
+/// A reduced graph, with what the engine's stages look up about it.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub graph: &'a Graph,
+    pub parents: &'a Parents,
+    pub components: &'a Components,
+    /// The best extraction so far.
+    pub term: &'a Term,
+}
 
-/// While updating the heights takes fewer steps than this, they follow every landmark.
-const EAGER_UPDATE: usize = 4000;
+/// The bound of one graph.
+#[derive(Default)]
+pub(crate) struct Dual {
+    pub rows: Rows,
+    pub cycle: Cycle,
+    /// The reduced costs have changed since this was last cleared.
+    pub has_news: bool,
+    /// In typical costs. Empty until the ascent has run.
+    pub reduced_costs: Vec<f32>,
+    /// Regions have been too small for the rows.
+    has_wide_rows: bool,
+    goals: Vec<Goal>,
+    certificate: Option<Certificate>,
+    /// The bound of the multipliers that gave the reduced costs.
+    guiding: Option<i128>,
+}
 
-pub(crate) struct Bound {
-    pub value: f64,
-    /// For each node, a lower bound on the extractions that use it.
-    pub with_node: Vec<f64>,
-    pub landmarks: Vec<Vec<NodeId>>,
-    /// The steps that it took.
+/// The steps of the ascent in a round, and from there to the end of the run.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
     pub work: usize,
+    pub left: usize,
+    /// The threads that these were reckoned for. Without regions, only one can take its share.
+    pub threads: usize,
 }
 
-/// Costs as integers, rounded down, so that no rounding error can lift the bound.
-struct FixedPoint {
-    scale: f64,
-    costs: Vec<u64>,
-    /// The sum of all the rewards that were taken out to make the costs non-negative.
-    base: i64,
+/// A round's results, in the form that outlives it.
+pub(crate) struct Outcome {
+    rows: Rows,
+    position: f64,
+    was_whole: bool,
 }
 
-/// Bounds a reduced graph in about `budget` steps. `upper` is the cost of some extraction.
-/// Each `pass` breaks ties another way. `None` if the costs are too large to add up.
-pub(crate) fn bound(
-    graph: &Graph,
-    parents: &Parents,
-    upper: f64,
-    budget: usize,
-    pass: u64,
-    stop: impl Fn() -> bool,
-) -> Option<Bound> {
-    let FixedPoint {
-        scale,
-        mut costs,
-        base,
-    } = FixedPoint::new(graph, upper)?;
-    let mut landmarks = Vec::new();
-    let mut room = graph.edge_count() * 8 + 100_000;
-
-    // A root is a landmark by itself, and its row is in every model already.
-    let mut paid = 0;
-    for &root in &graph.roots {
-        let least = graph
-            .nodes_of(root)
-            .map(|node| costs[node])
-            .min()
-            .unwrap_or(0);
-        graph.nodes_of(root).for_each(|node| costs[node] -= least);
-        paid += least;
+impl Dual {
+    /// Goes on with the rows of an earlier graph.
+    pub fn resume(rows: Rows, cycle: Cycle) -> Self {
+        Self {
+            rows,
+            cycle,
+            ..Self::default()
+        }
     }
 
-    let mut heights = Heights::new(graph, parents, costs, priorities(graph, parents, pass));
-    let mut cutter = Cutter::new(graph);
-    let goals = goals::goals(graph);
-    // Small landmarks first: they take the least from the costs that later ones need.
-    let mut queue: BinaryHeap<_> = (0..goals.len()).map(|goal| Reverse((0, goal))).collect();
-    let mut waiting = Vec::new();
-    let (mut next_check, mut next_update) = (0, 0);
-    loop {
-        // A landmark low in a deep graph lowers every height above it. So heights may lag, which
-        // can cost a landmark its strength but never its validity.
-        if cutter.work >= next_update || queue.is_empty() {
-            let before = heights.work;
-            heights.propagate();
-            next_update = cutter.work + (heights.work - before).saturating_sub(EAGER_UPDATE) / 2;
-            queue.extend(waiting.drain(..));
+    /// Finds the first rows and the first bound. Returns the steps that it took.
+    pub fn start(&mut self, view: View, stop: &dyn Fn() -> bool) -> usize {
+        let graph = view.graph;
+        self.certificate = Certificate::new(graph, view.term);
+        self.goals = goals(graph, view.components);
+        let inherited = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
+        let work = self.run_lm_cut(view, false, stop);
+        if self.proves(graph, view.term) {
+            return work;
         }
-        let Some(Reverse((_, goal))) = queue.pop() else {
-            break;
+        goals::pin(graph, view.components, &self.goals, &mut self.rows);
+        implied::cap_rewards(graph, &mut self.rows);
+        if inherited {
+            self.evaluate(view);
+        }
+        work
+    }
+
+    /// Runs LM-cut on the costs, or on what the multipliers leave of them.
+    fn run_lm_cut(&mut self, view: View, on_residual: bool, stop: &dyn Fn() -> bool) -> usize {
+        let Some(certificate) = &mut self.certificate else {
+            return 0;
         };
-        let work = heights.work + cutter.work;
-        if work >= next_check {
-            if work >= budget || stop() {
-                break;
-            }
-            next_check = budget.min(work + 100_000);
-        }
-        match cutter.cut(&heights, &goals[goal]) {
-            Some(cut) => {
-                if queue
-                    .peek()
-                    .is_none_or(|Reverse((next, _))| cut.len() <= next + next / 4)
-                {
-                    paid += heights.pay(cut);
-                    if let Some(left) = room.checked_sub(cut.len()) {
-                        room = left;
-                        landmarks.push(cut.to_vec());
-                    }
-                }
-                queue.push(Reverse((cut.len(), goal)));
-            }
-            None if heights.is_lagging()
-                && goals[goal].iter().all(|&class| heights.of(class) > 0) =>
-            {
-                waiting.push(Reverse((0, goal)))
-            }
-            None => {}
-        }
+        let none = Rows::default();
+        let residual =
+            certificate.residual(view.graph, if on_residual { &self.rows } else { &none });
+        let budget = LM_CUT_WORK.0 + LM_CUT_WORK.1 * view.graph.edge_count();
+        let found = lm_cut(
+            view.graph,
+            view.parents,
+            &self.goals,
+            residual.rest,
+            budget,
+            stop,
+        );
+        certificate.add_lm_cut(residual.value, &found);
+        found
+            .landmarks
+            .iter()
+            .for_each(|(row, _)| self.rows.push(row, 0.0));
+        found.work
     }
-    heights.propagate();
 
-    // An extraction pays the landmarks, and on top what is left of its own nodes' costs.
-    let total = |rest: u64| (i128::from(base) + i128::from(paid) + i128::from(rest)) as f64 / scale;
-    let dearest = graph
-        .roots
-        .iter()
-        .map(|&root| heights.of(root))
-        .max()
-        .unwrap_or(0);
-    Some(Bound {
-        value: total(dearest),
-        with_node: heights.through_nodes().map(total).collect(),
-        landmarks,
-        work: heights.work + cutter.work,
-    })
-}
-
-/// Which of two equally high children a zone grows into. No rule is best on all graphs.
-fn priorities(graph: &Graph, parents: &Parents, pass: u64) -> Vec<u32> {
-    let mut rng = Rng::with_seed(pass);
-    let mut above_noise = |count: usize| (count.min(4095) as u32) << 20 | rng.u32(..1 << 20);
-    let priority = |class: ClassId| match pass % 4 {
-        0 if pass == 0 => !class.0,
-        1 => !above_noise(graph.nodes_of(class).len()),
-        2 => above_noise(parents.of(class).len()),
-        _ => above_noise(0),
-    };
-    graph.classes().map(priority).collect()
-}
-
-impl FixedPoint {
-    fn new(graph: &Graph, upper: f64) -> Option<Self> {
-        let rewards = graph.classes().map(|class| graph.reward(class));
-        let span = upper.abs() - rewards.sum::<f64>();
-        if !span.is_finite() {
+    /// Plans a round. `None` between cycles.
+    pub fn plan<'a>(
+        &'a self,
+        view: View<'a>,
+        partition: Option<&'a Partition>,
+        allowance: Allowance,
+        seed: u64,
+    ) -> Option<Round<'a>> {
+        if self.cycle.is_resting() || self.certificate.is_none() {
             return None;
         }
-        // A power of two scales exactly. Sums that matter stay below 2^61.
-        let scale = 2f64.powi((59.0 - span.log2().ceil()).min(1000.0) as i32);
-        let fixed = |cost: f64| ((cost * scale).floor() as i64).min(1 << 61);
-        let mut costs = Vec::with_capacity(graph.node_count());
-        let mut base = 0;
-        for class in graph.classes() {
-            let reward = fixed(graph.reward(class));
-            base += reward;
-            costs.extend(
-                graph
-                    .nodes_of(class)
-                    .map(|node| (fixed(graph.costs[node]) - reward) as u64),
+        let (graph, parents, rows) = (view.graph, view.parents, &self.rows);
+        let (from, unit) = (self.cycle.position, typical_cost(graph, view.term));
+        let temperature = unit * ascent::temperature(from);
+        let partition = partition.filter(|_| !self.has_wide_rows);
+        let split = partition.and_then(|partition| Split::new(graph, rows, partition, temperature));
+        let threads = if split.is_some() {
+            1
+        } else {
+            allowance.threads
+        };
+        let (work, left) = (allowance.work / threads + 1, allowance.left / threads);
+        let to = self
+            .cycle
+            .target(graph.node_count() + graph.edge_count(), work, left);
+        Some(Round {
+            graph,
+            parents,
+            rows,
+            stretch: Stretch {
+                from,
+                to,
+                work,
+                unit,
+                seed,
+            },
+            split,
+        })
+    }
+
+    /// The first bound and a whole cycle of `work` steps, on this thread.
+    pub fn complete(&mut self, view: View, work: usize, stop: &dyn Fn() -> bool) {
+        self.start(view, stop);
+        if !self.proves(view.graph, view.term)
+            && let Some(round) = self.plan(
+                view,
+                None,
+                Allowance {
+                    work,
+                    left: work,
+                    threads: 1,
+                },
+                0,
+            )
+        {
+            let ascended = round.run(0, stop);
+            let outcome = round.conclude(vec![ascended]);
+            self.finish(view, outcome, stop);
+        }
+    }
+
+    /// Takes in a round. At the end of a cycle, LM-cut collects what the multipliers have left.
+    pub fn finish(&mut self, view: View, outcome: Outcome, stop: &dyn Fn() -> bool) {
+        (self.rows, self.cycle.position) = (outcome.rows, outcome.position);
+        self.has_wide_rows |= outcome.was_whole;
+        self.evaluate(view);
+        let is_small = view.graph.edge_count() < LM_CUT_WORK.0 / 16;
+        if self.cycle.is_resting() && is_small && !self.proves(view.graph, view.term) && !stop() {
+            self.run_lm_cut(view, true, stop);
+        }
+        if let Some(bound) = self.value().filter(|_| self.cycle.is_resting()) {
+            self.cycle.end(view.term.dag_cost(view.graph) - bound);
+        }
+    }
+
+    fn evaluate(&mut self, View { graph, term, .. }: View) {
+        if self
+            .certificate
+            .as_ref()
+            .is_none_or(|old| old.is_too_coarse(graph, term))
+        {
+            (self.certificate, self.guiding) = (Certificate::new(graph, term), None);
+        }
+        if let Some(certificate) = &mut self.certificate {
+            let residual = certificate.residual(graph, &self.rows);
+            certificate.add(&residual);
+            // A new cycle starts hot, when its reduced costs say less than the last one's.
+            if self.guiding > Some(residual.value) {
+                return;
+            }
+            (self.guiding, self.has_news) = (Some(residual.value), true);
+            let rate = certificate.fixed.rate() * typical_cost(graph, term);
+            self.reduced_costs.clear();
+            self.reduced_costs.extend(
+                residual
+                    .rest
+                    .iter()
+                    .map(|&rest| (rest as f64 / rate) as f32),
             );
         }
-        Some(Self { scale, costs, base })
     }
+
+    /// No extraction costs less.
+    pub fn value(&self) -> Option<f64> {
+        self.certificate.as_ref()?.value()
+    }
+
+    /// Whether no extraction is cheaper than `term`, by any amount.
+    pub fn proves(&self, graph: &Graph, term: &Term) -> bool {
+        self.certificate
+            .as_ref()
+            .is_some_and(|certificate| certificate.proves(graph, term))
+    }
+
+    /// For each node, whether an extraction that is cheaper than `term` may have it.
+    pub fn allowed(&self, graph: &Graph, term: &Term) -> impl Fn(NodeId) -> bool {
+        let test = self
+            .certificate
+            .as_ref()
+            .map(|certificate| (certificate, certificate.limit(graph, term)));
+        move |node| test.is_none_or(|(certificate, limit)| certificate.allows(node, limit))
+    }
+
+    /// The landmarks that a solver's LP needs to reach the bound.
+    pub fn landmarks(&self) -> Vec<Vec<NodeId>> {
+        let is_tuned = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
+        let heads = self.rows.heads.iter().enumerate();
+        let useful = heads.filter(|(_, head)| head.multiplier > 0.0 || head.pinned || !is_tuned);
+        let rows = useful
+            .map(|(at, _)| self.rows.get(at))
+            .filter(|row| row.is_landmark());
+        rows.map(|row| row.plus.to_vec()).collect()
+    }
+}
+
+impl Round<'_> {
+    /// Puts the results of all the regions together.
+    pub fn conclude(self, regions: Vec<Ascended>) -> Outcome {
+        let positions = regions.iter().map(|region| region.position);
+        let position = positions.fold(1.0, f64::min);
+        let was_whole = self.split.is_none();
+        let mut rows = self.split.map(|split| split.crossing).unwrap_or_default();
+        regions
+            .into_iter()
+            .for_each(|region| rows.append(region.rows));
+        Outcome {
+            rows,
+            position,
+            was_whole,
+        }
+    }
+}
+
+/// The mean size of the costs that a term pays: the scale of temperatures and reduced costs.
+fn typical_cost(graph: &Graph, term: &Term) -> f64 {
+    let mean = |costs: &mut dyn Iterator<Item = f64>| {
+        let sizes = costs.filter(|&cost| cost != 0.0).map(f64::abs);
+        let (sum, count) = sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
+        Some(sum / count).filter(|mean: &f64| mean.is_normal())
+    };
+    mean(&mut term.nodes().iter().map(|&node| graph.costs[node]))
+        .or_else(|| mean(&mut graph.costs.iter().copied()))
+        .unwrap_or(1.0)
 }

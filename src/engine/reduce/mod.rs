@@ -87,26 +87,6 @@ impl Reduction {
         (reduction, term)
     }
 
-    /// One reduction that does this one and then `next`, a reduction of its core.
-    pub fn then(&self, input: &Graph, next: Self) -> Self {
-        Self {
-            settled: self.restore(input, next.settled.nodes()),
-            origin: next.origin.iter().map(|&node| self.origin[node]).collect(),
-            offset: next.offset.plus(&self.offset),
-            rewards: self.rewards + next.rewards,
-            core: next.core,
-        }
-    }
-
-    /// The input graph's selection for some core nodes.
-    pub fn restore(&self, input: &Graph, nodes: impl IntoIterator<Item = NodeId>) -> Selection {
-        let mut selection = self.settled.clone();
-        for node in nodes.into_iter().map(|node| self.origin[node]) {
-            selection.set(input.class_of(node), node);
-        }
-        selection
-    }
-
     /// The core's share of a selection of the input graph that uses only nodes that are left.
     pub fn project(&self, input: &Graph, selection: &Selection) -> Selection {
         let chosen = self.core.classes().filter_map(|class| {

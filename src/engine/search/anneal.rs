@@ -1,4 +1,4 @@
-//! Simulated annealing over one region of an extraction.
+//! Simulated annealing of an extraction.
 
 use super::moves::Mover;
 use crate::graph::{ClassId, NodeId, Selection};
@@ -47,25 +47,22 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Cools the region from `hot` to `cold` in `work` steps. False if it was stopped.
+    /// Cools the `start` from `hot` to `cold` in `work` steps.
     pub fn cool(
         &mut self,
-        region: &[NodeId],
+        start: &[NodeId],
         (hot, cold): (f64, f64),
         work: usize,
-        stop: impl Fn() -> bool,
-    ) -> bool {
+        stop: &dyn Fn() -> bool,
+    ) {
         let graph = self.mover.state.graph;
-        self.candidates
-            .drain(..)
-            .for_each(|class| self.listed[class] = false);
-        region
+        start
             .iter()
             .for_each(|&node| self.list(graph.class_of(node)));
         let start = self.mover.state.work;
         while self.mover.state.work < start + work && !self.candidates.is_empty() {
             if stop() {
-                return false;
+                return;
             }
             let now = self.mover.state.work;
             if now >= self.next_refresh {
@@ -85,7 +82,6 @@ impl<'a> Annealer<'a> {
                 self.step(temperature);
             }
         }
-        true
     }
 
     /// Where the walk ended, and the best that it saw if that was better and new.

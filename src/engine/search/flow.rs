@@ -1,19 +1,21 @@
 //! A start for the search from area flow, which splits a class's cost among its expected users.
 
-use super::Topology;
+use crate::engine::bound::View;
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::verify::{Term, verify};
 
 const ROUNDS: usize = 3;
 
 /// The cheapest of a few rounds, each of which expects the users of the rounds before it.
-pub(crate) fn area_flow(topology: &Topology, stop: impl Fn() -> bool) -> Option<Term> {
-    let Topology {
+pub(crate) fn area_flow(
+    View {
         graph,
         parents,
         components,
         ..
-    } = topology;
+    }: View,
+    stop: impl Fn() -> bool,
+) -> Option<Term> {
     let guess = |class| (parents.of(class).len() as f64 / 2.0).max(1.0);
     let mut expected: Vec<f64> = graph.classes().map(guess).collect();
     let terms = (0..ROUNDS).take_while(|_| !stop()).map_while(|_| {

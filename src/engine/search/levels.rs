@@ -3,10 +3,9 @@
 //! Within an SCC, every active class has a higher level than its children. A move that keeps this
 //! order needs no more checking. Otherwise only the classes above the switched one are walked.
 
-use super::Topology;
 use super::state::State;
 use crate::graph::scc::Components;
-use crate::graph::{ClassId, NodeId};
+use crate::graph::{ClassId, Graph, NodeId};
 
 /// The room between fresh levels, for fitting classes in between later.
 const GAP: i64 = 1 << 24;
@@ -23,10 +22,9 @@ pub(super) struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    pub fn new(topology: &'a Topology, term: &[NodeId]) -> Self {
-        let graph = topology.graph;
+    pub fn new(graph: &Graph, components: &'a Components, term: &[NodeId]) -> Self {
         let mut this = Self {
-            components: &topology.components,
+            components,
             levels: vec![0; graph.class_count()],
             visits: vec![0; graph.class_count()],
             stamp: 0,

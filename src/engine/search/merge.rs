@@ -1,52 +1,119 @@
-//! Combines two extractions: where they differ in independent groups, takes the better of each.
+//! Applies changes to an extraction: where one falls into separate groups, only those that help.
 
-use super::Topology;
 use super::levels::Levels;
 use super::state::State;
-use crate::graph::verify::Term;
-use crate::graph::{ClassId, NodeId, Selection};
+use crate::engine::bound::View;
+use crate::graph::verify::{Term, verify};
+use crate::graph::{ClassId, Graph, NodeId, Selection};
 
-/// An extraction that costs no more than `base`, with the groups of `other` that help or tie.
-pub(super) fn merge(topology: &Topology, base: &Term, other: &Term) -> Selection {
-    let mut state = State::new(topology, base.nodes());
-    let mut levels = Levels::new(topology, base.nodes());
-    let guide = other.selection(topology.graph);
-    let mut switches = differences(&state, base, other, &guide);
-    switches.sort_by_key(|&(group, _)| group);
-    for group in switches.chunk_by(|a, b| a.0 == b.0) {
-        let whole = group.iter().all(|&(_, node)| {
-            let class = topology.graph.class_of(node);
-            !state.is_active(class)
-                || state.slots[class].node == node
-                || state.switch(class, node, |_, child| guide.get(child))
-        });
-        if whole && state.delta <= 0.0 && levels.admit(&mut state) {
-            state.commit();
-        } else {
-            state.undo();
-        }
-    }
-    state.selection()
+/// Some nodes of an extraction, and those that are to replace them, each children first.
+pub(crate) struct Patch {
+    pub old: Vec<NodeId>,
+    pub new: Vec<NodeId>,
 }
 
-/// The nodes of `other` in classes where `base` has another, each with the group that it is in.
-/// Two changes are in one group when they share a class that only one of the extractions has.
-fn differences(
-    state: &State,
-    base: &Term,
-    other: &Term,
-    guide: &Selection,
-) -> Vec<(ClassId, NodeId)> {
+impl Patch {
+    /// For a patch that replaces the whole extraction.
+    pub fn term(&self, graph: &Graph) -> Term {
+        verify(graph, &Selection::of(graph, self.new.iter().copied()))
+            .expect("a subgraph's term is one of the graph")
+    }
+}
+
+/// What a patch has of a class.
+#[derive(Clone, Copy)]
+struct Entry {
+    old: bool,
+    new: Option<NodeId>,
+    /// Leads to the first class of its group.
+    leader: ClassId,
+}
+
+/// An extraction that is no dearer than the incumbent, with every group of changes that helps or
+/// ties. The patches need not fit the incumbent or each other: each group's gain is exact.
+pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
+    let graph = view.graph;
+    let mut state = State::new(graph, view.term.nodes());
+    let mut levels = Levels::new(graph, view.components, view.term.nodes());
+    // What a class chose before a patch dropped it, as a later patch may count on it.
+    let first = view.term.selection(graph);
+    let blank = |leader| Entry {
+        old: false,
+        new: None,
+        leader,
+    };
+    let mut entries: Vec<Entry> = graph.classes().map(blank).collect();
+    for patch in patches {
+        patch
+            .old
+            .iter()
+            .for_each(|&node| entries[graph.class_of(node)].old = true);
+        patch
+            .new
+            .iter()
+            .for_each(|&node| entries[graph.class_of(node)].new = Some(node));
+        let mut switches = differences(&state, patch, &mut entries);
+        switches.sort_by_key(|&(group, _)| group);
+        for group in switches.chunk_by(|a, b| a.0 == b.0) {
+            let whole = group.iter().all(|&(_, node)| {
+                let class = graph.class_of(node);
+                !state.is_active(class)
+                    || state.slots[class].node == node
+                    || state.switch(class, node, |_, child| {
+                        entries[child].new.or(first.get(child))
+                    })
+            });
+            if whole && state.delta <= 0.0 && levels.admit(&mut state) {
+                state.commit();
+            } else {
+                state.undo();
+            }
+        }
+        for class in patch
+            .old
+            .iter()
+            .chain(&patch.new)
+            .map(|&node| graph.class_of(node))
+        {
+            entries[class] = blank(class);
+        }
+    }
+    match verify(graph, &state.selection()) {
+        // The gains were added up in floats.
+        Ok(term) if term.exact_cost(graph) <= view.term.exact_cost(graph) => term,
+        _ => view.term.clone(),
+    }
+}
+
+/// An extraction no dearer than the incumbent or than `other`.
+pub(crate) fn combine(view: View, other: &Term) -> Term {
+    let is_better = other.exact_cost(view.graph) <= view.term.exact_cost(view.graph);
+    let (term, other) = if is_better {
+        (other, view.term)
+    } else {
+        (view.term, other)
+    };
+    let patch = Patch {
+        old: term.nodes().to_vec(),
+        new: other.nodes().to_vec(),
+    };
+    merge(View { term, ..view }, &[patch])
+}
+
+/// The patch's nodes in classes that have another now, each with the group that it is in. Two
+/// changes are in one group when they share a class that the patch adds or drops.
+fn differences(state: &State, patch: &Patch, entries: &mut [Entry]) -> Vec<(ClassId, NodeId)> {
     let graph = state.graph;
-    let mut leaders: Vec<ClassId> = graph.classes().collect();
-    for &node in base.nodes().iter().chain(other.nodes()) {
+    for &node in patch.old.iter().chain(&patch.new) {
         for &child in graph.children(node) {
-            if state.is_active(child) != guide.get(child).is_some() {
-                let (a, b) = (
-                    find(&mut leaders, graph.class_of(node)),
-                    find(&mut leaders, child),
-                );
-                leaders[a] = b;
+            let Entry { old, new, .. } = entries[child];
+            if if new.is_some() {
+                !state.is_active(child)
+            } else {
+                old
+            } {
+                let (a, b) = (find(entries, graph.class_of(node)), find(entries, child));
+                entries[a].leader = b;
             }
         }
     }
@@ -55,16 +122,16 @@ fn differences(
         state.is_active(class) && state.slots[class].node != node
     };
     // Children first, so that a switch never finds its own class below its new node.
-    let switches = other.nodes().iter().filter(differs);
+    let switches = patch.new.iter().filter(differs);
     switches
-        .map(|&node| (find(&mut leaders, graph.class_of(node)), node))
+        .map(|&node| (find(entries, graph.class_of(node)), node))
         .collect()
 }
 
-fn find(leaders: &mut [ClassId], mut class: ClassId) -> ClassId {
-    while leaders[class] != class {
-        leaders[class] = leaders[leaders[class]];
-        class = leaders[class];
+fn find(entries: &mut [Entry], mut class: ClassId) -> ClassId {
+    while entries[class].leader != class {
+        entries[class].leader = entries[entries[class].leader].leader;
+        class = entries[class].leader;
     }
     class
 }

@@ -1,138 +1,101 @@
-//! Local search on a reduced graph: area-flow starts, annealing, and merging of the results.
+//! Local search: a start from area flow, annealing of neighbourhoods, and merging of the results.
 
 mod anneal;
 mod flow;
 mod levels;
 mod merge;
 mod moves;
+mod neighbourhood;
+mod rounding;
 mod schedule;
 mod state;
+mod topology;
 
 use fastrand::Rng;
 
-use crate::graph::rank::{Ranking, depth_value};
-use crate::graph::scc::Components;
+use self::anneal::Annealer;
+pub(crate) use self::flow::area_flow;
+pub(crate) use self::merge::{Patch, combine, merge};
+use self::moves::Mover;
+pub(crate) use self::neighbourhood::{Guide, Neighbourhood, Placement};
+pub(crate) use self::rounding::rounding;
+use self::topology::Topology;
+use crate::engine::bound::View;
 use crate::graph::verify::{Term, verify};
-use crate::graph::{ClassId, Graph, NodeId, Parents};
-use anneal::Annealer;
-pub(crate) use flow::area_flow;
-use moves::Mover;
-pub(crate) use schedule::Schedule;
 
-/// A large extraction is cooled in regions of about this many nodes, which fit in the cache.
-const REGION: usize = 4000;
+/// The share of neighbourhoods that have a guide. The others do without, as the LP can mislead.
+const GUIDED: f64 = 0.85;
 
-/// What the search knows of a graph, shared by all threads.
-pub(crate) struct Topology<'a> {
-    pub graph: &'a Graph,
-    pub parents: Parents,
-    components: Components,
-    /// Each class comes after the children of at least one of its nodes.
-    order: Vec<ClassId>,
-    /// Costs in units of `rough_unit`, small enough to add up in f32.
-    rough_costs: Vec<f32>,
-    rough_unit: f64,
-}
+/// The same where the bound is further than this share below the cost, and so misleads often.
+const LOOSE: f64 = 0.25;
+const GUIDED_IF_LOOSE: f64 = 0.1;
 
-impl<'a> Topology<'a> {
-    /// `term` gives the scale of the costs that matter.
-    pub fn new(graph: &'a Graph, term: &Term) -> Self {
-        let parents = Parents::new(graph);
-        let components = Components::new(graph, |_| true);
-        let depth = |node, values: &[f64]| depth_value(graph, node, values);
-        let order = Ranking::new(graph, &parents, &components, depth).order;
-        let costs = costs_in_use(graph, term.nodes());
-        let rough_unit = costs[costs.len() / 2];
-        let rough = |cost: &f64| (cost / rough_unit).clamp(-1e20, 1e20) as f32;
-        let rough_costs = graph.costs.iter().map(rough).collect();
-        Self {
-            graph,
-            parents,
-            components,
-            order,
-            rough_costs,
-            rough_unit,
-        }
-    }
-}
+/// A guide's margin lies between these, in typical costs. The looser the LP, the wider is best.
+const MARGINS: (f64, f64) = (0.05, 1.0);
 
-/// One thread's part in a round of annealing.
-#[derive(Clone, Copy)]
-pub(crate) struct Chain {
-    pub index: usize,
-    pub count: usize,
-    pub work: usize,
-    pub seed: u64,
-}
+/// The chance that a chain starts from the guide's rounding, and not from the incumbent.
+const FROM_ROUNDING: f64 = 0.6;
 
-/// Anneals from `start`. A small extraction is walked whole by every chain. A large one is cut
-/// into regions, which the chains share out.
-pub(crate) fn anneal(
-    topology: &Topology,
-    start: &Term,
-    chain: Chain,
-    stop: impl Fn() -> bool,
-) -> Vec<Term> {
-    let graph = topology.graph;
-    let mut rng = Rng::with_seed(chain.seed);
-    let mut annealer = Annealer::new(Mover::new(topology, start.nodes(), rng.u64(..)));
-    let nodes = start.nodes();
-    let shares = (nodes.len() / REGION).clamp(1, chain.count);
-    let share = &nodes[slice(nodes.len(), chain.index % shares, shares)];
-    let regions = (share.len() / REGION).max(1);
-    for region in (0..regions).map(|index| &share[slice(share.len(), index, regions)]) {
-        if !annealer.cool(
-            region,
-            schedule::temperatures(&costs_in_use(graph, region), &mut rng),
-            chain.work / regions,
-            &stop,
-        ) {
-            break;
-        }
-    }
-    annealer
-        .finish()
-        .iter()
-        .filter_map(|found| verify(graph, found).ok())
-        .collect()
-}
-
-fn slice(len: usize, index: usize, count: usize) -> std::ops::Range<usize> {
-    len * index / count..len * (index + 1) / count
-}
-
-/// An extraction no dearer than either, with the better of each of their independent parts.
-pub(crate) fn combine(topology: &Topology, old: Term, new: Term) -> Term {
-    let graph = topology.graph;
-    let (base, other) = if new.dag_cost(graph) <= old.dag_cost(graph) {
-        (new, old)
+/// Perhaps a guide, with a margin of its own. `slack` is the share of the cost that is not proved.
+pub(crate) fn guide<'a>(reduced_costs: &'a [f32], slack: f64, rng: &mut Rng) -> Option<Guide<'a>> {
+    let chance = if slack > LOOSE {
+        GUIDED_IF_LOOSE
     } else {
-        (old, new)
+        GUIDED
     };
-    let merged = merge::merge(topology, &base, &other);
-    match verify(graph, &merged) {
-        Ok(term) if term.dag_cost(graph) <= base.dag_cost(graph) => term,
-        _ => base,
-    }
+    (!reduced_costs.is_empty() && rng.f64() < chance).then(|| Guide {
+        reduced_costs,
+        margin: MARGINS.0 * (MARGINS.1 / MARGINS.0).powf(rng.f64()),
+        seed: rng.u64(..),
+    })
 }
 
-/// The sizes of the costs of some nodes, sorted and never empty: the scale of a typical move.
-fn costs_in_use(graph: &Graph, nodes: &[NodeId]) -> Vec<f64> {
-    let sample = nodes.iter().step_by(nodes.len() / 1024 + 1);
-    let mut costs: Vec<f64> = sample
-        .map(|&node| graph.costs[node].abs())
-        .filter(|&cost| cost > 0.0)
-        .collect();
-    if costs.is_empty() {
-        costs.push(
-            graph
-                .costs
-                .iter()
-                .map(|cost| cost.abs())
-                .find(|&cost| cost > 0.0)
-                .unwrap_or(1.0),
+/// An extraction of the neighbourhood that is no dearer than its own, from `runs` of the annealer
+/// that take `work` steps together.
+pub(crate) fn anneal(
+    around: &Neighbourhood,
+    work: usize,
+    runs: usize,
+    rng: &mut Rng,
+    stop: &dyn Fn() -> bool,
+) -> Term {
+    let graph = &around.graph;
+    let topology = Topology::new(graph, &around.term);
+    let Topology {
+        parents,
+        components,
+        ..
+    } = &topology;
+    let merged = |best: Term, other: &Term| {
+        combine(
+            View {
+                graph,
+                parents,
+                components,
+                term: &best,
+            },
+            other,
+        )
+    };
+    let mut best = around.rounding.iter().fold(around.term.clone(), merged);
+    for run in (0..runs).take_while(|_| !stop()) {
+        let rounding = around
+            .rounding
+            .as_ref()
+            .filter(|_| run % 2 == 0 && rng.f64() < FROM_ROUNDING);
+        let start = rounding.unwrap_or(&best).nodes();
+        let mut annealer = Annealer::new(Mover::new(&topology, start, rng.u64(..)));
+        annealer.cool(
+            start,
+            schedule::temperatures(&topology.costs_in_use, rng),
+            work / runs,
+            stop,
         );
+        let found = annealer
+            .finish()
+            .into_iter()
+            .filter_map(|found| verify(graph, &found).ok());
+        best = found.fold(best, |best, other| merged(best, &other));
     }
-    costs.sort_by(f64::total_cmp);
-    costs
+    best
 }

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 use smallvec::SmallVec;
 
-use super::Topology;
 use super::levels::Levels;
 use super::state::State;
+use super::topology::Topology;
 use crate::graph::{ClassId, NodeId};
 
 /// Of a long list of nodes or users, a move looks at this many, from a random place.
@@ -15,8 +15,11 @@ const SAMPLE: usize = 64;
 const USUAL_CAP: usize = 12;
 const RARE_CAP: usize = 512;
 
-/// A class with more users than this, chosen or possible, is too costly to evict.
-const MAX_EVICTED_USERS: (u32, usize) = (4, 1000);
+/// A class with up to this many users is always worth an eviction.
+const USUAL_EVICTION: f32 = 4.0;
+
+/// One with more possible users than this never is.
+const MAX_EVICTED_PARENTS: usize = 1000;
 
 /// The steps that `share` may take, and the unused classes that it may pass on the way to a user.
 const SHARING_WORK: usize = 600;
@@ -38,8 +41,8 @@ impl<'a> Mover<'a> {
     pub fn new(topology: &'a Topology<'a>, term: &[NodeId], seed: u64) -> Self {
         Self {
             topology,
-            state: State::new(topology, term),
-            levels: Levels::new(topology, term),
+            state: State::new(topology.graph, term),
+            levels: Levels::new(topology.graph, &topology.components, term),
             rng: Rng::with_seed(seed),
             noise: 0.0,
         }
@@ -105,8 +108,8 @@ impl<'a> Mover<'a> {
             return false;
         };
         let users = self.topology.parents.of(class);
-        if !(2..=MAX_EVICTED_USERS.0).contains(&self.state.slots[class].users)
-            || users.len() > MAX_EVICTED_USERS.1
+        if !(2..=self.most_evicted()).contains(&self.state.slots[class].users)
+            || users.len() > MAX_EVICTED_PARENTS
         {
             return false;
         }
@@ -129,6 +132,11 @@ impl<'a> Mover<'a> {
         }
         self.state.slots[class].barred = false;
         !self.state.is_active(class)
+    }
+
+    /// Large evictions are as much rarer as they take longer.
+    fn most_evicted(&mut self) -> u32 {
+        (USUAL_EVICTION / self.rng.f32()) as u32
     }
 
     /// Lets other classes use what the pending move has built, where that saves cost. The first

@@ -3,7 +3,6 @@
 //! Each class counts its users. A switch references the new children before it releases the old
 //! ones, so it touches only what really changes, and a log undoes it.
 
-use super::Topology;
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
 #[derive(Clone, Copy, Default)]
@@ -43,8 +42,7 @@ pub(super) struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(topology: &Topology<'a>, term: &[NodeId]) -> Self {
-        let graph = topology.graph;
+    pub fn new(graph: &'a Graph, term: &[NodeId]) -> Self {
         let mut slots = vec![Slot::default(); graph.class_count()];
         for &node in term {
             slots[graph.class_of(node)].node = node;

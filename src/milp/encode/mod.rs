@@ -81,7 +81,7 @@ pub(crate) fn encode(
             tight::add_landmarks(&mut builder, landmarks, placed);
         }
     }
-    if scale.negative {
+    if scale.negative || options.formulation == Formulation::Tight {
         builder.forbid_unused_classes();
     }
     Encoding {

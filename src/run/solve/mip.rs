@@ -1,118 +1,42 @@
-//! One run of the solver, on the whole core or on a subgraph of it.
+//! One run of the solver on one graph.
 
-use std::cell::Cell;
 use std::time::Duration;
 
 use eboost_formats::Status;
 
-use super::Portfolio;
-use crate::Formulation;
-use crate::Stage;
-use crate::engine::bound::{self, Pool};
-use crate::engine::reduce::Reduction;
-use crate::graph::precision::Precision;
-use crate::graph::scc::Components;
+use crate::engine::part::Part;
 use crate::graph::verify::{Term, verify};
 use crate::milp::encode::{self, encode};
-use crate::run::monitor::Step;
-
-/// The steps that go into landmarks for each second of a MIP: about a twentieth of it.
-const LANDMARK_WORK: f64 = 10e6;
+use crate::{Formulation, Settings};
 
 pub(super) struct Mip<'a> {
-    pub stage: Stage,
-    /// The core nodes that may be chosen, beside the incumbent's.
+    pub part: &'a Part,
+    /// The nodes that may be chosen, beside the incumbent's.
     pub keep: &'a [bool],
+    pub settings: &'a Settings,
     pub time_limit: Duration,
     pub seed: u64,
-    /// Ends the MIP early.
-    pub stop: &'a dyn Fn() -> bool,
 }
 
-#[derive(Default)]
-pub(super) struct Outcome {
-    /// The solver finished: the subgraph has nothing cheaper to give.
-    pub exhausted: bool,
-    pub improved: bool,
-    /// On the subgraph, in the core's costs.
-    pub bound: Option<f64>,
+/// What a solver has to say.
+pub(super) enum News {
+    /// Verified.
+    Term(Term),
+    /// On the nodes that were kept, with the allowance for the solver's tolerances taken off.
+    Bound(f64),
+    /// An answer that cannot be true.
+    Fault(&'static str),
+    Failure(eboost_solvers::Error),
 }
 
 impl Mip<'_> {
-    /// Hands every better extraction to the portfolio, and the bound too if nothing was left out.
-    pub fn run(&self, portfolio: &Portfolio) -> Outcome {
-        if !portfolio.monitor().has_time_for(Step::NARROWING) {
-            return Outcome::default();
-        }
-        portfolio.monitor().stage(self.stage, || {
-            let (core, incumbent) = (portfolio.topology.graph, portfolio.term());
-            let (sub, start) = Reduction::around(core, |node| self.keep[node], &incumbent);
-            let (improved, known) = (Cell::new(false), Cell::new(None::<f64>));
-            let whole = self.keep.iter().all(|&kept| kept);
-            let found = |term: &Term| {
-                let selection = sub.restore(core, term.nodes().iter().copied());
-                let cheaper =
-                    verify(core, &selection).is_ok_and(|term| portfolio.offer(self.stage, term));
-                improved.set(improved.get() || cheaper);
-            };
-            let bounded = |bound: f64| {
-                let bound = bound + sub.offset.nearest();
-                known.set(Some(known.get().map_or(bound, |old| old.max(bound))));
-                if whole {
-                    let mut best = portfolio.best.lock();
-                    best.raise(bound);
-                    best.publish(self.stage, portfolio.monitor());
-                }
-            };
-            found(&start);
-            let exhausted = self.solve(portfolio, &sub, &start, &found, &bounded);
-            portfolio.notes.lock().exhausted |= exhausted && whole;
-            Outcome {
-                exhausted,
-                improved: improved.get(),
-                bound: known.get(),
-            }
-        })
-    }
-
-    fn solve(
-        &self,
-        portfolio: &Portfolio,
-        sub: &Reduction,
-        start: &Term,
-        found: &dyn Fn(&Term),
-        bounded: &dyn Fn(f64),
-    ) -> bool {
-        let (graph, settings) = (&sub.core, portfolio.settings);
-        let stop = || portfolio.is_over() || (self.stop)();
-        let least = Cell::new(start.dag_cost(graph));
-        if graph.node_count() == start.nodes().len() {
-            bounded(least.get());
-            return true;
-        }
-        let precision = Precision::of(graph);
-        let time_limit = self.time_limit.min(portfolio.remaining());
-        let mut pool = Pool::default();
-        if !settings.greedy {
-            let work = (time_limit.as_secs_f64() * LANDMARK_WORK) as usize;
-            pool = bound::pool(graph, least.get(), work, stop);
-            pool.value.inspect(|&value| bounded(value));
-        }
-        if pool
-            .value
-            .is_some_and(|value| precision.meets(value, least.get()))
-        {
-            return true;
-        }
-        if stop() {
-            return false;
-        }
-
+    /// True if the solver finished: what was kept has nothing cheaper than it has told of.
+    pub fn run(&self, start: &Term, tell: &dyn Fn(News), stop: &dyn Fn() -> bool) -> bool {
+        let (view, settings) = (self.part.view(), self.settings);
+        let graph = view.graph;
         let lazy = eboost_solvers::in_process(settings.solver)
             && settings.formulation == Formulation::Tight
-            && Components::new(graph, |_| true)
-                .iter()
-                .any(|members| members.len() > 1);
+            && view.components.iter().any(|members| members.len() > 1);
         let options = encode::Options {
             formulation: settings.formulation,
             offset: 0.0,
@@ -121,33 +45,25 @@ impl Mip<'_> {
         };
         let encoding = encode(
             graph,
-            &vec![true; graph.node_count()],
-            &pool.landmarks,
+            self.keep,
+            &self.part.dual.landmarks(),
             start,
             options,
         );
-        let on_point = |point: &[f64]| match verify(graph, &encoding.selection(graph, point)) {
-            Ok(term) => {
-                least.set(least.get().min(term.dag_cost(graph)));
-                found(&term);
-            }
-            Err(_) => portfolio.distrust("a solution that is no extraction"),
+        let on_point = |point: &[f64]| {
+            tell(match verify(graph, &encoding.selection(graph, point)) {
+                Ok(term) => News::Term(term),
+                Err(_) => News::Fault("a solution that is no extraction"),
+            })
         };
-        let on_bound = |dual: f64| {
-            let bound = encoding.bound(dual);
-            if precision.contradicts(bound, least.get()) {
-                portfolio.distrust("a bound above the cost of a known extraction");
-            } else if portfolio.notes.lock().fault.is_none() {
-                bounded(bound);
-            }
-        };
+        let on_bound = |dual: f64| tell(News::Bound(encoding.bound(dual)));
         let cuts = |point: &[f64]| encoding.cycle_cuts(point);
 
         let mut options = eboost_solvers::Options::default();
-        options.time_limit = Some(self.time_limit.min(portfolio.remaining()));
+        options.time_limit = Some(self.time_limit);
         options.threads = settings.thread_count();
         options.seed = self.seed;
-        options.stop = Some(&stop);
+        options.stop = Some(stop);
         options.on_point = Some(&on_point);
         options.on_bound = Some(&on_bound);
         options.lazy_rows = lazy.then_some(&cuts);
@@ -156,23 +72,16 @@ impl Mip<'_> {
                 outcome.point.inspect(|point| on_point(point));
                 outcome.bound.inspect(|&dual| on_bound(dual));
                 if outcome.status == Status::Infeasible {
-                    portfolio.distrust("\"infeasible\" for a model with a feasible start");
+                    tell(News::Fault(
+                        "\"infeasible\" for a model with a feasible start",
+                    ));
                 }
                 outcome.status == Status::Optimal
             }
             Err(failure) => {
-                portfolio.notes.lock().failure = Some(failure);
+                tell(News::Failure(failure));
                 false
             }
         }
-    }
-}
-
-impl Portfolio<'_> {
-    fn distrust(&self, answer: &str) {
-        let solver = self.settings.solver;
-        self.notes.lock().fault = Some(format!(
-            "{solver} answered with {answer}, which was ignored; try another solver"
-        ));
     }
 }

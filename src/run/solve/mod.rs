@@ -1,23 +1,16 @@
 //! Goes on from the search to a solver, as an anytime method.
 
-mod heuristics;
+mod job;
 mod mip;
 mod neighbourhood;
 mod portfolio;
+mod stint;
 
 use std::time::Duration;
 
-use parking_lot::Mutex;
-
-use crate::Stage;
-use crate::engine::search::Topology;
-use crate::graph::verify::Term;
-use crate::run::improve::Budget;
-use crate::run::incumbent::Incumbent;
-use crate::run::monitor::Monitor;
-use crate::run::monitor::Step;
-use crate::run::pipeline::Run;
-use crate::{BoundSource, EGraph, Error, Extraction, Settings, Theta};
+use self::portfolio::Notes;
+use super::pipeline::Run;
+use crate::{EGraph, Error, Extraction, Settings, Theta};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
 const DISCOVERY_TIME: Duration = Duration::from_secs(5);
@@ -41,93 +34,29 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     settings
         .time_limit
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
-    let mut run = Run::start(egraph, &settings, settings.theta != Theta::Off)?;
-    run.improve(&settings, Budget::Work);
+    let (run, mut best) = Run::start(egraph, &settings, matches!(settings.theta, Theta::Fixed(_)))?;
+    let improver = run.improve(&mut best, &settings, None);
 
-    let (mut notes, own) = (Notes::default(), run.best.proof());
-    if run.best.is_proved() {
+    let mut notes = Notes::default();
+    if !best.is_done(settings.gap) {
+        notes = portfolio::run(&run, &mut best, improver, &settings);
+    } else if run.monitor.clock.remaining() > Some(DISCOVERY_TIME) {
         // Better to learn of a missing solver now than on the first graph that needs it.
-        if run.monitor.clock.remaining() > Some(DISCOVERY_TIME) {
-            notes.failure = eboost_solvers::discover(settings.solver).err();
-        }
-    } else if run.monitor.has_time_for(Step::SOLVE_SET_UP) {
-        let reduction = run.best.reduction.clone();
-        let portfolio = Portfolio {
-            run: &run,
-            settings: &settings,
-            topology: Topology::new(&reduction.core, &run.best.term),
-            best: Mutex::new(run.best.clone()),
-            notes: Mutex::default(),
-        };
-        portfolio::run(&portfolio);
-        notes = portfolio.notes.into_inner();
-        run.best = portfolio.best.into_inner();
+        notes.failure = eboost_solvers::discover(settings.solver).err();
     }
 
-    let mut extraction = run.extraction()?;
-    if notes.exhausted && !run.best.is_proved() && notes.fault.is_none() {
+    let (mut extraction, solver) = (run.extraction(&best)?, settings.solver);
+    if notes.exhausted && notes.fault.is_none() {
         extraction.warnings.push(format!(
-            "{} finished, but these costs have more digits than a solver can tell apart, so that is no proof; round them to nine significant digits of the total",
-            settings.solver
+            "{solver} finished, but these costs have more digits than a solver can tell apart, so that is no proof; round them to nine significant digits of the total"
         ));
-    }
-    if run.best.proof() != own {
-        extraction.bound_source = extraction.bound_source.and(Some(BoundSource::Solver));
     }
     extraction.model_bound = notes.model_bound;
     extraction
         .warnings
         .extend(notes.failure.map(|failure| failure.to_string()));
-    extraction.warnings.extend(notes.fault);
+    extraction.warnings.extend(notes.fault.map(|answer| {
+        format!("{solver} answered with {answer}, which was ignored; try another solver")
+    }));
     Ok(extraction)
-}
-
-/// What the threads of a solve share. The core stays as it is, so that all terms are comparable.
-struct Portfolio<'a> {
-    run: &'a Run<'a>,
-    settings: &'a Settings,
-    topology: Topology<'a>,
-    best: Mutex<Incumbent>,
-    notes: Mutex<Notes>,
-}
-
-#[derive(Default)]
-struct Notes {
-    /// A bound on the model that a fixed theta leaves, in the input graph's costs.
-    model_bound: Option<f64>,
-    /// The solver finished the unpruned model.
-    exhausted: bool,
-    /// Why the solver gave no answer. It is not asked again.
-    failure: Option<eboost_solvers::Error>,
-    /// An answer of the solver that was not believed.
-    fault: Option<String>,
-}
-
-impl Portfolio<'_> {
-    fn monitor(&self) -> &Monitor {
-        &self.run.monitor
-    }
-
-    fn remaining(&self) -> Duration {
-        self.monitor().clock.remaining().unwrap_or(Duration::MAX)
-    }
-
-    fn is_over(&self) -> bool {
-        self.monitor().clock.should_stop() || self.best.lock().is_proved()
-    }
-
-    fn term(&self) -> Term {
-        self.best.lock().term.clone()
-    }
-
-    /// Merges a term of the core into the incumbent. True if that made it cheaper.
-    fn offer(&self, stage: Stage, term: Term) -> bool {
-        let merged = crate::engine::search::combine(&self.topology, self.term(), term);
-        let mut best = self.best.lock();
-        let cheaper = best.offer(merged);
-        if cheaper {
-            best.publish(stage, self.monitor());
-        }
-        cheaper
-    }
 }

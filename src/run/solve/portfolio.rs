@@ -1,135 +1,233 @@
-//! Decides what each thread of a solve spends its time on.
+//! Shares the time of a solve between the solver and the heuristics.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::Portfolio;
-use super::heuristics::Heuristics;
-use super::mip::{Mip, Outcome};
-use crate::Stage;
-use crate::Theta;
+use super::job::Job;
+use super::neighbourhood::Neighbourhoods;
+use super::stint::{Standing, Stint};
+use crate::graph::Threads;
+use crate::graph::exact::Exact;
+use crate::run::improve::Improver;
+use crate::run::incumbent::Incumbent;
+use crate::run::monitor::{Monitor, Step};
+use crate::run::pipeline::Run;
+use crate::{Settings, Stage, Theta};
 
 /// A solver gets nowhere on a model with more nodes than this for each second that it has.
-const NODES_PER_SECOND: f64 = 10_000.0;
+const NODES_PER_SECOND: f64 = 3000.0;
 
 /// An outside solver may take this long to start and to read its model.
 const STARTING_TIME: Duration = Duration::from_secs(2);
 
-/// The solver restarts from a better incumbent while that loses one part in this many of its time.
-const RESTART_SHARE: u32 = 16;
+/// Many proofs are quick, so the solver first gets one part in this many of the time.
+const GLANCE_SHARE: u32 = 15;
 
-/// On one thread, the proof first gets one part in this many of the time, and at last this share.
-const GLANCE_SHARE: u32 = 12;
-const PROOF_SHARE: f64 = 0.75;
+/// Between two stints, the heuristics get one part in this many of the time left.
+const HEURISTICS_SHARE: u32 = 8;
 
-pub(super) fn run(portfolio: &Portfolio) {
-    let settings = portfolio.settings;
-    let in_process = eboost_solvers::in_process(settings.solver);
-    // An outside solver uses all the threads itself.
-    let helpers = if in_process {
-        settings.thread_count() - 1
-    } else {
-        0
-    };
-    let done = AtomicBool::new(false);
-    let stop = || done.load(Ordering::Relaxed) || portfolio.is_over();
-    let own = || {
-        match settings.theta {
-            Theta::Fixed(theta) => {
-                let offset = portfolio.run.best.reduction.offset.nearest();
-                let outcome = portfolio.solve_mip(Some(theta), Duration::MAX, &stop);
-                portfolio.notes.lock().model_bound = outcome.bound.map(|bound| bound + offset);
+/// Neighbourhoods pay less often than the engine, so their fruitless time counts this many times.
+const NEIGHBOURHOOD_WEIGHT: u32 = 5;
+
+#[derive(Default)]
+pub(super) struct Notes {
+    /// A bound on the model that a fixed theta leaves, in the input graph's costs.
+    pub model_bound: Option<f64>,
+    /// The solver finished the unpruned model of every open part.
+    pub exhausted: bool,
+    /// Why the solver gave no answer. It is not asked again.
+    pub failure: Option<eboost_solvers::Error>,
+    /// An answer of the solver that was not believed.
+    pub fault: Option<&'static str>,
+}
+
+/// The engine's rounds and the solver's neighbourhoods, in turns.
+pub(super) struct Heuristics<'a> {
+    improver: Improver<'a>,
+    /// Starting an outside solver takes longer than solving a neighbourhood.
+    neighbourhoods: Option<Neighbourhoods<'a>>,
+    /// The engine's time until the next turn of the neighbourhoods.
+    credit: Duration,
+    monitor: &'a Monitor,
+}
+
+impl Heuristics<'_> {
+    /// One round or turn within `time`. False if there was no time for it.
+    pub fn turn(
+        &mut self,
+        best: &mut Incumbent,
+        threads: Threads,
+        time: Duration,
+        stop: &(dyn Fn() -> bool + Sync),
+    ) -> bool {
+        let (began, late) = (Instant::now(), self.monitor.stop_before(Step::WRAP_UP));
+        let stop = || stop() || late() || began.elapsed() >= time;
+        if stop() || best.is_proved() || !self.monitor.has_time_for(Step::SET_UP) {
+            return false;
+        }
+        match &mut self.neighbourhoods {
+            Some(neighbourhoods) if self.credit.is_zero() => {
+                let turn = || neighbourhoods.turn(&mut best.parts, threads, &stop);
+                let weight = if self.monitor.stage(Stage::Neighbourhoods, turn) {
+                    1
+                } else {
+                    NEIGHBOURHOOD_WEIGHT
+                };
+                self.credit = began.elapsed() * weight;
+                best.publish(Stage::Neighbourhoods, self.monitor);
             }
-            Theta::Off => drop(portfolio.solve_mip(None, Duration::MAX, &stop)),
-            Theta::Auto if helpers > 0 => lead(portfolio, &stop),
-            Theta::Auto => alone(portfolio, &stop),
+            _ => {
+                self.improver.threads = threads;
+                self.improver.round(best, Some(time), &stop);
+                self.credit = self.credit.saturating_sub(began.elapsed());
+            }
         }
-        done.store(true, Ordering::Relaxed);
-    };
-    let threads = portfolio.run.threads.at_most(1 + helpers);
-    threads.beside(own, |index| Heuristics::new(portfolio, index).work(&stop));
+        true
+    }
 }
 
-/// Works on the proof while other threads improve the incumbent.
-fn lead(portfolio: &Portfolio, stop: &dyn Fn() -> bool) {
-    while !stop() && portfolio.is_within_reach(&portfolio.keep(None), portfolio.remaining()) {
-        // The solver cannot be told of a better incumbent, but early on a restart loses little.
-        let (began, cost) = (Instant::now(), portfolio.best.lock().cost);
-        let outdated = || {
-            began.elapsed() * RESTART_SHARE < portfolio.remaining()
-                && portfolio.best.lock().cost < cost
+pub(super) fn run(
+    run: &Run,
+    best: &mut Incumbent,
+    improver: Option<Improver>,
+    settings: &Settings,
+) -> Notes {
+    let (monitor, threads) = (&run.monitor, Threads::of(settings));
+    let in_process = eboost_solvers::in_process(settings.solver);
+    let is_automatic = settings.theta == Theta::Auto;
+    let mut heuristics = improver.map(|improver| Heuristics {
+        improver,
+        neighbourhoods: (is_automatic && in_process).then(|| Neighbourhoods::new(settings)),
+        credit: Duration::from_secs(1),
+        monitor,
+    });
+    let remaining = || monitor.clock.remaining().unwrap_or(Duration::MAX / 2);
+    let mut notes = Notes::default();
+    for stints in 0.. {
+        if best.is_done(settings.gap) || !monitor.has_time_for(Step::SET_UP) {
+            break;
+        }
+        let is_only = !is_automatic || heuristics.is_none();
+        let time = match stints {
+            _ if is_only => remaining(),
+            0 => remaining() / GLANCE_SHARE,
+            _ if in_process && best.parts.len() > threads.count() => remaining() / 2,
+            _ => remaining(),
         };
-        let restart = std::cell::Cell::new(false);
-        let outcome = portfolio.solve_mip(None, Duration::MAX, &|| {
-            restart.set(restart.get() || began.elapsed() > STARTING_TIME && outdated());
-            restart.get() || stop()
+        let jobs = jobs(run, best, settings, (!is_only).then_some(time));
+        if !jobs.is_empty() {
+            let stint = Stint {
+                jobs: &jobs,
+                settings,
+                monitor,
+                time,
+            };
+            let standings = stint.run(best, heuristics.as_mut(), &mut notes);
+            settle(run, best, &jobs, &standings, settings, &mut notes);
+        }
+        let is_over =
+            is_only || notes.exhausted || notes.failure.is_some() || notes.fault.is_some();
+        let Some(heuristics) = heuristics.as_mut().filter(|_| !is_over) else {
+            break;
+        };
+        // Where the solver is out of reach, one long cycle of the bound does best.
+        let is_last =
+            stints > 0 && jobs.is_empty() || !is_within_reach(best, settings, remaining());
+        let (began, time) = (
+            Instant::now(),
+            remaining() / if is_last { 1 } else { HEURISTICS_SHARE },
+        );
+        heuristics.improver.tidy(best);
+        while !best.is_done(settings.gap)
+            && heuristics.turn(best, threads, time.saturating_sub(began.elapsed()), &|| {
+                false
+            })
+        {
+            heuristics.improver.tidy(best);
+        }
+    }
+    notes
+}
+
+fn is_within_reach(best: &Incumbent, settings: &Settings, time: Duration) -> bool {
+    !reachable(best, settings, Some(time)).is_empty()
+}
+
+/// The open parts that a solver can hope to prove in `time`, smallest first.
+fn reachable(best: &Incumbent, settings: &Settings, time: Option<Duration>) -> Vec<usize> {
+    let nodes = |&at: &usize| best.parts[at].graph.node_count();
+    let mut open: Vec<usize> = (0..best.parts.len())
+        .filter(|&at| !best.parts[at].is_proved())
+        .collect();
+    open.sort_by_key(nodes);
+    if let Some(time) = time {
+        let starts = eboost_solvers::in_process(settings.solver) || time >= STARTING_TIME;
+        let mut room = NODES_PER_SECOND * time.as_secs_f64();
+        open.retain(|at| {
+            room -= nodes(at) as f64;
+            starts && room >= 0.0
         });
-        if outcome.exhausted || !restart.get() {
-            return;
+    }
+    open
+}
+
+/// Built-in SCIP gets each part by itself. An outside solver is slow to start, and gets them all.
+fn jobs(run: &Run, best: &Incumbent, settings: &Settings, time: Option<Duration>) -> Vec<Job> {
+    let open = reachable(best, settings, time);
+    let theta = match settings.theta {
+        Theta::Fixed(theta) => Some(theta),
+        _ => None,
+    };
+    let size = if eboost_solvers::in_process(settings.solver) && theta.is_none() {
+        1
+    } else {
+        open.len().max(1)
+    };
+    let total = best.totals();
+    open.chunks(size)
+        .map(|members| Job::new(run, best, &total, members.to_vec(), theta))
+        .collect()
+}
+
+/// Takes the parts that the solver has proved out of the problem.
+fn settle(
+    run: &Run,
+    best: &mut Incumbent,
+    jobs: &[Job],
+    standings: &[Standing],
+    settings: &Settings,
+    notes: &mut Notes,
+) {
+    let (mut proved, mut exhausted) = (vec![false; best.parts.len()], 0);
+    for (job, standing) in jobs.iter().zip(standings) {
+        if let (Theta::Fixed(_), Some(bound)) = (settings.theta, standing.bound) {
+            let own = job
+                .parts(best)
+                .fold(Exact::default(), |sum, part| sum.plus(&part.cost()));
+            notes.model_bound = Some(best.cost().minus(&own).plus(&bound.into()).nearest());
+        }
+        if job.parts(best).all(|part| part.is_proved()) {
+            continue;
+        } else if standing
+            .bound
+            .is_some_and(|bound| job.is_proved_by(bound, best))
+        {
+            job.members.iter().for_each(|&at| proved[at] = true);
+            best.rests_on_solver = true;
+        } else if standing.exhausted && !job.is_pruned {
+            exhausted += job.members.len();
         }
     }
-    Heuristics::new(portfolio, 0).work(stop);
-}
-
-/// On one thread, or with an outside solver: the cheap methods first, and last the proof.
-fn alone(portfolio: &Portfolio, stop: &dyn Fn() -> bool) {
-    let stop = || stop() || portfolio.has_failed();
-    let whole = portfolio.keep(None);
-    // Many proofs are quick, and should not wait for the rest.
-    let glance = portfolio.remaining() / GLANCE_SHARE;
-    if portfolio.is_within_reach(&whole, glance)
-        && portfolio.solve_mip(None, glance, &stop).exhausted
-    {
-        return;
-    }
-    let for_proof = portfolio.remaining().mul_f64(PROOF_SHARE);
-    let provable =
-        portfolio.is_within_reach(&whole, for_proof) || portfolio.remaining() < STARTING_TIME * 2;
-    Heuristics::new(portfolio, 0).work(&|| stop() || provable && portfolio.remaining() < for_proof);
-    if provable && !stop() {
-        portfolio.solve_mip(None, Duration::MAX, &stop);
-    }
-}
-
-impl Portfolio<'_> {
-    pub(super) fn keep(&self, theta: Option<f64>) -> Vec<bool> {
-        self.run.keep(theta, &self.term())
-    }
-
-    pub(super) fn has_failed(&self) -> bool {
-        self.notes.lock().failure.is_some()
-    }
-
-    pub(super) fn is_within_reach(&self, keep: &[bool], time: Duration) -> bool {
-        let nodes = keep.iter().filter(|&&kept| kept).count();
-        (eboost_solvers::in_process(self.settings.solver) || time >= STARTING_TIME)
-            && nodes as f64 <= NODES_PER_SECOND * time.as_secs_f64()
-    }
-
-    pub(super) fn solve_mip(
-        &self,
-        theta: Option<f64>,
-        time_limit: Duration,
-        stop: &dyn Fn() -> bool,
-    ) -> Outcome {
-        let stage = if theta.is_some() {
-            Stage::Pruned
+    for (part, proved) in std::mem::take(&mut best.parts).into_iter().zip(proved) {
+        let remains = if proved || part.is_proved() {
+            part.retire()
         } else {
-            Stage::Proof
+            part.into()
         };
-        let keep = self.keep(theta);
-        let mip = Mip {
-            stage,
-            keep: &keep,
-            time_limit,
-            seed: self.settings.seed,
-            stop,
-        };
-        let outcome = mip.run(self);
-        // The allowance on a solver's bound follows its start, so a better start may yet prove it.
-        if theta.is_none() && outcome.exhausted && outcome.improved && !stop() {
-            return mip.run(self);
-        }
-        outcome
+        best.absorb(&run.problem.graph, remains);
     }
+    notes.exhausted = exhausted > 0 && exhausted >= best.parts.len();
+    if best.rests_on_solver {
+        best.add_up_bounds();
+    }
+    best.publish(Stage::Proof, &run.monitor);
 }

@@ -14,7 +14,7 @@ const SOLUTION: &str = "b/solutions/theta-off-seed-0.sol";
 /// A tangle that is within the free licence of CPLEX and beyond a quick proof, beside a choice on
 /// which greedy loses so much that almost any point of a solver's own is better.
 fn easy_to_improve_and_hard_to_prove() -> String {
-    let mut graph: Value = serde_json::from_str(&tangle(64)).unwrap();
+    let mut graph: Value = serde_json::from_str(&tangle(59)).unwrap();
     graph["root_eclasses"] = json!([0, 101, 102]);
     graph["nodes"]["shared"] = json!({"op": "f", "eclass": 100, "cost": 5000});
     for class in [101, 102] {

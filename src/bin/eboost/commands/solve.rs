@@ -24,7 +24,7 @@ pub struct Solve {
     #[arg(long, value_name = "NAME", default_value = "scip", value_parser = args::solver())]
     solver: Solver,
     /// Keep the nodes within this factor of their class's cheapest, or with off all of them
-    /// [default: widen until nothing is pruned]
+    /// [default: prune nothing, and take turns with the search]
     #[arg(long, value_parser = args::theta, allow_negative_numbers = true)]
     theta: Option<Theta>,
     /// The form of the model: small and strong, or the paper's

@@ -59,6 +59,9 @@ pub struct Args {
     /// Stop each extraction after this long; its first term is always finished
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Effort")]
     time_limit: Option<Duration>,
+    /// Stop each extraction once its cost is proved to be within this many percent of the optimum
+    #[arg(long, value_name = "PERCENT", value_parser = percent, help_heading = "Effort")]
+    gap: Option<f64>,
     /// Seed the search
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Effort")]
     seed: u64,
@@ -127,6 +130,7 @@ impl Args {
         }
         settings.greedy = self.greedy;
         settings.time_limit = self.time_limit;
+        settings.gap = self.gap;
         settings.seed = self.seed;
         settings.threads = self.threads.map(usize::from);
         Ok(settings)
@@ -152,4 +156,10 @@ impl Args {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let limit = text.parse().map(Duration::try_from_secs_f64);
     (limit.ok().and_then(Result::ok)).ok_or("give a number of seconds, such as 60 or 0.5")
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let gap = text.trim_end_matches('%').parse().ok();
+    (gap.filter(|gap: &f64| gap.is_finite() && *gap >= 0.0))
+        .ok_or("give a percentage of at least 0, such as 0.5")
 }

@@ -44,7 +44,7 @@ impl<'a> Cutter<'a> {
         self.zone.clear();
         self.cut.clear();
         goal.iter().for_each(|&class| self.enter(class));
-        let mut floor = u64::MAX;
+        let mut floor = u128::MAX;
         let mut next = 0;
         while let Some(&class) = self.zone.get(next) {
             next += 1;
@@ -92,7 +92,7 @@ impl<'a> Cutter<'a> {
 
     /// False only if no term of the class avoids the zone. A class lower than the zone's `floor`
     /// has such a term, which keeps this search local.
-    fn is_outside(&mut self, heights: &Heights, class: ClassId, floor: u64) -> bool {
+    fn is_outside(&mut self, heights: &Heights, class: ClassId, floor: u128) -> bool {
         const EXPLORING: u32 = u32::MAX;
         let (graph, outside) = (self.graph, self.stamp + OUTSIDE);
         if heights.of(class) < floor || self.marks[class] == outside {

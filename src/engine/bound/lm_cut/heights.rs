@@ -11,30 +11,22 @@ const LEAF: ClassId = ClassId(u32::MAX);
 pub(super) struct Heights<'a> {
     graph: &'a Graph,
     parents: &'a Parents,
-    costs: Vec<u64>,
-    heights: Vec<u64>,
+    costs: Vec<u128>,
+    heights: Vec<u128>,
     /// Each node's dearest child.
     supporters: Vec<ClassId>,
-    /// Breaks ties between children. It decides much of the bound's strength.
-    priorities: Vec<u32>,
-    queue: BinaryHeap<Reverse<(u64, ClassId)>>,
+    queue: BinaryHeap<Reverse<(u128, ClassId)>>,
     pub work: usize,
 }
 
 impl<'a> Heights<'a> {
-    pub fn new(
-        graph: &'a Graph,
-        parents: &'a Parents,
-        costs: Vec<u64>,
-        priorities: Vec<u32>,
-    ) -> Self {
+    pub fn new(graph: &'a Graph, parents: &'a Parents, costs: Vec<u128>) -> Self {
         let mut this = Self {
             graph,
             parents,
             costs,
-            heights: vec![u64::MAX; graph.class_count()],
+            heights: vec![u128::MAX; graph.class_count()],
             supporters: vec![LEAF; graph.node_count()],
-            priorities,
             queue: BinaryHeap::new(),
             work: graph.edge_count(),
         };
@@ -58,7 +50,7 @@ impl<'a> Heights<'a> {
     }
 
     #[inline]
-    pub fn of(&self, class: ClassId) -> u64 {
+    pub fn of(&self, class: ClassId) -> u128 {
         self.heights[class]
     }
 
@@ -73,7 +65,7 @@ impl<'a> Heights<'a> {
     }
 
     /// Takes a landmark's least cost off all its nodes, and returns it.
-    pub fn pay(&mut self, landmark: &[NodeId]) -> u64 {
+    pub fn pay(&mut self, landmark: &[NodeId]) -> u128 {
         let least = landmark
             .iter()
             .map(|&node| self.costs[node])
@@ -103,14 +95,14 @@ impl<'a> Heights<'a> {
     }
 
     /// For each node, the least remaining cost of a path from a root through it to a leaf.
-    pub fn through_nodes(&self) -> impl Iterator<Item = u64> {
+    pub fn through_nodes(&self) -> impl Iterator<Item = u128> {
         let graph = self.graph;
-        let mut above = vec![u64::MAX; graph.class_count()];
+        let mut above = vec![u128::MAX; graph.class_count()];
         graph.roots.iter().for_each(|&root| above[root] = 0);
         let mut queue: BinaryHeap<_> = graph
             .roots
             .iter()
-            .map(|&root| Reverse((0u64, root)))
+            .map(|&root| Reverse((0u128, root)))
             .collect();
         while let Some(Reverse((distance, class))) = queue.pop() {
             if distance > above[class] {
@@ -132,10 +124,10 @@ impl<'a> Heights<'a> {
     }
 
     #[inline]
-    fn height_with(&self, node: NodeId) -> u64 {
+    fn height_with(&self, node: NodeId) -> u128 {
         let below = self.supporter(node).map_or(0, |child| self.heights[child]);
         // Short of the maximum, which stands for a class not yet reached.
-        below.saturating_add(self.costs[node]).min(u64::MAX - 1)
+        below.saturating_add(self.costs[node]).min(u128::MAX - 1)
     }
 
     /// Finds the node's dearest child anew, and lowers its class if it can.
@@ -145,7 +137,7 @@ impl<'a> Heights<'a> {
         self.work += 1 + children.len();
         let dearest = children
             .iter()
-            .max_by_key(|&&child| (self.heights[child], self.priorities[child]));
+            .max_by_key(|&&child| (self.heights[child], Reverse(child)));
         self.supporters[node] = dearest.copied().unwrap_or(LEAF);
         let (class, height) = (self.graph.class_of(node), self.height_with(node));
         if height < self.heights[class] {

@@ -1,0 +1,80 @@
+//! Carries rows through a reduction, so that the ascent goes on where it was.
+
+use super::rows::{Row, Rows};
+use crate::graph::{Graph, NodeId, Parents};
+
+/// The nodes that may be looked at for a row: so many, and so many more for each that it has.
+const GROWTH: (usize, usize) = (1000, 4);
+
+/// What a reduction has made of a node.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fate {
+    /// It is this node of the core.
+    Kept(NodeId),
+    /// It is the choice of a class that went.
+    Settled,
+    Dropped,
+}
+
+/// The rows of `graph` as rows of its reduction's core.
+///
+/// A node that was dropped is never chosen. One that was settled is chosen only if a user of its
+/// class is, so those stand in for it; if its class is a root, the row says nothing any more.
+pub(crate) fn carry(
+    rows: &Rows,
+    graph: &Graph,
+    parents: &Parents,
+    fate: impl Fn(NodeId) -> Fate,
+) -> Rows {
+    let mut is_root = vec![false; graph.class_count()];
+    graph.roots.iter().for_each(|&root| is_root[root] = true);
+
+    let mut carried = Rows::default();
+    let mut seen = vec![usize::MAX; graph.node_count()];
+    let (mut plus, mut minus, mut stack) = (Vec::new(), Vec::new(), Vec::<NodeId>::new());
+    'rows: for (at, (row, multiplier)) in rows.iter().enumerate() {
+        plus.clear();
+        stack.clear();
+        stack.extend(row.plus);
+        let mut room = GROWTH.0 + GROWTH.1 * row.len();
+        while let Some(node) = stack.pop() {
+            let class = graph.class_of(node);
+            if std::mem::replace(&mut seen[node], at) == at {
+                continue;
+            } else if let Fate::Kept(number) = fate(node) {
+                plus.push(number);
+            } else if fate(node) == Fate::Settled {
+                match room.checked_sub(parents.of(class).len()) {
+                    Some(left) if !is_root[class] => room = left,
+                    _ => continue 'rows,
+                }
+                stack.extend(parents.of(class));
+            }
+        }
+        // A node on both sides says nothing.
+        minus.clear();
+        minus.extend(
+            row.minus
+                .iter()
+                .filter(|&&node| seen[node] != at)
+                .filter_map(|&node| match fate(node) {
+                    Fate::Kept(number) => Some(number),
+                    _ => None,
+                }),
+        );
+        if (row.is_landmark() || !minus.is_empty()) && (row.least < 0 || !plus.is_empty()) {
+            plus.sort_unstable();
+            carried.push(
+                Row {
+                    plus: &plus,
+                    minus: &minus,
+                    least: row.least,
+                },
+                multiplier,
+            );
+            let (old, new) = (rows.heads[at], carried.last_mut());
+            (new.pinned, new.upward) = (old.pinned, old.upward);
+        }
+    }
+    carried
+}

@@ -1,0 +1,127 @@
+//! What is proved about a graph, in integers.
+//!
+//! For any multipliers that are not negative, an extraction costs at least what the rows pay plus
+//! the reduced costs of its nodes. So however the multipliers were found, the bound is sound.
+
+use super::fixed::{CAP, FixedPoint};
+use super::lm_cut::LmCut;
+use super::rows::Rows;
+use crate::graph::verify::Term;
+use crate::graph::{Graph, NodeId};
+
+/// Multipliers that add up to no more than this cannot overflow a reduced cost.
+const MAX_PAID: i128 = 1 << 124;
+
+/// Once the incumbent's costs have shrunk by this factor, a finer scale is worth a fresh start.
+const RESCALE: f64 = 65536.0;
+
+#[derive(Clone)]
+pub(super) struct Certificate {
+    pub fixed: FixedPoint,
+    value: i128,
+    /// For each node, a lower bound on the extractions that use it.
+    with_node: Vec<i128>,
+}
+
+/// An extraction costs at least `value` plus the `rest` of each of its nodes.
+pub(super) struct Residual {
+    pub value: i128,
+    pub rest: Vec<u128>,
+}
+
+impl Certificate {
+    /// Proves nothing yet.
+    pub fn new(graph: &Graph, term: &Term) -> Option<Self> {
+        Some(Self {
+            fixed: FixedPoint::new(graph, term)?,
+            value: -MAX_PAID,
+            with_node: vec![-MAX_PAID; graph.node_count()],
+        })
+    }
+
+    pub fn is_too_coarse(&self, graph: &Graph, term: &Term) -> bool {
+        FixedPoint::span(graph, term) * RESCALE < self.fixed.span
+    }
+
+    /// What the multipliers of `rows` prove, and leave of the costs.
+    pub fn residual(&self, graph: &Graph, rows: &Rows) -> Residual {
+        let mut reduced: Vec<i128> = graph
+            .costs
+            .iter()
+            .map(|&cost| self.fixed.cost(cost))
+            .collect();
+        let (rate, mut room, mut value) = (self.fixed.rate(), MAX_PAID, 0i128);
+        // A class has at most one node chosen. That is used below, and better than a row could.
+        for (row, multiplier) in rows.iter().filter(|(row, y)| *y > 0.0 && row.least >= 0) {
+            let multiplier = ((multiplier * rate) as i128).min(CAP).min(room);
+            room -= multiplier;
+            value += multiplier * i128::from(row.least);
+            row.plus
+                .iter()
+                .for_each(|&node| reduced[node] -= multiplier);
+            row.minus
+                .iter()
+                .for_each(|&node| reduced[node] += multiplier);
+        }
+        let mut is_root = vec![false; graph.class_count()];
+        graph.roots.iter().for_each(|&root| is_root[root] = true);
+        let mut rest = Vec::with_capacity(reduced.len());
+        for class in graph.classes() {
+            let costs = graph.nodes_of(class).map(|node| reduced[node]);
+            let least = costs.clone().min().unwrap_or(0);
+            let least = if is_root[class] {
+                least.min(CAP)
+            } else {
+                least.min(0)
+            };
+            // Once it is this low it must stay there, or the part that was cut off would count.
+            value = if value <= -MAX_PAID {
+                -MAX_PAID
+            } else {
+                value.saturating_add(least)
+            };
+            rest.extend(costs.map(|cost| (cost - least).min(CAP) as u128));
+        }
+        if value <= -MAX_PAID {
+            rest.fill(0);
+        }
+        Residual {
+            value: value.max(-MAX_PAID),
+            rest,
+        }
+    }
+
+    pub fn add(&mut self, residual: &Residual) {
+        self.raise(residual.value, 0, &residual.rest);
+    }
+
+    /// Takes in what LM-cut has made of the rest of a residual of this `value`.
+    pub fn add_lm_cut(&mut self, value: i128, found: &LmCut) {
+        self.raise(value, found.value, &found.with_node);
+    }
+
+    fn raise(&mut self, base: i128, more: u128, with_node: &[u128]) {
+        let total = |more: u128| base + more.min(MAX_PAID as u128) as i128;
+        self.value = self.value.max(self.fixed.round_up(total(more)));
+        for (old, &more) in self.with_node.iter_mut().zip(with_node) {
+            *old = total(more).max(*old);
+        }
+    }
+
+    pub fn value(&self) -> Option<f64> {
+        (self.value > -MAX_PAID / 2).then(|| self.fixed.to_float(self.value))
+    }
+
+    /// The most that an extraction can cost, rounded down, and be cheaper than `term`.
+    pub fn limit(&self, graph: &Graph, term: &Term) -> i128 {
+        self.fixed.total(graph, term) - self.fixed.step
+    }
+
+    pub fn proves(&self, graph: &Graph, term: &Term) -> bool {
+        self.value > self.limit(graph, term)
+    }
+
+    pub fn allows(&self, node: NodeId, limit: i128) -> bool {
+        self.with_node[node] <= limit
+    }
+}

@@ -1,0 +1,170 @@
+//! One round of the ascent, shared out by region.
+//!
+//! A region takes the rows that lie wholly inside it, so no two regions touch one node. The rows
+//! that cross a border get a few sweeps first, and another round has other borders.
+
+use super::ascent::{self, Stretch};
+use super::rows::Rows;
+use super::scaling::Scaling;
+use crate::engine::partition::Partition;
+use crate::graph::{ClassId, Graph, NodeId, Parents};
+
+const CROSSING_SWEEPS: usize = 2;
+
+/// Where a larger share of the terms is in crossing rows, the landmarks that matter are wider than
+/// a region, and one thread on the whole graph does better than many on regions.
+const MOST_CROSSING: f64 = 0.15;
+
+pub(crate) struct Round<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) parents: &'a Parents,
+    pub(super) rows: &'a Rows,
+    pub(super) stretch: Stretch,
+    /// `None` for a graph that is one region.
+    pub(super) split: Option<Split<'a>>,
+}
+
+pub(super) struct Split<'a> {
+    partition: &'a Partition,
+    /// For each region, the places of its rows.
+    inside: Vec<Vec<u32>>,
+    /// Each node's number in its region.
+    numbers: Vec<NodeId>,
+    /// The costs, less what the crossing rows pay.
+    costs: Vec<f64>,
+    pub crossing: Rows,
+}
+
+/// What became of a region's rows.
+pub(crate) struct Ascended {
+    pub(super) rows: Rows,
+    pub(super) position: f64,
+    pub work: usize,
+}
+
+impl<'a> Split<'a> {
+    /// `None` if too many rows cross the borders.
+    pub fn new(
+        graph: &Graph,
+        rows: &Rows,
+        partition: &'a Partition,
+        temperature: f64,
+    ) -> Option<Self> {
+        let (mut numbers, mut homes) = (
+            vec![NodeId(0); graph.node_count()],
+            vec![0; graph.node_count()],
+        );
+        for region in 0..partition.len() {
+            let nodes = partition
+                .classes(region)
+                .iter()
+                .flat_map(|&class| graph.nodes_of(class));
+            for (node, number) in nodes.zip(0..) {
+                (numbers[node], homes[node]) = (NodeId(number), region as u32);
+            }
+        }
+        let (mut inside, mut crossing) = (vec![Vec::new(); partition.len()], Rows::default());
+        let mut others = graph.costs.clone();
+        for (at, (row, multiplier)) in rows.iter().enumerate() {
+            let mut regions = row.nodes().map(|node| homes[node]);
+            match regions
+                .next()
+                .filter(|&home| regions.all(|other| other == home))
+            {
+                Some(home) => {
+                    inside[home as usize].push(at as u32);
+                    row.charge(multiplier, &mut others);
+                }
+                None => crossing.copy(rows, at, |node| node),
+            }
+        }
+        if crossing.terms() as f64 > MOST_CROSSING * rows.terms() as f64 {
+            return None;
+        }
+        let mut lp = Scaling::new(others, crossing);
+        lp.refresh(temperature);
+        (0..CROSSING_SWEEPS).for_each(|_| lp.sweep());
+        lp.forget(CROSSING_SWEEPS as u8);
+        let mut costs = graph.costs.clone();
+        lp.rows.charge(&mut costs);
+        Some(Self {
+            partition,
+            inside,
+            numbers,
+            costs,
+            crossing: lp.rows,
+        })
+    }
+}
+
+impl Round<'_> {
+    pub fn regions(&self) -> usize {
+        self.split.as_ref().map_or(1, |split| split.partition.len())
+    }
+
+    pub fn run(&self, region: usize, stop: &dyn Fn() -> bool) -> Ascended {
+        let whole = self.graph;
+        let Some(split) = &self.split else {
+            let mut needs_user = vec![true; whole.class_count()];
+            whole
+                .roots
+                .iter()
+                .for_each(|&root| needs_user[root] = false);
+            let mut lp = Scaling::new(whole.costs.clone(), self.rows.clone());
+            let position = ascent::ascend(
+                whole,
+                self.parents,
+                &needs_user,
+                &mut lp,
+                self.stretch,
+                stop,
+            );
+            return Ascended {
+                rows: lp.rows,
+                position,
+                work: lp.work,
+            };
+        };
+
+        // Without the edges that leave the region there are only more extractions, so its rows hold.
+        let (partition, classes) = (split.partition, split.partition.classes(region));
+        let local = |&class: &ClassId| partition.number_in(region, class);
+        let (mut graph, mut origin) = (Graph::with_capacity(classes.len(), 0, 0), Vec::new());
+        for &class in classes {
+            for node in whole.nodes_of(class) {
+                graph.push_node(
+                    split.costs[node],
+                    whole.children(node).iter().filter_map(local),
+                );
+                origin.push(node);
+            }
+            graph.close_class();
+        }
+        let parents = Parents::new(&graph);
+        let has_all_users = |(own, &class)| parents.of(own).len() == self.parents.of(class).len();
+        let mut needs_user: Vec<bool> = graph.classes().zip(classes).map(has_all_users).collect();
+        whole
+            .roots
+            .iter()
+            .filter_map(local)
+            .for_each(|root| needs_user[root] = false);
+        let mut rows = Rows::default();
+        for &at in &split.inside[region] {
+            rows.copy(self.rows, at as usize, |node| split.numbers[node]);
+        }
+        let share = graph.node_count() as f64 / whole.node_count() as f64;
+        let stretch = Stretch {
+            work: (self.stretch.work as f64 * share) as usize + 1,
+            seed: self.stretch.seed.wrapping_add(region as u64),
+            ..self.stretch
+        };
+        let mut lp = Scaling::new(graph.costs.clone(), rows);
+        let position = ascent::ascend(&graph, &parents, &needs_user, &mut lp, stretch, stop);
+        lp.rows.rename(|node| origin[node]);
+        Ascended {
+            rows: lp.rows,
+            position,
+            work: lp.work,
+        }
+    }
+}

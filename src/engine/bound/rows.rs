@@ -1,0 +1,179 @@
+//! Inequalities that every extraction satisfies, each with its multiplier.
+
+use crate::graph::NodeId;
+
+/// An extraction chooses at least `least` more of the nodes in `plus` than of those in `minus`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row<'a> {
+    pub plus: &'a [NodeId],
+    pub minus: &'a [NodeId],
+    pub least: i8,
+}
+
+impl<'a> Row<'a> {
+    /// Every extraction chooses one of the nodes.
+    pub fn landmark(nodes: &'a [NodeId]) -> Self {
+        Self {
+            plus: nodes,
+            minus: &[],
+            least: 1,
+        }
+    }
+
+    pub fn is_landmark(self) -> bool {
+        self.least == 1
+    }
+
+    pub fn nodes(self) -> impl Iterator<Item = NodeId> + 'a {
+        self.plus.iter().chain(self.minus).copied()
+    }
+
+    pub fn len(self) -> usize {
+        self.plus.len() + self.minus.len()
+    }
+
+    #[inline]
+    pub fn charge(self, multiplier: f64, costs: &mut [f64]) {
+        if multiplier > 0.0 {
+            self.plus.iter().for_each(|&node| costs[node] -= multiplier);
+            self.minus
+                .iter()
+                .for_each(|&node| costs[node] += multiplier);
+        }
+    }
+
+    /// The same for any order of the nodes.
+    pub fn hash(self) -> u64 {
+        let mix = |node: &NodeId| {
+            let wide = u128::from(node.0 as u64 + 0x9E37_79B9_7F4A_7C15) * 0xD6E8_FEB8_6659_FD93;
+            (wide as u64 ^ (wide >> 64) as u64).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+        };
+        let sum = |nodes: &[NodeId]| nodes.iter().map(mix).fold(0, u64::wrapping_add);
+        sum(self.plus) ^ sum(self.minus).rotate_left(21)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Head {
+    /// Never negative.
+    pub multiplier: f64,
+    start: u32,
+    middle: u32,
+    end: u32,
+    least: i8,
+    /// The sweeps since the multiplier was last above 0.
+    pub idle: u8,
+    /// It is never forgotten, as it could not be found again.
+    pub pinned: bool,
+    /// Its `plus` are the users of a class.
+    pub upward: bool,
+    /// The zones in a row that grew from it and found nothing.
+    pub misses: u8,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rows {
+    pub heads: Vec<Head>,
+    nodes: Vec<NodeId>,
+}
+
+impl Rows {
+    pub fn push(&mut self, row: Row, multiplier: f64) {
+        let start = self.nodes.len() as u32;
+        self.nodes.extend(row.plus);
+        self.nodes.extend(row.minus);
+        let (middle, end) = (start + row.plus.len() as u32, self.nodes.len() as u32);
+        self.heads.push(Head {
+            multiplier,
+            start,
+            middle,
+            end,
+            least: row.least,
+            idle: 0,
+            pinned: false,
+            upward: false,
+            misses: 0,
+        });
+    }
+
+    pub fn last_mut(&mut self) -> &mut Head {
+        self.heads.last_mut().expect("a row was just pushed")
+    }
+
+    /// Adds the row of `other` at `at`, with its nodes renamed.
+    #[inline]
+    pub fn copy(&mut self, other: &Self, at: usize, rename: impl Fn(NodeId) -> NodeId) {
+        let (head, start) = (other.heads[at], self.nodes.len() as u32);
+        let nodes = &other.nodes[head.start as usize..head.end as usize];
+        self.nodes.extend(nodes.iter().map(|&node| rename(node)));
+        let (middle, end) = (start + (head.middle - head.start), self.nodes.len() as u32);
+        self.heads.push(Head {
+            start,
+            middle,
+            end,
+            ..head
+        });
+    }
+
+    pub fn append(&mut self, other: Self) {
+        if self.heads.is_empty() {
+            *self = other;
+        } else {
+            (0..other.len()).for_each(|at| self.copy(&other, at, |node| node));
+        }
+    }
+
+    pub fn rename(&mut self, rename: impl Fn(NodeId) -> NodeId) {
+        self.nodes.iter_mut().for_each(|node| *node = rename(*node));
+    }
+
+    pub fn len(&self) -> usize {
+        self.heads.len()
+    }
+
+    /// The nodes of all rows together.
+    pub fn terms(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub fn get(&self, at: usize) -> Row<'_> {
+        let Head {
+            start,
+            middle,
+            end,
+            least,
+            ..
+        } = self.heads[at];
+        let (plus, minus) =
+            self.nodes[start as usize..end as usize].split_at((middle - start) as usize);
+        Row { plus, minus, least }
+    }
+
+    /// Each row with its multiplier.
+    pub fn iter(&self) -> impl Iterator<Item = (Row<'_>, f64)> {
+        (0..self.len()).map(|at| (self.get(at), self.heads[at].multiplier))
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(Row, &Head) -> bool) {
+        let (mut kept, mut end) = (0, 0);
+        for at in 0..self.len() {
+            let mut head = self.heads[at];
+            if keep(self.get(at), &head) {
+                self.nodes
+                    .copy_within(head.start as usize..head.end as usize, end as usize);
+                let shift = head.start - end;
+                (head.start, head.middle, head.end) = (end, head.middle - shift, head.end - shift);
+                (self.heads[kept], kept, end) = (head, kept + 1, head.end);
+            }
+        }
+        self.heads.truncate(kept);
+        self.nodes.truncate(end as usize);
+    }
+
+    /// Takes what the rows pay off the costs of their nodes, which leaves the reduced costs.
+    pub fn charge(&self, costs: &mut [f64]) {
+        self.iter()
+            .for_each(|(row, multiplier)| row.charge(multiplier, costs));
+    }
+}

@@ -1,0 +1,152 @@
+//! Iterative scaling: improves the multipliers one row at a time.
+//!
+//! A node's *share* is `exp(-reduced cost / temperature)`: how much of it a smoothed LP chooses.
+//! Changing a multiplier scales the shares of its row, and the best change makes the row tight.
+
+use hashbrown::HashSet;
+
+use super::rows::{Row, Rows};
+use crate::graph::NodeId;
+
+/// Shares stay within e to this power of 1, far from the ends of f32.
+const LOG_RANGE: f32 = 40.0;
+
+/// The most that one update changes the log of a share.
+const LONGEST_STEP: f32 = 12.0;
+
+/// A smaller change is not worth a pass over the row.
+const SHORTEST_STEP: f32 = 1e-4;
+
+/// Going past the best step by this factor speeds the sweeps up.
+const OVERSHOOT: f32 = 1.2;
+
+/// A row without a multiplier is kept for this many sweeps. If it is pinned, it is then looked at
+/// in one sweep of [`IDLE_PERIOD`].
+pub(super) const MEMORY: u8 = 6;
+const IDLE_PERIOD: usize = 8;
+
+/// What a row costs beyond its nodes, in steps.
+const ROW_WORK: usize = 12;
+
+pub(super) struct Scaling {
+    costs: Vec<f64>,
+    pub rows: Rows,
+    pub shares: Vec<f32>,
+    pub temperature: f64,
+    known: HashSet<u64>,
+    pub work: usize,
+    sweeps: usize,
+}
+
+impl Scaling {
+    pub fn new(costs: Vec<f64>, mut rows: Rows) -> Self {
+        let mut known = HashSet::with_capacity(rows.len());
+        rows.retain(|row, head| known.insert(row.hash()) || head.multiplier > 0.0 || head.pinned);
+        Self {
+            shares: vec![0.0; costs.len()],
+            known,
+            work: rows.terms(),
+            temperature: 1.0,
+            sweeps: 0,
+            costs,
+            rows,
+        }
+    }
+
+    fn reduced_costs(&self) -> Vec<f64> {
+        let mut reduced = self.costs.clone();
+        self.rows.charge(&mut reduced);
+        reduced
+    }
+
+    /// Works the shares out anew, at this temperature.
+    pub fn refresh(&mut self, temperature: f64) {
+        self.temperature = temperature;
+        let reduced = self.reduced_costs();
+        for (share, reduced) in self.shares.iter_mut().zip(reduced) {
+            *share = ((-reduced / temperature) as f32)
+                .clamp(-LOG_RANGE, LOG_RANGE)
+                .exp();
+        }
+        self.work += self.rows.terms() + 4 * self.shares.len();
+    }
+
+    pub fn sweep(&mut self) {
+        self.sweeps += 1;
+        for at in 0..self.rows.len() {
+            if self.rows.heads[at].idle < MEMORY || (at + self.sweeps).is_multiple_of(IDLE_PERIOD) {
+                self.update(at, OVERSHOOT);
+            }
+        }
+    }
+
+    /// Adds a row and makes it tight. False if it was there already.
+    pub fn add(&mut self, row: Row) -> bool {
+        self.work += 2 * row.len();
+        let is_new = self.known.insert(row.hash());
+        if is_new {
+            self.rows.push(row, 0.0);
+            self.update(self.rows.len() - 1, 1.0);
+        }
+        is_new
+    }
+
+    /// Forgets the rows that have had no multiplier for so many sweeps.
+    pub fn forget(&mut self, idle: u8) {
+        self.rows.retain(|row, head| {
+            head.idle < idle || head.pinned || {
+                self.known.remove(&row.hash());
+                false
+            }
+        });
+        self.work += self.rows.terms() / 2;
+    }
+
+    #[inline]
+    pub fn total(&self, nodes: &[NodeId]) -> f32 {
+        // Four sums, so that no addition waits for the one before.
+        let (chunks, rest) = nodes.as_chunks::<4>();
+        let mut sums = [0.0; 4];
+        for chunk in chunks {
+            sums.iter_mut()
+                .zip(chunk)
+                .for_each(|(sum, &node)| *sum += self.shares[node]);
+        }
+        rest.iter()
+            .fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, &node| {
+                sum + self.shares[node]
+            })
+    }
+
+    #[inline]
+    fn update(&mut self, at: usize, overshoot: f32) {
+        let (row, old) = (self.rows.get(at), self.rows.heads[at].multiplier);
+        let (plus, minus) = (self.total(row.plus), self.total(row.minus));
+        self.work += 2 * row.len() + ROW_WORK;
+        if old == 0.0 && plus - minus >= f32::from(row.least) {
+            self.rows.heads[at].idle = self.rows.heads[at].idle.saturating_add(1);
+            return;
+        }
+        let tight = match row.least {
+            1 => -plus.ln(),
+            0 => 0.5 * (minus / plus).ln(),
+            _ => minus.ln(),
+        };
+        // Overshooting speeds up the end, but would overflow from far away.
+        let step =
+            (tight + (overshoot - 1.0) * tight.clamp(-0.5, 0.5)).clamp(-LONGEST_STEP, LONGEST_STEP);
+        if step.abs() < SHORTEST_STEP || step.is_nan() {
+            return;
+        }
+        let new = (old + f64::from(step) * self.temperature).max(0.0);
+        let factor = (((new - old) / self.temperature) as f32).exp();
+        row.plus
+            .iter()
+            .for_each(|&node| self.shares[node] *= factor);
+        let inverse = factor.recip();
+        row.minus
+            .iter()
+            .for_each(|&node| self.shares[node] *= inverse);
+        (self.rows.heads[at].multiplier, self.rows.heads[at].idle) = (new, 0);
+    }
+}

@@ -1,0 +1,112 @@
+//! The parts of the bound, against every extraction of small graphs.
+
+use super::exact::{READINGS, is_below};
+use super::oracle::{Costs, extractions, knotted, small};
+use crate::Objective;
+use crate::engine::bound::Dual;
+use crate::engine::part::Part;
+use crate::engine::reduce::Reduction;
+use crate::engine::required::required;
+use crate::graph::verify::verify;
+use crate::graph::{NodeId, Selection, Threads};
+
+/// Reduced graphs, each with a poor incumbent and with all its extractions.
+fn parts() -> impl Iterator<Item = (u64, Part, Vec<Vec<NodeId>>)> {
+    (0..3000).filter_map(|seed| {
+        let graph = if seed % 4 == 0 {
+            knotted(seed)
+        } else {
+            small(seed)
+        };
+        let core = Reduction::new(&graph, Threads::ONE).ok()?.core;
+        let all = extractions(&core);
+        let any = all[seed as usize % all.len()].iter().copied();
+        let term = verify(&core, &Selection::of(&core, any)).unwrap();
+        let origin = core.nodes().collect();
+        (all.len() > 1).then(|| (seed, Part::new(core, origin, term, Dual::default()), all))
+    })
+}
+
+/// Returns the number of rows that are no landmarks.
+fn assert_rows_hold(seed: u64, part: &Part, all: &[Vec<NodeId>]) -> usize {
+    for (row, _) in part.dual.rows.iter() {
+        for chosen in all {
+            let count =
+                |nodes: &[NodeId]| nodes.iter().filter(|node| chosen.contains(node)).count() as i8;
+            assert!(
+                count(row.plus) - count(row.minus) >= row.least,
+                "seed {seed}: {row:?}"
+            );
+        }
+    }
+    part.dual
+        .rows
+        .iter()
+        .filter(|(row, _)| !row.is_landmark())
+        .count()
+}
+
+#[test]
+fn rows_and_bounds_hold_and_no_cheaper_extraction_is_ruled_out() {
+    let (mut implied, mut ruled_out) = (0, 0);
+    for (seed, mut part, all) in parts() {
+        let work = [50, 2000, 50_000][seed as usize % 3];
+        part.with_dual(|dual, view| dual.complete(view, work, &|| false));
+        implied += assert_rows_hold(seed, &part, &all);
+        let keep = part.survivors();
+        let holds = |reading| {
+            let costs = Costs::new(&part.graph, reading);
+            let own = costs.of(part.term.nodes(), Objective::Dag);
+            all.iter().all(|chosen| {
+                let cost = costs.of(chosen, Objective::Dag);
+                part.dual.value().is_none_or(|bound| is_below(bound, &cost))
+                    && (cost >= own || !part.is_proved() && chosen.iter().all(|&node| keep[node]))
+            })
+        };
+        assert!(READINGS.into_iter().any(holds), "seed {seed}");
+        ruled_out += keep.iter().filter(|&&kept| !kept).count();
+    }
+    assert!(implied > 100 && ruled_out > 500, "{implied}, {ruled_out}");
+}
+
+#[test]
+fn rows_still_hold_in_the_parts_that_narrowing_leaves() {
+    let mut carried = 0;
+    for (seed, mut part, _) in parts() {
+        part.with_dual(|dual, view| dual.complete(view, 5000, &|| false));
+        for left in part.narrow(|node| (u64::from(node.0) + seed) % 7 > 0).parts {
+            assert_rows_hold(seed, &left, &extractions(&left.graph));
+            carried += left.dual.rows.len();
+        }
+    }
+    assert!(carried > 1000, "{carried}");
+}
+
+#[test]
+fn a_required_class_is_in_every_extraction() {
+    let mut found = 0;
+    for seed in 0..3000 {
+        let graph = small(seed);
+        let all = extractions(&graph);
+        // Unreduced, which leaves more to find, and with only the nodes that can be chosen.
+        let sub = crate::graph::subgraph::Subgraph::new(&graph, |node| {
+            all.iter().any(|chosen| chosen.contains(&node))
+        });
+        if all.is_empty() {
+            continue;
+        }
+        let (graph, all) = (sub.graph.clone(), extractions(&sub.graph));
+        let term = verify(&graph, &Selection::of(&graph, all[0].iter().copied())).unwrap();
+        let part = Part::new(graph, sub.origin, term, Dual::default());
+        for class in required(part.view()) {
+            let has = |chosen: &Vec<NodeId>| {
+                chosen
+                    .iter()
+                    .any(|&node| part.graph.class_of(node) == class)
+            };
+            assert!(all.iter().all(has), "seed {seed}");
+            found += 1;
+        }
+    }
+    assert!(found > 500, "{found}");
+}
