@@ -156,6 +156,8 @@ fn slurm_is_asked_for_memory() {
     for (options, line) in [
         ("", "--mem=2048M\n"),
         ("--solver-threads 4", "--mem=3584M\n"),
+        ("--solver-memory 16g", "--mem=16384M\n"),
+        ("--solver-memory 500", "--mem=500M\n"),
     ] {
         let job = bundle(options).read("b/job.sbatch");
         assert!(job.contains(line), "{job}");
@@ -169,6 +171,18 @@ fn tasks_beyond_the_largest_array_share_its_jobs() {
         .says("501 jobs of 136 minutes")
         .says("up to 2 in turn");
     assert!(dir.read("large/job.sbatch").contains("--array=0-500\n"));
+
+    let dir = bundle("--solver cbc --seeds 5 --max-array-size 2");
+    assert!(dir.read("b/job.sbatch").contains("--array=0-1\n"));
+    for (index, seeds) in [(1, &[1, 3][..]), (0, &[0, 1, 2, 3, 4])] {
+        dir.shell(&format!("SLURM_ARRAY_TASK_ID={index} b/job.sbatch"))
+            .ok();
+        let names: Vec<_> = seeds
+            .iter()
+            .map(|seed| format!("theta-1.25-seed-{seed}.sol"))
+            .collect();
+        assert_eq!(solutions(&dir), names.join(" "));
+    }
 }
 
 #[test]
@@ -253,6 +267,8 @@ fn a_refusal_leaves_no_folder() {
         ("g.json --bundle g.json", "cannot write the bundle"),
         ("g.json --bundle b -o g.mps", "cannot be used with"),
         ("g.json --bundle b --seeds 0", "--seeds"),
+        ("g.json --bundle b --solver-memory 2K", "such as 16G"),
+        ("g.json --bundle b --max-array-size 0", "--max-array-size"),
         ("g.json -o g.mps --seeds 2", "cannot be used with"),
         ("g.json -o g.mps --theta 1.25,2", "--bundle"),
     ] {

@@ -46,6 +46,13 @@ pub struct BundleArgs {
     #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "output",
         value_parser = value_parser!(u64).range(1..=1024))]
     solver_threads: u64,
+    /// Ask Slurm for this much memory for each run, such as 16G [default: by the model's size]
+    #[arg(long, value_name = "SIZE", conflicts_with = "output", value_parser = slurm::mebibytes)]
+    solver_memory: Option<u64>,
+    /// The cluster's MaxArraySize; further runs share the array's jobs
+    #[arg(long, value_name = "N", default_value_t = 1001, conflicts_with = "output",
+        value_parser = value_parser!(u64).range(1..))]
+    max_array_size: u64,
 }
 
 pub struct Bundle<'a> {
@@ -165,8 +172,10 @@ impl Bundle<'_> {
     }
 
     fn request(&self, nonzeros: usize) -> Request {
-        let memory = slurm::estimate_mebibytes(nonzeros, self.args.solver_threads);
-        Request::new(self.tasks(), slurm::MAX_ARRAY_SIZE, self.seconds(), memory)
+        let args = self.args;
+        let estimate = slurm::estimate_mebibytes(nonzeros, args.solver_threads);
+        let memory = args.solver_memory.unwrap_or(estimate);
+        Request::new(self.tasks(), args.max_array_size, self.seconds(), memory)
     }
 
     /// Only numbers and fixed words go into the scripts, and none of the user's text.

@@ -2,9 +2,6 @@
 
 use std::fmt;
 
-/// Slurm's default.
-pub const MAX_ARRAY_SIZE: u64 = 1001;
-
 /// Slurm's limit also covers starting the solver and writing its solution.
 const TIME_MARGIN: f64 = 1.05;
 const SPARE_MINUTES: f64 = 5.0;
@@ -49,7 +46,7 @@ impl fmt::Display for Request {
             1 => Ok(()),
             turns => write!(
                 f,
-                "; the tasks exceed MaxArraySize, so each job runs up to {turns} in turn"
+                "; the tasks exceed --max-array-size, so each job runs up to {turns} in turn"
             ),
         }
     }
@@ -59,4 +56,19 @@ impl fmt::Display for Request {
 pub fn estimate_mebibytes(nonzeros: usize, threads: u64) -> u64 {
     let model = (nonzeros as u64 * THREAD_BYTES_PER_NONZERO) >> 20;
     BASE_MEBIBYTES + threads * (THREAD_MEBIBYTES + model)
+}
+
+/// Reads a size as `sbatch --mem` does: in MiB, unless it ends in another unit.
+pub fn mebibytes(text: &str) -> Result<u64, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit = match &text[digits.len()..] {
+        "" | "M" | "MB" | "MIB" => Some(1),
+        "G" | "GB" | "GIB" => Some(1 << 10),
+        "T" | "TB" | "TIB" => Some(1 << 20),
+        _ => None,
+    };
+    let size = unit.zip(digits.parse::<u32>().ok());
+    size.map(|(unit, count)| unit * u64::from(count))
+        .ok_or("expected a whole number and M, G or T, such as 16G")
 }
