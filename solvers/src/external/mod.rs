@@ -5,10 +5,23 @@ mod diagnosis;
 #[cfg(unix)]
 mod group;
 #[cfg(unix)]
+mod inputs;
+#[cfg(unix)]
 mod run;
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
 #[cfg(unix)]
 pub(crate) use run::{discover, solve};
+
+static PYTHON: OnceLock<PathBuf> = OnceLock::new();
+
+/// Names the Python whose packages this process runs, in place of `python3`. Only the first call
+/// counts, and the variable `EBOOST_PYTHON` still overrides it.
+pub fn set_default_python(interpreter: PathBuf) {
+    PYTHON.get_or_init(|| interpreter);
+}
 
 /// The name and text of the scripts that run any solver on a model's files, without this crate.
 ///

@@ -1,18 +1,17 @@
 //! Writes a solver's files in a temporary folder, watches it run and reads its answer.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
-use eboost_formats::{Model, ModelFormat, Solver, StartFormat, Status};
-use eboost_formats::{read_solutions, write_model, write_start};
+use eboost_formats::{Model, Solver, Status, read_solutions};
 use tempfile::TempDir;
 
-use super::SCRIPTS;
 use super::diagnosis::{diagnose, last_lines, printable};
 use super::group::Group;
+use super::{PYTHON, SCRIPTS, inputs};
 use crate::options::is_past;
 use crate::outcome::rounded;
 use crate::{Error, Options, Outcome};
@@ -20,6 +19,8 @@ use crate::{Error, Options, Outcome};
 /// How long a solver has to write its best so far after a stop, and at least after its limit.
 const STOP_GRACE: Duration = Duration::from_millis(900);
 const LIMIT_GRACE: Duration = Duration::from_millis(250);
+
+const PYTHON_VARIABLE: &str = "EBOOST_PYTHON";
 
 pub(crate) fn discover(solver: Solver) -> Result<String, Error> {
     let options = Options {
@@ -45,11 +46,18 @@ pub(crate) fn solve(
     if options.lazy_rows.is_some() {
         return Err(run.failed("only in-process SCIP takes lazy rows".to_owned()));
     }
-    let inputs = run.write_inputs(model, start);
+    let names = inputs::write(
+        solver,
+        run.folder.path(),
+        model,
+        start,
+        options.threads,
+        || run.is_over(),
+    );
     if run.is_over() {
         return Ok(Outcome::NOTHING);
     }
-    let [model_file, start_file] = inputs.map_err(files)?;
+    let [model_file, start_file] = names.map_err(files)?;
     let seconds = run.deadline.map(|deadline| {
         // Programs do not count their own start, nor the writing of the solution.
         let left = deadline.saturating_duration_since(Instant::now());
@@ -140,34 +148,15 @@ impl<'a> Run<'a> {
         is_past(self.deadline) || self.options.stopped()
     }
 
-    /// Returns the names of the model and of the start, which is empty if it needs no file.
-    fn write_inputs(&self, model: &Model, start: &[f64]) -> io::Result<[String; 2]> {
-        let create = |name: &str| {
-            let file = File::create(self.path(name))?;
-            io::Result::Ok(BufWriter::with_capacity(1 << 16, Input { file, run: self }))
-        };
-        let format = ModelFormat::for_solver(self.solver);
-        let model_file = format!("model.{}", format.extension());
-        let mut writer = create(&model_file)?;
-        write_model(model, format, start, &mut writer)?;
-        writer.flush()?;
-        if start.is_empty() || format == ModelFormat::CpSat {
-            return Ok([model_file, String::new()]);
-        }
-        let format = StartFormat::for_solver(self.solver);
-        let start_file = format!("start.{}", format.extension());
-        let mut writer = create(&start_file)?;
-        write_start(model, format, start, &mut writer)?;
-        writer.flush()?;
-        Ok([model_file, start_file])
-    }
-
     /// Runs `solve.sh` until it ends, or until it has had its grace after an interrupt.
     fn watch(&self, arguments: &[String]) -> Result<Ending, Error> {
         let output = File::create(self.path("output")).map_err(files)?;
         let mut command = Command::new("/bin/sh");
         command.arg(self.path("solve.sh")).arg(self.solver.name());
         command.args(arguments);
+        if std::env::var_os(PYTHON_VARIABLE).is_none_or(|python| python.is_empty()) {
+            command.envs(PYTHON.get().map(|python| (PYTHON_VARIABLE, python)));
+        }
         command.stdout(output.try_clone().map_err(files)?);
         command.stderr(output);
         let system = |error| self.failed(format!("cannot run it: {error}"));
@@ -211,24 +200,5 @@ impl<'a> Run<'a> {
                 limit: self.options.time_limit.unwrap_or_default(),
             },
         }
-    }
-}
-
-/// A file that fails once the run is over, as a large model takes seconds to write.
-struct Input<'a> {
-    file: File,
-    run: &'a Run<'a>,
-}
-
-impl Write for Input<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.run.is_over() {
-            return Err(io::ErrorKind::TimedOut.into());
-        }
-        self.file.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
     }
 }
