@@ -56,6 +56,7 @@ pub use input::builder::keyed::{Keyed, KeyedBuilder};
 pub use input::egraph::EGraph;
 #[cfg(feature = "egg")]
 pub use input::interop::egg::FromEgg;
+pub use input::node::Node;
 pub use milp::decode::{Decoded, SolutionFile, decode};
 pub use milp::map::Map;
 pub use op_table::OpTable;

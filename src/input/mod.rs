@@ -7,5 +7,6 @@ pub(crate) mod ids;
 pub(crate) mod interop;
 mod limits;
 pub(crate) mod names;
+pub(crate) mod node;
 pub(crate) mod problem;
 pub(crate) mod read;
