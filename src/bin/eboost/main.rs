@@ -1,4 +1,6 @@
 //! The `eboost` command: a thin layer on the library.
+//!
+//! The Python package builds this folder as a library, and uses the public items.
 
 mod args;
 mod commands;
@@ -11,26 +13,36 @@ mod signals;
 mod tables;
 mod terminal;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::commands::Cli;
+pub use crate::commands::compile::files::ModelFiles;
+pub use crate::commands::decode::{find_maps, find_solutions};
+pub use crate::output::write_file;
 use crate::session::Session;
 
-fn main() -> ExitCode {
+/// Runs the command with the arguments of the process.
+pub fn main() -> ExitCode {
+    run(std::env::args_os()).into()
+}
+
+/// Runs the command, once in a process, and returns its exit code. The first argument is its name.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let mut session = Session::new();
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(arguments);
     let outcome = commands::run(cli.command, &mut session);
     terminal::end_progress();
     if cli.stats {
         session.print_stats();
     }
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             terminal::complain(&error);
-            ExitCode::from(exit::code(&error))
+            exit::code(&error)
         }
     }
 }

@@ -32,13 +32,7 @@ pub struct Decode {
 
 impl Decode {
     pub fn run(self, session: &mut Session) -> Result<()> {
-        let mut paths = Vec::new();
-        for path in &self.solutions {
-            match path.is_dir() {
-                true => paths.extend(solutions_in(path)?),
-                false => paths.push(path.clone()),
-            }
-        }
+        let paths = find_solutions(&self.solutions)?;
         let files = session.time("read", || {
             paths
                 .iter()
@@ -91,6 +85,18 @@ fn read(path: &Path) -> Result<SolutionFile> {
     Ok(SolutionFile::read(bytes, &name))
 }
 
+/// The paths, with each folder replaced by the solutions in it.
+pub fn find_solutions(given: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for path in given {
+        match path.is_dir() {
+            true => paths.extend(solutions_in(path)?),
+            false => paths.push(path.clone()),
+        }
+    }
+    Ok(paths)
+}
+
 /// What has finished in a bundle, or the solution files of any other folder.
 fn solutions_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let bundled = folder.join("solutions");
@@ -109,7 +115,7 @@ fn solutions_in(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The map for each solution's model, from its own folder, the one above, or the current one.
-fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> Vec<PathBuf> {
+pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> Vec<PathBuf> {
     let (mut found, mut nearest) = (Vec::new(), Vec::new());
     for (path, file) in paths.iter().zip(files) {
         if found.iter().any(|map| file.matches_map(map)) {

@@ -1,8 +1,8 @@
 //! The subcommands.
 
 mod check;
-mod compile;
-mod decode;
+pub mod compile;
+pub mod decode;
 mod extract;
 mod info;
 mod solve;

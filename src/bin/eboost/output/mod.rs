@@ -109,6 +109,12 @@ impl Output {
     }
 }
 
+/// Writes one file, whole or not at all. `role` says what it is, as in "the result".
+pub fn write_file(role: &str, path: &Path, content: &[u8]) -> Result<()> {
+    let output = Plan::default().output(role, path)?;
+    output.write(|out| out.write_all(content))
+}
+
 /// Puts files that belong together under their names.
 ///
 /// Several renames are not atomic. So the earlier version of the last file goes first and the new

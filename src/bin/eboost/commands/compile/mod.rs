@@ -1,21 +1,22 @@
 //! `eboost compile`
 
 mod bundle;
+pub mod files;
 mod next_step;
 mod summary;
 mod writers;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
-use eboost::{Formulation, ModelFormat, Settings, Solver, StartFormat, Theta};
+use eboost::{Formulation, Settings, Solver, Theta};
 
 use self::bundle::{Bundle, BundleArgs};
+use self::files::ModelFiles;
 use self::summary::{summarise_model, summarise_start};
 use self::writers::start_writers;
 use crate::args::{self, GraphArgs, SearchArgs};
-use crate::output::{self, Plan};
 use crate::session::Session;
 use crate::terminal;
 
@@ -84,97 +85,19 @@ impl Compile {
     }
 
     fn write_one(&self, path: &Path, mut settings: Settings, session: &mut Session) -> Result<()> {
-        let format = self.model_format(path)?;
-        let (solver, dialect) = self.solver_and_dialect(format);
-        let map_path = sibling(path, format, "eboost");
-
-        let mut plan = Plan::default();
-        plan.input(&self.graph.graph);
-        let model = plan.output("the model", path)?;
-        let start = plan.optional("the start", &self.start)?;
-        let map = plan.output("the map", &map_path)?;
-
+        let (inputs, start) = (self.graph.graph.inputs(), self.start.as_deref());
+        let files = ModelFiles::plan(inputs, path, start, self.solver)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
         let compiled = eboost::compile(&egraph, &settings)?;
         session.end(compiled.incumbent());
-        let replaces_map = map_path.is_file() && !compiled.matches_map(&map_path);
         start_writers(&settings)?;
-        session.time("write", || {
-            let mut files = vec![map.stage(|out| compiled.write_map(out))?];
-            if let Some(start) = &start {
-                files.push(start.stage(|out| compiled.write_start(dialect, out))?);
-            }
-            // Last, so that it never stands beside another model's map.
-            files.push(model.stage(|out| compiled.write_model(format, out))?);
-            output::commit(files)
-        })?;
-        if replaces_map {
-            Self::warn_of_orphans(path, format, &map_path);
-        }
+        let warnings = session.time("write", || files.write(&compiled))?;
+        warnings.iter().for_each(terminal::warn);
 
         summarise_start(&compiled);
         summarise_model(path, &compiled);
-        let solution = |extension: &str| sibling(path, format, extension);
-        next_step::print(solver, format, path, self.start.as_deref(), solution);
+        let solution = |extension: &str| files.sibling(extension);
+        next_step::print(files.solver, files.format, path, start, solution);
         Ok(())
     }
-
-    fn model_format(&self, path: &Path) -> Result<ModelFormat> {
-        let model = path.display();
-        let format = ModelFormat::from_path(path).with_context(|| {
-            format!(
-                "{model} names no model format; end it in .mps, .lp or .pb.txt, and perhaps .gz"
-            )
-        })?;
-        if let Some(solver) = self.solver {
-            let best = ModelFormat::for_solver(solver).extension();
-            ensure!(
-                format.is_read_by(solver),
-                "{solver} cannot read the format of {model}; end the name in .{best}"
-            );
-        }
-        Ok(format)
-    }
-
-    fn solver_and_dialect(&self, format: ModelFormat) -> (Solver, StartFormat) {
-        let name = self
-            .start
-            .as_ref()
-            .map(|start| start.to_string_lossy().to_lowercase());
-        let mst = name.is_some_and(|name| name.trim_end_matches(".gz").ends_with(".mst"));
-        let solver = self.solver.unwrap_or(match format {
-            ModelFormat::CpSat => Solver::CpSat,
-            _ if mst => Solver::Gurobi,
-            _ => Solver::Scip,
-        });
-        (solver, StartFormat::for_solver(solver))
-    }
-
-    /// Models that differ only in their extension share the name of their map.
-    fn warn_of_orphans(path: &Path, format: ModelFormat, map: &Path) {
-        for extension in ["mps", "mps.gz", "lp", "lp.gz", "pb.txt", "pb.txt.gz"] {
-            let other = sibling(path, format, extension);
-            if other != path && other.is_file() {
-                terminal::warn(format_args!(
-                    "{} now belongs to {}, and no longer decodes solutions of {}; give different \
-                     models different names",
-                    map.display(),
-                    path.display(),
-                    other.display()
-                ));
-            }
-        }
-    }
-}
-
-/// The model's path with another extension.
-fn sibling(model: &Path, format: ModelFormat, extension: &str) -> PathBuf {
-    let gzipped = model
-        .extension()
-        .is_some_and(|last| last.eq_ignore_ascii_case("gz"));
-    let mut stem = model.to_owned();
-    for _ in 0..format.extension().split('.').count() + usize::from(gzipped) {
-        stem.set_extension("");
-    }
-    stem.with_added_extension(extension)
 }
