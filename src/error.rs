@@ -58,6 +58,15 @@ pub enum Error {
         /// The cycle or the forbidden node that is in the way.
         reason: String,
     },
+    /// No extraction is within [`Settings::max_delay`](crate::Settings::max_delay).
+    #[error("{file}: {}", late(*least_delay))]
+    #[non_exhaustive]
+    Late {
+        /// The e-graph's name.
+        file: String,
+        /// The least delay that an extraction has. It may be infinite.
+        least_delay: f64,
+    },
     /// A result that was given to [`check`](crate::check) is wrong.
     #[error("{file} is invalid: {message}")]
     #[non_exhaustive]
@@ -115,5 +124,16 @@ fn if_program(file: &str) -> &'static str {
     match name.to_ascii_lowercase().ends_with(".egg") {
         true => "; to run an egglog program, give it to eboost-egglog, which `make egglog` builds",
         false => "",
+    }
+}
+
+fn late(least: f64) -> String {
+    match least.is_finite() {
+        true => format!(
+            "no term is within the delay limit: the least delay is {least}; allow that much, or give min"
+        ),
+        false => {
+            "every term has an infinite delay; give the nodes that it needs finite ones".into()
+        }
     }
 }

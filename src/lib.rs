@@ -68,5 +68,5 @@ pub use progress::{Progress, Stage};
 pub use run::compile::{Compiled, Compiler, ModelSize, compile};
 pub use run::pipeline::extract;
 pub use run::solve::solve;
-pub use settings::{Cancel, Formulation, Objective, Settings, Theta};
+pub use settings::{Cancel, Formulation, MaxDelay, Objective, Settings, Theta};
 pub use verdict::{Report, Verdict};

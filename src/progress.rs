@@ -27,6 +27,8 @@ pub enum Stage {
     Proof,
     /// Checking the result against the input graph.
     Verify,
+    /// Looking for alternatives to the result.
+    Alternatives,
 }
 
 impl fmt::Display for Stage {
@@ -42,6 +44,7 @@ impl fmt::Display for Stage {
             Self::Pruned => "pruned",
             Self::Proof => "proof",
             Self::Verify => "verify",
+            Self::Alternatives => "alternatives",
         })
     }
 }

@@ -1,12 +1,14 @@
 //! What a caller can ask for.
 
 use std::fmt;
+use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use eboost_formats::Solver;
 
+use crate::message::quoted;
 use crate::{Error, OpTable, Progress};
 
 /// How to extract. Start from the default and set the fields that you need.
@@ -44,6 +46,19 @@ pub struct Settings {
     /// Replaces the cost of every node with one of these ops. A node that may not be chosen
     /// stays so.
     pub costs: OpTable,
+    /// Asks for the least DAG cost among the extractions whose delay is within this. That delay is
+    /// the largest sum of nodes' delays along a path from a root to a leaf. The result's bound and
+    /// status then speak of those extractions only.
+    pub max_delay: Option<MaxDelay>,
+    /// Replaces the delay of every node with one of these ops. A node's own is 1, unless it was
+    /// given another. Delays count only under a [`max_delay`](Self::max_delay).
+    pub delays: OpTable,
+    /// How many further extractions [`extract`](crate::extract) and [`solve`](crate::solve) look
+    /// for. They come back as [`Extraction::alternatives`](crate::Extraction::alternatives).
+    pub alternatives: usize,
+    /// Of any two among the result and its alternatives, each has this many nodes that the other
+    /// lacks. At least 1, which is the default.
+    pub differ: usize,
     /// How hard to prune the model that a solver gets.
     pub theta: Theta,
     /// The form of that model.
@@ -68,6 +83,10 @@ impl Default for Settings {
             skip_missing_roots: false,
             exclude_ops: Vec::new(),
             costs: OpTable::default(),
+            max_delay: None,
+            delays: OpTable::default(),
+            alternatives: 0,
+            differ: 1,
             theta: Theta::Auto,
             formulation: Formulation::Tight,
             solver: Solver::Scip,
@@ -91,7 +110,8 @@ impl Settings {
         self.observer = Observer(Some(Arc::new(callback)));
     }
 
-    pub(crate) fn validate(&self) -> Result<(), Error> {
+    /// Refuses what every run would refuse, for a caller that wants to know before it has a graph.
+    pub fn validate(&self) -> Result<(), Error> {
         if let Some(threads) = self.threads
             && !(1..=Self::MAX_THREADS).contains(&threads)
         {
@@ -114,7 +134,39 @@ impl Settings {
                 "theta is {theta}: give a number of at least 1, or turn pruning off"
             )));
         }
-        self.costs.validate()
+        if let Some(MaxDelay::AtMost(delay)) = self.max_delay
+            && !(delay.is_finite() && delay >= 0.0)
+        {
+            return Err(Error::Settings(format!(
+                "the delay limit is {delay}: give a finite number of at least 0, or min"
+            )));
+        }
+        if self.differ == 0 {
+            return Err(Error::Settings(
+                "alternatives cannot differ in 0 nodes: give a number of at least 1".into(),
+            ));
+        }
+        let asked = [
+            (self.max_delay.is_some(), "a delay limit needs"),
+            (self.alternatives > 0, "alternatives need"),
+        ];
+        if let Some((_, what)) = asked.iter().find(|(is_asked, _)| *is_asked)
+            && self.objective != Objective::Dag
+        {
+            return Err(Error::Settings(format!(
+                "{what} the dag objective, not {}: leave out one of the two",
+                self.objective
+            )));
+        }
+        self.costs.validate()?;
+        self.delays.validate()?;
+        match self.delays.iter().find(|&(_, delay)| delay < 0.0) {
+            Some((op, delay)) => Err(Error::Settings(format!(
+                "the op {} has the delay {delay}; give it one of at least 0",
+                quoted(op)
+            ))),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn thread_count(&self) -> usize {
@@ -144,6 +196,45 @@ impl fmt::Display for Objective {
             Self::Tree => "tree",
             Self::Depth => "depth",
         })
+    }
+}
+
+/// A limit on an extraction's delay.
+///
+/// ```
+/// use eboost::MaxDelay;
+///
+/// let mut builder = eboost::Builder::new();
+/// builder.add_node("ripple", "Sum", "ripple", 3.0, &[]).with_delay(8.0);
+/// builder.add_node("lookahead", "Sum", "lookahead", 5.0, &[]).with_delay(3.0);
+/// let mut settings = eboost::Settings::default();
+/// settings.max_delay = Some(MaxDelay::AtMost(4.0));
+/// let best = eboost::extract(&builder.add_root("Sum").clone().build()?, &settings)?;
+/// assert_eq!((best.cost, best.delay), (5.0, Some(3.0)));
+/// assert_eq!("min".parse::<MaxDelay>()?, MaxDelay::Min);
+/// # Ok::<(), eboost::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum MaxDelay {
+    /// The least delay that any extraction has.
+    Min,
+    /// This delay.
+    AtMost(f64),
+}
+
+/// Reads a number, or `min`.
+impl FromStr for MaxDelay {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.trim().parse() {
+            Ok(delay @ 0.0..f64::INFINITY) => Ok(Self::AtMost(delay)),
+            _ if text.trim().eq_ignore_ascii_case("min") => Ok(Self::Min),
+            _ => Err(Error::Settings(
+                "give a delay of at least 0, such as 12 or 0.35, or min".into(),
+            )),
+        }
     }
 }
 

@@ -49,15 +49,31 @@ struct Node {
     /// For each reading, unless the cost is infinite.
     exact: Option<[BigInt; 2]>,
     children: Vec<usize>,
+    /// In tenths.
+    delay: u32,
 }
 
 #[derive(Debug)]
 pub struct Graph {
     classes: Vec<Vec<Node>>,
     roots: BTreeSet<usize>,
+    /// In tenths. Only terms within it count.
+    pub max_delay: Option<u32>,
 }
 
 type Measure = (Objective, Reading);
+
+/// For each class, the index of its chosen node.
+pub type Choices = Vec<Option<usize>>;
+
+fn latest<'a>(
+    classes: impl IntoIterator<Item = &'a usize>,
+    arrivals: &[Option<u32>],
+) -> Option<u32> {
+    classes
+        .into_iter()
+        .try_fold(0, |latest, &class| Some(arrivals[class]?.max(latest)))
+}
 
 #[derive(Clone)]
 enum Visit {
@@ -79,6 +95,7 @@ impl Graph {
                 exact: cost
                     .is_finite()
                     .then(|| READINGS.map(|reading| reading.of(cost))),
+                delay: 10,
                 children: (0..bytes.below(4)).map(|_| bytes.below(count)).collect(),
             }
         };
@@ -86,7 +103,45 @@ impl Graph {
         while !bytes.0.is_empty() {
             classes[bytes.below(count)].push(node(bytes));
         }
-        Self { classes, roots }
+        Self {
+            classes,
+            roots,
+            max_delay: None,
+        }
+    }
+
+    pub fn set_delays(&mut self, mut delay: impl FnMut() -> u32) {
+        self.classes
+            .iter_mut()
+            .flatten()
+            .for_each(|node| node.delay = delay());
+    }
+
+    /// `None` if there is no term.
+    pub fn least_delay(&self) -> Option<u32> {
+        let mut arrivals = vec![None; self.classes.len()];
+        for _ in &self.classes {
+            for (class, nodes) in self.classes.iter().enumerate() {
+                let usable = nodes.iter().filter(|node| node.cost.is_finite());
+                arrivals[class] = usable
+                    .filter_map(|node| Some(node.delay + latest(&node.children, &arrivals)?))
+                    .min();
+            }
+        }
+        latest(&self.roots, &arrivals)
+    }
+
+    /// Of a term.
+    fn delay(&self, choices: &Choices) -> u32 {
+        let mut arrivals = vec![None; self.classes.len()];
+        while latest(&self.roots, &arrivals).is_none() {
+            for (class, nodes) in self.classes.iter().enumerate() {
+                let node = choices[class].map(|index| &nodes[index]);
+                arrivals[class] =
+                    node.and_then(|node| Some(node.delay + latest(&node.children, &arrivals)?));
+            }
+        }
+        latest(&self.roots, &arrivals).unwrap()
     }
 
     pub fn egraph(&self) -> EGraph {
@@ -97,6 +152,9 @@ impl Graph {
                 let children: Vec<_> = children.iter().map(String::as_str).collect();
                 let id = format!("{class}.{index}");
                 builder.add_node(&id, &class.to_string(), "f", node.cost, &children);
+                if node.delay != 10 {
+                    builder.with_delay(f64::from(node.delay) / 10.0);
+                }
             }
         }
         for root in &self.roots {
@@ -107,35 +165,36 @@ impl Graph {
 
     /// Whether every root has a finite term.
     pub fn is_extractable(&self) -> bool {
-        let mut built = vec![false; self.classes.len()];
-        for _ in &self.classes {
-            for (class, nodes) in self.classes.iter().enumerate() {
-                let ready = |n: &Node| n.cost.is_finite() && n.children.iter().all(|&c| built[c]);
-                built[class] = nodes.iter().any(ready);
-            }
-        }
-        self.roots.iter().all(|&root| built[root])
+        self.least_delay().is_some()
     }
 
-    /// Asserts that the result is a term, that its cost is right, and that its claims are true.
-    pub fn judge(&self, result: &Extraction) {
+    pub fn choices(&self, result: &Extraction) -> Choices {
         let mut choices = vec![None; self.classes.len()];
         for (class, node) in result.choices() {
             let (owner, index) = node.split_once('.').unwrap();
             assert_eq!(owner, class);
             choices[class.parse::<usize>().unwrap()] = Some(index.parse().unwrap());
         }
+        choices
+    }
+
+    /// Asserts that the result is a term, that its cost is right, and that its claims are true.
+    pub fn judge(&self, result: &Extraction) {
+        let choices = self.choices(result);
         let evaluate = |reading| {
             let term = self.evaluate(&choices, (result.objective, reading));
             term.unwrap_or_else(|| panic!("no term: {result:?} of {self:?}"))
         };
-        let (cost, classes) = evaluate(Reading::Float);
+        let (cost, needed) = evaluate(Reading::Float);
         let require = |holds: bool, what: &str| assert!(holds, "{what}: {result:?} of {self:?}");
-        require(
-            classes == result.choices().len(),
-            "choices that no root needs",
-        );
+        require(needed == choices, "choices that no root needs");
         require(is_near(result.cost, &cost), "wrong cost");
+        let delay = self.max_delay.map(|_| self.delay(&choices));
+        require(delay <= self.max_delay, "late");
+        require(
+            result.delay == delay.map(|delay| f64::from(delay) / 10.0),
+            "wrong delay",
+        );
         let bound = result.lower_bound.unwrap_or(f64::NEG_INFINITY);
         require(bound <= result.cost, "bound above the cost");
         require(
@@ -143,7 +202,8 @@ impl Graph {
             "status and bound disagree",
         );
         let holds = |reading| {
-            self.optimum((result.objective, reading))
+            self.terms((result.objective, reading))
+                .and_then(|terms| terms.map(|(cost, _)| cost).min())
                 .is_none_or(|least| match result.status {
                     Status::Optimal => evaluate(reading).0 == least,
                     _ => result
@@ -154,28 +214,42 @@ impl Graph {
         require(READINGS.into_iter().any(holds), "bound above the optimum");
     }
 
-    fn optimum(&self, measure: Measure) -> Option<BigInt> {
+    /// Every term within the limit, perhaps with repeats. `None` if there are too many.
+    pub(crate) fn terms(
+        &self,
+        measure: Measure,
+    ) -> Option<impl Iterator<Item = (BigInt, Choices)>> {
         let times = |count: usize, nodes: &Vec<Node>| count.saturating_mul(nodes.len());
         let count = Some(self.classes.iter().fold(1, times)).filter(|&n| n <= MAX_SELECTIONS)?;
-        let costs = (0..count).filter_map(|mut number| {
+        let terms = (0..count).filter_map(move |mut number| {
             let digit = |nodes: &Vec<Node>| {
                 let index = number % nodes.len();
                 number /= nodes.len();
                 Some(index)
             };
             let choices: Vec<_> = self.classes.iter().map(digit).collect();
-            Some(self.evaluate(&choices, measure)?.0)
+            self.evaluate(&choices, measure)
         });
-        costs.min()
+        Some(terms.filter(|(_, choices)| {
+            self.max_delay
+                .is_none_or(|most| self.delay(choices) <= most)
+        }))
     }
 
-    /// The cost of the roots' term and its number of classes, if there is such a term.
-    fn evaluate(&self, choices: &[Option<usize>], measure: Measure) -> Option<(BigInt, usize)> {
+    /// The cost of the roots' term and the choices that it needs, if there is such a term.
+    pub(crate) fn evaluate(
+        &self,
+        choices: &[Option<usize>],
+        measure: Measure,
+    ) -> Option<(BigInt, Choices)> {
         let mut visits = vec![Visit::New; self.classes.len()];
         let roots = self.roots.iter().copied();
         let cost = self.combine(roots, choices, measure, &mut visits)?;
-        let used = visits.iter().filter(|visit| !matches!(visit, Visit::New));
-        Some((cost, used.count()))
+        let needed = visits
+            .iter()
+            .zip(choices)
+            .map(|(visit, choice)| choice.filter(|_| !matches!(visit, Visit::New)));
+        Some((cost, needed.collect()))
     }
 
     /// Recurses no deeper than there are classes.

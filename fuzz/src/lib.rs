@@ -3,8 +3,10 @@
 #[path = "../../src/properties/exact.rs"]
 mod exact;
 mod graph;
+mod limited;
 mod pipeline;
 mod readers;
 
+pub use limited::limited;
 pub use pipeline::{extract, round_trip};
 pub use readers::{json, map, solutions};

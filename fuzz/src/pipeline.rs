@@ -8,7 +8,7 @@ use eboost::{StartFormat, Theta};
 use crate::graph::{Bytes, Graph};
 use crate::readers::assert_printable;
 
-fn settings(bytes: &mut Bytes) -> Settings {
+pub fn settings(bytes: &mut Bytes) -> Settings {
     let mut settings = Settings::default();
     settings.threads = Some(1);
     settings.greedy = bytes.pick(&[false, true]);

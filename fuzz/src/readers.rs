@@ -89,9 +89,14 @@ pub fn map(data: &[u8]) {
         parts.next().unwrap_or_default(),
         parts.next().unwrap_or_default(),
     );
+    let version = if line.starts_with(b"eboost-map/2") {
+        2
+    } else {
+        1
+    };
     let checksum = xxh3_64_with_seed(body, FINGERPRINT);
     let header = format!(
-        "eboost-map/1 {FINGERPRINT:x} {:x} {checksum:016x}\n",
+        "eboost-map/{version} {FINGERPRINT:x} {:x} {checksum:016x}\n",
         body.len()
     );
     let maps = match Map::read(header.as_bytes().chain(body), "map") {

@@ -25,4 +25,4 @@ macro_rules! replay {
     )*};
 }
 
-replay!(extract, json, map, round_trip, solutions);
+replay!(extract, json, limited, map, round_trip, solutions);

@@ -1,5 +1,6 @@
 //! The methods that find an extraction and bound the optimum. They see ids and costs only.
 
+pub(crate) mod alternatives;
 pub(crate) mod bound;
 pub(crate) mod greedy;
 pub(crate) mod part;
@@ -9,4 +10,5 @@ pub(crate) mod reduce;
 pub(crate) mod required;
 pub(crate) mod search;
 pub(crate) mod split;
+pub(crate) mod timing;
 pub(crate) mod tree;

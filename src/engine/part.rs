@@ -7,6 +7,7 @@ use super::partition::Partition;
 use super::reduce::Reduction;
 use super::required::{pin_users, required};
 use super::split::split;
+use super::timing::Timing;
 use crate::graph::exact::Exact;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
@@ -24,6 +25,8 @@ pub(crate) struct Part {
     /// The best extraction so far.
     pub term: Term,
     pub dual: Dual,
+    /// Under a limit on delay. Such a part keeps all its edges, and its incumbent is on time.
+    pub timing: Option<Timing>,
     /// A partition has failed.
     is_tangled: bool,
     /// Made when it is first needed, which with `greedy` is never.
@@ -57,8 +60,29 @@ impl Part {
             origin,
             term,
             dual,
+            timing: None,
             is_tangled: false,
             index: OnceLock::new(),
+        }
+    }
+
+    /// The nodes of a subgraph, with the `chosen` ones of the whole graph as the incumbent.
+    pub fn of_subgraph(
+        whole: &Graph,
+        sub: Subgraph,
+        timing: Option<Timing>,
+        chosen: &Selection,
+    ) -> Self {
+        let is_chosen =
+            |&node: &NodeId| chosen.get(whole.class_of(sub.origin[node])) == Some(sub.origin[node]);
+        let term = verify(
+            &sub.graph,
+            &Selection::of(&sub.graph, sub.graph.nodes().filter(is_chosen)),
+        );
+        let term = term.expect("the incumbent's nodes are all kept");
+        Self {
+            timing,
+            ..Self::new(sub.graph, sub.origin, term, Dual::default())
         }
     }
 
@@ -76,6 +100,7 @@ impl Part {
             parents,
             components,
             term: &self.term,
+            timing: self.timing.as_ref(),
         }
     }
 
@@ -134,12 +159,13 @@ impl Part {
         partition
     }
 
-    /// Takes a term that is no dearer. True if it is cheaper.
+    /// Takes a term that is no dearer, and on time. True if it is cheaper.
     pub fn offer(&mut self, term: Term) -> bool {
         let order = term.exact_cost(&self.graph).cmp(&self.cost());
-        if order.is_le() {
-            self.term = term;
+        if order.is_gt() || !self.view().admits(&term) {
+            return false;
         }
+        self.term = term;
         order.is_lt()
     }
 
@@ -183,6 +209,9 @@ impl Part {
     /// Keeps only the nodes that `keep` accepts and the incumbent's, and reduces what is left.
     pub fn narrow(mut self, keep: impl Fn(NodeId) -> bool) -> Remains {
         self.root_required();
+        if let Some(timing) = &self.timing {
+            return self.narrow_in_time(timing, keep).into();
+        }
         let (reduction, term) = Reduction::around(&self.graph, keep, &self.term);
         let mut fates = vec![Fate::Dropped; self.graph.node_count()];
         reduction
@@ -205,6 +234,28 @@ impl Part {
             offset: reduction.offset,
             rewards: reduction.rewards,
         }
+    }
+
+    /// The other reductions would cut paths, or give a class a slower node.
+    fn narrow_in_time(&self, timing: &Timing, keep: impl Fn(NodeId) -> bool) -> Self {
+        let View {
+            graph,
+            parents,
+            components,
+            ..
+        } = self.view();
+        let (chosen, dominated) = (self.term.selection(graph), timing.dominated(graph));
+        let is_kept =
+            |node| chosen.get(graph.class_of(node)) == Some(node) || keep(node) && !dominated[node];
+        let (sub, timing) = timing.restrict(graph, parents, components, is_kept);
+        let mut part = Self::of_subgraph(graph, sub, Some(timing), &chosen);
+        let mut fates = vec![Fate::Dropped; graph.node_count()];
+        for (node, origin) in part.graph.nodes().zip(&mut part.origin) {
+            (fates[*origin], *origin) = (Fate::Kept(node), self.origin[*origin]);
+        }
+        let rows = carry(&self.dual.rows, graph, parents, |node| fates[node]);
+        part.dual = Dual::resume(rows, self.dual.cycle.resumed());
+        part
     }
 
     /// Adds the users of required classes that the first reductions have cut off from them. The
@@ -234,6 +285,7 @@ impl Part {
             parents: &parents,
             components: &sub.components,
             term: &term,
+            timing: None,
         };
         let mut rows = Rows::default();
         pin_users(view, &required(view), &mut rows);

@@ -7,6 +7,10 @@ use crate::graph::{ClassId, Graph, NodeId, Selection};
 
 /// An edge to a root from another SCC costs nothing and closes no cycle, so it ties nothing together.
 pub(super) fn split(part: Part) -> Vec<Part> {
+    // But it does carry delay.
+    if part.timing.is_some() {
+        return vec![part];
+    }
     let (view, graph) = (part.view(), &part.graph);
     let mut is_root = vec![false; graph.class_count()];
     graph.roots.iter().for_each(|&root| is_root[root] = true);
@@ -116,7 +120,10 @@ pub(crate) fn join(parts: &[&Part]) -> Part {
         rows.rename(node);
         piece.rows.append(rows);
     }
-    piece.finish(Cycle::default())
+    let mut whole = piece.finish(Cycle::default());
+    // A part with a timing is never split, so it is the only one.
+    whole.timing = parts.first().and_then(|part| part.timing.clone());
+    whole
 }
 
 /// A part under construction.

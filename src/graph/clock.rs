@@ -22,6 +22,11 @@ impl Clock {
         }
     }
 
+    /// From the start, as the settings' own.
+    pub fn set_limit(&mut self, limit: Option<Duration>) {
+        self.deadline = limit.and_then(|limit| self.start.checked_add(limit));
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.start.elapsed()
     }

@@ -2,6 +2,8 @@
 
 pub(crate) mod assemble;
 mod clock;
+pub(crate) mod delay;
+pub(crate) mod distance;
 pub(crate) mod exact;
 mod flat;
 pub(crate) mod ground;

@@ -10,12 +10,18 @@ use crate::graph::exact::Exact;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 
-/// What classes are ranked by: floats, or exact sums where a proof rests on the order.
-pub(crate) trait Value: Clone + PartialOrd + From<f64> {
+/// What classes are ranked by.
+pub(crate) trait Rank: Clone + PartialOrd {
     type Key: Ord;
 
-    fn key(&self) -> Self::Key;
+    /// That of a class without a term.
+    fn worst() -> Self;
 
+    fn key(&self) -> Self::Key;
+}
+
+/// A cost: a float, or an exact sum where a proof rests on the order.
+pub(crate) trait Value: Rank + From<f64> {
     fn plus(self, other: &Self) -> Self;
 
     #[inline]
@@ -24,8 +30,12 @@ pub(crate) trait Value: Clone + PartialOrd + From<f64> {
     }
 }
 
-impl Value for f64 {
+impl Rank for f64 {
     type Key = i64;
+
+    fn worst() -> Self {
+        Self::INFINITY
+    }
 
     /// Integers in the order of `f64::total_cmp`.
     #[inline]
@@ -33,20 +43,28 @@ impl Value for f64 {
         let bits = self.to_bits() as i64;
         bits ^ ((bits >> 63) as u64 >> 1) as i64
     }
+}
 
+impl Value for f64 {
     #[inline]
     fn plus(self, other: &Self) -> Self {
         self + other
     }
 }
 
-impl Value for Exact {
+impl Rank for Exact {
     type Key = Self;
+
+    fn worst() -> Self {
+        f64::INFINITY.into()
+    }
 
     fn key(&self) -> Self {
         self.clone()
     }
+}
 
+impl Value for Exact {
     fn plus(self, other: &Self) -> Self {
         Exact::plus(self, other)
     }
@@ -60,7 +78,7 @@ pub(crate) struct Ranking<V = f64> {
     pub values: Vec<V>,
 }
 
-impl<V: Value> Ranking<V> {
+impl<V: Rank> Ranking<V> {
     /// `value` gets a node and the values so far, which include those of the node's children.
     pub fn new(
         graph: &Graph,
@@ -71,7 +89,7 @@ impl<V: Value> Ranking<V> {
         let mut ranking = Self {
             order: Vec::with_capacity(components.order().len()),
             choice: Selection::empty(graph),
-            values: vec![V::from(f64::INFINITY); graph.class_count()],
+            values: vec![V::worst(); graph.class_count()],
         };
         let mut ranked = vec![false; graph.class_count()];
         let mut missing = vec![0u32; graph.node_count()];

@@ -91,7 +91,7 @@ impl Components {
         &self.order
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[ClassId]> {
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[ClassId]> {
         self.first
             .windows(2)
             .map(|ends| &self.order[ends[0] as usize..ends[1] as usize])

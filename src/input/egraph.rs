@@ -166,8 +166,12 @@ impl EGraph {
         self.subsumed.get(self.place(node)) == Some(&true)
     }
 
+    /// Whether any node was given a delay.
+    pub(crate) fn has_delays(&self) -> bool {
+        !self.delays.is_empty()
+    }
+
     /// A node's own delay, which may be infinite. A faulty one is an error only once it is needed.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn delay(&self, node: NodeId) -> Result<f64, Error> {
         let fault = match *self.delays.get(self.place(node)).unwrap_or(&DEFAULT_DELAY) {
             delay if delay >= 0.0 => return Ok(delay + 0.0),

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use crate::graph::Proof;
+use crate::graph::distance::Distances;
 use crate::graph::precision;
 use crate::graph::verify::{self, Term};
 use crate::graph::{Graph, Selection};
@@ -21,6 +22,10 @@ pub struct Checked {
     pub cost: f64,
     /// The number of chosen nodes.
     pub nodes: usize,
+    /// Under a [`max_delay`](Settings::max_delay), the result's delay, recomputed.
+    pub delay: Option<f64>,
+    /// The number of alternatives, which are all valid too.
+    pub alternatives: usize,
     /// Whether the result says `optimal`. Its bound meets its cost, but the bound is taken on trust.
     pub claims_optimal: bool,
     /// What the caller should know, such as a skipped root.
@@ -31,7 +36,8 @@ pub struct Checked {
 ///
 /// The result needs only `choices`. Its `cost`, `lower_bound`, `status` and `roots` are checked
 /// where present. The roots are the settings', else the e-graph's, else the result's own.
-/// A result that is readable but wrong gives [`Error::Invalid`].
+/// It must meet the settings' limit on delay. Its `alternatives` must too, be in order of cost,
+/// and differ in [`Settings::differ`] nodes. A result that is readable but wrong gives [`Error::Invalid`].
 ///
 /// ```
 /// let mut builder = eboost::Builder::new();
@@ -47,6 +53,7 @@ pub fn check(
     name: &str,
     settings: &Settings,
 ) -> Result<Checked, Error> {
+    settings.validate()?;
     let claim = read::result(result, name, settings)?;
     let invalid = |message| Error::Invalid {
         file: name.to_owned(),
@@ -73,10 +80,14 @@ pub fn check(
     let (graph, objective) = (&problem.graph, claim.objective);
     let cost = Extraction::new(egraph, graph, &term, objective, Proof::None)?.cost;
     check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
+    let delay = check_delay(&problem, &term, &claim).map_err(invalid)?;
+    check_alternatives(&problem, &term, &claim, &settings).map_err(invalid)?;
     Ok(Checked {
         objective,
         cost,
         nodes: term.nodes().len(),
+        delay,
+        alternatives: claim.alternatives.len(),
         claims_optimal: claim.optimal,
         warnings: problem.warnings,
     })
@@ -139,10 +150,7 @@ fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, String> {
 }
 
 fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result<(), String> {
-    let magnitude = term
-        .nodes()
-        .iter()
-        .fold(0.0, |most, &node| graph.costs[node].abs().max(most));
+    let magnitude = largest_cost(graph, term);
     let meets = |stated| precision::agrees(stated, cost, magnitude);
     match (claim.cost, claim.lower_bound) {
         (Some(stated), _) if !meets(stated) => Err(format!(
@@ -158,4 +166,93 @@ fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result
         )),
         _ => Ok(()),
     }
+}
+
+fn check_delay(problem: &Problem, term: &Term, claim: &Claim) -> Result<Option<f64>, String> {
+    let Some(limit) = &problem.limit else {
+        return Ok(None);
+    };
+    if claim.objective != Objective::Dag {
+        return Err(format!(
+            "its objective is {}, and a delay limit needs dag",
+            claim.objective
+        ));
+    }
+    let late = |delay| {
+        format!(
+            "its delay is {delay}, over the limit of {}",
+            limit.as_float()
+        )
+    };
+    let delay = limit.delay_of(&problem.graph, term).map_err(late)?;
+    match claim.delay {
+        Some(stated) if !precision::agrees(stated, delay, delay) => Err(format!(
+            "it states the delay {stated}, but its choices have {delay}; give the --delay and --delays that it was made with"
+        )),
+        _ => Ok(Some(delay)),
+    }
+}
+
+fn check_alternatives(
+    problem: &Problem,
+    result: &Term,
+    claim: &Claim,
+    settings: &Settings,
+) -> Result<(), String> {
+    let (graph, count, differ) = (&problem.graph, claim.alternatives.len(), settings.differ);
+    if count == 0 {
+        return Ok(());
+    } else if claim.objective != Objective::Dag {
+        return Err(format!(
+            "its objective is {}, and alternatives need dag",
+            claim.objective
+        ));
+    } else if (1..count).contains(&settings.alternatives) {
+        return Err(format!(
+            "it has {count} alternatives, not at most {}",
+            settings.alternatives
+        ));
+    }
+    let name = |number| {
+        if number == 0 {
+            "the result".into()
+        } else {
+            format!("alternative {number}")
+        }
+    };
+    let (mut others, mut before) = (Distances::new(graph, result), result.dag_cost(graph));
+    for (alternative, number) in claim.alternatives.iter().zip(1..) {
+        let mut check = || {
+            let term = check_choices(problem, alternative)?;
+            let cost = term.dag_cost(graph);
+            check_numbers(graph, &term, alternative, cost)?;
+            check_delay(problem, &term, alternative)?;
+            if cost < before && !precision::agrees(before, cost, largest_cost(graph, &term)) {
+                return Err(format!(
+                    "it costs {cost:?}, less than {}; put the cheapest first",
+                    name(number - 1)
+                ));
+            }
+            let distances = others
+                .of(&term)
+                .into_iter()
+                .map(|distance| distance.least());
+            if let Some((other, least)) = distances.enumerate().find(|&(_, least)| least < differ) {
+                return Err(format!(
+                    "it differs from {} in {least} nodes, and not in {differ}",
+                    name(other)
+                ));
+            }
+            others.add(&term);
+            Ok(cost)
+        };
+        before = check().map_err(|fault| format!("{}: {fault}", name(number)))?;
+    }
+    Ok(())
+}
+
+fn largest_cost(graph: &Graph, term: &Term) -> f64 {
+    term.nodes()
+        .iter()
+        .fold(0.0, |most, &node| graph.costs[node].abs().max(most))
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::choices::Choices;
+use crate::graph::delay::Limit;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Proof};
 use crate::progress::{self, Log, Progress, Stage};
@@ -68,8 +69,19 @@ pub struct Extraction {
     pub bound_source: Option<BoundSource>,
     /// A solver's bound on a pruned model. It says nothing about the input graph.
     pub model_bound: Option<f64>,
+    /// Under a [`max_delay`](crate::Settings::max_delay), the largest sum of delays along a path
+    /// from a root to a leaf.
+    pub delay: Option<f64>,
+    /// Up to [`Settings::alternatives`](crate::Settings::alternatives) further extractions, cheapest
+    /// first. Each has this one's bound, and is `Optimal` only if it ties with an optimal result.
+    pub alternatives: Vec<Extraction>,
+    /// Whether this is optimal, each alternative is proved to be the cheapest that differs enough from
+    /// all before it, and no further one exists if there are fewer than were asked for.
+    pub alternatives_proved: bool,
     /// What the caller should know, such as a skipped root or a solver that failed.
     pub warnings: Vec<String>,
+    /// Alternatives were asked for, though there may be none.
+    pub(crate) lists_alternatives: bool,
     pub(crate) choices: Choices,
     pub(crate) log: Log,
 }
@@ -106,10 +118,27 @@ impl Extraction {
             lower_bound,
             bound_source: lower_bound.map(|_| BoundSource::Eboost),
             model_bound: None,
+            delay: None,
+            alternatives: Vec::new(),
+            alternatives_proved: false,
+            lists_alternatives: false,
             warnings: Vec::new(),
             choices: Choices::new(egraph, graph, term),
             log: Log::default(),
         })
+    }
+
+    /// Adds the delay of `term`, which this was made from. A late one is withheld.
+    pub(crate) fn within(
+        mut self,
+        limit: Option<&Limit>,
+        graph: &Graph,
+        term: &Term,
+    ) -> Result<Self, Error> {
+        let delay = limit.map(|limit| limit.delay_of(graph, term)).transpose();
+        self.delay = delay
+            .map_err(|delay| Error::Internal(format!("the extraction is late, at {delay}")))?;
+        Ok(self)
     }
 
     /// The ids of the root classes, without repeats.
@@ -152,12 +181,17 @@ impl Extraction {
             objective: self.objective.to_string(),
             status: self.status.to_string(),
             cost: self.cost,
+            delay: self.delay,
             lower_bound: self.lower_bound,
             bound_source: self.bound_source.map(|source| source.to_string()),
             model_bound: self.model_bound,
             warnings: &self.warnings,
             roots: self.roots().collect(),
             choices: self,
+            alternatives_proved: self.lists_alternatives.then_some(self.alternatives_proved),
+            alternatives: self
+                .lists_alternatives
+                .then(|| self.alternatives.iter().map(Alternative::from).collect()),
         };
         serde_json::to_writer_pretty(&mut out, &document)?;
         out.write_all(b"\n")?;
@@ -171,6 +205,8 @@ struct Document<'a> {
     objective: String,
     status: String,
     cost: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delay: Option<f64>,
     lower_bound: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bound_source: Option<String>,
@@ -181,6 +217,29 @@ struct Document<'a> {
     roots: Vec<&'a str>,
     #[serde(serialize_with = "choices")]
     choices: &'a Extraction,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    alternatives_proved: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    alternatives: Option<Vec<Alternative<'a>>>,
+}
+
+#[derive(serde::Serialize)]
+struct Alternative<'a> {
+    cost: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delay: Option<f64>,
+    #[serde(serialize_with = "choices")]
+    choices: &'a Extraction,
+}
+
+impl<'a> From<&'a Extraction> for Alternative<'a> {
+    fn from(choices: &'a Extraction) -> Self {
+        Self {
+            cost: choices.cost,
+            delay: choices.delay,
+            choices,
+        }
+    }
 }
 
 fn choices<S: serde::Serializer>(result: &Extraction, serializer: S) -> Result<S::Ok, S::Error> {

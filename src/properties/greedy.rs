@@ -40,6 +40,7 @@ fn the_papers_example_costs_17_and_is_pruned_as_there() {
             (&graph, &origin),
             term.nodes(),
             theta,
+            None,
         );
         let gone = graph.nodes().filter(|&node| !keep[node]);
         gone.map(|node| egraph.node_name(node)).collect::<Vec<_>>()

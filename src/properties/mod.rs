@@ -5,6 +5,7 @@ mod exact;
 mod greedy;
 #[cfg(feature = "scip")]
 mod large;
+mod limited;
 mod optimality;
 mod oracle;
 mod search;

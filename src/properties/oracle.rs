@@ -117,6 +117,10 @@ pub(super) fn deep(seed: u64, classes: u32, reach: u32, lowest: i32) -> Graph {
 }
 
 pub(super) fn egraph(graph: &Graph) -> EGraph {
+    with_delays(graph, &[])
+}
+
+pub(super) fn with_delays(graph: &Graph, delays: &[f64]) -> EGraph {
     let mut builder = Builder::new();
     for node in graph.nodes() {
         let children: Vec<_> = graph
@@ -130,6 +134,9 @@ pub(super) fn egraph(graph: &Graph) -> EGraph {
             format!("c{}", graph.class_of(node).0),
         );
         builder.add_node(&id, &class, "op", graph.costs[node], &children);
+        delays
+            .get(node.index())
+            .map(|&delay| builder.with_delay(delay));
     }
     for root in &graph.roots {
         builder.add_root(&format!("c{}", root.0));

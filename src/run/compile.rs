@@ -13,6 +13,7 @@ use crate::engine::part::Part;
 use crate::engine::split::join;
 use crate::graph::NodeId;
 use crate::graph::Threads;
+use crate::graph::delay::Limit;
 use crate::graph::exact::Exact;
 use crate::milp::encode::{self, Encoding, encode};
 use crate::milp::map::{self, Body, Excerpt, Record};
@@ -150,20 +151,31 @@ impl<'a> Compiler<'a> {
             pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
         };
         let number = |&node: &NodeId| numbers[core.origin[node]].filter(|_| keep[node]);
-        let map = body?.finish(&Record {
-            problem: identity,
-            columns: encoding.nodes.iter().map(number).collect(),
-            pruned: size.pruned_nodes > 0,
-            scale: encoding.scale,
-            offset: best.offset.nearest(),
-            incumbent_core_cost: core.cost().nearest(),
-            precision: best.totals().precision(core),
-            core_bound: best
-                .bound()
-                .map(|bound| Exact::from(bound).minus(&best.offset).floor()),
-            optimal: best.is_proved(),
-            warnings: problem.warnings.clone(),
-        })?;
+        let map = body?.finish(
+            &Record {
+                problem: identity,
+                columns: encoding.nodes.iter().map(number).collect(),
+                pruned: size.pruned_nodes > 0,
+                scale: encoding.scale,
+                offset: best.offset.nearest(),
+                incumbent_core_cost: core.cost().nearest(),
+                precision: best.totals().precision(core),
+                core_bound: best
+                    .bound()
+                    .map(|bound| Exact::from(bound).minus(&best.offset).floor()),
+                optimal: best.is_proved(),
+                warnings: problem.warnings.clone(),
+            },
+            problem.limit.as_ref().map(|limit| Limit {
+                delays: problem
+                    .graph
+                    .nodes()
+                    .filter(|&node| numbers[node].is_some())
+                    .map(|node| limit.delays[node])
+                    .collect(),
+                ..*limit
+            }),
+        )?;
         Ok((encoding, map, size))
     }
 
@@ -173,10 +185,10 @@ impl<'a> Compiler<'a> {
         let meaning = std::iter::zip(&core.origin, keep);
         let meaning = meaning.map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
         let options = encode::Options {
-            formulation: self.settings.formulation,
             offset: best.offset.nearest(),
-            levels: true,
+            timing: core.timing.as_ref(),
             salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
+            ..encode::Options::new(self.settings.formulation)
         };
         encode(
             &core.graph,

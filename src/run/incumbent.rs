@@ -1,6 +1,7 @@
 //! The best extraction so far and what is proved about it, part by part.
 
 use super::monitor::Monitor;
+use super::watch::Watch;
 use crate::engine::bound::Dual;
 use crate::engine::part::{Part, Remains};
 use crate::engine::reduce::Reduction;
@@ -27,6 +28,10 @@ pub(crate) struct Incumbent {
     /// A part was settled on a solver's word.
     pub rests_on_solver: bool,
     pub warnings: Vec<String>,
+    /// While the run leaves its limit on delay aside, and the parts' terms may be late.
+    pub watch: Option<Watch>,
+    /// What that relaxed run has proved: no extraction costs less.
+    floor: Option<Exact>,
 }
 
 impl Incumbent {
@@ -45,7 +50,22 @@ impl Incumbent {
             solver_bound: None,
             rests_on_solver: false,
             warnings: Vec::new(),
+            watch: None,
+            floor: None,
         }
+    }
+
+    /// Goes on with `part`, which has only some of the extractions, and keeps the bounds. If it
+    /// `is_as_cheap` as the incumbent, it keeps a proof too.
+    pub fn restart(&mut self, input: &Graph, part: Part, is_as_cheap: bool) {
+        self.add_up_bounds();
+        self.floor = match self.is_proved() {
+            true if is_as_cheap => Some(part.cost()),
+            true => Some(self.cost()),
+            false => self.bound().map(Exact::from),
+        };
+        (self.parts, self.settled) = (vec![part], Selection::empty(input));
+        (self.offset, self.rewards) = (Exact::default(), 0.0);
     }
 
     /// Takes in what is left of a part that was taken out.
@@ -103,6 +123,10 @@ impl Incumbent {
 
     pub fn is_proved(&self) -> bool {
         self.parts.iter().all(Part::is_proved)
+            || self
+                .floor
+                .as_ref()
+                .is_some_and(|floor| self.cost() <= *floor)
     }
 
     /// What is proved about the input graph.
@@ -132,22 +156,34 @@ impl Incumbent {
             .reduce(f64::max)
     }
 
-    /// Whether there is a proof, or a gap of at most `percent`.
+    /// Whether there is a proof, or a gap of at most `percent`, or a relaxed run has done its part.
     pub fn is_done(&self, percent: Option<f64>) -> bool {
         let is_close =
             |percent: f64| Some(gap(self.cost().nearest(), self.bound()?)? * 100.0 <= percent);
         // At 0 a bound that rounds to the cost is not enough.
         self.is_proved()
+            || self
+                .watch
+                .as_ref()
+                .is_some_and(|watch| watch.is_binding && !watch.is_patient)
             || percent.filter(|&percent| percent > 0.0).and_then(is_close) == Some(true)
     }
 
-    pub fn publish(&self, stage: Stage, monitor: &Monitor) {
-        let cost = self.cost().nearest();
+    pub fn publish(&mut self, stage: Stage, monitor: &Monitor) {
+        let mut cost = self.cost();
         let bound = if self.is_proved() {
-            Some(cost)
+            Some(cost.nearest())
         } else {
             self.bound()
         };
+        if let Some(mut watch) = self.watch.take() {
+            if watch.seen.replace(cost.clone()) != Some(cost) {
+                watch.look_at(&self.selection(&watch.input));
+            }
+            cost = watch.cost.clone();
+            self.watch = Some(watch);
+        }
+        let cost = cost.nearest();
         monitor.publish(stage, Some(cost), bound.map(|bound| bound.min(cost)));
     }
 }

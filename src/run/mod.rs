@@ -1,8 +1,11 @@
 //! The drivers, which put the stages in order and share out the time.
 
+mod alternatives;
 pub(crate) mod compile;
 mod improve;
 mod incumbent;
+mod limited;
 mod monitor;
 pub(crate) mod pipeline;
 pub(crate) mod solve;
+mod watch;

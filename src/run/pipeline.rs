@@ -1,6 +1,6 @@
 //! The pipeline up to the solver: reduce, greedy, search and bound; then restore and verify.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::Stage;
 use crate::engine::greedy::{Order, greedy};
@@ -11,9 +11,12 @@ use crate::graph::Proof;
 use crate::graph::verify::verify;
 use crate::graph::{Selection, Threads, memory};
 use crate::input::problem::Problem;
+use crate::run::alternatives;
 use crate::run::improve::Improver;
 use crate::run::incumbent::Incumbent;
+use crate::run::limited::drop_late_nodes;
 use crate::run::monitor::Monitor;
+use crate::run::watch::Watch;
 use crate::{EGraph, Error, Extraction, Objective, Settings};
 
 /// Finds a cheap extraction and a lower bound, with no solver.
@@ -34,9 +37,12 @@ use crate::{EGraph, Error, Extraction, Objective, Settings};
 /// ```
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     if settings.objective == Objective::Dag {
-        let (run, mut best) = Run::start(egraph, settings, false)?;
-        run.improve(&mut best, settings, settings.time_limit);
-        return run.extraction(&best);
+        let shorter = alternatives::for_result(settings);
+        let own = shorter.as_ref().unwrap_or(settings);
+        let (mut run, mut best) = Run::start(egraph, own, false)?;
+        run.improve(&mut best, own, own.time_limit);
+        let found = run.alternatives(&best, settings);
+        return run.extraction_with(&best, found);
     }
     settings.validate()?;
     let monitor = Monitor::new(settings);
@@ -75,7 +81,12 @@ impl<'a> Run<'a> {
             )));
         }
         let monitor = Monitor::new(settings);
-        let problem = Problem::new(egraph, settings)?;
+        let mut problem = Problem::new(egraph, settings)?;
+        let began = Instant::now();
+        let on_time = drop_late_nodes(&mut problem, || monitor.clock.should_stop());
+        on_time
+            .iter()
+            .for_each(|_| monitor.record(Stage::Order, began.elapsed()));
         let (input, threads) = (&problem.graph, Threads::of(settings));
         let (reduction, sorted) = monitor
             .stage(Stage::Reduce, || Reduction::with_sorted(input, threads))
@@ -100,7 +111,10 @@ impl<'a> Run<'a> {
         let term = verify(&reduction.core, &selection).map_err(|flaw| {
             Error::Internal(format!("the greedy extraction is invalid: {flaw:?}"))
         })?;
-        let best = Incumbent::new(reduction, term);
+        let mut best = Incumbent::new(reduction, term);
+        best.watch = on_time
+            .zip(problem.limit.as_ref())
+            .map(|(part, limit)| Watch::new(input, limit, part));
         best.publish(Stage::Greedy, &monitor);
         Ok((
             Self {
@@ -112,8 +126,24 @@ impl<'a> Run<'a> {
         ))
     }
 
-    /// Search and bound for `time`, or else for their budget. `None` if they are turned off.
-    pub fn improve<'b>(
+    /// Search and bound for `time`, or else for their budget, and under the limit on delay.
+    pub fn improve(&self, best: &mut Incumbent, settings: &Settings, time: Option<Duration>) {
+        let began = Instant::now();
+        if best.watch.is_some() {
+            self.relax(best, settings, time);
+            if !self.impose_limit(best) {
+                return;
+            }
+        }
+        self.search(
+            best,
+            settings,
+            time.map(|time| time.saturating_sub(began.elapsed())),
+        );
+    }
+
+    /// Search and bound on the parts as they are. `None` if they are turned off.
+    pub fn search<'b>(
         &'b self,
         best: &mut Incumbent,
         settings: &'b Settings,
@@ -135,7 +165,14 @@ impl<'a> Run<'a> {
     pub fn keep(&self, part: &Part, theta: Option<f64>) -> Vec<bool> {
         let (input, core) = (&self.problem.graph, (&part.graph, &part.origin[..]));
         match theta {
-            Some(theta) => prune::keep(input, &self.scores, core, part.term.nodes(), theta),
+            Some(theta) => prune::keep(
+                input,
+                &self.scores,
+                core,
+                part.term.nodes(),
+                theta,
+                part.timing.as_ref(),
+            ),
             None => vec![true; part.graph.node_count()],
         }
     }
@@ -166,7 +203,11 @@ fn conclude(
     let mut extraction = monitor.stage(Stage::Verify, || {
         let term = verify(&problem.graph, selection)
             .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
-        Extraction::new(problem.egraph, &problem.graph, &term, objective, proof)
+        Extraction::new(problem.egraph, &problem.graph, &term, objective, proof)?.within(
+            problem.limit.as_ref(),
+            &problem.graph,
+            &term,
+        )
     })?;
     monitor.publish(Stage::Verify, Some(extraction.cost), extraction.lower_bound);
     extraction.warnings.clone_from(&problem.warnings);

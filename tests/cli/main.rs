@@ -1,10 +1,12 @@
 //! Tests of the real binary, one module per topic.
 
+mod alternatives;
 mod bundle;
 mod cases;
 mod check;
 mod costs;
 mod decode;
+mod delay;
 mod egglog;
 mod input;
 mod large_input;

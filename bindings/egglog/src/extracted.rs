@@ -18,6 +18,12 @@ pub struct Extracted {
     pub lower_bound: Option<f64>,
     /// Whether `cost` is proved to be the least.
     pub status: Status,
+    /// Under a limit on delay, the largest sum of delays from a root to a leaf.
+    pub delay: Option<f64>,
+    /// Further terms for the same roots, cheapest first, if the settings ask for any.
+    pub alternatives: Vec<Extracted>,
+    /// Whether those are proved to be the next best.
+    pub alternatives_proved: bool,
     /// What the caller should know, such as an op in the settings that matches nothing.
     pub warnings: Vec<String>,
     /// The subterms whose head is a constructor.
@@ -25,7 +31,8 @@ pub struct Extracted {
 }
 
 impl Extracted {
-    /// A line `(let NAME TERM)` for each shared subterm, and then each term on a line.
+    /// A line `(let NAME TERM)` for each shared subterm, and then each term on a line. The
+    /// alternatives are left out.
     ///
     /// `fresh_name` gives the names, which should be globals that the program lacks. A container
     /// is always written in place, because egglog may need its place to infer its sort.

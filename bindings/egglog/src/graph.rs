@@ -66,7 +66,11 @@ impl<'a> Graph<'a> {
     ) -> Result<Extracted, Error> {
         let ids: Vec<String> = self.classes.iter().map(Class::id).collect();
         let extraction = method(&self.build(&ids)?, &self.narrow(settings))?;
-        let first = first_nodes(&self.classes);
+        Ok(self.convert(extraction, &ids, &first_nodes(&self.classes)))
+    }
+
+    fn convert(&self, mut extraction: Extraction, ids: &[String], first: &[usize]) -> Extracted {
+        let alternatives = std::mem::take(&mut extraction.alternatives).into_iter();
         let chosen = |place: usize| {
             let id = extraction.choice(&ids[place]);
             let number = id.and_then(|id| id.rsplit('-').next()?.parse::<usize>().ok());
@@ -84,8 +88,15 @@ impl<'a> Graph<'a> {
             cost: extraction.cost,
             lower_bound: extraction.lower_bound,
             status: extraction.status,
+            delay: extraction.delay,
+            alternatives: alternatives
+                .map(|other| self.convert(other, ids, first))
+                .collect(),
+            alternatives_proved: extraction.alternatives_proved,
             warnings: extraction.warnings,
         };
+        extracted.alternatives_proved &=
+            extracted.alternatives.last().unwrap_or(&extracted).cost < EXACT_COSTS;
         if extracted.cost >= EXACT_COSTS {
             (extracted.status, extracted.lower_bound) = (Status::Feasible, None);
             extracted.warnings.push(
@@ -94,7 +105,7 @@ impl<'a> Graph<'a> {
                     .into(),
             );
         }
-        Ok(extracted)
+        extracted
     }
 
     fn build(&self, ids: &[String]) -> Result<eboost::EGraph, eboost::Error> {
@@ -129,6 +140,8 @@ impl<'a> Graph<'a> {
         settings.exclude_ops.retain(|op| applies(op));
         let costs = settings.costs.iter().filter(|(op, _)| applies(op));
         settings.costs = costs.collect();
+        let delays = settings.delays.iter().filter(|(op, _)| applies(op));
+        settings.delays = delays.collect();
         settings
     }
 

@@ -76,6 +76,7 @@ impl GraphArgs {
         settings.skip_missing_roots = self.skip_missing_roots;
         settings.exclude_ops.clone_from(&self.exclude_ops);
         settings.costs = self.graph.tables.costs();
+        self.graph.tables.delays.apply(&mut settings);
         settings.threads = self.threads;
         settings
     }
@@ -110,6 +111,34 @@ impl SearchArgs {
         settings.time_limit = self.time_limit;
         settings.gap = self.gap;
         settings.seed = self.seed;
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Alternatives")]
+pub struct AlternativeArgs {
+    /// Up to this many further extractions, cheapest first
+    #[arg(
+        long,
+        value_name = "K",
+        default_value_t = 0,
+        allow_negative_numbers = true,
+        hide_default_value = true
+    )]
+    alternatives: usize,
+    /// Of any two, the result included, each has this many nodes that the other lacks
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 1,
+        allow_negative_numbers = true
+    )]
+    differ: usize,
+}
+
+impl AlternativeArgs {
+    pub fn apply(&self, settings: &mut Settings) {
+        (settings.alternatives, settings.differ) = (self.alternatives, self.differ);
     }
 }
 

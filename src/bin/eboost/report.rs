@@ -154,12 +154,30 @@ fn summarise(extraction: &Extraction, session: &Session) {
     } else {
         ""
     };
+    let delay = extraction
+        .delay
+        .map(|delay| format!("delay {}, ", terminal::number(delay)))
+        .unwrap_or_default();
     terminal::say(format_args!(
-        "{}: {} {}; {} nodes, {:.2} s{ending}",
+        "{}: {} {}; {delay}{} nodes, {:.2} s{ending}",
         extraction.status,
         extraction.objective,
         terminal::standing(extraction.cost, extraction.lower_bound, extraction.gap()),
         extraction.choices().len(),
         session.seconds(),
     ));
+    let proof = if extraction.alternatives_proved {
+        "proved"
+    } else {
+        "not proved"
+    };
+    match extraction.alternatives.last() {
+        Some(last) => terminal::say(format_args!(
+            "{}, up to cost {}; {proof} to be the next best",
+            terminal::alternatives(extraction.alternatives.len()),
+            terminal::number(last.cost)
+        )),
+        None if extraction.alternatives_proved => terminal::say("no alternative exists"),
+        None => {}
+    }
 }

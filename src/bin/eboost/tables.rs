@@ -1,11 +1,11 @@
-//! The flags that give ops their numbers: `--cost` and `--costs`.
+//! The flags that give ops their numbers: `--cost` and `--costs`, and those for delay.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use eboost::OpTable;
+use eboost::{MaxDelay, OpTable, Settings};
 
 use crate::input::{Input, is_dash};
 
@@ -29,6 +29,8 @@ pub struct TableArgs {
         help_heading = "E-graph"
     )]
     cost_files: Vec<TableFile>,
+    #[command(flatten)]
+    pub delays: DelayArgs,
 }
 
 impl TableArgs {
@@ -37,7 +39,31 @@ impl TableArgs {
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.cost_files.iter().map(|file| file.path.as_path())
+        self.cost_files
+            .iter()
+            .chain(&self.delays.delay_files)
+            .map(|file| file.path.as_path())
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Delay")]
+pub struct DelayArgs {
+    /// Limit the sum of the delays on any path from a root to a leaf; min is the least possible
+    #[arg(long, value_name = "D|min", allow_negative_numbers = true)]
+    max_delay: Option<MaxDelay>,
+    /// Give every node with this op this delay, in place of its "delay" key or of 1 (repeatable)
+    #[arg(long = "delay", value_name = "OP=VALUE", value_parser = OpTable::parse_entry, allow_hyphen_values = true)]
+    delays: Vec<(String, f64)>,
+    /// Take such delays from a JSON object from op to number; --delay overrides it (repeatable)
+    #[arg(long = "delays", value_name = "FILE", value_parser = TableFile::parser().try_map(TableFile::of_delays), value_hint = ValueHint::FilePath)]
+    delay_files: Vec<TableFile>,
+}
+
+impl DelayArgs {
+    pub fn apply(&self, settings: &mut Settings) {
+        settings.max_delay = self.max_delay;
+        settings.delays = merge(&self.delay_files, &self.delays);
     }
 }
 
@@ -58,6 +84,15 @@ struct TableFile {
 impl TableFile {
     fn parser() -> impl TypedValueParser<Value = Self> {
         PathBufValueParser::new().try_map(|path| Self::read(path).map_err(|e| format!("{e:#}")))
+    }
+
+    fn of_delays(self) -> Result<Self, String> {
+        if let Some((op, delay)) = self.table.iter().find(|&(_, delay)| delay < 0.0) {
+            return Err(format!(
+                "the op {op:?} has the delay {delay}; give it one of at least 0"
+            ));
+        }
+        Ok(self)
     }
 
     fn read(path: PathBuf) -> Result<Self> {

@@ -128,6 +128,10 @@ pub fn end_progress() {
     }
 }
 
+pub fn alternatives(count: usize) -> String {
+    format!("{count} alternative{}", if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -27,6 +27,7 @@ use self::round::Split;
 pub(crate) use self::round::{Ascended, Round};
 pub(crate) use self::rows::{Row, Rows};
 use crate::engine::partition::Partition;
+use crate::engine::timing::Timing;
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Parents};
@@ -42,6 +43,15 @@ pub(crate) struct View<'a> {
     pub components: &'a Components,
     /// The best extraction so far.
     pub term: &'a Term,
+    /// Under a limit on delay. The bound ignores it, and so holds for late terms too.
+    pub timing: Option<&'a Timing>,
+}
+
+impl View<'_> {
+    pub fn admits(&self, term: &Term) -> bool {
+        self.timing
+            .is_none_or(|timing| timing.admits(self.graph, term))
+    }
 }
 
 /// The bound of one graph.

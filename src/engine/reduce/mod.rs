@@ -161,6 +161,17 @@ pub(crate) fn required(graph: &Graph) -> Vec<bool> {
     required
 }
 
+/// For each node, false if it has no finite term that is free of its own class.
+pub(crate) fn usable(graph: &Graph) -> Vec<bool> {
+    let sub = Subgraph::new(graph, |node| graph.costs[node].is_finite());
+    let witnesses = prerequisites::Prerequisites::new(&sub).witnesses;
+    let mut usable = vec![false; graph.node_count()];
+    for node in sub.graph.nodes() {
+        usable[sub.origin[node]] = witnesses.can_use(&sub.graph, node);
+    }
+    usable
+}
+
 fn size(graph: &Graph) -> usize {
     graph.node_count() + graph.edge_count()
 }

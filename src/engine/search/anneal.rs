@@ -16,6 +16,9 @@ const QUENCH: f64 = 0.97;
 const EVICTION: f32 = 0.1;
 const SHARING: f32 = 0.15;
 
+/// The steps that a move gets to show that it is on time.
+const TIMING_WORK: usize = 1000;
+
 pub(super) struct Annealer<'a> {
     mover: Mover<'a>,
     /// The classes that moves start from. Inactive ones drop out when they are drawn.
@@ -122,7 +125,7 @@ impl<'a> Annealer<'a> {
                 return mover.state.undo();
             }
         }
-        if mover.state.delta.is_finite() && mover.levels.admit(&mut mover.state) {
+        if mover.state.delta.is_finite() && mover.guard.admit(&mut mover.state, TIMING_WORK) {
             self.accept();
         } else {
             mover.state.undo();

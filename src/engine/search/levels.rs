@@ -72,14 +72,19 @@ impl<'a> Levels<'a> {
         for at in 0..state.switched.len() {
             let class = state.switched[at];
             if state.is_active(class) && !self.sink_below(state, class) {
-                self.log
-                    .drain(..)
-                    .rev()
-                    .for_each(|(class, level)| self.levels[class] = level);
+                self.retract();
                 return false;
             }
         }
         true
+    }
+
+    /// Takes back the move that was admitted last.
+    pub fn retract(&mut self) {
+        self.log
+            .drain(..)
+            .rev()
+            .for_each(|(class, level)| self.levels[class] = level);
     }
 
     #[inline]

@@ -1,10 +1,13 @@
 //! Applies changes to an extraction: where one falls into separate groups, only those that help.
 
-use super::levels::Levels;
+use super::guard::Guard;
 use super::state::State;
 use crate::engine::bound::View;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection};
+
+/// The steps that a group of changes gets, for each of them, to show that it is on time.
+const TIMING_WORK: usize = 5000;
 
 /// Some nodes of an extraction, and those that are to replace them, each children first.
 pub(crate) struct Patch {
@@ -34,7 +37,7 @@ struct Entry {
 pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
     let graph = view.graph;
     let mut state = State::new(graph, view.term.nodes());
-    let mut levels = Levels::new(graph, view.components, view.term.nodes());
+    let mut guard = Guard::new(view, view.term.nodes());
     // What a class chose before a patch dropped it, as a later patch may count on it.
     let first = view.term.selection(graph);
     let blank = |leader| Entry {
@@ -63,7 +66,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
                         entries[child].new.or(first.get(child))
                     })
             });
-            if whole && state.delta <= 0.0 && levels.admit(&mut state) {
+            if whole && state.delta <= 0.0 && guard.admit(&mut state, TIMING_WORK * group.len()) {
                 state.commit();
             } else {
                 state.undo();
@@ -80,14 +83,17 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
     }
     match verify(graph, &state.selection()) {
         // The gains were added up in floats.
-        Ok(term) if term.exact_cost(graph) <= view.term.exact_cost(graph) => term,
+        Ok(term) if term.exact_cost(graph) <= view.term.exact_cost(graph) && view.admits(&term) => {
+            term
+        }
         _ => view.term.clone(),
     }
 }
 
-/// An extraction no dearer than the incumbent or than `other`.
+/// An extraction no dearer than the incumbent or than `other`, unless that is late.
 pub(crate) fn combine(view: View, other: &Term) -> Term {
-    let is_better = other.exact_cost(view.graph) <= view.term.exact_cost(view.graph);
+    let is_better =
+        other.exact_cost(view.graph) <= view.term.exact_cost(view.graph) && view.admits(other);
     let (term, other) = if is_better {
         (other, view.term)
     } else {

@@ -1,11 +1,15 @@
 //! Local search: a start from area flow, annealing of neighbourhoods, and merging of the results.
 
 mod anneal;
+mod arrivals;
+mod explorer;
 mod flow;
+mod guard;
 mod levels;
 mod merge;
 mod moves;
 mod neighbourhood;
+mod recovery;
 mod rounding;
 mod schedule;
 mod state;
@@ -14,12 +18,13 @@ mod topology;
 use fastrand::Rng;
 
 use self::anneal::Annealer;
+pub(crate) use self::explorer::Explorer;
 pub(crate) use self::flow::area_flow;
 pub(crate) use self::merge::{Patch, combine, merge};
 use self::moves::Mover;
 pub(crate) use self::neighbourhood::{Guide, Neighbourhood, Placement};
 pub(crate) use self::rounding::rounding;
-use self::topology::Topology;
+pub(crate) use self::topology::Topology;
 use crate::engine::bound::View;
 use crate::graph::verify::{Term, verify};
 
@@ -60,29 +65,21 @@ pub(crate) fn anneal(
     stop: &dyn Fn() -> bool,
 ) -> Term {
     let graph = &around.graph;
-    let topology = Topology::new(graph, &around.term);
-    let Topology {
-        parents,
-        components,
-        ..
-    } = &topology;
+    let topology = Topology::new(graph, &around.term, around.timing.as_ref());
     let merged = |best: Term, other: &Term| {
         combine(
             View {
-                graph,
-                parents,
-                components,
                 term: &best,
+                ..topology.view()
             },
             other,
         )
     };
     let mut best = around.rounding.iter().fold(around.term.clone(), merged);
     for run in (0..runs).take_while(|_| !stop()) {
-        let rounding = around
-            .rounding
-            .as_ref()
-            .filter(|_| run % 2 == 0 && rng.f64() < FROM_ROUNDING);
+        let rounding = around.rounding.as_ref().filter(|term| {
+            run % 2 == 0 && rng.f64() < FROM_ROUNDING && topology.view().admits(term)
+        });
         let start = rounding.unwrap_or(&best).nodes();
         let mut annealer = Annealer::new(Mover::new(&topology, start, rng.u64(..)));
         annealer.cool(

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use smallvec::SmallVec;
 
-use super::levels::Levels;
+use super::guard::Guard;
 use super::state::State;
 use super::topology::Topology;
 use crate::graph::{ClassId, NodeId};
@@ -28,7 +28,7 @@ const MAX_ROUTE: usize = 3;
 pub(super) struct Mover<'a> {
     pub topology: &'a Topology<'a>,
     pub state: State<'a>,
-    pub levels: Levels<'a>,
+    pub guard: Guard<'a>,
     pub rng: Rng,
     /// How far a builder may stray from the node that looks cheapest.
     pub noise: f32,
@@ -42,7 +42,7 @@ impl<'a> Mover<'a> {
         Self {
             topology,
             state: State::new(topology.graph, term),
-            levels: Levels::new(topology.graph, &topology.components, term),
+            guard: Guard::new(topology.view(), term),
             rng: Rng::with_seed(seed),
             noise: 0.0,
         }
@@ -177,7 +177,7 @@ impl<'a> Mover<'a> {
         let mark = self.state.mark();
         if self.switch(class, route, USUAL_CAP)
             && (self.state.delta >= mark.delta
-                || self.levels.has_short_cycle(&mut self.state, class))
+                || self.guard.levels.has_short_cycle(&mut self.state, class))
         {
             self.state.roll_back(mark);
         }
@@ -186,7 +186,7 @@ impl<'a> Mover<'a> {
     /// Switches `class` to the last node of `route`, whose other nodes are used where they fit.
     /// Every other new class is built from the node that seems to add the least.
     #[inline]
-    fn switch(&mut self, class: ClassId, route: &[NodeId], cap: usize) -> bool {
+    pub fn switch(&mut self, class: ClassId, route: &[NodeId], cap: usize) -> bool {
         let Self {
             topology,
             state,

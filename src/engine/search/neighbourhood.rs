@@ -10,6 +10,8 @@ use hashbrown::{HashMap, HashSet};
 use super::merge::Patch;
 use crate::engine::bound::View;
 use crate::engine::partition::HUB_USERS;
+use crate::engine::timing::Timing;
+use crate::graph::delay::Tick;
 use crate::graph::rank::Ranking;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
@@ -22,6 +24,8 @@ pub(crate) struct Placement<'a> {
     /// Each class's place in the term, counted from 1, or 0 if the term lacks it.
     places: Vec<u32>,
     users: Vec<u32>,
+    /// Under a limit on delay, when each class arrives and when it is required.
+    times: Option<(Vec<Tick>, Vec<Tick>)>,
 }
 
 pub(crate) struct Neighbourhood {
@@ -30,6 +34,7 @@ pub(crate) struct Neighbourhood {
     origin: Vec<NodeId>,
     /// The incumbent's share.
     pub term: Term,
+    pub timing: Option<Timing>,
     /// Each class's node of the least reduced cost.
     pub rounding: Option<Term>,
 }
@@ -59,6 +64,12 @@ impl<'a> Placement<'a> {
             view,
             places,
             users,
+            times: view.timing.map(|timing| {
+                (
+                    timing.arrivals(graph, view.term.nodes()),
+                    timing.required(graph, view.term),
+                )
+            }),
         }
     }
 
@@ -156,42 +167,79 @@ impl<'a> Placement<'a> {
             .filter(|&class| outside[class] > 0)
             .collect();
         let (parents, components) = (Parents::new(&graph), Components::new(&graph, |_| true));
-        Neighbourhood::new(
-            &graph,
-            &parents,
-            &components,
-            &current,
-            |node| origin[node],
-            guide,
-        )
+        let term = verify(&graph, &Selection::of(&graph, current))
+            .expect("the incumbent's nodes are all usable");
+        let mut timing = self.timing(&graph, &origin, &numbers);
+        if let Some(timing) = &mut timing {
+            timing.tighten(&graph, &parents, &components, |_| true);
+        }
+        let view = View {
+            graph: &graph,
+            parents: &parents,
+            components: &components,
+            term: &term,
+            timing: timing.as_ref(),
+        };
+        Neighbourhood::new(view, |node| origin[node], guide)
+    }
+
+    /// The freed classes get all the slack that the rest has. Others may take it too, so merging decides.
+    fn timing(
+        &self,
+        graph: &Graph,
+        origin: &[NodeId],
+        numbers: &HashMap<ClassId, ClassId>,
+    ) -> Option<Timing> {
+        let (
+            View {
+                graph: whole,
+                parents,
+                ..
+            },
+            all,
+        ) = (self.view, self.view.timing?);
+        let (arrivals, required) = self.times.as_ref()?;
+        let mut timing = all.of(whole, graph, origin);
+        let is_outside = |class: ClassId| !numbers.contains_key(&class);
+        for (node, &own) in graph.nodes().zip(origin) {
+            timing.earliest[node] = all.arrival(whole, own, |child| {
+                if is_outside(child) {
+                    arrivals[child]
+                } else {
+                    0
+                }
+            });
+        }
+        for &root in &graph.roots {
+            let class = whole.class_of(origin[graph.node_range(root).start as usize]);
+            for &node in parents.of(class) {
+                let user = whole.class_of(node);
+                if self.node(user) == Some(node) && is_outside(user) {
+                    timing.due[root] = timing.due[root].min(required[user] - all.delays[node]);
+                }
+            }
+        }
+        Some(timing)
     }
 }
 
 impl Neighbourhood {
     /// Frees every class.
     pub fn whole(view: View, guide: Option<Guide>) -> Self {
-        Self::new(
-            view.graph,
-            view.parents,
-            view.components,
-            view.term.nodes(),
-            |node| node,
-            guide,
-        )
+        Self::new(view, |node| node, guide)
     }
 
-    /// Keeps what the guide allows and can be built, beside the `current` nodes.
-    fn new(
-        graph: &Graph,
-        parents: &Parents,
-        components: &Components,
-        current: &[NodeId],
-        origin: impl Fn(NodeId) -> NodeId,
-        guide: Option<Guide>,
-    ) -> Self {
+    /// Keeps what the guide allows and can be built in time, beside the incumbent's nodes.
+    fn new(view: View, origin: impl Fn(NodeId) -> NodeId, guide: Option<Guide>) -> Self {
         /// In typical costs: enough to break ties, so that each rounding is another.
         const NOISE: f32 = 0.02;
-        let current = Selection::of(graph, current.iter().copied());
+        let View {
+            graph,
+            parents,
+            components,
+            ..
+        } = view;
+        let current = view.term.selection(graph);
         let mut rng = Rng::with_seed(guide.map_or(0, |guide| guide.seed));
         let own = |node| {
             guide.map_or(0.0, |guide| {
@@ -230,6 +278,9 @@ impl Neighbourhood {
                     .iter()
                     .all(|&child| ranking.choice.get(child).is_some())
                     && value(node, &ranking.values) <= ranking.values[class] + margin
+                    && view
+                        .timing
+                        .is_none_or(|timing| timing.can_be_on_time(graph, node))
         });
         let term = |chosen: &Selection| {
             let is_chosen = |&node: &NodeId| {
@@ -244,6 +295,9 @@ impl Neighbourhood {
             term: term(&current).expect("the incumbent's nodes are all kept"),
             rounding: guide.and_then(|_| term(&ranking.choice).ok()),
             origin: sub.origin.iter().map(|&node| origin(node)).collect(),
+            timing: view
+                .timing
+                .map(|timing| timing.of(graph, &sub.graph, &sub.origin)),
             graph: sub.graph,
         }
     }

@@ -2,27 +2,14 @@
 //!
 //! It sees changes that only pay when a whole long chain of classes makes them together.
 
+use super::recovery::cheapest_in_time;
 use crate::engine::bound::View;
-use crate::graph::NodeId;
-use crate::graph::rank::Ranking;
 use crate::graph::verify::{Term, verify};
 
-pub(crate) fn rounding(
-    View {
-        graph,
-        parents,
-        components,
-        ..
-    }: View,
-    reduced_costs: &[f32],
-) -> Option<Term> {
-    let value = |node: NodeId, values: &[f64]| {
-        let below = graph.children(node).iter().map(|&child| values[child]);
-        f64::from(reduced_costs[node]) + below.sum::<f64>()
-    };
+pub(crate) fn rounding(view: View, reduced_costs: &[f32]) -> Option<Term> {
     verify(
-        graph,
-        &Ranking::new(graph, parents, components, value).choice,
+        view.graph,
+        &cheapest_in_time(view, |node| reduced_costs[node].into(), |_| 1.0),
     )
     .ok()
 }

@@ -75,6 +75,27 @@ impl<'a> State<'a> {
         self.switched.contains(&class) || self.built.contains(&class)
     }
 
+    /// Lists the nodes that the pending move gains, marked true, and those that it loses.
+    pub fn list_changes(&mut self, changes: &mut Vec<(NodeId, bool)>) {
+        changes.clear();
+        self.work += 2 * self.log.len();
+        // A class's first entry has what it was. No class is barred between switches.
+        for &(class, users, node) in &self.log {
+            let slot = &mut self.slots[class];
+            let (old, new) = (
+                (users > 0).then_some(node),
+                (slot.users > 0).then_some(slot.node),
+            );
+            if !std::mem::replace(&mut slot.barred, true) && old != new {
+                changes.extend(old.map(|node| (node, false)));
+                changes.extend(new.map(|node| (node, true)));
+            }
+        }
+        self.log
+            .iter()
+            .for_each(|&(class, ..)| self.slots[class].barred = false);
+    }
+
     /// The choices of the active classes.
     pub fn selection(&self) -> Selection {
         let active = self.slots.iter().filter(|slot| slot.users > 0);

@@ -1,5 +1,7 @@
 //! What the annealer looks up about its graph.
 
+use crate::engine::bound::View;
+use crate::engine::timing::Timing;
 use crate::graph::rank::{Ranking, depth_value};
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;
@@ -11,8 +13,10 @@ const SAMPLE: usize = 1024;
 /// Rough costs stay this far below the largest f32, so that they can be added up.
 const ROUGH_LIMIT: f64 = 1e20;
 
-pub(super) struct Topology<'a> {
+pub(crate) struct Topology<'a> {
     pub graph: &'a Graph,
+    term: &'a Term,
+    timing: Option<&'a Timing>,
     pub parents: Parents,
     pub components: Components,
     /// Each class comes after the children of at least one of its nodes.
@@ -25,7 +29,7 @@ pub(super) struct Topology<'a> {
 }
 
 impl<'a> Topology<'a> {
-    pub fn new(graph: &'a Graph, term: &Term) -> Self {
+    pub fn new(graph: &'a Graph, term: &'a Term, timing: Option<&'a Timing>) -> Self {
         let parents = Parents::new(graph);
         let components = Components::new(graph, |_| true);
         let depth = |node, values: &[f64]| depth_value(graph, node, values);
@@ -48,12 +52,24 @@ impl<'a> Topology<'a> {
         let rough = |cost: &f64| (cost / rough_unit).clamp(-ROUGH_LIMIT, ROUGH_LIMIT) as f32;
         Self {
             graph,
+            term,
+            timing,
             parents,
             components,
             order,
             costs_in_use: costs,
             rough_costs: graph.costs.iter().map(rough).collect(),
             rough_unit,
+        }
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View {
+            graph: self.graph,
+            parents: &self.parents,
+            components: &self.components,
+            term: self.term,
+            timing: self.timing,
         }
     }
 }

@@ -1,5 +1,7 @@
-//! An e-graph together with what is asked of it: the roots, and the nodes that are ruled out.
+//! An e-graph together with what is asked of it: the roots, the nodes that are ruled out, and
+//! the limit on delay.
 
+mod delay;
 mod flaw;
 mod nearest;
 mod no_term;
@@ -11,6 +13,7 @@ use std::borrow::Cow;
 
 pub(crate) use self::flaw::Describer;
 use crate::graph::Graph;
+use crate::graph::delay::Limit;
 use crate::input::egglog::{self, EXPORT_IN_FULL, Exporter};
 use crate::{EGraph, Error, OpTable, Settings};
 
@@ -19,6 +22,7 @@ pub(crate) struct Problem<'a> {
     /// The e-graph's own graph with its roots, at the costs of the run. What may not be chosen
     /// costs infinity.
     pub graph: Cow<'a, Graph>,
+    pub limit: Option<Limit>,
     pub warnings: Vec<String>,
 }
 
@@ -28,6 +32,7 @@ impl<'a> Problem<'a> {
         if !settings.roots.is_empty() || egraph.graph.roots.is_empty() {
             problem.graph.to_mut().roots = roots::resolve(egraph, settings, &mut problem.warnings)?;
         }
+        problem.set_limit(settings)?;
         Ok(problem)
     }
 
@@ -56,6 +61,7 @@ impl<'a> Problem<'a> {
         Self {
             egraph,
             graph,
+            limit: None,
             warnings,
         }
     }

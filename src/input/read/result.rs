@@ -1,11 +1,14 @@
 //! A result file, from eboost or from anything else that writes `choices`.
 
-use super::lexer::{Lexer, OBJECT, Parsed, Scalar};
+use super::lexer::{LIST, Lexer, OBJECT, Parsed, Scalar};
 use super::values::Fields;
 use crate::Objective;
 use crate::input::limits::{MAX_NAME_BYTES, MAX_NODES};
 use crate::input::names::Names;
 use crate::message::quoted;
+
+/// An empty alternative takes the memory of this many choices.
+const CHOICES_PER_CLAIM: usize = 16;
 
 /// What a result file says. None of it is checked yet.
 pub(crate) struct Claim {
@@ -17,10 +20,19 @@ pub(crate) struct Claim {
     pub classes: Names,
     /// The node chosen in each of `classes`.
     pub nodes: Names,
+    /// NaN if it is no number.
+    pub delay: Option<f64>,
+    /// Each has only choices, a cost and a delay.
+    pub alternatives: Vec<Claim>,
 }
 
 pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
-    const KEYS: [&str; 7] = [
+    claim(lexer, false)
+}
+
+fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
+    const DELAY: usize = 7;
+    const KEYS: [&str; 9] = [
         "choices",
         "format",
         "objective",
@@ -28,8 +40,10 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
         "cost",
         "lower_bound",
         "roots",
+        "delay",
+        "alternatives",
     ];
-    let mut fields = Fields::new();
+    let mut fields = Fields::tolerating(DELAY);
     let mut claim = Claim {
         objective: Objective::Dag,
         optimal: false,
@@ -38,6 +52,8 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
         roots: Names::default(),
         classes: Names::default(),
         nodes: Names::default(),
+        delay: None,
+        alternatives: Vec::new(),
     };
     let mut more = lexer.open(OBJECT, "a result: a JSON object with the key \"choices\"")?;
     while more {
@@ -60,6 +76,10 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
             Some("roots") => lexer.ids("a list of roots", "a class id", |id, _| {
                 claim.roots.push(id)
             })?,
+            Some("delay") => claim.delay = Some(lexer.number_or_nan()?),
+            Some("alternatives") if !is_alternative && lexer.peek()? == LIST[0] => {
+                alternatives(lexer, &mut claim)?
+            }
             _ => lexer.skip_value()?,
         }
         more = lexer.more(OBJECT)?;
@@ -69,6 +89,21 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
         return Err(lexer.fault("no key \"choices\": this is not a result"));
     }
     Ok(claim)
+}
+
+fn alternatives(lexer: &mut Lexer, result: &mut Claim) -> Parsed<()> {
+    let (mut more, mut choices) = (lexer.open(LIST, "a list of alternatives")?, 0);
+    while more {
+        lexer.start_entry();
+        let alternative = claim(lexer, true)?;
+        choices += CHOICES_PER_CLAIM + alternative.nodes.len();
+        if choices > MAX_NODES {
+            return Err(lexer.fault("the alternatives are over the limit on an e-graph's size"));
+        }
+        result.alternatives.push(alternative);
+        more = lexer.more(LIST)?;
+    }
+    Ok(())
 }
 
 fn choices(lexer: &mut Lexer, claim: &mut Claim) -> Parsed<()> {

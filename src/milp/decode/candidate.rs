@@ -30,7 +30,16 @@ impl<'a> Candidate<'a> {
         let (egraph, graph) = (&map.egraph, &map.graph);
         let term = verify(graph, &selection(map, solution)?)
             .map_err(|flaw| Describer { egraph, graph }.describe(&flaw));
-        Ok(Self::new(map, term.map_err(Verdict::Invalid)?))
+        let term = term.map_err(Verdict::Invalid)?;
+        if let Some(limit) = &map.limit
+            && let Err(delay) = limit.delay_of(graph, &term)
+        {
+            return Err(Verdict::Invalid(format!(
+                "its delay is {delay}, over the limit of {}",
+                limit.as_float()
+            )));
+        }
+        Ok(Self::new(map, term))
     }
 
     fn new(map: &'a Map, term: Term) -> Self {

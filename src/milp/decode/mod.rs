@@ -67,7 +67,7 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
     let other = |entry: &&Entry| entry.map.record.problem != best.map.record.problem;
     if let Some(other) = entries.iter().find(other) {
         return Err(Error::Settings(format!(
-            "{} and {} are solutions for different e-graphs or roots; decode them one at a time",
+            "{} and {} are solutions for different e-graphs or roots, or under different delay limits; decode them one at a time",
             reports[report].name, reports[other.report].name
         )));
     }
@@ -115,7 +115,11 @@ fn conclude<'a>(
         bound => bound.map_or(Proof::None, Proof::AtLeast),
     };
     let mut extraction =
-        Extraction::new(&map.egraph, &map.graph, &best.term, Objective::Dag, proof)?;
+        Extraction::new(&map.egraph, &map.graph, &best.term, Objective::Dag, proof)?.within(
+            map.limit.as_ref(),
+            &map.graph,
+            &best.term,
+        )?;
     if !stored.0 && stored != (bounds.optimal, bounds.input) {
         extraction.bound_source = extraction.bound_source.and(Some(BoundSource::SolutionFile));
     }

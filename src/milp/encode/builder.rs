@@ -37,7 +37,7 @@ pub(super) struct ModelBuilder<'a> {
     pub rows: Rows,
     /// For each class. The formulation fills it.
     pub activity: Vec<Activity>,
-    incumbent: &'a [NodeId],
+    pub incumbent: &'a [NodeId],
 }
 
 impl<'a> ModelBuilder<'a> {

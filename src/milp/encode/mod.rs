@@ -1,12 +1,15 @@
 //! Turns a graph and an extraction of it into a MILP and a start.
 //!
 //! The columns have the paper's letters: `s` selects a node, `a` activates a class, `l` is a
-//! class's level and `o` is the opposite of `s`. The `s` columns come first, in node order.
+//! class's level and `o` is the opposite of `s`. `t` is a class's arrival, and `n` counts the nodes.
+//! The `s` columns come first, in node order.
 
+mod arrival;
 mod builder;
 mod classic;
 mod costs;
 mod cuts;
+mod distance;
 #[cfg(test)]
 mod tests;
 mod tight;
@@ -16,13 +19,14 @@ use eboost_formats::{Model, Rows};
 pub(crate) use costs::Scale;
 
 use crate::Formulation;
+use crate::engine::timing::Timing;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Selection};
 use builder::{Activity, ModelBuilder};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Options {
+pub(crate) struct Options<'a> {
     pub formulation: Formulation,
     /// Added to the objective where it is moderate, so that a solver's log shows the true cost.
     pub offset: f64,
@@ -30,6 +34,26 @@ pub(crate) struct Options {
     pub levels: bool,
     /// Goes into the fingerprint.
     pub salt: u64,
+    /// The limit on delay.
+    pub timing: Option<&'a Timing>,
+    /// Sets of nodes of which a solution may not have all.
+    pub forbidden: &'a [Vec<NodeId>],
+    /// Terms from which a solution must differ, and in how many nodes each way.
+    pub others: (&'a [Term], usize),
+}
+
+impl Options<'_> {
+    pub fn new(formulation: Formulation) -> Self {
+        Self {
+            formulation,
+            offset: 0.0,
+            levels: true,
+            salt: 0,
+            timing: None,
+            forbidden: &[],
+            others: (&[], 1),
+        }
+    }
 }
 
 pub(crate) struct Encoding {
@@ -81,9 +105,13 @@ pub(crate) fn encode(
             tight::add_landmarks(&mut builder, landmarks, placed);
         }
     }
-    if scale.negative || options.formulation == Formulation::Tight {
+    if scale.negative || options.formulation == Formulation::Tight || options.others.1 > 1 {
         builder.forbid_unused_classes();
     }
+    if let Some(timing) = options.timing {
+        arrival::add(&mut builder, &timing.of(graph, &sub.graph, &sub.origin));
+    }
+    distance::add(&mut builder, options, placed);
     Encoding {
         model: Model::new(builder.columns, builder.rows, scale.offset, options.salt),
         start: builder.start,

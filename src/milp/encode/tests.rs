@@ -61,10 +61,9 @@ fn graphs() -> impl Iterator<Item = (u64, Graph, Vec<Term>)> {
 
 fn whole(graph: &Graph, incumbent: &Term, formulation: Formulation, levels: bool) -> Encoding {
     let options = Options {
-        formulation,
         offset: 5.0,
         levels,
-        salt: 0,
+        ..Options::new(formulation)
     };
     encode(
         graph,
@@ -97,12 +96,7 @@ fn every_extraction_is_a_feasible_start_whatever_is_pruned() {
         for term in &terms {
             for formulation in [Formulation::Tight, Formulation::Classic] {
                 let keep: Vec<_> = graph.nodes().map(|_| rng.u8(0..4) > 0).collect();
-                let options = Options {
-                    formulation,
-                    offset: 0.0,
-                    levels: true,
-                    salt: 0,
-                };
+                let options = Options::new(formulation);
                 let encoding = encode(&graph, &keep, &landmarks, term, options);
                 assert_eq!(encoding.model.check(&encoding.start), Ok(()), "seed {seed}");
                 let selection = encoding.selection(&graph, &encoding.start);

@@ -120,7 +120,7 @@ fn names<'a>(texts: impl Iterator<Item = &'a str>) -> Option<Names> {
     Some(names)
 }
 
-/// A hash of the ids, costs, edges and roots, whatever their order in the input.
+/// A hash of the ids, costs, edges, roots and limit on delay, whatever their order in the input.
 pub(crate) fn identity(problem: &Problem) -> u64 {
     let (egraph, graph) = (problem.egraph, &problem.graph);
     let mut hash = Xxh3::new();
@@ -141,6 +141,15 @@ pub(crate) fn identity(problem: &Problem) -> u64 {
             hash.update(&bytes);
             bytes.clear();
         }
+    }
+    if let Some(limit) = &problem.limit {
+        bytes.extend(
+            limit
+                .delays
+                .iter()
+                .chain([&limit.most])
+                .flat_map(|ticks| ticks.to_le_bytes()),
+        );
     }
     hash.update(&bytes);
     hash.digest()

@@ -1,7 +1,8 @@
-//! A map on disk: the line `eboost-map/1 FINGERPRINT LENGTH CHECKSUM`, then a postcard body.
+//! A map on disk: the line `eboost-map/VERSION FINGERPRINT LENGTH CHECKSUM`, then a postcard body.
 //!
-//! The body is a [`Excerpt`] and then a [`Record`]. It has no field names, so any change to the
-//! fields of either needs a new version, and the old one must stay readable.
+//! The body is an [`Excerpt`] and then a [`Record`]. In version 2 a [`Limit`] follows; a map without
+//! one is written as version 1. The body has no field names, so any change to the fields needs a
+//! new version, and the old ones must stay readable.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -13,11 +14,13 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::Excerpt;
 use crate::Error;
+use crate::graph::delay::{Limit, NEVER, Tick, Unit};
 use crate::graph::precision::Precision;
 use crate::milp::encode::Scale;
 
 const MAGIC: &str = "eboost-map/";
-const VERSION: u32 = 1;
+const PLAIN: u32 = 1;
+const WITH_LIMIT: u32 = 2;
 const MAX_HEADER_BYTES: u64 = 128;
 
 /// What a map knows beside the graph. Core costs are those of the reduced graph.
@@ -63,34 +66,79 @@ struct StoredPrecision {
     offset: f64,
 }
 
+#[derive(Serialize, Deserialize)]
+struct StoredLimit {
+    /// For each node of the excerpt.
+    delays: Vec<Tick>,
+    most: Tick,
+    #[serde(with = "StoredUnit")]
+    unit: Unit,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Unit")]
+enum StoredUnit {
+    DecimalPlaces(i32),
+    PowerOfTwo(i32),
+}
+
 struct Header {
+    version: u32,
     fingerprint: Fingerprint,
     length: u64,
     checksum: u64,
 }
 
 /// The bytes of a map. The excerpt needs no model, so it can be made while the model is built.
-pub(crate) struct Body(Vec<u8>);
+pub(crate) struct Body {
+    version: u32,
+    bytes: Vec<u8>,
+}
 
 impl Body {
     pub fn new(excerpt: &Excerpt) -> Result<Self, Error> {
-        postcard::to_stdvec(excerpt).map(Self).map_err(unstorable)
+        let bytes = postcard::to_stdvec(excerpt).map_err(unstorable)?;
+        Ok(Self {
+            version: PLAIN,
+            bytes,
+        })
     }
 
-    pub fn finish(self, record: &Record) -> Result<Self, Error> {
-        postcard::to_extend(record, self.0)
-            .map(Self)
-            .map_err(unstorable)
+    pub fn finish(mut self, record: &Record, limit: Option<Limit>) -> Result<Self, Error> {
+        self.bytes = postcard::to_extend(record, self.bytes).map_err(unstorable)?;
+        if let Some(Limit { delays, most, unit }) = limit {
+            self.bytes = postcard::to_extend(&StoredLimit { delays, most, unit }, self.bytes)
+                .map_err(unstorable)?;
+            self.version = WITH_LIMIT;
+        }
+        Ok(self)
+    }
+
+    /// `None` if the bytes are not those of this version.
+    pub(super) fn parse(&self) -> Option<(Excerpt<'_>, Record, Option<Limit>)> {
+        let ((excerpt, record), rest) = postcard::take_from_bytes(&self.bytes).ok()?;
+        if self.version == PLAIN {
+            // The checksum does not cover the version, and no limit may get lost.
+            return rest.is_empty().then_some((excerpt, record, None));
+        }
+        let StoredLimit { delays, most, unit } = postcard::from_bytes(rest).ok()?;
+        let is_sound = most < NEVER
+            && delays.iter().all(|&delay| delay <= NEVER)
+            && unit.to_float(most).is_finite();
+        is_sound.then_some((excerpt, record, Some(Limit { delays, most, unit })))
     }
 
     pub fn write(&self, fingerprint: Fingerprint, mut out: impl Write) -> io::Result<()> {
         let (length, checksum) = (
-            self.0.len(),
-            xxh3_64_with_seed(&self.0, fingerprint.value()),
+            self.bytes.len(),
+            xxh3_64_with_seed(&self.bytes, fingerprint.value()),
         );
-        let header = format!("{MAGIC}{VERSION} {fingerprint} {length:x} {checksum:016x}\n");
+        let header = format!(
+            "{MAGIC}{} {fingerprint} {length:x} {checksum:016x}\n",
+            self.version
+        );
         out.write_all(header.as_bytes())?;
-        out.write_all(&self.0)?;
+        out.write_all(&self.bytes)?;
         out.flush()
     }
 }
@@ -100,7 +148,7 @@ fn unstorable(error: postcard::Error) -> Error {
 }
 
 /// The fingerprint and the body, whose checksum is right.
-pub(super) fn read(reader: impl Read, name: &str) -> Result<(Fingerprint, Vec<u8>), Error> {
+pub(super) fn read(reader: impl Read, name: &str) -> Result<(Fingerprint, Body), Error> {
     let mut reader = BufReader::new(reader);
     let header = header(&mut reader, name)?;
     let mut body = Vec::new();
@@ -111,7 +159,13 @@ pub(super) fn read(reader: impl Read, name: &str) -> Result<(Fingerprint, Vec<u8
     {
         return Err(damaged(name));
     }
-    Ok((header.fingerprint, body))
+    Ok((
+        header.fingerprint,
+        Body {
+            version: header.version,
+            bytes: body,
+        },
+    ))
 }
 
 /// The fingerprint in the first line of the map at `path`.
@@ -139,10 +193,10 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
     };
     let mut fields = rest.split_whitespace();
     let version = fields.next().and_then(|version| version.parse().ok());
-    if let Some(version) = version.filter(|&version| version > VERSION) {
+    if let Some(version) = version.filter(|&version| version > WITH_LIMIT) {
         return Err(refuse(format!(
             "the map is of version {version}, which is newer than this eboost reads \
-             ({VERSION}); upgrade eboost"
+             ({WITH_LIMIT}); upgrade eboost"
         )));
     }
     let mut number = || u64::from_str_radix(fields.next()?, 16).ok();
@@ -152,7 +206,8 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
         number(),
         number(),
     ) {
-        (Some(VERSION), Some(fingerprint), Some(length), Some(checksum)) => Ok(Header {
+        (Some(version @ PLAIN..), Some(fingerprint), Some(length), Some(checksum)) => Ok(Header {
+            version,
             fingerprint,
             length,
             checksum,

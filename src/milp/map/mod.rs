@@ -13,6 +13,7 @@ use eboost_formats::Fingerprint;
 pub(crate) use excerpt::{Excerpt, identity};
 pub(crate) use file::{Body, Record, peek};
 
+use crate::graph::delay::Limit;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{Graph, NodeId, Selection};
 use crate::{EGraph, Error};
@@ -30,6 +31,7 @@ pub struct Map {
     /// The choices that the reductions made, which the model does not have.
     pub(crate) settled: Selection,
     pub(crate) incumbent: Term,
+    pub(crate) limit: Option<Limit>,
 }
 
 impl Map {
@@ -44,8 +46,8 @@ impl Map {
 
     /// Reads a map that messages call `name`. The reader needs no buffer.
     pub fn read(reader: impl Read, name: &str) -> Result<Self, Error> {
-        let (fingerprint, bytes) = file::read(reader, name)?;
-        Self::from_body(fingerprint, &bytes, name).ok_or_else(|| file::damaged(name))
+        let (fingerprint, body) = file::read(reader, name)?;
+        Self::from_body(fingerprint, &body, name).ok_or_else(|| file::damaged(name))
     }
 
     /// The excerpt of the e-graph that solutions can use, with its ids, ops, children and costs.
@@ -54,8 +56,8 @@ impl Map {
     }
 
     /// A checksum does not make the content consistent, so nothing here is trusted.
-    fn from_body(fingerprint: Fingerprint, bytes: &[u8], name: &str) -> Option<Self> {
-        let (excerpt, record): (Excerpt, Record) = postcard::from_bytes(bytes).ok()?;
+    fn from_body(fingerprint: Fingerprint, body: &Body, name: &str) -> Option<Self> {
+        let (excerpt, record, limit) = body.parse()?;
         let (egraph, graph) = excerpt.egraph(name)?;
         let node = |node: u32| Some(NodeId(node)).filter(|_| (node as usize) < graph.node_count());
         let selection = |nodes: &[u32]| {
@@ -70,11 +72,19 @@ impl Map {
         {
             return None;
         }
+        let incumbent = verify(&graph, &selection(&excerpt.incumbent)?).ok()?;
+        let fits = |limit: &Limit| {
+            limit.delays.len() == graph.node_count() && limit.delay_of(&graph, &incumbent).is_ok()
+        };
+        if !limit.as_ref().is_none_or(fits) {
+            return None;
+        }
         Some(Self {
             fingerprint,
             record,
             settled: selection(&excerpt.settled)?,
-            incumbent: verify(&graph, &selection(&excerpt.incumbent)?).ok()?,
+            incumbent,
+            limit,
             egraph,
             graph,
         })

@@ -15,6 +15,8 @@ struct Node<'a> {
     children: Vec<&'a str>,
     eclass: &'a str,
     cost: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delay: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -27,7 +29,7 @@ struct ClassData<'a> {
 
 /// Writes the chosen nodes as egraph-serialize JSON: an e-graph with one node in each class.
 ///
-/// Ids, ops, costs, class types and `let` names are those of `egraph`. Children come before their
+/// Ids, ops, costs, delays, class types and `let` names are those of `egraph`. Children come before their
 /// parents, one node to a line.
 ///
 /// ```
@@ -53,6 +55,11 @@ pub fn write_json(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> 
             children: children.collect(),
             eclass: egraph.class_name(graph.class_of(node)),
             cost: graph.costs[node],
+            delay: egraph
+                .has_delays()
+                .then(|| egraph.delay(node).ok())
+                .flatten()
+                .filter(|delay| delay.is_finite()),
         };
         (egraph.node_name(node), fields)
     });

@@ -22,6 +22,9 @@ const MAX_REPEATED_LEAF: usize = 32;
 /// size of the DAG, and nests at most 25 deep. An op or id that is neither a plain atom nor a
 /// string literal is written between bars, as in Scheme: `|two words|`.
 ///
+/// Each of the extraction's alternatives follows in the same form, with names of its own, after a
+/// line such as `; alternative 1, cost 17`.
+///
 /// For a graph that egglog exported, each `let` and each `TERM` is egglog. A map then nests as deep
 /// as it is long.
 ///
@@ -41,32 +44,76 @@ const MAX_REPEATED_LEAF: usize = 32;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> io::Result<()> {
-    let chosen = chosen(egraph, extraction)?;
-    let graph = &egraph.graph;
-    let nodes = chosen.term.nodes();
-    let mut uses = vec![0u8; graph.class_count()];
-    let children = nodes.iter().flat_map(|&node| graph.children(node));
-    for &class in children.chain(&chosen.roots) {
-        uses[class] = uses[class].saturating_add(1);
-    }
+    let all = std::iter::once(extraction).chain(&extraction.alternatives);
     let egglog = Syntax::of(egraph);
     let globals = egraph.let_names().filter(|_| egglog.is_some());
-    let taken: HashSet<usize> = (nodes.iter().map(|&node| egraph.op(node)))
-        .chain(globals.map(|(_, name)| name))
-        .filter_map(|name| name.trim_start_matches('$').strip_prefix('t')?.parse().ok())
-        .collect();
-    let prefix = if egglog.is_some() { "$t" } else { "t" };
+    let number = |name: &str| name.trim_start_matches('$').strip_prefix('t')?.parse().ok();
+    let mut taken: HashSet<usize> = globals.filter_map(|(_, name)| number(name)).collect();
+    let mut terms = Vec::new();
+    for extraction in all.clone() {
+        let Chosen { term, roots, .. } = chosen(egraph, extraction)?;
+        taken.extend(
+            term.nodes()
+                .iter()
+                .filter_map(|&node| number(egraph.op(node))),
+        );
+        terms.push((term, roots));
+    }
     let mut free = (0..).filter(|number| !taken.contains(number));
-    let mut heights = vec![0u8; graph.class_count()];
-    let mut terms = Terms {
-        egraph,
-        chosen: &chosen,
-        egglog,
-        prefix,
-        names: vec![None; graph.class_count()],
-    };
     buffered(out, |out| {
-        for &node in nodes {
+        for (place, (extraction, (term, roots))) in all.zip(terms).enumerate() {
+            if place > 0 {
+                write!(out, "; alternative {place}, cost {}", extraction.cost)?;
+                extraction
+                    .delay
+                    .iter()
+                    .try_for_each(|delay| write!(out, ", delay {delay}"))?;
+                writeln!(out)?;
+            }
+            let mut terms = Terms {
+                egraph,
+                chosen: &Chosen {
+                    selection: term.selection(&egraph.graph),
+                    term,
+                    roots,
+                },
+                egglog: egglog.as_ref(),
+                prefix: if egglog.is_some() { "$t" } else { "t" },
+                names: vec![None; egraph.class_count()],
+            };
+            terms.write_all(&mut free, out)?;
+        }
+        Ok(())
+    })
+}
+
+struct Terms<'a> {
+    egraph: &'a EGraph,
+    chosen: &'a Chosen,
+    egglog: Option<&'a Syntax<'a>>,
+    prefix: &'static str,
+    names: Vec<Option<usize>>,
+}
+
+impl Terms<'_> {
+    /// Takes its names from `free`.
+    fn write_all(
+        &mut self,
+        free: &mut impl Iterator<Item = usize>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        let (egraph, graph, chosen) = (self.egraph, &self.egraph.graph, self.chosen);
+        let mut uses = vec![0u8; graph.class_count()];
+        let children = chosen
+            .term
+            .nodes()
+            .iter()
+            .flat_map(|&node| graph.children(node));
+        for &class in children.chain(&chosen.roots) {
+            uses[class] = uses[class].saturating_add(1);
+        }
+        let mut heights = vec![0u8; graph.class_count()];
+        for &node in chosen.term.nodes() {
             let class = graph.class_of(node);
             let below = graph.children(node).iter().map(|&child| heights[child]);
             let height = below.max().map_or(0, |height| height + 1);
@@ -76,31 +123,21 @@ pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) ->
                 continue;
             }
             let name = free.next().unwrap_or_default();
-            write!(out, "(let {prefix}{name} ")?;
-            terms.write(class, out)?;
+            write!(out, "(let {}{name} ", self.prefix)?;
+            self.write(class, out)?;
             out.write_all(b")\n")?;
-            terms.names[class] = Some(name);
+            self.names[class] = Some(name);
         }
         for &root in &chosen.roots {
             out.write_all(b"(root ")?;
             write_atom(egraph.class_name(root), out)?;
             out.write_all(b" ")?;
-            terms.write(root, out)?;
+            self.write(root, out)?;
             out.write_all(b")\n")?;
         }
         Ok(())
-    })
-}
+    }
 
-struct Terms<'a> {
-    egraph: &'a EGraph,
-    chosen: &'a Chosen,
-    egglog: Option<Syntax<'a>>,
-    prefix: &'static str,
-    names: Vec<Option<usize>>,
-}
-
-impl Terms<'_> {
     /// Recurses at most [`MAX_HEIGHT`] deep.
     fn write(&self, class: ClassId, out: &mut impl Write) -> io::Result<()> {
         if let Some(name) = self.names[class] {
@@ -108,7 +145,7 @@ impl Terms<'_> {
         }
         let node = self.chosen.node(class);
         let (op, children) = (self.egraph.op(node), self.egraph.graph.children(node));
-        match self.egglog.as_ref().and_then(|egglog| egglog.form(node)) {
+        match self.egglog.and_then(|egglog| egglog.form(node)) {
             Some(Form::Value(term)) => return out.write_all(term.as_bytes()),
             Some(Form::Call(head)) => write!(out, "({head}")?,
             Some(Form::Map) => {

@@ -1,18 +1,24 @@
 //! One run of the solver on one graph.
 
-use std::time::Duration;
+use std::cell::RefCell;
+use std::time::{Duration, Instant};
 
 use eboost_formats::Status;
 
 use crate::engine::part::Part;
+use crate::graph::NodeId;
 use crate::graph::verify::{Term, verify};
 use crate::milp::encode::{self, encode};
 use crate::{Formulation, Settings};
+
+pub(super) const INFEASIBLE: &str = "\"infeasible\" for a model with a feasible start";
 
 pub(super) struct Mip<'a> {
     pub part: &'a Part,
     /// The nodes that may be chosen, beside the incumbent's.
     pub keep: &'a [bool],
+    /// Terms from which a solution must differ in [`Settings::differ`] nodes.
+    pub others: &'a [Term],
     pub settings: &'a Settings,
     pub time_limit: Duration,
     pub seed: u64,
@@ -24,6 +30,7 @@ pub(super) enum News {
     Term(Term),
     /// On the nodes that were kept, with the allowance for the solver's tolerances taken off.
     Bound(f64),
+    Infeasible,
     /// An answer that cannot be true.
     Fault(&'static str),
     Failure(eboost_solvers::Error),
@@ -32,16 +39,56 @@ pub(super) enum News {
 impl Mip<'_> {
     /// True if the solver finished: what was kept has nothing cheaper than it has told of.
     pub fn run(&self, start: &Term, tell: &dyn Fn(News), stop: &dyn Fn() -> bool) -> bool {
+        let (began, mut forbidden) = (Instant::now(), Vec::new());
+        // A model with rounded delays may end on a term that is a little late.
+        loop {
+            let (late, time) = (
+                RefCell::new(None),
+                self.time_limit.saturating_sub(began.elapsed()),
+            );
+            let tell = |news| match (news, &self.part.timing) {
+                (News::Term(term), Some(timing)) => {
+                    late.replace(timing.late_path(&self.part.graph, &term));
+                    if late.borrow().is_none() {
+                        tell(News::Term(term));
+                    }
+                }
+                (news, _) => tell(news),
+            };
+            let finished = self.run_once(start, &forbidden, time, &tell, stop);
+            match late.into_inner() {
+                Some(path) if finished && !forbidden.contains(&path) => forbidden.push(path),
+                path => return finished && path.is_none(),
+            }
+        }
+    }
+
+    fn run_once(
+        &self,
+        start: &Term,
+        forbidden: &[Vec<NodeId>],
+        time: Duration,
+        tell: &dyn Fn(News),
+        stop: &dyn Fn() -> bool,
+    ) -> bool {
         let (view, settings) = (self.part.view(), self.settings);
         let graph = view.graph;
         let lazy = eboost_solvers::in_process(settings.solver)
             && settings.formulation == Formulation::Tight
             && view.components.iter().any(|members| members.len() > 1);
         let options = encode::Options {
-            formulation: settings.formulation,
-            offset: 0.0,
             levels: !lazy,
-            salt: 0,
+            timing: view.timing,
+            forbidden,
+            others: (
+                self.others,
+                if self.others.is_empty() {
+                    1
+                } else {
+                    settings.differ
+                },
+            ),
+            ..encode::Options::new(settings.formulation)
         };
         let encoding = encode(
             graph,
@@ -60,21 +107,25 @@ impl Mip<'_> {
         let cuts = |point: &[f64]| encoding.cycle_cuts(point);
 
         let mut options = eboost_solvers::Options::default();
-        options.time_limit = Some(self.time_limit);
+        options.time_limit = Some(time);
         options.threads = settings.thread_count();
         options.seed = self.seed;
         options.stop = Some(stop);
         options.on_point = Some(&on_point);
         options.on_bound = Some(&on_bound);
         options.lazy_rows = lazy.then_some(&cuts);
-        match eboost_solvers::solve(settings.solver, &encoding.model, &encoding.start, &options) {
+        // A start that is among the others breaks the model.
+        let start = if self.others.contains(start) {
+            &[][..]
+        } else {
+            &encoding.start
+        };
+        match eboost_solvers::solve(settings.solver, &encoding.model, start, &options) {
             Ok(outcome) => {
                 outcome.point.inspect(|point| on_point(point));
                 outcome.bound.inspect(|&dual| on_bound(dual));
                 if outcome.status == Status::Infeasible {
-                    tell(News::Fault(
-                        "\"infeasible\" for a model with a feasible start",
-                    ));
+                    tell(News::Infeasible);
                 }
                 outcome.status == Status::Optimal
             }

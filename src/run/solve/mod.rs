@@ -3,14 +3,17 @@
 mod job;
 mod mip;
 mod neighbourhood;
+mod next;
 mod portfolio;
 mod stint;
 
 use std::time::Duration;
 
 use self::portfolio::Notes;
+use super::alternatives;
+use super::incumbent::Incumbent;
 use super::pipeline::Run;
-use crate::{EGraph, Error, Extraction, Settings, Theta};
+use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
 const DISCOVERY_TIME: Duration = Duration::from_secs(5);
@@ -34,19 +37,18 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     settings
         .time_limit
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
-    let (run, mut best) = Run::start(egraph, &settings, matches!(settings.theta, Theta::Fixed(_)))?;
-    let improver = run.improve(&mut best, &settings, None);
-
-    let mut notes = Notes::default();
-    if !best.is_done(settings.gap) {
-        notes = portfolio::run(&run, &mut best, improver, &settings);
-    } else if run.monitor.clock.remaining() > Some(DISCOVERY_TIME) {
-        // Better to learn of a missing solver now than on the first graph that needs it.
-        notes.failure = eboost_solvers::discover(settings.solver).err();
+    let own = alternatives::for_result(&settings).unwrap_or_else(|| settings.clone());
+    let (mut run, mut best) = Run::start(egraph, &own, matches!(settings.theta, Theta::Fixed(_)))?;
+    let mut notes = improve(&run, &mut best, &own);
+    let mut found = run.alternatives(&best, &settings);
+    if let Some(found) = found.as_mut().filter(|_| notes.is_sound()) {
+        run.monitor.stage(Stage::Alternatives, || {
+            next::prove(found, &settings, &run.monitor, &mut notes)
+        });
     }
 
-    let (mut extraction, solver) = (run.extraction(&best)?, settings.solver);
-    if notes.exhausted && notes.fault.is_none() {
+    let (mut extraction, solver) = (run.extraction_with(&best, found)?, settings.solver);
+    if notes.exhausted && notes.fault.is_none() && !extraction.alternatives_proved {
         extraction.warnings.push(format!(
             "{solver} finished, but these costs have more digits than a solver can tell apart, so that is no proof; round them to nine significant digits of the total"
         ));
@@ -59,4 +61,30 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         format!("{solver} answered with {answer}, which was ignored; try another solver")
     }));
     Ok(extraction)
+}
+
+fn improve(run: &Run, best: &mut Incumbent, settings: &Settings) -> Notes {
+    let mut notes = Notes::default();
+    if best.watch.is_some() {
+        // While the limit on delay binds nothing, the solver too does better without it.
+        let improver = run.relax(best, settings, None);
+        let is_tried = !best.is_done(settings.gap) && !matches!(settings.theta, Theta::Fixed(_));
+        if is_tried {
+            notes = portfolio::run(run, best, improver, settings);
+        }
+        if !run.impose_limit(best) && is_tried {
+            return notes;
+        }
+        notes.exhausted = false;
+    }
+    let improver = run.search(best, settings, None);
+    if !notes.is_sound() {
+        return notes;
+    } else if !best.is_done(settings.gap) {
+        return portfolio::run(run, best, improver, settings);
+    } else if run.monitor.clock.remaining() > Some(DISCOVERY_TIME) {
+        // Better to learn of a missing solver now than on the first graph that needs it.
+        notes.failure = eboost_solvers::discover(settings.solver).err();
+    }
+    notes
 }

@@ -102,6 +102,7 @@ impl<'a> Neighbourhoods<'a> {
             around.term.clone(),
             Dual::default(),
         );
+        sub.timing.clone_from(&around.timing);
         if !sub.is_proved() {
             let work = ASCENT * sub.size();
             sub.with_dual(|dual, view| dual.complete(view, work, stop));
@@ -112,6 +113,7 @@ impl<'a> Neighbourhoods<'a> {
         let mip = Mip {
             part: &sub,
             keep: &sub.survivors(),
+            others: &[],
             settings: self.settings,
             time_limit: TURN,
             seed: rng.u64(..),

@@ -40,6 +40,13 @@ pub(super) struct Notes {
     pub fault: Option<&'static str>,
 }
 
+impl Notes {
+    /// Whether the solver is worth another question.
+    pub fn is_sound(&self) -> bool {
+        self.failure.is_none() && self.fault.is_none()
+    }
+}
+
 /// The engine's rounds and the solver's neighbourhoods, in turns.
 pub(super) struct Heuristics<'a> {
     improver: Improver<'a>,
@@ -124,8 +131,7 @@ pub(super) fn run(
             let standings = stint.run(best, heuristics.as_mut(), &mut notes);
             settle(run, best, &jobs, &standings, settings, &mut notes);
         }
-        let is_over =
-            is_only || notes.exhausted || notes.failure.is_some() || notes.fault.is_some();
+        let is_over = is_only || notes.exhausted || !notes.is_sound();
         let Some(heuristics) = heuristics.as_mut().filter(|_| !is_over) else {
             break;
         };

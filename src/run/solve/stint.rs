@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::job::Job;
-use super::mip::{Mip, News};
+use super::mip::{INFEASIBLE, Mip, News};
 use super::portfolio::{Heuristics, Notes};
 use crate::graph::Threads;
 use crate::graph::exact::Exact;
@@ -127,6 +127,7 @@ impl Stint<'_> {
             let mip = Mip {
                 part: &job.model,
                 keep: &job.keep,
+                others: &[],
                 settings: self.settings,
                 time_limit: time.saturating_sub(began.elapsed()),
                 seed: self.settings.seed,
@@ -158,6 +159,7 @@ impl Stint<'_> {
             match news {
                 Some(News::Term(term)) => self.jobs[at].offer(&term, best),
                 Some(News::Bound(bound)) => raise(&mut standings[at].bound, bound),
+                Some(News::Infeasible) => notes.fault = Some(INFEASIBLE),
                 Some(News::Fault(answer)) => notes.fault = Some(answer),
                 Some(News::Failure(failure)) => notes.failure = Some(failure),
                 None => standings[at].exhausted = true,

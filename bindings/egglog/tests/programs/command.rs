@@ -151,3 +151,60 @@ fn a_closed_pipe_is_no_failure() {
         .stderr(Stdio::null());
     assert!(command.status().unwrap().success());
 }
+
+const ADDERS: &str = "
+(datatype M (X) (Ripple M :cost 3) (Skip M :cost 4) (Tree M :cost 6) (Pair M M))
+(union (Ripple (X)) (Skip (X)))
+(union (Ripple (X)) (Tree (X)))";
+
+#[test]
+fn a_count_gives_that_many_terms_cheapest_first() {
+    let three = "(Ripple (X))\n(Skip (X))\n(Tree (X))\n";
+    run(format!("{ADDERS} (extract (Tree (X)) 9)"), &[])
+        .prints(three)
+        .says("2 more, up to cost 7");
+    run(
+        format!("{ADDERS} (extract (Tree (X)))"),
+        &["--alternatives", "2"],
+    )
+    .prints(three);
+    run(
+        format!("{ADDERS} (extract (Tree (X)) 9)"),
+        &["--differ", "2"],
+    )
+    .prints("(Ripple (X))\n");
+    run(
+        format!("{ADDERS} (extract (Pair (Tree (X)) (Skip (X))) 2)"),
+        &[],
+    )
+    .prints("(let $t0 (Ripple (X)))\n(Pair $t0 $t0)\n(let $t1 (Skip (X)))\n(Pair $t1 $t1)\n");
+}
+
+#[test]
+fn a_delay_limit_holds_for_every_term() {
+    let program = format!("{ADDERS} (extract (Tree (X)) 9)");
+    let within = |limit| {
+        run(
+            &program,
+            &[
+                "--delay",
+                "Ripple=8",
+                "--delay",
+                "Skip=4",
+                "--max-delay",
+                limit,
+            ],
+        )
+    };
+    within("5")
+        .prints("(Skip (X))\n(Tree (X))\n")
+        .says("delay 5");
+    within("min").prints("(Tree (X))\n");
+    within("1").exits(1).says("the least delay is 2");
+    run(&program, &["--max-delay", "3", "--objective", "tree"])
+        .exits(2)
+        .says("dag objective");
+    run(&program, &["--max-delay", "3", "--delay", "X=-1"])
+        .exits(2)
+        .says("at least 0");
+}

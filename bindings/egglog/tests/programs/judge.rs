@@ -18,31 +18,51 @@ pub fn judge(program: &str) -> Vec<(f64, f64)> {
 fn compare(program: &str, tree: &Run, dag: &Run) -> Vec<(f64, f64)> {
     let mut egraph = egglog_experimental::new_experimental_egraph();
     let (mut printed, mut costs) = (dag.exits(0).stdout.as_str(), Vec::new());
+    let summaries = dag
+        .stderr
+        .lines()
+        .filter(|line| line.contains(": dag cost "));
+    let mut summaries = summaries.zip(dag.costs());
     for command in egraph.parse_program(None, program).unwrap() {
         for output in egraph.run_program(vec![command.clone()]).unwrap() {
-            let CommandOutput::ExtractBest(_, cost, _) = output else {
-                let text = output.to_string();
-                let rest = printed.strip_prefix(&text);
-                printed = rest.unwrap_or_else(|| panic!("{command} should print {text}"));
-                continue;
+            let count = match &output {
+                CommandOutput::ExtractBest(_, cost, _) => {
+                    costs.push((*cost as f64, summaries.next().unwrap().1));
+                    1
+                }
+                CommandOutput::ExtractVariants(_, terms) if terms.is_empty() => 0,
+                CommandOutput::ExtractVariants(..) => {
+                    let more = summaries.next().unwrap().0.split_once(" more");
+                    more.map_or(1, |(head, _)| {
+                        1 + head.rsplit(' ').next().unwrap().parse::<usize>().unwrap()
+                    })
+                }
+                _ => {
+                    let text = output.to_string();
+                    let rest = printed.strip_prefix(&text);
+                    printed = rest.unwrap_or_else(|| panic!("{command} should print {text}"));
+                    0
+                }
             };
-            costs.push(cost as f64);
-            let lines = printed.split_inclusive('\n');
-            let lets = lines.take_while(|line| line.starts_with("(let "));
-            let (lets, rest) = printed.split_at(lets.map(str::len).sum());
-            let term;
-            (term, printed) = rest.split_once('\n').unwrap();
-            if let Command::UserDefined(_, name, args) = &command
-                && name == "extract"
-            {
-                confirm(&mut egraph, &args[0], lets, term);
+            for _ in 0..count {
+                let lines = printed.split_inclusive('\n');
+                let lets = lines.take_while(|line| line.starts_with("(let "));
+                let (lets, rest) = printed.split_at(lets.map(str::len).sum());
+                let term;
+                (term, printed) = rest.split_once('\n').unwrap();
+                if let Command::UserDefined(_, name, args) = &command
+                    && name == "extract"
+                {
+                    confirm(&mut egraph, &args[0], lets, term);
+                }
             }
         }
     }
-    assert_eq!(printed, "");
-    assert_eq!(tree.exits(0).costs(), costs);
-    assert_eq!(dag.costs().len(), costs.len());
-    let costs: Vec<(f64, f64)> = costs.into_iter().zip(dag.costs()).collect();
+    assert_eq!((printed, summaries.next()), ("", None));
+    assert_eq!(
+        tree.exits(0).costs(),
+        Vec::from_iter(costs.iter().map(|&(tree, _)| tree))
+    );
     assert!(costs.iter().all(|(tree, dag)| dag <= tree), "{costs:?}");
     costs
 }

@@ -145,7 +145,7 @@ fn pop_restores_rows_costs_and_declarations() {
 }
 
 #[test]
-fn variants_and_other_commands_print_as_in_egglog() {
+fn variants_are_equal_terms_and_other_commands_print_as_in_egglog() {
     let program = "
         (datatype M (A :cost 20) (B :cost 20) (S :cost 25) (F M) (G M) (Pair M M))
         (let $e (Pair (A) (B))) (union (A) (F (S))) (union (B) (G (S)))

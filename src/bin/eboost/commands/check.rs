@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
 
-use crate::args::GraphArgs;
+use crate::args::{AlternativeArgs, GraphArgs};
 use crate::input::{Input, is_dash};
 use crate::output::Output;
 use crate::session::Session;
@@ -23,6 +23,8 @@ pub struct Check {
     /// A JSON object whose "choices" map class ids to node ids; - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,
+    #[command(flatten)]
+    alternatives: AlternativeArgs,
 }
 
 impl Check {
@@ -31,7 +33,8 @@ impl Check {
             !(is_dash(&self.graph.graph) && is_dash(&self.result)),
             "the e-graph and the result cannot both come from standard input; give one a file"
         );
-        let settings = self.graph.settings();
+        let mut settings = self.graph.settings();
+        self.alternatives.apply(&mut settings);
         let Input { bytes, name } = Input::open(&self.result)?;
         let egraph = session.read(&self.graph.graph, &settings)?;
         let checked = session.time("verify", || eboost::check(&egraph, bytes, &name, &settings))?;
@@ -42,6 +45,12 @@ impl Check {
             terminal::number(checked.cost),
             checked.nodes
         );
+        if let Some(delay) = checked.delay {
+            verdict += &format!(", delay {}", terminal::number(delay));
+        }
+        if checked.alternatives > 0 {
+            verdict += &format!(", and {}", terminal::alternatives(checked.alternatives));
+        }
         if checked.claims_optimal {
             verdict += "; optimal if its lower bound is right";
         }

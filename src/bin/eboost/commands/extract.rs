@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use eboost::Objective;
 
-use crate::args::{GraphArgs, SearchArgs, one_of};
+use crate::args::{AlternativeArgs, GraphArgs, SearchArgs, one_of};
 use crate::report::TracedReportArgs;
 use crate::session::Session;
 
@@ -15,6 +15,7 @@ Examples:
   eboost extract g.json -o result.json
   eboost extract g.json.gz --time-limit 2 --plot progress.svg
   eboost extract egglog.json --root '$expr' --term -
+  eboost extract g.json --max-delay min --delay and=2 --alternatives 10
   eboost extract g.json --objective tree")]
 pub struct Extract {
     #[command(flatten)]
@@ -24,6 +25,8 @@ pub struct Extract {
     objective: Objective,
     #[command(flatten)]
     search: SearchArgs,
+    #[command(flatten)]
+    alternatives: AlternativeArgs,
     #[command(flatten)]
     report: TracedReportArgs,
 }
@@ -38,6 +41,7 @@ impl Extract {
     pub fn run(self, session: &mut Session) -> Result<()> {
         let mut settings = self.graph.settings();
         self.search.apply(&mut settings);
+        self.alternatives.apply(&mut settings);
         settings.objective = self.objective;
         let report = self.report.plan(&self.graph.graph)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use eboost::{Formulation, Settings, Solver, Theta};
 
-use crate::args::{self, GraphArgs, SearchArgs};
+use crate::args::{self, AlternativeArgs, GraphArgs, SearchArgs};
 use crate::report::TracedReportArgs;
 use crate::session::Session;
 
@@ -33,6 +33,8 @@ pub struct Solve {
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
+    alternatives: AlternativeArgs,
+    #[command(flatten)]
     report: TracedReportArgs,
 }
 
@@ -40,6 +42,7 @@ impl Solve {
     pub fn run(self, session: &mut Session) -> Result<()> {
         let mut settings = self.graph.settings();
         self.search.apply(&mut settings);
+        self.alternatives.apply(&mut settings);
         // Set here, so that the reading counts too.
         settings
             .time_limit

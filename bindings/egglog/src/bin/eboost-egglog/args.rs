@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum, ValueHint};
-use eboost::{Objective, OpTable, Settings};
+use eboost::{MaxDelay, Objective, OpTable, Settings};
 
 use crate::{files, terminal};
 
@@ -52,6 +52,38 @@ pub struct Args {
     /// Take such costs from a JSON object from op to number; --cost overrides it (repeatable)
     #[arg(long = "costs", value_name = "FILE", value_hint = ValueHint::FilePath)]
     cost_files: Vec<PathBuf>,
+
+    /// Limit the sum of the delays on any path from a root to a leaf; min is the least possible
+    #[arg(
+        long,
+        value_name = "D|min",
+        allow_negative_numbers = true,
+        help_heading = "Delay"
+    )]
+    max_delay: Option<MaxDelay>,
+    /// Give every node with this op this delay, in place of 1 (repeatable)
+    #[arg(long = "delay", value_name = "OP=VALUE", value_parser = OpTable::parse_entry, allow_hyphen_values = true, help_heading = "Delay")]
+    delays: Vec<(String, f64)>,
+    /// Take such delays from a JSON object from op to number; --delay overrides it (repeatable)
+    #[arg(long = "delays", value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Delay")]
+    delay_files: Vec<PathBuf>,
+
+    /// Print up to this many further terms for each (extract e), as (extract e K+1) does
+    #[arg(
+        long,
+        value_name = "K",
+        default_value_t = 0,
+        help_heading = "Alternatives"
+    )]
+    alternatives: usize,
+    /// Of any two terms for one expression, each has this many nodes that the other lacks
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 1,
+        help_heading = "Alternatives"
+    )]
+    differ: usize,
 
     /// Turn the local search and the landmark bound off
     #[arg(long, help_heading = "Effort")]
@@ -128,11 +160,15 @@ impl Args {
                  --exclude-op again",
             );
         }
+        settings.max_delay = self.max_delay;
+        settings.delays = files::read_table(&self.delay_files, &self.delays)?;
+        (settings.alternatives, settings.differ) = (self.alternatives, self.differ);
         settings.greedy = self.greedy;
         settings.time_limit = self.time_limit;
         settings.gap = self.gap;
         settings.seed = self.seed;
         settings.threads = self.threads.map(usize::from);
+        settings.validate()?;
         Ok(settings)
     }
 
@@ -148,7 +184,11 @@ impl Args {
 
     /// The files that no output may replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        let files = self.cost_files.iter().chain([&self.program]);
+        let files = self
+            .cost_files
+            .iter()
+            .chain(&self.delay_files)
+            .chain([&self.program]);
         files.map(PathBuf::as_path)
     }
 }

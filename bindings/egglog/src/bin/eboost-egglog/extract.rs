@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use eboost::Settings;
+use eboost::{Objective, Settings};
 use eboost_egglog::{Error, Export, Graph};
 use egglog::ast::{Command, Expr};
 use egglog::util::SymbolGen;
@@ -58,11 +58,13 @@ impl Extractor {
         Ok(export)
     }
 
-    fn best(&self, egraph: &mut EGraph, expr: &Expr) -> Result<String, Error> {
+    /// The best term, and up to so many `alternatives`.
+    fn best(&self, egraph: &mut EGraph, expr: &Expr, alternatives: usize) -> Result<String, Error> {
         let root = egraph.eval_expr(expr)?;
         let start = Instant::now();
         let graph = Graph::new(egraph, &[root])?;
         let mut settings = self.settings.clone();
+        settings.alternatives = alternatives;
         if let Some(limit) = &mut settings.time_limit {
             *limit = limit.saturating_sub(start.elapsed());
         }
@@ -77,16 +79,18 @@ impl Extractor {
             }
         }
         terminal::summarise(&best, settings.objective, time);
-        Ok(best.to_egglog(|| history.fresh_name(egraph)))
+        let all = [&best].into_iter().chain(&best.alternatives);
+        Ok(all
+            .map(|term| term.to_egglog(|| history.fresh_name(egraph)))
+            .collect())
     }
 
-    /// egglog prints the variants, but their expression is a root of the export all the same.
+    /// Under another objective egglog prints the variants, but their expression is a root of the export all the same.
     fn note_variants(&self, egraph: &mut EGraph, expr: &Expr) -> Result<(), Error> {
         let mut history = self.history.lock();
         if history.export.is_some() {
             let root = egraph.eval_expr(expr)?;
             match Graph::new(egraph, &[root]) {
-                // For egglog that is an empty list, and no failure.
                 Err(Error::NoTerm { .. }) => {}
                 graph => history.add_root(&graph?),
             }
@@ -122,16 +126,23 @@ impl UserDefinedCommand for Extractor {
         egraph: &mut EGraph,
         args: &[Expr],
     ) -> Result<Vec<CommandOutput>, egglog::Error> {
-        let wants_best = match args {
-            [_] => true,
+        let count = match args {
+            [_] => Some(0),
             [_, count] => {
                 let (sort, count) = egraph.eval_expr(count)?;
-                sort.name() == "i64" && egraph.value_to_base::<i64>(count) == 0
+                let count = (sort.name() == "i64").then(|| egraph.value_to_base::<i64>(count));
+                count.and_then(|count| usize::try_from(count).ok())
             }
-            _ => false,
+            _ => None,
         };
-        let outputs = if wants_best {
-            let text = self.best(egraph, &args[0]);
+        let count = count.filter(|&count| count == 0 || self.settings.objective == Objective::Dag);
+        let outputs = if let Some(count) = count {
+            let alternatives = count.checked_sub(1).unwrap_or(self.settings.alternatives);
+            let text = match self.best(egraph, &args[0], alternatives) {
+                // For egglog that is an empty list, and no failure.
+                Err(Error::NoTerm { .. }) if count > 0 => Ok(String::new()),
+                text => text,
+            };
             text.map(|text| vec![CommandOutput::UserDefined(Arc::new(text))])
         } else {
             // This also refuses the wrong number of arguments.

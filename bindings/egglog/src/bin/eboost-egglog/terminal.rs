@@ -50,11 +50,19 @@ pub fn warn(message: impl Display) {
 /// `feasible: dag cost 17, bound 16; 0.0312 s`
 pub fn summarise(best: &Extracted, objective: Objective, time: Duration) {
     let bound = best.lower_bound.map(|bound| format!(", bound {bound}"));
+    let delay = best.delay.map(|delay| format!(", delay {delay}"));
+    let count = best.alternatives.len();
+    let last = best
+        .alternatives
+        .last()
+        .map(|last| format!("; {count} more, up to cost {}", last.cost));
     say(format_args!(
-        "{}: {objective} cost {}{}; {:.4} s",
+        "{}: {objective} cost {}{}{}{}; {:.4} s",
         best.status,
         best.cost,
         bound.unwrap_or_default(),
+        delay.unwrap_or_default(),
+        last.unwrap_or_default(),
         time.as_secs_f64()
     ));
 }

@@ -1,0 +1,168 @@
+//! Keeps the search's extraction on time.
+//!
+//! Each active class has a label: a time by which it has surely arrived, and which its users can
+//! wait for. A move that fits the labels needs no more checking. Otherwise it pushes those below it
+//! down and those above it up, as far as it must. So slack flows to where it is wanted.
+
+use super::state::State;
+use crate::engine::timing::Timing;
+use crate::graph::delay::Tick;
+use crate::graph::{ClassId, Graph, NodeId, Parents};
+
+pub(super) struct Arrivals<'a> {
+    pub timing: &'a Timing,
+    parents: &'a Parents,
+    pub labels: Vec<Tick>,
+    /// `stamp` for a class that the pending move has found to arrive no earlier than its label.
+    tight: Vec<u64>,
+    stamp: u64,
+    log: Vec<(ClassId, Tick)>,
+    path: Vec<(ClassId, Tick, std::slice::Iter<'a, ClassId>)>,
+    raised: Vec<ClassId>,
+}
+
+impl<'a> Arrivals<'a> {
+    pub fn new(graph: &Graph, parents: &'a Parents, timing: &'a Timing, term: &[NodeId]) -> Self {
+        Self {
+            timing,
+            parents,
+            labels: timing.arrivals(graph, term),
+            tight: vec![0; graph.class_count()],
+            stamp: 0,
+            log: Vec::new(),
+            path: Vec::new(),
+            raised: Vec::new(),
+        }
+    }
+
+    /// Fits the labels to the pending move, which has no cycle. False, with the labels unchanged,
+    /// if it is late or this takes more than `work` steps.
+    pub fn admit(&mut self, state: &mut State<'a>, work: usize) -> bool {
+        self.log.clear();
+        self.stamp += 1;
+        for &class in state.built.iter().filter(|&&class| state.is_active(class)) {
+            self.set(class, self.arrival(state, class));
+        }
+        let until = state.work + work;
+        let built = (0..state.built.len()).map(|at| (at, true));
+        let mut changed = built.chain((0..state.switched.len()).map(|at| (at, false)));
+        let fits = changed.all(|(at, is_built)| {
+            let class = if is_built {
+                state.built[at]
+            } else {
+                state.switched[at]
+            };
+            !state.is_active(class) || self.fit(state, class, until)
+        });
+        if !fits {
+            self.retract();
+        }
+        fits
+    }
+
+    pub fn retract(&mut self) {
+        self.log
+            .drain(..)
+            .rev()
+            .for_each(|(class, label)| self.labels[class] = label);
+    }
+
+    #[inline]
+    fn arrival(&self, state: &State, class: ClassId) -> Tick {
+        self.timing
+            .arrival(state.graph, state.slots[class].node, |child| {
+                self.labels[child]
+            })
+    }
+
+    #[inline]
+    fn set(&mut self, class: ClassId, label: Tick) {
+        self.log
+            .push((class, std::mem::replace(&mut self.labels[class], label)));
+    }
+
+    fn fit(&mut self, state: &mut State<'a>, class: ClassId, until: usize) -> bool {
+        let (arrival, target) = (
+            self.arrival(state, class),
+            self.labels[class].min(self.timing.due[class]),
+        );
+        state.work += 2;
+        if arrival <= target {
+            self.set(class, arrival);
+            return true;
+        }
+        let before = self.labels[class];
+        self.lower(
+            state,
+            class,
+            target,
+            state.work + until.saturating_sub(state.work) / 2,
+        );
+        self.labels[class] <= self.timing.due[class]
+            && (self.labels[class] <= before || self.raise(state, class, until))
+    }
+
+    /// Brings the label of `class` as near to `target` as the nodes below it allow.
+    fn lower(&mut self, state: &mut State<'a>, class: ClassId, target: Tick, until: usize) {
+        let (graph, timing) = (state.graph, self.timing);
+        let enter = |state: &State, class: ClassId, target: Tick| {
+            let node = state.slots[class].node;
+            (
+                class,
+                target.max(timing.earliest[node]),
+                graph.children(node).iter(),
+            )
+        };
+        self.path.push(enter(state, class, target));
+        while let Some((owner, target, children)) = self.path.last_mut() {
+            let (owner, target) = (*owner, *target);
+            let start = target - timing.delays[state.slots[owner].node];
+            state.work += 3;
+            match children.next() {
+                Some(&child) => {
+                    if self.labels[child] > start
+                        && self.tight[child] != self.stamp
+                        && state.work < until
+                    {
+                        self.path.push(enter(state, child, start));
+                    }
+                }
+                None => {
+                    self.path.pop();
+                    let arrival = self.arrival(state, owner);
+                    if arrival > target || target == timing.earliest[state.slots[owner].node] {
+                        self.tight[owner] = self.stamp;
+                    }
+                    // A class that the move has switched may be later than its label until its turn.
+                    if arrival < self.labels[owner] || owner == class {
+                        self.set(owner, arrival);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Lets the users of `class` wait for its label.
+    fn raise(&mut self, state: &mut State<'a>, class: ClassId, until: usize) -> bool {
+        self.raised.clear();
+        self.raised.push(class);
+        while let Some(class) = self.raised.pop() {
+            state.work += 2 + self.parents.of(class).len();
+            for &node in self.parents.of(class) {
+                let user = state.graph.class_of(node);
+                let arrival = self.labels[class] + self.timing.delays[node];
+                if state.slots[user].node == node
+                    && state.is_active(user)
+                    && arrival > self.labels[user]
+                {
+                    if arrival > self.timing.due[user] || state.work > until {
+                        return false;
+                    }
+                    self.set(user, arrival);
+                    self.raised.push(user);
+                }
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,82 @@
+//! The single switches of an extraction, for a caller that picks among them.
+
+use super::moves::Mover;
+use super::topology::Topology;
+use crate::graph::NodeId;
+use crate::graph::verify::{Term, verify};
+
+/// The classes that a switch may build.
+const MOST_BUILT: usize = 512;
+
+/// The steps that a switch gets to show that it is on time.
+const TIMING_WORK: usize = 5000;
+
+pub(crate) struct Explorer<'a> {
+    mover: Mover<'a>,
+    /// The nodes that the pending switch gains, marked true, and that it loses.
+    pub changes: Vec<(NodeId, bool)>,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(topology: &'a Topology<'a>, term: &Term, seed: u64) -> Self {
+        let mut mover = Mover::new(topology, term.nodes(), seed);
+        mover.refresh_estimates();
+        Self {
+            mover,
+            changes: Vec::new(),
+        }
+    }
+
+    /// Goes on from another term, which should be near enough for the estimates to hold.
+    pub fn jump(&mut self, term: &Term) {
+        let mut mover = Mover::new(self.mover.topology, term.nodes(), self.mover.rng.u64(..));
+        for (new, old) in mover.state.slots.iter_mut().zip(&self.mover.state.slots) {
+            new.estimate = old.estimate;
+        }
+
+        self.mover = mover;
+    }
+
+    /// Drops the pending switch, and tries one to `node`. Returns its change in cost. It may still
+    /// have a cycle, or be late.
+    pub fn try_switch(&mut self, node: NodeId) -> Option<f64> {
+        let state = &mut self.mover.state;
+        state.undo();
+
+        let class = state.graph.class_of(node);
+        let is_open = state.is_active(class) && state.slots[class].node != node;
+        (is_open && self.mover.switch(class, &[node], MOST_BUILT)).then_some(self.mover.state.delta)
+    }
+
+    /// Fills [`changes`](Self::changes).
+    pub fn list_changes(&mut self) {
+        self.mover.state.list_changes(&mut self.changes);
+    }
+
+    /// Whether the pending switch leaves an extraction that is on time.
+    pub fn is_valid(&mut self) -> bool {
+        let Mover { guard, state, .. } = &mut self.mover;
+        let is_valid = guard.admit(state, TIMING_WORK);
+        if is_valid {
+            guard.retract();
+        }
+        is_valid
+    }
+
+    /// Makes the pending switch, if it is valid.
+    pub fn commit(&mut self) -> bool {
+        let Mover { guard, state, .. } = &mut self.mover;
+        let is_valid = guard.admit(state, TIMING_WORK);
+        if is_valid {
+            state.commit();
+        }
+        is_valid
+    }
+
+    /// The extraction without the pending switch.
+    pub fn term(&mut self) -> Option<Term> {
+        let state = &mut self.mover.state;
+        state.undo();
+        verify(state.graph, &state.selection()).ok()
+    }
+}

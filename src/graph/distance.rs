@@ -1,0 +1,117 @@
+//! In how many nodes a term differs from each of some others.
+
+use hashbrown::HashMap;
+
+use crate::graph::verify::Term;
+use crate::graph::{Graph, NodeId};
+
+/// Keeps only where the others depart from the first, as they tend to be close to it.
+pub(crate) struct Distances {
+    first: Vec<NodeId>,
+    is_in_first: Vec<bool>,
+    /// For a node, the terms that have it though the first lacks it, or the other way round.
+    departing: HashMap<NodeId, Vec<u32>>,
+    /// How the first stands to each.
+    from_first: Vec<Distance>,
+}
+
+/// How a term stands to another.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Distance {
+    /// The nodes that only it has, and that only the other has.
+    own: i32,
+    other: i32,
+}
+
+impl Distance {
+    /// By how many nodes, on both sides together, the two are too close.
+    pub fn shortfall(self, differ: usize) -> usize {
+        differ
+            .saturating_sub(self.own as usize)
+            .saturating_add(differ.saturating_sub(self.other as usize))
+    }
+
+    /// Each has at least so many nodes that the other lacks.
+    pub fn least(self) -> usize {
+        self.own.min(self.other) as usize
+    }
+}
+
+impl Distances {
+    pub fn new(graph: &Graph, first: &Term) -> Self {
+        let mut is_in_first = vec![false; graph.node_count()];
+        first
+            .nodes()
+            .iter()
+            .for_each(|&node| is_in_first[node] = true);
+        Self {
+            first: first.nodes().to_vec(),
+            is_in_first,
+            departing: HashMap::new(),
+            from_first: vec![Distance::default()],
+        }
+    }
+
+    /// The nodes that `term` gains on the first, marked true, and those that it loses.
+    fn departures(&mut self, term: &Term) -> Vec<(NodeId, bool)> {
+        let gained = term
+            .nodes()
+            .iter()
+            .filter(|&&node| !std::mem::take(&mut self.is_in_first[node]));
+        let mut changes = Vec::from_iter(gained.map(|&node| (node, true)));
+        let lost = self
+            .first
+            .iter()
+            .filter(|&&node| std::mem::replace(&mut self.is_in_first[node], true));
+        changes.extend(lost.map(|&node| (node, false)));
+        changes
+    }
+
+    pub fn add(&mut self, term: &Term) {
+        let (number, mut distance) = (self.from_first.len() as u32, Distance::default());
+        for (node, is_gained) in self.departures(term) {
+            self.departing.entry(node).or_default().push(number);
+            *(if is_gained {
+                &mut distance.other
+            } else {
+                &mut distance.own
+            }) += 1;
+        }
+        self.from_first.push(distance);
+    }
+
+    /// How `term` stands to each, in the order that they were added.
+    pub fn of(&mut self, term: &Term) -> Vec<Distance> {
+        let (mut distances, changes) = (self.from_first.clone(), self.departures(term));
+        self.change(&mut distances, changes);
+        distances
+    }
+
+    /// Updates a term's `distances` for the nodes that it gains, marked true, and that it loses.
+    pub fn change(
+        &self,
+        distances: &mut [Distance],
+        changes: impl IntoIterator<Item = (NodeId, bool)>,
+    ) {
+        // As it is for the first, and so for most.
+        let mut usual = Distance::default();
+        for (node, is_gained) in changes {
+            let step = if is_gained { 1 } else { -1 };
+            let sign = if self.is_in_first[node] {
+                usual.other -= step;
+                step
+            } else {
+                usual.own += step;
+                -step
+            };
+            for &other in self.departing.get(&node).into_iter().flatten() {
+                distances[other as usize].own += sign;
+                distances[other as usize].other += sign;
+            }
+        }
+        for distance in distances {
+            distance.own += usual.own;
+            distance.other += usual.other;
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! The delays of a run, and its limit on them.
+
+use super::{Problem, ops};
+use crate::graph::delay::{Limit, Unmet};
+use crate::{Error, MaxDelay, Settings};
+
+impl Problem<'_> {
+    /// Fails if no extraction meets the limit.
+    pub(super) fn set_limit(&mut self, settings: &Settings) -> Result<(), Error> {
+        let most = match settings.max_delay {
+            Some(MaxDelay::AtMost(delay)) => Some(delay),
+            Some(MaxDelay::Min) => None,
+            None => {
+                let unused = "the table of delays has no effect without a limit; add --max-delay";
+                self.warnings
+                    .extend(settings.delays.iter().next().map(|_| unused.into()));
+                return Ok(());
+            }
+        };
+        let (delays, file) = (self.delays(settings)?, self.egraph.source.clone());
+        let limit = Limit::new(&self.graph, &delays, most).map_err(|unmet| match unmet {
+            Unmet::NoTerm(root) => self.no_term(root),
+            Unmet::Late(least_delay) => Error::Late { file, least_delay },
+            Unmet::TooManyDigits => Error::Input {
+                file,
+                message: "the delays differ too much in size to be added up exactly; round them to 12 decimal places and keep them below 1e15".into(),
+            },
+        })?;
+        self.limit = Some(limit);
+        Ok(())
+    }
+
+    /// A node's own delay may be faulty if the table replaces it, or the node may not be chosen.
+    fn delays(&mut self, settings: &Settings) -> Result<Vec<f64>, Error> {
+        let (egraph, graph) = (self.egraph, &self.graph);
+        let mut delays = vec![f64::NAN; graph.node_count()];
+        let missing = ops::for_each_node(egraph, settings.delays.iter(), |node, delay| {
+            delays[node] = delay
+        });
+        for node in graph.nodes() {
+            if graph.costs[node].is_infinite() {
+                delays[node] = f64::INFINITY;
+            } else if delays[node].is_nan() {
+                delays[node] = egraph.delay(node)?;
+            }
+        }
+        self.warnings
+            .extend(ops::warning(egraph, "delay table's", &missing));
+        Ok(delays)
+    }
+}

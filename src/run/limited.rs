@@ -1,0 +1,97 @@
+//! A run under a limit on delay.
+//!
+//! It first drops the nodes that cannot be on time, and then forgets the limit. That *relaxed* run
+//! has all the reductions, its bound holds, and where the limit binds nothing its term is the answer.
+//! Otherwise the run goes on with one part that has a timing.
+
+use std::time::{Duration, Instant};
+
+use super::improve::Improver;
+use super::incumbent::Incumbent;
+use super::pipeline::Run;
+use crate::engine::part::Part;
+use crate::engine::reduce;
+use crate::engine::search::{area_flow, combine};
+use crate::engine::timing::Timing;
+use crate::graph::scc::Components;
+use crate::graph::subgraph::Subgraph;
+use crate::graph::verify::verify;
+use crate::graph::{NodeId, Parents, Selection};
+use crate::input::problem::Problem;
+use crate::{Settings, Stage};
+
+/// The relaxed run gets one part in this many of the time, and more only while it is on time.
+const RELAXED_SHARE: u32 = 6;
+
+/// Forbids the nodes that cannot be on time. Returns the rest, with a fastest term whose area has
+/// been recovered.
+pub(super) fn drop_late_nodes(problem: &mut Problem, stop: impl Fn() -> bool) -> Option<Part> {
+    let (limit, input) = (problem.limit.as_ref()?, problem.graph.to_mut());
+    let components = Components::new(input, |_| true);
+    let mut timing = Timing::new(input, limit);
+    let fastest = timing.tighten(
+        input,
+        &Parents::within(input, &components),
+        &components,
+        |_| true,
+    );
+    for node in input.nodes() {
+        if !timing.can_be_on_time(input, node) {
+            input.costs[node] = f64::INFINITY;
+        }
+    }
+    let usable = reduce::usable(input);
+    let sub = Subgraph::new(input, |node| usable[node]);
+    let timing = timing.of(input, &sub.graph, &sub.origin);
+    let mut part = Part::of_subgraph(input, sub, Some(timing), &fastest);
+    if let Some(term) = area_flow(part.view(), stop) {
+        part.offer(term);
+    }
+    Some(part)
+}
+
+impl Run<'_> {
+    /// The relaxed run, within `time`.
+    pub(super) fn relax<'b>(
+        &'b self,
+        best: &mut Incumbent,
+        settings: &'b Settings,
+        time: Option<Duration>,
+    ) -> Option<Improver<'b>> {
+        let began = Instant::now();
+        let mut improver = self.search(best, settings, time.map(|time| time / RELAXED_SHARE));
+        best.watch
+            .iter_mut()
+            .for_each(|watch| watch.is_patient = false);
+        if let Some((improver, time)) = improver.as_mut().zip(time) {
+            improver.run(best, Some(time.saturating_sub(began.elapsed())));
+        }
+        improver
+    }
+
+    /// Ends the relaxed run. True if its last term was late.
+    pub(super) fn impose_limit(&self, best: &mut Incumbent) -> bool {
+        let (Some(mut watch), input) = (best.watch.take(), &self.problem.graph) else {
+            return false;
+        };
+        let relaxed = best.selection(input);
+        watch.look_at(&relaxed);
+        let mut part = watch.part;
+        self.monitor.stage(Stage::Search, || {
+            for chosen in [watch.term.selection(input), relaxed] {
+                let is_chosen = |&node: &NodeId| {
+                    chosen.get(input.class_of(part.origin[node])) == Some(part.origin[node])
+                };
+                if let Ok(term) = verify(
+                    &part.graph,
+                    &Selection::of(&part.graph, part.graph.nodes().filter(is_chosen)),
+                ) {
+                    part.offer(combine(part.view(), &term));
+                }
+            }
+        });
+        best.restart(input, part, !watch.is_binding);
+        best.publish(Stage::Search, &self.monitor);
+        watch.is_binding
+    }
+}

@@ -1,0 +1,214 @@
+//! `--max-delay`, through every command.
+
+use serde_json::{Value, json};
+
+use crate::util::{Dir, tangle};
+
+const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-2");
+
+/// Its four terms cost 7, 9, 10 and 12, at the delays 17, 12, 11 and 6.
+pub fn adders() -> Dir {
+    Dir::with_graph(include_str!("../../examples/adders.json"))
+}
+
+fn standing(result: &Value) -> Value {
+    json!([result["cost"], result["delay"], result["status"]])
+}
+
+#[test]
+fn each_limit_has_its_own_optimum() {
+    let dir = adders();
+    for (limit, cost, delay) in [
+        ("1e300", 7.0, 17.0),
+        ("16.9", 9.0, 12.0),
+        ("11", 10.0, 11.0),
+        ("min", 12.0, 6.0),
+    ] {
+        let result = dir.run(&format!("solve g.json --max-delay {limit}")).json();
+        assert_eq!(standing(&result), json!([cost, delay, "optimal"]));
+        dir.run(&format!("extract g.json --max-delay {limit} -o r.json"))
+            .ok()
+            .says(&format!("delay {delay},"));
+        assert_eq!(dir.json("r.json")["cost"], cost);
+        let checked = dir.run(&format!("check g.json r.json --max-delay {limit}"));
+        assert!(checked.ok().stdout.contains(&format!("delay {delay}")));
+    }
+    assert!(dir.run("extract g.json").json().get("delay").is_none());
+}
+
+#[test]
+fn a_limit_that_cannot_be_met_names_the_least_delay() {
+    let dir = adders();
+    for command in ["extract g.json", "solve g.json", "compile g.json -o g.lp"] {
+        dir.run(&format!("{command} --max-delay 5.5"))
+            .exits(1)
+            .says("g.json")
+            .says("the least delay is 6;");
+    }
+    assert_eq!(dir.list(), ["g.json"]);
+}
+
+#[test]
+fn tables_replace_delays_and_decimals_add_up_as_written() {
+    let dir = adders();
+    dir.write("d.json", r#"{"ripple": 5, "a": 0.1, "rippel": 1}"#);
+    let run = dir.run("extract g.json --delays d.json --delay ripple=0.1 --max-delay 0.3");
+    assert_eq!(
+        standing(&run.says(r#"op "rippel""#).json()),
+        json!([7.0, 0.3, "optimal"])
+    );
+    dir.run("extract g.json --delays d.json")
+        .ok()
+        .says("no effect without a limit");
+    dir.run("extract g.json --delays d.json -o d.json").exits(2);
+}
+
+#[test]
+fn a_bad_delay_is_refused_once_it_is_needed() {
+    let dir = adders();
+    dir.write("d.json", r#"{"fast": -2}"#);
+    for (options, words) in [
+        ("--max-delay -1", "at least 0"),
+        ("--max-delay nan", "or min"),
+        ("--max-delay inf", "or min"),
+        (
+            "--max-delay 9 --delay fast=-1",
+            r#""fast" has the delay -1"#,
+        ),
+        ("--max-delay 9 --delay fast=slow", "finite number"),
+        ("--max-delay 9 --delays d.json", "d.json"),
+        ("--max-delay min --delay a=1e-300", "added up exactly"),
+        ("--max-delay 9 --objective depth", "needs the dag objective"),
+    ] {
+        dir.run(&format!("extract g.json {options}"))
+            .exits(2)
+            .says(words);
+    }
+    let text = dir.read("g.json");
+    for (delay, words) in [("-8", "the delay -8"), (r#""slow""#, "not a number")] {
+        dir.write(
+            "g.json",
+            text.replace(r#""delay": 8"#, &format!(r#""delay": {delay}"#)),
+        );
+        dir.run("extract g.json --max-delay 20")
+            .exits(2)
+            .says("g.json")
+            .says("ripple1")
+            .says(words);
+        dir.run("extract g.json").ok();
+        dir.run("extract g.json --max-delay 20 --delay ripple=1")
+            .ok();
+    }
+}
+
+#[test]
+fn check_refuses_a_late_result_and_a_wrong_delay() {
+    let dir = adders();
+    dir.run("extract g.json --max-delay 12 -o r.json").ok();
+    dir.run("check g.json r.json").ok();
+    dir.run("check g.json r.json --max-delay 11")
+        .exits(1)
+        .says("its delay is 12, over the limit of 11");
+    dir.run("check g.json r.json --max-delay 12 --delay fast=1")
+        .exits(1)
+        .says("states the delay 12");
+}
+
+/// Three classes can each pay 3 or share a 5, and the share is slow for the first. So the limit
+/// leaves 8, where greedy pays 9 and the relaxed run 5. No single node is late.
+fn sharing_is_slow(unit: f64) -> Dir {
+    let node = |class: &str, cost: f64, delay: f64, children: &[&str]| json!({"op": "f", "eclass": class, "cost": cost, "delay": delay * unit, "children": children});
+    let nodes = json!({
+        "r": node("R", 0.0, 0.0, &["a", "b", "c"]),
+        "a": node("A", 3.0, 1.0, &[]), "fa": node("A", 0.0, 2.0, &["s"]),
+        "b": node("B", 3.0, 1.0, &[]), "fb": node("B", 0.0, 1.0, &["s"]),
+        "c": node("C", 3.0, 1.0, &[]), "fc": node("C", 0.0, 1.0, &["s"]),
+        "s": node("S", 5.0, 2.0, &[]), "quick": node("S", 10.0, 1.0, &[]),
+    });
+    Dir::with_graph(json!({"nodes": nodes, "root_eclasses": ["R"]}).to_string())
+}
+
+#[test]
+fn every_solver_proves_the_limited_optimum_in_both_formulations() {
+    for solver in eboost::Solver::ALL {
+        for (formulation, unit) in [("tight", 1.0), ("classic", 0.25)] {
+            let dir = sharing_is_slow(unit);
+            let limit = 3.0 * unit;
+            let options = format!(
+                "g.json --greedy --max-delay {limit} --solver {solver} --formulation {formulation}"
+            );
+            let expected = json!([8.0, limit, "optimal"]);
+            dir.run(&format!("compile {options} --theta off --bundle b"))
+                .ok()
+                .says("cost 9");
+            dir.shell("b/run.sh").ok();
+            assert_eq!(standing(&dir.run("decode b").json()), expected, "{options}");
+            if formulation == "tight" {
+                assert_eq!(
+                    standing(&dir.run(&format!("solve {options}")).json()),
+                    expected,
+                    "{options}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn decode_refuses_the_solution_of_a_solver_that_missed_the_limit() {
+    let dir = sharing_is_slow(1.0);
+    dir.run("compile g.json --greedy --theta off --max-delay 3 -o g.lp --start g.sol")
+        .ok();
+    // Every way to choose, so that this need not know the columns.
+    let start = dir.read("g.sol");
+    let fingerprint = start.lines().find(|line| line.starts_with("one_")).unwrap();
+    let columns = start.lines().filter(|line| line.starts_with('s')).count();
+    let files = (0..1 << columns).map(|bits| {
+        let values = (0..columns).map(|column| format!("s{column} {}\n", bits >> column & 1));
+        dir.write(
+            &format!("{bits}.sol"),
+            values.collect::<String>() + fingerprint + "\n",
+        );
+        format!(" {bits}.sol")
+    });
+    let run = dir.run(&format!("decode{}", files.collect::<String>()));
+    assert_eq!(
+        run.says("its delay is 4, over the limit of 3").json()["cost"],
+        8.0
+    );
+}
+
+#[test]
+fn a_stored_map_of_version_2_keeps_its_limit() {
+    let dir = Dir::new();
+    let result = dir.run_args(&["decode", &format!("{STORED}/g.sol")]).json();
+    let stored: Value =
+        serde_json::from_slice(&std::fs::read(format!("{STORED}/result.json")).unwrap()).unwrap();
+    assert_eq!(
+        (standing(&result), &result["choices"]),
+        (standing(&stored), &stored["choices"])
+    );
+    assert_eq!(standing(&result), json!([8.0, 3.0, "optimal"]));
+    let files = ["g.json", "result.json"].map(|name| format!("{STORED}/{name}"));
+    dir.run_args(&["check", &files[0], &files[1], "--max-delay", "3"])
+        .ok();
+
+    // Read as version 1, it would lose its limit.
+    let mut map = std::fs::read(format!("{STORED}/g.eboost")).unwrap();
+    assert_eq!(std::mem::replace(&mut map["eboost-map/".len()], b'1'), b'2');
+    dir.write("g.eboost", map);
+    dir.run_args(&["decode", &format!("{STORED}/g.sol"), "--map", "g.eboost"])
+        .exits(2)
+        .says("damaged");
+}
+
+#[test]
+fn a_limit_that_binds_nothing_changes_nothing() {
+    let dir = Dir::with_graph(tangle(100));
+    let [free, limited] =
+        ["", "--max-delay 1000"].map(|limit| dir.run(&format!("extract g.json {limit}")).json());
+    assert_eq!(
+        (&free["cost"], &free["lower_bound"]),
+        (&limited["cost"], &limited["lower_bound"])
+    );
+}
