@@ -2,11 +2,12 @@
 PYTHON := .deps/venv/bin/python
 FUZZ := --manifest-path fuzz/Cargo.toml
 EGGLOG := --manifest-path bindings/egglog/Cargo.toml
+BINDING := --manifest-path bindings/python/Cargo.toml
 
 PREFIX ?= $(or $(prefix),$(HOME)/.local)
 export PREFIX DESTDIR
 
-.PHONY: build run egglog test lint bench egglog-bench slurm-test fuzz install uninstall dist setup scip clean
+.PHONY: build run egglog test python-test lint bench egglog-bench slurm-test fuzz install uninstall dist setup scip clean
 .NOTPARALLEL:
 
 # target/release/eboost, with SCIP.
@@ -26,16 +27,26 @@ test: setup fuzz/Cargo.lock
 	cargo test --package eboost-solvers
 	cargo test $(FUZZ) --target-dir target
 	cargo test $(EGGLOG) --target-dir target
+	$(MAKE) python-test
+
+# Tests a debug wheel, unpacked in target/python/. ARGS go to pytest.
+python-test: setup
+	rm -rf target/python
+	$(PYTHON) -m maturin build --profile dev --target-dir target --out target/python
+	$(PYTHON) -m pip install --quiet --no-index --no-deps --target target/python target/python/*.whl
+	PYTHONPATH="$$PWD/target/python" $(PYTHON) -m pytest $(ARGS)
 
 lint: scip fuzz/Cargo.lock
-	scripts/need.sh lint
+	scripts/need.sh test lint
 	cargo fmt --all --check
 	cargo fmt $(FUZZ) --check
 	cargo fmt $(EGGLOG) --check
+	cargo fmt $(BINDING) --check
 	cargo clippy --workspace --all-targets --all-features -- -D warnings
 	cargo clippy --workspace --all-targets -- -D warnings
 	cargo clippy $(FUZZ) --target-dir target --all-targets -- -D warnings
 	cargo clippy $(EGGLOG) --target-dir target --all-targets -- -D warnings
+	cargo clippy $(BINDING) --target-dir target --workspace -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --workspace --all-features --no-deps
 	RUSTDOCFLAGS='-D warnings' cargo doc $(EGGLOG) --target-dir target --no-deps
 	$(PYTHON) -m ruff check

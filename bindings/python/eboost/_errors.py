@@ -1,0 +1,132 @@
+"""The exceptions and warnings. Those that the command also has carry its messages."""
+
+from __future__ import annotations
+
+import inspect
+import re
+import reprlib
+import warnings
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+
+class Report(NamedTuple):
+    """What `decode` made of one solution. It has a cost only if it is valid."""
+
+    name: str
+    cost: float | None
+    verdict: str
+
+
+class Error(Exception):
+    """The base of eboost's exceptions. The message names the place and the remedy."""
+
+
+class FileError(Error, OSError):
+    """A file cannot be read or written. For a missing one it is a `FileNotFoundError` too."""
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    """A file to read does not exist."""
+
+
+class InputError(Error, ValueError):
+    """An e-graph, a table, a result or a map is malformed."""
+
+    line: int | None = None
+    column: int | None = None
+
+
+class RootsError(InputError):
+    """There is no root, or a root is not in the e-graph."""
+
+
+class SettingsError(Error, ValueError):
+    """A keyword has a value that it cannot take."""
+
+
+class NoTermError(Error):
+    """The class `root` has no finite term of nodes that may be chosen."""
+
+    root: Any = None
+
+
+class LateError(Error):
+    """No term is within `max_delay`. The least that one has is `least_delay`."""
+
+    least_delay: float
+
+
+class InvalidResultError(Error):
+    """`check` found a result wrong."""
+
+
+class SolutionsError(Error):
+    """None of the solutions given to `decode` is valid. `reports` has one entry for each."""
+
+    reports: list[Report]
+
+
+class CostOverflowError(Error, OverflowError):
+    """The cost of the best term is too large for a float."""
+
+
+class CancelledError(Error):
+    """`cancel` was set before there was a result."""
+
+
+class UnsupportedError(Error, ImportError):
+    """egglog is missing, or is of a version that eboost does not know."""
+
+
+class InternalError(Error):
+    """eboost's own answer failed verification, and was withheld."""
+
+
+class EboostWarning(UserWarning):
+    """Something in a result's `warnings`, such as a solver that was not found."""
+
+
+_KEYWORDS = {
+    "--root": "roots=[...]",
+    "--skip-missing-roots": "skip_missing_roots=True",
+    "--exclude-op": "exclude_ops=[...]",
+    "--cost": "costs={...}",
+    "--delay": "delays={...}",
+    "--theta": "theta=",
+    "--map": "maps=",
+}
+
+
+def make(kind: type[Error], message: str, **fields: Any) -> Error:
+    """An exception with the command's message, and a note that gives each flag's keyword."""
+    error = kind(message)
+    if "reports" in fields:
+        fields["reports"] = [Report(*report) for report in fields["reports"]]
+    flags = dict.fromkeys(re.findall(r"--[a-z-]+", message))
+    if hints := [f"{flag} is {_KEYWORDS[flag]}" for flag in flags if flag in _KEYWORDS]:
+        fields["__notes__"] = [f"In Python, {' and '.join(hints)}"]
+    for name, value in fields.items():
+        setattr(error, name, value)
+    return error
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Warns at the line that called eboost."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    for message in messages:
+        warnings.warn(message, EboostWarning, stacklevel=level)
+
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 100
+
+
+def shown(value: object) -> str:
+    """A user's value as it appears in a message."""
+    try:
+        return _SHORT.repr(value)
+    except ValueError:
+        return "an integer of very many digits"

@@ -1,0 +1,139 @@
+"""The e-graph that callers build or load."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+from . import _json, _native
+from ._errors import InputError, shown
+from ._keyed import KeyedSource
+from ._settings import FilePath, is_path, to_number
+from ._source import Node, Source, read, to_cost
+
+
+class EGraph:
+    """An e-graph to extract from. A class is named by any hashable key of yours."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[Hashable, Node] = {}
+        self._delays: list[float] = []
+        self._roots: list[Hashable] = []
+        self._built: KeyedSource | None = None
+        self._loaded: Source | None = None
+
+    @classmethod
+    def load(cls, graph: FilePath | Mapping[str, Any]) -> EGraph:
+        """Reads a path or a dict once, for many calls. The e-graph cannot be changed."""
+        loaded = cls()
+        loaded._loaded = source_of(graph, {})
+        return loaded
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> EGraph:
+        """Like `load`, for the JSON text itself."""
+        if not isinstance(text, str | bytes):
+            raise TypeError(f"the JSON is {shown(text)}: give a string or bytes")
+        data = text.encode(errors="surrogatepass") if isinstance(text, str) else text
+        loaded = cls()
+        loaded._loaded = Source(_native.Graph.read(data, "the e-graph", {}))
+        return loaded
+
+    def add_node(
+        self,
+        eclass: Hashable,
+        op: object,
+        children: Iterable[Hashable] = (),
+        cost: float = 1,
+        *,
+        delay: float = 1,
+        id: Hashable | None = None,
+    ) -> Any:
+        """Adds a node to a class, and returns its id, by default its number from 0.
+
+        The children are classes, whose nodes may come later. The cost is the node's own: it may be
+        zero or negative, and `math.inf` forbids the node. Tables know the op as `str(op)`. The
+        delay counts only under `max_delay`.
+        """
+        self._change()
+        id = len(self._nodes) if id is None else id
+
+        def name() -> str:
+            return f"the node {shown(op)} of the class {shown(eclass)}"
+
+        if isinstance(children, str | bytes) or not isinstance(children, Iterable):
+            raise TypeError(f"{name()} has the children {shown(children)}: give a list of classes")
+        node = Node(id, eclass, op, tuple(children), to_cost(cost, name))
+        try:
+            hash((id, eclass, node.children))
+        except TypeError as cause:
+            raise TypeError(f"{name()}: {cause}; give keys that can be hashed") from None
+        if id in self._nodes:
+            raise InputError(f"{name()} has the id {shown(id)} of another; give each its own")
+        try:
+            length = to_number(delay)
+        except TypeError:
+            length = math.nan
+        if not length >= 0:
+            raise InputError(f"{name()} has the delay {shown(delay)}; give it one of at least 0")
+        self._nodes[id] = node
+        self._delays.append(length)
+        return id
+
+    def add_root(self, eclass: Hashable) -> None:
+        """Makes a class a root. The keyword `roots` overrides these."""
+        self._change()
+        hash(eclass)
+        self._roots.append(eclass)
+
+    def save(self, path: FilePath) -> None:
+        """Writes JSON for the `eboost` command. `decode(..., graph=...)` restores your keys."""
+        source = self._source()
+        if not isinstance(source, KeyedSource):
+            raise TypeError("a loaded e-graph is JSON already; give that to the command")
+        text = json.dumps(source.to_dict())
+        _native.write_file("the e-graph", _json.path_of(path, "the path"), text)
+
+    def __repr__(self) -> str:
+        if self._loaded:
+            classes, nodes = self._loaded.graph.class_count, self._loaded.graph.node_count
+        else:
+            classes, nodes = len({node.eclass for node in self._nodes.values()}), len(self._nodes)
+        return f"<EGraph: {classes} classes, {nodes} nodes>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._loaded:
+            raise TypeError("a loaded e-graph cannot be pickled; pass its path or its dict")
+        copies = {name: vars(self)[name].copy() for name in ("_nodes", "_delays", "_roots")}
+        return vars(self) | copies | {"_built": None}
+
+    def _change(self) -> None:
+        if self._loaded:
+            raise TypeError("a loaded e-graph cannot be changed; start from eboost.EGraph()")
+        self._built = None
+
+    def _source(self) -> Source:
+        if self._loaded:
+            return self._loaded
+        if self._built is None:
+            self._built = KeyedSource([*self._nodes.values()], self._delays[:], self._roots[:])
+        return self._built
+
+
+GraphLike: TypeAlias = EGraph | Mapping[str, Any] | FilePath
+
+
+def source_of(graph: GraphLike, keywords: dict[str, Any]) -> Source:
+    if isinstance(graph, EGraph):
+        return graph._source()
+    if isinstance(graph, Mapping) or is_path(graph):
+        return read(
+            graph, {name: keywords[name] for name in keywords.keys() & {"threads", "cancel"}}
+        )
+    kind = type(graph)
+    remedy = "give a path, a dict or an eboost.EGraph"
+    if kind.__module__.partition(".")[0] == "egglog":
+        remedy = "for egglog, call eboost.egglog.extract(egraph, expr)"
+    raise TypeError(f"the e-graph is of the type {kind.__qualname__}; {remedy}")

@@ -1,0 +1,58 @@
+"""Hands a path or a dict to the one reader of JSON, so that both follow the same rules."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Mapping, Set
+from typing import Any, TypeVar
+
+from ._errors import FileError, InputError, make, shown
+from ._settings import is_path
+
+T = TypeVar("T")
+
+
+def path_of(value: Any, role: str) -> str:
+    if not is_path(value):
+        raise TypeError(f"{role} is {shown(value)}: give a path")
+    try:
+        return os.fsdecode(os.fsencode(value))
+    except UnicodeError:
+        raise FileError(f"{role} is {shown(value)}, which no file can be named") from None
+
+
+def read(reader: Callable[[bytes | str, str], T], value: Any, name: str) -> T:
+    """Calls `reader` with a path or with JSON text, and with the name for its messages."""
+    if not isinstance(value, Mapping):
+        path = path_of(value, name)
+        return reader(path, printable(path))
+    try:
+        text = json.dumps(value, default=_plain, separators=(",", ":"))
+    except (TypeError, ValueError, RecursionError) as cause:
+        remedy = "give only what JSON can hold, or use an eboost.EGraph for keys of your own"
+        raise InputError(f"{name}: {cause}; {remedy}") from None
+    try:
+        return reader(text.encode(), name)
+    except InputError as error:
+        # The place is in a text that the caller never saw.
+        place = f": line {error.line}, column {error.column}"
+        raise make(type(error), str(error).replace(place, "", 1)) from None
+
+
+def printable(text: str) -> str:
+    """Escapes the lone surrogates that a Python string may hold and a Rust one may not."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
+def _plain(value: Any) -> Any:
+    """What stands for an object that JSON lacks. The reader refuses it if it matters."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, Set):
+        return list(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if hasattr(value, "__float__"):
+        return float(value)
+    return str(value)

@@ -1,0 +1,104 @@
+"""`compile` and `decode`, for a solver that runs elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import _json, _native
+from ._errors import InputError, Report, warn
+from ._graph import GraphLike, source_of
+from ._result import Result
+from ._run import Run
+from ._settings import CompileSettings, FilePath, is_path
+from ._source import Node, Source
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@dataclass(frozen=True)
+class Model:
+    """The files that `compile` wrote, the best term that it found, and the model's size."""
+
+    path: Path
+    start: Path | None
+    map: Path
+    incumbent: Result
+    columns: int
+    rows: int
+    nonzeros: int = field(repr=False)
+    input_nodes: int = field(repr=False)
+    core_nodes: int = field(repr=False)
+    """Those that the reductions, which keep the optimum, leave."""
+    pruned_nodes: int = field(repr=False)
+    """Those of them that `theta` rules out. With any, the optimum may be lost."""
+
+
+def compile(
+    graph: GraphLike,
+    path: FilePath,
+    *,
+    start: FilePath | None = None,
+    **settings: Unpack[CompileSettings],
+) -> Model:
+    """Writes a MILP to `path`, a map for `decode` beside it, and the best term found to `start`.
+
+    The path ends in .mps, .lp or .pb.txt (for CP-SAT), and perhaps .gz. The keywords are those of
+    `solve` without `alternatives` and `differ`. Here `solver` names the start's dialect, and
+    `theta` is 1.25 by default, where a proof needs "off".
+    """
+    run = Run("compile", CompileSettings, settings)
+    model = Path(_json.path_of(path, "the model"))
+    start = None if start is None else Path(_json.path_of(start, "start"))
+    run.use(source_of(graph, run.keywords))
+    inputs = [*run.table_files, *filter(None, [run.source.path])]
+    files = _native.ModelFiles(inputs, model, start, run.keywords.get("solver"))
+    raw, sizes = run.call(files.compile)
+    return Model(model, start, files.map, run.result(raw, Result), *sizes)
+
+
+def decode(
+    solutions: FilePath | Iterable[FilePath],
+    maps: FilePath | Iterable[FilePath] = (),
+    *,
+    graph: GraphLike | None = None,
+) -> Result:
+    """Turns solvers' solution files, or a bundle's folder, into the best verified result.
+
+    The maps are looked for near the solutions unless they are given. They are all that is needed,
+    but know the classes of a built `EGraph` by number: pass it as `graph` to get your keys back.
+    """
+    raw, excerpt, reports = _native.decode(_paths(solutions, "a solution"), _paths(maps, "a map"))
+    result = Result(raw, Source(excerpt), {})
+    if graph is not None:
+        stored = result.nodes
+        result = Result(raw, source_of(graph, {}), {})
+        result.nodes = _match(result, stored)
+    result.reports = [Report(*report) for report in reports]
+    warn(f"{name}: {verdict}" for name, cost, verdict in reports if cost is None)
+    warn(result.warnings)
+    return result
+
+
+def _paths(given: Any, role: str) -> list[str]:
+    several = isinstance(given, Iterable) and not is_path(given)
+    return [_json.path_of(path, role) for path in (given if several else [given])]
+
+
+def _match(result: Result, stored: dict[str, Node]) -> dict[Any, Node]:
+    """The caller's nodes at the model's costs, if they are the nodes that the map holds."""
+    source, nodes = result._source, {}
+    mismatch = InputError("the solutions are not of this e-graph; pass the one that was compiled")
+    try:
+        same = Source(source.graph).nodes(result._raw, {})
+    except OSError:
+        raise mismatch from None
+    for id, node in stored.items():
+        if id not in same or (same[id].op, same[id].children) != (node.op, node.children):
+            raise mismatch
+        key = source.class_key(id)
+        nodes[key] = result.nodes[key]._replace(cost=node.cost)
+    return nodes

@@ -1,0 +1,169 @@
+"""Stands in for egglog's `egraph.extract`, and pays for a shared subterm once.
+
+It follows egglog's own rules on what may be extracted and at what cost, so that with
+`objective="tree"` it finds the cost that egglog does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+
+from .. import _native, _result
+from .._errors import RootsError, SettingsError, shown
+from .._run import Method, Run
+from .._settings import ExtractSettings, SolveSettings
+from .._source import Source
+from ._private import is_expression
+from ._source import EgglogSource
+
+if TYPE_CHECKING:
+    from egglog import BaseExpr, EGraph
+    from typing_extensions import Unpack
+
+__all__ = ["Result", "extract", "solve"]
+
+E = TypeVar("E", bound="BaseExpr | list[Any]")
+
+# A float holds every integer below this, and egglog's costs have 64 bits.
+_EXACT_COSTS = 2**53
+
+
+class Result(_result.Result):
+    """An `eboost.Result` with the expression, or the list of them, as `expr`."""
+
+    expr: Any
+
+    def __init__(self, raw: _native.Extraction, source: Source, costs: dict[str, float]) -> None:
+        super().__init__(raw, source, costs)
+        assert isinstance(source, EgglogSource)
+        # Now, because a `pop` would take its values away.
+        self.expr = source.expressions(raw)
+        if self.cost >= _EXACT_COSTS:
+            self.status, self.lower_bound, self.gap, self.bound_source = (
+                "feasible",
+                None,
+                None,
+                None,
+            )
+            self.alternatives_proved = False
+            self.warnings.append(
+                "the cost is over 2^53 and so rounded, which leaves nothing proved; scale the "
+                "costs down"
+            )
+
+
+@overload
+def extract(
+    egraph: EGraph,
+    expr: E,
+    include_cost: Literal[False] = False,
+    cost_model: Any = None,
+    *,
+    include_result: Literal[False] = False,
+    **settings: Unpack[ExtractSettings],
+) -> E: ...
+@overload
+def extract(
+    egraph: EGraph,
+    expr: E,
+    include_cost: Literal[True],
+    cost_model: Any = None,
+    **settings: Unpack[ExtractSettings],
+) -> tuple[E, float]: ...
+@overload
+def extract(
+    egraph: EGraph,
+    expr: E,
+    *,
+    cost_model: Any = None,
+    include_result: Literal[True],
+    **settings: Unpack[ExtractSettings],
+) -> tuple[E, Result]: ...
+def extract(
+    egraph: EGraph,
+    expr: Any,
+    include_cost: bool = False,
+    cost_model: Any = None,
+    *,
+    include_result: bool = False,
+    **settings: Unpack[ExtractSettings],
+) -> Any:
+    """The cheapest expression found that equals `expr`. Those of a list share their subterms.
+
+    include_cost: returns `(expr, cost)`, as egglog does.
+    include_result: returns `(expr, result)`, whose `Result` has the bound and the alternatives.
+    cost_model: a `DagCostModel` of egglog 14 whose costs are numbers.
+
+    The other keywords are those of `eboost.extract`, but `roots`. An op is a function, method or
+    class of yours. A function for `costs` takes an expression and the cost that egglog gives it.
+    """
+    run = _begin("extract", ExtractSettings, settings, include_result)
+    result = _run(run, _native.extract, egraph, expr, cost_model)
+    return _answer(result, include_cost, include_result)
+
+
+def solve(
+    egraph: EGraph,
+    expr: Any,
+    include_cost: bool = False,
+    cost_model: Any = None,
+    *,
+    include_result: bool = False,
+    **settings: Unpack[SolveSettings],
+) -> Any:
+    """Like `extract`, and goes on to a solver as `eboost.solve` does."""
+    run = _begin("solve", SolveSettings, settings, include_result)
+    result = _run(run, _native.solve, egraph, expr, cost_model)
+    return _answer(result, include_cost, include_result)
+
+
+def _begin(call: str, known: type, settings: Mapping[str, Any], include_result: bool) -> Run:
+    run = Run(call, known, settings)
+    if "roots" in run.keywords:
+        raise SettingsError("the expressions are the roots; leave out the keyword roots")
+    if run.keywords.get("alternatives") and not include_result:
+        raise SettingsError("alternatives come back in the result; give include_result=True")
+    return run
+
+
+def _run(
+    run: Run, method: Method[_native.Extraction], egraph: EGraph, expr: Any, cost_model: Any
+) -> Result:
+    from egglog import EGraph
+
+    if not isinstance(egraph, EGraph):
+        raise TypeError(f"the e-graph is of the type {type(egraph).__qualname__}; give egglog's")
+    cost = run.keywords.pop("costs") if callable(run.keywords.get("costs")) else None
+    if cost_model is not None:
+        if cost is not None or not hasattr(cost_model, "marginal_cost"):
+            raise SettingsError(
+                "a DAG cost needs each call's own cost, without its children's; give either "
+                "costs=lambda expr, cost: ..., or a DagCostModel as cost_model"
+            )
+        cost = partial(_marginal_cost, cost_model, egraph)
+    is_list = not is_expression(expr) and isinstance(expr, Iterable) and not isinstance(expr, str)
+    run.use(EgglogSource(egraph, _expressions(list(expr) if is_list else [expr]), is_list, cost))
+    return run.result(run.call(method), Result)
+
+
+def _marginal_cost(model: Any, egraph: EGraph, expr: Any, _cost: float) -> Any:
+    return model.marginal_cost(egraph, expr)
+
+
+def _expressions(exprs: Sequence[Any]) -> Sequence[Any]:
+    if not exprs:
+        raise RootsError("the list of expressions is empty; give at least one")
+    for expr in exprs:
+        if not is_expression(expr):
+            raise TypeError(f"{shown(expr)} is no expression of egglog; give one, or a list")
+    return exprs
+
+
+def _answer(result: Result, include_cost: bool, include_result: bool) -> Any:
+    if include_result:
+        return result.expr, result
+    if include_cost:
+        return result.expr, int(result.cost) if result.cost.is_integer() else result.cost
+    return result.expr

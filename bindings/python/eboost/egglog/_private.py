@@ -1,0 +1,201 @@
+"""All use of egglog's private API: reading an e-graph's tables, and making its expressions."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from importlib import metadata
+from itertools import chain, filterfalse
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple
+
+from .._errors import InputError, UnsupportedError
+
+try:
+    _VERSION = metadata.version("egglog")
+except metadata.PackageNotFoundError:
+    raise UnsupportedError("egglog is not installed: `pip install 'egglog>=13.2,<15'`") from None
+if not _VERSION.startswith(("13.2.", "14.")):
+    raise UnsupportedError(
+        f"eboost.egglog knows egglog 13.2 and 14, and this is {_VERSION}: "
+        "`pip install 'egglog>=13.2,<15'`, or get a newer eboost"
+    )
+
+from egglog import bindings  # noqa: E402
+from egglog import declarations as d  # noqa: E402
+from egglog.runtime import RuntimeExpr, resolve_callable  # noqa: E402
+
+_LITERALS = {"i64": "i64", "f64": "f64", "String": "string", "Bool": "bool"}
+_SEQUENCES = {"Vec": "vec", "Set": "set", "MultiSet": "multiset"}
+
+
+class Table(NamedTuple):
+    """The rows of a constructor that may be extracted. `inputs` has those of each row in turn."""
+
+    op: str
+    sorts: list[str]
+    inputs: list[Any]
+    outputs: list[Any]
+    costs: list[float]
+    call: Callable[[Sequence[Any]], Any]
+
+
+class Snapshot:
+    """An e-graph's tables once `exprs` are in it. A `decl` is a typed expression of egglog's."""
+
+    def __init__(self, egraph: Any, exprs: Sequence[Any]) -> None:
+        self.egraph, self.state, self.raw = egraph, egraph._state, egraph._egraph
+        self.types, self.roots = {}, []
+        for expr in exprs:
+            egraph._add_decls(expr)
+            decl = expr.__egg_typed_expr__
+            self.roots.append(self.raw.eval_expr(self.state.typed_expr_to_egg(decl)))
+            # A relation has a sort of its own, of which Python knows nothing.
+            self.types[self.roots[-1][0]] = decl.tp
+        self.types |= self.state.egg_sort_to_type_ref
+        self.functions = self.raw.freeze().functions
+        names = {ref: name for ref, (name, _) in self.state.callable_ref_to_egg_fn.items()}
+        short = {ref: _short_name(ref) for ref, name in names.items() if name in self.functions}
+        uses = Counter(short.values())
+        self.ops = {ref: op if uses[op] == 1 else names[ref] for ref, op in short.items()}
+
+    def kind(self, sort: str) -> Literal["eclass", "container", "base"]:
+        tp = self.state.egg_sort_to_type_ref.get(sort)
+        if tp is None or not self.state.__egg_decls__.get_class_decl(tp.ident).builtin:
+            return "eclass"
+        return "container" if tp.args else "base"
+
+    def op_of(self, function: Any) -> str:
+        ref = resolve_callable(function)[0]
+        return self.ops.get(ref) or _short_name(ref)
+
+    def tables(self, sort: str) -> Iterator[Table]:
+        for name, function in self.functions.items():
+            if function.output_sort != sort or function.is_let_binding:
+                continue
+            if not (refs := self.state.egg_fn_to_callable_refs.get(name)):
+                raise InputError(f"the e-graph has the table {name}, which Python did not declare")
+            ref = next(iter(refs))
+            decl = self.state.__egg_decls__.get_callable_decl(ref)
+            if not (getattr(decl, "merge", None) or getattr(decl, "unextractable", False)):
+                yield self._table(name, function, ref, getattr(decl, "cost", None))
+
+    def _table(self, name: str, function: Any, ref: Any, declared: int | None) -> Table:
+        rows = list(filterfalse(attrgetter("subsumed"), function.rows))
+        cost = 1 if declared is None else declared
+        costs: list[float] = [cost] * len(rows)
+        if changed := self.functions.get(f"cost_table_{name}"):
+            set_costs = {tuple(r.inputs): self.raw.value_to_i64(r.output) for r in changed.rows}
+            costs = [set_costs.get(tuple(row.inputs), cost) for row in rows]
+        tp = self.types[function.output_sort]
+        step = -1 if self.state.callable_ref_to_egg_fn[ref][1] else 1
+        return Table(
+            self.ops[ref],
+            function.input_sorts,
+            list(chain.from_iterable(map(attrgetter("inputs"), rows))),
+            list(map(attrgetter("output"), rows)),
+            costs,
+            lambda args: d.TypedExprDecl(tp, d.CallDecl(ref, tuple(args[::step]))),
+        )
+
+    def labels(self, sort: str, values: list[Any]) -> list[str]:
+        """The ops of base values or containers: a literal's `repr`, else the name of the type."""
+        name = self.types[sort].ident.name
+        if name in _LITERALS:
+            return list(map(repr, map(getattr(self.raw, f"value_to_{_LITERALS[name]}"), values)))
+        return [name] * len(values)
+
+    def elements(self, sort: str, value: Any) -> list[tuple[str, Any]] | None:
+        """The sorts and values in a container, or `None` if it has no term."""
+        tp = self.types[sort]
+        name, types = tp.ident.name, tp.args
+        if name in _SEQUENCES:
+            values = list(getattr(self.raw, f"value_to_{_SEQUENCES[name]}")(value))
+            values, types = sorted(values) if name == "Set" else values, types * len(values)
+        elif name == "Map":
+            values = list(chain.from_iterable(self.raw.value_to_map(value).items()))
+            types *= len(values)
+        elif name == "UnstableFn":
+            values = self.raw.value_to_function(value)[1]
+            types = [arg.tp for arg in self.state.value_to_expr(tp, value).call.args]
+        elif name not in ("Pair", "Maybe"):
+            raise InputError(f"eboost.egglog does not know the container {name}")
+        elif (sort, value) in self._parts:
+            values = self._parts[sort, value]
+        else:
+            return None
+        return list(zip(map(self.state.type_ref_to_egg, types), values, strict=False))
+
+    @cached_property
+    def _parts(self) -> dict[tuple[str, Any], list[Any]]:
+        """egglog shows what is in a `Pair` or a `Maybe` only to a cost model, as costs.
+
+        So this runs its extractor with a model in which each value is its own cost.
+        """
+        parts = {}
+
+        def container(sort: str, value: Any, elements: list[Any]) -> Any:
+            parts[sort, value] = elements
+            return value
+
+        model: Any = bindings.CostModel(
+            lambda _name, own, _children: own, self.raw.lookup_function, container, lambda _, v: v
+        )
+        for sort, value in self.roots:
+            extractor = bindings.Extractor([sort], self.raw, model)
+            if self.kind(sort) == "eclass":
+                extractor.extract_variants(self.raw, bindings.TermDag(), value, 0, sort)
+            else:
+                with suppress(ValueError):
+                    extractor.extract_best(self.raw, bindings.TermDag(), value, sort)
+        return parts
+
+    def container(self, sort: str, value: Any, args: Sequence[Any]) -> Any:
+        """The decl of a container, given those of its `elements`."""
+        tp = self.types[sort]
+        name, ident = tp.ident.name, tp.ident
+        expr: Any
+        if name == "UnstableFn":
+            ref = self.state.value_to_expr(tp, value).call.callable
+            expr = d.PartialCallDecl(d.CallDecl(ref, tuple(args)))
+        elif name == "Map":
+            expr = d.CallDecl(d.ClassMethodRef(ident, "empty"), (), tp.args)
+            for entry in zip(args[::2], args[1::2], strict=True):
+                expr = d.CallDecl(d.MethodRef(ident, "insert"), (d.TypedExprDecl(tp, expr), *entry))
+        else:
+            method = {"Maybe": "some"} if args else {"Maybe": "none", "Vec": "empty"}
+            ref = d.ClassMethodRef(ident, method[name]) if name in method else d.InitRef(ident)
+            expr = d.CallDecl(ref, tuple(args), () if args else tp.args)
+        return d.TypedExprDecl(tp, expr)
+
+    def base(self, sort: str, value: Any) -> Any:
+        """The decl of a base value."""
+        tp = self.types[sort]
+        if tp.ident.name != "PyObject":
+            return self.opaque(sort, value)
+        # egglog tells objects apart by their pickles, which loading and dumping could change.
+        model = bindings.CostModel(*[lambda *_: 0] * 4)
+        terms, extractor = bindings.TermDag(), bindings.Extractor([sort], self.raw, model)
+        term = extractor.extract_best(self.raw, terms, value, sort)[1]
+        return next(iter(self.state.exprs_from_egg(terms, [term], tp)))
+
+    def opaque(self, sort: str, value: Any) -> Any:
+        """The decl that a cost model of egglog's would see, in which a class is a mere handle."""
+        tp = self.types[sort]
+        return d.TypedExprDecl(tp, self.state.value_to_expr(tp, value))
+
+    def expression(self, decl: Any) -> Any:
+        return RuntimeExpr.__from_values__(self.egraph.__egg_decls__, decl)
+
+
+def is_expression(value: object) -> bool:
+    return isinstance(value, RuntimeExpr)
+
+
+def _short_name(ref: Any) -> str:
+    """As in Python: `f`, `Num`, `Num.__add__`."""
+    member = getattr(ref, "method_name", None) or getattr(ref, "property_name", None)
+    owner = ref.ident.name if hasattr(ref, "ident") else "lambda"
+    return ".".join(filter(None, [owner, member or getattr(ref, "var_name", None)]))

@@ -1,0 +1,163 @@
+"""What egglog may extract for some expressions, at egglog's costs, and the way back."""
+
+from __future__ import annotations
+
+import gc
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property, partial
+from itertools import accumulate, count, islice
+from typing import Any
+
+from .. import _native
+from .._errors import Error, InputError, NoTermError, shown
+from .._source import Columns, Source, to_cost
+from ._private import Snapshot, Table
+
+# What egglog charges for a base value, and for a container beside its elements.
+BASE_COST = 1
+CONTAINER_COST = 0
+
+CostFunction = Callable[[Any, float], float]
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large expression is many objects and no garbage. Looking for it adds a third."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+class EgglogSource(Source):
+    """Copies whole tables, since a loop over their rows in Python would take longer."""
+
+    def __init__(
+        self, egraph: Any, exprs: Sequence[Any], is_list: bool, cost: CostFunction | None
+    ) -> None:
+        self.snapshot, self.exprs, self.is_list = Snapshot(egraph, exprs), exprs, is_list
+        self.cost_function = cost
+        self.columns = Columns()
+        # For each node, its constructor, or the sort of its value.
+        self.heads: list[Table | str] = []
+        self.values: dict[int, Any] = {}
+        # Values of different sorts can be equal, so each sort has its own classes.
+        numbers = count()
+        self.classes: dict[str, dict[Any, int]] = defaultdict(lambda: defaultdict(numbers.__next__))
+        self.columns.roots = [self.classes[sort][value] for sort, value in self.snapshot.roots]
+        self._copy()
+        # A class may have no row that can be extracted.
+        for number in set(range(next(numbers))).difference(self.columns.classes):
+            self._append("", [number], [""], [math.inf], 0)
+        super().__init__(_native.Graph.build(self.columns))
+
+    def _copy(self) -> None:
+        """Goes round the sorts, since copying one finds further values of others."""
+        copied: dict[str, int] = {}
+        while sorts := [s for s, found in self.classes.items() if copied.get(s) != len(found)]:
+            for sort in sorts:
+                kind, is_new, first = self.snapshot.kind(sort), sort not in copied, copied.get(sort)
+                copied[sort] = len(self.classes[sort])
+                if kind != "eclass":
+                    self._copy_values(sort, list(islice(self.classes[sort], first, None)), kind)
+                elif is_new:
+                    for table in self.snapshot.tables(sort):
+                        self._copy_rows(sort, table)
+
+    def _copy_rows(self, sort: str, table: Table) -> None:
+        arity, costs = len(table.sorts), table.costs
+        if min(costs, default=0) < 0:
+            raise InputError(f"set_cost gives {table.op} the cost {min(costs)}; give at least 0")
+        if self.cost_function:
+            rows = (table.inputs[row * arity : (row + 1) * arity] for row in count())
+            calls = (table.call([*map(self.snapshot.opaque, table.sorts, row)]) for row in rows)
+            costs = list(map(partial(self._ask, self.cost_function), costs, calls))
+        children = table.inputs
+        for place, child_sort in enumerate(table.sorts):
+            children[place::arity] = map(
+                self.classes[child_sort].__getitem__, children[place::arity]
+            )
+        self.columns.children += children
+        classes = list(map(self.classes[sort].__getitem__, table.outputs))
+        head = table._replace(inputs=[], outputs=[], costs=[])
+        self._append(head, classes, [table.op] * len(classes), costs, arity)
+
+    def _copy_values(self, sort: str, values: list[Any], kind: str) -> None:
+        classes = list(map(self.classes[sort].__getitem__, values))
+        self.values.update(zip(classes, values, strict=True))
+        ops = self.snapshot.labels(sort, values)
+        if kind == "base":
+            self._append(sort, classes, ops, self._prices(sort, values, BASE_COST), 0)
+            return
+        for value, number, op in zip(values, classes, ops, strict=True):
+            if (elements := self.snapshot.elements(sort, value)) is not None:
+                self.columns.children += [self.classes[inner][held] for inner, held in elements]
+                costs = self._prices(sort, [value], CONTAINER_COST)
+                self._append(sort, [number], [op], costs, len(elements))
+
+    def _prices(self, sort: str, values: list[Any], cost: float) -> list[float]:
+        if (function := self.cost_function) is None:
+            return [cost] * len(values)
+        return [self._ask(function, cost, self.snapshot.opaque(sort, value)) for value in values]
+
+    def _ask(self, function: CostFunction, cost: float, decl: Any) -> float:
+        expr = self.snapshot.expression(decl)
+        return to_cost(function(expr, cost), lambda: f"the cost function: {shown(expr)}")
+
+    def _append(
+        self, head: Table | str, classes: list[int], ops: list[str], costs: list[float], arity: int
+    ) -> None:
+        self.heads += [head] * len(classes)
+        self.columns.classes += classes
+        self.columns.ops += ops
+        self.columns.costs += costs
+        self.columns.arities += [arity] * len(classes)
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate(self.columns.arities, initial=0))
+
+    @cached_property
+    def _ops(self) -> set[str]:
+        return set(self.columns.ops)
+
+    @_without_collection()
+    def expressions(self, extraction: _native.Extraction) -> Any:
+        """The extracted expression, or a list if a list was asked for. Nothing recurses."""
+        columns, snapshot, starts = self.columns, self.snapshot, self._starts
+        decls: dict[int, Any] = {}
+        for node in self.graph.chosen(extraction):
+            head, number = self.heads[node], columns.classes[node]
+            args = [decls[child] for child in columns.children[starts[node] : starts[node + 1]]]
+            if isinstance(head, Table):
+                decls[number] = head.call(args)
+            elif snapshot.kind(head) == "base":
+                decls[number] = snapshot.base(head, self.values[number])
+            else:
+                decls[number] = snapshot.container(head, self.values[number], args)
+        exprs = [snapshot.expression(decls[root]) for root in columns.roots]
+        return exprs if self.is_list else exprs[0]
+
+    def op_name(self, op: object) -> str | None:
+        if isinstance(op, str):
+            return super().op_name(op)
+        # A constructor that this e-graph does not use is no misspelling.
+        name = self.snapshot.op_of(op)
+        return name if name in self._ops else None
+
+    def explain(self, error: Error, keywords: dict[str, Any]) -> Error:
+        if not isinstance(error, NoTermError):
+            return error
+        place = self.columns.roots.index(self.graph.class_number(error.root) or 0)
+        clearer = NoTermError(
+            f"the expression {shown(self.exprs[place])} has no term to extract: each needs a call "
+            "that is unextractable, subsumed, deleted, excluded or of infinite cost"
+        )
+        clearer.root = self.exprs[place]
+        return clearer

@@ -1,0 +1,89 @@
+//! The functions that need no model.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use eboost::{EGraph, Error, OpTable, Settings, Solver};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::extraction::Extraction;
+use crate::graph::{Graph, Input};
+use crate::settings;
+use crate::worker::{Interruptible, Worker};
+
+fn run(
+    method: fn(&EGraph, &Settings) -> Result<eboost::Extraction, Error>,
+    graph: Graph,
+    keywords: &Bound<'_, PyDict>,
+) -> PyResult<Interruptible<Extraction>> {
+    settings::worker(keywords)?
+        .run(move |settings| Ok(Extraction(method(graph.egraph(), settings)?)))
+}
+
+#[pyfunction]
+pub fn extract(graph: &Graph, keywords: &Bound<'_, PyDict>) -> PyResult<Interruptible<Extraction>> {
+    run(eboost::extract, graph.clone(), keywords)
+}
+
+#[pyfunction]
+pub fn solve(graph: &Graph, keywords: &Bound<'_, PyDict>) -> PyResult<Interruptible<Extraction>> {
+    run(eboost::solve, graph.clone(), keywords)
+}
+
+/// The fields of `Checked`, by name.
+#[pyfunction]
+pub fn check<'py>(
+    graph: &Graph,
+    result: Input,
+    name: String,
+    keywords: &Bound<'py, PyDict>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (graph, open) = (graph.clone(), result.opener());
+    let checked = settings::worker(keywords)?.read(move |settings| {
+        Ok(eboost::check(
+            graph.egraph(),
+            open(&name)?,
+            &name,
+            settings,
+        )?)
+    })?;
+    let fields = PyDict::new(keywords.py());
+    fields.set_item("objective", checked.objective.to_string())?;
+    fields.set_item("cost", checked.cost)?;
+    fields.set_item("nodes", checked.nodes)?;
+    fields.set_item("delay", checked.delay)?;
+    fields.set_item("alternatives", checked.alternatives)?;
+    fields.set_item("claims_optimal", checked.claims_optimal)?;
+    fields.set_item("warnings", checked.warnings)?;
+    Ok(fields)
+}
+
+#[pyfunction]
+pub fn read_table(py: Python<'_>, input: Input, name: String) -> PyResult<Vec<(String, f64)>> {
+    let open = input.opener();
+    Worker::plain(py).read(move |_| {
+        let table = OpTable::read(open(&name)?, &name)?;
+        Ok(table.iter().map(|(op, value)| (op.into(), value)).collect())
+    })
+}
+
+#[pyfunction]
+pub fn write_file(py: Python<'_>, role: String, path: PathBuf, text: String) -> PyResult<()> {
+    let write = move |_: &_| Ok(eboost_command::write_file(&role, &path, text.as_bytes())?);
+    let ((), interrupt) = Worker::plain(py).run(write)?;
+    interrupt.map_or(Ok(()), Err)
+}
+
+/// The name of each solver that was found, and what would run for it.
+#[pyfunction]
+pub fn solvers(py: Python<'_>) -> PyResult<Vec<(&'static str, String)>> {
+    let found = |&solver: &Solver| Some((solver.name(), eboost_solvers::discover(solver).ok()?));
+    Worker::plain(py).read(move |_| Ok(Solver::ALL.iter().filter_map(found).collect()))
+}
+
+/// Takes over the process's signals, so nothing should follow it but an exit with its code.
+#[pyfunction]
+pub fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| eboost_command::run(arguments))
+}

@@ -1,0 +1,76 @@
+//! Turns errors into the exceptions of `eboost/_errors.py`, with the command's messages.
+
+use std::io;
+
+use eboost::{Error, Report, Verdict};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+/// An error of the library, or of the command's code for files. It needs no GIL until raised.
+pub struct Failure(anyhow::Error);
+
+impl<E: Into<anyhow::Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self(error.into())
+    }
+}
+
+impl Failure {
+    pub fn raise(self, py: Python<'_>) -> PyErr {
+        self.exception(py).map_or_else(|e| e, PyErr::from_value)
+    }
+
+    fn exception<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let fields = PyDict::new(py);
+        let file_error = |cause: Option<&io::Error>| {
+            fields.set_item("errno", cause.and_then(io::Error::raw_os_error))?;
+            PyResult::Ok(match cause.map(io::Error::kind) {
+                Some(io::ErrorKind::NotFound) => "MissingFileError",
+                _ => "FileError",
+            })
+        };
+        let class = match self.0.downcast_ref() {
+            None => file_error(self.0.downcast_ref())?,
+            Some(Error::Read { cause, .. }) => file_error(Some(cause))?,
+            Some(Error::Syntax { line, column, .. }) => {
+                fields.set_item("line", line)?;
+                fields.set_item("column", column)?;
+                "InputError"
+            }
+            Some(Error::Input { .. } | Error::Map { .. } | Error::Mismatch(_)) => "InputError",
+            Some(Error::Roots { .. }) => "RootsError",
+            Some(Error::NoTerm { root, .. }) => {
+                fields.set_item("root", root)?;
+                "NoTermError"
+            }
+            Some(Error::Late { least_delay, .. }) => {
+                fields.set_item("least_delay", least_delay)?;
+                "LateError"
+            }
+            Some(Error::Invalid { .. }) => "InvalidResultError",
+            Some(Error::Solutions { reports, .. }) => {
+                fields.set_item("reports", Vec::from_iter(reports.iter().map(report)))?;
+                "SolutionsError"
+            }
+            Some(Error::Cancelled) => "CancelledError",
+            Some(Error::Settings(_) | Error::Threads(_)) => "SettingsError",
+            Some(Error::Overflow { .. }) => "CostOverflowError",
+            Some(Error::Internal(_)) => "InternalError",
+            Some(_) => "Error",
+        };
+        let errors = py.import("eboost._errors")?;
+        let arguments = (errors.getattr(class)?, format!("{:#}", self.0));
+        errors.call_method("make", arguments, Some(&fields))
+    }
+}
+
+/// A solution's name, its cost if it is valid, and the verdict in words.
+pub type ReportFields = (String, Option<f64>, String);
+
+pub fn report(report: &Report) -> ReportFields {
+    let cost = match report.verdict {
+        Verdict::Valid(cost) => Some(cost),
+        _ => None,
+    };
+    (report.name.clone(), cost, report.verdict.to_string())
+}

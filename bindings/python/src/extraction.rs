@@ -1,0 +1,96 @@
+//! A result, as the plain values from which Python makes its own.
+
+use std::io;
+
+use eboost::{Progress, export};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+use crate::graph::Graph;
+
+#[pyclass(frozen, module = "eboost._native")]
+pub struct Extraction(pub eboost::Extraction);
+
+/// The stage, the seconds, the cost, the bound and the gap.
+type ProgressFields = (String, f64, Option<f64>, Option<f64>, Option<f64>);
+
+pub fn progress_fields(progress: &Progress) -> ProgressFields {
+    let (stage, seconds) = (progress.stage.to_string(), progress.elapsed.as_secs_f64());
+    let gap = percent(progress.gap());
+    (stage, seconds, progress.cost, progress.lower_bound, gap)
+}
+
+/// A gap in the unit of the keyword `gap`.
+fn percent(share: Option<f64>) -> Option<f64> {
+    share.map(|share| 100.0 * share)
+}
+
+fn text(
+    py: Python<'_>,
+    write: impl FnOnce(&mut Vec<u8>) -> io::Result<()> + Send,
+) -> PyResult<String> {
+    let mut bytes = Vec::new();
+    py.detach(|| write(&mut bytes))?;
+    Ok(String::from_utf8(bytes).map_err(io::Error::other)?)
+}
+
+#[pymethods]
+impl Extraction {
+    /// The small fields, by the names of their attributes.
+    fn summary<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (fields, result) = (PyDict::new(py), &self.0);
+        fields.set_item("objective", result.objective.to_string())?;
+        fields.set_item("status", result.status.to_string())?;
+        fields.set_item("cost", result.cost)?;
+        fields.set_item("lower_bound", result.lower_bound)?;
+        fields.set_item("gap", percent(result.gap()))?;
+        fields.set_item("delay", result.delay)?;
+        fields.set_item("alternatives_proved", result.alternatives_proved)?;
+        let source = result.bound_source.map(|source| source.to_string());
+        fields.set_item("bound_source", source)?;
+        fields.set_item("model_bound", result.model_bound)?;
+        fields.set_item("warnings", &result.warnings)?;
+        let timings = result.timings().iter();
+        let timings = timings.map(|(stage, time)| (stage.to_string(), time.as_secs_f64()));
+        fields.set_item("timings", timings.into_py_dict(py)?)?;
+        Ok(fields)
+    }
+
+    fn roots(&self) -> Vec<&str> {
+        self.0.roots().collect()
+    }
+
+    fn choices<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.0.choices().into_py_dict(py)
+    }
+
+    fn alternatives(&self) -> Vec<Self> {
+        self.0.alternatives.iter().cloned().map(Self).collect()
+    }
+
+    fn trace(&self) -> Vec<ProgressFields> {
+        self.0.trace().iter().map(progress_fields).collect()
+    }
+
+    fn json(&self, py: Python<'_>) -> PyResult<String> {
+        text(py, |out| self.0.write_json(out))
+    }
+
+    fn plot(&self, py: Python<'_>) -> PyResult<String> {
+        text(py, |out| export::write_plot(&self.0, out))
+    }
+
+    fn term(&self, py: Python<'_>, graph: &Graph) -> PyResult<String> {
+        text(py, |out| export::write_sexpr(graph.egraph(), &self.0, out))
+    }
+
+    /// The chosen nodes as egraph-serialize JSON, children first.
+    fn nodes(&self, py: Python<'_>, graph: &Graph) -> PyResult<String> {
+        text(py, |out| export::write_json(graph.egraph(), &self.0, out))
+    }
+}
+
+#[pyfunction]
+pub fn short_number(value: f64) -> String {
+    export::short_number(value)
+}

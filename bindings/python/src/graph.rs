@@ -1,0 +1,179 @@
+//! An e-graph that Python holds: read from JSON, or built from columns of numbers.
+
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Context;
+use eboost::{EGraph, Keyed, KeyedBuilder};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use pyo3::types::{PyDict, PyTuple};
+
+use crate::error::Failure;
+use crate::extraction::Extraction;
+use crate::settings;
+
+#[pyclass(frozen, module = "eboost._native")]
+#[derive(Clone)]
+pub struct Graph(Arc<Kind>);
+
+enum Kind {
+    Written(EGraph),
+    /// Python hashes its own keys, and numbers them. A node is its place in the columns.
+    Keyed(Keyed<u32, usize>),
+}
+
+/// JSON text, or the path of a file that has it.
+#[derive(FromPyObject)]
+pub enum Input {
+    Text(PyBackedBytes),
+    Path(PathBuf),
+}
+
+impl Input {
+    /// Opening is left to the thread that reads, since a pipe can block it.
+    pub fn opener(self) -> impl FnOnce(&str) -> Result<Box<dyn Read>, Failure> + Send {
+        let source = match self {
+            Self::Text(text) => Ok(text.to_vec()),
+            Self::Path(path) => Err(path),
+        };
+        move |name| match source {
+            Ok(text) => Ok(Box::new(Cursor::new(text))),
+            Err(path) => {
+                let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
+                Ok(Box::new(file))
+            }
+        }
+    }
+}
+
+/// The attributes of `Columns` in `eboost/_source.py`.
+#[derive(FromPyObject)]
+struct Columns {
+    classes: Vec<u32>,
+    ops: Vec<PyBackedStr>,
+    costs: Vec<f64>,
+    /// Empty if no node has one.
+    delays: Vec<f64>,
+    arities: Vec<usize>,
+    children: Vec<u32>,
+    roots: Vec<u32>,
+}
+
+impl Columns {
+    fn agree(&self) -> bool {
+        let nodes = self.classes.len();
+        [self.ops.len(), self.costs.len(), self.arities.len()] == [nodes; 3]
+            && [0, nodes].contains(&self.delays.len())
+    }
+
+    fn build(&self) -> Result<Keyed<u32, usize>, eboost::Error> {
+        let mut builder = KeyedBuilder::new();
+        let mut children = self.children.iter().copied();
+        for (node, &class) in self.classes.iter().enumerate() {
+            let children = children.by_ref().take(self.arities[node]);
+            builder.add_node(class, node, self.costs[node], children);
+            builder.with_op(&self.ops[node]);
+            if let Some(&delay) = self.delays.get(node) {
+                builder.with_delay(delay);
+            }
+        }
+        for &root in &self.roots {
+            builder.add_root(root);
+        }
+        builder.build()
+    }
+}
+
+impl From<EGraph> for Graph {
+    fn from(egraph: EGraph) -> Self {
+        Self(Arc::new(Kind::Written(egraph)))
+    }
+}
+
+impl Graph {
+    pub fn egraph(&self) -> &EGraph {
+        match &*self.0 {
+            Kind::Written(egraph) => egraph,
+            Kind::Keyed(keyed) => keyed.egraph(),
+        }
+    }
+
+    fn keyed(&self) -> PyResult<&Keyed<u32, usize>> {
+        match &*self.0 {
+            Kind::Keyed(keyed) => Ok(keyed),
+            Kind::Written(_) => Err(PyValueError::new_err("this graph has no keys")),
+        }
+    }
+}
+
+#[pymethods]
+impl Graph {
+    #[staticmethod]
+    fn read(input: Input, name: String, keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let open = input.opener();
+        settings::worker(keywords)?
+            .read(move |settings| Ok(EGraph::read(open(&name)?, &name, settings)?.into()))
+    }
+
+    #[staticmethod]
+    fn build(py: Python<'_>, columns: Columns) -> PyResult<Self> {
+        if !columns.agree() {
+            return Err(PyValueError::new_err("the columns differ in length"));
+        }
+        let keyed = py.detach(|| columns.build());
+        let keyed = keyed.map_err(|error| Failure::from(error).raise(py))?;
+        Ok(Self(Arc::new(Kind::Keyed(keyed))))
+    }
+
+    #[getter]
+    fn class_count(&self) -> usize {
+        self.egraph().class_count()
+    }
+
+    #[getter]
+    fn node_count(&self) -> usize {
+        self.egraph().node_count()
+    }
+
+    fn with_table(&self, costs: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let table = settings::table(costs)?;
+        Ok(costs
+            .py()
+            .detach(|| self.egraph().with_costs(&table).into()))
+    }
+
+    /// `cost` gets a node's id, class, op, children and cost.
+    fn with_function(&self, cost: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let py = cost.py();
+        let ask = |node: eboost::Node| {
+            let children = PyTuple::new(py, node.children())?;
+            let fields = (node.id(), node.class(), node.op(), children, node.cost());
+            cost.call1(fields)?.extract::<f64>()
+        };
+        let mut exception = None;
+        // NaN ends the questions.
+        let priced = self.egraph().with_node_costs(|node| {
+            let cost = ask(node).map_err(|raised| exception = Some(raised));
+            cost.unwrap_or(f64::NAN)
+        });
+        let raise = |error| exception.unwrap_or_else(|| Failure::from(error).raise(py));
+        priced.map(Self::from).map_err(raise)
+    }
+
+    /// The number that the columns gave the class with this id.
+    fn class_number(&self, id: &str) -> PyResult<Option<u32>> {
+        Ok(self.keyed()?.key(id).copied())
+    }
+
+    /// The place of each chosen node in the columns, children first.
+    fn chosen(&self, py: Python<'_>, extraction: &Extraction) -> PyResult<Vec<usize>> {
+        let (keyed, mut places) = (self.keyed()?, Vec::new());
+        py.detach(|| keyed.fold(&extraction.0, |_, &place, _: &[()]| places.push(place)))
+            .map_err(|error| Failure::from(error).raise(py))?;
+        Ok(places)
+    }
+}

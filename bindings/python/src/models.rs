@@ -1,0 +1,94 @@
+//! `compile` and `decode`, with the command's own handling of their files.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eboost::{Error, Map, Settings, SolutionFile, Solver};
+use eboost_command::{find_maps, find_solutions};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::error::{Failure, ReportFields, report};
+use crate::extraction::Extraction;
+use crate::graph::Graph;
+use crate::settings;
+use crate::worker::{Interruptible, Worker};
+
+#[pyclass(frozen, module = "eboost._native")]
+pub struct ModelFiles(Arc<eboost_command::ModelFiles>);
+
+#[pymethods]
+impl ModelFiles {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        inputs: Vec<PathBuf>,
+        model: PathBuf,
+        start: Option<PathBuf>,
+        solver: Option<&str>,
+    ) -> PyResult<Self> {
+        let solver = solver.map(|name| settings::named(Solver::ALL, name));
+        let (solver, inputs) = (solver.transpose()?, inputs.iter().map(PathBuf::as_path));
+        let files = py
+            .detach(|| eboost_command::ModelFiles::plan(inputs, &model, start.as_deref(), solver));
+        let files = files.map_err(|error| Failure::from(error).raise(py))?;
+        Ok(Self(Arc::new(files)))
+    }
+
+    #[getter]
+    fn map(&self) -> PathBuf {
+        self.0.sibling("eboost")
+    }
+
+    /// Writes the files. Gives the incumbent, and the sizes in the order of `Model`'s fields.
+    fn compile(
+        &self,
+        graph: &Graph,
+        keywords: &Bound<'_, PyDict>,
+    ) -> PyResult<Interruptible<(Extraction, [usize; 6])>> {
+        let (graph, files) = (graph.clone(), self.0.clone());
+        settings::worker(keywords)?.run(move |settings| {
+            let compiled = eboost::compile(graph.egraph(), settings)?;
+            let warnings = writers(settings)?.install(|| files.write(&compiled))?;
+            let (mut incumbent, size) = (compiled.incumbent().clone(), compiled.size());
+            incumbent.warnings.extend(warnings);
+            let sizes = [
+                size.columns,
+                size.rows,
+                size.nonzeros,
+                size.input_nodes,
+                size.core_nodes,
+                size.pruned_nodes,
+            ];
+            Ok((Extraction(incumbent), sizes))
+        })
+    }
+}
+
+/// Not rayon's global pool, which has no threads left in a forked process.
+fn writers(settings: &Settings) -> Result<rayon::ThreadPool, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0));
+    pool.build().map_err(|e| Error::Threads(e.to_string()))
+}
+
+/// Gives the best extraction, the part of the e-graph that its map holds, and each verdict.
+#[pyfunction]
+pub fn decode(
+    py: Python<'_>,
+    solutions: Vec<PathBuf>,
+    maps: Vec<PathBuf>,
+) -> PyResult<(Extraction, Graph, Vec<ReportFields>)> {
+    Worker::plain(py).read(move |_| {
+        let paths = find_solutions(&solutions)?;
+        let files = Vec::from_iter(paths.iter().map(SolutionFile::from_path));
+        let maps = match maps[..] {
+            [] => find_maps(&paths, &files),
+            _ => maps,
+        };
+        let maps: Vec<Map> = maps.iter().map(Map::from_path).collect::<Result<_, _>>()?;
+        let decoded = eboost::decode(&maps, &files)?;
+        let reports = decoded.reports.iter().map(report).collect();
+        let graph = decoded.egraph.clone().into();
+        Ok((Extraction(decoded.extraction), graph, reports))
+    })
+}

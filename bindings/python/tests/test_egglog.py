@@ -1,0 +1,340 @@
+"""`eboost.egglog`, judged by egglog: the same tree cost, and a term that it finds equal."""
+
+from __future__ import annotations
+
+import math
+import random
+from functools import partial
+from importlib import metadata
+
+import egglog
+import pytest
+from egglog import (
+    BigInt,
+    BigRat,
+    Bool,
+    EGraph,
+    Expr,
+    Map,
+    MultiSet,
+    PyObject,
+    Rational,
+    Set,
+    String,
+    StringLike,
+    Unit,
+    UnstableFn,
+    Vec,
+    birewrite,
+    constant,
+    delete,
+    eq,
+    f64,
+    function,
+    get_callable_args,
+    get_callable_fn,
+    i64,
+    i64Like,
+    method,
+    relation,
+    rewrite,
+    set_,
+    set_cost,
+    subsume,
+    union,
+    vars_,
+)
+from util import python
+
+import eboost
+from eboost.egglog import extract, solve
+
+IS_14 = metadata.version("egglog").startswith("14.")
+
+
+class M(Expr):
+    def __init__(self, value: i64Like) -> None: ...
+    @classmethod
+    def var(cls, name: StringLike) -> M: ...
+    def __add__(self, other: M) -> M: ...
+    def __sub__(self, other: M) -> M: ...
+    @method(cost=4)
+    def __mul__(self, other: M) -> M: ...
+    @method(cost=12)
+    def pow(self, exponent: i64Like) -> M: ...
+    @method(cost=0)
+    def __pos__(self) -> M: ...
+    @method(unextractable=True)
+    def hint(self) -> M: ...
+    @method(reverse_args=True)
+    def after(self, other: i64Like) -> M: ...
+    @property
+    def half(self) -> M: ...
+
+
+@function
+def total(terms: Vec[M]) -> M: ...
+@function
+def any_of(terms: Set[M]) -> M: ...
+@function
+def product(terms: MultiSet[M]) -> M: ...
+@function
+def record(fields: Map[String, M]) -> M: ...
+@function
+def matrix(rows: Vec[Vec[M]]) -> M: ...
+@function
+def lifted(call: UnstableFn[M, M]) -> M: ...
+@function
+def boxed(value: PyObject) -> M: ...
+@function
+def literals(a: f64, b: Bool, c: Rational, d: BigInt, e: BigRat, f: Unit, g: String) -> M: ...
+@function(merge=lambda old, new: old.min(new))
+def least(term: M) -> i64: ...
+@function(merge=lambda old, new: new)
+def witness(key: i64Like) -> M: ...
+
+
+marked = relation("marked", M)
+zero = constant("zero", M)
+x, y = M.var("x"), M.var("y")
+square, fourth = x * x, x.pow(4)
+
+
+def fourth_power():
+    """egglog takes the call of pow for 15, where the two products cost 10 together."""
+    return EGraph(union(fourth).with_(square * square))
+
+
+def judge(egraph, expr):
+    """The DAG extraction, after comparing both objectives with egglog."""
+    tree, tree_cost = extract(egraph, expr, True, objective="tree")
+    dag, result = extract(egraph, expr, include_result=True)
+    assert tree_cost == egraph.extract(expr, include_cost=True)[1] >= result.cost
+    egraph.check(eq(tree).to(expr), eq(dag).to(expr))
+    # Alone in an e-graph, the term has no other form, so this counts what was returned.
+    if not egraph.has_custom_cost(M.__add__):
+        assert EGraph().extract(tree, include_cost=True)[1] == tree_cost
+    return dag
+
+
+def test_a_shared_subterm_is_paid_for_once():
+    egraph = fourth_power()
+    assert egraph.extract(fourth, include_cost=True) == (fourth, 15)
+    assert repr(extract(egraph, fourth, include_cost=True)) == repr((square * square, 10))
+    term, result = extract(egraph, fourth, include_result=True)
+    assert (result.cost, result.lower_bound, result.status) == (10, 10, "optimal")
+    assert str(term) == str(result.expr) == str(judge(egraph, fourth)) == str(square * square)
+    assert "(M.__mul__ t0 t0)" in result.term.replace("t1", "t0")
+
+
+def test_several_expressions_share_their_subterms():
+    egraph = EGraph(union(x.pow(3)).with_(square * y), union(y.pow(3)).with_(square * square))
+    a = egraph.let("a", x.pow(3))
+    terms, cost = extract(egraph, (a, y.pow(3), a), include_cost=True)
+    assert (terms, cost) == ([square * y, square * square, square * y], 16)
+
+
+def test_set_cost_overrides_the_declared_cost():
+    egraph = EGraph(union(x + y).with_(x * y), union(y + x).with_(y * x))
+    egraph.register(set_cost(x + y, 9))
+    assert [judge(egraph, x + y), judge(egraph, y + x)] == [x * y, y + x]
+    egraph.register(set_cost(x * y, i64(1) - 2))
+    with pytest.raises(eboost.InputError, match="set_cost gives M.__mul__ the cost -1"):
+        extract(egraph, x * y)
+
+
+def test_what_egglog_may_not_extract_is_never_chosen():
+    egraph = EGraph(*[union(fourth).with_(cheap) for cheap in [x.hint(), x + x, x - x]])
+    egraph.register(subsume(x + x), delete(x - x), set_(witness(1)).to(fourth), marked(fourth))
+    egraph.register(set_(least(fourth)).to(i64(3)), set_(least(fourth)).to(i64(2)))
+    for root in [fourth, x.hint(), witness(1), egraph.let("global", fourth)]:
+        assert judge(egraph, root) == fourth
+    assert judge(egraph, least(fourth)) == i64(2)
+    assert extract(egraph, marked(fourth), True) == egraph.extract(marked(fourth), True)
+
+
+def test_an_expression_without_a_term_is_named():
+    with pytest.raises(eboost.NoTermError, match=r'M.var\("y"\).hint\(\)') as refusal:
+        extract(EGraph(), [x, y.hint()])
+    assert refusal.value.root == y.hint()
+
+
+WRAPPERS = {
+    "vec": lambda a: total(Vec(a, y, a)),
+    "empty": lambda a: total(Vec[M].empty()) + any_of(Set[M]()) + a,
+    "set": lambda a: any_of(Set(a, y)),
+    "multiset": lambda a: product(MultiSet(a, a, y)),
+    "map": lambda a: record(Map[String, M].empty().insert("k", a).insert("l", y)),
+    "nested": lambda a: matrix(Vec(Vec(a), Vec(y, a))),
+    "function": lambda a: lifted(partial(M.__add__, a)),
+    "root": lambda a: Vec(a, y),
+    "members": lambda a: a.half.after(3) + zero,
+}
+if IS_14:
+    Pair, Maybe = egglog.Pair, egglog.Maybe
+
+    @function
+    def tagged(pairs: Vec[Pair[i64, M]], extra: Maybe[M]) -> M: ...
+
+    WRAPPERS |= {
+        "pair": lambda a: tagged(Vec(Pair(i64(1), a), Pair(i64(2), y)), Maybe[M].none()),
+        "maybe": lambda a: tagged(Vec(Pair(i64(1), y)), Maybe[M].some(a)),
+        "root pair": lambda a: Pair(a, String("b")),
+    }
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
+def test_it_looks_inside_containers(wrap):
+    term = judge(fourth_power(), wrap(fourth))
+    EGraph(term).check(eq(term).to(wrap(square * square)))
+
+
+@pytest.mark.parametrize("name", WRAPPERS)
+def test_a_container_has_no_term_if_an_element_has_none(name):
+    with pytest.raises(eboost.NoTermError):
+        extract(EGraph(), [x, WRAPPERS[name](y.hint())])
+
+
+def test_values_come_back_as_they_were():
+    values = [f64(-1.5), Bool(True), Rational(1, 3), BigInt(7), BigRat(1, 3), Unit()]
+    term = literals(*values, String('a "b"\n'))
+    egraph = EGraph(term)
+    assert judge(egraph, term) == egraph.extract(term)
+    assert judge(egraph, i64(1) + 2) == i64(3)
+
+
+def test_python_objects_come_back_as_they_were():
+    name = "".join(["a", "b"])
+    payload = {"same": [name, name, "ab"], "set": set(range(0, 800, 8)), "call": math.sqrt}
+    egraph = EGraph(union(fourth).with_(boxed(payload)))
+    (value,) = get_callable_args(judge(egraph, fourth))
+    assert value.value == payload
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_tree_cost_is_egglogs_on_random_e_graphs(seed):
+    choose = random.Random(seed).choice
+    terms, actions = [x, y, M(1), zero], []
+    makers = [M.__add__, M.__mul__, M.__sub__, lambda a, _: +a, lambda a, _: a.hint()]
+    makers += [lambda a, b: total(Vec(a, b)), lambda a, b: any_of(Set(a, b)), lambda a, _: a.pow(2)]
+    for _ in range(25):
+        terms.append(choose(makers)(choose(terms), choose(terms)))
+        actions.append(terms[-1])
+    for _ in range(4):
+        a, b = choose(terms), choose(terms)
+        actions += [union(choose(terms[4:])).with_(choose([a + b, a * b, a - b]))]
+    egraph, (a, b) = EGraph(*actions), vars_("a b", M)
+    egraph.register(rewrite(a * b).to(b * a), rewrite(a - b, subsume=True).to(a + b))
+    egraph.run(2)
+    egraph.register(set_cost(choose(terms) + choose(terms), choose(range(9))))
+    for term in terms[-8:]:
+        try:
+            egraph.extract(term)
+        except egglog.bindings.EggSmolError:
+            with pytest.raises(eboost.NoTermError):
+                extract(egraph, term)
+        else:
+            judge(egraph, term)
+
+
+def test_ops_are_named_by_their_functions():
+    egraph = fourth_power()
+    assert extract(egraph, fourth, True, costs={M.pow: 0.5, total: 1}) == (fourth, 3.5)
+    assert extract(egraph, fourth, True, costs={"M.__mul__": 1, "'x'": 0})[1] == 3
+    assert extract(egraph, fourth, exclude_ops=[M.__mul__, M, zero]) == fourth
+    assert extract(egraph, Vec(x), True, costs={Vec: 5})[1] == 7
+    with pytest.warns(eboost.EboostWarning, match='nearest: "M.__mul__"'):
+        extract(egraph, fourth, exclude_ops="M.__mull__")
+
+
+def test_costs_come_from_a_function_of_the_call():
+    def cost(expr, cost):
+        is_cheap = get_callable_fn(expr) == M.pow and get_callable_args(expr)[1].value == 4
+        return 2 if is_cheap else cost
+
+    egraph = fourth_power()
+    assert extract(egraph, fourth, True, costs=cost) == (fourth, 5)
+    assert extract(egraph, total(Vec(x.pow(3))), True, costs=cost)[1] == 16
+    with pytest.raises(eboost.SettingsError, match="without its children's"):
+        extract(egraph, fourth, cost_model=egglog.default_cost_model)
+    if IS_14:
+        model = egglog.DagCostModel(lambda _, expr: cost(expr, 3), 0)
+        assert extract(egraph, fourth, True, model) == egraph.extract(fourth, True, model)
+
+
+def test_a_cost_that_a_float_rounds_proves_nothing():
+    egraph = EGraph(x + y, set_cost(x + y, 2**53 + 1))
+    with pytest.warns(eboost.EboostWarning, match="over 2"):
+        _, result = extract(egraph, x + y, include_result=True)
+    assert (result.status, result.lower_bound) == ("feasible", None)
+
+
+def test_a_term_may_be_deeper_than_the_call_stack():
+    @function(cost=10**6)
+    def tower(height: i64Like) -> M: ...
+
+    n = egglog.var("n", i64)
+    egraph = EGraph(union(tower(0)).with_(x), tower(1500))
+    egraph.register(rewrite(tower(n)).to(tower(n - 1).half, n > 0))
+    egraph.run(1500)
+    term, cost = extract(egraph, tower(1500), True)
+    for _ in range(1500):
+        (term,) = get_callable_args(term)
+    assert (term, cost) == (x, 1502)
+
+
+def test_a_result_outlives_its_scope_and_the_e_graph_goes_on():
+    egraph = EGraph()
+    with egraph:
+        egraph.register(union(fourth).with_(boxed("new")))
+        term = extract(egraph, fourth)
+    assert term == boxed("new")
+    assert judge(egraph, fourth) == fourth
+
+
+def test_solve_proves_the_optimum():
+    a, b, c = vars_("a b c", M)
+    egraph = EGraph(sums := total(Vec(x + y + M(1), x + M(2) + y, M(1) + y + M(2))))
+    egraph.register(rewrite(a + b).to(b + a), birewrite((a + b) + c).to(a + (b + c)))
+    egraph.run(5)
+    term, result = solve(egraph, sums, include_result=True)
+    assert (result.cost, result.status) == (14, "optimal")
+    egraph.check(eq(term).to(sums))
+
+
+def test_alternatives_and_delay_limits():
+    egraph = fourth_power()
+    best, result = solve(egraph, fourth, include_result=True, alternatives=5)
+    others = [(other.expr, other.cost) for other in result.alternatives]
+    assert (best, others, result.alternatives_proved) == (square * square, [(fourth, 15)], True)
+    assert extract(egraph, fourth, max_delay="min") == fourth
+    assert extract(egraph, fourth, max_delay="min", delays={M.pow: 3}) == square * square
+    with pytest.raises(eboost.SettingsError, match="include_result"):
+        extract(egraph, fourth, alternatives=1)
+
+
+def test_wrong_arguments():
+    for arguments, kind, words in [
+        ((EGraph(), 1), TypeError, "1 is no expression"),
+        ((EGraph(), []), eboost.RootsError, "empty"),
+        ((eboost.EGraph(), x), TypeError, "give egglog's"),
+    ]:
+        with pytest.raises(kind, match=words):
+            extract(*arguments)
+    with pytest.raises(TypeError, match="call eboost.egglog.extract"):
+        eboost.extract(EGraph())
+
+
+@pytest.mark.parametrize("version", ["13.1.0", "15.0.0"])
+def test_an_unknown_version_is_refused(version):
+    script = f"""
+import importlib.metadata, eboost
+importlib.metadata.version = lambda _: "{version}"
+try:
+    eboost.egglog
+except eboost.UnsupportedError as error:
+    print(error)
+"""
+    assert python(script).startswith(
+        f"eboost.egglog knows egglog 13.2 and 14, and this is {version}"
+    )
