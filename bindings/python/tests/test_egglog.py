@@ -94,6 +94,10 @@ def least(term: M) -> i64: ...
 def witness(key: i64Like) -> M: ...
 
 
+@function
+def seen(term: M) -> Unit: ...
+
+
 marked = relation("marked", M)
 zero = constant("zero", M)
 x, y = M.var("x"), M.var("y")
@@ -150,7 +154,8 @@ def test_what_egglog_may_not_extract_is_never_chosen():
     for root in [fourth, x.hint(), witness(1), egraph.let("global", fourth)]:
         assert judge(egraph, root) == fourth
     assert judge(egraph, least(fourth)) == i64(2)
-    assert extract(egraph, marked(fourth), True) == egraph.extract(marked(fourth), True)
+    for fact in [marked(fourth), seen(fourth)]:
+        assert extract(egraph, fact, True) == egraph.extract(fact, True)
 
 
 def test_an_expression_without_a_term_is_named():
@@ -243,6 +248,9 @@ def test_ops_are_named_by_their_functions():
     assert extract(egraph, fourth, True, costs={"M.__mul__": 1, "'x'": 0})[1] == 3
     assert extract(egraph, fourth, exclude_ops=[M.__mul__, M, zero]) == fourth
     assert extract(egraph, Vec(x), True, costs={Vec: 5})[1] == 7
+    for op in [7, x + y, len]:
+        with pytest.raises(eboost.SettingsError, match="is no op"):
+            extract(egraph, fourth, exclude_ops=[op])
     with pytest.warns(eboost.EboostWarning, match='nearest: "M.__mul__"'):
         extract(egraph, fourth, exclude_ops="M.__mull__")
 

@@ -11,7 +11,7 @@ from itertools import chain, filterfalse
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
-from .._errors import InputError, UnsupportedError
+from .._errors import InputError, SettingsError, UnsupportedError, shown
 
 try:
     _VERSION = metadata.version("egglog")
@@ -68,7 +68,11 @@ class Snapshot:
         return "container" if tp.args else "base"
 
     def op_of(self, function: Any) -> str:
-        ref = resolve_callable(function)[0]
+        try:
+            ref = resolve_callable(function)[0]
+        except (NotImplementedError, TypeError, ValueError):
+            remedy = "give a function, method, class or constant of egglog, or a name"
+            raise SettingsError(f"{shown(function)} is no op; {remedy}") from None
         return self.ops.get(ref) or _short_name(ref)
 
     def tables(self, sort: str) -> Iterator[Table]:
@@ -79,7 +83,9 @@ class Snapshot:
                 raise InputError(f"the e-graph has the table {name}, which Python did not declare")
             ref = next(iter(refs))
             decl = self.state.__egg_decls__.get_callable_decl(ref)
-            if not (getattr(decl, "merge", None) or getattr(decl, "unextractable", False)):
+            # A function that returns `Unit` is a relation, and its rows are terms.
+            is_function = isinstance(decl, d.FunctionDecl) and self.types[sort].ident.name != "Unit"
+            if not (is_function or any(getattr(decl, f, None) for f in ("merge", "unextractable"))):
                 yield self._table(name, function, ref, getattr(decl, "cost", None))
 
     def _table(self, name: str, function: Any, ref: Any, declared: int | None) -> Table:
