@@ -37,7 +37,8 @@ def lay_out(tree: Path) -> None:
     shutil.copytree(SCIP / "lib", lib, ignore=shutil.ignore_patterns("libscip.so"))
     shutil.copytree(ROOT / "docs", doc / "docs")
     (doc / "examples").mkdir()
-    for name in ["README.md", "LICENSE", "examples/shared-negation.json"]:
+    examples = [f"examples/{file.name}" for file in ROOT.glob("examples/*.json")]
+    for name in ["README.md", "LICENSE", "examples/power.py", *examples]:
         shutil.copyfile(ROOT / name, doc / name)
     copy_licences(doc / "licenses")
 
