@@ -8,7 +8,26 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::TempDir;
 
-/// Gives the area of a netlist only after proving it equivalent to the original circuit.
+/// ABC prints two decimals.
+const PRINTED_ROUNDING: f64 = 0.005;
+/// It adds delays up in single precision. This share covers a path of over a hundred cells.
+const SUM_ROUNDING: f64 = 1e-5;
+
+/// What `print_stats` says of a mapped netlist.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Measured {
+    pub area: f64,
+    pub delay: f64,
+}
+
+impl Measured {
+    /// Whether the delay is at most `limit`, but for ABC's rounding.
+    pub fn is_within(&self, limit: f64) -> bool {
+        self.delay <= limit * (1.0 + SUM_ROUNDING) + PRINTED_ROUNDING
+    }
+}
+
+/// Measures a netlist only after proving it equivalent to the original circuit.
 ///
 /// Works in a folder of its own under fixed names, so that no path enters a command.
 pub struct Abc {
@@ -31,18 +50,18 @@ impl Abc {
     }
 
     /// Runs `script`, which must end in a mapper, on a circuit in equation format.
-    pub fn map(&self, equations: &str, script: &str) -> Result<f64> {
+    pub fn map(&self, equations: &str, script: &str) -> Result<Measured> {
         fs::write(self.folder.path().join("circuit.eqn"), equations)?;
         self.prove(&format!("read_eqn circuit.eqn; {script}"))
     }
 
     /// Measures a mapped BLIF netlist as it stands.
-    pub fn measure(&self, netlist: &str) -> Result<f64> {
+    pub fn measure(&self, netlist: &str) -> Result<Measured> {
         fs::write(self.folder.path().join("circuit.blif"), netlist)?;
         self.prove("read_blif circuit.blif")
     }
 
-    fn prove(&self, commands: &str) -> Result<f64> {
+    fn prove(&self, commands: &str) -> Result<Measured> {
         let commands =
             format!("read_library cells.genlib; {commands}; print_stats; cec original.eqn");
         let mut command = Command::new(&self.program);
@@ -64,8 +83,14 @@ impl Abc {
             "ABC did not prove the circuits equivalent. It said:\n{log}"
         );
         let stats = log.lines().rfind(|line| line.contains("i/o ="));
-        let rest = stats.and_then(|line| line.rsplit_once("area ="));
-        let area = rest.and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
-        area.context("the script left no mapped netlist; end it with a mapper such as `amap`")
+        let figure = |label| -> Option<f64> {
+            let (_, rest) = stats?.rsplit_once(label)?;
+            rest.split_whitespace().next()?.parse().ok()
+        };
+        let (area, delay) = (figure("area =").zip(figure("delay =")))
+            .context("the script left no mapped netlist; end it with a mapper such as `amap`")?;
+        // A netlist of constants has a huge negative delay.
+        let delay = delay.max(0.0);
+        Ok(Measured { area, delay })
     }
 }

@@ -2,6 +2,7 @@
 
 use egg::Id;
 
+use crate::arrivals::Arrivals;
 use crate::cuts::{Cut, best_cuts};
 use crate::factor::TwoLevel;
 use crate::library::{Library, permutations};
@@ -9,8 +10,10 @@ use crate::logic::{EGraph, Logic};
 use crate::network::{Literal, Network};
 use crate::truth::negate_if;
 
-pub fn add_cells(egraph: &mut EGraph, network: &Network, library: &Library) {
-    let cuts = best_cuts(network, library);
+/// If `timed`, also adds what only a limit on delay can make worth its area.
+pub fn add_cells(egraph: &mut EGraph, network: &Network, library: &Library, timed: bool) {
+    let mut arrivals = timed.then(|| Arrivals::new(network, library));
+    let cuts = best_cuts(network, library, arrivals.as_mut());
     let mut add = |output, cell, pins: &[Literal]| {
         let pins: Box<[Id]> = pins.iter().map(|&pin| network.class(pin)).collect();
         let id = egraph.add(Logic::Cell(cell, pins));
@@ -20,8 +23,12 @@ pub fn add_cells(egraph: &mut EGraph, network: &Network, library: &Library) {
         add((signal, negated), library.inverter, &[(signal, !negated)]);
         for cut in cuts[signal].iter().filter(|cut| cut.leaves.len() != 1) {
             for way in library.matches(negate_if(cut.truth, negated)) {
-                let pin = |&leaf: &usize| (cut.leaves[leaf], way.negated >> leaf & 1 == 1);
-                let pins: Vec<Literal> = way.leaves.iter().map(pin).collect();
+                let order = match &arrivals {
+                    Some(arrivals) => arrivals.fastest_order(way, &cut.leaves),
+                    None if way.is_smallest => &way.orders[0],
+                    None => continue,
+                };
+                let pins: Vec<Literal> = way.pins(order, &cut.leaves).collect();
                 add((signal, negated), way.cell, &pins);
             }
             let Some(factors) = cut.as_and(negated) else {

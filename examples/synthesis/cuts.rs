@@ -2,11 +2,14 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::arrivals::Arrivals;
 use crate::library::Library;
 use crate::network::{And, Literal, Network};
 use crate::truth::{Truth, VARIABLES, depends_on, negate_if, rename};
 
 const CUTS_PER_SIGNAL: usize = 12;
+/// Under a limit on delay, the fastest cuts stay too.
+const FAST_CUTS_PER_SIGNAL: usize = 4;
 
 /// A signal as a function of other signals.
 #[derive(Clone)]
@@ -18,8 +21,12 @@ pub struct Cut {
     flow: f64,
 }
 
-/// The cuts of each signal, the most promising first.
-pub fn best_cuts(network: &Network, library: &Library) -> Vec<Vec<Cut>> {
+/// The cuts of each signal, the most promising first. Lowers `arrivals` to what they allow.
+pub fn best_cuts(
+    network: &Network,
+    library: &Library,
+    mut arrivals: Option<&mut Arrivals>,
+) -> Vec<Vec<Cut>> {
     let count = network.signals.len();
     let mut cuts: Vec<Vec<Cut>> = vec![Vec::new(); count];
     let mut shares = vec![f64::INFINITY; count];
@@ -30,7 +37,7 @@ pub fn best_cuts(network: &Network, library: &Library) -> Vec<Vec<Cut>> {
         let mut found = Vec::new();
         if let Some(value) = signal.constant {
             found.push(Cut::new(smallvec![], negate_if(0, value)));
-        } else if !signal.is_input {
+        } else if signal.input.is_none() {
             for and in &signal.ands {
                 let [left, right] = and.inputs.map(|input| &cuts[input.0]);
                 for a in left {
@@ -48,11 +55,15 @@ pub fn best_cuts(network: &Network, library: &Library) -> Vec<Vec<Cut>> {
         });
         found.sort_by(|a, b| a.flow.total_cmp(&b.flow).then(a.leaves.cmp(&b.leaves)));
         found.dedup_by(|a, b| a.leaves == b.leaves && a.truth == b.truth);
+        let fastest = match &mut arrivals {
+            Some(arrivals) => fastest_cuts(index, &found, arrivals),
+            None => Vec::new(),
+        };
         // Two-leaf cuts always stay: they keep every signal buildable.
-        let mut rank = 0;
+        let mut ranks = 0..;
         found.retain(|cut| {
-            rank += 1;
-            rank <= CUTS_PER_SIGNAL || cut.leaves.len() <= 2
+            let is_good = |rank| rank < CUTS_PER_SIGNAL || fastest.contains(&rank);
+            ranks.next().is_some_and(is_good) || cut.leaves.len() <= 2
         });
         let flow = found.first().map_or(0.0, |cut| cut.flow);
         shares[index] = flow / signal.fanout.max(1) as f64;
@@ -62,6 +73,22 @@ pub fn best_cuts(network: &Network, library: &Library) -> Vec<Vec<Cut>> {
         cuts[index] = found;
     }
     cuts
+}
+
+/// The places of the cuts that give `signal`, or its complement, the soonest.
+fn fastest_cuts(signal: usize, cuts: &[Cut], arrivals: &mut Arrivals) -> Vec<usize> {
+    let mut fastest = Vec::new();
+    for negated in [false, true] {
+        let arrival = |cut: &Cut| arrivals.of_function(negate_if(cut.truth, negated), &cut.leaves);
+        let mut times: Vec<(f64, usize)> = cuts.iter().map(arrival).zip(0..).collect();
+        times.retain(|(time, _)| time.is_finite());
+        times.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for &(time, place) in times.iter().take(FAST_CUTS_PER_SIGNAL / 2) {
+            arrivals.lower((signal, negated), time);
+            fastest.push(place);
+        }
+    }
+    fastest
 }
 
 impl Cut {

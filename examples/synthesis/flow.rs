@@ -1,7 +1,7 @@
 //! Rounds of saturation and extraction, with either extractor.
 
 use anyhow::Result;
-use eboost::{FromEgg, Settings};
+use eboost::{FromEgg, MaxDelay, Settings};
 use egg::{CostFunction, Extractor, Id, Language, RecExpr};
 
 use crate::cells::add_cells;
@@ -11,6 +11,7 @@ use crate::logic::{EGraph, Logic};
 use crate::network::Network;
 use crate::resubstitute::resubstitute;
 use crate::rewrites::{load, restructure, simplify};
+use crate::timing::{Timed, extract_timed};
 
 #[derive(Clone, Copy)]
 pub enum Extraction {
@@ -30,7 +31,7 @@ pub fn optimize(
     let mut circuit = circuit.clone();
     let mut best = (f64::INFINITY, circuit.gates.clone());
     for round in 0..rounds {
-        let (egraph, root) = saturate(&circuit, library);
+        let (egraph, root) = saturate(&circuit, library, false);
         circuit.gates = match extraction {
             Extraction::Tree => Extractor::new(&egraph, TreeArea(library)).find_best(root).1,
             Extraction::Dag => extract_dag(&egraph, root, library, round)?,
@@ -44,14 +45,40 @@ pub fn optimize(
     Ok(circuit)
 }
 
-fn saturate(circuit: &Circuit, library: &Library) -> (EGraph, Id) {
+/// The smallest circuit of cells within `limit`, or the fastest if no round meets it.
+pub fn optimize_within(
+    circuit: &Circuit,
+    library: &Library,
+    limit: MaxDelay,
+    rounds: u64,
+) -> Result<Timed> {
+    let round = |circuit: &Circuit, seed| {
+        let (egraph, root) = saturate(circuit, library, true);
+        extract_timed(&egraph, root, circuit, library, limit, seed)
+    };
+    let rank = |timed: &Timed| match limit {
+        MaxDelay::AtMost(limit) => (timed.delay.max(limit), timed.area),
+        _ => (timed.delay, timed.area),
+    };
+    let mut last = round(circuit, 0)?;
+    let mut best = last.clone();
+    for seed in 1..rounds {
+        last = round(&last.circuit, seed)?;
+        if rank(&last) < rank(&best) {
+            best = last.clone();
+        }
+    }
+    Ok(best)
+}
+
+fn saturate(circuit: &Circuit, library: &Library, timed: bool) -> (EGraph, Id) {
     let (mut egraph, root, gates) = load(circuit, library);
     restructure(&mut egraph);
     let network = Network::new(&egraph, &gates);
     resubstitute(&mut egraph, &network);
     simplify(&mut egraph);
     let network = Network::new(&egraph, &gates);
-    add_cells(&mut egraph, &network, library);
+    add_cells(&mut egraph, &network, library, timed);
     (egraph, root)
 }
 

@@ -3,20 +3,25 @@
 use std::collections::HashMap;
 use std::ops::Index;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use egg::RecExpr;
 
 use crate::factor::{TwoLevel, read_once, shannon};
 use crate::logic::{CellId, Formula, Logic, without_comments};
+use crate::network::Literal;
 use crate::truth::{Truth, VARIABLES, depends_on, evaluate, negate_if};
 
 const MAX_PINS: usize = 10;
+/// `PIN NAME PHASE LOAD MAX-LOAD RISE RISE-PER-LOAD FALL FALL-PER-LOAD`
+const PIN_WORDS: usize = 9;
 
 pub struct Cell {
     name: String,
     output: String,
     pins: Vec<String>,
     pub area: f64,
+    /// From each pin to the output.
+    pub delays: Vec<f64>,
     pub formula: RecExpr<Logic>,
 }
 
@@ -24,10 +29,12 @@ pub struct Cell {
 #[derive(Clone)]
 pub struct Match {
     pub cell: CellId,
-    /// For each pin, its leaf.
-    pub leaves: Vec<usize>,
+    /// Each gives every pin its leaf. They differ only in delay, and there is at least one.
+    pub orders: Vec<Vec<usize>>,
     /// A bit for each leaf that the cell takes in complement.
     pub negated: usize,
+    /// No smaller cell takes the same leaves in complement.
+    pub is_smallest: bool,
 }
 
 pub struct Library {
@@ -44,6 +51,14 @@ impl Index<CellId> for Library {
 
     fn index(&self, id: CellId) -> &Cell {
         &self.cells[id.0]
+    }
+}
+
+impl Match {
+    /// What each pin reads, in one of the [`orders`](Self::orders).
+    pub fn pins(&self, order: &[usize], leaves: &[usize]) -> impl Iterator<Item = Literal> {
+        let pin = |&leaf: &usize| (leaves[leaf], self.negated >> leaf & 1 == 1);
+        order.iter().map(pin)
     }
 }
 
@@ -90,7 +105,7 @@ impl Library {
         })
     }
 
-    /// The smallest cell for each choice of complemented leaves, smallest first.
+    /// The cells for each choice of complemented leaves, smallest first.
     pub fn matches(&self, truth: Truth) -> &[Match] {
         self.matches.get(&truth).map_or(&[], Vec::as_slice)
     }
@@ -109,12 +124,13 @@ impl Cell {
     /// `None` for a cell that cannot be matched, which is left to ABC.
     fn parse(words: &[&str]) -> Result<Option<Self>> {
         let function = words.get(2..).unwrap_or_default().join(" ");
-        let sides = function.split_once(';').and_then(|f| f.0.split_once('='));
-        let (output, formula) = sides.context("expected `GATE NAME AREA OUTPUT=FORMULA;`")?;
-        let area = words[1].parse().ok();
-        let area = area.filter(|area: &f64| area.is_finite() && *area >= 0.0);
-        let area = area.context("the area must be a number, zero or more")?;
+        let parts = function.split_once(';');
+        let parts = parts.and_then(|(sides, pins)| Some((sides.split_once('=')?, pins)));
+        let ((output, formula), pins) =
+            parts.context("expected `GATE NAME AREA OUTPUT=FORMULA;`")?;
+        let area = amount(words[1]).context("the area must be a number, zero or more")?;
         let Formula { nodes, names } = Formula::parse(formula)?;
+        let delays = pin_delays(pins, &names)?;
         let count = names.len();
         let factored = (count <= MAX_PINS).then(|| read_once(&nodes, count));
         let factored = factored.flatten();
@@ -132,6 +148,7 @@ impl Cell {
             }),
             pins: names,
             area,
+            delays,
         }))
     }
 
@@ -142,12 +159,17 @@ impl Cell {
                 let input = |&leaf: &usize| negate_if(VARIABLES[leaf], negated >> leaf & 1 == 1);
                 let inputs: Vec<Truth> = leaves.iter().map(input).collect();
                 let ways = matches.entry(evaluate(&self.formula, &inputs)).or_default();
-                if ways.iter().all(|way| way.negated != negated) {
-                    ways.push(Match {
-                        cell,
-                        leaves: leaves.clone(),
-                        negated,
-                    });
+                match ways.iter_mut().rfind(|way| way.negated == negated) {
+                    Some(way) if way.cell == cell => way.orders.push(leaves.clone()),
+                    smaller => {
+                        let is_smallest = smaller.is_none();
+                        ways.push(Match {
+                            cell,
+                            orders: vec![leaves.clone()],
+                            negated,
+                            is_smallest,
+                        });
+                    }
                 }
             }
         }
@@ -159,6 +181,27 @@ impl Cell {
         let pins: String = pins.map(|(pin, net)| format!(" {pin}={net}")).collect();
         format!(".gate {}{pins} {}={output}\n", self.name, self.output)
     }
+}
+
+/// A finite number, zero or more.
+pub fn amount(word: &str) -> Option<f64> {
+    let number = word.parse().ok();
+    number.filter(|number| (0.0..f64::INFINITY).contains(number))
+}
+
+/// The larger of each pin's rise and fall delay. Like ABC's `print_stats`, this ignores the load.
+fn pin_delays(text: &str, pins: &[String]) -> Result<Vec<f64>> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let statements = words.chunks(PIN_WORDS).take_while(|line| line[0] == "PIN");
+    let delay = |pin: &String| {
+        let is_its = |line: &&[&str]| line.get(1).is_some_and(|&name| name == pin || name == "*");
+        let Some(&[_, _, _, _, _, rise, _, fall, _]) = statements.clone().find(is_its) else {
+            bail!("expected `PIN {pin} PHASE LOAD MAX-LOAD RISE PER-LOAD FALL PER-LOAD`");
+        };
+        let delay = amount(rise).zip(amount(fall)).map(|(a, b)| a.max(b));
+        delay.with_context(|| format!("the delays of pin {pin:?} must be numbers, zero or more"))
+    };
+    pins.iter().map(delay).collect()
 }
 
 pub fn permutations(count: usize) -> Vec<Vec<usize>> {

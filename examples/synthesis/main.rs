@@ -1,9 +1,11 @@
-//! Logic synthesis for area: saturate a circuit with egg, extract with eboost, and map with ABC.
-//! docs/synthesis.md explains the method.
+//! Logic synthesis for area, with or without a limit on delay: saturate a circuit with egg,
+//! extract with eboost, and compare with ABC. docs/synthesis.md explains the method.
 
 mod abc;
+mod arrivals;
 mod cells;
 mod circuit;
+mod compare;
 mod cuts;
 mod factor;
 mod flow;
@@ -15,26 +17,27 @@ mod resubstitute;
 mod rewrites;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod truth;
 
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
 use abc::Abc;
 use circuit::Circuit;
-use flow::{Extraction, optimize};
+use compare::{Comparison, Limit};
 use library::Library;
-use report::Areas;
 
-const SCRIPT: &str = "strash; dch; amap -m";
+const AREA_SCRIPT: &str = "strash; dch; amap -m";
+const DELAY_SCRIPT: &str = "strash; dch; map {D}";
 
 /// Compares the mapped area of three flows that end in one ABC script: ABC alone, egg's tree
-/// extraction, and eboost. ABC proves every netlist equivalent to its circuit.
+/// extraction, and eboost. With --max-delay, compares eboost's own cells with the script's at one
+/// delay. ABC measures every netlist, and proves it equivalent to its circuit.
 #[derive(Parser)]
 struct Args {
     /// Combinational circuits in ABC's equation format
@@ -43,14 +46,21 @@ struct Args {
     /// The cell library, in genlib format
     #[arg(long, short, value_name = "GENLIB")]
     library: PathBuf,
-    /// Write eboost's circuits here: NAME.eboost.eqn, and its own cells as NAME.eboost.blif
+    /// Write eboost's circuits here: its own cells as NAME.eboost.blif, and without a delay limit
+    /// also NAME.eboost.eqn
     #[arg(long, short, value_name = "FOLDER")]
     output: Option<PathBuf>,
+    /// The largest delay from an input to an output: a number in the library's unit, `min` for the
+    /// least that eboost reaches, or `abc` for that of the script's netlist
+    #[arg(long, value_name = "DELAY", allow_negative_numbers = true)]
+    max_delay: Option<Limit>,
     /// Rounds of saturation and extraction
     #[arg(long, default_value_t = 6, value_parser = clap::value_parser!(u64).range(1..))]
     rounds: u64,
-    /// The ABC commands that all three flows end in. Repeat it to compare under several
-    #[arg(long, default_value = SCRIPT)]
+    #[arg(long, help = format!(
+        "ABC commands that end in a mapper; {{D}} stands for `-D LIMIT`. Repeat it to compare \
+         several [default: \"{AREA_SCRIPT}\", or with --max-delay \"{DELAY_SCRIPT}\"]"
+    ))]
     script: Vec<String>,
     /// The ABC executable
     #[arg(long, default_value = "berkeley-abc", value_name = "PROGRAM")]
@@ -58,7 +68,15 @@ struct Args {
 }
 
 fn main() -> Result<()> {
-    let args = Args::parse();
+    run(&Args::parse(), std::io::stdout())
+}
+
+fn run(args: &Args, mut out: impl Write) -> Result<()> {
+    let scripts = match (&args.script[..], args.max_delay) {
+        ([], None) => vec![AREA_SCRIPT.into()],
+        ([], Some(_)) => vec![DELAY_SCRIPT.into()],
+        (given, _) => given.to_vec(),
+    };
     let (genlib, library) = read(&args.library, Library::parse)?;
     let circuits = args.circuits.iter().map(|path| read(path, Circuit::parse));
     let circuits = circuits.collect::<Result<Vec<_>>>()?;
@@ -72,35 +90,58 @@ fn main() -> Result<()> {
         ensure!(distinct, "two circuits have one name; run them separately");
         fs::create_dir_all(folder).with_context(|| format!("cannot create {folder:?}"))?;
     }
-
-    let mut results = Vec::new();
-    for ((text, circuit), name) in circuits.iter().zip(&names) {
-        let abc = Abc::new(&args.abc, &genlib, text)?;
-        let map = |equations: &str| -> Result<Vec<f64>> {
-            let areas = args.script.iter().map(|script| abc.map(equations, script));
-            let areas = areas.collect::<Result<_>>();
-            areas.with_context(|| format!("cannot map {name:?}"))
+    let write = |name: &str, extension: &str, text: &str| {
+        let Some(folder) = &args.output else {
+            return Ok(());
         };
-        let alone = map(text)?;
-        let tree = optimize(circuit, &library, Extraction::Tree, args.rounds)?;
-        let start = Instant::now();
-        let dag = optimize(circuit, &library, Extraction::Dag, args.rounds)?;
-        eprintln!("{name:?}: eboost's flow took {:.1?}", start.elapsed());
-        let (equations, netlist) = (dag.equations(&library), dag.netlist(&library));
-        results.push(Areas {
-            name: name.escape_debug().to_string(),
-            flows: [alone, map(&tree.equations(&library))?, map(&equations)?],
-            own_cells: abc.measure(&netlist)?,
-        });
-        if let Some(folder) = &args.output {
-            for (extension, text) in [("eqn", equations), ("blif", netlist)] {
-                let path = folder.join(format!("{name}.eboost.{extension}"));
-                fs::write(&path, text).with_context(|| format!("cannot write {path:?}"))?;
+        let path = folder.join(format!("{name}.eboost.{extension}"));
+        fs::write(&path, text).with_context(|| format!("cannot write {path:?}"))
+    };
+
+    let (mut areas, mut at_delay, mut late) = (Vec::new(), Vec::new(), Vec::new());
+    for ((equations, circuit), name) in circuits.iter().zip(&names) {
+        let comparison = Comparison {
+            abc: Abc::new(&args.abc, &genlib, equations)?,
+            library: &library,
+            equations,
+            circuit,
+            scripts: &scripts,
+            rounds: args.rounds,
+        };
+        let failed = || format!("cannot map {name:?}");
+        let took = |time| eprintln!("{name:?}: eboost's flow took {time:.1?}");
+        if let Some(limit) = args.max_delay {
+            let results = comparison.at_delay(limit).with_context(failed)?;
+            results
+                .iter()
+                .filter_map(|result| result.time)
+                .for_each(took);
+            // The netlist for the tightest limit meets them all.
+            let tightest = results.iter().min_by(|a, b| a.limit.total_cmp(&b.limit));
+            match tightest.context("there is no script")? {
+                result if result.is_on_time => write(name, "blif", &result.netlist)?,
+                result => late.push(format!("{name:?} reached {}", result.own.delay)),
             }
+            at_delay.push((&**name, results));
+        } else {
+            let result = comparison.areas().with_context(failed)?;
+            took(result.time);
+            write(name, "eqn", &result.equations)?;
+            write(name, "blif", &result.netlist)?;
+            areas.push((&**name, result));
         }
     }
-    let report = report::tables(&results, &args.script);
-    Ok(std::io::stdout().write_all(report.as_bytes())?)
+    let report = match args.max_delay {
+        Some(_) => report::delay_tables(&at_delay, &scripts),
+        None => report::area_tables(&areas, &scripts),
+    };
+    out.write_all(report.as_bytes())?;
+    ensure!(
+        late.is_empty(),
+        "the delay limit was not met: {}; raise --max-delay or --rounds",
+        late.join(", ")
+    );
+    Ok(())
 }
 
 fn read<T>(path: &Path, parse: fn(&str) -> Result<T>) -> Result<(String, T)> {

@@ -21,7 +21,8 @@ pub struct Signal {
     /// The class of the signal, and that of its complement.
     classes: [Id; 2],
     pub constant: Option<bool>,
-    pub is_input: bool,
+    /// For an input of the circuit, whether that is the complement of this signal.
+    pub input: Option<bool>,
     /// Every AND that computes the signal or its complement.
     pub ands: Vec<And>,
     /// Every AND that reads it.
@@ -59,7 +60,7 @@ impl Network {
         for &id in &classes {
             for node in egraph[id].iter() {
                 match node {
-                    Logic::Input(_) => signals[literals[&id].0].is_input = true,
+                    Logic::Input(_) => signals[literals[&id].0].input = Some(literals[&id].1),
                     Logic::Const(value) => {
                         let (signal, negated) = literals[&id];
                         signals[signal].constant = Some(*value != negated);
@@ -82,7 +83,7 @@ impl Network {
                 let and = and(id, inputs);
                 // The first gate of a signal cannot depend on it, so these form no cycle.
                 let signal = &mut signals[and.output.0];
-                if signal.gate.is_none() && !signal.is_input && signal.constant.is_none() {
+                if signal.gate.is_none() && signal.input.is_none() && signal.constant.is_none() {
                     signal.gate = Some(and);
                     and.inputs.iter().for_each(|i| signals[i.0].fanout += 1);
                 }
@@ -97,7 +98,7 @@ impl Network {
 
     /// Each signal after the inputs of one of its ANDs, the shallowest first.
     pub fn order(&self) -> Vec<usize> {
-        let is_leaf = |signal: &Signal| signal.is_input || signal.constant.is_some();
+        let is_leaf = |signal: &Signal| signal.input.is_some() || signal.constant.is_some();
         let mut placed: Vec<bool> = self.signals.iter().map(is_leaf).collect();
         let mut order: Vec<usize> = (0..placed.len()).filter(|&s| placed[s]).collect();
         let mut next = 0;

@@ -1,8 +1,10 @@
 //! These need ABC, as `berkeley-abc`, and fail without it.
 
+mod delay;
+
 use egg::Language;
 
-use crate::SCRIPT;
+use crate::AREA_SCRIPT;
 use crate::abc::Abc;
 use crate::circuit::Circuit;
 use crate::factor::{read_once, shannon};
@@ -21,8 +23,8 @@ fn proved_area(equations: &str, genlib: &str, extraction: Extraction) -> f64 {
     let circuit = Circuit::parse(equations).unwrap();
     let circuit = optimize(&circuit, &library, extraction, 2).unwrap();
     let abc = Abc::new("berkeley-abc", genlib, equations).unwrap();
-    abc.map(&circuit.equations(&library), SCRIPT).unwrap();
-    abc.measure(&circuit.netlist(&library)).unwrap()
+    abc.map(&circuit.equations(&library), AREA_SCRIPT).unwrap();
+    abc.measure(&circuit.netlist(&library)).unwrap().area
 }
 
 #[test]
@@ -35,9 +37,9 @@ fn eboost_gives_an_equivalent_and_smaller_adder() {
 #[test]
 fn the_equivalence_check_refuses_a_wrong_circuit() {
     let abc = Abc::new("berkeley-abc", CMOS, ADDER).unwrap();
-    abc.map(ADDER, SCRIPT).unwrap();
+    abc.map(ADDER, AREA_SCRIPT).unwrap();
     let wrong = ADDER.replace("s2 + s3", "s2 + !s3");
-    let error = abc.map(&wrong, SCRIPT).err().unwrap().to_string();
+    let error = abc.map(&wrong, AREA_SCRIPT).err().unwrap().to_string();
     assert!(error.contains("NOT EQUIVALENT"), "{error}");
 }
 
@@ -142,6 +144,23 @@ fn a_bad_library_is_refused() {
         ("Y=!A;", "Y=A;", "an inverter"),
         ("nand2     4", "nand2 NaN", "gate \"nand2\": the area"),
         ("Y=CONST0;", "", "gate \"zero\": expected"),
+        ("Y=!A;", "Y=!A; #", "gate \"inv\": expected `PIN A PHASE"),
+        ("PIN A", "PIN Z", "gate \"buf\": expected `PIN A PHASE"),
+        (
+            "999 2 0 2 0",
+            "999 2",
+            "gate \"buf\": expected `PIN A PHASE",
+        ),
+        (
+            "999 2 0 2",
+            "999 2 0 -2",
+            "gate \"buf\": the delays of pin \"A\"",
+        ),
+        (
+            "999 2 0 2",
+            "999 slow 0 2",
+            "gate \"buf\": the delays of pin \"A\"",
+        ),
     ] {
         let error = Library::parse(&CMOS.replace(from, to)).err().unwrap();
         assert!(format!("{error:#}").contains(message), "{error:#}");

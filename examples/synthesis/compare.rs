@@ -1,0 +1,158 @@
+//! Runs the flows on one circuit, and has ABC measure and prove what they give.
+
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use eboost::MaxDelay;
+
+use crate::abc::{Abc, Measured};
+use crate::circuit::Circuit;
+use crate::flow::{Extraction, optimize, optimize_within};
+use crate::library::{Library, amount};
+
+/// In a script, this stands for `-D LIMIT`, or for nothing if no limit is known.
+const LIMIT_MARK: &str = "{D}";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Limit {
+    AtMost(f64),
+    /// The least delay that eboost reaches.
+    Min,
+    /// The delay of the script's netlist.
+    Abc,
+}
+
+impl FromStr for Limit {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text {
+            "min" => Ok(Self::Min),
+            "abc" => Ok(Self::Abc),
+            _ => (amount(text).map(Self::AtMost))
+                .ok_or("give a delay of at least 0 in the library's unit, `min` or `abc`"),
+        }
+    }
+}
+
+pub struct Comparison<'a> {
+    pub abc: Abc,
+    pub library: &'a Library,
+    /// The circuit as its file has it.
+    pub equations: &'a str,
+    pub circuit: &'a Circuit,
+    pub scripts: &'a [String],
+    pub rounds: u64,
+}
+
+/// The result without a limit on delay.
+pub struct Areas {
+    /// For ABC alone, tree extraction and eboost: the area under each script.
+    pub flows: [Vec<f64>; 3],
+    /// The cells that eboost chose, with no mapping by ABC.
+    pub own_cells: f64,
+    /// eboost's circuit, in both forms, and the time that it took.
+    pub equations: String,
+    pub netlist: String,
+    pub time: Duration,
+}
+
+/// One script's netlist and eboost's, for one limit.
+#[derive(Clone)]
+pub struct AtDelay {
+    pub limit: f64,
+    pub abc: Measured,
+    pub own: Measured,
+    /// Whether eboost's netlist meets the limit.
+    pub is_on_time: bool,
+    pub netlist: String,
+    /// That of eboost's flow. `None` if an earlier script had the same limit.
+    pub time: Option<Duration>,
+}
+
+impl Comparison<'_> {
+    pub fn areas(&self) -> Result<Areas> {
+        let Self {
+            library,
+            circuit,
+            rounds,
+            ..
+        } = *self;
+        let map = |equations: &str| -> Result<Vec<f64>> {
+            let area = |script: &String| Ok(self.map(equations, script, None)?.area);
+            self.scripts.iter().map(area).collect()
+        };
+        let alone = map(self.equations)?;
+        let tree = optimize(circuit, library, Extraction::Tree, rounds)?;
+        let start = Instant::now();
+        let dag = optimize(circuit, library, Extraction::Dag, rounds)?;
+        let time = start.elapsed();
+        let (equations, netlist) = (dag.equations(library), dag.netlist(library));
+        Ok(Areas {
+            flows: [alone, map(&tree.equations(library))?, map(&equations)?],
+            own_cells: self.abc.measure(&netlist)?.area,
+            equations,
+            netlist,
+            time,
+        })
+    }
+
+    /// A result for each script.
+    pub fn at_delay(&self, limit: Limit) -> Result<Vec<AtDelay>> {
+        let mut results: Vec<AtDelay> = Vec::new();
+        for script in self.scripts {
+            let map = |limit| self.map(self.equations, script, limit);
+            // ABC goes first, so that a faulty script shows at once.
+            let (abc, most) = match limit {
+                Limit::AtMost(most) => (map(Some(most))?, Some(most)),
+                Limit::Min => (map(None)?, None),
+                Limit::Abc => map(None).map(|abc| (abc, Some(abc.delay)))?,
+            };
+            let is_same = |known: &&AtDelay| most.is_none_or(|most| most == known.limit);
+            let mut result = match results.iter().find(is_same) {
+                Some(known) => AtDelay {
+                    abc,
+                    time: None,
+                    ..known.clone()
+                },
+                None => self.own_cells_beside(abc, most)?,
+            };
+            if limit == Limit::Min {
+                result.abc = map(Some(result.limit))?;
+            }
+            results.push(result);
+        }
+        Ok(results)
+    }
+
+    fn own_cells_beside(&self, abc: Measured, most: Option<f64>) -> Result<AtDelay> {
+        let start = Instant::now();
+        let limit = most.map_or(MaxDelay::Min, MaxDelay::AtMost);
+        let timed = optimize_within(self.circuit, self.library, limit, self.rounds)?;
+        let time = Some(start.elapsed());
+        let netlist = timed.circuit.netlist(self.library);
+        let own = self.abc.measure(&netlist)?;
+        ensure!(
+            own.is_within(timed.delay),
+            "ABC measures the delay {} where eboost has {}; do two gates have one name?",
+            own.delay,
+            timed.delay
+        );
+        let limit = most.unwrap_or(timed.delay);
+        let is_on_time = timed.delay <= limit;
+        Ok(AtDelay {
+            limit,
+            abc,
+            own,
+            is_on_time,
+            netlist,
+            time,
+        })
+    }
+
+    fn map(&self, equations: &str, script: &str, limit: Option<f64>) -> Result<Measured> {
+        let flag = limit.map_or(String::new(), |limit| format!("-D {limit}"));
+        self.abc.map(equations, &script.replace(LIMIT_MARK, &flag))
+    }
+}
