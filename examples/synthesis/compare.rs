@@ -19,7 +19,7 @@ pub enum Limit {
     AtMost(f64),
     /// The least delay that eboost reaches.
     Min,
-    /// The delay of the script's netlist.
+    /// The delay of the first script's netlist.
     Abc,
 }
 
@@ -42,6 +42,7 @@ pub struct Comparison<'a> {
     /// The circuit as its file has it.
     pub equations: &'a str,
     pub circuit: &'a Circuit,
+    /// At least one.
     pub scripts: &'a [String],
     pub rounds: u64,
 }
@@ -58,17 +59,16 @@ pub struct Areas {
     pub time: Duration,
 }
 
-/// One script's netlist and eboost's, for one limit.
-#[derive(Clone)]
+/// The result under a limit on delay.
 pub struct AtDelay {
     pub limit: f64,
-    pub abc: Measured,
+    /// The netlist of each script.
+    pub abc: Vec<Measured>,
+    /// eboost's netlist, whether it meets the limit, and the time that it took.
     pub own: Measured,
-    /// Whether eboost's netlist meets the limit.
     pub is_on_time: bool,
     pub netlist: String,
-    /// That of eboost's flow. `None` if an earlier script had the same limit.
-    pub time: Option<Duration>,
+    pub time: Duration,
 }
 
 impl Comparison<'_> {
@@ -98,39 +98,19 @@ impl Comparison<'_> {
         })
     }
 
-    /// A result for each script.
-    pub fn at_delay(&self, limit: Limit) -> Result<Vec<AtDelay>> {
-        let mut results: Vec<AtDelay> = Vec::new();
-        for script in self.scripts {
-            let map = |limit| self.map(self.equations, script, limit);
-            // ABC goes first, so that a faulty script shows at once.
-            let (abc, most) = match limit {
-                Limit::AtMost(most) => (map(Some(most))?, Some(most)),
-                Limit::Min => (map(None)?, None),
-                Limit::Abc => map(None).map(|abc| (abc, Some(abc.delay)))?,
-            };
-            let is_same = |known: &&AtDelay| most.is_none_or(|most| most == known.limit);
-            let mut result = match results.iter().find(is_same) {
-                Some(known) => AtDelay {
-                    abc,
-                    time: None,
-                    ..known.clone()
-                },
-                None => self.own_cells_beside(abc, most)?,
-            };
-            if limit == Limit::Min {
-                result.abc = map(Some(result.limit))?;
+    pub fn at_delay(&self, limit: Limit) -> Result<AtDelay> {
+        let (most, first) = match limit {
+            Limit::AtMost(most) => (Some(most), None),
+            Limit::Min => (None, None),
+            Limit::Abc => {
+                let first = self.map(self.equations, &self.scripts[0], None)?;
+                (Some(first.delay), Some(first))
             }
-            results.push(result);
-        }
-        Ok(results)
-    }
-
-    fn own_cells_beside(&self, abc: Measured, most: Option<f64>) -> Result<AtDelay> {
+        };
         let start = Instant::now();
         let limit = most.map_or(MaxDelay::Min, MaxDelay::AtMost);
         let timed = optimize_within(self.circuit, self.library, limit, self.rounds)?;
-        let time = Some(start.elapsed());
+        let time = start.elapsed();
         let netlist = timed.circuit.netlist(self.library);
         let own = self.abc.measure(&netlist)?;
         ensure!(
@@ -141,6 +121,10 @@ impl Comparison<'_> {
         );
         let limit = most.unwrap_or(timed.delay);
         let is_on_time = timed.delay <= limit;
+        let mut abc = Vec::from_iter(first);
+        for script in &self.scripts[abc.len()..] {
+            abc.push(self.map(self.equations, script, Some(limit))?);
+        }
         Ok(AtDelay {
             limit,
             abc,

@@ -51,7 +51,7 @@ struct Args {
     #[arg(long, short, value_name = "FOLDER")]
     output: Option<PathBuf>,
     /// The largest delay from an input to an output: a number in the library's unit, `min` for the
-    /// least that eboost reaches, or `abc` for that of the script's netlist
+    /// least that eboost reaches, or `abc` for that of the first script's netlist
     #[arg(long, value_name = "DELAY", allow_negative_numbers = true)]
     max_delay: Option<Limit>,
     /// Rounds of saturation and extraction
@@ -111,18 +111,14 @@ fn run(args: &Args, mut out: impl Write) -> Result<()> {
         let failed = || format!("cannot map {name:?}");
         let took = |time| eprintln!("{name:?}: eboost's flow took {time:.1?}");
         if let Some(limit) = args.max_delay {
-            let results = comparison.at_delay(limit).with_context(failed)?;
-            results
-                .iter()
-                .filter_map(|result| result.time)
-                .for_each(took);
-            // The netlist for the tightest limit meets them all.
-            let tightest = results.iter().min_by(|a, b| a.limit.total_cmp(&b.limit));
-            match tightest.context("there is no script")? {
-                result if result.is_on_time => write(name, "blif", &result.netlist)?,
-                result => late.push(format!("{name:?} reached {}", result.own.delay)),
+            let result = comparison.at_delay(limit).with_context(failed)?;
+            took(result.time);
+            if result.is_on_time {
+                write(name, "blif", &result.netlist)?;
+            } else {
+                late.push(format!("{name:?} reached {}", result.own.delay));
             }
-            at_delay.push((&**name, results));
+            at_delay.push((&**name, result));
         } else {
             let result = comparison.areas().with_context(failed)?;
             took(result.time);

@@ -51,15 +51,12 @@ fn table(results: &[(&str, Areas)], title: &str, pick: impl Fn(&[f64]) -> f64) -
 }
 
 /// A table for each script. Areas are compared only where both netlists are on time.
-pub fn delay_tables(results: &[(&str, Vec<AtDelay>)], scripts: &[String]) -> String {
+pub fn delay_tables(results: &[(&str, AtDelay)], scripts: &[String]) -> String {
     let table = |(index, script): (usize, &String)| {
         let mut text = head(script, DELAY_TITLES);
         let mut logs = Vec::new();
-        for (name, results) in results {
-            let result = &results[index];
-            let AtDelay {
-                limit, abc, own, ..
-            } = *result;
+        for (name, result) in results {
+            let (limit, abc, own) = (result.limit, result.abc[index], result.own);
             let verdict = match (result.is_on_time, abc.is_within(limit)) {
                 (true, true) => {
                     logs.push(ratio(own.area, abc.area).ln());

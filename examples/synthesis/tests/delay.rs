@@ -13,6 +13,7 @@ use crate::library::Library;
 use crate::{Args, run};
 
 const NAND: &str = "INORDER = a b; OUTORDER = y; y = !(a * b);";
+const OR4: &str = "INORDER = a b c d; OUTORDER = y; y = a + b + c + d;";
 const FULL_ADDER: &str = "INORDER = a b c; OUTORDER = sum carry; carry = a*b + a*c + b*c;
     sum = a*!b*!c + !a*b*!c + !a*!b*c + a*b*c;";
 
@@ -127,14 +128,22 @@ fn the_command_reports_both_netlists_at_each_kind_of_limit() {
 
 #[test]
 fn a_script_gets_the_limit_only_where_it_asks() {
-    let or4 = "INORDER = a b c d; OUTORDER = y; y = a + b + c + d;";
     let scripts = ["--script=strash; map {D}", "--script=strash; map"];
-    let (outcome, report, _) = command(or4, &[scripts[0], scripts[1], "--max-delay=50"]);
+    let (outcome, report, _) = command(OR4, &[scripts[0], scripts[1], "--max-delay=50"]);
     outcome.unwrap();
     let rows = report.lines().filter(|line| line.starts_with("|c|"));
     let abc_delay = |row: &str| row.split('|').nth(3).unwrap().parse().unwrap();
     let delays: Vec<f64> = rows.map(abc_delay).collect();
     assert!(delays[0] > delays[1], "{report}");
+}
+
+#[test]
+fn the_first_script_sets_the_limit_for_all() {
+    let scripts = ["--script=strash; map -a", "--script=strash; map"];
+    let (outcome, report, _) = command(OR4, &[scripts[0], scripts[1], "--max-delay=abc"]);
+    outcome.unwrap();
+    assert!(report.contains("|c|3.80|3.80|"), "{report}");
+    assert!(report.contains("|c|3.80|3.70|"), "{report}");
 }
 
 #[test]
