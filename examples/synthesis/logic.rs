@@ -163,7 +163,8 @@ fn tokens(text: &str) -> impl Iterator<Item = &str> {
 
 /// `text` with its `#` comments removed and its lines kept.
 pub fn without_comments(text: &str) -> String {
-    let lines = text.trim_start_matches('\u{feff}').lines();
-    let code = lines.map(|line| line.split('#').next().unwrap_or_default());
+    let code = text
+        .lines()
+        .map(|line| line.split('#').next().unwrap_or_default());
     code.collect::<Vec<_>>().join("\n")
 }

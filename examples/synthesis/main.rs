@@ -144,6 +144,8 @@ fn read<T>(path: &Path, parse: fn(&str) -> Result<T>) -> Result<(String, T)> {
     let parsed = fs::read_to_string(path)
         .map_err(Into::into)
         .and_then(|text| {
+            // ABC gets this text too, and cannot read a byte-order mark.
+            let text = text.trim_start_matches('\u{feff}').to_owned();
             let value = parse(&text)?;
             anyhow::Ok((text, value))
         });

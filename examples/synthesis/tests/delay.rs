@@ -156,6 +156,13 @@ fn a_limit_out_of_reach_fails_and_writes_no_netlist() {
 }
 
 #[test]
+fn a_byte_order_mark_is_kept_from_abc() {
+    let (outcome, report, _) = command(&format!("\u{feff}{NAND}"), &["--max-delay=abc"]);
+    outcome.unwrap();
+    assert!(report.contains("|4.00|4.00|"), "{report}");
+}
+
+#[test]
 fn a_bad_limit_is_refused() {
     for limit in ["-1", "NaN", "inf", "soon", ""] {
         let words = ["synthesis", "c.eqn", "-l", "c.genlib", "--max-delay", limit];
