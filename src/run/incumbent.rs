@@ -1,5 +1,6 @@
 //! The best extraction so far and what is proved about it, part by part.
 
+use super::improve::Steps;
 use super::monitor::Monitor;
 use super::watch::Watch;
 use crate::engine::bound::Dual;
@@ -30,6 +31,8 @@ pub(crate) struct Incumbent {
     pub warnings: Vec<String>,
     /// While the run leaves its limit on delay aside, and the parts' terms may be late.
     pub watch: Option<Watch>,
+    /// The steps that it took.
+    pub relaxed_steps: Option<Steps>,
     /// What that relaxed run has proved: no extraction costs less.
     floor: Option<Exact>,
 }
@@ -51,6 +54,7 @@ impl Incumbent {
             rests_on_solver: false,
             warnings: Vec::new(),
             watch: None,
+            relaxed_steps: None,
             floor: None,
         }
     }

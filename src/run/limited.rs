@@ -16,16 +16,15 @@ use crate::engine::timing::Timing;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
-use crate::graph::{NodeId, Parents, Selection};
+use crate::graph::{Graph, NodeId, Parents, Selection};
 use crate::input::problem::Problem;
 use crate::{Settings, Stage};
 
 /// The relaxed run gets one part in this many of the time, and more only while it is on time.
 const RELAXED_SHARE: u32 = 6;
 
-/// Forbids the nodes that cannot be on time. Returns the rest, with a fastest term whose area has
-/// been recovered.
-pub(super) fn drop_late_nodes(problem: &mut Problem, stop: impl Fn() -> bool) -> Option<Part> {
+/// Forbids the nodes that cannot be on time. Returns their times, and each class's fastest node.
+pub(super) fn drop_late_nodes(problem: &mut Problem) -> Option<(Timing, Selection)> {
     let (limit, input) = (problem.limit.as_ref()?, problem.graph.to_mut());
     let components = Components::new(input, |_| true);
     let mut timing = Timing::new(input, limit);
@@ -40,6 +39,15 @@ pub(super) fn drop_late_nodes(problem: &mut Problem, stop: impl Fn() -> bool) ->
             input.costs[node] = f64::INFINITY;
         }
     }
+    Some((timing, fastest))
+}
+
+/// The nodes that can be on time, with a fastest term whose area has been recovered.
+pub(super) fn recover_area(
+    input: &Graph,
+    (timing, fastest): (Timing, Selection),
+    stop: impl Fn() -> bool,
+) -> Part {
     let usable = reduce::usable(input);
     let sub = Subgraph::new(input, |node| usable[node]);
     let timing = timing.of(input, &sub.graph, &sub.origin);
@@ -47,7 +55,7 @@ pub(super) fn drop_late_nodes(problem: &mut Problem, stop: impl Fn() -> bool) ->
     if let Some(term) = area_flow(part.view(), stop) {
         part.offer(term);
     }
-    Some(part)
+    part
 }
 
 impl Run<'_> {
@@ -66,6 +74,7 @@ impl Run<'_> {
         if let Some((improver, time)) = improver.as_mut().zip(time) {
             improver.run(best, Some(time.saturating_sub(began.elapsed())));
         }
+        best.relaxed_steps = improver.as_ref().map(Improver::steps_taken);
         improver
     }
 

@@ -14,7 +14,7 @@ use crate::input::problem::Problem;
 use crate::run::alternatives;
 use crate::run::improve::Improver;
 use crate::run::incumbent::Incumbent;
-use crate::run::limited::drop_late_nodes;
+use crate::run::limited::{drop_late_nodes, recover_area};
 use crate::run::monitor::Monitor;
 use crate::run::watch::Watch;
 use crate::{EGraph, Error, Extraction, Objective, Settings};
@@ -58,6 +58,9 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
 /// What the search and the bound need for each node and edge.
 const SEARCH_BYTES: usize = 160;
 
+/// Starting a thread takes longer than recovering the area of a smaller graph does.
+const NODES_PER_THREAD: usize = 2048;
+
 /// A run under the DAG cost.
 pub(crate) struct Run<'a> {
     pub problem: Problem<'a>,
@@ -82,39 +85,28 @@ impl<'a> Run<'a> {
         }
         let monitor = Monitor::new(settings);
         let mut problem = Problem::new(egraph, settings)?;
-        let began = Instant::now();
-        let on_time = drop_late_nodes(&mut problem, || monitor.clock.should_stop());
-        on_time
-            .iter()
-            .for_each(|_| monitor.record(Stage::Order, began.elapsed()));
+        let times = drop_late_nodes(&mut problem);
         let (input, threads) = (&problem.graph, Threads::of(settings));
-        let (reduction, sorted) = monitor
-            .stage(Stage::Reduce, || Reduction::with_sorted(input, threads))
-            .map_err(|root| problem.no_term(root))?;
-
-        let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());
-        if reduction.core.node_count() > 0 {
-            // With all their edges, so that theta keeps the paper's meaning.
-            let nodes = reduction
-                .origin
-                .iter()
-                .copied()
-                .chain(reduction.settled.nodes());
-            let order = monitor.stage(Stage::Order, || {
-                Order::within(input, sorted, nodes, threads)
-            });
-            let found = monitor.stage(Stage::Greedy, || {
-                greedy(order, will_prune, threads.on_cores(), &monitor.clock)
-            });
-            (selection, scores) = (reduction.project(input, &found.selection), found.scores);
-        }
-        let term = verify(&reduction.core, &selection).map_err(|flaw| {
-            Error::Internal(format!("the greedy extraction is invalid: {flaw:?}"))
-        })?;
-        let mut best = Incumbent::new(reduction, term);
-        best.watch = on_time
-            .zip(problem.limit.as_ref())
-            .map(|(part, limit)| Watch::new(input, limit, part));
+        let first = || first_incumbent(&problem, &monitor, threads, will_prune);
+        let (mut best, scores) = match times.zip(problem.limit.as_ref()) {
+            None => first()?,
+            Some((times, limit)) => {
+                monitor.record(Stage::Order, monitor.clock.elapsed());
+                let watch = || {
+                    Watch::new(
+                        input,
+                        limit,
+                        recover_area(input, times, || monitor.clock.should_stop()),
+                    )
+                };
+                let (first, watch) = threads
+                    .at_most(input.node_count() / NODES_PER_THREAD)
+                    .join(first, watch);
+                let (mut best, scores) = first?;
+                best.watch = Some(watch);
+                (best, scores)
+            }
+        };
         best.publish(Stage::Greedy, &monitor);
         Ok((
             Self {
@@ -191,6 +183,39 @@ impl<'a> Run<'a> {
         extraction.warnings.extend_from_slice(&best.warnings);
         Ok(extraction)
     }
+}
+
+/// Reduces the graph, and returns the greedy extraction with its scores.
+fn first_incumbent(
+    problem: &Problem,
+    monitor: &Monitor,
+    threads: Threads,
+    will_prune: bool,
+) -> Result<(Incumbent, Vec<f64>), Error> {
+    let input = &problem.graph;
+    let (reduction, sorted) = monitor
+        .stage(Stage::Reduce, || Reduction::with_sorted(input, threads))
+        .map_err(|root| problem.no_term(root))?;
+
+    let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());
+    if reduction.core.node_count() > 0 {
+        // With all their edges, so that theta keeps the paper's meaning.
+        let nodes = reduction
+            .origin
+            .iter()
+            .copied()
+            .chain(reduction.settled.nodes());
+        let order = monitor.stage(Stage::Order, || {
+            Order::within(input, sorted, nodes, threads)
+        });
+        let found = monitor.stage(Stage::Greedy, || {
+            greedy(order, will_prune, threads.on_cores(), &monitor.clock)
+        });
+        (selection, scores) = (reduction.project(input, &found.selection), found.scores);
+    }
+    let term = verify(&reduction.core, &selection)
+        .map_err(|flaw| Error::Internal(format!("the greedy extraction is invalid: {flaw:?}")))?;
+    Ok((Incumbent::new(reduction, term), scores))
 }
 
 fn conclude(

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::nearest::{best_switches, near};
+use super::nearest::{best_switches, near, scan_work};
 use super::pool::Pool;
 use crate::engine::bound::View;
 use crate::engine::search::{Explorer, Topology};
@@ -25,12 +25,17 @@ const MOST_WALKS: usize = 12;
 /// Added to a step's cost, in typical costs, so that of two free steps the longer is taken.
 const TOLL: f64 = 0.01;
 
+/// A walk gets the steps of a scan, and so many more for each node in which terms must differ.
+const WORK_PER_NODE: usize = 20_000;
+
 struct Walker<'a> {
     view: View<'a>,
     explorer: Explorer<'a>,
     others: Distances,
     differ: usize,
     toll: f64,
+    /// The step at which the present walk gives up.
+    until: usize,
     rng: Rng,
     /// How the present term stands to the others, and how it would after the pending switch.
     now: Vec<Distance>,
@@ -50,6 +55,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
         others: pool.distances(graph),
         differ: pool.differ,
         toll: TOLL * topology.rough_unit,
+        until: 0,
         rng: Rng::with_seed(seed),
         now: Vec::new(),
         next: Vec::new(),
@@ -81,6 +87,8 @@ impl Walker<'_> {
     /// Tries `switches` first, and all that there are if those do not lead far enough.
     fn walk(&mut self, start: &Term, switches: &[NodeId], stop: &dyn Fn() -> bool) -> Option<Term> {
         self.explorer.jump(start);
+        self.until =
+            self.explorer.work() + scan_work(self.view.graph) + WORK_PER_NODE * self.differ;
         self.now = self.others.of(start);
         self.descend(switches.to_vec());
         while self.shortfall(&self.now) > 0 {
@@ -139,6 +147,9 @@ impl Walker<'_> {
     }
 
     fn price(&mut self, node: NodeId) -> Option<i64> {
+        if self.explorer.work() > self.until {
+            return None;
+        }
         let change = self.explorer.try_switch(node)?;
         let gain = self
             .shortfall(&self.now)

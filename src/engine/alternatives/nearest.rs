@@ -17,6 +17,14 @@ use crate::graph::{Graph, NodeId};
 /// size, and the switches near their own changes.
 const SPARE_SWITCHES: usize = 32;
 
+/// The steps for trying every switch, which can be quadratic: so many, and so many more for each
+/// node and edge.
+const SCAN_WORK: (usize, usize) = (200_000, 40);
+
+/// The steps for the switches of each further term: so many, and so many more for each term that
+/// the pool holds. They count only once there are enough offers.
+const TERM_WORK: (usize, usize) = (20_000, 200);
+
 /// Of a changed class's users, so many count as near.
 const NEAR_USERS: usize = 16;
 
@@ -46,6 +54,10 @@ struct Frontier<'a> {
     size: usize,
 }
 
+pub(super) fn scan_work(graph: &Graph) -> usize {
+    SCAN_WORK.0 + SCAN_WORK.1 * (graph.node_count() + graph.edge_count())
+}
+
 /// The `count` cheapest valid switches of the explorer's `term`.
 pub(super) fn best_switches(
     graph: &Graph,
@@ -53,12 +65,18 @@ pub(super) fn best_switches(
     term: &Term,
     count: usize,
 ) -> Vec<NodeId> {
-    let nodes = term
+    let (until, mut switches) = (explorer.work() + scan_work(graph), Vec::new());
+    // Children first: where the steps do not suffice, the switches that change little are there.
+    for node in term
         .nodes()
         .iter()
-        .flat_map(|&node| graph.nodes_of(graph.class_of(node)));
-    let mut switches =
-        Vec::from_iter(nodes.filter_map(|node| Some((explorer.try_switch(node)?.key(), node))));
+        .flat_map(|&node| graph.nodes_of(graph.class_of(node)))
+    {
+        if explorer.work() > until && switches.len() >= count {
+            break;
+        }
+        switches.extend(explorer.try_switch(node).map(|change| (change.key(), node)));
+    }
     switches.sort_unstable();
     let valid = switches
         .into_iter()
@@ -145,7 +163,19 @@ impl Frontier<'_> {
             term,
             excess,
         });
-        switches.iter().for_each(|&node| self.offer(node));
+        let (is_first, mut until) = (self.taken.len() == 1, self.explorer.work() + TERM_WORK.0);
+        for (at, &node) in switches.iter().enumerate() {
+            until += if at < self.size { TERM_WORK.1 } else { 0 };
+            // With enough ties on offer, no more are needed.
+            let is_enough =
+                self.cheapest.len() >= self.size && self.cheapest.peek() <= Some(&excess.key());
+            if !is_first
+                && (is_enough || self.explorer.work() > until && self.cheapest.len() >= self.size)
+            {
+                break;
+            }
+            self.offer(node);
+        }
     }
 
     /// Offers a switch of the term that was taken last.

@@ -19,6 +19,11 @@ const SHARING: f32 = 0.15;
 /// The steps that a move gets to show that it is on time.
 const TIMING_WORK: usize = 1000;
 
+/// Under a limit on delay: the chance that a move builds only what seems fast enough, and the further
+/// switches that may bring a late one back in time.
+const HURRY: f32 = 0.9;
+const REPAIRS: usize = 4;
+
 pub(super) struct Annealer<'a> {
     mover: Mover<'a>,
     /// The classes that moves start from. Inactive ones drop out when they are drawn.
@@ -108,6 +113,7 @@ impl<'a> Annealer<'a> {
             self.listed[candidates.swap_remove(at)] = false;
             return;
         }
+        mover.is_hurried = mover.guard.arrivals.is_some() && mover.rng.f32() < HURRY;
         let moved = if mover.rng.f32() < EVICTION {
             mover.evict_child(class)
         } else {
@@ -116,8 +122,10 @@ impl<'a> Annealer<'a> {
         if !moved {
             return mover.state.undo();
         }
+        let draw = |mover: &mut Mover| -temperature * f64::from(mover.rng.f32().ln());
+        let mut allowed = None;
         if mover.state.delta > 0.0 {
-            let allowed = -temperature * f64::from(mover.rng.f32().ln());
+            let allowed = *allowed.insert(draw(mover));
             if mover.state.delta > allowed && mover.rng.f32() < SHARING {
                 mover.share();
             }
@@ -125,11 +133,24 @@ impl<'a> Annealer<'a> {
                 return mover.state.undo();
             }
         }
-        if mover.state.delta.is_finite() && mover.guard.admit(&mut mover.state, TIMING_WORK) {
-            self.accept();
+        let mut repairs = if mover.guard.arrivals.is_some() {
+            REPAIRS
         } else {
-            mover.state.undo();
+            0
+        };
+        while mover.state.delta.is_finite() {
+            if mover.guard.admit(&mut mover.state, TIMING_WORK) {
+                return self.accept();
+            }
+            if repairs == 0
+                || !mover.speed_up()
+                || mover.state.delta > *allowed.get_or_insert_with(|| draw(mover))
+            {
+                break;
+            }
+            repairs -= 1;
         }
+        mover.state.undo();
     }
 
     fn accept(&mut self) {

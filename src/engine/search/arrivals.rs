@@ -19,6 +19,8 @@ pub(super) struct Arrivals<'a> {
     log: Vec<(ClassId, Tick)>,
     path: Vec<(ClassId, Tick, std::slice::Iter<'a, ClassId>)>,
     raised: Vec<ClassId>,
+    /// The classes on the paths that made the last move late.
+    pub critical: Vec<ClassId>,
 }
 
 impl<'a> Arrivals<'a> {
@@ -32,6 +34,7 @@ impl<'a> Arrivals<'a> {
             log: Vec::new(),
             path: Vec::new(),
             raised: Vec::new(),
+            critical: Vec::new(),
         }
     }
 
@@ -39,6 +42,7 @@ impl<'a> Arrivals<'a> {
     /// if it is late or this takes more than `work` steps.
     pub fn admit(&mut self, state: &mut State<'a>, work: usize) -> bool {
         self.log.clear();
+        self.critical.clear();
         self.stamp += 1;
         for &class in state.built.iter().filter(|&&class| state.is_active(class)) {
             self.set(class, self.arrival(state, class));
@@ -65,6 +69,18 @@ impl<'a> Arrivals<'a> {
             .drain(..)
             .rev()
             .for_each(|(class, label)| self.labels[class] = label);
+    }
+
+    /// About when a node would arrive, if the classes that it lacks were as fast as they can be.
+    #[inline]
+    pub fn estimate(&self, state: &State, node: NodeId) -> Tick {
+        self.timing.arrival(state.graph, node, |child| {
+            if state.is_active(child) {
+                self.labels[child]
+            } else {
+                0
+            }
+        })
     }
 
     #[inline]
@@ -132,6 +148,7 @@ impl<'a> Arrivals<'a> {
                     let arrival = self.arrival(state, owner);
                     if arrival > target || target == timing.earliest[state.slots[owner].node] {
                         self.tight[owner] = self.stamp;
+                        self.critical.push(owner);
                     }
                     // A class that the move has switched may be later than its label until its turn.
                     if arrival < self.labels[owner] || owner == class {
@@ -155,6 +172,7 @@ impl<'a> Arrivals<'a> {
                     && state.is_active(user)
                     && arrival > self.labels[user]
                 {
+                    self.critical.push(user);
                     if arrival > self.timing.due[user] || state.work > until {
                         return false;
                     }

@@ -34,7 +34,13 @@ impl<'a> Explorer<'a> {
             new.estimate = old.estimate;
         }
 
+        mover.state.work = self.mover.state.work;
         self.mover = mover;
+    }
+
+    /// The steps so far.
+    pub fn work(&self) -> usize {
+        self.mover.state.work
     }
 
     /// Drops the pending switch, and tries one to `node`. Returns its change in cost. It may still

@@ -25,6 +25,9 @@ impl<'a> Guard<'a> {
     #[inline]
     pub fn admit(&mut self, state: &mut State<'a>, work: usize) -> bool {
         if !self.levels.admit(state) {
+            self.arrivals
+                .iter_mut()
+                .for_each(|arrivals| arrivals.critical.clear());
             return false;
         }
         let is_on_time = self

@@ -3,9 +3,11 @@
 use fastrand::Rng;
 use smallvec::SmallVec;
 
+use super::arrivals::Arrivals;
 use super::guard::Guard;
 use super::state::State;
 use super::topology::Topology;
+use crate::graph::delay::Tick;
 use crate::graph::{ClassId, NodeId};
 
 /// Of a long list of nodes or users, a move looks at this many, from a random place.
@@ -25,6 +27,12 @@ const MAX_EVICTED_PARENTS: usize = 1000;
 const SHARING_WORK: usize = 600;
 const MAX_ROUTE: usize = 3;
 
+/// What a node that seems late counts for beyond its cost, in typical costs.
+const LATENESS: f32 = 10.0;
+
+/// The classes of a critical path among which a repair picks.
+const CRITICAL_SAMPLE: usize = 3;
+
 pub(super) struct Mover<'a> {
     pub topology: &'a Topology<'a>,
     pub state: State<'a>,
@@ -32,6 +40,8 @@ pub(super) struct Mover<'a> {
     pub rng: Rng,
     /// How far a builder may stray from the node that looks cheapest.
     pub noise: f32,
+    /// Under a limit on delay, whether new classes take nodes that fit the present labels.
+    pub is_hurried: bool,
 }
 
 /// Nodes that lead from a newly built class up to a possible user, lowest first.
@@ -45,6 +55,7 @@ impl<'a> Mover<'a> {
             guard: Guard::new(topology.view(), term),
             rng: Rng::with_seed(seed),
             noise: 0.0,
+            is_hurried: false,
         }
     }
 
@@ -124,6 +135,11 @@ impl<'a> Mover<'a> {
                     &mut self.rng,
                     self.noise,
                     user,
+                    self.guard
+                        .arrivals
+                        .as_ref()
+                        .filter(|_| self.is_hurried)
+                        .map(|arrivals| (arrivals, arrivals.labels[user])),
                 );
                 if !other.is_some_and(|other| self.switch(user, &[other], USUAL_CAP)) {
                     break;
@@ -132,6 +148,44 @@ impl<'a> Mover<'a> {
         }
         self.state.slots[class].barred = false;
         !self.state.is_active(class)
+    }
+
+    /// After a move that was late, gives a class on its critical path a node that seems faster.
+    pub fn speed_up(&mut self) -> bool {
+        let Self {
+            topology,
+            state,
+            guard,
+            rng,
+            noise,
+            ..
+        } = self;
+        let Some(arrivals) = &guard.arrivals else {
+            return false;
+        };
+        let mut best = (None, f32::INFINITY);
+        for _ in 0..CRITICAL_SAMPLE {
+            let Some(&class) = rng.choice(&arrivals.critical) else {
+                break;
+            };
+            if state.has_changed(class) {
+                continue;
+            }
+            let (own, nodes) = (state.slots[class].node, state.graph.node_range(class));
+            let now = arrivals.estimate(state, own);
+            for node in sample(rng, nodes.len()).map(|at| NodeId(nodes.start + at as u32)) {
+                let estimate = arrivals.estimate(state, node);
+                let loss =
+                    added(topology, state, node) - topology.rough_costs[own] + *noise * rng.f32();
+                let is_above = arrivals.labels[class] > arrivals.labels[state.switched[0]];
+                if node != own && (estimate < now || is_above && estimate == now) && loss < best.1 {
+                    best = (Some(node), loss);
+                }
+            }
+        }
+        self.is_hurried = true;
+        best.0
+            .is_some_and(|node| self.switch(self.state.graph.class_of(node), &[node], USUAL_CAP))
     }
 
     /// Large evictions are as much rarer as they take longer.
@@ -192,6 +246,8 @@ impl<'a> Mover<'a> {
             state,
             rng,
             noise,
+            guard,
+            is_hurried,
             ..
         } = self;
         let Some((&node, below)) = route.split_last() else {
@@ -205,12 +261,25 @@ impl<'a> Mover<'a> {
                 return Some(NodeId(nodes.start));
             }
             let given = below.iter().copied().find(|node| nodes.contains(&node.0));
-            given.or_else(|| cheapest(topology, state, rng, *noise, child))
+            let deadline = guard
+                .arrivals
+                .as_ref()
+                .filter(|_| *is_hurried)
+                .map(|arrivals| {
+                    let above: Tick = state
+                        .open_nodes()
+                        .take(USUAL_CAP)
+                        .map(|node| arrivals.timing.delays[node])
+                        .sum();
+                    (arrivals, arrivals.labels[class].saturating_sub(above))
+                });
+            given.or_else(|| cheapest(topology, state, rng, *noise, child, deadline))
         })
     }
 }
 
-/// The node of a class that seems to add the least, give or take some noise.
+/// The node of a class that seems to add the least, give or take some noise, and if it can be to
+/// meet the `deadline`.
 #[inline]
 fn cheapest(
     topology: &Topology,
@@ -218,12 +287,18 @@ fn cheapest(
     rng: &mut Rng,
     noise: f32,
     class: ClassId,
+    deadline: Option<(&Arrivals, Tick)>,
 ) -> Option<NodeId> {
     let nodes = state.graph.node_range(class);
     let mut best = (None, f32::INFINITY);
     for at in sample(rng, nodes.len()) {
         let node = NodeId(nodes.start + at as u32);
-        let added = added(topology, state, node);
+        let mut added = added(topology, state, node);
+        if deadline
+            .is_some_and(|(arrivals, by)| added < best.1 && arrivals.estimate(state, node) > by)
+        {
+            added += LATENESS;
+        }
         if added < best.1 {
             let blurred = added + noise * rng.f32();
             if blurred < best.1 {

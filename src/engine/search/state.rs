@@ -70,6 +70,11 @@ impl<'a> State<'a> {
         self.slots[class].users > 0
     }
 
+    /// While a switch asks for a choice: the nodes from the switched one down to that class's user.
+    pub fn open_nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.path.iter().map(|&(class, _)| self.slots[class].node)
+    }
+
     /// Whether the pending move has switched or built the class.
     pub fn has_changed(&self, class: ClassId) -> bool {
         self.switched.contains(&class) || self.built.contains(&class)

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 
 use self::pace::Pace;
+pub(super) use self::pace::Steps;
 use self::round::{Stop, round};
 use super::incumbent::Incumbent;
 use super::monitor::{Monitor, Step};
@@ -48,7 +49,7 @@ impl<'a> Improver<'a> {
             monitor,
             settings,
             threads: Threads::of(settings).at_most(size / SIZE_PER_THREAD),
-            pace: Pace::new(size),
+            pace: Pace::new(size, best.relaxed_steps),
             rng: Rng::with_seed(settings.seed),
             size,
         };
@@ -124,6 +125,8 @@ impl<'a> Improver<'a> {
             .at_most(parts.iter().map(|part| part.size()).sum::<usize>() / SIZE_PER_THREAD);
         let shares = self.pace.plan(&mut parts, timed);
         let (steps, busy) = round(&mut parts, &shares, &mut self.rng, threads, stop);
+        self.pace.taken.search += steps.search;
+        self.pace.taken.bound += steps.bound;
         let time = began.elapsed();
         if timed.is_some() {
             self.pace.learn(steps, busy, time, best.cost() < before);
@@ -138,6 +141,10 @@ impl<'a> Improver<'a> {
         best.publish(Stage::Search, self.monitor);
         best.add_up_bounds();
         best.publish(Stage::Bound, self.monitor);
+    }
+
+    pub fn steps_taken(&self) -> Steps {
+        self.pace.taken
     }
 
     /// Settles the parts that are proved, and narrows those whose bound rules out enough.

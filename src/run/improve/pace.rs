@@ -14,6 +14,14 @@ const LARGE_SEARCH: (usize, usize) = (30_000_000, 70);
 const SMALL_BOUND: (usize, usize) = (100_000, 4000);
 const LARGE_BOUND: (usize, usize) = (60_000_000, 105);
 
+/// A run under a limit on delay gets these shares of the steps that its relaxed run took, so that it
+/// is quick where that was, and some more. The bound has little to add by then.
+const SHARE_OF_RELAXED: Steps = Steps {
+    search: 1.1,
+    bound: 0.4,
+};
+const AFTER_RELAXED: (usize, usize) = (1_000_000, 25);
+
 /// On a large graph the budget follows the gains. A round that takes this share off the cost earns
 /// another, until the search has had this many times its budget.
 const RICH_GAIN: f64 = 0.0015;
@@ -54,7 +62,7 @@ const SEARCH_LEAD: f64 = 2.0;
 
 /// An amount for each of the two stages.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Steps {
+pub(crate) struct Steps {
     pub search: f64,
     pub bound: f64,
 }
@@ -75,6 +83,7 @@ pub(super) struct Pace {
     left: Steps,
     /// The steps that rich gains can still earn the search.
     reserve: f64,
+    pub taken: Steps,
     effort: f64,
     /// The steps of the bound that take as long as one of the search.
     exchange: f64,
@@ -94,14 +103,23 @@ fn weight(part: &Part) -> f64 {
 }
 
 impl Pace {
-    pub fn new(size: usize) -> Self {
-        let left = Steps {
+    /// Under a limit on delay, the budget follows the steps that the `relaxed` run has taken.
+    pub fn new(size: usize, relaxed: Option<Steps>) -> Self {
+        let mut left = Steps {
             search: steps(SMALL_SEARCH, size).min(steps(LARGE_SEARCH, size)),
             bound: steps(SMALL_BOUND, size).min(steps(LARGE_BOUND, size)),
         };
+        if let Some(relaxed) = relaxed {
+            let follow = |own: f64, taken: f64, share: f64| {
+                own.min(taken * share + steps(AFTER_RELAXED, size))
+            };
+            left.search = follow(left.search, relaxed.search, SHARE_OF_RELAXED.search);
+            left.bound = follow(left.bound, relaxed.bound, SHARE_OF_RELAXED.bound);
+        }
         Self {
             left,
-            reserve: left.search * (MOST_BUDGETS - 1.0),
+            taken: Steps::default(),
+            reserve: relaxed.map_or(left.search * (MOST_BUDGETS - 1.0), |_| 0.0),
             effort: FIRST_EFFORT,
             exchange: 1.0,
             speed: None,
