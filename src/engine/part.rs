@@ -150,11 +150,11 @@ impl Part {
     }
 
     /// Regions for a round, if the part is large and has any.
-    pub fn partition(&mut self, seed: u64) -> Option<Partition> {
+    pub fn partition(&mut self, scale: f64, seed: u64) -> Option<Partition> {
         if !self.has_regions() {
             return None;
         }
-        let partition = Partition::new(self.view(), seed);
+        let partition = Partition::new(self.view(), scale, seed);
         self.is_tangled = partition.is_none();
         partition
     }

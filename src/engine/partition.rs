@@ -28,12 +28,18 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
+    /// Of the usual size.
+    pub fn count(nodes: usize) -> usize {
+        nodes / REGION_NODES
+    }
+
     pub fn is_needed(nodes: usize) -> bool {
-        nodes >= 2 * REGION_NODES
+        Self::count(nodes) >= 2
     }
 
     /// Cuts the classes into ranges, from a random one on. They are numbered depth first, so a
-    /// range hangs together. `None` if the graph has no regions to speak of.
+    /// range hangs together. They have `scale` times the usual size. `None` if the graph has no
+    /// regions to speak of.
     pub fn new(
         View {
             graph,
@@ -41,9 +47,10 @@ impl Partition {
             components,
             ..
         }: View,
+        scale: f64,
         seed: u64,
     ) -> Option<Self> {
-        let count = (graph.node_count() / REGION_NODES).max(1);
+        let count = (Self::count(graph.node_count()) as f64 / scale).ceil() as usize;
         let size = graph.node_count().div_ceil(count);
         let mut this = Self {
             classes: Vec::with_capacity(graph.class_count()),

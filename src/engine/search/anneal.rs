@@ -114,6 +114,7 @@ impl<'a> Annealer<'a> {
             return;
         }
         mover.is_hurried = mover.guard.arrivals.is_some() && mover.rng.f32() < HURRY;
+        let old = mover.state.slots[class].node;
         let moved = if mover.rng.f32() < EVICTION {
             mover.evict_child(class)
         } else {
@@ -126,6 +127,9 @@ impl<'a> Annealer<'a> {
         let mut allowed = None;
         if mover.state.delta > 0.0 {
             let allowed = *allowed.insert(draw(mover));
+            if mover.state.delta > allowed && mover.state.slots[class].node != old {
+                mover.reverse(class, old);
+            }
             if mover.state.delta > allowed && mover.rng.f32() < SHARING {
                 mover.share();
             }

@@ -39,6 +39,12 @@ impl<'a> Levels<'a> {
         this
     }
 
+    /// False if an active class surely does not depend on the `other`, or on what would build that.
+    pub fn may_use(&self, state: &State, class: ClassId, other: ClassId) -> bool {
+        self.components.together(class, other)
+            && (!state.is_active(other) || self.levels[class] > self.levels[other])
+    }
+
     /// A quick look for a cycle through `class`, in the middle of a move. `admit` has the last word.
     pub fn has_short_cycle(&mut self, state: &mut State<'a>, class: ClassId) -> bool {
         self.walked.clear();

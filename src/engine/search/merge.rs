@@ -1,6 +1,7 @@
 //! Applies changes to an extraction: where one falls into separate groups, only those that help.
 
 use super::guard::Guard;
+use super::levels::Levels;
 use super::state::State;
 use crate::engine::bound::View;
 use crate::graph::verify::{Term, verify};
@@ -55,7 +56,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
             .new
             .iter()
             .for_each(|&node| entries[graph.class_of(node)].new = Some(node));
-        let mut switches = differences(&state, patch, &mut entries);
+        let mut switches = differences(&state, &guard.levels, patch, &mut entries);
         switches.sort_by_key(|&(group, _)| group);
         for group in switches.chunk_by(|a, b| a.0 == b.0) {
             let whole = group.iter().all(|&(_, node)| {
@@ -107,8 +108,14 @@ pub(crate) fn combine(view: View, other: &Term) -> Term {
 }
 
 /// The patch's nodes in classes that have another now, each with the group that it is in. Two
-/// changes are in one group when they share a class that the patch adds or drops.
-fn differences(state: &State, patch: &Patch, entries: &mut [Entry]) -> Vec<(ClassId, NodeId)> {
+/// changes are in one group when they share a class that the patch adds or drops, or when one may
+/// have a cycle without the other.
+fn differences(
+    state: &State,
+    levels: &Levels,
+    patch: &Patch,
+    entries: &mut [Entry],
+) -> Vec<(ClassId, NodeId)> {
     let graph = state.graph;
     for &node in patch.old.iter().chain(&patch.new) {
         for &child in graph.children(node) {
@@ -119,6 +126,19 @@ fn differences(state: &State, patch: &Patch, entries: &mut [Entry]) -> Vec<(Clas
                 old
             } {
                 let (a, b) = (find(entries, graph.class_of(node)), find(entries, child));
+                entries[a].leader = b;
+            }
+        }
+    }
+    // A signal and its negation that swap roles: either switch alone is a loss, or a cycle.
+    for &node in &patch.new {
+        let class = graph.class_of(node);
+        let is_new = !state.is_active(class) || state.slots[class].node != node;
+        for &child in graph.children(node).iter().filter(|_| is_new) {
+            let is_switched =
+                state.is_active(child) && entries[child].new != Some(state.slots[child].node);
+            if is_switched && levels.may_use(state, child, class) {
+                let (a, b) = (find(entries, class), find(entries, child));
                 entries[a].leader = b;
             }
         }
@@ -140,4 +160,30 @@ fn find(entries: &mut [Entry], mut class: ClassId) -> ClassId {
         class = entries[class].leader;
     }
     class
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::bound::Dual;
+    use crate::engine::part::Part;
+
+    #[test]
+    fn two_classes_that_swap_roles_are_one_group() {
+        // Each of the two is a leaf, or costs 1 on top of the other.
+        let mut graph = Graph::with_capacity(0, 0, 0);
+        for (leaf, other) in [(3.0, 1), (5.0, 0)] {
+            graph.push_node(leaf, []);
+            graph.push_node(1.0, [ClassId(other)]);
+            graph.close_class();
+        }
+        graph.roots = graph.classes().collect();
+        let [old, new] = [[2, 1], [0, 3]].map(|nodes| nodes.map(NodeId).to_vec());
+        let term = verify(&graph, &Selection::of(&graph, old.clone())).unwrap();
+        let part = Part::new(graph, Vec::new(), term, Dual::default());
+        assert_eq!(
+            merge(part.view(), &[Patch { old, new }]).dag_cost(&part.graph),
+            4.0
+        );
+    }
 }

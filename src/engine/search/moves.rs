@@ -227,6 +227,27 @@ impl<'a> Mover<'a> {
         }
     }
 
+    /// After `class` has left the node `old`, lets a child of that use `class` in turn. Of a signal
+    /// and its negation, this changes which is computed and which is derived.
+    pub fn reverse(&mut self, class: ClassId, old: NodeId) {
+        let graph = self.state.graph;
+        let &[child] = graph.children(old) else {
+            return;
+        };
+        if self.state.is_active(child)
+            && self.topology.components.together(class, child)
+            && !self.state.has_changed(child)
+        {
+            let nodes = graph.node_range(child);
+            let mut nodes =
+                sample(&mut self.rng, nodes.len()).map(|at| NodeId(nodes.start + at as u32));
+            self.state.work += nodes.len();
+            if let Some(node) = nodes.find(|&node| graph.children(node) == [class]) {
+                self.switch_if_cheaper(child, &[node]);
+            }
+        }
+    }
+
     fn switch_if_cheaper(&mut self, class: ClassId, route: &[NodeId]) {
         let mark = self.state.mark();
         if self.switch(class, route, USUAL_CAP)

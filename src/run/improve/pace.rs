@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::engine::bound::Allowance;
 use crate::engine::part::Part;
+use crate::engine::partition::Partition;
 
 // Steps: so many, and so many more for each node and edge. Without a time limit each stage gets
 // the lesser of its two, as small graphs repay more effort.
@@ -49,6 +50,11 @@ const MOST_EFFORT: f64 = 400.0;
 const REGION_EFFORT: (f64, f64) = (24.0, 48.0);
 const EFFORT_PER_RUN: f64 = 6.0;
 
+/// What is left after some rounds takes wider changes. So under a time limit, regions and runs grow
+/// by up to this factor, while each thread has so many regions.
+const MOST_WIDENING: f64 = 8.0;
+const REGIONS_PER_THREAD: usize = 2;
+
 /// The share of the time left that is planned for, as the speed varies.
 const PLANNED: f64 = 0.9;
 
@@ -75,6 +81,8 @@ pub(super) struct Share {
     pub search: usize,
     /// The runs of the annealer that those steps are spread over.
     pub runs: usize,
+    /// The size of the regions, against the usual.
+    pub region_scale: f64,
     pub bound: Allowance,
 }
 
@@ -190,11 +198,17 @@ impl Pace {
             let threads = timed
                 .filter(|_| part.has_regions())
                 .map_or(1, |(_, threads)| threads.max(2) - 1);
+            let widening = timed.map_or(1.0, |_| {
+                (self.effort / REGION_EFFORT.1).clamp(1.0, MOST_WIDENING)
+            });
+            let room =
+                Partition::count(part.graph.node_count()) / (REGIONS_PER_THREAD * (threads + 1));
             Share {
+                region_scale: widening.min(room.max(1) as f64),
                 chains: chains(part),
                 search: search as usize,
                 runs: if part.has_regions() {
-                    (scale * effort(part) / EFFORT_PER_RUN).max(1.0) as usize
+                    (scale * effort(part) / (EFFORT_PER_RUN * widening)).max(1.0) as usize
                 } else {
                     1
                 },

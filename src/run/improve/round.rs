@@ -53,9 +53,10 @@ pub(super) fn round(
     stop: Stop,
 ) -> (Steps, Steps) {
     let seeds: Vec<u64> = parts.iter().map(|_| rng.u64(..)).collect();
-    let partitions = threads.map(parts.iter_mut().zip(&seeds), |(part, &seed)| {
-        part.partition(seed)
-    });
+    let partitions = threads.map(
+        parts.iter_mut().zip(&seeds).zip(shares),
+        |((part, &seed), share)| part.partition(share.region_scale, seed),
+    );
     let plans = threads.map(0..parts.len(), |at| {
         Plan::new(parts[at], shares[at], seeds[at], partitions[at].as_ref())
     });
