@@ -1,14 +1,11 @@
 //! Which classes have a finite term.
 
-use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
+use crate::graph::{ClassId, Graph, NodeId, Parents};
 
 /// The classes that can be built from the leaves up, using only some of the nodes.
-#[allow(dead_code)]
 pub(crate) struct Grounding {
-    /// Each class comes after the children of its witness.
+    /// Each class comes after the children of one of its nodes.
     pub order: Vec<ClassId>,
-    /// A node that builds each class. These choices have no cycle.
-    pub witness: Selection,
     /// For each node, whether it may be used and all its children can be built.
     pub usable: Vec<bool>,
 }
@@ -16,11 +13,10 @@ pub(crate) struct Grounding {
 impl Grounding {
     pub fn new(graph: &Graph, parents: &Parents, allowed: impl Fn(NodeId) -> bool) -> Self {
         let mut order = Vec::with_capacity(graph.class_count());
-        let mut witness = Selection::empty(graph);
+        let mut is_built = vec![false; graph.class_count()];
         let mut build = |node: NodeId, order: &mut Vec<ClassId>| {
             let class = graph.class_of(node);
-            if witness.get(class).is_none() {
-                witness.set(class, node);
+            if !std::mem::replace(&mut is_built[class], true) {
                 order.push(class);
             }
         };
@@ -42,10 +38,6 @@ impl Grounding {
             }
         }
         let usable = missing.iter().map(|&count| count == 0).collect();
-        Self {
-            order,
-            witness,
-            usable,
-        }
+        Self { order, usable }
     }
 }

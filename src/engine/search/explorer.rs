@@ -61,22 +61,16 @@ impl<'a> Explorer<'a> {
 
     /// Whether the pending switch leaves an extraction that is on time.
     pub fn is_valid(&mut self) -> bool {
-        let Mover { guard, state, .. } = &mut self.mover;
-        let is_valid = guard.admit(state, TIMING_WORK);
-        if is_valid {
-            guard.retract();
-        }
-        is_valid
+        self.admit().then(|| self.mover.guard.retract()).is_some()
     }
 
     /// Makes the pending switch, if it is valid.
     pub fn commit(&mut self) -> bool {
-        let Mover { guard, state, .. } = &mut self.mover;
-        let is_valid = guard.admit(state, TIMING_WORK);
-        if is_valid {
-            state.commit();
-        }
-        is_valid
+        self.admit().then(|| self.mover.state.commit()).is_some()
+    }
+
+    fn admit(&mut self) -> bool {
+        self.mover.guard.admit(&mut self.mover.state, TIMING_WORK)
     }
 
     /// The extraction without the pending switch.
