@@ -1,6 +1,7 @@
 //! Delays as whole numbers of ticks, so that no rounding decides whether a term is on time.
 
-use crate::graph::precision::Decimals;
+use hashbrown::HashMap;
+
 use crate::graph::rank::{Rank, Ranking};
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;
@@ -14,13 +15,9 @@ pub(crate) const NEVER: Tick = 1 << 126;
 /// Delays from here on are not told apart. Below it, no path adds up to [`NEVER`].
 const HUGE: Tick = 1 << 94;
 
-/// The length of a tick.
+/// The length of a tick, as a power of ten. Each delay stands for its shortest decimal.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Unit {
-    /// Each delay is a short decimal, and stands for what was written.
-    DecimalPlaces(i32),
-    PowerOfTwo(i32),
-}
+pub(crate) struct Unit(pub i32);
 
 /// The delays of a graph's nodes, and the most that a path from a root to a leaf may add up to.
 #[derive(Clone, Debug)]
@@ -34,60 +31,15 @@ pub(crate) enum Unmet {
     NoTerm(ClassId),
     /// With the least delay that there is.
     Late(f64),
-    TooManyDigits,
+    /// With the node whose delay has the smallest digit.
+    TooManyDigits(NodeId),
 }
 
 impl Unit {
-    fn of(delays: &[f64]) -> Self {
-        match Decimals::of(delays) {
-            Some(Decimals { scale }) if scale > 1.0 => {
-                Self::DecimalPlaces(scale.log10().round() as i32)
-            }
-            _ => {
-                let sizes = delays
-                    .iter()
-                    .filter(|delay| delay.is_finite() && **delay > 0.0);
-                Self::PowerOfTwo(
-                    sizes
-                        .map(|&delay| odd_and_exponent(delay).1)
-                        .min()
-                        .unwrap_or(0),
-                )
-            }
-        }
-    }
-
-    fn ticks(self, delay: f64) -> Tick {
-        let (count, each) = match self {
-            _ if delay.is_infinite() => return NEVER,
-            _ if delay == 0.0 => return 0,
-            Self::DecimalPlaces(places) if delay.fract() == 0.0 => {
-                (delay as Tick, Tick::pow(10, places as u32))
-            }
-            Self::DecimalPlaces(places) => ((delay * 10f64.powi(places)).round() as Tick, 1),
-            Self::PowerOfTwo(least) => {
-                let (odd, exponent) = odd_and_exponent(delay);
-                (
-                    odd.into(),
-                    Tick::saturating_pow(2, (exponent - least) as u32),
-                )
-            }
-        };
-        count.saturating_mul(each).min(HUGE)
-    }
-
     /// The nearest float.
     pub fn to_float(self, ticks: Tick) -> f64 {
-        match self {
-            _ if ticks >= NEVER => f64::INFINITY,
-            Self::DecimalPlaces(places) => format!("{ticks}e-{places}")
-                .parse()
-                .unwrap_or(f64::INFINITY),
-            // In two steps, as the power itself may be too small for a float.
-            Self::PowerOfTwo(exponent) => {
-                ticks as f64 * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2)
-            }
-        }
+        let float = format!("{ticks}e{}", self.0).parse().ok();
+        float.filter(|_| ticks < NEVER).unwrap_or(f64::INFINITY)
     }
 
     /// The most ticks whose float is within `limit`. So a result's delay, given back as the
@@ -104,23 +56,49 @@ impl Unit {
     }
 }
 
-/// A positive float as an odd number times a power of two.
-fn odd_and_exponent(number: f64) -> (u64, i32) {
-    let (biased, fraction) = (
-        (number.to_bits() >> 52) as i32,
-        number.to_bits() & ((1 << 52) - 1),
-    );
-    let digits = fraction | u64::from(biased > 0) << 52;
-    let zeros = digits.trailing_zeros();
-    (digits >> zeros, biased.max(1) - 1075 + zeros as i32)
+/// A positive number's shortest decimal, as its digits and the power of ten of the last.
+fn decimal(number: f64) -> (Tick, i32) {
+    let text = format!("{number:e}");
+    let (digits, exponent) = text.split_once('e').expect("the number is finite");
+    let digits = digits.replace('.', "");
+    let parsed = digits.parse().ok().zip(exponent.parse::<i32>().ok());
+    let (value, exponent) = parsed.expect("a float has at most 17 digits");
+    (value, exponent + 1 - digits.len() as i32)
+}
+
+/// The delays in ticks, and the node that sets their unit. What no root reaches has no say.
+fn in_ticks(graph: &Graph, components: &Components, delays: &[f64]) -> (Vec<Tick>, Unit, NodeId) {
+    let counts =
+        |&node: &NodeId| components.size_of(graph.class_of(node)) > 0 && delays[node].is_finite();
+    let (mut decimals, mut finest) = (HashMap::new(), None);
+    for node in graph
+        .nodes()
+        .filter(counts)
+        .filter(|&node| delays[node] > 0.0)
+    {
+        let (_, exponent) = *decimals
+            .entry(delays[node].to_bits())
+            .or_insert_with(|| decimal(delays[node]));
+        finest = finest
+            .filter(|&(least, _)| least <= exponent)
+            .or(Some((exponent, node)));
+    }
+    let (least, finest) = finest.unwrap_or_default();
+    let ticks = |node: NodeId| match decimals.get(&delays[node].to_bits()) {
+        _ if !counts(&node) => NEVER,
+        Some(&(digits, exponent)) => Tick::saturating_pow(10, (exponent - least) as u32)
+            .saturating_mul(digits)
+            .min(HUGE),
+        None => 0,
+    };
+    (graph.nodes().map(ticks).collect(), Unit(least), finest)
 }
 
 impl Limit {
     /// No delay may be negative or NaN. Without `most`, the limit is the least delay that there is.
     pub fn new(graph: &Graph, delays: &[f64], most: Option<f64>) -> Result<Self, Unmet> {
-        let unit = Unit::of(delays);
-        let delays: Vec<Tick> = delays.iter().map(|&delay| unit.ticks(delay)).collect();
-        let components = Components::new(graph, |_| true);
+        let components = Components::new(graph, |node| graph.costs[node].is_finite());
+        let (delays, unit, finest) = in_ticks(graph, &components, delays);
         let arrive = |node: NodeId, below: &[Arrival]| {
             Arrival(after(graph, node, delays[node], |child| below[child].0))
         };
@@ -145,7 +123,7 @@ impl Limit {
             .unwrap_or(0);
         let most = unit.within(most.unwrap_or(unit.to_float(least)));
         if least < NEVER && least.max(most) >= HUGE && delays.contains(&HUGE) {
-            return Err(Unmet::TooManyDigits);
+            return Err(Unmet::TooManyDigits(finest));
         }
         if least > most || unit.to_float(least).is_infinite() {
             return Err(Unmet::Late(unit.to_float(least)));
@@ -235,6 +213,7 @@ mod tests {
     fn decimals_add_up_as_written() {
         assert!(matches!(limit(&[0.1, 0.2], None), Ok(0.3)));
         assert!(limit(&[0.1, 0.2], Some(0.3)).is_ok());
+        assert!(matches!(limit(&[0.1, 0.2, 1e-25], None), Ok(0.3)));
         assert!(matches!(
             limit(&[0.1, 0.2], Some(0.299_999_999_999)),
             Err(Unmet::Late(0.3))
@@ -247,6 +226,7 @@ mod tests {
             [1.0 / 3.0, 0.7, 1e-9],
             [1e300, 3e300, 0.0],
             [5e-324, 1e-323, 0.0],
+            [0.1 + 0.2, 0.7, 12.0],
         ] {
             let Ok(least) = limit(&delays, None) else {
                 panic!("{delays:?}")
@@ -263,7 +243,7 @@ mod tests {
     fn what_cannot_be_added_exactly_is_refused() {
         assert!(matches!(
             limit(&[1e-300, 1.0], None),
-            Err(Unmet::TooManyDigits)
+            Err(Unmet::TooManyDigits(NodeId(0)))
         ));
         assert!(matches!(
             limit(&[f64::INFINITY], None),

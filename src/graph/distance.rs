@@ -13,6 +13,8 @@ pub(crate) struct Distances {
     departing: HashMap<NodeId, Vec<u32>>,
     /// How the first stands to each.
     from_first: Vec<Distance>,
+    /// Each one's number, by its departures.
+    numbers: HashMap<Vec<(NodeId, bool)>, usize>,
 }
 
 /// How a term stands to another.
@@ -30,11 +32,6 @@ impl Distance {
             .saturating_sub(self.own as usize)
             .saturating_add(differ.saturating_sub(self.other as usize))
     }
-
-    /// Each has at least so many nodes that the other lacks.
-    pub fn least(self) -> usize {
-        self.own.min(self.other) as usize
-    }
 }
 
 impl Distances {
@@ -49,6 +46,7 @@ impl Distances {
             is_in_first,
             departing: HashMap::new(),
             from_first: vec![Distance::default()],
+            numbers: [(Vec::new(), 0)].into(),
         }
     }
 
@@ -64,12 +62,14 @@ impl Distances {
             .iter()
             .filter(|&&node| std::mem::replace(&mut self.is_in_first[node], true));
         changes.extend(lost.map(|&node| (node, false)));
+        changes.sort_unstable();
         changes
     }
 
     pub fn add(&mut self, term: &Term) {
         let (number, mut distance) = (self.from_first.len() as u32, Distance::default());
-        for (node, is_gained) in self.departures(term) {
+        let departures = self.departures(term);
+        for &(node, is_gained) in &departures {
             self.departing.entry(node).or_default().push(number);
             *(if is_gained {
                 &mut distance.other
@@ -78,6 +78,21 @@ impl Distances {
             }) += 1;
         }
         self.from_first.push(distance);
+        self.numbers.insert(departures, number as usize);
+    }
+
+    /// The number of one from which `term` differs in fewer than `differ` nodes, and in how many.
+    pub fn too_close(&mut self, term: &Term, differ: usize) -> Option<(usize, usize)> {
+        // Only an equal term has no node of its own, and that takes no look at the others.
+        if differ == 1 {
+            let departures = self.departures(term);
+            return Some((*self.numbers.get(&departures)?, 0));
+        }
+        let distances = self
+            .of(term)
+            .into_iter()
+            .map(|distance| distance.own.min(distance.other) as usize);
+        distances.enumerate().find(|&(_, least)| least < differ)
     }
 
     /// How `term` stands to each, in the order that they were added.

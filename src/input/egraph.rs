@@ -140,7 +140,7 @@ impl EGraph {
     }
 
     #[inline]
-    fn place(&self, node: NodeId) -> usize {
+    pub(crate) fn place(&self, node: NodeId) -> usize {
         *self.places.get(node.index()).unwrap_or(&node.0) as usize
     }
 

@@ -233,11 +233,7 @@ fn check_alternatives(
                     name(number - 1)
                 ));
             }
-            let distances = others
-                .of(&term)
-                .into_iter()
-                .map(|distance| distance.least());
-            if let Some((other, least)) = distances.enumerate().find(|&(_, least)| least < differ) {
+            if let Some((other, least)) = others.too_close(&term, differ) {
                 return Err(format!(
                     "it differs from {} in {least} nodes, and not in {differ}",
                     name(other)

@@ -14,7 +14,7 @@ const DELAYS: [&[f64]; 5] = [
     &[0.0, 0.0, 2.0, 3.0, 7.0, f64::INFINITY],
     &[0.0, 0.1, 0.2, 0.3],
     &[0.0, 1.0, 1.000_000_001, 2.000_000_001],
-    &[0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0],
+    &[0.0, 0.333_333_333_333, 0.666_666_666_667, 1.0],
 ];
 
 type Method = fn(&EGraph, &Settings) -> Result<Extraction, Error>;
@@ -73,7 +73,7 @@ impl Case {
                 .iter()
                 .all(|&node| self.timed.costs[node].is_finite())
         });
-        let delays = Costs::new(&self.timed, self.reading());
+        let delays = Costs::new(&self.timed, Reading::Decimal);
         let least = all
             .iter()
             .map(|chosen| delays.of(chosen, Objective::Depth))
@@ -84,15 +84,6 @@ impl Case {
         };
         all.retain(|chosen| nearest(&delays.of(chosen, Objective::Depth)) <= most);
         (all, least)
-    }
-
-    fn reading(&self) -> Reading {
-        let is_third = |delay: &f64| [1.0 / 3.0, 2.0 / 3.0].contains(delay);
-        if self.timed.costs.iter().any(is_third) {
-            Reading::Float
-        } else {
-            Reading::Decimal
-        }
     }
 
     /// Returns the result if there is one, and it has no more digits than a solver can tell apart.
@@ -153,7 +144,7 @@ impl Case {
                 "seed {seed}"
             );
             let delay =
-                || nearest(&Costs::new(&self.timed, self.reading()).of(term, Objective::Depth));
+                || nearest(&Costs::new(&self.timed, Reading::Decimal).of(term, Objective::Depth));
             assert_eq!(
                 found.delay,
                 settings.max_delay.map(|_| delay()),

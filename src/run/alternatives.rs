@@ -17,6 +17,12 @@ const RESULT_SHARE: f64 = 0.85;
 /// What an alternative takes for each of its nodes, ids included.
 const BYTES_PER_NODE: usize = 128;
 
+/// The seconds that it takes to verify and to write each of those.
+const WRITING_TIME: f64 = 2e-7;
+
+/// What may be spent on that past the time limit.
+const GRACE: f64 = 0.05;
+
 /// The terms that are sought at first, and the factor from each such stage to the next.
 const FIRST_STAGE: usize = 256;
 const STAGE_GROWTH: usize = 8;
@@ -63,11 +69,17 @@ impl Run<'_> {
             let size = settings.alternatives.saturating_add(1);
             let mut pool = Pool::new(&part.graph, part.term.clone(), best.is_proved(), size, settings.differ);
             let has_room = |count: usize| memory::has_room(count * part.term.nodes().len() * BYTES_PER_NODE);
-            let stop = || self.monitor.clock.should_stop();
+            let (clock, nodes) = (&self.monitor.clock, part.term.nodes().len() as f64);
+let time_each = nodes * WRITING_TIME;
             let mut warnings = Vec::new();
             // In stages, as far more may be asked for than exist, or than fit.
             for stage in std::iter::successors(Some(FIRST_STAGE), |stage| stage.checked_mul(STAGE_GROWTH)) {
-                pool.size = stage.min(size);
+                // Half of the time is for finding them, and half for verifying and writing them.
+let seconds = clock.remaining().map_or(f64::MAX, |left| left.as_secs_f64() / 2.0);
+let affordable = ((seconds + GRACE) / time_each) as usize;
+pool.size = stage.min(size).min(affordable.max(pool.terms.len()));
+let reserve = pool.size as f64 * time_each;
+let stop = || clock.should_stop() || clock.remaining().is_some_and(|left| left.as_secs_f64() + GRACE < reserve);
                 if !has_room(pool.size) {
                     warnings.push("there is no memory for more alternatives; ask for fewer, or allow the process more".into());
                     break;
@@ -76,7 +88,7 @@ impl Run<'_> {
                 if !(pool.is_proved() || settings.greedy && pool.is_full()) {
                     enumerate(part.view(), &mut pool, &stop);
                 }
-                if !pool.is_full() || pool.size == size {
+                if !pool.is_full() || pool.size < stage || pool.size == size {
                     break;
                 }
             }
@@ -137,7 +149,10 @@ impl Run<'_> {
         self.monitor
             .publish(Stage::Verify, Some(result.cost), result.lower_bound);
         if warnings.is_empty() && !pool.is_full() && !pool.is_exhausted {
-            plain.warnings.push(format!("found only {} of the {} alternatives, though more may exist; allow more time, use solve, or lower --differ", all.len(), pool.size - 1));
+            plain.warnings.push(format!("found only {} of the {} alternatives, though more may exist; allow more time, or lower --differ", all.len(), pool.size - 1));
+        }
+        if all.len() + 1 < pool.terms.len() {
+            plain.warnings.push("left out the alternatives whose cost overflows a 64-bit float; scale the costs down".into());
         }
         plain.warnings.extend(warnings);
         result.alternatives_proved = pool.is_proved() && all.len() + 1 == pool.terms.len();

@@ -120,11 +120,15 @@ impl<'a> Compiler<'a> {
         .validate()?;
         let Run { monitor, .. } = &self.run;
         let (encoding, map, size) = monitor.stage(Stage::Encode, || self.build(theta))?;
+        let mut incumbent = self.run.extraction(&self.best)?;
+        if encoding.rounds_delays {
+            incumbent.warnings.push("the delays have more digits than a solver can tell apart, so its solution may be a little late, and decode will refuse it; round them to a hundred-thousandth of the limit".into());
+        }
         Ok(Compiled {
             model: encoding.model,
             start: encoding.start,
             map,
-            incumbent: self.run.extraction(&self.best)?,
+            incumbent,
             size,
         })
     }

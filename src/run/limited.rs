@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use super::improve::Improver;
 use super::incumbent::Incumbent;
 use super::pipeline::Run;
+use crate::engine::alternatives::{Pool, enumerate};
 use crate::engine::part::Part;
 use crate::engine::reduce;
 use crate::engine::search::{area_flow, combine};
@@ -22,6 +23,9 @@ use crate::{Settings, Stage};
 
 /// The relaxed run gets one part in this many of the time, and more only while it is on time.
 const RELAXED_SHARE: u32 = 6;
+
+/// The largest part whose terms are listed. The property tests are for the search and the bound.
+const LISTED_NODES: usize = if cfg!(test) { 8 } else { 200 };
 
 /// Forbids the nodes that cannot be on time. Returns their times, and each class's fastest node.
 pub(super) fn drop_late_nodes(problem: &mut Problem) -> Option<(Timing, Selection)> {
@@ -56,6 +60,21 @@ pub(super) fn recover_area(
         part.offer(term);
     }
     part
+}
+
+/// Settles a tiny part that has a timing by listing its terms, as its bound is weak.
+pub(super) fn list_if_tiny(input: &Graph, best: &mut Incumbent) {
+    let [part] = &mut best.parts[..] else { return };
+    if part.timing.is_none() || part.graph.node_count() > LISTED_NODES {
+        return;
+    }
+    let mut pool = Pool::new(&part.graph, part.term.clone(), false, 1, 1);
+    enumerate(part.view(), &mut pool, &|| false);
+    if pool.is_proved() {
+        part.offer(pool.terms.remove(0));
+        let part = best.parts.remove(0);
+        best.absorb(input, part.retire());
+    }
 }
 
 impl Run<'_> {
@@ -95,7 +114,12 @@ impl Run<'_> {
                     &part.graph,
                     &Selection::of(&part.graph, part.graph.nodes().filter(is_chosen)),
                 ) {
-                    part.offer(combine(part.view(), &term));
+                    let is_over = self.monitor.clock.should_stop();
+                    part.offer(if is_over {
+                        term
+                    } else {
+                        combine(part.view(), &term)
+                    });
                 }
             }
         });

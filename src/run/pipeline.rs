@@ -14,7 +14,7 @@ use crate::input::problem::Problem;
 use crate::run::alternatives;
 use crate::run::improve::Improver;
 use crate::run::incumbent::Incumbent;
-use crate::run::limited::{drop_late_nodes, recover_area};
+use crate::run::limited::{drop_late_nodes, list_if_tiny, recover_area};
 use crate::run::monitor::Monitor;
 use crate::run::watch::Watch;
 use crate::{EGraph, Error, Extraction, Objective, Settings};
@@ -148,6 +148,7 @@ impl<'a> Run<'a> {
             best.warnings.push("there is no memory for the search and the bound, so this is the greedy extraction; allow the process more".into());
             return None;
         }
+        list_if_tiny(&self.problem.graph, best);
         let mut improver = Improver::start(&self.problem.graph, &self.monitor, settings, best);
         improver.run(best, time);
         Some(improver)

@@ -159,3 +159,22 @@ fn every_solver_finds_one_that_no_single_switch_reaches() {
         );
     }
 }
+
+#[test]
+fn a_long_chain_gives_its_next_best_in_linear_work() {
+    // Each link may end the chain, which frees all below it. That costs least near the top.
+    const LINKS: usize = 20_000;
+    let link = |class: usize| {
+        [
+            (class, 1.0, vec![class + 1]),
+            (class, (LINKS + 1 + class) as f64, vec![]),
+        ]
+    };
+    let dir = Dir::with_graph(graph((0..LINKS).flat_map(link).chain([(
+        LINKS,
+        0.0,
+        vec![],
+    )])));
+    let run = dir.shell(r#"ulimit -t 60; "$EBOOST" extract g.json --greedy --alternatives 3"#);
+    assert_eq!(costs(&run.json()), [20_000.0, 20_001.0, 20_003.0, 20_005.0]);
+}

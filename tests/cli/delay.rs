@@ -212,3 +212,33 @@ fn a_limit_that_binds_nothing_changes_nothing() {
         (&limited["cost"], &limited["lower_bound"])
     );
 }
+
+#[test]
+fn a_delay_with_many_digits_spoils_no_other_sum() {
+    let dir = adders();
+    let options =
+        "--delay ripple=0.1 --delay a=0.1 --delay fast=0.3333333333333333 --max-delay 0.3";
+    assert_eq!(
+        standing(&dir.run(&format!("solve g.json {options}")).json()),
+        json!([7.0, 0.3, "optimal"])
+    );
+    dir.run("compile g.json --delay fast=3.00000001 --max-delay 12 --greedy -o g.lp")
+        .ok()
+        .says("may be a little late");
+    // No root needs `Total` and its tiny delay.
+    dir.run("extract g.json --root Sum --delay c=1e-300 --max-delay min")
+        .ok();
+}
+
+#[test]
+fn the_extracted_graph_has_the_delays_of_the_run() {
+    let dir = adders();
+    dir.run("extract g.json --max-delay 30 --delay ripple=2 --egraph e.json -o r.json")
+        .ok();
+    assert!(
+        dir.run("check e.json r.json --max-delay 4")
+            .ok()
+            .stdout
+            .contains("delay 4")
+    );
+}

@@ -9,6 +9,7 @@ use clap::{Args, ValueHint};
 use eboost::{Formulation, Settings, Solver, Theta};
 
 use crate::tables::TableArgs;
+use crate::terminal;
 
 // The e-graph's path, with the tables that go with it.
 #[derive(Args)]
@@ -139,6 +140,12 @@ pub struct AlternativeArgs {
 impl AlternativeArgs {
     pub fn apply(&self, settings: &mut Settings) {
         (settings.alternatives, settings.differ) = (self.alternatives, self.differ);
+    }
+
+    pub fn warn_if_idle(&self) {
+        if self.alternatives == 0 && self.differ > 1 {
+            terminal::warn("--differ has no effect by itself; add --alternatives");
+        }
     }
 }
 

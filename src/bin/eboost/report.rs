@@ -45,8 +45,8 @@ pub struct Report {
     plan: Plan,
     result: Option<Output>,
     others: Vec<(Output, Writer)>,
-    /// The cost table of a run, if an output shows costs.
-    costs: Option<OpTable>,
+    /// The tables of costs and delays of a run, if an output shows those.
+    tables: Option<(OpTable, OpTable)>,
 }
 
 impl ReportArgs {
@@ -58,7 +58,7 @@ impl ReportArgs {
             plan,
             result,
             others: Vec::new(),
-            costs: None,
+            tables: None,
         };
         report.add("the term", &self.term, |egraph, chosen, out| {
             export::write_sexpr(egraph, chosen, out)
@@ -82,7 +82,7 @@ impl TracedReportArgs {
     pub fn plan(&self, graph: &GraphFile) -> Result<Report> {
         let mut report = self.report.plan(graph.inputs())?;
         if self.report.egraph.is_some() || self.report.dot.is_some() {
-            report.costs = Some(graph.tables.costs());
+            report.tables = Some((graph.tables.costs(), graph.tables.delays.table()));
         }
         if let Some(plot) = &self.plot {
             let svg = plot
@@ -121,7 +121,10 @@ impl Report {
     ) -> Result<()> {
         session.end(extraction);
         let mut failures: Vec<anyhow::Error> = session.time("write", || {
-            let priced = self.costs.as_ref().map(|costs| egraph.with_costs(costs));
+            let priced = self
+                .tables
+                .as_ref()
+                .map(|(costs, delays)| egraph.with_costs(costs).with_delays(delays));
             let egraph = priced.as_ref().unwrap_or(egraph);
             let result = self
                 .result

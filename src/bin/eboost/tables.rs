@@ -63,7 +63,11 @@ pub struct DelayArgs {
 impl DelayArgs {
     pub fn apply(&self, settings: &mut Settings) {
         settings.max_delay = self.max_delay;
-        settings.delays = merge(&self.delay_files, &self.delays);
+        settings.delays = self.table();
+    }
+
+    pub fn table(&self) -> OpTable {
+        merge(&self.delay_files, &self.delays)
     }
 }
 

@@ -28,6 +28,9 @@ const TOLL: f64 = 0.01;
 /// A walk gets the steps of a scan, and so many more for each node in which terms must differ.
 const WORK_PER_NODE: usize = 20_000;
 
+/// The steps between looks at the clock.
+const TICK: usize = 50_000;
+
 struct Walker<'a> {
     view: View<'a>,
     explorer: Explorer<'a>,
@@ -36,6 +39,7 @@ struct Walker<'a> {
     toll: f64,
     /// The step at which the present walk gives up.
     until: usize,
+    stop: &'a dyn Fn() -> bool,
     rng: Rng,
     /// How the present term stands to the others, and how it would after the pending switch.
     now: Vec<Distance>,
@@ -56,6 +60,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
         differ: pool.differ,
         toll: TOLL * topology.rough_unit,
         until: 0,
+        stop,
         rng: Rng::with_seed(seed),
         now: Vec::new(),
         next: Vec::new(),
@@ -65,6 +70,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
         &mut walker.explorer,
         &first,
         SWITCHES.0 + SWITCHES.1 * pool.differ,
+        stop,
     );
     while !pool.is_full() {
         let walks = (0..MOST_WALKS).take_while(|_| !stop()).filter_map(|walk| {
@@ -73,7 +79,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
             } else {
                 walker.rng.usize(..pool.terms.len())
             };
-            walker.walk(&pool.terms[start], &best, stop)
+            walker.walk(&pool.terms[start], &best)
         });
         let Some(term) = walks.take(WALKS).min_by_key(|term| term.exact_cost(graph)) else {
             return;
@@ -85,7 +91,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
 
 impl Walker<'_> {
     /// Tries `switches` first, and all that there are if those do not lead far enough.
-    fn walk(&mut self, start: &Term, switches: &[NodeId], stop: &dyn Fn() -> bool) -> Option<Term> {
+    fn walk(&mut self, start: &Term, switches: &[NodeId]) -> Option<Term> {
         self.explorer.jump(start);
         self.until =
             self.explorer.work() + scan_work(self.view.graph) + WORK_PER_NODE * self.differ;
@@ -93,7 +99,7 @@ impl Walker<'_> {
         self.descend(switches.to_vec());
         while self.shortfall(&self.now) > 0 {
             let (graph, before) = (self.view.graph, self.shortfall(&self.now));
-            let term = self.explorer.term().filter(|_| !stop())?;
+            let term = self.explorer.term()?;
             self.descend(
                 term.nodes()
                     .iter()
@@ -135,10 +141,11 @@ impl Walker<'_> {
     /// Takes the switches that gain, and keep the distance.
     fn polish(&mut self, switches: &[NodeId]) {
         for &node in switches {
-            if self
-                .explorer
-                .try_switch(node)
-                .is_some_and(|change| change < 0.0)
+            if self.explorer.work() <= self.until
+                && self
+                    .explorer
+                    .try_switch(node)
+                    .is_some_and(|change| change < 0.0)
                 && self.shortfall_after() == 0
             {
                 self.commit();
@@ -147,10 +154,15 @@ impl Walker<'_> {
     }
 
     fn price(&mut self, node: NodeId) -> Option<i64> {
-        if self.explorer.work() > self.until {
+        let before = self.explorer.work();
+        if before > self.until {
             return None;
         }
-        let change = self.explorer.try_switch(node)?;
+        let change = self.explorer.try_switch(node);
+        if self.explorer.work() / TICK > before / TICK && (self.stop)() {
+            self.until = 0;
+        }
+        let change = change?;
         let gain = self
             .shortfall(&self.now)
             .checked_sub(self.shortfall_after())

@@ -5,7 +5,8 @@ use crate::engine::bound::View;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
-/// The steps: so many, and so many more for each class and each term that the pool lacks.
+/// The steps: so many, and so many more for each class and each term that the pool lacks. The first
+/// are also those between looks at the clock.
 const WORK: (usize, usize) = (300_000, 8);
 
 /// Fills the pool with the true cheapest terms, if there are few enough to list. Otherwise those
@@ -25,25 +26,13 @@ pub(crate) fn enumerate(view: View, pool: &mut Pool, stop: &dyn Fn() -> bool) {
         let best = if is_best { &pool.terms[0] } else { &terms[0] };
         *pool = Pool::new(graph, best.clone(), true, pool.size, pool.differ);
     }
-    let mut others = pool.distances(graph);
-    for term in terms {
-        if !pool.is_full()
-            && others
-                .of(&term)
-                .iter()
-                .all(|distance| distance.least() >= pool.differ)
-        {
-            others.add(&term);
-            pool.insert(graph, term);
-        }
-    }
-    if is_complete {
+    if pool.extend(graph, terms, stop) && is_complete {
         (pool.proved, pool.is_exhausted) = (pool.terms.len(), !pool.is_full());
     }
 }
 
 /// Decides the needed classes in the order that they became so. True if it got to the end.
-fn list(view: View, mut work: usize, stop: &dyn Fn() -> bool) -> (Vec<Term>, bool) {
+fn list(view: View, work: usize, stop: &dyn Fn() -> bool) -> (Vec<Term>, bool) {
     let graph = view.graph;
     let (mut needed, mut is_needed) = (graph.roots.clone(), vec![false; graph.class_count()]);
     needed.iter().for_each(|&root| is_needed[root] = true);
@@ -54,7 +43,7 @@ fn list(view: View, mut work: usize, stop: &dyn Fn() -> bool) -> (Vec<Term>, boo
         stack: Vec::new(),
     };
     // For each decided class, and the one in hand, how many were needed before its choice.
-    let (mut lengths, mut terms) = (vec![needed.len()], Vec::new());
+    let (mut lengths, mut terms, mut done) = (vec![needed.len()], Vec::new(), 0);
     while let Some(&length) = lengths.last() {
         needed
             .drain(length..)
@@ -81,13 +70,11 @@ fn list(view: View, mut work: usize, stop: &dyn Fn() -> bool) -> (Vec<Term>, boo
             terms.extend(term(graph, &choices).filter(|term| view.admits(term)));
             lengths.pop();
             steps += 2 * graph.class_count();
-            if stop() {
-                return (terms, false);
-            }
         }
-        match work.checked_sub(steps) {
-            Some(left) => work = left,
-            None => return (terms, false),
+        let looks = done / WORK.0;
+        done += steps;
+        if done > work || done / WORK.0 > looks && stop() {
+            return (terms, false);
         }
     }
     (terms, true)

@@ -21,6 +21,9 @@ const SPARE_SWITCHES: usize = 32;
 /// node and edge.
 const SCAN_WORK: (usize, usize) = (200_000, 40);
 
+/// While too few have been found, it gets this many times as long, and so does checking them.
+const MOST_SCANS: usize = 2;
+
 /// The steps for the switches of each further term: so many, and so many more for each term that
 /// the pool holds. They count only once there are enough offers.
 const TERM_WORK: (usize, usize) = (20_000, 200);
@@ -64,24 +67,38 @@ pub(super) fn best_switches(
     explorer: &mut Explorer,
     term: &Term,
     count: usize,
+    stop: &dyn Fn() -> bool,
 ) -> Vec<NodeId> {
-    let (until, mut switches) = (explorer.work() + scan_work(graph), Vec::new());
-    // Children first: where the steps do not suffice, the switches that change little are there.
-    for node in term
-        .nodes()
+    let (began, mut switches) = (explorer.work(), Vec::new());
+    let scans = |explorer: &Explorer| (explorer.work() - began) / scan_work(graph);
+    // From both ends, where the switches that change little are, as the steps may not suffice.
+    let (lower, upper) = term.nodes().split_at(term.nodes().len() / 2);
+    let ends = upper
         .iter()
-        .flat_map(|&node| graph.nodes_of(graph.class_of(node)))
-    {
-        if explorer.work() > until && switches.len() >= count {
+        .rev()
+        .enumerate()
+        .flat_map(|(at, top)| lower.get(at).into_iter().chain([top]));
+    for node in ends.flat_map(|&node| graph.nodes_of(graph.class_of(node))) {
+        if scans(explorer)
+            >= if switches.len() >= count {
+                1
+            } else {
+                MOST_SCANS
+            }
+        {
             break;
         }
         switches.extend(explorer.try_switch(node).map(|change| (change.key(), node)));
     }
     switches.sort_unstable();
-    let valid = switches
-        .into_iter()
-        .filter(|&(_, node)| explorer.try_switch(node).is_some() && explorer.is_valid());
-    valid.take(count).map(|(_, node)| node).collect()
+    let mut best = Vec::new();
+    for (_, node) in switches {
+        if best.len() == count || scans(explorer) >= 2 * MOST_SCANS || stop() {
+            break;
+        }
+        best.extend((explorer.try_switch(node).is_some() && explorer.is_valid()).then_some(node));
+    }
+    best
 }
 
 /// The switches that a change may have made cheaper: in its own classes, and of their users.
@@ -123,6 +140,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
         &mut frontier.explorer,
         &first,
         pool.size.saturating_add(SPARE_SWITCHES),
+        stop,
     );
     let excess = |term: &Term| term.exact_cost(graph).minus(&base).nearest();
     let first_nodes = first.selection(graph);
@@ -164,7 +182,11 @@ impl Frontier<'_> {
             excess,
         });
         let (is_first, mut until) = (self.taken.len() == 1, self.explorer.work() + TERM_WORK.0);
+        let end = until + MOST_SCANS * scan_work(self.graph);
         for (at, &node) in switches.iter().enumerate() {
+            if self.explorer.work() > end && !is_first {
+                break;
+            }
             until += if at < self.size { TERM_WORK.1 } else { 0 };
             // With enough ties on offer, no more are needed.
             let is_enough =

@@ -5,6 +5,10 @@ use crate::graph::distance::Distances;
 use crate::graph::exact::Exact;
 use crate::graph::verify::Term;
 
+/// The terms between looks at the clock.
+const TERMS_PER_LOOK: usize = 1024;
+
+#[derive(Clone)]
 pub(crate) struct Pool {
     /// Cheapest first. Of any two, each has `differ` nodes that the other lacks.
     pub terms: Vec<Term>,
@@ -53,6 +57,22 @@ impl Pool {
         self.costs.insert(place, cost);
         self.truncate(self.size);
         self.prove_ties();
+    }
+
+    /// Adds those of `terms` that differ enough, while there is room. False if it was stopped.
+    pub fn extend(&mut self, graph: &Graph, terms: Vec<Term>, stop: &dyn Fn() -> bool) -> bool {
+        let mut others = self.distances(graph);
+        for (at, term) in terms.into_iter().enumerate() {
+            if self.is_full() {
+                break;
+            } else if at % TERMS_PER_LOOK == TERMS_PER_LOOK - 1 && stop() {
+                return false;
+            } else if others.too_close(&term, self.differ).is_none() {
+                others.add(&term);
+                self.insert(graph, term);
+            }
+        }
+        true
     }
 
     pub fn truncate(&mut self, count: usize) {

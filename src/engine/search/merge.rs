@@ -10,6 +10,9 @@ use crate::graph::{ClassId, Graph, NodeId, Selection};
 /// The steps that a group of changes gets, for each of them, to show that it is on time.
 const TIMING_WORK: usize = 5000;
 
+/// Past this many steps for each node and edge, a change gets only as many itself.
+const TIMING_SHARE: usize = 20;
+
 /// Some nodes of an extraction, and those that are to replace them, each children first.
 pub(crate) struct Patch {
     pub old: Vec<NodeId>,
@@ -47,6 +50,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
         leader,
     };
     let mut entries: Vec<Entry> = graph.classes().map(blank).collect();
+    let generous = TIMING_SHARE * (graph.node_count() + graph.edge_count() + TIMING_WORK);
     for patch in patches {
         patch
             .old
@@ -59,6 +63,11 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
         let mut switches = differences(&state, &guard.levels, patch, &mut entries);
         switches.sort_by_key(|&(group, _)| group);
         for group in switches.chunk_by(|a, b| a.0 == b.0) {
+            let work = if state.work < generous {
+                TIMING_WORK
+            } else {
+                TIMING_SHARE
+            };
             let whole = group.iter().all(|&(_, node)| {
                 let class = graph.class_of(node);
                 !state.is_active(class)
@@ -67,7 +76,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
                         entries[child].new.or(first.get(child))
                     })
             });
-            if whole && state.delta <= 0.0 && guard.admit(&mut state, TIMING_WORK * group.len()) {
+            if whole && state.delta <= 0.0 && guard.admit(&mut state, work * group.len()) {
                 state.commit();
             } else {
                 state.undo();

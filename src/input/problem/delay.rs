@@ -2,7 +2,9 @@
 
 use super::{Problem, ops};
 use crate::graph::delay::{Limit, Unmet};
-use crate::{Error, MaxDelay, Settings};
+use crate::input::egraph::DEFAULT_DELAY;
+use crate::message::quoted;
+use crate::{EGraph, Error, MaxDelay, OpTable, Settings};
 
 impl Problem<'_> {
     /// Fails if no extraction meets the limit.
@@ -21,9 +23,9 @@ impl Problem<'_> {
         let limit = Limit::new(&self.graph, &delays, most).map_err(|unmet| match unmet {
             Unmet::NoTerm(root) => self.no_term(root),
             Unmet::Late(least_delay) => Error::Late { file, least_delay },
-            Unmet::TooManyDigits => Error::Input {
+            Unmet::TooManyDigits(node) => Error::Input {
                 file,
-                message: "the delays differ too much in size to be added up exactly; round them to 12 decimal places and keep them below 1e15".into(),
+                message: format!("the delays have too many digits to be added up exactly: node {} has {:e}, beside others over 1e28 times its last digit; round the small ones", quoted(self.egraph.node_name(node)), delays[node]),
             },
         })?;
         self.limit = Some(limit);
@@ -47,5 +49,18 @@ impl Problem<'_> {
         self.warnings
             .extend(ops::warning(egraph, "delay table's", &missing));
         Ok(delays)
+    }
+}
+
+impl EGraph {
+    /// The e-graph with the delays of this table, as [`with_costs`](Self::with_costs) is for costs.
+    #[must_use]
+    pub fn with_delays(mut self, table: &OpTable) -> Self {
+        let mut delays = std::mem::take(&mut self.delays);
+        ops::for_each_node(&self, table.iter(), |node, delay| {
+            delays.resize(self.node_count(), DEFAULT_DELAY);
+            delays[self.place(node)] = delay;
+        });
+        Self { delays, ..self }
     }
 }

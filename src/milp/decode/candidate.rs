@@ -35,7 +35,7 @@ impl<'a> Candidate<'a> {
             && let Err(delay) = limit.delay_of(graph, &term)
         {
             return Err(Verdict::Invalid(format!(
-                "its delay is {delay}, over the limit of {}",
+                "its delay is {delay}, over the limit of {}; if that is close, round the delays and compile again",
                 limit.as_float()
             )));
         }

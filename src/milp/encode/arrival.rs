@@ -10,10 +10,10 @@ use crate::graph::{ClassId, Graph, NodeId};
 /// Times stay below this many steps, where a solver's tolerance on a big-M row is about one step.
 const MOST_STEPS: Tick = 1_000_000;
 
-/// Each class gets a column, between its earliest and its due time.
-pub(super) fn add(builder: &mut ModelBuilder, timing: &Timing) {
+/// Each class gets a column, between its earliest and its due time. True if delays were rounded.
+pub(super) fn add(builder: &mut ModelBuilder, timing: &Timing) -> bool {
     let graph = builder.graph;
-    let steps = in_steps(graph, timing);
+    let (steps, is_rounded) = in_steps(graph, timing);
     let Timing {
         delays,
         earliest,
@@ -91,12 +91,13 @@ pub(super) fn add(builder: &mut ModelBuilder, timing: &Timing) {
             }
         }
     }
+    is_rounded
 }
 
 /// The times in steps of the delays' greatest common divisor. Where those would be too many, the
 /// steps are longer and all is rounded down: the model then keeps every term that is on time, and
 /// may have some that are late by a few steps.
-fn in_steps(graph: &Graph, timing: &Timing) -> Timing {
+fn in_steps(graph: &Graph, timing: &Timing) -> (Timing, bool) {
     let usable = || {
         graph
             .nodes()
@@ -127,9 +128,10 @@ fn in_steps(graph: &Graph, timing: &Timing) -> Timing {
     let horizon = timing.due.iter().max().map_or(0, |&due| due.min(longest));
     let step = divisor.max(1) * (horizon / divisor.max(1)).div_ceil(MOST_STEPS).max(1);
     let scaled = |times: &[Tick]| times.iter().map(|&time| time.min(horizon) / step).collect();
-    Timing {
+    let steps = Timing {
         delays: scaled(&timing.delays),
         earliest: scaled(&timing.earliest),
         due: scaled(&timing.due),
-    }
+    };
+    (steps, step > divisor.max(1))
 }

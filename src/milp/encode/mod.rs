@@ -63,6 +63,8 @@ pub(crate) struct Encoding {
     /// For each `s` column, the node that it selects.
     pub nodes: Vec<NodeId>,
     pub scale: Scale,
+    /// The model may allow a term that is a little late.
+    pub rounds_delays: bool,
     /// The nodes of the model, numbered as their columns.
     graph: Graph,
     activity: Vec<Activity>,
@@ -108,15 +110,17 @@ pub(crate) fn encode(
     if scale.negative || options.formulation == Formulation::Tight || options.others.1 > 1 {
         builder.forbid_unused_classes();
     }
-    if let Some(timing) = options.timing {
-        arrival::add(&mut builder, &timing.of(graph, &sub.graph, &sub.origin));
-    }
+    let timing = options
+        .timing
+        .map(|timing| timing.of(graph, &sub.graph, &sub.origin));
+    let rounds_delays = timing.is_some_and(|timing| arrival::add(&mut builder, &timing));
     distance::add(&mut builder, options, placed);
     Encoding {
         model: Model::new(builder.columns, builder.rows, scale.offset, options.salt),
         start: builder.start,
         activity: builder.activity,
         scale,
+        rounds_delays,
         nodes: sub.origin,
         graph: sub.graph,
     }

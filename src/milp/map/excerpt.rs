@@ -143,6 +143,7 @@ pub(crate) fn identity(problem: &Problem) -> u64 {
         }
     }
     if let Some(limit) = &problem.limit {
+        bytes.extend(limit.unit.0.to_le_bytes());
         bytes.extend(
             limit
                 .delays

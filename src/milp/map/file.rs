@@ -71,15 +71,8 @@ struct StoredLimit {
     /// For each node of the excerpt.
     delays: Vec<Tick>,
     most: Tick,
-    #[serde(with = "StoredUnit")]
-    unit: Unit,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Unit")]
-enum StoredUnit {
-    DecimalPlaces(i32),
-    PowerOfTwo(i32),
+    /// The power of ten that a tick is.
+    unit: i32,
 }
 
 struct Header {
@@ -107,8 +100,15 @@ impl Body {
     pub fn finish(mut self, record: &Record, limit: Option<Limit>) -> Result<Self, Error> {
         self.bytes = postcard::to_extend(record, self.bytes).map_err(unstorable)?;
         if let Some(Limit { delays, most, unit }) = limit {
-            self.bytes = postcard::to_extend(&StoredLimit { delays, most, unit }, self.bytes)
-                .map_err(unstorable)?;
+            self.bytes = postcard::to_extend(
+                &StoredLimit {
+                    delays,
+                    most,
+                    unit: unit.0,
+                },
+                self.bytes,
+            )
+            .map_err(unstorable)?;
             self.version = WITH_LIMIT;
         }
         Ok(self)
@@ -122,6 +122,7 @@ impl Body {
             return rest.is_empty().then_some((excerpt, record, None));
         }
         let StoredLimit { delays, most, unit } = postcard::from_bytes(rest).ok()?;
+        let unit = Unit(unit);
         let is_sound = most < NEVER
             && delays.iter().all(|&delay| delay <= NEVER)
             && unit.to_float(most).is_finite();

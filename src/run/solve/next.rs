@@ -61,12 +61,17 @@ pub(super) fn prove(
         if !notes.is_sound() {
             return;
         }
-        let is_news = found.is_some();
+        let before = found.is_some().then(|| pool.clone());
         if let Some(term) = found {
-            if pool.differ > 1 {
-                pool.truncate(known);
-            }
+            // Those after it may be too close to it.
+            let rest = if pool.differ > 1 {
+                pool.terms[known..].to_vec()
+            } else {
+                Vec::new()
+            };
+            pool.truncate(pool.terms.len() - rest.len());
             pool.insert(&part.graph, term);
+            pool.extend(&part.graph, rest, &|| false);
         }
         match least {
             None if answer.is_finished => {
@@ -77,11 +82,14 @@ pub(super) fn prove(
                     .proved
                     .max(pool.costs.partition_point(|cost| *cost <= least));
             }
-            _ if is_news => {}
+            _ if before.is_some() => {}
             _ => return notes.exhausted = answer.is_finished,
         }
-        if is_news {
+        if let Some(before) = before {
             fill(part.view(), pool, settings.seed, &stop);
+            if stop() && pool.terms.len() < before.terms.len() {
+                *pool = before;
+            }
         }
     }
 }
@@ -114,9 +122,9 @@ fn ask(
         let (answer, notes, distances) = &mut *state.borrow_mut();
         match news {
             News::Term(term)
-                if distances.of(&term)[..known]
-                    .iter()
-                    .any(|distance| distance.least() < pool.differ) =>
+                if distances
+                    .too_close(&term, pool.differ)
+                    .is_some_and(|(other, _)| other < known) =>
             {
                 notes.fault = Some("a solution that is too close to another");
             }

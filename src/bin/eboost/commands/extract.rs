@@ -42,6 +42,7 @@ impl Extract {
         let mut settings = self.graph.settings();
         self.search.apply(&mut settings);
         self.alternatives.apply(&mut settings);
+        self.alternatives.warn_if_idle();
         settings.objective = self.objective;
         let report = self.report.plan(&self.graph.graph)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;

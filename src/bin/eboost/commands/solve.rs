@@ -43,6 +43,7 @@ impl Solve {
         let mut settings = self.graph.settings();
         self.search.apply(&mut settings);
         self.alternatives.apply(&mut settings);
+        self.alternatives.warn_if_idle();
         // Set here, so that the reading counts too.
         settings
             .time_limit
