@@ -57,7 +57,7 @@ lint: scip fuzz/Cargo.lock
 
 # Without ARGS, it prints its help.
 bench: scip
-	cargo bench --bench compare --features scip -- $(ARGS)
+	cargo bench --bench compare --features scip,egg -- $(ARGS)
 
 # PEER is a Python that has egglog 14.
 egglog-bench: egglog

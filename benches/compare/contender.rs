@@ -29,6 +29,7 @@ const EBOOST_RUNS: [(&str, &str); 6] = [
 ];
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Options {
     /// What to run; ratios are to the first. eboost: greedy, tree, extract, solve, compile or paper
     /// (the paper's pipeline), each with an optional time limit, as in solve:60. Peers: egg,
@@ -41,6 +42,12 @@ pub struct Options {
     /// The eboost executable [default: the one that cargo builds]
     #[arg(long, value_name = "PROGRAM")]
     eboost: Option<PathBuf>,
+    /// Another eboost executable, which also does each of eboost's runs
+    #[arg(long, value_name = "PROGRAM")]
+    baseline: Option<PathBuf>,
+    /// Passed to each of eboost's runs [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<u16>,
     /// The executable of the e-boost paper's authors; adds the run `authors`
     #[arg(long, value_name = "PROGRAM")]
     authors: Option<PathBuf>,
@@ -53,7 +60,11 @@ pub struct Options {
 
 #[derive(Clone, PartialEq)]
 pub enum Contender {
-    Eboost { name: String, args: Vec<String> },
+    Eboost {
+        name: String,
+        args: Vec<String>,
+        is_baseline: bool,
+    },
     Authors,
     Gym(String),
     Egg,
@@ -81,13 +92,22 @@ impl FromStr for Contender {
             args.extend(["--time-limit".into(), limit.into()]);
         }
         let name = text.into();
-        Ok(Self::Eboost { name, args })
+        Ok(Self::Eboost {
+            name,
+            args,
+            is_baseline: false,
+        })
     }
 }
 
 impl fmt::Display for Contender {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
+            Self::Eboost {
+                name,
+                is_baseline: true,
+                ..
+            } => write!(f, "baseline {name}"),
             Self::Eboost { name, .. } => f.write_str(name),
             Self::Authors => f.write_str("authors"),
             Self::Gym(extractor) => write!(f, "gym:{extractor}"),
@@ -97,8 +117,29 @@ impl fmt::Display for Contender {
 }
 
 impl Contender {
-    pub fn is_eboost(&self) -> bool {
-        matches!(self, Self::Eboost { .. })
+    /// The same run by the baseline, for one of eboost's.
+    fn baseline(&self) -> Option<Self> {
+        let mut twin = self.clone();
+        let Self::Eboost { is_baseline, .. } = &mut twin else {
+            return None;
+        };
+        (!std::mem::replace(is_baseline, true)).then_some(twin)
+    }
+
+    /// Whether `run` is one of eboost's, and this is another program's or its baseline.
+    pub fn is_peer_of(&self, run: &Self) -> bool {
+        let is_peer = |baseline| *self == baseline || !matches!(self, Self::Eboost { .. });
+        run.baseline().is_some_and(is_peer)
+    }
+
+    /// `None` unless it is eboost.
+    pub fn on_threads(&self, count: u16) -> Option<Self> {
+        let mut run = self.clone();
+        let Self::Eboost { args, .. } = &mut run else {
+            return None;
+        };
+        args.extend(["--threads".into(), count.to_string()]);
+        Some(run)
     }
 }
 
@@ -110,12 +151,26 @@ pub struct Answer {
     pub status: Option<String>,
 }
 
+impl Answer {
+    pub fn is_optimal(&self) -> bool {
+        self.status.as_deref() == Some("optimal")
+    }
+}
+
 #[derive(Clone)]
 pub struct Measurement {
     pub answer: Answer,
     pub usage: Usage,
-    /// Seconds per stage, for eboost.
+    /// Seconds per stage. A peer may have the one stage `extractor`.
     pub stages: Vec<(String, f64)>,
+}
+
+impl Measurement {
+    /// The seconds from a graph in memory to a result in memory, by the program's own clock.
+    pub fn own_seconds(&self) -> Option<f64> {
+        let stage = |name| Some(self.stages.iter().find(|stage| stage.0 == name)?.1);
+        stage("extractor").or_else(|| Some(stage("total")? - stage("read")? - stage("write")?))
+    }
 }
 
 /// A measurement, or why there is none.
@@ -129,12 +184,25 @@ pub struct Harness {
 impl Harness {
     pub fn new(mut options: Options) -> Result<Self> {
         // Runs start in a scratch folder, where a relative path means nothing.
-        let programs = [&mut options.eboost, &mut options.authors, &mut options.gym];
+        let programs = [
+            &mut options.eboost,
+            &mut options.baseline,
+            &mut options.authors,
+            &mut options.gym,
+        ];
         for program in programs.into_iter().flatten() {
             *program = fs::canonicalize(&program)
                 .with_context(|| format!("cannot find the program {program:?}"))?;
         }
-        let mut contenders = options.run.clone();
+        let mut contenders = Vec::new();
+        for run in &options.run {
+            let run = options
+                .threads
+                .and_then(|count| run.on_threads(count))
+                .unwrap_or(run.clone());
+            let baseline = options.baseline.as_ref().and(run.baseline());
+            contenders.extend([run].into_iter().chain(baseline));
+        }
         let has_authors = contenders.contains(&Contender::Authors);
         let has_gym = contenders.iter().any(|c| matches!(c, Contender::Gym(_)));
         let gym = Contender::Gym(GYM_EXTRACTOR.into());
@@ -154,6 +222,18 @@ impl Harness {
             contenders,
             options,
         })
+    }
+
+    /// Whether a peer reads only one of the JSON dialects.
+    pub fn needs_dialects(&self) -> bool {
+        self.options.authors.is_some() || self.options.gym.is_some()
+    }
+
+    /// What one run of eboost says, which is nothing if it fails.
+    pub fn answer(&self, run: &str, input: &Input) -> Result<Answer> {
+        let outcome = self.run(&run.parse()?, input)?;
+        let outcome = outcome.inspect_err(|reason| eprintln!("{run} failed: {reason}"));
+        Ok(outcome.map(|run| run.answer).unwrap_or_default())
     }
 
     /// Takes the contenders in turn, so that a change in the machine's load falls on all of them.
@@ -190,16 +270,24 @@ impl Harness {
             Contender::Authors | Contender::Egg => peer(text("stdout")?, "dag:"),
             Contender::Gym(_) => peer(text(RESULT)?, "\"dag\":"),
         };
+        let mut stages = stages(&text("stderr")?);
+        if let Contender::Gym(_) = contender {
+            let micros = number_after(&text(RESULT)?, "\"micros\":");
+            stages.extend(micros.map(|micros| ("extractor".into(), micros / 1e6)));
+        }
         Ok(Ok(Measurement {
             answer,
             usage,
-            stages: stages(&text("stderr")?),
+            stages,
         }))
     }
 
     fn command(&self, contender: &Contender, input: &Input) -> Result<Command> {
         let built = PathBuf::from(env!("CARGO_BIN_EXE_eboost"));
         let program = match contender {
+            Contender::Eboost {
+                is_baseline: true, ..
+            } => self.options.baseline.clone(),
             Contender::Eboost { .. } => self.options.eboost.clone().or(Some(built)),
             Contender::Authors => self.options.authors.clone(),
             Contender::Gym(_) => self.options.gym.clone(),

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{BufWriter, Read, Write};
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -26,11 +27,12 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn new(graph: &Path) -> Result<Self> {
+    /// Without `dialects`, it has only the original.
+    pub fn new(graph: &Path, dialects: bool) -> Result<Self> {
         let folder = tempfile::tempdir()?;
         let mut command = Command::new(std::env::current_exe()?);
         let output = command.arg("convert").arg(graph).arg(folder.path());
-        let output = output.output()?;
+        let output = output.args(dialects.then_some("--dialects")).output()?;
         let errors = String::from_utf8_lossy(&output.stderr);
         ensure!(output.status.success(), "{}", errors.trim());
         let nodes = String::from_utf8(output.stdout)?.trim().parse()?;
@@ -111,52 +113,67 @@ impl Graph {
     pub fn write(&self, path: &Path, integer_ids: bool) -> Result<()> {
         let file = File::create(path).with_context(|| format!("cannot write {path:?}"))?;
         let mut out = BufWriter::new(file);
-        let id = |class: usize, suffix: &str| match integer_ids {
-            true => json!(class),
-            false => json!(format!("{class}{suffix}")),
+        let quote = if integer_ids { "" } else { "\"" };
+        let list = |classes: &[usize], suffix: &str| {
+            let suffix = if integer_ids { "" } else { suffix };
+            let ids = classes
+                .iter()
+                .map(|class| format!("{quote}{class}{suffix}{quote}"));
+            ids.collect::<Vec<_>>().join(",")
         };
         let mut sizes = HashMap::<usize, usize>::new();
         write!(out, "{{\"nodes\":{{")?;
         for (position, node) in self.nodes.iter().enumerate() {
             let index = sizes.entry(node.class).and_modify(|i| *i += 1).or_default();
-            let name = format!("{}.{index}", node.class);
-            let mut fields = json!({
-                "op": node.op,
-                "children": node.children.iter().map(|&c| id(c, ".0")).collect::<Value>(),
-                "eclass": id(node.class, ""),
-                "cost": node.cost,
-            });
-            if integer_ids {
-                fields["id"] = json!(name);
-            }
+            let (class, op, cost) = (node.class, json!(node.op), json!(node.cost));
+            let (name, children) = (format!("\"{class}.{index}\""), list(&node.children, ".0"));
             let comma = if position == 0 { "" } else { "," };
-            write!(out, "{comma}\n\"{name}\":{fields}")?;
+            write!(
+                out,
+                "{comma}\n{name}:{{\"op\":{op},\"children\":[{children}],"
+            )?;
+            if integer_ids {
+                write!(out, "\"id\":{name},")?;
+            }
+            write!(out, "\"eclass\":{quote}{class}{quote},\"cost\":{cost}}}")?;
         }
-        let roots: Value = self.roots.iter().map(|&root| id(root, "")).collect();
-        writeln!(out, "\n}},\"root_eclasses\":{roots}}}")?;
+        writeln!(out, "\n}},\"root_eclasses\":[{}]}}", list(&self.roots, ""))?;
         Ok(out.flush()?)
     }
 }
 
+pub fn unpack(path: &Path) -> Result<Vec<u8>> {
+    let mut text = fs::read(path)?;
+    if is_packed(path) {
+        let packed = std::mem::take(&mut text);
+        flate2::read::MultiGzDecoder::new(&packed[..]).read_to_end(&mut text)?;
+    }
+    Ok(text)
+}
+
+fn is_packed(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "gz")
+}
+
 /// Fills the folder of an [`Input`], and prints the node count.
-pub fn convert(path: &Path, folder: &Path) -> Result<()> {
-    let read = || {
-        let mut text = fs::read(path)?;
-        if path.extension().is_some_and(|extension| extension == "gz") {
-            let packed = std::mem::take(&mut text);
-            flate2::read::MultiGzDecoder::new(&packed[..]).read_to_end(&mut text)?;
-        }
-        anyhow::Ok((Graph::parse(&text)?, text))
-    };
-    let (graph, text) = read().with_context(|| format!("cannot read {path:?}"))?;
+pub fn convert(path: &Path, folder: &Path, dialects: bool) -> Result<()> {
+    let original = folder.join(ORIGINAL);
+    let nodes = eboost::EGraph::from_path(path)?.node_count();
+    match is_packed(path) {
+        true => fs::write(&original, unpack(path)?)?,
+        false => symlink(fs::canonicalize(path)?, &original)?,
+    }
+    println!("{nodes}");
+    if !dialects {
+        return Ok(());
+    }
+    let graph = Graph::parse(&fs::read(&original)?);
+    let graph = graph.with_context(|| format!("cannot convert {path:?}"))?;
     // A peer gets the very bytes that eboost gets whenever it can read them.
     let (same, other) = match graph.integer_ids {
         true => (INTEGER_IDS, STRING_IDS),
         false => (STRING_IDS, INTEGER_IDS),
     };
-    fs::write(folder.join(ORIGINAL), text)?;
-    fs::hard_link(folder.join(ORIGINAL), folder.join(same))?;
-    graph.write(&folder.join(other), !graph.integer_ids)?;
-    println!("{}", graph.nodes.len());
-    Ok(())
+    symlink(original, folder.join(same))?;
+    graph.write(&folder.join(other), !graph.integer_ids)
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use egg::{CostFunction, EGraph, Extractor, Id, Language};
@@ -76,7 +77,9 @@ pub fn extract(path: &Path) -> Result<()> {
     let roots = graph.roots.iter().map(|&root| egraph.add(Op::Class(root)));
     let mut stack: Vec<(Id, bool)> = roots.map(|root| (root, false)).collect();
 
+    let start = Instant::now();
     let extractor = Extractor::new(&egraph, &graph);
+    eprintln!("extractor {} s", start.elapsed().as_secs_f64());
     let mut finished = HashMap::new();
     let mut cost = 0.0;
     while let Some((class, leaving)) = stack.pop() {

@@ -1,10 +1,15 @@
 //! The benchmark: whole processes, side by side, under caps on time and memory. Linux only.
 
+mod calls;
+mod circuits;
 mod contender;
 mod corpus;
 mod dialect;
 mod egg_peer;
+mod large;
 mod process;
+mod quality;
+mod reference;
 mod report;
 mod scaling;
 mod shapes;
@@ -14,21 +19,23 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use contender::{Contender, Harness};
+use contender::Harness;
 use corpus::Corpus;
 use shapes::Shape;
 
 const EXAMPLES: &str = "\
-Examples:
-  cargo bench --bench compare -- corpus graphs --run greedy,extract,extract:2,solve:60
-  cargo bench --bench compare -- corpus graphs --run paper --authors ./extraction_tool
-  cargo bench --bench compare -- corpus graphs --run greedy,gym:faster-bottom-up --gym ./extraction-gym
-  cargo bench --bench compare -- threads graphs --only large
-  cargo bench --bench compare -- shapes --run greedy,extract,compile";
+Examples, where `data` is that folder of extraction-gym:
+  make bench ARGS=\"corpus data --run greedy,extract,egg --prove 60 --save optima.tsv\"
+  make bench ARGS=\"corpus data --reference optima.tsv --gym ./extraction-gym\"
+  make bench ARGS=\"large data -o large\"
+  make bench ARGS=\"corpus large --baseline ./older-eboost\"
+  make bench ARGS=\"threads large --run greedy\"
+  make bench ARGS=\"shapes --run greedy,extract,compile\"
+  make bench ARGS=calls";
 
 /// Measures eboost beside other extractors.
 #[derive(Parser)]
-#[command(bin_name = "cargo bench --bench compare --", after_help = EXAMPLES)]
+#[command(bin_name = "cargo bench --bench compare --features egg --", after_help = EXAMPLES)]
 struct Args {
     #[command(subcommand)]
     mode: Option<Mode>,
@@ -39,15 +46,29 @@ struct Args {
 
 #[derive(Subcommand)]
 enum Mode {
-    /// Cost, gap, time and memory on a folder of graphs, beside the peers (or egg's extractor)
-    Corpus(CorpusArgs),
-    /// Each stage's time on one thread and on several
+    /// Cost, time and memory on a folder of graphs, against proved optima and peers
+    Corpus {
+        #[command(flatten)]
+        args: CorpusArgs,
+        #[command(flatten)]
+        quality: quality::Options,
+    },
+    /// Writes large graphs: saturated circuits, and tiles of the corpus with a known optimum
+    Large {
+        #[command(flatten)]
+        args: CorpusArgs,
+        #[command(flatten)]
+        large: large::Options,
+    },
+    /// One library call on a few dozen nodes, beside egg's extractor
+    Calls,
+    /// Each stage's time, and the memory, on two thread counts
     Threads {
         #[command(flatten)]
         args: CorpusArgs,
-        /// The thread count to compare with one thread
-        #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u16).range(2..))]
-        threads: u16,
+        /// The two thread counts to compare
+        #[arg(long, num_args = 2, default_values_t = [1, 2], value_name = "N")]
+        counts: Vec<u16>,
     },
     /// Growth of time and memory on generated shapes, at two sizes a factor of ten apart
     Shapes {
@@ -69,7 +90,12 @@ enum Mode {
     // Linux counts a parent's peak memory in its children's, so the harness
     // does whatever needs a whole graph in a process of its own.
     #[command(hide = true)]
-    Convert { graph: PathBuf, folder: PathBuf },
+    Convert {
+        graph: PathBuf,
+        folder: PathBuf,
+        #[arg(long)]
+        dialects: bool,
+    },
     #[command(hide = true)]
     Egg { graph: PathBuf },
 }
@@ -87,16 +113,18 @@ fn main() -> Result<()> {
         return Ok(Args::command().print_help()?);
     };
     match mode {
-        Mode::Corpus(args) => {
-            let mut harness = Harness::new(args.runs)?;
-            if harness.contenders.iter().all(Contender::is_eboost) {
-                harness.contenders.push(Contender::Egg);
-            }
-            args.corpus.compare(&harness)
+        Mode::Corpus { args, quality } => {
+            quality::compare(&args.corpus, &Harness::new(args.runs)?, &quality)
         }
-        Mode::Threads { args, threads } => {
-            scaling::over_threads(&args.corpus, &Harness::new(args.runs)?, threads)
+        Mode::Large { args, large } => {
+            large::write(&args.corpus, &Harness::new(args.runs)?, &large)
         }
+        Mode::Calls => calls::compare(),
+        Mode::Threads { args, counts } => scaling::over_threads(
+            &args.corpus,
+            &Harness::new(args.runs)?,
+            [counts[0], counts[1]],
+        ),
         Mode::Shapes {
             shapes,
             scale,
@@ -107,7 +135,11 @@ fn main() -> Result<()> {
             size,
             output,
         } => shape.write(size, &output),
-        Mode::Convert { graph, folder } => dialect::convert(&graph, &folder),
+        Mode::Convert {
+            graph,
+            folder,
+            dialects,
+        } => dialect::convert(&graph, &folder, dialects),
         Mode::Egg { graph } => egg_peer::extract(&graph),
     }
 }

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
+use tempfile::NamedTempFile;
 
 use crate::contender::{Contender, Harness, Measurement};
 use crate::corpus::Corpus;
@@ -9,54 +10,68 @@ use crate::dialect::Input;
 use crate::report::{Table, fit, ratio};
 use crate::shapes::Shape;
 
-pub fn over_threads(corpus: &Corpus, harness: &Harness, threads: u16) -> Result<()> {
+pub fn over_threads(corpus: &Corpus, harness: &Harness, counts: [u16; 2]) -> Result<()> {
+    ensure!(counts[0] < counts[1], "give the smaller thread count first");
     let entries = corpus.entries()?;
     let table = Table::new(&[
         ("graph", fit(entries.iter().map(|entry| &entry.name))),
         ("run", fit(&harness.contenders)),
-        ("stage", -8),
-        ("1 thread s", 11),
-        (&format!("{threads} threads s"), 12),
-        ("speed-up", 8),
+        ("stage", -9),
+        (&format!("on {}", counts[0]), 8),
+        (&format!("on {}", counts[1]), 8),
+        ("ratio", 8),
         ("serial share", 12),
     ]);
+    let pair = |run: &Contender| Some([run.on_threads(counts[0])?, run.on_threads(counts[1])?]);
+    let runs: Vec<Contender> = harness
+        .contenders
+        .iter()
+        .filter_map(pair)
+        .flatten()
+        .collect();
     for entry in &entries {
-        let Some(input) = corpus.open(entry) else {
+        let Some(input) = corpus.open(entry, false) else {
             continue;
         };
-        for contender in &harness.contenders {
-            let Contender::Eboost { name, args } = contender else {
-                continue;
-            };
-            let pair = [1, threads].map(|count| Contender::Eboost {
-                name: name.clone(),
-                args: [args, &["--threads".into(), count.to_string()][..]].concat(),
-            });
+        let megabytes = std::fs::metadata(input.original())?.len() as f64 / 1e6;
+        let outcomes = harness.measure(&runs, &input)?;
+        for (run, outcomes) in runs.iter().step_by(2).zip(outcomes.chunks(2)) {
             let row = |cells: &[String]| {
-                table.row([&[entry.name.clone(), name.clone()], cells].concat());
+                table.row([&[entry.name.clone(), run.to_string()], cells].concat());
             };
-            let outcomes = harness.measure(&pair, &input)?;
-            let (one, many) = match (&outcomes[0], &outcomes[1]) {
-                (Ok(one), Ok(many)) => (one, many),
+            let (few, many) = match (&outcomes[0], &outcomes[1]) {
+                (Ok(few), Ok(many)) => (few, many),
                 (Err(reason), _) | (_, Err(reason)) => {
                     row(std::slice::from_ref(reason));
                     continue;
                 }
             };
-            ensure!(!one.stages.is_empty(), "--stats printed no stage");
-            for (stage, serial, parallel) in stage_pairs(one, many) {
-                // Amdahl's law, solved for the share that threads do not shorten.
-                let count = f64::from(threads);
-                let share = (count * parallel / serial - 1.0) / (count - 1.0);
-                let share = Some(share.clamp(0.0, 1.0)).filter(|_| serial > 0.0);
+            ensure!(!few.stages.is_empty(), "--stats printed no stage");
+            let amounts = |name: &str, a: f64, b: f64| {
                 row(&[
-                    stage.into(),
-                    format!("{serial:.3}"),
-                    format!("{parallel:.3}"),
-                    ratio(Some(serial / parallel)),
+                    name.into(),
+                    format!("{a:.0}"),
+                    format!("{b:.0}"),
+                    ratio(Some(b / a)),
+                ]);
+            };
+            for (stage, slow, fast) in stage_pairs(few, many) {
+                // Amdahl's law, solved for the share that threads do not shorten.
+                let count = f64::from(counts[1]);
+                let share = ((count * fast / slow - 1.0) / (count - 1.0)).clamp(0.0, 1.0);
+                let share = Some(share).filter(|_| slow > 0.0 && counts[0] == 1);
+                row(&[
+                    format!("{stage} s"),
+                    format!("{slow:.3}"),
+                    format!("{fast:.3}"),
+                    ratio(Some(slow / fast)),
                     share.map_or_else(String::new, |share| format!("{:.0}%", share * 100.0)),
                 ]);
+                if stage == "read" {
+                    amounts("read MB/s", megabytes / slow, megabytes / fast);
+                }
             }
+            amounts("peak MB", few.usage.megabytes, many.usage.megabytes);
         }
     }
     Ok(())
@@ -92,7 +107,8 @@ pub fn over_sizes(shapes: &[Shape], scale: f64, harness: &Harness) -> Result<()>
     ]);
     for shape in shapes {
         let size = ((shape.full_size() as f64 * scale) as usize).max(20);
-        let measure = |size| harness.measure(&harness.contenders, &generate(*shape, size)?);
+        let measure =
+            |size| harness.measure(&harness.contenders, &generate(*shape, size, harness)?.0);
         let outcomes = measure(size / 10)?.into_iter().zip(measure(size)?);
         for (contender, outcomes) in harness.contenders.iter().zip(outcomes) {
             let mut cells = vec![shape.to_string(), size.to_string(), contender.to_string()];
@@ -117,11 +133,12 @@ pub fn over_sizes(shapes: &[Shape], scale: f64, harness: &Harness) -> Result<()>
     Ok(())
 }
 
-fn generate(shape: Shape, size: usize) -> Result<Input> {
-    let file = tempfile::NamedTempFile::new()?;
+/// The input, and the file that it links to.
+fn generate(shape: Shape, size: usize, harness: &Harness) -> Result<(Input, NamedTempFile)> {
+    let file = NamedTempFile::new()?;
     let mut command = std::process::Command::new(std::env::current_exe()?);
     command.args(["generate", &shape.to_string(), &size.to_string()]);
     let status = command.arg(file.path()).status()?;
     ensure!(status.success(), "cannot generate the shape {shape}");
-    Input::new(file.path())
+    Ok((Input::new(file.path(), harness.needs_dialects())?, file))
 }

@@ -24,6 +24,8 @@ pub enum Shape {
     Cycle,
     /// Three nodes a class, over random earlier classes
     RandomDag,
+    /// Classes of forty nodes, each over four of a hundred large sets of leaves
+    WideUnions,
 }
 
 impl fmt::Display for Shape {
@@ -37,7 +39,7 @@ impl Shape {
         match self {
             Self::Chain | Self::DearLeaves | Self::Cycle => 1_000_000,
             Self::WideClass => 200_000,
-            Self::WideNode | Self::ManyRoots | Self::RandomDag => 100_000,
+            Self::WideNode | Self::ManyRoots | Self::RandomDag | Self::WideUnions => 100_000,
         }
     }
 
@@ -101,6 +103,22 @@ impl Shape {
                 add(0, 5, &[]);
                 add(size / 3, 3, &[]);
                 vec![size * 2 / 3]
+            }
+            Self::WideUnions => {
+                let (leaves, sets, tops) = (size / 2, 100, size.div_ceil(80));
+                (0..leaves).for_each(|leaf| add(leaf, 1 + below(9), &[]));
+                for set in leaves..leaves + sets {
+                    add(
+                        set,
+                        1,
+                        &Vec::from_iter((0..=leaves / 30).map(|_| below(leaves))),
+                    );
+                }
+                let roots: Vec<usize> = (leaves + sets..).take(tops).collect();
+                for &root in roots.iter().flat_map(|root| [root; 40]) {
+                    add(root, 1 + below(9), &[(); 4].map(|()| leaves + below(sets)));
+                }
+                roots
             }
             Self::RandomDag => {
                 add(0, 1, &[]);
