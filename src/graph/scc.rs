@@ -1,8 +1,14 @@
 //! Strongly connected components (SCCs) of the classes that the roots can reach.
 
+use std::hint::black_box;
+
 use crate::graph::{ClassId, Graph, NodeId};
 
 const UNREACHED: u32 = u32::MAX;
+
+/// The visit of a class that the search has not met, and of one whose component is known.
+const NEW: u32 = 0;
+const PLACED: u32 = u32::MAX;
 
 /// The components, children before parents.
 pub(crate) struct Components {
@@ -11,11 +17,19 @@ pub(crate) struct Components {
     first: Vec<u32>,
 }
 
+/// What the search needs of a class, within one cache miss.
+#[derive(Clone, Copy)]
+struct Slot {
+    visit: u32,
+    /// Its successors, with repeats, reach up to those of the next class.
+    first_edge: u32,
+}
+
 /// A class on the depth-first path.
-struct Frame<'a> {
+struct Frame {
     class: ClassId,
-    nodes: std::ops::Range<u32>,
-    children: std::slice::Iter<'a, ClassId>,
+    /// The edges that are still to follow.
+    edges: std::ops::Range<u32>,
     visit: u32,
     low: u32,
     /// The height of the stack of finished classes on entry.
@@ -25,31 +39,56 @@ struct Frame<'a> {
 impl Components {
     /// Tarjan's algorithm, following only the nodes that `keep` accepts.
     pub fn new(graph: &Graph, keep: impl Fn(NodeId) -> bool) -> Self {
-        const NEW: u32 = 0;
-        const PLACED: u32 = u32::MAX;
+        let slot = |first_edge| Slot {
+            visit: NEW,
+            first_edge,
+        };
+        if graph.nodes().all(&keep) {
+            let firsts = graph.first_node.iter();
+            let slots = firsts.map(|&node| slot(graph.first_child[node as usize]));
+            return Self::search(graph, slots.collect(), &graph.children);
+        }
+        // Sweeping the others out first takes less than stepping over them in the search.
+        let mut slots = Vec::with_capacity(graph.class_count() + 1);
+        let mut edges = Vec::with_capacity(graph.edge_count());
+        for class in graph.classes() {
+            slots.push(slot(edges.len() as u32));
+            for node in graph.nodes_of(class).filter(|&node| keep(node)) {
+                (graph.children(node).iter()).for_each(|&child| edges.push(child));
+            }
+        }
+        slots.push(slot(edges.len() as u32));
+        Self::search(graph, slots, &edges)
+    }
+
+    fn search(graph: &Graph, mut slots: Vec<Slot>, edges: &[ClassId]) -> Self {
         let mut found = Self {
             component: vec![UNREACHED; graph.class_count()],
             order: Vec::with_capacity(graph.class_count()),
             first: Vec::with_capacity(graph.class_count() + 1),
         };
         found.first.push(0);
-        let mut visits = vec![NEW; graph.class_count()];
-        let mut clock = 0;
+        let (mut clock, mut fetched) = (0, 0);
         let mut path: Vec<Frame> = Vec::new();
         let mut finished = Vec::new();
         let mut roots = graph.roots.iter();
         loop {
             let next = match path.last_mut() {
-                Some(frame) => frame.next_new_child(graph, &visits, &keep),
-                None => roots.find(|&&root| visits[root] == NEW).copied(),
+                Some(frame) => frame.next_new_child(&slots, edges),
+                None => roots.find(|&&root| slots[root].visit == NEW).copied(),
             };
             if let Some(class) = next {
                 clock += 1;
-                visits[class] = clock;
+                slots[class].visit = clock;
+                let own = slots[class].first_edge..slots[class.index() + 1].first_edge;
+                // Reading ahead for all children at once overlaps their cache misses.
+                for &child in &edges[own.start as usize..own.end as usize] {
+                    let first = edges.get(slots[child].first_edge as usize);
+                    fetched ^= first.map_or(0, |class| class.0);
+                }
                 path.push(Frame {
                     class,
-                    nodes: graph.node_range(class),
-                    children: [].iter(),
+                    edges: own,
                     visit: clock,
                     low: clock,
                     base: finished.len() as u32,
@@ -57,12 +96,13 @@ impl Components {
                 continue;
             }
             let Some(frame) = path.pop() else {
+                black_box(fetched);
                 return found;
             };
             finished.push(frame.class);
             if frame.low == frame.visit {
                 for member in finished.drain(frame.base as usize..) {
-                    visits[member] = PLACED;
+                    slots[member].visit = PLACED;
                     found.component[member] = found.first.len() as u32 - 1;
                     found.order.push(member);
                 }
@@ -119,25 +159,15 @@ impl Components {
     }
 }
 
-impl<'a> Frame<'a> {
+impl Frame {
     #[inline]
-    fn next_new_child(
-        &mut self,
-        graph: &'a Graph,
-        visits: &[u32],
-        keep: impl Fn(NodeId) -> bool,
-    ) -> Option<ClassId> {
-        loop {
-            for &child in &mut self.children {
-                if visits[child] == 0 {
-                    return Some(child);
-                }
-                self.low = self.low.min(visits[child]);
+    fn next_new_child(&mut self, slots: &[Slot], edges: &[ClassId]) -> Option<ClassId> {
+        for child in self.edges.by_ref().map(|edge| edges[edge as usize]) {
+            match slots[child].visit {
+                NEW => return Some(child),
+                visit => self.low = self.low.min(visit),
             }
-            // A run of kept nodes at a time, as each new list costs a mispredicted branch.
-            let start = self.nodes.find(|&node| keep(NodeId(node)))?;
-            let end = self.nodes.find(|&node| !keep(NodeId(node)));
-            self.children = graph.edges(start..end.unwrap_or(self.nodes.end)).iter();
         }
+        None
     }
 }

@@ -3,6 +3,7 @@
 //! Each class is decided once, from children that are already final, so no cost set goes stale
 //! and no cycle can form. Workers wait for single children, not for each other's whole batches.
 
+use std::hint::black_box;
 use std::sync::OnceLock;
 
 use bumpalo::Bump;
@@ -142,6 +143,22 @@ pub(super) fn run<K: Key>(
     Greedy { selection, scores }
 }
 
+impl<K: Key> Shared<'_, K> {
+    /// The classes of a level lie far apart. Loops this short overlap their cache misses.
+    fn read_ahead(&self, classes: &[ClassId]) {
+        let touch = |class: ClassId| u64::from(self.sets[class].get().is_some());
+        let own = |&class: &ClassId| {
+            let cost = self.graph.costs[self.graph.node_range(class).start as usize];
+            let child = self.graph.successors(class).first();
+            touch(class)
+                ^ (cost + self.costs.get(class.index())).to_bits()
+                ^ u64::from(self.favourites.get(class).is_some())
+                ^ child.map_or(0, |child| child.0.into())
+        };
+        black_box(classes.iter().map(own).fold(0, |all, one| all ^ one));
+    }
+}
+
 impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
     fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Bump) -> Self {
         let classes = shared.graph.class_count();
@@ -158,7 +175,12 @@ impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
 
     fn work(mut self, visit: impl Fn(&mut Self, ClassId) -> Option<()>) {
         let (sweep, classes) = (self.sweep, &self.shared.schedule.classes);
+        let mut warm = 0;
         sweep.work(|at| {
+            if at >= warm {
+                warm = classes.len().min(at + sweep.batch);
+                self.shared.read_ahead(&classes[at..warm]);
+            }
             self.at = at;
             visit(&mut self, classes[at])?;
             Some(std::mem::take(&mut self.merger.uniter.effort))

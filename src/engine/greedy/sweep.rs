@@ -55,7 +55,8 @@ struct Counters {
 
 pub(super) struct Sweep {
     pub allowance: Effort,
-    batch: usize,
+    /// The steps that a thread takes at a time.
+    pub batch: usize,
     counters: Counters,
     /// The steps from here on are given up.
     end: AtomicUsize,

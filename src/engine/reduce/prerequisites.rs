@@ -54,16 +54,11 @@ impl<'a> Prerequisites<'a> {
                 place += 1;
                 table.guess(class, place);
             }
-            match *classes {
-                [class] => _ = table.strike(class),
-                _ if classes.len() <= SMALL_SCC => {
-                    let mut strike = |&class: &ClassId| usize::from(table.strike(class));
-                    while classes.iter().map(&mut strike).sum::<usize>() > 0 {}
-                }
-                _ => {
-                    queued.resize(graph.class_count(), false);
-                    table.settle(classes, &parents, &mut queued);
-                }
+            if classes.len() <= SMALL_SCC {
+                table.settle_few(classes, components.members(classes[0])[0]);
+            } else {
+                queued.resize(graph.class_count(), false);
+                table.settle(classes, &parents, &mut queued);
             }
         }
         Self {
@@ -143,16 +138,16 @@ impl Table<'_> {
         self.entries[class] = Entry { place, needs };
     }
 
-    /// Keeps the guesses that every node of the class bears out. True if any went.
+    /// Keeps the guesses that each of the class's `doubted` nodes bears out. True if any went.
     #[inline]
-    fn strike(&mut self, class: ClassId) -> bool {
+    fn strike(&mut self, class: ClassId, doubted: impl Fn(NodeId) -> bool) -> bool {
         let guessed = self.entries[class].needs;
         let mut needs = guessed;
         for node in self.graph.nodes_of(class) {
             if needs == NONE {
                 break;
             }
-            if self.witnesses.can_use(self.graph, node) {
+            if doubted(node) && self.witnesses.can_use(self.graph, node) {
                 let mut borne = NONE;
                 for &child in self.graph.children(node) {
                     let entry = &self.entries[child];
@@ -173,6 +168,28 @@ impl Table<'_> {
         true
     }
 
+    /// Strikes to a fixed point in a small SCC, whose classes are numbered from `first`.
+    #[inline]
+    fn settle_few(&mut self, classes: &[ClassId], first: ClassId) {
+        let graph = self.graph;
+        // Any other node's children are final, so it has said all that it has to say.
+        let is_cyclic = |node| graph.children(node).last() >= Some(&first);
+        // The classes in a row, up to the one in hand, that have seen the latest change.
+        let mut current = 0;
+        for &class in classes {
+            let witness = self.witnesses.nodes.get(class);
+            let changed = self.strike(class, |node| Some(node) != witness || is_cyclic(node));
+            current = if changed { 1 } else { current + 1 };
+        }
+        for &class in classes.iter().cycle() {
+            if current == classes.len() {
+                return;
+            }
+            let changed = self.strike(class, is_cyclic);
+            current = if changed { 1 } else { current + 1 };
+        }
+    }
+
     /// Strikes to a fixed point in one SCC.
     fn settle(&mut self, classes: &[ClassId], parents: &Parents, queued: &mut [bool]) {
         let graph = self.graph;
@@ -187,7 +204,7 @@ impl Table<'_> {
                 return (classes.iter()).for_each(|&class| self.entries[class].needs = NONE);
             };
             work = left;
-            if self.strike(class) {
+            if self.strike(class, |_| true) {
                 for user in parents.of(class).iter().map(|&node| graph.class_of(node)) {
                     if !queued[user] && self.entries[user].needs != NONE {
                         queued[user] = true;
