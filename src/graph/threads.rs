@@ -27,11 +27,13 @@ impl Threads {
         Self(count)
     }
 
-    /// No more than there are cores, for a step whose result does not depend on the count.
-    /// Further threads would only take memory, and keep those that wait for them waiting.
+    /// No more than there are cores. Further threads would only take memory, and keep those that
+    /// wait for them waiting.
     pub fn on_cores(self) -> Self {
         match self {
             Self::ONE => self,
+            // The property tests compare more thread counts than a small machine has.
+            _ if cfg!(test) => self,
             _ => self.at_most(Settings::default().thread_count()),
         }
     }

@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::implied;
 use super::scaling::{MEMORY, Scaling};
-use super::zone::Zone;
-use crate::graph::{Graph, Parents};
+use super::separation::Separator;
+use super::{Stop, implied};
+use crate::graph::{Graph, Parents, Threads};
 
 /// The temperatures between which rows are sought, in typical costs. While it is warm the shares
 /// are spread out, and a landmark that they violate is a strong one.
@@ -33,13 +33,6 @@ const QUENCH_HURRY: f64 = 0.006;
 /// The fewest iterations of a quench.
 const LEAST_QUENCH: f64 = 4.0;
 
-/// Each zone in a row that finds nothing makes its landmark this much less likely as a start.
-const MISS: f32 = 0.3;
-const MOST_MISSES: u8 = 3;
-
-/// The steps between looks at the clock.
-const TICK: usize = 100_000;
-
 /// The temperature at `position` in a cycle, from 0 to 1, in typical costs.
 pub(super) fn temperature(position: f64) -> f64 {
     match position < QUENCH {
@@ -57,6 +50,7 @@ pub(super) struct Stretch {
     /// The typical cost.
     pub unit: f64,
     pub seed: u64,
+    pub lanes: usize,
 }
 
 /// Returns the position that it reached. `needs_user` says of each class that it is no root, and
@@ -67,9 +61,11 @@ pub(super) fn ascend(
     needs_user: &[bool],
     lp: &mut Scaling,
     stretch: Stretch,
-    stop: &dyn Fn() -> bool,
+    threads: Threads,
+    stop: Stop,
 ) -> f64 {
-    let (mut zone, mut rng) = (Zone::new(graph, parents), Rng::with_seed(stretch.seed));
+    let separator = Separator::new(graph, parents, stretch.lanes, threads);
+    let mut rng = Rng::with_seed(stretch.seed);
     let (mut ahead, mut next_implied, mut last) = (0.0, 0, stretch.from);
     let (first, end) = (lp.work, lp.work + stretch.work);
     let length = stretch.to - stretch.from;
@@ -112,56 +108,9 @@ pub(super) fn ascend(
         let until = (lp.work + allowed)
             .min(end)
             .min(first.saturating_add(until_quench as usize));
-        find_landmarks(&mut zone, lp, until, &mut rng, stop);
+        separator.run(lp, until, &mut rng, stop);
         if (lp.rows.len() - rows) * FEW_ROWS <= rows && lp.work < end {
             ahead += HURRY;
         }
     }
-}
-
-/// Grows zones from the landmarks in random order, first from those that paid last.
-fn find_landmarks(
-    zone: &mut Zone,
-    lp: &mut Scaling,
-    until: usize,
-    rng: &mut Rng,
-    stop: &dyn Fn() -> bool,
-) {
-    let mut starts: [Vec<usize>; MOST_MISSES as usize + 1] = Default::default();
-    for at in (0..lp.rows.len()).filter(|&at| lp.rows.get(at).is_landmark()) {
-        starts[usize::from(lp.rows.heads[at].misses)].push(at);
-    }
-    let mut next_check = lp.work;
-    while lp.work < until
-        && let Some(at) = pick(&mut starts, rng)
-    {
-        if lp.work >= next_check {
-            if stop() {
-                return;
-            }
-            next_check = lp.work + TICK;
-        }
-        let known = lp.rows.len();
-        zone.grow(at, lp, rng);
-        let found = known..lp.rows.len();
-        let misses = &mut lp.rows.heads[at].misses;
-        *misses = if found.is_empty() {
-            MOST_MISSES.min(*misses + 1)
-        } else {
-            0
-        };
-        starts[0].extend((!found.is_empty()).then_some(at).into_iter().chain(found));
-    }
-}
-
-/// Takes a random landmark out of lists by their misses.
-fn pick(starts: &mut [Vec<usize>], rng: &mut Rng) -> Option<usize> {
-    let weight = |(list, misses): (&Vec<usize>, i32)| list.len() as f32 * MISS.powi(misses);
-    let mut rest = rng.f32() * starts.iter().zip(0..).map(weight).sum::<f32>();
-    let list = starts.iter().zip(0..).position(|entry| {
-        rest -= weight(entry);
-        rest <= 0.0 && !entry.0.is_empty()
-    });
-    let list = &mut starts[list?];
-    Some(list.swap_remove(rng.usize(..list.len())))
 }

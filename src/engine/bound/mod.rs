@@ -15,6 +15,7 @@ mod lm_cut;
 mod round;
 mod rows;
 mod scaling;
+mod separation;
 mod zone;
 
 use self::ascent::Stretch;
@@ -30,10 +31,12 @@ use crate::engine::partition::Partition;
 use crate::engine::timing::Timing;
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;
-use crate::graph::{Graph, NodeId, Parents};
+use crate::graph::{Graph, NodeId, Parents, Threads};
 
 /// The steps of a run of LM-cut: so many, and so many more for each edge.
 const LM_CUT_WORK: (usize, usize) = (4_000_000, 2);
+
+pub(crate) type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// A reduced graph, with what the engine's stages look up about it.
 #[derive(Clone, Copy)]
@@ -78,6 +81,8 @@ pub(crate) struct Allowance {
     pub left: usize,
     /// The threads that these were reckoned for. Without regions, only one can take its share.
     pub threads: usize,
+    /// Without regions, the most lanes that look for landmarks side by side.
+    pub lanes: usize,
 }
 
 /// A round's results, in the form that outlives it.
@@ -175,13 +180,14 @@ impl Dual {
                 work,
                 unit,
                 seed,
+                lanes: allowance.lanes,
             },
             split,
         })
     }
 
     /// The first bound and a whole cycle of `work` steps, on this thread.
-    pub fn complete(&mut self, view: View, work: usize, stop: &dyn Fn() -> bool) {
+    pub fn complete(&mut self, view: View, work: usize, stop: Stop) {
         self.start(view, stop);
         if !self.proves(view.graph, view.term)
             && let Some(round) = self.plan(
@@ -191,11 +197,12 @@ impl Dual {
                     work,
                     left: work,
                     threads: 1,
+                    lanes: 1,
                 },
                 0,
             )
         {
-            let ascended = round.run(0, stop);
+            let ascended = round.run(0, Threads::ONE, stop);
             let outcome = round.conclude(vec![ascended]);
             self.finish(view, outcome, stop);
         }

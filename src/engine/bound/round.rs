@@ -3,11 +3,12 @@
 //! A region takes the rows that lie wholly inside it, so no two regions touch one node. The rows
 //! that cross a border get a few sweeps first, and another round has other borders.
 
+use super::Stop;
 use super::ascent::{self, Stretch};
 use super::rows::Rows;
 use super::scaling::Scaling;
 use crate::engine::partition::Partition;
-use crate::graph::{ClassId, Graph, NodeId, Parents};
+use crate::graph::{ClassId, Graph, NodeId, Parents, Threads};
 
 const CROSSING_SWEEPS: usize = 2;
 
@@ -102,7 +103,8 @@ impl Round<'_> {
         self.split.as_ref().map_or(1, |split| split.partition.len())
     }
 
-    pub fn run(&self, region: usize, stop: &dyn Fn() -> bool) -> Ascended {
+    /// Only a graph that is one region has a use for `threads`.
+    pub fn run(&self, region: usize, threads: Threads, stop: Stop) -> Ascended {
         let whole = self.graph;
         let Some(split) = &self.split else {
             let mut needs_user = vec![true; whole.class_count()];
@@ -117,6 +119,7 @@ impl Round<'_> {
                 &needs_user,
                 &mut lp,
                 self.stretch,
+                threads,
                 stop,
             );
             return Ascended {
@@ -156,10 +159,19 @@ impl Round<'_> {
         let stretch = Stretch {
             work: (self.stretch.work as f64 * share) as usize + 1,
             seed: self.stretch.seed.wrapping_add(region as u64),
+            lanes: 1,
             ..self.stretch
         };
         let mut lp = Scaling::new(graph.costs.clone(), rows);
-        let position = ascent::ascend(&graph, &parents, &needs_user, &mut lp, stretch, stop);
+        let position = ascent::ascend(
+            &graph,
+            &parents,
+            &needs_user,
+            &mut lp,
+            stretch,
+            Threads::ONE,
+            stop,
+        );
         lp.rows.rename(|node| origin[node]);
         Ascended {
             rows: lp.rows,

@@ -53,6 +53,20 @@ impl Scaling {
         }
     }
 
+    /// A copy with only the rows at `places`, which can find further rows but not be refreshed.
+    pub fn excerpt(&self, places: &[usize]) -> Self {
+        let mut rows = Rows::default();
+        (places.iter()).for_each(|&at| rows.copy(&self.rows, at, |node| node));
+        Self {
+            costs: Vec::new(),
+            rows,
+            shares: self.shares.clone(),
+            known: HashSet::new(),
+            work: 0,
+            ..*self
+        }
+    }
+
     fn reduced_costs(&self) -> Vec<f64> {
         let mut reduced = self.costs.clone();
         self.rows.charge(&mut reduced);

@@ -10,9 +10,10 @@ use fastrand::Rng;
 
 use self::pace::Pace;
 pub(super) use self::pace::Steps;
-use self::round::{Stop, round};
+use self::round::round;
 use super::incumbent::Incumbent;
 use super::monitor::{Monitor, Step};
+use crate::engine::bound::Stop;
 use crate::engine::part::{Part, Remains, SMALL};
 use crate::engine::search::{area_flow, combine};
 use crate::graph::{Graph, Threads};
@@ -48,7 +49,9 @@ impl<'a> Improver<'a> {
             input,
             monitor,
             settings,
-            threads: Threads::of(settings).at_most(size / SIZE_PER_THREAD),
+            threads: Threads::of(settings)
+                .at_most(size / SIZE_PER_THREAD)
+                .on_cores(),
             pace: Pace::new(size, best.relaxed_steps),
             rng: Rng::with_seed(settings.seed),
             size,

@@ -31,8 +31,17 @@ const MOST_BUDGETS: f64 = 2.2;
 /// And once the bound has ended, a round that gains less than this is the last.
 const POOR_GAIN: f64 = 0.0002;
 
-/// The chains of a lone part without a time limit.
+/// The chains of a lone part without a time limit. So that more cores have work, each is split
+/// into this many shorter ones, of at least this effort and these steps. They do as well.
 const CHAINS: usize = 2;
+const SPLIT: f64 = 4.0;
+const LEAST_EFFORT: f64 = 5.0;
+const LEAST_STEPS: f64 = 20_000.0;
+
+/// The lanes of a lone part's bound: without a time limit, and at most. The sweeps between their
+/// turns are on one thread, so further lanes gain little.
+const LANES: usize = 4;
+const MOST_LANES: usize = 8;
 
 /// The nodes and edges that the chains of a part may hold together, unless there is only one.
 const CHAIN_MEMORY: usize = 4_000_000;
@@ -110,6 +119,13 @@ fn weight(part: &Part) -> f64 {
     part.size().max(ACTIVE_WEIGHT * part.term.nodes().len()) as f64
 }
 
+/// Into how many to split each of a part's `chains` of `steps`, if it has this `share` of the weight.
+fn split(part: &Part, steps: f64, chains: usize, share: f64) -> usize {
+    let shortest = LEAST_STEPS.max(LEAST_EFFORT * weight(part));
+    let wanted = (SPLIT * share).round().min(steps / shortest) as usize;
+    wanted.min(CHAIN_MEMORY / part.size() / chains).max(1)
+}
+
 impl Pace {
     /// Under a limit on delay, the budget follows the steps that the `relaxed` run has taken.
     pub fn new(size: usize, relaxed: Option<Steps>) -> Self {
@@ -156,9 +172,13 @@ impl Pace {
             self.left.search = self.speed.map_or(f64::MAX, in_time);
         }
         let total: f64 = parts.iter().map(|part| weight(part)).sum();
+        let lanes = |part: &Part| {
+            let all = timed.map_or(LANES, |(_, threads)| threads / 2);
+            ((all as f64 * weight(part) / total).round() as usize).clamp(1, MOST_LANES)
+        };
         let chains = |part: &Part| {
             let beside_bound =
-                |threads: usize| threads - usize::from(!part.dual.cycle.is_resting());
+                |threads: usize| threads - lanes(part) * usize::from(!part.dual.cycle.is_resting());
             let all = timed.map_or(CHAINS, |(_, threads)| beside_bound(threads));
             let wanted = (all as f64 * weight(part) / total) as usize;
             wanted
@@ -203,10 +223,14 @@ impl Pace {
             });
             let room =
                 Partition::count(part.graph.node_count()) / (REGIONS_PER_THREAD * (threads + 1));
+            let split = match timed.is_some() || part.has_regions() {
+                true => 1,
+                false => split(part, search, chains(part), weight(part) / total),
+            };
             Share {
                 region_scale: widening.min(room.max(1) as f64),
-                chains: chains(part),
-                search: search as usize,
+                chains: chains(part) * split,
+                search: search as usize / split,
                 runs: if part.has_regions() {
                     (scale * effort(part) / (EFFORT_PER_RUN * widening)).max(1.0) as usize
                 } else {
@@ -216,6 +240,7 @@ impl Pace {
                     work: work as usize,
                     left: (work * rounds) as usize,
                     threads,
+                    lanes: lanes(part),
                 },
             }
         });

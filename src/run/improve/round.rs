@@ -5,7 +5,7 @@ use std::time::Instant;
 use fastrand::Rng;
 
 use super::pace::{Share, Steps};
-use crate::engine::bound::{self, Ascended, Outcome};
+use crate::engine::bound::{self, Ascended, Outcome, Stop};
 use crate::engine::part::Part;
 use crate::engine::partition::Partition;
 use crate::engine::search::{
@@ -16,8 +16,6 @@ use crate::graph::verify::Term;
 
 /// The classes that a region builds may have this many times its own nodes.
 const REGION_ROOM: f64 = 1.2;
-
-pub(super) type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// A part's tasks.
 struct Plan<'a> {
@@ -72,7 +70,7 @@ pub(super) fn round(
         let (began, mut found) = (Instant::now(), Found::default());
         // A region's rows must come back even when there is no time to improve them.
         if !stop() || matches!(task, Task::Ascend(_)) {
-            plans[at].run(task, &mut found, stop);
+            plans[at].run(task, &mut found, threads, stop);
         }
         (found, began.elapsed().as_secs_f64())
     });
@@ -149,12 +147,14 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn run(&self, task: Task, found: &mut Found, stop: Stop) {
+    fn run(&self, task: Task, found: &mut Found, threads: Threads, stop: Stop) {
         let index = match task {
             Task::Ascend(region) => {
-                return found
-                    .ascended
-                    .extend(self.ascent.as_ref().map(|round| round.run(region, stop)));
+                return found.ascended.extend(
+                    self.ascent
+                        .as_ref()
+                        .map(|round| round.run(region, threads, stop)),
+                );
             }
             Task::Round => {
                 return found.rounding = rounding(self.part.view(), &self.part.dual.reduced_costs);

@@ -92,7 +92,7 @@ impl<'a> Neighbourhoods<'a> {
         nodes: usize,
         rng: &mut Rng,
         patches: &mut Vec<Patch>,
-        stop: &dyn Fn() -> bool,
+        stop: &(dyn Fn() -> bool + Sync),
     ) -> bool {
         let guide = guide(&part.dual.reduced_costs, part.slack(), rng);
         let around = placement.free(&placement.ball(nodes, rng), nodes, guide);

@@ -1,0 +1,128 @@
+//! Looks for new landmarks, in *lanes* that threads can take side by side.
+//!
+//! A lane starts from its own share of the known landmarks, and sees no other lane's new rows.
+
+use fastrand::Rng;
+use parking_lot::Mutex;
+
+use super::Stop;
+use super::scaling::Scaling;
+use super::zone::Zone;
+use crate::graph::{Graph, Parents, Threads};
+
+/// A lane gets at least this many steps, and one more for each node, whose share it copies.
+const LANE_WORK: usize = if cfg!(test) { 300 } else { 100_000 };
+
+/// Each zone in a row that finds nothing makes its landmark this much less likely as a start.
+const MISS: f32 = 0.3;
+const MOST_MISSES: u8 = 3;
+
+/// The steps between looks at the clock.
+const TICK: usize = 100_000;
+
+pub(super) struct Separator<'a> {
+    graph: &'a Graph,
+    parents: &'a Parents,
+    /// The most lanes. The rows depend on this, and not on the threads.
+    lanes: usize,
+    threads: Threads,
+    /// One for each thread that has run.
+    zones: Mutex<Vec<Zone<'a>>>,
+}
+
+impl<'a> Separator<'a> {
+    pub fn new(graph: &'a Graph, parents: &'a Parents, lanes: usize, threads: Threads) -> Self {
+        Self {
+            graph,
+            parents,
+            lanes,
+            threads,
+            zones: Mutex::default(),
+        }
+    }
+
+    /// Adds rows until `lp` has taken `until` steps.
+    pub fn run(&self, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
+        let work = until.saturating_sub(lp.work);
+        let lanes = self.lanes.min(work / (LANE_WORK + self.graph.node_count()));
+        if lanes < 2 {
+            return self.run_lane(lp, until, rng, stop);
+        }
+        // Near nodes have near numbers, so each lane keeps to its own stretch of the graph.
+        let mut starts: Vec<usize> = landmarks(lp).collect();
+        starts.sort_by_cached_key(|&at| lp.rows.get(at).plus.first().copied());
+        let shares = starts.chunks(starts.len().div_ceil(lanes).max(1));
+        let tasks: Vec<(&[usize], Rng)> = shares.map(|share| (share, rng.fork())).collect();
+        let work = work / tasks.len().max(1);
+        let found = self.threads.map(tasks, |(share, mut rng)| {
+            let mut lane = lp.excerpt(share);
+            self.run_lane(&mut lane, work, &mut rng, stop);
+            (share, lane.rows, lane.work)
+        });
+        let mut spent = lp.work;
+        for (share, rows, work) in found {
+            for (&at, head) in share.iter().zip(&rows.heads) {
+                lp.rows.heads[at].misses = head.misses;
+            }
+            for at in share.len()..rows.len() {
+                if lp.add(rows.get(at)) {
+                    lp.rows.last_mut().misses = rows.heads[at].misses;
+                }
+            }
+            spent += work;
+        }
+        lp.work = spent;
+    }
+
+    fn run_lane(&self, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
+        let spare = self.zones.lock().pop();
+        let mut zone = spare.unwrap_or_else(|| Zone::new(self.graph, self.parents));
+        find_landmarks(&mut zone, lp, until, rng, stop);
+        self.zones.lock().push(zone);
+    }
+}
+
+fn landmarks(lp: &Scaling) -> impl Iterator<Item = usize> {
+    (0..lp.rows.len()).filter(|&at| lp.rows.get(at).is_landmark())
+}
+
+/// Grows zones from the landmarks in random order, first from those that paid last.
+fn find_landmarks(zone: &mut Zone, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
+    let mut starts: [Vec<usize>; MOST_MISSES as usize + 1] = Default::default();
+    for at in landmarks(lp) {
+        starts[usize::from(lp.rows.heads[at].misses)].push(at);
+    }
+    let mut next_check = lp.work;
+    while lp.work < until
+        && let Some(at) = pick(&mut starts, rng)
+    {
+        if lp.work >= next_check {
+            if stop() {
+                return;
+            }
+            next_check = lp.work + TICK;
+        }
+        let known = lp.rows.len();
+        zone.grow(at, lp, rng);
+        let found = known..lp.rows.len();
+        let misses = &mut lp.rows.heads[at].misses;
+        *misses = if found.is_empty() {
+            MOST_MISSES.min(*misses + 1)
+        } else {
+            0
+        };
+        starts[0].extend((!found.is_empty()).then_some(at).into_iter().chain(found));
+    }
+}
+
+/// Takes a random landmark out of lists by their misses.
+fn pick(starts: &mut [Vec<usize>], rng: &mut Rng) -> Option<usize> {
+    let weight = |(list, misses): (&Vec<usize>, i32)| list.len() as f32 * MISS.powi(misses);
+    let mut rest = rng.f32() * starts.iter().zip(0..).map(weight).sum::<f32>();
+    let list = starts.iter().zip(0..).position(|entry| {
+        rest -= weight(entry);
+        rest <= 0.0 && !entry.0.is_empty()
+    });
+    let list = &mut starts[list?];
+    Some(list.swap_remove(rng.usize(..list.len())))
+}
