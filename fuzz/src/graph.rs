@@ -145,7 +145,15 @@ impl Graph {
     }
 
     pub fn egraph(&self) -> EGraph {
+        self.padded(0)
+    }
+
+    /// With so many more classes, which no root needs.
+    pub fn padded(&self, spare: usize) -> EGraph {
         let mut builder = Builder::new();
+        for id in (0..spare).map(|class| format!("spare{class}")) {
+            builder.add_node(&id, &id, "f", 1.0, &[]);
+        }
         for (class, nodes) in self.classes.iter().enumerate() {
             for (index, node) in nodes.iter().enumerate() {
                 let children: Vec<_> = node.children.iter().map(usize::to_string).collect();

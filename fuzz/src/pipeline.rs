@@ -30,9 +30,14 @@ pub fn extract(data: &[u8]) {
     let mut settings = settings(bytes);
     settings.objective = bytes.pick(&[Objective::Dag, Objective::Tree, Objective::Depth]);
     let graph = Graph::new(bytes);
-    if let Some(result) = unless_hopeless(&graph, eboost::extract(&graph.egraph(), &settings)) {
-        assert_eq!(result.objective, settings.objective);
-        graph.judge(&result);
+    // Padding takes a graph past the size that branch and bound gets, and so through all stages.
+    let has_two_ways = settings.objective == Objective::Dag && !settings.greedy;
+    for spare in [0].into_iter().chain(has_two_ways.then_some(64)) {
+        let answer = eboost::extract(&graph.padded(spare), &settings);
+        if let Some(result) = unless_hopeless(&graph, answer) {
+            assert_eq!(result.objective, settings.objective);
+            graph.judge(&result);
+        }
     }
 }
 

@@ -11,4 +11,5 @@ pub(crate) mod required;
 pub(crate) mod search;
 pub(crate) mod split;
 pub(crate) mod timing;
+pub(crate) mod tiny;
 pub(crate) mod tree;

@@ -1,10 +1,12 @@
 //! Reductions keep the optimum, bounds stay below it, and `optimal` is never wrong.
 
 use super::exact::{READINGS, Reading, is_below, is_near};
-use super::oracle::{Costs, PALETTES, chosen, egraph, extractions, small};
+use super::oracle::{Costs, PALETTES, chosen, deep, egraph, extractions, knotted, small};
 use crate::engine::reduce::Reduction;
+use crate::engine::tiny;
 use crate::graph::verify::verify;
 use crate::graph::{NodeId, Threads};
+use crate::run::pipeline::extract_in_stages;
 use crate::{Error, Extraction, Objective, Settings, Status, extract};
 
 #[test]
@@ -104,6 +106,46 @@ fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
 fn extract_is_never_wrong() {
     assert!(proved_share(4000, &settings(|s| s.greedy = true), extract) > 0.3);
     assert!(proved_share(4000, &settings(|_| ()), extract) > 0.9);
+    assert!(proved_share(4000, &settings(|_| ()), extract_in_stages) > 0.9);
+}
+
+#[test]
+fn branch_and_bound_finds_the_optimum_of_a_tiny_graph_or_gives_up() {
+    let mut finished = 0;
+    for seed in 0..3000 {
+        let graph = [small, knotted][seed as usize % 2](seed / 2);
+        let Some(selection) = tiny::cheapest(&graph) else {
+            continue;
+        };
+        let (term, all) = (verify(&graph, &selection).unwrap(), extractions(&graph));
+        let is_least = |reading| {
+            let costs = Costs::new(&graph, reading);
+            costs.of(term.nodes(), Objective::Dag) == costs.least(&all, Objective::Dag)
+        };
+        assert!(READINGS.into_iter().any(is_least), "seed {seed}");
+        finished += 1;
+    }
+    assert!(finished > 700, "only {finished} finished");
+}
+
+#[test]
+fn branch_and_bound_agrees_with_the_stages_up_to_its_largest_graphs() {
+    let (mut finished, mut hard) = (0, 0);
+    for seed in 0..600 {
+        let graph = deep(seed, 10 + seed as u32 % 56, 2 + seed as u32 % 5, 0);
+        let Some(selection) = tiny::cheapest(&graph) else {
+            hard += usize::from(tiny::fits(&graph));
+            continue;
+        };
+        let cost = verify(&graph, &selection).unwrap().dag_cost(&graph);
+        let staged = extract_in_stages(&egraph(&graph), &settings(|_| ())).unwrap();
+        assert!(
+            staged.lower_bound <= Some(cost) && cost <= staged.cost,
+            "seed {seed}"
+        );
+        finished += 1;
+    }
+    assert!(finished > 100 && hard > 0, "{finished}, {hard}");
 }
 
 #[test]

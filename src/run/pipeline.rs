@@ -6,7 +6,7 @@ use crate::Stage;
 use crate::engine::greedy::{Order, greedy};
 use crate::engine::part::Part;
 use crate::engine::reduce::Reduction;
-use crate::engine::{prune, tree};
+use crate::engine::{prune, tiny, tree};
 use crate::graph::Proof;
 use crate::graph::verify::verify;
 use crate::graph::{Selection, Threads, memory};
@@ -37,12 +37,8 @@ use crate::{EGraph, Error, Extraction, Objective, Settings};
 /// ```
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     if settings.objective == Objective::Dag {
-        let shorter = alternatives::for_result(settings);
-        let own = shorter.as_ref().unwrap_or(settings);
-        let (mut run, mut best) = Run::start(egraph, own, false)?;
-        run.improve(&mut best, own, own.time_limit);
-        let found = run.alternatives(&best, settings);
-        return run.extraction_with(&best, found);
+        return extract_tiny(egraph, settings)?
+            .map_or_else(|| extract_in_stages(egraph, settings), Ok);
     }
     settings.validate()?;
     let monitor = Monitor::new(settings);
@@ -53,6 +49,38 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
         })
         .map_err(|root| problem.no_term(root))?;
     conclude(&problem, &selection, settings.objective, proof, &monitor)
+}
+
+/// The optimum of a tiny graph, if nothing else is asked for and branch and bound finds it at once.
+fn extract_tiny(egraph: &EGraph, settings: &Settings) -> Result<Option<Extraction>, Error> {
+    let is_plain = !settings.greedy && settings.max_delay.is_none() && settings.alternatives == 0;
+    if !is_plain || !tiny::fits(&egraph.graph) {
+        return Ok(None);
+    }
+    settings.validate()?;
+    let monitor = Monitor::new(settings);
+    let problem = Problem::new(egraph, settings)?;
+    let Some(selection) = tiny::cheapest(&problem.graph) else {
+        return Ok(None);
+    };
+    monitor.record(Stage::Search, monitor.clock.elapsed());
+    conclude(
+        &problem,
+        &selection,
+        Objective::Dag,
+        Proof::Optimal,
+        &monitor,
+    )
+    .map(Some)
+}
+
+pub(crate) fn extract_in_stages(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
+    let shorter = alternatives::for_result(settings);
+    let own = shorter.as_ref().unwrap_or(settings);
+    let (mut run, mut best) = Run::start(egraph, own, false)?;
+    run.improve(&mut best, own, own.time_limit);
+    let found = run.alternatives(&best, settings);
+    run.extraction_with(&best, found)
 }
 
 /// What the search and the bound need for each node and edge.

@@ -74,7 +74,8 @@ fn a_bad_value_is_refused_with_its_remedy() {
 fn stats_time_the_stages_of_every_command() {
     let dir = Dir::with_case("sharing-beats-local.json");
     for (args, stage) in [
-        ("extract g.json -o r.json", "reduce"),
+        ("extract g.json --greedy", "reduce"),
+        ("extract g.json -o r.json", "search"),
         ("solve g.json", "write"),
         ("compile g.json -o g.lp --start g.sol", "encode"),
         ("decode g.sol", "decode"),
