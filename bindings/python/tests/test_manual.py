@@ -28,7 +28,7 @@ def steady(output):
     return re.sub(r"(feasible.*bound) [\d.]+, gap [\d.]+%", r"\1 OPEN", output)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/delay.md", "docs/methods.md"])
 def test_shell_sessions(page):
     steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M)
     assert steps
