@@ -28,7 +28,8 @@ fn easy_to_improve_and_hard_to_prove() -> String {
 /// Signals every process of `run.sh`, as Slurm does, and waits for it.
 fn run_until(dir: &Dir, time: Duration, signal: Signal) -> Run {
     let mut command = dir.command("sh");
-    let script = "PATH=bin:$PATH exec sh b/run.sh";
+    // Tests that run in the background inherit an ignored SIGINT, which no shell can undo.
+    let script = "PATH=bin:$PATH exec env --default-signal=INT sh b/run.sh";
     let child = command
         .args(["-c", script])
         .process_group(0)
