@@ -177,7 +177,7 @@ def test_a_result_is_short_and_draws_itself():
     assert shown["text/plain"] == "<Result optimal: dag cost 9, bound 9>"
     assert "dag cost 9, optimal" in "".join(ElementTree.XML(shown["image/svg+xml"]).itertext())
     assert (result.trace[-1].cost, result.trace[-1].lower_bound) == (9, 9)
-    assert "reduce" in result.timings
+    assert "search" in result.timings
 
 
 def test_graphs_results_and_errors_can_be_pickled():
