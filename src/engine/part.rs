@@ -73,12 +73,7 @@ impl Part {
         timing: Option<Timing>,
         chosen: &Selection,
     ) -> Self {
-        let is_chosen =
-            |&node: &NodeId| chosen.get(whole.class_of(sub.origin[node])) == Some(sub.origin[node]);
-        let term = verify(
-            &sub.graph,
-            &Selection::of(&sub.graph, sub.graph.nodes().filter(is_chosen)),
-        );
+        let term = verify(&sub.graph, &chosen.project(whole, &sub.graph, &sub.origin));
         let term = term.expect("the incumbent's nodes are all kept");
         Self {
             timing,
@@ -87,7 +82,7 @@ impl Part {
     }
 
     pub fn size(&self) -> usize {
-        self.graph.node_count() + self.graph.edge_count()
+        self.graph.size()
     }
 
     pub fn view(&self) -> View<'_> {

@@ -4,9 +4,11 @@ use super::bound::{Row, Rows, View};
 use crate::graph::ClassId;
 use crate::graph::ground::Grounding;
 
-/// The steps for each of the two methods: so many, and so many more for each edge.
+/// The steps for dominators: so many, and so many more for each edge.
 const DOMINATOR_WORK: (usize, usize) = (10_000, 24);
-const BIT_SET_WORK: (usize, usize) = (1_500_000, 0);
+
+/// The steps for bit sets, on a graph of any size.
+const BIT_SET_WORK: usize = 1_500_000;
 
 /// Required classes that are not roots yet. Every class must have a finite term.
 pub(crate) fn required(view: View) -> Vec<ClassId> {
@@ -102,8 +104,8 @@ fn by_bit_sets(
     }: View,
     found: &mut [bool],
 ) {
-    let size = graph.node_count() + graph.edge_count();
-    let mut work = BIT_SET_WORK.0;
+    let size = graph.size();
+    let mut work = BIT_SET_WORK;
     let classes = term.nodes().iter().map(|&node| graph.class_of(node));
     let candidates: Vec<ClassId> = classes.filter(|&class| !found[class]).collect();
     for batch in candidates.chunks(u128::BITS as usize) {

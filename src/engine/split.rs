@@ -12,8 +12,7 @@ pub(super) fn split(part: Part) -> Vec<Part> {
         return vec![part];
     }
     let (view, graph) = (part.view(), &part.graph);
-    let mut is_root = vec![false; graph.class_count()];
-    graph.roots.iter().for_each(|&root| is_root[root] = true);
+    let is_root = graph.root_mask();
     let binds = |class, child: ClassId| !is_root[child] || view.components.together(class, child);
     let mut leaders: Vec<ClassId> = graph.classes().collect();
     for class in graph.classes() {

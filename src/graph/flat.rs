@@ -106,6 +106,18 @@ impl Graph {
         self.children.len()
     }
 
+    /// The nodes and edges together: what a sweep over the graph takes.
+    pub fn size(&self) -> usize {
+        self.node_count() + self.edge_count()
+    }
+
+    /// For each class, whether it is a root.
+    pub fn root_mask(&self) -> Vec<bool> {
+        let mut is_root = vec![false; self.class_count()];
+        self.roots.iter().for_each(|&root| is_root[root] = true);
+        is_root
+    }
+
     pub fn classes(&self) -> impl DoubleEndedIterator<Item = ClassId> + Clone + use<> {
         (0..self.class_count() as u32).map(ClassId)
     }
@@ -248,6 +260,16 @@ impl Selection {
     #[inline]
     pub fn set(&mut self, class: ClassId, node: NodeId) {
         self.0[class] = node;
+    }
+
+    /// Its share in `part`, whose nodes have this `origin` in `whole`.
+    pub fn project(&self, whole: &Graph, part: &Graph, origin: &[NodeId]) -> Self {
+        let chosen = part.classes().filter_map(|class| {
+            let mut nodes = part.nodes_of(class);
+            let choice = self.get(whole.class_of(origin[nodes.clone().next()?]))?;
+            nodes.find(|&node| origin[node] == choice)
+        });
+        Self::of(part, chosen)
     }
 
     /// The chosen nodes, in class order.

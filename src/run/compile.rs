@@ -95,7 +95,7 @@ impl<'a> Compiler<'a> {
     /// Does the reductions, the search and the bound. [`Settings::theta`] is not used.
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
         let mut settings = settings.clone();
-        let size = egraph.graph.node_count() + egraph.graph.edge_count();
+        let size = egraph.graph.size();
         let reserve = WRITING_TIME.mul_f64(size as f64);
         settings.time_limit = settings
             .time_limit

@@ -17,7 +17,7 @@ use crate::engine::timing::Timing;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
-use crate::graph::{Graph, NodeId, Parents, Selection};
+use crate::graph::{Graph, Parents, Selection};
 use crate::input::problem::Problem;
 use crate::{Settings, Stage};
 
@@ -107,13 +107,8 @@ impl Run<'_> {
         let mut part = watch.part;
         self.monitor.stage(Stage::Search, || {
             for chosen in [watch.term.selection(input), relaxed] {
-                let is_chosen = |&node: &NodeId| {
-                    chosen.get(input.class_of(part.origin[node])) == Some(part.origin[node])
-                };
-                if let Ok(term) = verify(
-                    &part.graph,
-                    &Selection::of(&part.graph, part.graph.nodes().filter(is_chosen)),
-                ) {
+                let chosen = chosen.project(input, &part.graph, &part.origin);
+                if let Ok(term) = verify(&part.graph, &chosen) {
                     let is_over = self.monitor.clock.should_stop();
                     part.offer(if is_over {
                         term

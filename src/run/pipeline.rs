@@ -240,7 +240,12 @@ fn first_incumbent(
         let found = monitor.stage(Stage::Greedy, || {
             greedy(order, will_prune, threads.on_cores(), &monitor.clock)
         });
-        (selection, scores) = (reduction.project(input, &found.selection), found.scores);
+        (selection, scores) = (
+            found
+                .selection
+                .project(input, &reduction.core, &reduction.origin),
+            found.scores,
+        );
     }
     let term = verify(&reduction.core, &selection)
         .map_err(|flaw| Error::Internal(format!("the greedy extraction is invalid: {flaw:?}")))?;

@@ -58,7 +58,7 @@ struct Frontier<'a> {
 }
 
 pub(super) fn scan_work(graph: &Graph) -> usize {
-    SCAN_WORK.0 + SCAN_WORK.1 * (graph.node_count() + graph.edge_count())
+    SCAN_WORK.0 + SCAN_WORK.1 * graph.size()
 }
 
 /// The `count` cheapest valid switches of the explorer's `term`.

@@ -26,8 +26,7 @@ pub(crate) fn carry(
     parents: &Parents,
     fate: impl Fn(NodeId) -> Fate,
 ) -> Rows {
-    let mut is_root = vec![false; graph.class_count()];
-    graph.roots.iter().for_each(|&root| is_root[root] = true);
+    let is_root = graph.root_mask();
 
     let mut carried = Rows::default();
     let mut seen = vec![usize::MAX; graph.node_count()];

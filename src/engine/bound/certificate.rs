@@ -63,8 +63,7 @@ impl Certificate {
                 .iter()
                 .for_each(|&node| reduced[node] += multiplier);
         }
-        let mut is_root = vec![false; graph.class_count()];
-        graph.roots.iter().for_each(|&root| is_root[root] = true);
+        let is_root = graph.root_mask();
         let mut rest = Vec::with_capacity(reduced.len());
         for class in graph.classes() {
             let costs = graph.nodes_of(class).map(|node| reduced[node]);

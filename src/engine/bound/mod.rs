@@ -102,28 +102,27 @@ impl Dual {
         }
     }
 
-    /// Finds the first rows and the first bound. Returns the steps that it took.
-    pub fn start(&mut self, view: View, stop: &dyn Fn() -> bool) -> usize {
+    /// Finds the first rows and the first bound.
+    pub fn start(&mut self, view: View, stop: &dyn Fn() -> bool) {
         let graph = view.graph;
         self.certificate = Certificate::new(graph, view.term);
         self.goals = goals(graph, view.components);
         let inherited = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
-        let work = self.run_lm_cut(view, false, stop);
+        self.run_lm_cut(view, false, stop);
         if self.proves(graph, view.term) {
-            return work;
+            return;
         }
         goals::pin(graph, view.components, &self.goals, &mut self.rows);
         implied::cap_rewards(graph, &mut self.rows);
         if inherited {
             self.evaluate(view);
         }
-        work
     }
 
     /// Runs LM-cut on the costs, or on what the multipliers leave of them.
-    fn run_lm_cut(&mut self, view: View, on_residual: bool, stop: &dyn Fn() -> bool) -> usize {
+    fn run_lm_cut(&mut self, view: View, on_residual: bool, stop: &dyn Fn() -> bool) {
         let Some(certificate) = &mut self.certificate else {
-            return 0;
+            return;
         };
         let none = Rows::default();
         let residual =
@@ -142,7 +141,6 @@ impl Dual {
             .landmarks
             .iter()
             .for_each(|(row, _)| self.rows.push(row, 0.0));
-        found.work
     }
 
     /// Plans a round. `None` between cycles.
@@ -167,9 +165,7 @@ impl Dual {
             allowance.threads
         };
         let (work, left) = (allowance.work / threads + 1, allowance.left / threads);
-        let to = self
-            .cycle
-            .target(graph.node_count() + graph.edge_count(), work, left);
+        let to = self.cycle.target(graph.size(), work, left);
         Some(Round {
             graph,
             parents,

@@ -87,17 +87,6 @@ impl Reduction {
         (reduction, term)
     }
 
-    /// The core's share of a selection of the input graph that uses only nodes that are left.
-    pub fn project(&self, input: &Graph, selection: &Selection) -> Selection {
-        let chosen = self.core.classes().filter_map(|class| {
-            let mut nodes = self.core.nodes_of(class);
-            let first = self.origin[nodes.clone().next()?];
-            let choice = selection.get(input.class_of(first))?;
-            nodes.find(|&node| self.origin[node] == choice)
-        });
-        Selection::of(&self.core, chosen)
-    }
-
     /// Runs rounds to a fixed point. Some graphs yield one class a round, which would be
     /// quadratic, so rounds after one that gained little use up `patience`.
     ///
@@ -127,9 +116,9 @@ impl Reduction {
             Ok((round.graph, round.origin))
         };
         let (mut core, mut origin) = round(sorted).map_err(|root: usize| input.roots[root])?;
-        let mut before = size(input);
+        let mut before = input.size();
         loop {
-            let now = size(&core);
+            let now = core.size();
             let price = if now > before / 2 { now } else { 0 };
             if now == before || now == 0 || price > patience {
                 return Ok(Self {
@@ -170,10 +159,6 @@ pub(crate) fn usable(graph: &Graph) -> Vec<bool> {
         usable[sub.origin[node]] = witnesses.can_use(&sub.graph, node);
     }
     usable
-}
-
-fn size(graph: &Graph) -> usize {
-    graph.node_count() + graph.edge_count()
 }
 
 fn share(threads: Threads, graph: &Graph) -> Threads {

@@ -50,7 +50,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
         leader,
     };
     let mut entries: Vec<Entry> = graph.classes().map(blank).collect();
-    let generous = TIMING_SHARE * (graph.node_count() + graph.edge_count() + TIMING_WORK);
+    let generous = TIMING_SHARE * (graph.size() + TIMING_WORK);
     for patch in patches {
         patch
             .old

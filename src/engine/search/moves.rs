@@ -77,7 +77,7 @@ impl<'a> Mover<'a> {
                 added[class] = slots[class].estimate;
             }
         }
-        self.state.work += graph.node_count() + graph.edge_count();
+        self.state.work += graph.size();
     }
 
     /// Switches a class to another node: a random one, or in a large class the best of a few.

@@ -283,13 +283,7 @@ impl Neighbourhood {
                         .is_none_or(|timing| timing.can_be_on_time(graph, node))
         });
         let term = |chosen: &Selection| {
-            let is_chosen = |&node: &NodeId| {
-                chosen.get(graph.class_of(sub.origin[node])) == Some(sub.origin[node])
-            };
-            verify(
-                &sub.graph,
-                &Selection::of(&sub.graph, sub.graph.nodes().filter(is_chosen)),
-            )
+            verify(&sub.graph, &chosen.project(graph, &sub.graph, &sub.origin))
         };
         Self {
             term: term(&current).expect("the incumbent's nodes are all kept"),

@@ -95,15 +95,9 @@ impl<'a> ModelBuilder<'a> {
         heights
     }
 
-    pub fn roots(&self) -> Vec<bool> {
-        let mut roots = vec![false; self.graph.class_count()];
-        self.graph.roots.iter().for_each(|&root| roots[root] = true);
-        roots
-    }
-
     /// Without these rows a solver would collect negative costs from classes that nothing uses.
     pub fn forbid_unused_classes(&mut self) {
-        let (parents, roots) = (Parents::new(self.graph), self.roots());
+        let (parents, roots) = (Parents::new(self.graph), self.graph.root_mask());
         for class in self.graph.classes().filter(|&class| !roots[class]) {
             let users = parents.of(class).iter().map(|node| node.0);
             self.activity[class].compare(&mut self.rows, users, Sense::AtLeast);

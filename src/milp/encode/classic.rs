@@ -6,7 +6,7 @@ use super::builder::{Activity, ModelBuilder};
 
 pub(super) fn formulate(builder: &mut ModelBuilder, kept: &[bool]) {
     let graph = builder.graph;
-    let roots = builder.roots();
+    let roots = graph.root_mask();
     for class in graph.classes() {
         // 5b and 5d.
         let active = builder.add_activity(class);

@@ -13,7 +13,7 @@ const FREE_LANDMARK_TERMS: usize = 20_000;
 
 pub(super) fn formulate(builder: &mut ModelBuilder, components: &Components, levels: bool) {
     let graph = builder.graph;
-    let roots = builder.roots();
+    let roots = graph.root_mask();
     for class in graph.classes() {
         let nodes = graph.node_range(class);
         let activity = if roots[class] {

@@ -63,7 +63,7 @@ impl<'a> Improver<'a> {
             let first_cycle = this.pace.first_cycle(size);
             for part in &mut best.parts {
                 part.dual.cycle.length = first_cycle;
-                if input.node_count() + input.edge_count() < SMALL && part.timing.is_none() {
+                if input.size() < SMALL && part.timing.is_none() {
                     part.pin_input_users(input, &best.settled);
                 }
             }

@@ -33,6 +33,7 @@ pub(super) struct LmCut {
     /// Each with what it paid.
     pub landmarks: Rows,
     /// The steps that it took.
+    #[cfg(test)]
     pub work: usize,
 }
 
@@ -116,6 +117,7 @@ pub(super) fn lm_cut(
             .map(|rest| paid.saturating_add(rest))
             .collect(),
         landmarks,
+        #[cfg(test)]
         work: heights.work + cutter.work,
     }
 }
