@@ -1,6 +1,7 @@
 //! Builds a graph from pieces, on several threads.
 
 use std::collections::BTreeMap;
+use std::mem::MaybeUninit;
 
 use parking_lot::Mutex;
 
@@ -42,68 +43,85 @@ impl Piece {
         }
     }
 
-    /// The pieces that `fill` makes of the numbers below `count`, as one, and what it returns.
-    pub fn assemble<R: Send>(
+    /// The pieces that `build` adds on up to so many threads, as one, and what it returns.
+    pub fn assemble<R>(
         bounds: Bounds,
-        count: usize,
         threads: Threads,
-        fill: impl Fn(usize, &mut Self) -> R + Sync,
-    ) -> (Self, Vec<R>) {
-        if threads.at_most(count) == Threads::ONE {
-            let mut whole = Self::new(bounds);
-            let results = (0..count).map(|at| fill(at, &mut whole)).collect();
-            return (whole, results);
+        build: impl FnOnce(&Assembly) -> R,
+    ) -> (Self, R) {
+        let mut whole = Self::new(bounds);
+        if threads == Threads::ONE {
+            let result = build(&Assembly(Site::Whole(Mutex::new(&mut whole))));
+            return (whole, result);
         }
-        // Zeroed pages cost nothing until they are written.
-        let ids = |count| vec![0; count].into_iter().map(ClassId).collect();
-        let mut tags = vec![0; bounds.nodes];
-        let mut graph = Graph {
-            first_node: vec![0; bounds.classes + 1],
-            first_child: vec![0; bounds.nodes + 1],
-            class_of: ids(bounds.nodes),
-            children: ids(bounds.edges),
-            costs: vec![0.0; bounds.nodes],
-            roots: Vec::new(),
-        };
-        let queue = Mutex::new(Queue {
+        let Self { graph, tags } = &mut whole;
+        let assembly = Assembly(Site::Rooms(Mutex::new(Queue {
             rest: Room {
                 start: Bounds::default(),
-                node_ends: &mut graph.first_node[1..],
-                child_ends: &mut graph.first_child[1..],
-                class_of: &mut graph.class_of,
-                children: &mut graph.children,
-                costs: &mut graph.costs,
-                tags: &mut tags,
+                node_ends: graph.first_node.spare_capacity_mut(),
+                child_ends: graph.first_child.spare_capacity_mut(),
+                class_of: graph.class_of.spare_capacity_mut(),
+                children: graph.children.spare_capacity_mut(),
+                costs: graph.costs.spare_capacity_mut(),
+                tags: tags.spare_capacity_mut(),
             },
             placed: 0,
+            copied: 0,
             waiting: BTreeMap::new(),
             spare: Vec::new(),
-        });
-        let results = threads.map(0..count, |at| {
-            let spare = queue.lock().spare.pop();
-            let mut piece = spare.unwrap_or_else(|| Self::new(bounds.share(count)));
-            let result = fill(at, &mut piece);
-            let ready = queue.lock().place(at, piece);
-            for (mut piece, room) in ready {
-                room.take_in(&mut piece);
-                queue.lock().spare.push(piece);
-            }
-            result
-        });
-        let end = queue.into_inner().rest.start;
-        graph.truncate(end);
-        tags.truncate(end.nodes);
-        (Self { graph, tags }, results)
+        })));
+        let result = build(&assembly);
+        let Site::Rooms(queue) = assembly.0 else {
+            unreachable!("it was made with rooms")
+        };
+        let queue = queue.into_inner();
+        assert!(queue.copied == queue.placed && queue.waiting.is_empty());
+        let end = queue.rest.start;
+        // SAFETY: the rooms that were split off cover each table's spare capacity up to `end`,
+        // each has the size of its piece, and the assertion shows that each took its piece in.
+        #[expect(
+            unsafe_code,
+            reason = "zeroing the tables first, on one thread, took as long as a second thread saved"
+        )]
+        unsafe {
+            graph.first_node.set_len(end.classes + 1);
+            graph.first_child.set_len(end.nodes + 1);
+            graph.class_of.set_len(end.nodes);
+            graph.children.set_len(end.edges);
+            graph.costs.set_len(end.nodes);
+            tags.set_len(end.nodes);
+        }
+        (whole, result)
     }
 }
 
-impl Bounds {
-    fn share(self, count: usize) -> Self {
-        Self {
-            classes: self.classes / count,
-            nodes: self.nodes / count,
-            edges: self.edges / count,
+/// Takes the pieces of a graph.
+pub(crate) struct Assembly<'a>(Site<'a>);
+
+enum Site<'a> {
+    /// One thread makes the pieces in order, and so in place.
+    Whole(Mutex<&'a mut Piece>),
+    Rooms(Mutex<Queue<'a>>),
+}
+
+impl Assembly<'_> {
+    /// Adds the piece that `fill` makes. Pieces are numbered from 0, with no gaps.
+    pub fn add<R>(&self, at: usize, fill: impl FnOnce(&mut Piece) -> R) -> R {
+        let queue = match &self.0 {
+            Site::Whole(whole) => return fill(&mut whole.lock()),
+            Site::Rooms(queue) => queue,
+        };
+        let spare = queue.lock().spare.pop();
+        let mut piece = spare.unwrap_or_else(|| Piece::new(Bounds::default()));
+        let result = fill(&mut piece);
+        let ready = queue.lock().place(at, piece);
+        for (mut piece, room) in ready {
+            room.take_in(&mut piece);
+            let mut queue = queue.lock();
+            queue.copied += 1;
+            queue.spare.push(piece);
         }
+        result
     }
 }
 
@@ -116,19 +134,21 @@ impl Graph {
         }
     }
 
-    fn truncate(&mut self, bounds: Bounds) {
-        self.first_node.truncate(bounds.classes + 1);
-        self.first_child.truncate(bounds.nodes + 1);
-        self.class_of.truncate(bounds.nodes);
-        self.children.truncate(bounds.edges);
-        self.costs.truncate(bounds.nodes);
+    fn clear(&mut self) {
+        self.first_node.truncate(1);
+        self.first_child.truncate(1);
+        self.class_of.clear();
+        self.children.clear();
+        self.costs.clear();
     }
 }
 
 /// A piece's place is known once all before it are made. It waits here, so that no thread does.
 struct Queue<'a> {
     rest: Room<'a>,
+    /// The pieces that have a room, and those that are in it.
     placed: usize,
+    copied: usize,
     waiting: BTreeMap<usize, Piece>,
     /// Emptied pieces, whose memory is still in the cache.
     spare: Vec<Piece>,
@@ -152,12 +172,12 @@ impl<'a> Queue<'a> {
 struct Room<'a> {
     /// What comes before it.
     start: Bounds,
-    node_ends: &'a mut [u32],
-    child_ends: &'a mut [u32],
-    class_of: &'a mut [ClassId],
-    children: &'a mut [ClassId],
-    costs: &'a mut [f64],
-    tags: &'a mut [u32],
+    node_ends: &'a mut [MaybeUninit<u32>],
+    child_ends: &'a mut [MaybeUninit<u32>],
+    class_of: &'a mut [MaybeUninit<ClassId>],
+    children: &'a mut [MaybeUninit<ClassId>],
+    costs: &'a mut [MaybeUninit<f64>],
+    tags: &'a mut [MaybeUninit<u32>],
 }
 
 impl Room<'_> {
@@ -183,18 +203,18 @@ impl Room<'_> {
 
     fn take_in(self, Piece { graph, tags }: &mut Piece) {
         for (slot, end) in self.node_ends.iter_mut().zip(&graph.first_node[1..]) {
-            *slot = end + self.start.nodes as u32;
+            slot.write(end + self.start.nodes as u32);
         }
         for (slot, end) in self.child_ends.iter_mut().zip(&graph.first_child[1..]) {
-            *slot = end + self.start.edges as u32;
+            slot.write(end + self.start.edges as u32);
         }
         for (slot, class) in self.class_of.iter_mut().zip(&graph.class_of) {
-            *slot = ClassId(class.0 + self.start.classes as u32);
+            slot.write(ClassId(class.0 + self.start.classes as u32));
         }
-        self.children.copy_from_slice(&graph.children);
-        self.costs.copy_from_slice(&graph.costs);
-        self.tags.copy_from_slice(tags);
-        graph.truncate(Bounds::default());
+        self.children.write_copy_of_slice(&graph.children);
+        self.costs.write_copy_of_slice(&graph.costs);
+        self.tags.write_copy_of_slice(tags);
+        graph.clear();
         tags.clear();
     }
 }

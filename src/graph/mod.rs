@@ -13,6 +13,7 @@ mod proof;
 pub(crate) mod rank;
 pub(crate) mod scc;
 pub(crate) mod subgraph;
+mod tarjan;
 mod threads;
 pub(crate) mod verify;
 

@@ -1,14 +1,14 @@
 //! Strongly connected components (SCCs) of the classes that the roots can reach.
 
-use std::hint::black_box;
+use std::ops::Range;
 
-use crate::graph::{ClassId, Graph, NodeId};
+use crate::graph::tarjan::Tarjan;
+use crate::graph::{ClassId, Graph, NodeId, Threads};
 
 const UNREACHED: u32 = u32::MAX;
 
-/// The visit of a class that the search has not met, and of one whose component is known.
-const NEW: u32 = 0;
-const PLACED: u32 = u32::MAX;
+/// A block ends with the component that brings it to this many classes. Tests get many borders.
+const CLASSES_PER_BLOCK: u32 = if cfg!(test) { 16 } else { 8192 };
 
 /// The components, children before parents.
 pub(crate) struct Components {
@@ -17,113 +17,109 @@ pub(crate) struct Components {
     first: Vec<u32>,
 }
 
-/// What the search needs of a class, within one cache miss.
-#[derive(Clone, Copy)]
-struct Slot {
-    visit: u32,
-    /// Its successors, with repeats, reach up to those of the next class.
-    first_edge: u32,
-}
-
-/// A class on the depth-first path.
-struct Frame {
-    class: ClassId,
-    /// The edges that are still to follow.
-    edges: std::ops::Range<u32>,
-    visit: u32,
-    low: u32,
-    /// The height of the stack of finished classes on entry.
-    base: u32,
-}
-
 impl Components {
-    /// Tarjan's algorithm, following only the nodes that `keep` accepts.
+    /// Following only the nodes that `keep` accepts.
     pub fn new(graph: &Graph, keep: impl Fn(NodeId) -> bool) -> Self {
-        let slot = |first_edge| Slot {
-            visit: NEW,
-            first_edge,
-        };
-        if graph.nodes().all(&keep) {
-            let firsts = graph.first_node.iter();
-            let slots = firsts.map(|&node| slot(graph.first_child[node as usize]));
-            return Self::search(graph, slots.collect(), &graph.children);
-        }
-        // Sweeping the others out first takes less than stepping over them in the search.
-        let mut slots = Vec::with_capacity(graph.class_count() + 1);
-        let mut edges = Vec::with_capacity(graph.edge_count());
-        for class in graph.classes() {
-            slots.push(slot(edges.len() as u32));
-            for node in graph.nodes_of(class).filter(|&node| keep(node)) {
-                (graph.children(node).iter()).for_each(|&child| edges.push(child));
-            }
-        }
-        slots.push(slot(edges.len() as u32));
-        Self::search(graph, slots, &edges)
+        let mut found = Self::empty(graph.class_count());
+        Tarjan::new(graph, keep).search(graph.roots.iter().copied(), |members| found.push(members));
+        found
     }
 
-    fn search(graph: &Graph, mut slots: Vec<Slot>, edges: &[ClassId]) -> Self {
-        let mut found = Self {
-            component: vec![UNREACHED; graph.class_count()],
-            order: Vec::with_capacity(graph.class_count()),
-            first: Vec::with_capacity(graph.class_count() + 1),
-        };
-        found.first.push(0);
-        let (mut clock, mut fetched) = (0, 0);
-        let mut path: Vec<Frame> = Vec::new();
-        let mut finished = Vec::new();
-        let mut roots = graph.roots.iter();
-        loop {
-            let next = match path.last_mut() {
-                Some(frame) => frame.next_new_child(&slots, edges),
-                None => roots.find(|&&root| slots[root].visit == NEW).copied(),
-            };
-            if let Some(class) = next {
-                clock += 1;
-                slots[class].visit = clock;
-                let own = slots[class].first_edge..slots[class.index() + 1].first_edge;
-                // Reading ahead for all children at once overlaps their cache misses.
-                for &child in &edges[own.start as usize..own.end as usize] {
-                    let first = edges.get(slots[child].first_edge as usize);
-                    fetched ^= first.map_or(0, |class| class.0);
-                }
-                path.push(Frame {
-                    class,
-                    edges: own,
-                    visit: clock,
-                    low: clock,
-                    base: finished.len() as u32,
-                });
-                continue;
-            }
-            let Some(frame) = path.pop() else {
-                black_box(fetched);
-                return found;
-            };
-            finished.push(frame.class);
-            if frame.low == frame.visit {
-                for member in finished.drain(frame.base as usize..) {
-                    slots[member].visit = PLACED;
-                    found.component[member] = found.first.len() as u32 - 1;
-                    found.order.push(member);
-                }
-                found.first.push(found.order.len() as u32);
-            } else if let Some(parent) = path.last_mut() {
-                parent.low = parent.low.min(frame.low);
-            }
+    /// Those of a sorted graph, whose components are runs of classes. `first` has the start of each,
+    /// and the end of the last.
+    pub(super) fn of_runs(first: Vec<u32>) -> Self {
+        let classes = first[first.len() - 1];
+        let mut component = vec![0; classes as usize + 1];
+        first[1..].iter().for_each(|&at| component[at as usize] = 1);
+        component.pop();
+        let mut count = 0;
+        for slot in &mut component {
+            count += *slot;
+            *slot = count;
         }
-    }
-
-    /// The same components, for a graph whose classes were renumbered along [`Self::order`].
-    pub fn renumbered(self) -> Self {
         Self {
-            component: self
-                .order
-                .iter()
-                .map(|&class| self.component[class])
-                .collect(),
-            order: (0..self.order.len() as u32).map(ClassId).collect(),
-            first: self.first,
+            component,
+            order: (0..classes).map(ClassId).collect(),
+            first,
         }
+    }
+
+    fn empty(classes: usize) -> Self {
+        let mut first = Vec::with_capacity(classes + 1);
+        first.push(0);
+        Self {
+            component: vec![UNREACHED; classes],
+            order: Vec::with_capacity(classes),
+            first,
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, members: &[ClassId]) {
+        for &member in members {
+            self.component[member] = self.first.len() as u32 - 1;
+            self.order.push(member);
+        }
+        self.first.push(self.order.len() as u32);
+    }
+
+    /// Cuts a sorted graph's classes into runs of whole components, for threads to share. The cuts
+    /// depend on the graph alone.
+    pub fn blocks(&self) -> Vec<Range<u32>> {
+        let (mut blocks, mut start) = (Vec::new(), 0);
+        while (start as usize) < self.order.len() {
+            let last = self.order.len().min((start + CLASSES_PER_BLOCK) as usize) - 1;
+            let end = self.first[self.component[last] as usize + 1];
+            blocks.push(start..end);
+            start = end;
+        }
+        blocks
+    }
+
+    /// What a sorted graph's components fall into with only the nodes that `keep` accepts.
+    /// `is_reached` must tell the classes that the roots reach through those nodes.
+    ///
+    /// Dropping nodes can only split a component, so each is searched by itself.
+    pub fn refine(
+        &self,
+        graph: &Graph,
+        keep: impl Fn(NodeId) -> bool + Sync,
+        is_reached: impl Fn(ClassId) -> bool + Sync,
+        threads: Threads,
+    ) -> Self {
+        let blocks = threads.map(self.blocks(), |block| {
+            let (mut order, mut sizes) = (Vec::with_capacity(block.len()), Vec::new());
+            let (mut tarjan, mut start) = (Tarjan::default(), block.start);
+            while start < block.end {
+                let own = start..start + self.size_of(ClassId(start)) as u32;
+                start = own.end;
+                let reached = own.clone().map(ClassId).filter(|&class| is_reached(class));
+                if own.len() == 1 {
+                    for class in reached {
+                        order.push(class);
+                        sizes.push(1);
+                    }
+                    continue;
+                }
+                tarjan.confine(graph, own.clone(), &keep);
+                let roots = reached.map(|class| ClassId(class.0 - own.start));
+                tarjan.search(roots, |members| {
+                    (members.iter()).for_each(|member| order.push(ClassId(own.start + member.0)));
+                    sizes.push(members.len() as u32);
+                });
+            }
+            (order, sizes)
+        });
+        let mut found = Self::empty(graph.class_count());
+        for (order, sizes) in blocks {
+            let mut rest = &order[..];
+            for size in sizes {
+                let members;
+                (members, rest) = rest.split_at(size as usize);
+                found.push(members);
+            }
+        }
+        found
     }
 
     /// The reached classes, component by component, each in depth-first postorder.
@@ -156,18 +152,5 @@ impl Components {
             UNREACHED => 0,
             at => (self.first[at as usize + 1] - self.first[at as usize]) as usize,
         }
-    }
-}
-
-impl Frame {
-    #[inline]
-    fn next_new_child(&mut self, slots: &[Slot], edges: &[ClassId]) -> Option<ClassId> {
-        for child in self.edges.by_ref().map(|edge| edges[edge as usize]) {
-            match slots[child].visit {
-                NEW => return Some(child),
-                visit => self.low = self.low.min(visit),
-            }
-        }
-        None
     }
 }

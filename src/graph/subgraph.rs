@@ -1,18 +1,21 @@
 //! A part of a graph as a graph of its own.
 
 use std::hint::black_box;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::graph::assemble::{Bounds, Piece};
 use crate::graph::scc::Components;
+use crate::graph::tarjan::Tarjan;
 use crate::graph::{ClassId, Graph, NodeId, Threads};
 
 /// The classes that a thread copies at a time.
-const CLASSES_PER_PIECE: usize = 4096;
+const CLASSES_PER_PIECE: usize = if cfg!(test) { 16 } else { 2048 };
 /// The classes whose nodes are fetched into the cache together.
 const CLASSES_PER_FETCH: usize = 64;
 
-/// The kept nodes that the roots reach. Classes are numbered children first, in depth-first
-/// order, which keeps neighbours close in memory. Children are sorted and distinct.
+/// The kept nodes that the roots reach, as a *sorted* graph: classes are numbered children first,
+/// SCC by SCC, in depth-first order, which keeps neighbours close in memory. Children are sorted
+/// and distinct.
 pub(crate) struct Subgraph {
     pub graph: Graph,
     /// For each node, the node of the whole graph that it came from.
@@ -26,66 +29,147 @@ impl Subgraph {
     }
 
     pub fn on(whole: &Graph, keep: impl Fn(NodeId) -> bool + Sync, threads: Threads) -> Self {
-        let components = Components::new(whole, &keep);
-        let (graph, origin) = renumber(whole, components.order(), keep, threads);
+        Self::traced(whole, keep, |node| node, threads)
+    }
+
+    /// For a graph whose own nodes have an `origin`, which this one takes over.
+    ///
+    /// One thread searches, and the others copy the classes that it has finished.
+    pub fn traced(
+        whole: &Graph,
+        keep: impl Fn(NodeId) -> bool + Sync,
+        origin: impl Fn(NodeId) -> NodeId + Sync,
+        threads: Threads,
+    ) -> Self {
+        let numbers = Vec::from_iter(whole.classes().map(|_| AtomicU32::new(0)));
+        let number = |class: ClassId| ClassId(numbers[class].load(Relaxed));
+        let search = |hand_out: &mut dyn FnMut(Vec<ClassId>)| {
+            let (mut first, mut count, mut batch) = (vec![0], 0, Vec::new());
+            Tarjan::new(whole, &keep).search(whole.roots.iter().copied(), |members| {
+                (members.iter().zip(count..))
+                    .for_each(|(&class, at)| numbers[class].store(at, Relaxed));
+                count += members.len() as u32;
+                first.push(count);
+                // Only now do all their children have numbers.
+                for &class in members {
+                    batch.push(class);
+                    if batch.len() == CLASSES_PER_PIECE {
+                        hand_out(std::mem::replace(
+                            &mut batch,
+                            Vec::with_capacity(CLASSES_PER_PIECE),
+                        ));
+                    }
+                }
+            });
+            hand_out(batch);
+            Components::of_runs(first)
+        };
+        let (copied, components) = Piece::assemble(whole.bounds(), threads, |assembly| {
+            threads.pipe(search, |at, classes| {
+                assembly.add(at, |piece| {
+                    copy(whole, &classes, &keep, number, &origin, piece)
+                });
+            })
+        });
+        let (graph, origin) = finish(copied, whole, number);
         Self {
             graph,
             origin,
-            components: components.renumbered(),
+            components,
         }
     }
 }
 
+/// Whether the roots reach each class. It is quick on a graph whose children mostly come first.
+pub(crate) fn reached(graph: &Graph) -> Vec<bool> {
+    let mut reached = graph.root_mask();
+    // Down the numbering, and by a stack where a cycle leads back up.
+    let mut late = Vec::new();
+    for next in graph.classes().rev() {
+        let mut class = Some(next).filter(|&class| reached[class]);
+        while let Some(user) = class {
+            for &child in graph.successors(user) {
+                if (child > next) & !reached[child] {
+                    late.push(child);
+                }
+                reached[child] = true;
+            }
+            class = late.pop();
+        }
+    }
+    reached
+}
+
 /// Copies the kept nodes of the classes in `order`, which must hold their children and the roots.
+/// Also gives the `origin` of each.
 pub(crate) fn renumber(
     whole: &Graph,
     order: &[ClassId],
     keep: impl Fn(NodeId) -> bool + Sync,
+    origin: impl Fn(NodeId) -> NodeId + Sync,
     threads: Threads,
 ) -> (Graph, Vec<NodeId>) {
-    let mut number = vec![ClassId(u32::MAX); whole.class_count()];
-    for (at, &class) in order.iter().enumerate() {
-        number[class] = ClassId(at as u32);
-    }
-    let copy = |class, piece: &mut Piece, many: &mut Vec<ClassId>| {
-        for node in whole.nodes_of(class).filter(|&node| keep(node)) {
-            let cost = whole.costs[node];
-            match *whole.children(node) {
-                [] => piece.push(node.0, cost, &[]),
-                [only] => piece.push(node.0, cost, &[number[only]]),
-                [a, b] if a != b => {
-                    let (a, b) = (number[a], number[b]);
-                    piece.push(node.0, cost, &[a.min(b), a.max(b)]);
-                }
-                ref children => {
-                    many.clear();
-                    many.extend(children.iter().map(|&child| number[child]));
-                    many.sort_unstable();
-                    many.dedup();
-                    piece.push(node.0, cost, many);
-                }
-            }
-        }
-        piece.graph.close_class();
-    };
+    let mut numbers = vec![ClassId(u32::MAX); whole.class_count()];
+    (order.iter().zip(0..)).for_each(|(&class, at)| numbers[class] = ClassId(at));
+    let number = |class: ClassId| numbers[class];
     let bounds = Bounds {
         classes: order.len(),
         ..whole.bounds()
     };
-    let pieces = order.len().div_ceil(CLASSES_PER_PIECE);
-    let (Piece { mut graph, tags }, _) = Piece::assemble(bounds, pieces, threads, |at, piece| {
-        let own = order.chunks(CLASSES_PER_PIECE).nth(at).unwrap_or_default();
-        let mut many = Vec::new();
-        for classes in own.chunks(CLASSES_PER_FETCH) {
-            if pieces > 1 {
-                fetch(whole, classes);
-            }
-            classes
-                .iter()
-                .for_each(|&class| copy(class, piece, &mut many));
-        }
+    let (copied, _) = Piece::assemble(bounds, threads, |assembly| {
+        threads.map(
+            order.chunks(CLASSES_PER_PIECE).enumerate(),
+            |(at, classes)| {
+                assembly.add(at, |piece| {
+                    copy(whole, classes, &keep, number, &origin, piece)
+                });
+            },
+        )
     });
-    graph.roots = whole.roots.iter().map(|&root| number[root]).collect();
+    finish(copied, whole, number)
+}
+
+fn copy(
+    whole: &Graph,
+    classes: &[ClassId],
+    keep: impl Fn(NodeId) -> bool,
+    number: impl Fn(ClassId) -> ClassId,
+    origin: impl Fn(NodeId) -> NodeId,
+    piece: &mut Piece,
+) {
+    let mut many = Vec::new();
+    for classes in classes.chunks(CLASSES_PER_FETCH) {
+        fetch(whole, classes);
+        for &class in classes {
+            for node in whole.nodes_of(class).filter(|&node| keep(node)) {
+                let (tag, cost) = (origin(node).0, whole.costs[node]);
+                match *whole.children(node) {
+                    [] => piece.push(tag, cost, &[]),
+                    [only] => piece.push(tag, cost, &[number(only)]),
+                    [a, b] if a != b => {
+                        let (a, b) = (number(a), number(b));
+                        piece.push(tag, cost, &[a.min(b), a.max(b)]);
+                    }
+                    ref children => {
+                        many.clear();
+                        many.extend(children.iter().map(|&child| number(child)));
+                        many.sort_unstable();
+                        many.dedup();
+                        piece.push(tag, cost, &many);
+                    }
+                }
+            }
+            piece.graph.close_class();
+        }
+    }
+}
+
+fn finish(
+    Piece { mut graph, tags }: Piece,
+    whole: &Graph,
+    number: impl Fn(ClassId) -> ClassId,
+) -> (Graph, Vec<NodeId>) {
+    graph.roots = whole.roots.iter().map(|&root| number(root)).collect();
     (graph, tags.into_iter().map(NodeId).collect())
 }
 

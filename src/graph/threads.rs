@@ -5,6 +5,8 @@
 //! would run one whole extraction inside another.
 
 use std::panic::resume_unwind;
+use std::sync::OnceLock;
+use std::sync::mpsc::channel;
 use std::thread;
 
 use parking_lot::Mutex;
@@ -58,11 +60,30 @@ impl Threads {
         if self.0 == 1 {
             return (own(), Vec::new());
         }
+        self.start(|_| own(), other)
+    }
+
+    /// Runs `work` on every thread at once, with its number from 0 and the number of threads that
+    /// the system gave.
+    pub fn team(self, work: impl Fn(usize, usize) + Sync) {
+        if self.0 == 1 {
+            return work(0, 1);
+        }
+        let size = OnceLock::new();
+        let own = |count| work(0, *size.get_or_init(|| count));
+        self.start(own, |index| work(index, *size.wait()));
+    }
+
+    fn start<A, B: Send>(
+        self,
+        own: impl FnOnce(usize) -> A,
+        other: impl Fn(usize) -> B + Sync,
+    ) -> (A, Vec<B>) {
         thread::scope(|scope| {
             let other = &other;
             let start = |index| thread::Builder::new().spawn_scoped(scope, move || other(index));
             let started: Vec<_> = (1..self.0).map_while(|index| start(index).ok()).collect();
-            let own = own();
+            let own = own(1 + started.len());
             let ended = started.into_iter().map(|thread| thread.join());
             (
                 own,
@@ -85,6 +106,39 @@ impl Threads {
         (a, b.expect("`b` ran on one thread or the other"))
     }
 
+    /// Runs `lead`, and meanwhile `work` on each task that it hands out, with the task's number.
+    /// This thread takes tasks too once it has led, or at once if it is alone.
+    pub fn pipe<A, T: Send>(
+        self,
+        lead: impl FnOnce(&mut dyn FnMut(T)) -> A,
+        work: impl Fn(usize, T) + Sync,
+    ) -> A {
+        let mut count = 0;
+        let mut numbered = |task| {
+            count += 1;
+            (count - 1, task)
+        };
+        if self.0 == 1 {
+            return lead(&mut |task| {
+                let (at, task) = numbered(task);
+                work(at, task);
+            });
+        }
+        let (sender, tasks) = channel();
+        let tasks = Mutex::new(tasks);
+        let next = || tasks.lock().recv().ok();
+        let drain = || std::iter::from_fn(next).for_each(|(at, task)| work(at, task));
+        let own = || {
+            // The others end when the sender is dropped, which a panic does too.
+            let outcome = lead(&mut move |task| {
+                (sender.send(numbered(task))).expect("the receiver outlives the sender");
+            });
+            drain();
+            outcome
+        };
+        self.beside(own, |_| drain()).0
+    }
+
     /// The results of `work` for each task, in order. Threads take the tasks in order too.
     pub fn map<T, R: Send>(
         self,
@@ -92,16 +146,27 @@ impl Threads {
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
         let tasks = tasks.into_iter();
-        let threads = self.at_most(tasks.len());
+        self.at_most(tasks.len()).map_beside(|| (), tasks, work).1
+    }
+
+    /// Like [`Self::map`], but this thread runs `own` before it takes any task.
+    pub fn map_beside<A, T, R: Send>(
+        self,
+        own: impl FnOnce() -> A,
+        tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator + Send>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> (A, Vec<R>) {
+        let tasks = tasks.into_iter();
+        let threads = self.at_most(tasks.len() + 1);
         if threads.0 == 1 {
-            return tasks.map(work).collect();
+            return (own(), tasks.map(work).collect());
         }
         let tasks = Mutex::new(tasks.enumerate());
         let next = || tasks.lock().next();
         let drain = || Vec::from_iter(std::iter::from_fn(next).map(|(at, task)| (at, work(task))));
-        let (mut results, others) = threads.beside(drain, |_| drain());
+        let ((own, mut results), others) = threads.beside(|| (own(), drain()), |_| drain());
         results.extend(others.into_iter().flatten());
         results.sort_unstable_by_key(|&(at, _)| at);
-        results.into_iter().map(|(_, result)| result).collect()
+        (own, results.into_iter().map(|(_, result)| result).collect())
     }
 }

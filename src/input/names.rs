@@ -21,7 +21,7 @@ impl Names {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, name: &str) {
         self.text.push_str(name);
         self.ends.push(self.text.len() as u32);
@@ -49,12 +49,14 @@ impl Names {
             text: String::with_capacity(lists.clone().map(Self::bytes).sum()),
             ends: Vec::with_capacity(lists.clone().map(Self::len).sum()),
         };
-        for list in lists {
-            let before = all.text.len() as u32;
-            all.ends.extend(list.ends.iter().map(|end| before + end));
-            all.text.push_str(&list.text);
-        }
+        lists.for_each(|list| all.append(list));
         all
+    }
+
+    pub fn append(&mut self, list: &Self) {
+        let before = self.text.len() as u32;
+        self.ends.extend(list.ends.iter().map(|end| before + end));
+        self.text.push_str(&list.text);
     }
 
     #[inline]
@@ -72,6 +74,12 @@ impl Names {
         &self.text[self.start(index)..self.ends[index] as usize]
     }
 
+    /// Quicker than [`Self::get`], which checks for whole characters.
+    #[inline]
+    pub fn bytes_of(&self, index: usize) -> &[u8] {
+        &self.text.as_bytes()[self.start(index)..self.ends[index] as usize]
+    }
+
     #[inline]
     fn start(&self, index: usize) -> usize {
         index.checked_sub(1).map_or(0, |at| self.ends[at] as usize)
@@ -80,6 +88,17 @@ impl Names {
     #[inline]
     pub fn last(&self) -> Option<&str> {
         self.len().checked_sub(1).map(|index| self.get(index))
+    }
+
+    /// Whether the last name is this one.
+    #[inline(always)]
+    pub fn ends_with(&self, name: &str) -> bool {
+        let start = match self.ends[..] {
+            [] => return false,
+            [_] => 0,
+            [.., start, _] => start as usize,
+        };
+        equal(&self.text.as_bytes()[start..], name.as_bytes())
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -94,12 +113,9 @@ impl Names {
 
 /// Equality without a call to `memcmp`, which takes longer than a typical id needs.
 #[inline(always)]
-pub(crate) fn equal(a: &str, b: &str) -> bool {
-    fn ends<const N: usize>(text: &str) -> Option<([u8; N], [u8; N])> {
-        Some((
-            *text.as_bytes().first_chunk()?,
-            *text.as_bytes().last_chunk()?,
-        ))
+pub(crate) fn equal(a: &[u8], b: &[u8]) -> bool {
+    fn ends<const N: usize>(text: &[u8]) -> Option<([u8; N], [u8; N])> {
+        Some((*text.first_chunk()?, *text.last_chunk()?))
     }
     a.len() == b.len()
         && match a.len() {

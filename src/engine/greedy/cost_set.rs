@@ -1,7 +1,5 @@
 //! Cost sets: the classes under a node, and their total cost.
 
-use smallvec::SmallVec;
-
 use super::trie::{Forest, Trie, WORDS, address, holds, share_a_chunk};
 use super::union::Uniter;
 use crate::graph::{ClassId, NodeId};
@@ -10,7 +8,7 @@ use crate::graph::{ClassId, NodeId};
 const INLINE: usize = 12;
 
 /// A class id, as narrow as the graph allows.
-pub(super) trait Key: Copy + Send + Sync + Into<u32> {
+pub(super) trait Key: Copy + Send + Sync + Into<u32> + 'static {
     fn narrow(class: u32) -> Self;
 }
 
@@ -32,14 +30,17 @@ pub(super) struct CostSet<'a, K> {
     pub node: NodeId,
     pub weight: f64,
     trie: Trie<'a>,
-    /// Sorted, and none of them in the trie.
-    inline: SmallVec<[K; INLINE]>,
+    /// The first `count` are sorted, and none of them is in the trie.
+    keys: [K; INLINE],
+    count: u32,
 }
 
 impl<K: Key> CostSet<'_, K> {
     #[inline]
     fn inline(&self) -> impl Iterator<Item = u32> {
-        self.inline.iter().map(|&key| key.into())
+        self.keys[..self.count as usize]
+            .iter()
+            .map(|&key| key.into())
     }
 }
 
@@ -137,7 +138,7 @@ impl<'a> Merger<'a> {
         node: NodeId,
         sets: &[&CostSet<'a, K>],
         loose: &mut Vec<u32>,
-    ) -> Option<CostSet<'a, K>> {
+    ) -> Option<&'a CostSet<'a, K>> {
         let (mut trie, below) = self.merge::<K, true>(sets, loose);
         let Uniter { forest, effort, .. } = &mut self.uniter;
         // Classes are numbered children first, except in cycles.
@@ -150,11 +151,12 @@ impl<'a> Merger<'a> {
             loose.clear();
         }
         let keys = std::array::from_fn(|at| K::narrow(loose.get(at).copied().unwrap_or(0)));
-        (!forest.is_full).then(|| CostSet {
+        forest.plant(CostSet {
             node,
             weight: forest.costs.get(class.index()) + below,
             trie,
-            inline: SmallVec::from_buf_and_len(keys, loose.len()),
+            count: loose.len() as u32,
+            keys,
         })
     }
 }

@@ -6,6 +6,7 @@
 mod cost_set;
 mod pass;
 mod schedule;
+mod slot;
 mod sweep;
 mod table;
 mod trie;
@@ -51,8 +52,8 @@ impl<'a> Order<'a> {
         let mut is_kept = vec![false; input.node_count()];
         kept.for_each(|node| is_kept[node] = true);
         let is_kept = Vec::from_iter(sorted.origin.iter().map(|&node| is_kept[node]));
-        let mut sub = Subgraph::on(&sorted.graph, |node| is_kept[node], threads);
-        (sub.origin.iter_mut()).for_each(|node| *node = sorted.origin[*node]);
+        let origin = |node: NodeId| sorted.origin[node];
+        let sub = Subgraph::traced(&sorted.graph, |node| is_kept[node], origin, threads);
         drop(sorted);
         Self::of(input, sub, threads)
     }

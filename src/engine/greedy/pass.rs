@@ -4,13 +4,14 @@
 //! and no cycle can form. Workers wait for single children, not for each other's whole batches.
 
 use std::hint::black_box;
-use std::sync::OnceLock;
 
 use bumpalo::Bump;
+use parking_lot::Mutex;
 
 use super::Greedy;
 use super::cost_set::{CostSet, Key, Merger};
 use super::schedule::Schedule;
+use super::slot::Slot;
 use super::sweep::{Effort, Sweep};
 use super::table::Table;
 use super::trie::Forest;
@@ -25,8 +26,8 @@ const WEIGHED: (u64, u64) = (16 << 20, 32);
 /// A worker is started only for at least this many nodes.
 const NODES_PER_WORKER: usize = 4096;
 
-/// The classes that all workers together take at a time, and the fewest that one does.
-const BATCH: (usize, usize) = (64, 4);
+/// The classes that a worker fetches into its cache together.
+const READ_AHEAD: usize = 32;
 
 /// The clock is read after this many visits to sets and trie nodes, or about a millisecond.
 const VISITS_PER_LOOK: usize = 1 << 14;
@@ -46,17 +47,17 @@ struct Shared<'a, K> {
     scores: &'a Table,
     /// No cost is negative, so a union weighs no less than any of its sets.
     monotone: bool,
-    sets: Vec<OnceLock<CostSet<'a, K>>>,
+    sets: Vec<Slot<'a, CostSet<'a, K>>>,
 }
 
 struct Worker<'s, 'a, K> {
     shared: &'s Shared<'a, K>,
-    sweep: &'s Sweep,
+    sweep: &'s Sweep<'s>,
     /// The place in the schedule of the class in hand.
     at: usize,
     merger: Merger<'a>,
     /// The sets of one node's children.
-    sets: Vec<&'s CostSet<'a, K>>,
+    sets: Vec<&'a CostSet<'a, K>>,
     /// The loose classes of the best node so far, and of the one on trial.
     best: Vec<u32>,
     trial: Vec<u32>,
@@ -84,22 +85,16 @@ pub(super) fn run<K: Key>(
         built: BUILT.0 + BUILT.1 * nodes as u64,
         weighed: WEIGHED.0 + WEIGHED.1 * nodes as u64,
     };
-    let sweep = || Sweep::new(classes, (BATCH.0 / threads.count()).max(BATCH.1), allowance);
     let arenas = || Vec::from_iter((0..threads.count()).map(|_| Bump::new()));
     let (mut first_arenas, mut late_arenas) = (arenas(), Vec::new());
     let tables = || {
-        let sets = (0..classes).map(|_| OnceLock::new()).collect();
-        (sets, Table::new(classes, 0.0), sweep())
+        let sets = (0..classes).map(|_| Slot::empty()).collect();
+        (sets, Table::new(classes, 0.0), !graph.has_negative_cost())
     };
-    let ((schedule, monotone), (sets, costs, deciding)) = threads.join(
-        || {
-            (
-                Schedule::new(graph, &ranking.order),
-                !graph.has_negative_cost(),
-            )
-        },
-        tables,
-    );
+    let (schedule, (sets, costs, monotone)) =
+        threads.join(|| Schedule::new(graph, &ranking.order), tables);
+    let sweep = || Sweep::new(&schedule.levels, allowance);
+    let deciding = sweep();
     let shared = Shared::<K> {
         graph,
         schedule: &schedule,
@@ -111,9 +106,7 @@ pub(super) fn run<K: Key>(
         sets,
     };
 
-    threads.map(&mut first_arenas, |arena| {
-        Worker::new(&shared, &deciding, arena).work(Worker::decide);
-    });
+    shared.sweep(&deciding, &mut first_arenas, Worker::decide);
     let (decided, left) = schedule.classes.split_at(deciding.finished());
     let mut is_left = vec![false; if left.is_empty() { 0 } else { classes }];
     left.iter().for_each(|&class| is_left[class] = true);
@@ -129,9 +122,7 @@ pub(super) fn run<K: Key>(
         if left.is_empty() {
             let scoring = sweep();
             late_arenas.extend(arenas());
-            threads.map(&mut late_arenas, |arena| {
-                Worker::new(&shared, &scoring, arena).work(Worker::score_late_nodes);
-            });
+            shared.sweep(&scoring, &mut late_arenas, Worker::score_late_nodes);
             for &class in &decided[scoring.finished()..] {
                 let late = |&node: &NodeId| !schedule.is_forward(graph, node, class);
                 graph.nodes_of(class).filter(late).for_each(unscore);
@@ -143,7 +134,22 @@ pub(super) fn run<K: Key>(
     Greedy { selection, scores }
 }
 
-impl<K: Key> Shared<'_, K> {
+impl<'a, K: Key> Shared<'a, K> {
+    /// Visits the classes, with a thread for each arena.
+    fn sweep<'s>(
+        &'s self,
+        sweep: &'s Sweep,
+        arenas: &'a mut [Bump],
+        visit: impl Fn(&mut Worker<'s, 'a, K>, ClassId) -> Option<()> + Sync,
+    ) {
+        let threads = Threads::exactly(arenas.len());
+        let arenas = Mutex::new(arenas.iter_mut());
+        threads.team(|member, team| {
+            let arena = arenas.lock().next().expect("each thread has an arena");
+            Worker::new(self, sweep, arena).work(sweep.share(member, team), &visit);
+        });
+    }
+
     /// The classes of a level lie far apart. Loops this short overlap their cache misses.
     fn read_ahead(&self, classes: &[ClassId]) {
         let touch = |class: ClassId| u64::from(self.sets[class].get().is_some());
@@ -173,14 +179,19 @@ impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
         }
     }
 
-    fn work(mut self, visit: impl Fn(&mut Self, ClassId) -> Option<()>) {
+    fn work(
+        mut self,
+        share: impl Iterator<Item = usize> + Clone,
+        visit: impl Fn(&mut Self, ClassId) -> Option<()>,
+    ) {
         let (sweep, classes) = (self.sweep, &self.shared.schedule.classes);
-        let mut warm = 0;
-        sweep.work(|at| {
-            if at >= warm {
-                warm = classes.len().min(at + sweep.batch);
-                self.shared.read_ahead(&classes[at..warm]);
+        let (mut ahead, mut warm) = (share.clone().map(|at| classes[at]), Vec::new());
+        sweep.work(share, |at| {
+            if warm.is_empty() {
+                warm.extend(ahead.by_ref().take(READ_AHEAD));
+                self.shared.read_ahead(&warm);
             }
+            warm.pop();
             self.at = at;
             visit(&mut self, classes[at])?;
             Some(std::mem::take(&mut self.merger.uniter.effort))
@@ -222,7 +233,8 @@ impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
         shared.costs.set(class.index(), graph.costs[winner]);
         let set = (self.merger).build(class, winner, &self.sets, &mut self.best)?;
         scores.note(winner.index(), set.weight);
-        shared.sets[class].set(set).ok()
+        shared.sets[class].set(set);
+        Some(())
     }
 
     /// Scores the nodes that `decide` had to skip, now that every set is known.

@@ -7,6 +7,8 @@ pub(super) struct Schedule {
     rank: Vec<u32>,
     /// By level, and within a level by id, which keeps a batch's classes close in the graph.
     pub classes: Vec<ClassId>,
+    /// Where each level starts in `classes`, and the last one ends.
+    pub levels: Vec<u32>,
 }
 
 impl Schedule {
@@ -39,7 +41,11 @@ impl Schedule {
             classes[*next as usize] = class;
             *next += 1;
         }
-        Self { rank, classes }
+        Self {
+            rank,
+            classes,
+            levels: sizes,
+        }
     }
 
     /// Whether all of a node's children come before its class.

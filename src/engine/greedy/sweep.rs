@@ -3,11 +3,20 @@
 //! Where the allowance ends a sweep depends only on the steps' efforts. Threads run a little past
 //! that point, and what they did there does not count.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+
+use super::slot::Slot;
 
 /// A wait takes microseconds, too short to sleep. After this many spins, the thread yields.
 const SPINS: u32 = 256;
+
+/// Threads that share fewer steps of a level mostly wait for each other.
+const LEAST_STRETCH: usize = 8;
+
+/// The trie nodes that a thread may spend before it tells the others.
+const UNREPORTED: u64 = if cfg!(test) { 100 } else { 4096 };
 
 /// A number of trie nodes, counted as if no union were remembered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,62 +53,73 @@ impl Effort {
     }
 }
 
-/// What every batch writes, on a cache line of its own.
+/// What the threads have spent, on a cache line of its own.
 #[derive(Default)]
 #[repr(align(128))]
-struct Counters {
-    taken: AtomicUsize,
-    built: AtomicU64,
-    weighed: AtomicU64,
+struct Account {
+    total: Effort,
+    /// The steps that it includes lie before this one.
+    reach: usize,
 }
 
-pub(super) struct Sweep {
+pub(super) struct Sweep<'a> {
     pub allowance: Effort,
-    /// The steps that a thread takes at a time.
-    pub batch: usize,
-    counters: Counters,
+    /// Where each level starts, and the last one ends.
+    levels: &'a [u32],
+    account: Mutex<Account>,
     /// The steps from here on are given up.
     end: AtomicUsize,
     /// Of each finished step, packed.
     efforts: Vec<AtomicU64>,
 }
 
-impl Sweep {
-    pub fn new(steps: usize, batch: usize, allowance: Effort) -> Self {
+impl<'l> Sweep<'l> {
+    pub fn new(levels: &'l [u32], allowance: Effort) -> Self {
+        let steps = levels[levels.len() - 1] as usize;
         Self {
             allowance,
-            batch,
-            counters: Counters::default(),
+            levels,
+            account: Mutex::default(),
             end: AtomicUsize::new(steps),
             efforts: (0..steps).map(|_| AtomicU64::new(0)).collect(),
         }
     }
 
-    /// One thread's share. A step that gives `None` or panics ends the sweep there.
-    pub fn work(&self, mut step: impl FnMut(usize) -> Option<Effort>) {
-        let Counters {
-            taken,
-            built,
-            weighed,
-        } = &self.counters;
-        let mut total = Effort::default();
-        while !total.exceeds(self.allowance) {
-            let first = taken.fetch_add(self.batch, Relaxed);
-            let mut spent = Effort::default();
-            for at in first..first + self.batch {
-                if self.has_given_up(at) {
-                    return;
+    /// The steps of one member of a team, in order: the same stretch of each level. Most of what
+    /// a step waits for is then its own thread's work, and in its cache.
+    pub fn share(
+        &self,
+        member: usize,
+        team: usize,
+    ) -> impl Iterator<Item = usize> + Clone + use<'l> {
+        self.levels.windows(2).flat_map(move |ends| {
+            let (start, width) = (ends[0] as usize, (ends[1] - ends[0]) as usize);
+            let stretch = width.div_ceil(team).max(LEAST_STRETCH);
+            start + width.min(member * stretch)..start + width.min((member + 1) * stretch)
+        })
+    }
+
+    /// Takes the steps of a share. One that gives `None` or panics ends the sweep there.
+    pub fn work(
+        &self,
+        share: impl Iterator<Item = usize>,
+        mut step: impl FnMut(usize) -> Option<Effort>,
+    ) {
+        let mut spent = Effort::default();
+        for at in share.take_while(|&at| !self.has_given_up(at)) {
+            let unfinished = Unfinished(self, at);
+            let Some(effort) = step(at) else { return };
+            std::mem::forget(unfinished);
+            self.efforts[at].store(effort.pack(), Relaxed);
+            spent = spent.plus(effort);
+            if spent.built + spent.weighed > UNREPORTED {
+                let mut account = self.account.lock();
+                account.total = account.total.plus(std::mem::take(&mut spent));
+                account.reach = account.reach.max(at + 1);
+                if account.total.exceeds(self.allowance) {
+                    self.end.fetch_min(account.reach, Relaxed);
                 }
-                let unfinished = Unfinished(self, at);
-                let Some(effort) = step(at) else { return };
-                std::mem::forget(unfinished);
-                self.efforts[at].store(effort.pack(), Relaxed);
-                spent = spent.plus(effort);
             }
-            total = spent.plus(Effort {
-                built: built.fetch_add(spent.built, Relaxed),
-                weighed: weighed.fetch_add(spent.weighed, Relaxed),
-            });
         }
     }
 
@@ -110,12 +130,12 @@ impl Sweep {
 
     /// What an earlier step puts in `cell`, or `None` if the step `at` is given up meanwhile.
     #[inline]
-    pub fn wait<'a, T>(&self, at: usize, cell: &'a OnceLock<T>) -> Option<&'a T> {
+    pub fn wait<'a, T: Sync>(&self, at: usize, cell: &Slot<'a, T>) -> Option<&'a T> {
         cell.get().or_else(|| self.spin(at, cell))
     }
 
     #[cold]
-    fn spin<'a, T>(&self, at: usize, cell: &'a OnceLock<T>) -> Option<&'a T> {
+    fn spin<'a, T: Sync>(&self, at: usize, cell: &Slot<'a, T>) -> Option<&'a T> {
         let mut spins = 0;
         while cell.get().is_none() && !self.has_given_up(at) {
             if spins < SPINS {
@@ -141,7 +161,7 @@ impl Sweep {
 }
 
 /// Releases those who wait for a step that will never finish.
-struct Unfinished<'a>(&'a Sweep, usize);
+struct Unfinished<'a>(&'a Sweep<'a>, usize);
 
 impl Drop for Unfinished<'_> {
     fn drop(&mut self) {
@@ -161,19 +181,19 @@ mod tests {
     /// Each step waits for the one before, and then does as `step` says.
     fn chain(threads: usize, built: u64, step: impl Fn(usize) -> Option<u64> + Sync) -> usize {
         let allowance = Effort { built, weighed: 0 };
-        let sweep = Sweep::new(STEPS, 1 + threads % 3, allowance);
-        let cells = vec![OnceLock::new(); STEPS];
-        let work = || {
-            sweep.work(|at| {
+        let levels = [0, 1, 3, 30, 45, 200, 201, STEPS as u32];
+        let sweep = Sweep::new(&levels, allowance);
+        let cells = Vec::from_iter((0..STEPS).map(|_| Slot::empty()));
+        Threads::exactly(threads).team(|member, team| {
+            sweep.work(sweep.share(member, team), |at| {
                 if at > 0 {
                     sweep.wait(at, &cells[at - 1])?;
                 }
                 let built = step(at)?;
-                cells[at].set(()).unwrap();
+                cells[at].set(&());
                 Some(Effort { built, weighed: 0 })
             });
-        };
-        Threads::exactly(threads).beside(work, |_| work());
+        });
         sweep.finished()
     }
 

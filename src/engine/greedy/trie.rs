@@ -87,11 +87,11 @@ impl<'a> Forest<'a> {
     }
 
     #[inline]
-    pub fn plant(&mut self, node: Node<'a>) -> Trie<'a> {
+    pub fn plant<T>(&mut self, node: T) -> Option<&'a T> {
         let arena = self.arena;
         // The arena doubles. Left alone, it would go on to take the process's last byte.
         self.is_full = self.is_full
-            || arena.chunk_capacity() < size_of::<Node>()
+            || arena.chunk_capacity() < size_of::<T>()
                 && !memory::has_room(arena.allocated_bytes() + SPARE_BYTES);
         let planted = (!self.is_full).then(|| arena.try_alloc(node).ok());
         let planted = planted.flatten().map(|node| &*node);

@@ -7,8 +7,6 @@ use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
 
-const NODES_PER_TASK: usize = 1 << 14;
-
 pub(super) struct Facts {
     pub alive: Vec<bool>,
     pub required: Vec<bool>,
@@ -38,31 +36,26 @@ impl Facts {
     /// Fails with the place among the roots of one that has no finite term.
     pub fn new(sub: &Subgraph, threads: Threads) -> Result<Self, usize> {
         let graph = &sub.graph;
-        let costs = || {
+        let free = || {
             let is_free = |node: NodeId| graph.costs[node] == 0.0;
-            let free = graph
-                .costs
-                .contains(&0.0)
-                .then(|| Witnesses::new(sub, is_free).nodes);
-            (free, Decimals::of(&graph.costs))
+            (graph.costs.contains(&0.0)).then(|| Witnesses::new(sub, is_free).nodes)
         };
-        let (prerequisites, (free, decimals)) = threads.join(|| Prerequisites::new(sub), costs);
-        let is_stuck = |&root: &ClassId| !prerequisites.witnesses.has(root);
+        let all = || {
+            (
+                Witnesses::new(sub, |_| true),
+                Decimals::of(&graph.costs),
+                graph.has_negative_cost(),
+            )
+        };
+        let ((witnesses, decimals, has_negative_cost), free) = threads.join(all, free);
+        let is_stuck = |&root: &ClassId| !witnesses.has(root);
         if let Some(root) = graph.roots.iter().position(is_stuck) {
             return Err(root);
         }
 
-        let mut alive = vec![false; graph.node_count()];
-        let tasks = alive.chunks_mut(NODES_PER_TASK).enumerate();
-        let rewards = threads.map(tasks, |(task, alive)| {
-            let mut has_reward = false;
-            for (alive, node) in alive.iter_mut().zip((task * NODES_PER_TASK) as u32..) {
-                *alive = prerequisites.is_viable(NodeId(node));
-                has_reward |= *alive & (graph.costs[node as usize] < 0.0);
-            }
-            has_reward
-        });
-        let monotone = !rewards.contains(&true);
+        let (prerequisites, mut alive) = Prerequisites::new(sub, &witnesses, threads);
+        let is_reward = |node: NodeId| alive[node] && graph.costs[node] < 0.0;
+        let monotone = !(has_negative_cost && graph.nodes().any(is_reward));
         let free = free.filter(|_| monotone);
         let free = free.unwrap_or_else(|| Selection::empty(graph));
         for node in free.nodes() {
@@ -70,10 +63,10 @@ impl Facts {
             siblings.for_each(|other| alive[other] = other == node);
         }
 
-        let (components, (required, users)) = threads.join(
-            || Components::new(graph, |node| alive[node]),
-            || (prerequisites.required(&alive), users(graph, &alive)),
-        );
+        let (users, required) =
+            threads.join(|| users(graph, &alive), || prerequisites.required(&alive));
+        let is_reached = |class: ClassId| users[class] != Users::Nobody;
+        let components = (sub.components).refine(graph, |node| alive[node], is_reached, threads);
         Ok(Self {
             alive,
             required,

@@ -11,6 +11,8 @@ use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
 use facts::Facts;
+use prerequisites::Prerequisites;
+use witnesses::Witnesses;
 
 /// A smaller problem with the same optimum, and the way back to the graph that it came from.
 pub(crate) struct Reduction {
@@ -26,7 +28,7 @@ pub(crate) struct Reduction {
     pub rewards: f64,
 }
 
-/// What one round of the rules leaves of a graph. Its node ids are those of that graph.
+/// What one round of the rules leaves of a graph. It names nodes by their origins.
 struct Round {
     graph: Graph,
     /// For each node, the one that it stands for.
@@ -103,15 +105,10 @@ impl Reduction {
         let mut round = |sub: &Subgraph| {
             let threads = share(threads, &sub.graph);
             let facts = Facts::new(sub, threads)?;
-            let is_carried = |node| !carried.is_empty() && carried[sub.origin[node]];
-            let mut round = simplify::simplify(&sub.graph, &facts, is_carried, threads);
-            let settle = || {
-                for node in round.settled.iter().map(|&node| sub.origin[node]) {
-                    settled.set(input.class_of(node), node);
-                }
-            };
-            threads.join(settle, || trace(&mut round.origin, &sub.origin));
-            (round.carried.iter()).for_each(|&node| carried[sub.origin[node]] = true);
+            let is_carried = |node| !carried.is_empty() && carried[node];
+            let round = simplify::simplify(sub, &facts, is_carried, threads);
+            (round.settled.iter()).for_each(|&node| settled.set(input.class_of(node), node));
+            (round.carried.iter()).for_each(|&node| carried[node] = true);
             fixed.extend(round.fixed);
             Ok((round.graph, round.origin))
         };
@@ -130,8 +127,7 @@ impl Reduction {
                 });
             }
             (before, patience) = (now, patience - price);
-            let mut sub = Subgraph::on(&core, |_| true, share(threads, &core));
-            trace(&mut sub.origin, &origin);
+            let sub = Subgraph::traced(&core, |_| true, |node| origin[node], share(threads, &core));
             (core, origin) = round(&sub).expect("a round leaves every root a finite term");
         }
     }
@@ -140,8 +136,9 @@ impl Reduction {
 /// Classes that every extraction contains.
 pub(crate) fn required(graph: &Graph) -> Vec<bool> {
     let sub = Subgraph::new(graph, |_| true);
-    let prerequisites = prerequisites::Prerequisites::new(&sub);
-    let can_use = |node| prerequisites.witnesses.can_use(&sub.graph, node);
+    let witnesses = Witnesses::new(&sub, |_| true);
+    let (prerequisites, _) = Prerequisites::new(&sub, &witnesses, Threads::ONE);
+    let can_use = |node| witnesses.can_use(&sub.graph, node);
     let found = prerequisites.required(&Vec::from_iter(sub.graph.nodes().map(can_use)));
     let mut required = vec![false; graph.class_count()];
     for node in sub.graph.nodes() {
@@ -153,7 +150,7 @@ pub(crate) fn required(graph: &Graph) -> Vec<bool> {
 /// For each node, false if it has no finite term that is free of its own class.
 pub(crate) fn usable(graph: &Graph) -> Vec<bool> {
     let sub = Subgraph::new(graph, |node| graph.costs[node].is_finite());
-    let witnesses = prerequisites::Prerequisites::new(&sub).witnesses;
+    let witnesses = Witnesses::new(&sub, |_| true);
     let mut usable = vec![false; graph.node_count()];
     for node in sub.graph.nodes() {
         usable[sub.origin[node]] = witnesses.can_use(&sub.graph, node);
@@ -165,9 +162,4 @@ fn share(threads: Threads, graph: &Graph) -> Threads {
     threads
         .at_most(graph.node_count() / NODES_PER_THREAD)
         .on_cores()
-}
-
-/// Replaces each node by its origin.
-fn trace(nodes: &mut [NodeId], origin: &[NodeId]) {
-    nodes.iter_mut().for_each(|node| *node = origin[*node]);
 }

@@ -1,11 +1,13 @@
 //! For each class, other classes that every one of its terms contains.
 
-use std::cell::LazyCell;
 use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::witnesses::Witnesses;
+use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::{ClassId, Graph, NodeId, Parents};
+use crate::graph::{ClassId, Graph, NodeId, Parents, Threads};
 
 /// Full sets would be quadratic. The nearest few catch the short cycles that rewrites make.
 const WIDTH: usize = 4;
@@ -16,7 +18,8 @@ const SMALL_SCC: usize = 8;
 /// How often the edges of a larger SCC may be visited.
 const VISITS: usize = 16;
 
-/// Places in the witnesses' order counted from 1, with 0 for an empty slot.
+/// Classes by their *place*, with 0 for an empty slot. Places count from 1, along the classes
+/// before a block, and then along the witnesses' order within it.
 type Places = [u32; WIDTH];
 
 const NONE: Places = [0; WIDTH];
@@ -28,72 +31,70 @@ struct Entry {
 }
 
 pub(super) struct Prerequisites<'a> {
-    sub: &'a Subgraph,
-    pub witnesses: Witnesses,
-    entries: Vec<Entry>,
+    graph: &'a Graph,
+    /// In ascending order.
+    blocks: Vec<Table<'a>>,
 }
 
 impl<'a> Prerequisites<'a> {
+    /// Also tells whether each node can be in a term: its children can be built, and without its
+    /// own class.
+    ///
     /// Guesses from each class's witness, then strikes out guesses until every node of the class
     /// bears them out. Any such fixed point is sound, by induction on the height of a term.
-    pub fn new(sub: &'a Subgraph) -> Self {
+    /// A block knows nothing of what the classes before it need, so no block waits for another.
+    pub fn new(sub: &'a Subgraph, witnesses: &'a Witnesses, threads: Threads) -> (Self, Vec<bool>) {
         let Subgraph {
             graph, components, ..
         } = sub;
-        let witnesses = Witnesses::new(sub, |_| true);
-        let mut table = Table {
-            graph,
-            witnesses: &witnesses,
-            entries: Vec::new(),
-        };
-        table.entries.resize(graph.class_count(), Entry::default());
-        let parents = LazyCell::new(|| Parents::within(graph, components));
-        let (mut place, mut queued) = (0, Vec::new());
-        for classes in witnesses.order.chunk_by(|&a, &b| components.together(a, b)) {
-            for &class in classes {
-                place += 1;
-                table.guess(class, place);
+        let parents = LazyLock::new(|| Parents::within(graph, components));
+        let mut viable = vec![false; graph.node_count()];
+        let mut rest = &mut viable[..];
+        let tasks = components.blocks().into_iter().map(|block| {
+            let end = graph.node_range(ClassId(block.end - 1)).end;
+            let count = end - graph.node_range(ClassId(block.start)).start;
+            let own;
+            (own, rest) = std::mem::take(&mut rest).split_at_mut(count as usize);
+            (block, own)
+        });
+        let blocks = threads.map(tasks, |(block, viable)| {
+            let mut table = Table::new(graph, witnesses, block.clone());
+            let (mut place, mut queued) = (block.start, Vec::new());
+            for classes in table.order.chunk_by(|&a, &b| components.together(a, b)) {
+                for &class in classes {
+                    place += 1;
+                    table.guess(class, place);
+                }
+                if classes.len() <= SMALL_SCC {
+                    table.settle_few(classes, components.members(classes[0])[0]);
+                } else {
+                    queued.resize(block.len(), false);
+                    table.settle(classes, &parents, &mut queued);
+                }
             }
-            if classes.len() <= SMALL_SCC {
-                table.settle_few(classes, components.members(classes[0])[0]);
-            } else {
-                queued.resize(graph.class_count(), false);
-                table.settle(classes, &parents, &mut queued);
+            let first = graph.node_range(ClassId(block.start)).start;
+            for (viable, node) in viable.iter_mut().zip(first..) {
+                *viable = table.is_viable(NodeId(node), components);
             }
-        }
-        Self {
-            sub,
-            entries: table.entries,
-            witnesses,
-        }
-    }
-
-    /// Whether a node can be in a term: its children can be built, and without its own class.
-    #[inline]
-    pub fn is_viable(&self, node: NodeId) -> bool {
-        let Subgraph {
-            graph, components, ..
-        } = self.sub;
-        let (class, children) = (graph.class_of(node), graph.children(node));
-        // Those in the node's own SCC come last.
-        let near = children.iter().rev();
-        let mut near = near.take_while(|&&child| components.together(class, child));
-        self.witnesses.can_use(graph, node)
-            && !near.any(|&child| self.entries[child].covers(self.entries[class].place))
+            table
+        });
+        (Self { graph, blocks }, viable)
     }
 
     /// The classes that every extraction contains.
     pub fn required(&self, alive: &[bool]) -> Vec<bool> {
-        let graph = &self.sub.graph;
+        let graph = self.graph;
         let mut required = vec![false; graph.class_count()];
         let (mut stack, mut common) = (graph.roots.clone(), Vec::new());
         while let Some(class) = stack.pop() {
             if std::mem::replace(&mut required[class], true) {
                 continue;
             }
-            let places = self.entries[class].needs.into_iter();
+            let table =
+                &self.blocks[self.blocks.partition_point(|table| table.first <= class.0) - 1];
+            let places = table.entry(class).needs.into_iter();
             let places = places.filter(|&place| place != 0);
-            stack.extend(places.map(|place| self.witnesses.order[place as usize - 1]));
+            stack.extend(places.map(|place| table.class_at(place)));
 
             let nodes = graph.nodes_of(class).filter(|&node| alive[node]);
             let mut lists = nodes.map(|node| graph.children(node));
@@ -107,13 +108,65 @@ impl<'a> Prerequisites<'a> {
     }
 }
 
+/// The prerequisites of one block's classes.
 struct Table<'a> {
     graph: &'a Graph,
     witnesses: &'a Witnesses,
+    first: u32,
+    /// The block's share of the witnesses' order.
+    order: &'a [ClassId],
     entries: Vec<Entry>,
 }
 
-impl Table<'_> {
+impl<'a> Table<'a> {
+    fn new(graph: &'a Graph, witnesses: &'a Witnesses, block: Range<u32>) -> Self {
+        let place = |end: u32| witnesses.order.partition_point(|class| class.0 < end);
+        Self {
+            graph,
+            witnesses,
+            first: block.start,
+            order: &witnesses.order[place(block.start)..place(block.end)],
+            entries: vec![Entry::default(); block.len()],
+        }
+    }
+
+    /// Of a class in the block or before it.
+    #[inline]
+    fn entry(&self, class: ClassId) -> Entry {
+        let own = self.entries.get(class.0.wrapping_sub(self.first) as usize);
+        own.copied().unwrap_or(Entry {
+            place: class.0 + 1,
+            needs: NONE,
+        })
+    }
+
+    #[inline]
+    fn index(&self, class: ClassId) -> usize {
+        (class.0 - self.first) as usize
+    }
+
+    #[inline]
+    fn set_needs(&mut self, class: ClassId, needs: Places) {
+        let at = self.index(class);
+        self.entries[at].needs = needs;
+    }
+
+    #[inline]
+    fn class_at(&self, place: u32) -> ClassId {
+        let own = (place - 1).checked_sub(self.first);
+        own.map_or(ClassId(place - 1), |at| self.order[at as usize])
+    }
+
+    #[inline]
+    fn is_viable(&self, node: NodeId, components: &Components) -> bool {
+        let (class, children) = (self.graph.class_of(node), self.graph.children(node));
+        // Those in the node's own SCC come last.
+        let near = children.iter().rev();
+        let mut near = near.take_while(|&&child| components.together(class, child));
+        self.witnesses.can_use(self.graph, node)
+            && !near.any(|&child| self.entry(child).covers(self.entry(class).place))
+    }
+
     #[inline]
     fn guess(&mut self, class: ClassId, place: u32) {
         let witness = self.witnesses.nodes.get(class);
@@ -123,7 +176,7 @@ impl Table<'_> {
             .iter()
             .rev()
         {
-            let entry = self.entries[child];
+            let entry = self.entry(child);
             if needs[0] == 0 {
                 needs = std::array::from_fn(|at| {
                     at.checked_sub(1).map_or(entry.place, |at| entry.needs[at])
@@ -135,13 +188,14 @@ impl Table<'_> {
                 insert(&mut needs, place);
             }
         }
-        self.entries[class] = Entry { place, needs };
+        let at = self.index(class);
+        self.entries[at] = Entry { place, needs };
     }
 
     /// Keeps the guesses that each of the class's `doubted` nodes bears out. True if any went.
     #[inline]
     fn strike(&mut self, class: ClassId, doubted: impl Fn(NodeId) -> bool) -> bool {
-        let guessed = self.entries[class].needs;
+        let guessed = self.entry(class).needs;
         let mut needs = guessed;
         for node in self.graph.nodes_of(class) {
             if needs == NONE {
@@ -150,7 +204,7 @@ impl Table<'_> {
             if doubted(node) && self.witnesses.can_use(self.graph, node) {
                 let mut borne = NONE;
                 for &child in self.graph.children(node) {
-                    let entry = &self.entries[child];
+                    let entry = self.entry(child);
                     for place in [entry.place].into_iter().chain(entry.needs) {
                         borne = std::array::from_fn(|at| {
                             borne[at] | u32::from(needs[at] == place).wrapping_neg()
@@ -164,7 +218,7 @@ impl Table<'_> {
             return false;
         }
         let mut kept = needs.into_iter().filter(|&place| place != 0);
-        self.entries[class].needs = std::array::from_fn(|_| kept.next().unwrap_or(0));
+        self.set_needs(class, std::array::from_fn(|_| kept.next().unwrap_or(0)));
         true
     }
 
@@ -196,18 +250,20 @@ impl Table<'_> {
         let edges = |&class: &ClassId| 1 + graph.successors(class).len();
         let mut work = VISITS * classes.iter().map(edges).sum::<usize>();
         let mut queue: VecDeque<ClassId> = classes.iter().copied().collect();
-        classes.iter().for_each(|&class| queued[class] = true);
+        classes
+            .iter()
+            .for_each(|&class| queued[self.index(class)] = true);
         while let Some(class) = queue.pop_front() {
-            queued[class] = false;
+            queued[self.index(class)] = false;
             let Some(left) = work.checked_sub(edges(&class)) else {
                 // A wide class revisited for each of its children. No guesses is a fixed point too.
-                return (classes.iter()).for_each(|&class| self.entries[class].needs = NONE);
+                return (classes.iter()).for_each(|&class| self.set_needs(class, NONE));
             };
             work = left;
             if self.strike(class, |_| true) {
                 for user in parents.of(class).iter().map(|&node| graph.class_of(node)) {
-                    if !queued[user] && self.entries[user].needs != NONE {
-                        queued[user] = true;
+                    if !queued[self.index(user)] && self.entry(user).needs != NONE {
+                        queued[self.index(user)] = true;
                         queue.push_back(user);
                     }
                 }

@@ -6,7 +6,7 @@ use super::dominance::ClassBuffer;
 use super::facts::{Facts, Users};
 use crate::graph::assemble::{Bounds, Piece};
 use crate::graph::precision::add_exactly;
-use crate::graph::subgraph::renumber;
+use crate::graph::subgraph::{Subgraph, reached, renumber};
 use crate::graph::{ClassId, Graph, NodeId, Threads};
 
 /// Folding copies a child's children, so a long spine of wide nodes would be quadratic.
@@ -35,7 +35,7 @@ struct Findings {
 }
 
 pub(super) fn simplify(
-    graph: &Graph,
+    Subgraph { graph, origin, .. }: &Subgraph,
     facts: &Facts,
     carried: impl Fn(NodeId) -> bool + Sync,
     threads: Threads,
@@ -48,10 +48,11 @@ pub(super) fn simplify(
         edges: graph.edge_count() + MAX_FOLDED_ARITY * plan.order.len(),
         ..graph.bounds()
     };
-    let (next, findings) = Piece::assemble(bounds, plan.starts.len() - 1, threads, |at, piece| {
+    let rewrite = |at: usize, piece: &mut Piece| {
         let places = plan.starts[at]..plan.starts[at + 1];
         let rewriter = Rewriter {
             graph,
+            origin,
             facts,
             place: &plan.place,
             first: places.start,
@@ -63,6 +64,11 @@ pub(super) fn simplify(
             &plan.order[places.start as usize..places.end as usize],
             &carried,
         )
+    };
+    let (next, findings) = Piece::assemble(bounds, threads, |assembly| {
+        threads.map(0..plan.starts.len() - 1, |at| {
+            assembly.add(at, |piece| rewrite(at, piece))
+        })
     });
     let mut all = findings.into_iter();
     let mut found = all.next().unwrap_or_default();
@@ -77,10 +83,9 @@ pub(super) fn simplify(
         tags,
     } = next;
     next.roots = found.roots;
-    let (graph, mut origin) = renumber(&next, &reachable(&next), |_| true, threads);
-    origin
-        .iter_mut()
-        .for_each(|node| *node = NodeId(tags[*node]));
+    let reached = reached(&next);
+    let order = Vec::from_iter(next.classes().filter(|&class| reached[class]));
+    let (graph, origin) = renumber(&next, &order, |_| true, |node| NodeId(tags[node]), threads);
     Round {
         graph,
         origin,
@@ -122,6 +127,7 @@ impl Plan {
 
 struct Rewriter<'a> {
     graph: &'a Graph,
+    origin: &'a [NodeId],
     facts: &'a Facts,
     place: &'a [ClassId],
     piece: &'a mut Piece,
@@ -148,7 +154,8 @@ impl Rewriter<'_> {
                 }
                 let cost = self.fold(graph.costs[node], &mut children);
                 if !children.contains(&place[class]) {
-                    buffer.push(node, cost, carried(node), &children);
+                    let origin = self.origin[node];
+                    buffer.push(origin, cost, carried(origin), &children);
                 }
             }
             buffer.drop_dominated(facts.monotone);
@@ -235,25 +242,4 @@ impl Facts {
         let paid_anyway = self.required[child] && !self.components.together(class, child);
         !paid_anyway && self.free.get(child).is_none()
     }
-}
-
-/// In the order of their ids.
-fn reachable(graph: &Graph) -> Vec<ClassId> {
-    let mut reached = vec![false; graph.class_count()];
-    graph.roots.iter().for_each(|&root| reached[root] = true);
-    // Down the numbering, and by a stack where a cycle leads back up.
-    let mut late = Vec::new();
-    for next in graph.classes().rev() {
-        let mut class = Some(next).filter(|&class| reached[class]);
-        while let Some(user) = class {
-            for &child in graph.successors(user) {
-                if child > next && !reached[child] {
-                    late.push(child);
-                }
-                reached[child] = true;
-            }
-            class = late.pop();
-        }
-    }
-    graph.classes().filter(|&class| reached[class]).collect()
 }

@@ -13,54 +13,49 @@ const SAMPLES: usize = 16;
 
 /// Consecutive classes.
 #[derive(Default)]
-pub(super) struct Shelf {
-    pub ids: Names,
+struct Shelf {
+    ids: Names,
     /// The addresses of their runs, class by class, and where each class's runs end.
-    pub runs: Vec<u32>,
-    pub ends: Vec<u32>,
+    runs: Vec<u32>,
+    ends: Vec<u32>,
 }
 
-pub(super) struct Classes {
-    pub shelves: Vec<Shelf>,
-    /// For each part, the class of each run.
-    of_run: Vec<Vec<AtomicU32>>,
-}
+/// The ids of the classes, and for each part the class of each run.
+pub(super) fn number(parts: &[Part], threads: Threads) -> (Names, Vec<Vec<u32>>) {
+    let count = buckets::count_for(parts.iter().map(|part| part.runs.len()).sum());
+    let splitters = splitters(parts, count);
+    let keys_of = |part: usize| {
+        let runs = parts[part].runs.iter().enumerate();
+        runs.map(|(run, id)| Key::cut(id, address(part, run)))
+            .collect()
+    };
+    let bucket_of = |key: Key| splitters.partition_point(|&name| name <= key.name());
+    let buckets = Buckets::new((parts.len(), keys_of), (count, bucket_of), threads);
+    let blank = |part: &Part| Vec::from_iter((0..part.runs.len()).map(|_| AtomicU32::new(0)));
+    let (of_run, shelves) = threads.at_most(count).map_beside(
+        || Vec::from_iter(parts.iter().map(blank)),
+        0..count,
+        |bucket| Shelf::new(parts, buckets.get(bucket)),
+    );
+    drop(buckets);
 
-impl Classes {
-    pub fn new(parts: &[Part], nodes: usize, threads: Threads) -> Self {
-        let count = buckets::count_for(nodes);
-        let splitters = splitters(parts, count);
-        let keys_of = |part: usize| {
-            let runs = parts[part].runs.iter().enumerate();
-            runs.map(|(run, id)| Key::cut(id, address(part, run)))
-                .collect()
-        };
-        let bucket_of = |key: Key| splitters.partition_point(|&name| name <= key.name());
-        let buckets = Buckets::new((parts.len(), keys_of), (count, bucket_of), threads);
-        let shelves = threads.map(0..count, |bucket| Shelf::new(parts, buckets.get(bucket)));
-        drop(buckets);
-
-        let blank = |part: &Part| Vec::from_iter((0..part.runs.len()).map(|_| AtomicU32::new(0)));
-        let of_run = threads.map(parts, blank);
-        let mut next = 0;
-        let firsts = shelves.iter().map(|shelf| {
-            next += shelf.ends.len() as u32;
-            (shelf, next - shelf.ends.len() as u32)
-        });
-        threads.map(firsts, |(shelf, first)| {
+    let mut next = 0;
+    let firsts = shelves.iter().map(|shelf| {
+        next += shelf.ends.len() as u32;
+        (shelf, next - shelf.ends.len() as u32)
+    });
+    let ids = || Names::concat(shelves.iter().map(|shelf| &shelf.ids));
+    let (ids, _) = threads
+        .at_most(count)
+        .map_beside(ids, firsts, |(shelf, first)| {
             for (class, runs) in (first..).zip(shelf.classes()) {
                 for (part, run) in runs.iter().map(|&run| locate(run)) {
                     of_run[part][run].store(class, Relaxed);
                 }
             }
         });
-        Self { shelves, of_run }
-    }
-
-    #[inline]
-    pub fn of_run(&self, part: usize, run: usize) -> u32 {
-        self.of_run[part][run].load(Relaxed)
-    }
+    let plain = |runs: Vec<AtomicU32>| runs.into_iter().map(AtomicU32::into_inner).collect();
+    (ids, of_run.into_iter().map(plain).collect())
 }
 
 /// The first name of each bucket but the first.
@@ -114,7 +109,7 @@ impl Shelf {
     }
 
     /// The runs of each class.
-    pub fn classes(&self) -> impl Iterator<Item = &[u32]> {
+    fn classes(&self) -> impl Iterator<Item = &[u32]> {
         let mut start = 0;
         let ends = self.ends.iter().map(|&end| end as usize);
         ends.map(move |end| &self.runs[std::mem::replace(&mut start, end)..end])

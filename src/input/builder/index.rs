@@ -6,9 +6,12 @@
 
 use std::hint::black_box;
 
+use hashbrown::DefaultHashBuilder;
+
 use super::buckets::{self, Buckets};
-use super::key::Key;
+use super::key::{Key, Name};
 use crate::graph::Threads;
+use crate::input::names::Names;
 
 pub(super) const BATCH: usize = 128;
 
@@ -17,31 +20,33 @@ const EMPTY: Key = Key(0);
 /// Slots for every 8 keys.
 const SLOTS: usize = 14;
 
-pub(super) struct Index<F> {
+pub(super) struct Index<'a> {
     /// Tables with linear probing, each built by one thread.
     shards: Vec<Vec<Key>>,
-    /// The text of a long id, from the note in its key.
-    text: F,
+    /// The note in the key of a long id is its place here.
+    texts: &'a Names,
+    hasher: DefaultHashBuilder,
     pub has_repeat: bool,
 }
 
-impl<'a, F: Fn(u32) -> &'a str + Sync> Index<F> {
+impl<'a> Index<'a> {
     /// Of about `size` keys, which come from `sources` calls of `keys_of`.
     pub fn new(
         (sources, keys_of): (usize, impl Fn(usize) -> Vec<Key> + Sync),
         size: usize,
-        text: F,
+        texts: &'a Names,
         threads: Threads,
     ) -> Self {
         let count = buckets::count_for(size);
-        let shard_of = |key: Key| scale(key.hash() as u32, count);
+        let hasher = DefaultHashBuilder::default();
+        let shard_of = |key: Key| scale(key.hash(&hasher) as u32, count);
         let buckets = Buckets::new((sources, keys_of), (count, shard_of), threads);
         let shards = threads.map(0..count, |shard| {
             let keys = buckets.get(shard);
-            let (mut slots, mut has_repeat) = (vec![EMPTY; keys.len() * SLOTS / 8 + 1], false);
+            let (mut slots, mut has_repeat) = (vec![EMPTY; keys.len() * SLOTS / 8 + 2], false);
             for key in keys {
-                let is_same = |note| text(note) == text(key.note());
-                match probe(&slots, home(&slots, key.hash()), key, is_same) {
+                let is_same = |note| texts.get(note as usize) == texts.get(key.note() as usize);
+                match probe(&slots, home(&slots, key.hash(&hasher)), key, is_same) {
                     Ok(_) => has_repeat = true,
                     Err(free) => slots[free] = key,
                 }
@@ -51,22 +56,18 @@ impl<'a, F: Fn(u32) -> &'a str + Sync> Index<F> {
         Self {
             has_repeat: shards.iter().any(|&(_, has_repeat)| has_repeat),
             shards: shards.into_iter().map(|(slots, _)| slots).collect(),
-            text,
+            texts,
+            hasher,
         }
     }
 
     /// Passes `found` the place and the number of each of up to [`BATCH`] keys that is there.
-    /// `text` gives the long ones' text, from their notes.
+    /// The long ones' notes are places in `texts`.
     #[inline]
-    pub fn find<'b>(
-        &self,
-        keys: &[Key],
-        text: impl Fn(u32) -> &'b str,
-        mut found: impl FnMut(usize, u32),
-    ) {
+    pub fn find(&self, keys: &[Name], texts: &Names, mut found: impl FnMut(usize, u32)) {
         let mut homes = [(&[EMPTY][..], 0); BATCH];
         for (slot, key) in homes.iter_mut().zip(keys) {
-            let hash = key.hash();
+            let hash = key.with(0).hash(&self.hasher);
             let slots = &self.shards[scale(hash as u32, self.shards.len())];
             *slot = (slots, home(slots, hash));
         }
@@ -76,8 +77,16 @@ impl<'a, F: Fn(u32) -> &'a str + Sync> Index<F> {
                 .iter()
                 .fold(0, |all, &(slots, at)| all ^ slots[at].number()),
         );
-        for (at, (&key, &(slots, home))) in keys.iter().zip(homes).enumerate() {
-            let is_same = |note| (self.text)(note) == text(key.note());
+        for (at, (key, &(slots, home))) in keys.iter().zip(homes).enumerate() {
+            let key = key.with(0);
+            // Looking at two slots at once spares most keys a mispredicted branch.
+            let is_first = slots[home].name() == key.name();
+            let near = slots[home + usize::from(!is_first)];
+            if near.name() == key.name() && key.is_short() {
+                found(at, near.number());
+                continue;
+            }
+            let is_same = |note| self.texts.get(note as usize) == texts.get(key.note() as usize);
             if let Ok(number) = probe(slots, home, key, is_same) {
                 found(at, number);
             }
@@ -90,9 +99,10 @@ fn scale(hash: u32, count: usize) -> usize {
     ((u64::from(hash) * count as u64) >> 32) as usize
 }
 
+/// Never the last slot.
 #[inline]
 fn home(slots: &[Key], hash: u64) -> usize {
-    scale((hash >> 32) as u32, slots.len())
+    scale((hash >> 32) as u32, slots.len() - 1)
 }
 
 /// The number of the key's id, or else the first free slot.
@@ -121,7 +131,6 @@ fn probe(
 
 #[cfg(test)]
 mod tests {
-    use super::super::key::Name;
     use super::*;
 
     #[test]
@@ -132,15 +141,17 @@ mod tests {
                 |n: usize| format!("{}{}", n / 28, "\0é".repeat(n / 2 % 7)) + ["", "\0"][n % 2];
             let ids: Vec<String> = (0..2 * count + 1).map(|n| id(n + n / 14 * 14)).collect();
             let key = |at: usize| Name::new(&ids[at], || at as u32).with(at as u32);
-            let text = |note: u32| ids[note as usize].as_str();
+            let mut text = Names::default();
+            ids.iter().for_each(|id| text.push(id));
+            let text = &text;
             let even = |_| (0..count).map(|half| key(2 * half)).collect();
             let index = Index::new((1, even), count, text, Threads::exactly(2));
             assert!(!index.has_repeat);
-            let keys: Vec<Key> = (0..ids.len()).map(key).collect();
+            let keys = Vec::from_iter((0..ids.len()).map(|at| Name::new(&ids[at], || at as u32)));
             let mut numbers = Vec::new();
-            for batch in keys.chunks(BATCH) {
+            for (batch, first) in keys.chunks(BATCH).zip((0..).step_by(BATCH)) {
                 index.find(batch, text, |at, number| {
-                    assert_eq!(batch[at].number(), number);
+                    assert_eq!(first + at, number as usize);
                     numbers.push(number as usize);
                 });
             }

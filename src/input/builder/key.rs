@@ -61,8 +61,8 @@ impl Key {
     }
 
     #[inline]
-    pub fn hash(self) -> u64 {
-        HASHER.hash_one(self.identity())
+    pub fn hash(self, hasher: &DefaultHashBuilder) -> u64 {
+        hasher.hash_one(self.identity())
     }
 
     /// The note in the key of a hashed id.
@@ -93,6 +93,26 @@ impl Name {
                 u128::from(hash) << 32 | u128::from(note())
             }
         };
+        Self::of(name)
+    }
+
+    /// Of an id that `padded` starts with, if it is short.
+    #[inline(always)]
+    pub fn short(padded: &[u8; 16], length: usize) -> Option<Self> {
+        const MASKS: [u128; SHORT + 1] = {
+            let (mut masks, mut length) = ([0; SHORT + 1], 0);
+            while length <= SHORT {
+                masks[length] = !(u128::MAX >> (8 * length));
+                length += 1;
+            }
+            masks
+        };
+        let text = u128::from_be_bytes(*padded) & MASKS.get(length)?;
+        Some(Self::of((length as u128 + 1) << 88 | text >> 40))
+    }
+
+    #[inline(always)]
+    fn of(name: u128) -> Self {
         Self([name as u32, (name >> 32) as u32, (name >> 64) as u32])
     }
 
@@ -100,15 +120,6 @@ impl Name {
     pub fn with(self, number: u32) -> Key {
         let [low, middle, high] = self.0.map(u128::from);
         Key(high << 96 | middle << 64 | low << 32 | u128::from(number))
-    }
-
-    /// With another note, if it has one.
-    #[inline]
-    pub fn noting(mut self, note: u32) -> Self {
-        if !self.with(0).is_short() {
-            self.0[0] = note;
-        }
-        self
     }
 }
 
@@ -122,7 +133,10 @@ fn pack(bytes: &[u8]) -> u128 {
     };
     let word = |at: usize| {
         let word = bytes[at..].first_chunk().copied().unwrap_or_default();
-        u128::from(u32::from_be_bytes(word)) << (96 - 8 * at)
+        u64::from(u32::from_be_bytes(word))
     };
-    word(0) | word(last.min(4)) | word(last)
+    // Shifts of 128 bits by a variable amount are slow.
+    let high = word(0) << 32 | word(last.min(4)) << (32 - 8 * last.min(4));
+    let low = word(last) << (64 - 8 * last.max(4)) << 32;
+    u128::from(high) << 64 | u128::from(low)
 }

@@ -1,20 +1,21 @@
 //! Numbers the classes and nodes canonically, and resolves each child's id to a class.
 
-use std::hint::black_box;
 use std::sync::OnceLock;
 
 use hashbrown::HashSet;
 
-use super::classes::{Classes, Shelf};
+use super::classes;
+use super::endings::Endings;
+use super::gather::Cuts;
 use super::index::{BATCH, Index};
-use super::key::{Key, Name};
-use super::part::{Children, Part, address, locate};
+use super::key::Name;
+use super::part::{Children, Part};
 use super::{Builder, PendingLabels};
 use crate::graph::assemble::{Bounds, Piece};
 use crate::graph::{ClassId, Threads};
-use crate::input::egraph::{DEFAULT_DELAY, Labels};
+use crate::input::egraph::Labels;
 use crate::input::ids::Ids;
-use crate::input::names::{Names, canonical};
+use crate::input::names::Names;
 use crate::message::quoted;
 use crate::{EGraph, Error, Settings};
 
@@ -40,221 +41,170 @@ impl Builder {
         let size = self.sealed;
         let threads = Threads::of(settings).on_cores();
         let threads = threads.at_most(size.nodes / NODES_PER_THREAD);
-        let children = self.parts.iter_mut();
-        let children = Vec::from_iter(children.map(|part| std::mem::take(&mut part.children)));
-        let parts = &self.parts[..];
-
-        let all = |names: fn(&Part) -> &Names| Names::concat(parts.iter().map(names));
-        let (classes, (node_ids, ops)) = threads.join(
-            || Classes::new(parts, size.nodes, threads),
-            || (all(|part| &part.node_ids), all(|part| &part.ops)),
-        );
-        let class_ids = Names::concat(classes.shelves.iter().map(|shelf| &shelf.ids));
-        let class_of = |part, run| classes.of_run(part, run);
-        let nodes = index_nodes(parts, size.nodes, class_of, threads).map_err(invalid)?;
+        let (parts, written) = (self.parts, self.written);
+        let (class_ids, classes) = classes::number(&parts, threads);
+        let nodes = index_nodes(&parts, &written.ids, &classes, threads);
         // Most files never name a class here.
         let class_index = OnceLock::new();
-        let by_class = || class_index.get_or_init(|| index_classes(&class_ids, threads));
-        let resolved = threads.map(parts.iter().zip(children), |(part, children)| {
-            resolve(part, &children, &nodes, by_class)
+        let by_class =
+            || class_index.get_or_init(|| index_all(&class_ids, class_ids.len(), threads));
+        let cuts = Cuts::new(class_ids.len(), size.nodes);
+        // Each part is dropped at once, and the next can have its memory.
+        let dealt = threads.map(parts.into_iter().zip(classes), |(part, classes)| {
+            let children = resolve(&part.children, &nodes, by_class);
+            let children = children.map_err(|edge| dangling(&part, &written.ids, edge))?;
+            Ok(cuts.deal(&part, &classes, &children))
         });
-        let resolved: Vec<_> = Result::from_iter(resolved).map_err(invalid)?;
+        let has_repeat = nodes.has_repeat;
         drop(nodes);
+        let check_ids = || check_ids(&written.ids, size.nodes, threads);
+        // A repeated id may be why a child is missing.
+        let dealt: Vec<_> = Result::from_iter(dealt)
+            .map_err(|dangling| invalid(check_ids().err().unwrap_or(dangling)))?;
         let [types, lets] = [&self.types, &self.lets].map(|labels| labels.link(by_class));
         drop(class_index);
 
-        let mut firsts = vec![0];
-        (parts.iter()).for_each(|part| firsts.push(firsts[firsts.len() - 1] + part.nodes.len()));
         let bounds = Bounds {
             classes: class_ids.len(),
             nodes: size.nodes,
             edges: size.edges,
         };
-        let shelves = &classes.shelves;
-        let (Piece { graph, tags }, _) =
-            Piece::assemble(bounds, shelves.len(), threads, |at, piece| {
-                gather(&shelves[at], parts, &resolved, &firsts, piece);
-            });
-        let mut delays = Vec::new();
-        for (part, &first) in parts.iter().zip(&firsts) {
-            if !part.delays.is_empty() {
-                delays.resize(first, DEFAULT_DELAY);
-                delays.extend_from_slice(&part.delays);
-            }
+        let (Piece { graph, tags }, repeats) = Piece::assemble(bounds, threads, |assembly| {
+            threads.map(0..cuts.count(), |at| {
+                assembly.add(at, |piece| cuts.gather(at, &dealt, &written.ids, piece))
+            })
+        });
+        if has_repeat || repeats.contains(&true) {
+            check_ids().map_err(invalid)?;
         }
-        let subsumed = Vec::from_iter(parts.iter().map(|part| &part.subsumed[..])).concat();
         let ids = Ids {
             classes: class_ids,
-            nodes: node_ids,
+            nodes: written.ids,
             roots: self.roots,
         };
         Ok(EGraph {
             places: tags,
-            subsumed,
-            delays,
+            subsumed: written.subsumed,
+            delays: written.delays,
             types,
             lets,
-            ..EGraph::written(graph, ids, ops, source)
+            ..EGraph::written(graph, ids, written.ops, source)
         })
     }
 }
 
-/// From a node's id to its class. Fails on a repeated id.
-pub(super) fn index_nodes<'a>(
-    parts: &'a [Part],
-    nodes: usize,
-    class_of: impl Fn(usize, usize) -> u32 + Sync,
-    threads: Threads,
-) -> Result<Index<impl Fn(u32) -> &'a str + Sync>, String> {
-    let keys_of = |at: usize| {
-        let (part, mut keys) = (&parts[at], Vec::with_capacity(parts[at].nodes.len()));
-        for run in 0..part.runs.len() {
-            let class = class_of(at, run);
-            let key = |node: usize| part.nodes[node].id.noting(address(at, node)).with(class);
-            keys.extend(part.nodes_of_run(run).map(key));
-        }
-        keys
-    };
-    let text = move |note| node_id(parts, note);
-    let index = Index::new((parts.len(), keys_of), nodes, text, threads);
-    let mut seen = HashSet::new();
-    let ids = parts.iter().flat_map(|part| part.node_ids.iter());
-    match ids
-        .take_while(|_| index.has_repeat)
-        .find(|&id| !seen.insert(id))
-    {
-        Some(id) => Err(format!(
-            "two nodes have the id {}; give each its own",
-            quoted(id)
-        )),
-        None => Ok(index),
+/// Fails on the first id that an earlier node has too, if the first `count` have a repeat.
+pub(super) fn check_ids(ids: &Names, count: usize, threads: Threads) -> Result<(), String> {
+    if !index_all(ids, count.min(ids.len()), threads).has_repeat {
+        return Ok(());
     }
+    let mut seen = HashSet::new();
+    let id = ids.iter().find(|&id| !seen.insert(id)).unwrap_or_default();
+    Err(format!(
+        "two nodes have the id {}; give each its own",
+        quoted(id)
+    ))
 }
 
-fn node_id(parts: &[Part], address: u32) -> &str {
-    let (part, node) = locate(address);
-    parts[part].node_ids.get(node)
-}
-
-fn index_classes<'a>(ids: &'a Names, threads: Threads) -> Index<impl Fn(u32) -> &'a str + Sync> {
-    let keys_of = |source: usize| {
-        let classes = (source * NODES_PER_THREAD..ids.len()).take(NODES_PER_THREAD);
-        classes.map(|class| numbered(ids, class)).collect()
+/// From the node ids that are sought to their classes, given those of each part's runs.
+fn index_nodes<'a>(
+    parts: &[Part],
+    ids: &'a Names,
+    classes: &[Vec<u32>],
+    threads: Threads,
+) -> Index<'a> {
+    let sought = Endings::union(parts.iter().map(|part| &part.sought));
+    let keys_of = |at: usize| {
+        let (part, first) = (&parts[at], parts[at].first as usize);
+        // With no branch, which in a file in random order would be mispredicted.
+        let (mut nodes, mut count) = (vec![0; part.nodes.len()], 0);
+        for node in 0..nodes.len() {
+            nodes[count] = node;
+            count += usize::from(sought.contains(ids.bytes_of(first + node)));
+        }
+        let class = |node: usize| classes[at][usize::from(part.run_of[node])];
+        let key = |&node: &usize| noted(ids, first + node).with(class(node));
+        nodes[..count].iter().map(key).collect()
     };
-    let sources = ids.len().div_ceil(NODES_PER_THREAD);
-    let text = move |note| ids.get(note as usize);
-    Index::new((sources, keys_of), ids.len(), text, threads)
+    Index::new((parts.len(), keys_of), ids.len(), ids, threads)
 }
 
-/// The key of one of the names, with its place as both note and number.
-fn numbered(names: &Names, at: usize) -> Key {
-    Name::new(names.get(at), || at as u32).with(at as u32)
+/// From each of the first `count` names to its place.
+fn index_all(names: &Names, count: usize, threads: Threads) -> Index<'_> {
+    let keys_of = |source: usize| {
+        let places = (source * NODES_PER_THREAD..count).take(NODES_PER_THREAD);
+        places.map(|at| noted(names, at).with(at as u32)).collect()
+    };
+    Index::new(
+        (count.div_ceil(NODES_PER_THREAD), keys_of),
+        count,
+        names,
+        threads,
+    )
 }
 
-/// The classes of a part's children.
-fn resolve<'a, 'b, 'c, N, C>(
-    part: &Part,
+/// One of the names, with its place as its note.
+fn noted(names: &Names, at: usize) -> Name {
+    Name::new(names.get(at), || at as u32)
+}
+
+/// The classes of a part's children, or the first child that has none.
+fn resolve<'a>(
     children: &Children,
-    nodes: &Index<N>,
-    classes: impl Fn() -> &'c Index<C>,
-) -> Result<Vec<ClassId>, String>
-where
-    N: Fn(u32) -> &'a str + Sync,
-    C: Fn(u32) -> &'b str + Sync + 'c,
-{
+    nodes: &Index,
+    classes: impl Fn() -> &'a Index<'a>,
+) -> Result<Vec<ClassId>, usize> {
     let mut resolved = vec![DANGLING; children.ids.len()];
-    let text = |note| children.long.get(note as usize);
-    let mut keys = Vec::with_capacity(BATCH);
-    let batches = children
-        .ids
-        .chunks(BATCH)
-        .zip(children.is_class.chunks(BATCH));
-    for ((ids, is_class), found) in batches.zip(resolved.chunks_mut(BATCH)) {
-        keys.clear();
-        keys.extend(ids.iter().map(|id| id.with(0)));
-        if is_class.contains(&false) {
-            nodes.find(&keys, text, |at, class| {
-                if !is_class[at] {
+    let batches = children.ids.chunks(BATCH).zip(resolved.chunks_mut(BATCH));
+    for ((ids, found), first) in batches.zip((0..).step_by(BATCH)) {
+        let is_node = |at: usize| !children.is_class(first + at);
+        if (0..ids.len()).any(is_node) {
+            nodes.find(ids, &children.long, |at, class| {
+                if is_node(at) {
                     found[at] = ClassId(class);
                 }
             });
         }
-        if found.contains(&DANGLING) {
-            classes().find(&keys, text, |at, class| {
+        if found
+            .iter()
+            .fold(false, |any, &class| any | (class == DANGLING))
+        {
+            classes().find(ids, &children.long, |at, class| {
                 if found[at] == DANGLING {
                     found[at] = ClassId(class);
                 }
             });
         }
     }
-    let Some(edge) = resolved.iter().position(|&child| child == DANGLING) else {
-        return Ok(resolved);
-    };
-    let parent = (part.nodes).partition_point(|node| node.children_end as usize <= edge);
-    let problem = match children.is_class[edge] {
+    let dangling = resolved.iter().position(|&child| child == DANGLING);
+    dangling.map_or(Ok(resolved), Err)
+}
+
+fn dangling(part: &Part, ids: &Names, edge: usize) -> String {
+    let Part {
+        nodes, children, ..
+    } = part;
+    let parent = nodes.partition_point(|node| node.children_end as usize <= edge);
+    let problem = match children.is_class(edge) {
         true => "is a number but no class id; write a node's id as a string",
         false => "is neither a node nor a class; add it, or remove its parent",
     };
     let key = children.ids[edge].with(0);
-    Err(format!(
+    format!(
         "node {} has the child {}, which {problem}",
-        quoted(part.node_ids.get(parent)),
-        key.spell(|| text(key.note()), quoted)
-    ))
-}
-
-/// Copies the nodes of some classes, tagged with their places in the input.
-///
-/// In a file in random order each step misses the cache, so each has a short loop of its own.
-fn gather(
-    shelf: &Shelf,
-    parts: &[Part],
-    resolved: &[Vec<ClassId>],
-    firsts: &[usize],
-    piece: &mut Piece,
-) {
-    let runs = shelf.runs.iter().map(|&run| locate(run));
-    let runs = Vec::from_iter(runs.map(|(part, run)| (part, parts[part].nodes_of_run(run))));
-    let mut nodes = Vec::with_capacity(runs.iter().map(|(_, nodes)| nodes.len()).sum());
-    for &(at, ref run) in &runs {
-        for node in run.clone() {
-            let (part, pending) = (&parts[at], &parts[at].nodes[node]);
-            let children = &resolved[at][part.edges_of(node)];
-            nodes.push((pending.id.with(address(at, node)), pending.cost, children));
-        }
-    }
-    let leads = nodes.iter().map(|(_, _, children)| children.first());
-    black_box(leads.fold(0, |all, lead| all ^ lead.map_or(0, |class| class.0)));
-
-    let (mut runs, mut nodes) = (&runs[..], &mut nodes[..]);
-    for class in shelf.classes() {
-        let (own, rest) = runs.split_at(class.len());
-        let (own, others) = nodes.split_at_mut(own.iter().map(|(_, nodes)| nodes.len()).sum());
-        (runs, nodes) = (rest, others);
-        own.sort_unstable_by(|&(a, ..), &(b, ..)| match a.is_short() || b.is_short() {
-            true => a.cmp(&b),
-            false => canonical(node_id(parts, a.number()), node_id(parts, b.number())),
-        });
-        for &mut (key, cost, children) in own {
-            let (part, node) = locate(key.number());
-            piece.push((firsts[part] + node) as u32, cost, children);
-        }
-        piece.graph.close_class();
-    }
+        quoted(ids.get(part.first as usize + parent)),
+        key.spell(|| children.long.get(key.note() as usize), quoted)
+    )
 }
 
 impl PendingLabels {
     /// Exports describe classes that they left out, so an unknown class is no fault.
-    fn link<'a, 'b, C>(&self, classes: impl Fn() -> &'b Index<C>) -> Labels
-    where
-        C: Fn(u32) -> &'a str + Sync + 'b,
-    {
-        let keys = Vec::from_iter((0..self.classes.len()).map(|at| numbered(&self.classes, at)));
+    fn link<'a>(&self, classes: impl Fn() -> &'a Index<'a>) -> Labels {
+        let keys = Vec::from_iter((0..self.classes.len()).map(|at| noted(&self.classes, at)));
         let mut known = Vec::new();
-        for batch in keys.chunks(BATCH) {
-            let text = |note| self.classes.get(note as usize);
-            classes().find(batch, text, |at, class| {
-                known.push((class, self.texts.get(batch[at].number() as usize)));
+        for (batch, first) in keys.chunks(BATCH).zip((0..).step_by(BATCH)) {
+            classes().find(batch, &self.classes, |at, class| {
+                known.push((class, self.texts.get(first + at)));
             });
         }
         known.sort_unstable();

@@ -2,6 +2,8 @@
 
 mod buckets;
 mod classes;
+mod endings;
+mod gather;
 mod index;
 mod key;
 pub(crate) mod keyed;
@@ -10,6 +12,7 @@ mod part;
 pub(crate) mod size;
 
 pub(crate) use self::part::Part;
+use self::part::Written;
 use self::size::Size;
 use crate::graph::Threads;
 use crate::input::names::Names;
@@ -23,8 +26,8 @@ const NO_NODE_YET: &str = "an op or a delay came before any node; call `add_node
 
 /// Repeated ids are looked for at this many nodes of a stream, and otherwise only at its end.
 const REPEAT_CHECK: usize = 1 << 22;
-/// And in this many parts when memory runs out.
-const REPEAT_SAMPLE: usize = 8;
+/// And in this many when memory runs out.
+const REPEAT_SAMPLE: usize = 1 << 16;
 
 /// The memory that is left is probed whenever a stream has grown by one part in this many.
 const PROBE_GROWTH: usize = 8;
@@ -46,6 +49,7 @@ pub struct Builder {
     /// None of them is empty.
     parts: Vec<Part>,
     sealed: Size,
+    written: Written,
     /// The nodes after those of `parts`.
     pub(crate) open: Part,
     /// What linking may take before the memory is probed again.
@@ -90,11 +94,8 @@ impl Builder {
                 builder.seal();
             }
             let part = &mut builder.open;
-            part.node_ids.push(id);
-            part.ops.push(op);
-            part.push_class(class);
             (children.iter()).for_each(|child| part.push_child(child, false));
-            part.close_node(cost + 0.0, false);
+            part.push_node((id, class, op), cost + 0.0, false);
         })
     }
 
@@ -160,12 +161,11 @@ impl Builder {
             self.seal();
             if !self.has_room_for(self.sealed) {
                 // A stream that repeats itself is not short of memory.
-                let first = &self.parts[..self.parts.len().min(REPEAT_SAMPLE)];
-                link::index_nodes(first, 0, |_, _| 0, Threads::ONE)?;
+                link::check_ids(&self.written.ids, REPEAT_SAMPLE, Threads::ONE)?;
                 return Err(self.sealed.out_of_memory());
             }
             if nodes == REPEAT_CHECK {
-                link::index_nodes(&self.parts, nodes, |_, _| 0, threads)?;
+                link::check_ids(&self.written.ids, nodes, threads)?;
             }
         }
         self.check_size()
@@ -199,9 +199,11 @@ impl Builder {
         self.push_part(part);
     }
 
-    fn push_part(&mut self, part: Part) {
+    fn push_part(&mut self, mut part: Part) {
         if !part.nodes.is_empty() {
             self.sealed = self.sealed + part.size_after(self.parts.last());
+            part.first = self.written.ids.len() as u32;
+            self.written.append(&std::mem::take(&mut part.written));
             self.parts.push(part);
         }
     }

@@ -1,13 +1,12 @@
 //! A few thousand nodes as they were given. Parts are parsed and linked side by side.
 
-use std::ops::Range;
-
+use super::endings::{Endings, Suffix};
 use super::key::Name;
 use super::size::Size;
 use crate::input::egraph::DEFAULT_DELAY;
-use crate::input::names::{Names, equal};
+use crate::input::names::Names;
 
-/// An address is a part's number above these bits, and the place of a node or run in it below.
+/// An address is a part's number above these bits, and the place of a run in it below.
 const PLACE_BITS: u32 = 13;
 const MAX_NODES: usize = 1 << PLACE_BITS;
 /// A part is also full with this much text.
@@ -28,70 +27,183 @@ pub(super) fn locate(address: u32) -> (usize, usize) {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Part {
-    pub node_ids: Names,
-    pub ops: Names,
+    /// Empty once a builder has taken the part in.
+    pub written: Written,
+    /// Then the place of its first node in the input.
+    pub(super) first: u32,
     pub(super) nodes: Vec<Pending>,
-    pub(super) subsumed: Vec<bool>,
-    /// Up to the last node that has one.
-    pub(super) delays: Vec<f64>,
-    /// The class id of each run of consecutive nodes in one class, and its first node.
+    /// The class id of each run of consecutive nodes in one class, and the run of each node.
     pub(super) runs: Names,
-    run_starts: Vec<u32>,
+    pub(super) run_of: Vec<u16>,
     pub(super) children: Children,
+    /// The node ids that must be indexed.
+    pub(super) sought: Endings,
+}
+
+/// What an e-graph keeps of its nodes in the order of the input.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Written {
+    pub ids: Names,
+    pub ops: Names,
+    /// Both end with the last node that needs them.
+    pub(super) subsumed: Vec<bool>,
+    pub(super) delays: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pending {
     pub cost: f64,
-    pub id: Name,
+    pub suffix: Option<Suffix>,
     pub children_end: u32,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Children {
     pub ids: Vec<Name>,
-    /// Written as a number, which is never a node's id.
-    pub is_class: Vec<bool>,
+    /// Written as a number, which is never a node's id. It ends with the last such child.
+    is_class: Vec<bool>,
     /// The ids that do not fit in their keys.
     pub long: Names,
     bytes: usize,
 }
 
+/// How many children a part had.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    ids: usize,
+    long: usize,
+    bytes: usize,
+}
+
+impl Children {
+    #[inline]
+    pub fn is_class(&self, child: usize) -> bool {
+        self.is_class.get(child) == Some(&true)
+    }
+}
+
+impl Written {
+    pub(super) fn append(&mut self, more: &Self) {
+        extend_at(&mut self.subsumed, self.ids.len(), false, &more.subsumed);
+        extend_at(
+            &mut self.delays,
+            self.ids.len(),
+            DEFAULT_DELAY,
+            &more.delays,
+        );
+        self.ids.append(&more.ids);
+        self.ops.append(&more.ops);
+    }
+}
+
+/// Puts values at a place at or past the end of a table, and `usual` ones before them.
+#[inline]
+fn extend_at<T: Copy>(table: &mut Vec<T>, place: usize, usual: T, values: &[T]) {
+    if !values.is_empty() {
+        table.resize(place, usual);
+        table.extend_from_slice(values);
+    }
+}
+
 impl Part {
-    /// A node's id, op, class, children and delay may be given in any order before `close_node`.
+    /// Closes the node whose children were pushed, with its id, class and op.
+    #[inline(always)]
+    pub fn push_node(&mut self, (id, class, op): (&str, &str, &str), cost: f64, subsumed: bool) {
+        self.written.ids.push(id);
+        self.written.ops.push(op);
+        self.push_class(class);
+        self.close(Suffix::of(id, class), cost, subsumed);
+    }
+
+    /// A node's id, op, class, children and delay may also come in any order before `close_node`.
     #[inline(always)]
     pub fn push_class(&mut self, class: &str) {
-        if !self.runs.last().is_some_and(|last| equal(last, class)) {
+        if !self.runs.ends_with(class) {
             self.runs.push(class);
-            self.run_starts.push(self.nodes.len() as u32);
         }
     }
 
     #[inline(always)]
     pub fn push_child(&mut self, id: &str, is_class: bool) {
-        let Children { ids, long, .. } = &mut self.children;
-        ids.push(Name::new(id, || {
+        let children = &mut self.children;
+        if is_class {
+            extend_at(&mut children.is_class, children.ids.len(), false, &[true]);
+        }
+        let long = &mut children.long;
+        let name = Name::new(id, || {
             long.push(id);
             long.len() as u32 - 1
-        }));
-        self.children.is_class.push(is_class);
+        });
+        self.push_name(name, id.as_bytes());
+    }
+
+    /// Pushes the child whose id is the start of `padded`, unless it is too long for this way.
+    #[inline(always)]
+    pub fn push_short_child(&mut self, padded: &[u8; 16], length: usize) -> bool {
+        let Some(name) = Name::short(padded, length) else {
+            return false;
+        };
+        self.push_name(name, &padded[..length]);
+        true
+    }
+
+    #[inline(always)]
+    fn push_name(&mut self, name: Name, id: &[u8]) {
+        self.children.ids.push(name);
         self.children.bytes += id.len();
+        self.sought.insert(id);
     }
 
     #[inline(always)]
     pub fn close_node(&mut self, cost: f64, subsumed: bool) {
-        self.subsumed.push(subsumed);
+        let id = self.written.ids.get(self.nodes.len());
+        let suffix = self.runs.last().and_then(|class| Suffix::of(id, class));
+        self.close(suffix, cost, subsumed);
+    }
+
+    #[inline(always)]
+    fn close(&mut self, suffix: Option<Suffix>, cost: f64, subsumed: bool) {
+        let place = self.nodes.len();
+        if suffix.is_none() {
+            self.sought.insert(self.written.ids.bytes_of(place));
+        }
+        if subsumed {
+            extend_at(&mut self.written.subsumed, place, false, &[true]);
+        }
+        self.run_of.push(self.runs.len() as u16 - 1);
         self.nodes.push(Pending {
             cost: if subsumed { f64::INFINITY } else { cost },
-            id: Name::new(self.node_ids.get(self.nodes.len()), || 0),
+            suffix,
             children_end: self.children.ids.len() as u32,
         });
     }
 
+    #[inline(always)]
+    pub fn mark(&self) -> Mark {
+        Mark {
+            ids: self.children.ids.len(),
+            long: self.children.long.len(),
+            bytes: self.children.bytes,
+        }
+    }
+
+    /// Those that were pushed since the mark.
+    #[cold]
+    pub fn drop_children(&mut self, mark: Mark) {
+        self.children.ids.truncate(mark.ids);
+        self.children.is_class.truncate(mark.ids);
+        self.children.long.resize(mark.long);
+        self.children.bytes = mark.bytes;
+    }
+
     /// Of the node that was closed last.
     pub fn set_delay(&mut self, delay: f64) {
-        self.delays.resize(self.nodes.len() - 1, DEFAULT_DELAY);
-        self.delays.push(delay);
+        extend_at(
+            &mut self.written.delays,
+            self.nodes.len() - 1,
+            DEFAULT_DELAY,
+            &[delay],
+        );
     }
 
     #[inline]
@@ -116,21 +228,27 @@ impl Part {
             long,
             bytes,
         } = &mut self.children;
-        for names in [&mut self.node_ids, &mut self.ops, &mut self.runs, long] {
+        for names in [
+            &mut self.written.ids,
+            &mut self.written.ops,
+            &mut self.runs,
+            long,
+        ] {
             names.clear();
         }
         self.nodes.clear();
-        self.subsumed.clear();
-        self.delays.clear();
-        self.run_starts.clear();
+        self.run_of.clear();
+        self.written.subsumed.clear();
+        self.written.delays.clear();
         ids.clear();
         is_class.clear();
         *bytes = 0;
+        self.sought = Endings::default();
     }
 
     #[inline]
     pub(super) fn size(&self) -> Size {
-        let names = self.node_ids.bytes() + self.ops.bytes() + self.runs.bytes();
+        let names = self.written.ids.bytes() + self.written.ops.bytes() + self.runs.bytes();
         Size {
             nodes: self.nodes.len(),
             edges: self.children.ids.len(),
@@ -142,25 +260,11 @@ impl Part {
     #[inline]
     pub(super) fn size_after(&self, before: Option<&Self>) -> Size {
         let mut size = self.size();
-        let (last, first) = (
-            before.and_then(|part| part.runs.last()),
-            self.runs.iter().next(),
-        );
-        if let Some((_, first)) = last.zip(first).filter(|(last, first)| equal(last, first)) {
+        if let Some((before, first)) = before.zip(self.runs.iter().next())
+            && before.runs.ends_with(first)
+        {
             size.bytes -= first.len() as u64;
         }
         size
-    }
-
-    #[inline]
-    pub(super) fn nodes_of_run(&self, run: usize) -> Range<usize> {
-        let next = self.run_starts.get(run + 1);
-        self.run_starts[run] as usize..next.map_or(self.nodes.len(), |&start| start as usize)
-    }
-
-    #[inline]
-    pub(super) fn edges_of(&self, node: usize) -> Range<usize> {
-        let before = node.checked_sub(1).map(|before| self.nodes[before]);
-        before.map_or(0, |node| node.children_end as usize)..self.nodes[node].children_end as usize
     }
 }

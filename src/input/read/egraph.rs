@@ -3,6 +3,7 @@
 use super::Fault;
 use super::chunks::{self, CHUNK_BYTES};
 use super::lexer::{Lexer, OBJECT, Parsed, Scalar};
+use super::plain;
 use super::values::Fields;
 use crate::graph::Threads;
 use crate::input::builder::{Builder, Part};
@@ -58,7 +59,7 @@ fn nodes(lexer: &mut Lexer, builder: &mut Builder, threads: Threads) -> Parsed<(
         entry(lexer, &mut builder.open)?;
         builder
             .check_growth(threads)
-            .map_err(|message| lexer.fault(message))?;
+            .map_err(|message| lexer.fault_here(message))?;
         more = lexer.more(OBJECT)?;
     }
     lexer.start_entry();
@@ -67,9 +68,17 @@ fn nodes(lexer: &mut Lexer, builder: &mut Builder, threads: Threads) -> Parsed<(
 
 /// A node with its id.
 pub(super) fn entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
-    part.node_ids.push(lexer.key()?);
+    match lexer.offer(|text| plain::entry(text, part)) {
+        true => Ok(()),
+        false => any_entry(lexer, part),
+    }
+}
+
+#[inline(never)]
+fn any_entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
+    part.written.ids.push(lexer.key()?);
     node(lexer, part).map_err(|mut fault| {
-        if let (Fault::Content { message, .. }, Some(id)) = (&mut *fault, part.node_ids.last()) {
+        if let (Fault::Content { message, .. }, Some(id)) = (&mut *fault, part.written.ids.last()) {
             *message = format!("node {}: {message}", quoted(id));
         }
         fault
@@ -91,7 +100,7 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
         match fields.next(lexer, &KEYS)? {
-            Some(OP) => lexer.text("an op", |op, _| part.ops.push(op))?,
+            Some(OP) => lexer.text("an op", |op, _| part.written.ops.push(op))?,
             Some(CHILDREN) => {
                 lexer.ids("a list of children", "a child's id", |id, is_number| {
                     part.push_child(id, is_number);
@@ -115,7 +124,7 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
         return Err(lexer.fault("the key \"eclass\" is missing; every node names its class"));
     }
     if !fields.has(OP) {
-        part.ops.push("");
+        part.written.ops.push("");
     }
     part.close_node(cost, subsumed);
     if let Some(delay) = fields.is_ambiguous().then_some(f64::NAN).or(delay) {

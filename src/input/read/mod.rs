@@ -5,6 +5,7 @@ mod egraph;
 mod gzip;
 mod lexer;
 mod op_table;
+mod plain;
 mod result;
 mod text;
 mod values;

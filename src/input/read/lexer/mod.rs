@@ -62,6 +62,19 @@ impl Place {
 
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 
+/// The first byte at or after `at` that is not blank, or the end.
+#[inline(always)]
+fn blanks_end(bytes: &[u8], mut at: usize) -> usize {
+    while let Some(b' ' | b'\n' | b'\r' | b'\t') = bytes.get(at) {
+        at += 1;
+        // Indentation is half of a pretty-printed file.
+        if let Some(word) = bytes[at..].first_chunk() {
+            at += (u64::from_le_bytes(*word) ^ (ONES << 5)).trailing_zeros() as usize / 8;
+        }
+    }
+    at
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(source: Option<Text<'a>>) -> Self {
         Self {
@@ -80,6 +93,20 @@ impl<'a> Lexer<'a> {
     #[inline]
     pub fn start_entry(&mut self) {
         self.entry_offset = self.offset + self.at as u64;
+    }
+
+    /// Offers the text at hand to `read`, and moves past the bytes that it takes, if any.
+    #[inline(always)]
+    pub fn offer(&mut self, read: impl FnOnce(&str) -> Option<usize>) -> bool {
+        let taken = read(&self.window[self.at..]);
+        self.at += taken.unwrap_or(0);
+        taken.is_some()
+    }
+
+    /// A fault at the next character.
+    #[cold]
+    pub fn fault_here(&self, message: String) -> Box<Fault> {
+        self.fault_at(self.at, message)
     }
 
     /// A fault at the last scalar or key.
@@ -163,19 +190,10 @@ impl<'a> Lexer<'a> {
 
     fn skip_blanks(&mut self) -> Parsed<u8> {
         loop {
-            let (bytes, mut at) = (self.window.as_bytes(), self.at);
-            while let Some(&byte) = bytes.get(at) {
-                if !matches!(byte, b' ' | b'\n' | b'\r' | b'\t') {
-                    self.at = at;
-                    return Ok(byte);
-                }
-                at += 1;
-                // Indentation is half of a pretty-printed file.
-                if let Some(word) = bytes[at..].first_chunk() {
-                    at += (u64::from_le_bytes(*word) ^ (ONES << 5)).trailing_zeros() as usize / 8;
-                }
+            self.at = blanks_end(self.window.as_bytes(), self.at);
+            if let Some(&byte) = self.window.as_bytes().get(self.at) {
+                return Ok(byte);
             }
-            self.at = at;
             if !self.refill()? {
                 return Ok(0);
             }
