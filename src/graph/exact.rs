@@ -94,8 +94,17 @@ impl From<f64> for Exact {
 
 impl FromIterator<f64> for Exact {
     fn from_iter<I: IntoIterator<Item = f64>>(terms: I) -> Self {
-        let mut sum = Self::default();
-        terms.into_iter().for_each(|term| sum.add(term));
+        // Most terms add up in one float with no rounding.
+        let (mut sum, mut run) = (Self::default(), 0.0);
+        for term in terms {
+            let (total, lost) = two_sum(run, term);
+            if lost == 0.0 {
+                run = total;
+            } else {
+                sum.add(std::mem::replace(&mut run, term));
+            }
+        }
+        sum.add(run);
         sum
     }
 }

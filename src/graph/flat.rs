@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use super::scc::Components;
+use super::scc::{Components, SMALL_SCC};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
@@ -188,13 +188,14 @@ impl Parents {
         Self::of_edges(graph, children, graph.nodes().rev().flat_map(edges))
     }
 
-    /// Only the nodes in each class's own SCC, which are all that a sweep over the SCCs needs.
+    /// Only the nodes in each class's own SCC, and none in a small one: all that a sweep over the
+    /// SCCs needs.
     pub fn within(graph: &Graph, components: &Components) -> Self {
         let mut edges = Vec::new();
-        for class in graph
+        let large = graph
             .classes()
-            .filter(|&class| components.size_of(class) > 1)
-        {
+            .filter(|&class| components.size_of(class) > SMALL_SCC);
+        for class in large {
             for node in graph.nodes_of(class) {
                 let near = graph.children(node).iter();
                 let near = near.filter(|&&child| components.together(class, child));
@@ -241,6 +242,11 @@ impl Selection {
 
     pub fn empty(graph: &Graph) -> Self {
         Self(vec![Self::NONE; graph.class_count()])
+    }
+
+    /// Given the choice of every class, in order.
+    pub fn whole(nodes: impl Iterator<Item = NodeId>) -> Self {
+        Self(nodes.collect())
     }
 
     /// Chooses each of the nodes in its class.

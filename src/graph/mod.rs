@@ -11,6 +11,7 @@ pub(crate) mod memory;
 pub(crate) mod precision;
 mod proof;
 pub(crate) mod rank;
+mod retain;
 pub(crate) mod scc;
 pub(crate) mod subgraph;
 mod tarjan;

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::graph::exact::Exact;
-use crate::graph::scc::Components;
+use crate::graph::scc::{Components, SMALL_SCC};
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 
 /// What classes are ranked by.
@@ -92,21 +92,14 @@ impl<V: Rank> Ranking<V> {
             values: vec![V::worst(); graph.class_count()],
         };
         let mut ranked = vec![false; graph.class_count()];
-        let mut missing = vec![0u32; graph.node_count()];
+        let mut missing = Vec::new();
         let mut queue = BinaryHeap::new();
         for component in components.iter() {
-            if let [class] = *component {
-                for node in graph.nodes_of(class) {
-                    if graph.children(node).iter().all(|&child| ranked[child]) {
-                        ranking.offer(graph, class, node, &value);
-                    }
-                }
-                if ranking.choice.get(class).is_some() {
-                    ranked[class] = true;
-                    ranking.order.push(class);
-                }
+            if component.len() <= SMALL_SCC {
+                ranking.rank_few(graph, component, &mut ranked, &value);
                 continue;
             }
+            missing.resize(graph.node_count(), 0);
             let mut waiting = 0;
             for &class in component {
                 for node in graph.nodes_of(class) {
@@ -142,6 +135,40 @@ impl<V: Rank> Ranking<V> {
             }
         }
         ranking
+    }
+
+    /// The same order in a small SCC, with no queue.
+    #[inline]
+    fn rank_few(
+        &mut self,
+        graph: &Graph,
+        classes: &[ClassId],
+        ranked: &mut [bool],
+        value: impl Fn(NodeId, &[V]) -> V,
+    ) {
+        let mut latest = None;
+        for _ in classes {
+            let mut best = None;
+            for &class in classes.iter().filter(|&&class| !ranked[class]) {
+                for node in graph.nodes_of(class) {
+                    let children = graph.children(node);
+                    let is_new =
+                        latest.is_none_or(|latest| children.iter().any(|&child| child == latest));
+                    if is_new && children.iter().all(|&child| ranked[child]) {
+                        self.offer(graph, class, node, &value);
+                    }
+                }
+                if self.choice.get(class).is_some()
+                    && best.is_none_or(|best| self.entry(class) > self.entry(best))
+                {
+                    best = Some(class);
+                }
+            }
+            let Some(class) = best else { return };
+            ranked[class] = true;
+            self.order.push(class);
+            latest = best;
+        }
     }
 
     /// Takes the node if it is its class's first or best. An overflowed value still counts.

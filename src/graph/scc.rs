@@ -7,6 +7,9 @@ use crate::graph::{ClassId, Graph, NodeId, Threads};
 
 const UNREACHED: u32 = u32::MAX;
 
+/// In an SCC of up to this many classes, going over all again is faster than finding the users.
+pub(crate) const SMALL_SCC: usize = 8;
+
 /// A block ends with the component that brings it to this many classes. Tests get many borders.
 const CLASSES_PER_BLOCK: u32 = if cfg!(test) { 16 } else { 8192 };
 
@@ -77,32 +80,30 @@ impl Components {
     }
 
     /// What a sorted graph's components fall into with only the nodes that `keep` accepts.
-    /// `is_reached` must tell the classes that the roots reach through those nodes.
+    /// `own` runs on this thread meanwhile. With its outcome, `is_reached` must tell the classes
+    /// that the roots reach through those nodes.
     ///
     /// Dropping nodes can only split a component, so each is searched by itself.
-    pub fn refine(
+    pub fn refine<T>(
         &self,
         graph: &Graph,
         keep: impl Fn(NodeId) -> bool + Sync,
-        is_reached: impl Fn(ClassId) -> bool + Sync,
+        (own, is_reached): (impl FnOnce() -> T, impl Fn(&T, ClassId) -> bool),
         threads: Threads,
-    ) -> Self {
-        let blocks = threads.map(self.blocks(), |block| {
+    ) -> (Self, T) {
+        let (outcome, blocks) = threads.map_beside(own, self.blocks(), |block| {
             let (mut order, mut sizes) = (Vec::with_capacity(block.len()), Vec::new());
             let (mut tarjan, mut start) = (Tarjan::default(), block.start);
             while start < block.end {
                 let own = start..start + self.size_of(ClassId(start)) as u32;
                 start = own.end;
-                let reached = own.clone().map(ClassId).filter(|&class| is_reached(class));
                 if own.len() == 1 {
-                    for class in reached {
-                        order.push(class);
-                        sizes.push(1);
-                    }
+                    order.push(ClassId(own.start));
+                    sizes.push(1);
                     continue;
                 }
                 tarjan.confine(graph, own.clone(), &keep);
-                let roots = reached.map(|class| ClassId(class.0 - own.start));
+                let roots = (0..own.len() as u32).map(ClassId);
                 tarjan.search(roots, |members| {
                     (members.iter()).for_each(|member| order.push(ClassId(own.start + member.0)));
                     sizes.push(members.len() as u32);
@@ -116,10 +117,12 @@ impl Components {
             for size in sizes {
                 let members;
                 (members, rest) = rest.split_at(size as usize);
-                found.push(members);
+                if is_reached(&outcome, members[0]) {
+                    found.push(members);
+                }
             }
         }
-        found
+        (found, outcome)
     }
 
     /// The reached classes, component by component, each in depth-first postorder.

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::graph::assemble::{Bounds, Piece};
+use crate::graph::assemble::Piece;
 use crate::graph::scc::Components;
 use crate::graph::tarjan::Tarjan;
 use crate::graph::{ClassId, Graph, NodeId, Threads};
@@ -30,6 +30,17 @@ impl Subgraph {
 
     pub fn on(whole: &Graph, keep: impl Fn(NodeId) -> bool + Sync, threads: Threads) -> Self {
         Self::traced(whole, keep, |node| node, threads)
+    }
+
+    /// The same as for the nodes of the whole graph that `keep` marks, but quicker to find.
+    pub fn retaining(self, keep: &[bool], threads: Threads) -> Self {
+        let keep = Vec::from_iter(self.origin.iter().map(|&node| keep[node]));
+        Self::traced(
+            &self.graph,
+            |node| keep[node],
+            |node| self.origin[node],
+            threads,
+        )
     }
 
     /// For a graph whose own nodes have an `origin`, which this one takes over.
@@ -64,69 +75,21 @@ impl Subgraph {
             hand_out(batch);
             Components::of_runs(first)
         };
-        let (copied, components) = Piece::assemble(whole.bounds(), threads, |assembly| {
-            threads.pipe(search, |at, classes| {
-                assembly.add(at, |piece| {
-                    copy(whole, &classes, &keep, number, &origin, piece)
-                });
-            })
-        });
-        let (graph, origin) = finish(copied, whole, number);
+        let (Piece { mut graph, tags }, components) =
+            Piece::assemble(whole.bounds(), threads, |assembly| {
+                threads.pipe(search, |at, classes| {
+                    assembly.add(at, |piece| {
+                        copy(whole, &classes, &keep, number, &origin, piece)
+                    });
+                })
+            });
+        graph.roots = whole.roots.iter().map(|&root| number(root)).collect();
         Self {
             graph,
-            origin,
+            origin: tags.into_iter().map(NodeId).collect(),
             components,
         }
     }
-}
-
-/// Whether the roots reach each class. It is quick on a graph whose children mostly come first.
-pub(crate) fn reached(graph: &Graph) -> Vec<bool> {
-    let mut reached = graph.root_mask();
-    // Down the numbering, and by a stack where a cycle leads back up.
-    let mut late = Vec::new();
-    for next in graph.classes().rev() {
-        let mut class = Some(next).filter(|&class| reached[class]);
-        while let Some(user) = class {
-            for &child in graph.successors(user) {
-                if (child > next) & !reached[child] {
-                    late.push(child);
-                }
-                reached[child] = true;
-            }
-            class = late.pop();
-        }
-    }
-    reached
-}
-
-/// Copies the kept nodes of the classes in `order`, which must hold their children and the roots.
-/// Also gives the `origin` of each.
-pub(crate) fn renumber(
-    whole: &Graph,
-    order: &[ClassId],
-    keep: impl Fn(NodeId) -> bool + Sync,
-    origin: impl Fn(NodeId) -> NodeId + Sync,
-    threads: Threads,
-) -> (Graph, Vec<NodeId>) {
-    let mut numbers = vec![ClassId(u32::MAX); whole.class_count()];
-    (order.iter().zip(0..)).for_each(|(&class, at)| numbers[class] = ClassId(at));
-    let number = |class: ClassId| numbers[class];
-    let bounds = Bounds {
-        classes: order.len(),
-        ..whole.bounds()
-    };
-    let (copied, _) = Piece::assemble(bounds, threads, |assembly| {
-        threads.map(
-            order.chunks(CLASSES_PER_PIECE).enumerate(),
-            |(at, classes)| {
-                assembly.add(at, |piece| {
-                    copy(whole, classes, &keep, number, &origin, piece)
-                });
-            },
-        )
-    });
-    finish(copied, whole, number)
 }
 
 fn copy(
@@ -162,15 +125,6 @@ fn copy(
             piece.graph.close_class();
         }
     }
-}
-
-fn finish(
-    Piece { mut graph, tags }: Piece,
-    whole: &Graph,
-    number: impl Fn(ClassId) -> ClassId,
-) -> (Graph, Vec<NodeId>) {
-    graph.roots = whole.roots.iter().map(|&root| number(root)).collect();
-    (graph, tags.into_iter().map(NodeId).collect())
 }
 
 /// Reads scattered classes in a loop so short that the processor overlaps their cache misses.

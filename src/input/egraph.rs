@@ -157,6 +157,16 @@ impl EGraph {
         self.ids().nodes.get(self.place(node))
     }
 
+    /// The ids of some classes with a node each, and of some roots.
+    pub(crate) fn ids_of(&self, choices: &[(ClassId, NodeId)], roots: &[ClassId]) -> Ids {
+        let Ids { classes, nodes, .. } = self.ids();
+        Ids {
+            classes: classes.pick(choices.iter().map(|(class, _)| class.index())),
+            nodes: nodes.pick(choices.iter().map(|&(_, node)| self.place(node))),
+            roots: classes.pick(roots.iter().map(|root| root.index())),
+        }
+    }
+
     pub(crate) fn op(&self, node: NodeId) -> &str {
         let place = Some(self.place(node)).filter(|&place| place < self.ops.len());
         place.map_or("", |place| self.ops.get(place))
@@ -187,6 +197,14 @@ impl EGraph {
     /// Whether the node stands for rows that egglog left out.
     pub(crate) fn is_placeholder(&self, node: NodeId) -> bool {
         self.graph.children(node).is_empty() && self.op(node) == PLACEHOLDER
+    }
+
+    pub(crate) fn placeholder_count(&self) -> usize {
+        if !self.ops.may_contain(PLACEHOLDER) {
+            return 0;
+        }
+        let nodes = self.graph.nodes();
+        nodes.filter(|&node| self.is_placeholder(node)).count()
     }
 
     pub(crate) fn class_type(&self, class: ClassId) -> Option<&str> {

@@ -53,6 +53,29 @@ impl Names {
         all
     }
 
+    /// The names at these places. On a large list each step misses the cache, so each has a short
+    /// loop of its own.
+    pub fn pick(&self, places: impl Iterator<Item = usize>) -> Self {
+        let places = Vec::from_iter(places);
+        let spans = Vec::from_iter(
+            places
+                .iter()
+                .map(|&at| self.start(at)..self.ends[at] as usize),
+        );
+        let names = Vec::from_iter(spans.into_iter().map(|span| &self.text[span]));
+        let mut picked = Self {
+            text: String::with_capacity(names.iter().map(|name| name.len()).sum()),
+            ends: Vec::with_capacity(names.len()),
+        };
+        names.into_iter().for_each(|name| picked.push(name));
+        picked
+    }
+
+    /// False if no name has this text in it.
+    pub fn may_contain(&self, text: &str) -> bool {
+        self.text.contains(text)
+    }
+
     pub fn append(&mut self, list: &Self) {
         let before = self.text.len() as u32;
         self.ends.extend(list.ends.iter().map(|end| before + end));

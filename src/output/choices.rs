@@ -41,12 +41,7 @@ impl Choices {
                 ids: OnceLock::new(),
             };
         }
-        let mut ids = Ids::default();
-        for (class, node) in chosen {
-            ids.classes.push(egraph.class_name(class));
-            ids.nodes.push(egraph.node_name(node));
-        }
-        (graph.roots.iter()).for_each(|&root| ids.roots.push(egraph.class_name(root)));
+        let ids = egraph.ids_of(&Vec::from_iter(chosen), &graph.roots);
         Self {
             numbers: None,
             ids: ids.into(),

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::oracle::deep;
 use crate::engine::greedy::{Greedy, Order, greedy};
 use crate::engine::prune;
+use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
 use crate::graph::{Clock, Graph, NodeId, Threads};
 use crate::input::problem::Problem;
@@ -16,7 +17,7 @@ fn run(graph: &Graph, threads: usize) -> Greedy {
         ..Settings::default()
     };
     greedy(
-        Order::new(graph, |_| true),
+        Order::new(graph, Subgraph::new(graph, |_| true)),
         true,
         Threads::of(&settings),
         &Clock::new(&settings),

@@ -5,11 +5,12 @@ use std::time::{Duration, Instant};
 use crate::Stage;
 use crate::engine::greedy::{Order, greedy};
 use crate::engine::part::Part;
-use crate::engine::reduce::Reduction;
+use crate::engine::reduce::{Reduction, Rounds};
 use crate::engine::{prune, tiny, tree};
 use crate::graph::Proof;
+use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
-use crate::graph::{Selection, Threads, memory};
+use crate::graph::{Graph, Selection, Threads, memory};
 use crate::input::problem::Problem;
 use crate::run::alternatives;
 use crate::run::improve::Improver;
@@ -88,6 +89,9 @@ const SEARCH_BYTES: usize = 160;
 
 /// Starting a thread takes longer than recovering the area of a smaller graph does.
 const NODES_PER_THREAD: usize = 2048;
+
+/// And than ordering a smaller graph does.
+const NODES_PER_ORDERING_THREAD: usize = 16_384;
 
 /// A run under the DAG cost.
 pub(crate) struct Run<'a> {
@@ -222,34 +226,42 @@ fn first_incumbent(
     will_prune: bool,
 ) -> Result<(Incumbent, Vec<f64>), Error> {
     let input = &problem.graph;
-    let (reduction, sorted) = monitor
-        .stage(Stage::Reduce, || Reduction::with_sorted(input, threads))
+    let (rounds, sorted) = monitor
+        .stage(Stage::Reduce, || Rounds::new(input, threads))
         .map_err(|root| problem.no_term(root))?;
-
-    let (mut selection, mut scores) = (Selection::empty(&reduction.core), Vec::new());
-    if reduction.core.node_count() > 0 {
-        // With all their edges, so that theta keeps the paper's meaning.
-        let nodes = reduction
-            .origin
-            .iter()
-            .copied()
-            .chain(reduction.settled.nodes());
-        let order = monitor.stage(Stage::Order, || {
-            Order::within(input, sorted, nodes, threads)
-        });
+    let (reduction, selection, scores) = if rounds.has_settled_all() {
+        let reduction = rounds.finish();
+        let nothing = Selection::empty(&reduction.core);
+        (reduction, nothing, Vec::new())
+    } else {
+        let (order, reduction) =
+            monitor.stage(Stage::Order, || order(input, sorted, rounds, threads));
         let found = monitor.stage(Stage::Greedy, || {
             greedy(order, will_prune, threads.on_cores(), &monitor.clock)
         });
-        (selection, scores) = (
-            found
-                .selection
-                .project(input, &reduction.core, &reduction.origin),
-            found.scores,
-        );
-    }
+        let selection = (found.selection).project(input, &reduction.core, &reduction.origin);
+        (reduction, selection, found.scores)
+    };
     let term = verify(&reduction.core, &selection)
         .map_err(|flaw| Error::Internal(format!("the greedy extraction is invalid: {flaw:?}")))?;
     Ok((Incumbent::new(reduction, term), scores))
+}
+
+/// Orders the nodes that the reductions keep, and meanwhile puts the core together.
+fn order(
+    input: &Graph,
+    sorted: Subgraph,
+    rounds: Rounds,
+    threads: Threads,
+) -> (Order<'_>, Reduction) {
+    let threads = threads
+        .at_most(input.node_count() / NODES_PER_ORDERING_THREAD)
+        .on_cores();
+    let mut is_kept = vec![false; input.node_count()];
+    rounds.nodes().for_each(|node| is_kept[node] = true);
+    // With all their edges, so that theta keeps the paper's meaning.
+    let sub = sorted.retaining(&is_kept, threads);
+    threads.join(|| Order::new(input, sub), || rounds.finish())
 }
 
 fn conclude(

@@ -2,7 +2,7 @@
 
 use super::trie::{Forest, Trie, WORDS, address, holds, share_a_chunk};
 use super::union::Uniter;
-use crate::graph::{ClassId, NodeId};
+use crate::graph::ClassId;
 
 /// How many classes a set holds inline before it moves them into its trie.
 const INLINE: usize = 12;
@@ -24,10 +24,9 @@ impl Key for u32 {
     }
 }
 
-/// A class's choice and the classes under it, itself included. A small set is all inline. A large
+/// The classes under a class's choice, itself included. A small set is all inline. A large
 /// one keeps its newest classes inline, so that neighbours share one trie.
 pub(super) struct CostSet<'a, K> {
-    pub node: NodeId,
     pub weight: f64,
     trie: Trie<'a>,
     /// The first `count` are sorted, and none of them is in the trie.
@@ -135,7 +134,6 @@ impl<'a> Merger<'a> {
     pub fn build<K: Key>(
         &mut self,
         class: ClassId,
-        node: NodeId,
         sets: &[&CostSet<'a, K>],
         loose: &mut Vec<u32>,
     ) -> Option<&'a CostSet<'a, K>> {
@@ -152,7 +150,6 @@ impl<'a> Merger<'a> {
         }
         let keys = std::array::from_fn(|at| K::narrow(loose.get(at).copied().unwrap_or(0)));
         forest.plant(CostSet {
-            node,
             weight: forest.costs.get(class.index()) + below,
             trie,
             count: loose.len() as u32,

@@ -14,10 +14,8 @@ mod union;
 
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::subgraph::Subgraph;
-use crate::graph::{Clock, Graph, NodeId, Parents, Selection, Threads};
-
-/// Starting a thread takes longer than ordering a smaller graph does.
-const NODES_PER_THREAD: usize = 16_384;
+use crate::graph::{Clock, Graph, Parents, Selection, Threads};
+use schedule::Schedule;
 
 pub(crate) struct Greedy {
     pub selection: Selection,
@@ -29,51 +27,26 @@ pub(crate) struct Greedy {
 pub(crate) struct Order<'a> {
     input: &'a Graph,
     sub: Subgraph,
-    ranking: Ranking,
+    /// The choices by area flow.
+    favourites: Selection,
+    schedule: Schedule,
 }
 
 impl<'a> Order<'a> {
-    /// For the nodes that `keep` accepts, whose children must all have finite terms among them.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn new(input: &'a Graph, keep: impl Fn(NodeId) -> bool + Sync) -> Self {
-        Self::of(input, Subgraph::new(input, keep), Threads::ONE)
-    }
-
-    /// The same for the input nodes in `kept`, given a `sorted` copy of the input that has them.
-    pub fn within(
-        input: &'a Graph,
-        sorted: Subgraph,
-        kept: impl Iterator<Item = NodeId>,
-        threads: Threads,
-    ) -> Self {
-        let threads = threads
-            .at_most(sorted.graph.node_count() / NODES_PER_THREAD)
-            .on_cores();
-        let mut is_kept = vec![false; input.node_count()];
-        kept.for_each(|node| is_kept[node] = true);
-        let is_kept = Vec::from_iter(sorted.origin.iter().map(|&node| is_kept[node]));
-        let origin = |node: NodeId| sorted.origin[node];
-        let sub = Subgraph::traced(&sorted.graph, |node| is_kept[node], origin, threads);
-        drop(sorted);
-        Self::of(input, sub, threads)
-    }
-
-    fn of(input: &'a Graph, sub: Subgraph, threads: Threads) -> Self {
+    /// For a part of the input in which every class has a finite term.
+    pub fn new(input: &'a Graph, sub: Subgraph) -> Self {
         let graph = &sub.graph;
-        let count_users = || {
-            let mut users = vec![0u32; graph.class_count()];
-            let children = graph.edges(0..graph.node_count() as u32);
-            children.iter().for_each(|&child| users[child] += 1);
-            users
-        };
-        let (parents, users) =
-            threads.join(|| Parents::within(graph, &sub.components), count_users);
+        let mut users = vec![0u32; graph.class_count()];
+        let children = graph.edges(0..graph.node_count() as u32);
+        children.iter().for_each(|&child| users[child] += 1);
+        let parents = Parents::within(graph, &sub.components);
         let value = |node, flows: &[f64]| flow_value(graph, node, flows, |c| f64::from(users[c]));
         let ranking = Ranking::new(graph, &parents, &sub.components, value);
         Self {
             input,
+            schedule: Schedule::new(graph, &ranking.order),
+            favourites: ranking.choice,
             sub,
-            ranking,
         }
     }
 }
@@ -83,7 +56,8 @@ pub(crate) fn greedy(order: Order, score_all: bool, threads: Threads, clock: &Cl
     let Order {
         input,
         sub,
-        ranking,
+        favourites,
+        schedule,
     } = order;
     let Subgraph { graph, origin, .. } = sub;
     let run = if graph.class_count() <= 1 << 16 {
@@ -91,7 +65,7 @@ pub(crate) fn greedy(order: Order, score_all: bool, threads: Threads, clock: &Cl
     } else {
         pass::run::<u32>
     };
-    let found = run(&graph, &ranking, score_all, threads, clock);
+    let found = run(&graph, (&schedule, &favourites), score_all, threads, clock);
     let selection = Selection::of(input, found.selection.nodes().map(|node| origin[node]));
     let mut scores = Vec::new();
     if score_all {

@@ -4,6 +4,7 @@
 //! and no cycle can form. Workers wait for single children, not for each other's whole batches.
 
 use std::hint::black_box;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bumpalo::Bump;
 use parking_lot::Mutex;
@@ -15,7 +16,6 @@ use super::slot::Slot;
 use super::sweep::{Effort, Sweep};
 use super::table::Table;
 use super::trie::Forest;
-use crate::graph::rank::Ranking;
 use crate::graph::{ClassId, Clock, Graph, NodeId, Selection, Threads, memory};
 
 /// Trie nodes allowed: this many, and so many more per e-node. Sets that share nothing, as in a
@@ -39,8 +39,8 @@ const WORKER_BYTES: usize = 3 << 20;
 struct Shared<'a, K> {
     graph: &'a Graph,
     schedule: &'a Schedule,
-    /// The ranking's choices, which win ties.
-    favourites: &'a Selection,
+    /// At first the ranking's favourites, which win ties.
+    choices: Vec<AtomicU32>,
     clock: &'a Clock,
     costs: &'a Table,
     /// Empty unless every node is to be scored.
@@ -66,7 +66,7 @@ struct Worker<'s, 'a, K> {
 /// Classes left over when time or memory runs out keep their favourite, and have no scores.
 pub(super) fn run<K: Key>(
     graph: &Graph,
-    ranking: &Ranking,
+    (schedule, favourites): (&Schedule, &Selection),
     score_all: bool,
     threads: Threads,
     clock: &Clock,
@@ -74,12 +74,14 @@ pub(super) fn run<K: Key>(
     let (classes, nodes) = (graph.class_count(), graph.node_count());
     let threads = threads.at_most(nodes / NODES_PER_WORKER);
     let scores = Table::new(if score_all { nodes } else { 0 }, f64::NAN);
-    let mut selection = ranking.choice.clone();
     if clock.should_stop()
         || !memory::has_room(CLASS_BYTES * classes + WORKER_BYTES * (threads.count() - 1))
     {
         let scores = scores.into_vec();
-        return Greedy { selection, scores };
+        return Greedy {
+            selection: favourites.clone(),
+            scores,
+        };
     }
     let allowance = Effort {
         built: BUILT.0 + BUILT.1 * nodes as u64,
@@ -87,34 +89,32 @@ pub(super) fn run<K: Key>(
     };
     let arenas = || Vec::from_iter((0..threads.count()).map(|_| Bump::new()));
     let (mut first_arenas, mut late_arenas) = (arenas(), Vec::new());
-    let tables = || {
-        let sets = (0..classes).map(|_| Slot::empty()).collect();
-        (sets, Table::new(classes, 0.0), !graph.has_negative_cost())
-    };
-    let (schedule, (sets, costs, monotone)) =
-        threads.join(|| Schedule::new(graph, &ranking.order), tables);
+    let costs = Table::new(classes, 0.0);
     let sweep = || Sweep::new(&schedule.levels, allowance);
     let deciding = sweep();
     let shared = Shared::<K> {
         graph,
-        schedule: &schedule,
-        favourites: &ranking.choice,
+        schedule,
+        choices: favourites
+            .nodes()
+            .map(|node| AtomicU32::new(node.0))
+            .collect(),
         clock,
         costs: &costs,
         scores: &scores,
-        monotone,
-        sets,
+        monotone: !graph.has_negative_cost(),
+        sets: (0..classes).map(|_| Slot::empty()).collect(),
     };
 
     shared.sweep(&deciding, &mut first_arenas, Worker::decide);
     let (decided, left) = schedule.classes.split_at(deciding.finished());
-    let mut is_left = vec![false; if left.is_empty() { 0 } else { classes }];
-    left.iter().for_each(|&class| is_left[class] = true);
-    for (class, set) in graph.classes().zip(&shared.sets) {
-        if let Some(set) = set.get().filter(|_| left.is_empty() || !is_left[class]) {
-            selection.set(class, set.node);
-        }
-    }
+    let chosen = graph
+        .classes()
+        .map(|class| NodeId(shared.choices[class].load(Relaxed)));
+    let mut selection = Selection::whole(chosen);
+    left.iter().for_each(|&class| {
+        selection.set(class, favourites.get(class).expect("every class is ranked"))
+    });
     if score_all {
         let unscore = |node: NodeId| scores.set(node.index(), f64::NAN);
         let nodes = left.iter().flat_map(|&class| graph.nodes_of(class));
@@ -158,7 +158,7 @@ impl<'a, K: Key> Shared<'a, K> {
             let child = self.graph.successors(class).first();
             touch(class)
                 ^ (cost + self.costs.get(class.index())).to_bits()
-                ^ u64::from(self.favourites.get(class).is_some())
+                ^ u64::from(self.choices[class].load(Relaxed))
                 ^ child.map_or(0, |child| child.0.into())
         };
         black_box(classes.iter().map(own).fold(0, |all, one| all ^ one));
@@ -202,8 +202,7 @@ impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
     fn decide(&mut self, class: ClassId) -> Option<()> {
         let shared = self.shared;
         let (graph, scores) = (shared.graph, shared.scores);
-        let favourite = shared.favourites.get(class);
-        let favourite = favourite.expect("every class is ranked");
+        let favourite = NodeId(shared.choices[class].load(Relaxed));
         let (mut winner, mut least) = (favourite, None);
         let is_rival =
             |&node: &NodeId| node != favourite && shared.schedule.is_forward(graph, node, class);
@@ -231,8 +230,11 @@ impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
             self.fetch(winner)?;
         }
         shared.costs.set(class.index(), graph.costs[winner]);
-        let set = (self.merger).build(class, winner, &self.sets, &mut self.best)?;
+        let set = (self.merger).build(class, &self.sets, &mut self.best)?;
         scores.note(winner.index(), set.weight);
+        if winner != favourite {
+            shared.choices[class].store(winner.0, Relaxed);
+        }
         shared.sets[class].set(set);
         Some(())
     }

@@ -63,10 +63,15 @@ impl Facts {
             siblings.for_each(|other| alive[other] = other == node);
         }
 
-        let (users, required) =
-            threads.join(|| users(graph, &alive), || prerequisites.required(&alive));
-        let is_reached = |class: ClassId| users[class] != Users::Nobody;
-        let components = (sub.components).refine(graph, |node| alive[node], is_reached, threads);
+        let from_the_roots = || (users(graph, &alive), prerequisites.required(&alive));
+        let is_reached =
+            |(users, _): &(Vec<Users>, _), class: ClassId| users[class] != Users::Nobody;
+        let (components, (users, required)) = (sub.components).refine(
+            graph,
+            |node| alive[node],
+            (from_the_roots, is_reached),
+            threads,
+        );
         Ok(Self {
             alive,
             required,

@@ -1,6 +1,7 @@
 //! Reductions that keep the optimal DAG cost, and their inverse.
 
 mod dominance;
+mod draft;
 mod facts;
 mod prerequisites;
 mod simplify;
@@ -10,6 +11,7 @@ use crate::graph::exact::Exact;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
+use draft::Draft;
 use facts::Facts;
 use prerequisites::Prerequisites;
 use witnesses::Witnesses;
@@ -28,14 +30,19 @@ pub(crate) struct Reduction {
     pub rewards: f64,
 }
 
-/// What one round of the rules leaves of a graph. It names nodes by their origins.
+/// A reduction whose core is yet to be put together, which other work need not wait for.
+pub(crate) struct Rounds {
+    draft: Draft,
+    settled: Selection,
+    fixed: Vec<f64>,
+}
+
+/// What one round of the rules finds. It names nodes by their origins.
 struct Round {
-    graph: Graph,
-    /// For each node, the one that it stands for.
-    origin: Vec<NodeId>,
+    draft: Draft,
     /// The choice of each class that went.
     settled: Vec<NodeId>,
-    /// The costs that every extraction pays beyond those of `graph`.
+    /// The costs that every extraction pays beyond those of the draft.
     fixed: Vec<f64>,
     /// The nodes that now belong to the selection that is being carried along.
     carried: Vec<NodeId>,
@@ -52,21 +59,7 @@ const NODES_PER_THREAD: usize = 16_384;
 impl Reduction {
     /// Fails with a root that has no finite term.
     pub fn new(input: &Graph, threads: Threads) -> Result<Self, ClassId> {
-        Ok(Self::with_sorted(input, threads)?.0)
-    }
-
-    /// Also gives the input as the first round sorted it, which is far quicker to walk.
-    pub fn with_sorted(input: &Graph, threads: Threads) -> Result<(Self, Subgraph), ClassId> {
-        let threads = share(threads, input);
-        let sorted = match input
-            .costs
-            .iter()
-            .fold(true, |all, cost| all & cost.is_finite())
-        {
-            true => Subgraph::on(input, |_| true, threads),
-            false => Subgraph::on(input, |node| input.costs[node].is_finite(), threads),
-        };
-        Ok((Self::run(input, &sorted, &mut [], QUICK, threads)?, sorted))
+        Ok(Rounds::new(input, threads)?.0.finish())
     }
 
     /// Reduces the part of `input` that has the nodes that `keep` accepts and those of
@@ -79,14 +72,54 @@ impl Reduction {
             .for_each(|&node| carried[node] = true);
         let kept = Vec::from_iter(input.nodes().map(|node| carried[node] || keep(node)));
         let sorted = Subgraph::new(input, |node| kept[node]);
-        let reduction = Self::run(input, &sorted, &mut carried, THOROUGH, Threads::ONE)
-            .expect("the incumbent is a finite term");
+        let reduction = Rounds::run(input, &sorted, &mut carried, THOROUGH, Threads::ONE)
+            .expect("the incumbent is a finite term")
+            .finish();
         let core = &reduction.core;
         let chosen = core.nodes().filter(|&node| carried[reduction.origin[node]]);
         let selection = Selection::of(core, chosen);
         let term =
             verify(core, &selection).expect("a node is only replaced by one that needs less");
         (reduction, term)
+    }
+}
+
+impl Rounds {
+    /// Also gives the input as the first round sorted it, which is far quicker to walk. Fails with a
+    /// root that has no finite term.
+    pub fn new(input: &Graph, threads: Threads) -> Result<(Self, Subgraph), ClassId> {
+        let threads = share(threads, input);
+        let sorted = match input
+            .costs
+            .iter()
+            .fold(true, |all, cost| all & cost.is_finite())
+        {
+            true => Subgraph::on(input, |_| true, threads),
+            false => Subgraph::on(input, |node| input.costs[node].is_finite(), threads),
+        };
+        Ok((Self::run(input, &sorted, &mut [], QUICK, threads)?, sorted))
+    }
+
+    /// Whether the rules have left nothing to choose.
+    pub fn has_settled_all(&self) -> bool {
+        self.draft.size == 0
+    }
+
+    /// The input nodes of the core and the settled ones, among others that those never need.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        let nodes = self.draft.origin.iter().copied();
+        nodes.chain(self.settled.nodes())
+    }
+
+    pub fn finish(self) -> Reduction {
+        let (core, origin) = self.draft.into_core();
+        Reduction {
+            core,
+            origin,
+            settled: self.settled,
+            offset: self.fixed.iter().copied().collect(),
+            rewards: self.fixed.iter().map(|cost| (-cost).max(0.0)).sum(),
+        }
     }
 
     /// Runs rounds to a fixed point. Some graphs yield one class a round, which would be
@@ -110,25 +143,30 @@ impl Reduction {
             (round.settled.iter()).for_each(|&node| settled.set(input.class_of(node), node));
             (round.carried.iter()).for_each(|&node| carried[node] = true);
             fixed.extend(round.fixed);
-            Ok((round.graph, round.origin))
+            Ok(round.draft)
         };
-        let (mut core, mut origin) = round(sorted).map_err(|root: usize| input.roots[root])?;
+        let mut draft = round(sorted).map_err(|root: usize| input.roots[root])?;
         let mut before = input.size();
         loop {
-            let now = core.size();
+            let now = draft.size;
             let price = if now > before / 2 { now } else { 0 };
             if now == before || now == 0 || price > patience {
                 return Ok(Self {
-                    core,
-                    origin,
+                    draft,
                     settled,
-                    offset: fixed.iter().copied().collect(),
-                    rewards: fixed.iter().map(|cost| (-cost).max(0.0)).sum(),
+                    fixed,
                 });
             }
             (before, patience) = (now, patience - price);
-            let sub = Subgraph::traced(&core, |_| true, |node| origin[node], share(threads, &core));
-            (core, origin) = round(&sub).expect("a round leaves every root a finite term");
+            let Draft { graph, origin, .. } = draft;
+            let sub = Subgraph::traced(
+                &graph,
+                |_| true,
+                |node| origin[node],
+                share(threads, &graph),
+            );
+            drop((graph, origin));
+            draft = round(&sub).expect("a round leaves every root a finite term");
         }
     }
 }

@@ -5,15 +5,12 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::witnesses::Witnesses;
-use crate::graph::scc::Components;
+use crate::graph::scc::{Components, SMALL_SCC};
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Threads};
 
 /// Full sets would be quadratic. The nearest few catch the short cycles that rewrites make.
 const WIDTH: usize = 4;
-
-/// In an SCC of up to this many classes, going over all again is faster than finding the users.
-const SMALL_SCC: usize = 8;
 
 /// How often the edges of a larger SCC may be visited.
 const VISITS: usize = 16;

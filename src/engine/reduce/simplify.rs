@@ -3,10 +3,11 @@
 
 use super::Round;
 use super::dominance::ClassBuffer;
+use super::draft::Draft;
 use super::facts::{Facts, Users};
 use crate::graph::assemble::{Bounds, Piece};
 use crate::graph::precision::add_exactly;
-use crate::graph::subgraph::{Subgraph, reached, renumber};
+use crate::graph::subgraph::Subgraph;
 use crate::graph::{ClassId, Graph, NodeId, Threads};
 
 /// Folding copies a child's children, so a long spine of wide nodes would be quadratic.
@@ -83,12 +84,8 @@ pub(super) fn simplify(
         tags,
     } = next;
     next.roots = found.roots;
-    let reached = reached(&next);
-    let order = Vec::from_iter(next.classes().filter(|&class| reached[class]));
-    let (graph, origin) = renumber(&next, &order, |_| true, |node| NodeId(tags[node]), threads);
     Round {
-        graph,
-        origin,
+        draft: Draft::new(next, tags.into_iter().map(NodeId).collect()),
         settled: found.settled,
         fixed: found.fixed,
         carried: found.carried,

@@ -16,8 +16,7 @@ pub(crate) const EXPORT_IN_FULL: &str = "export it in full with `egglog --to-jso
 ///
 /// egglog marks the cut only where a row that it kept uses a class that it dropped whole.
 pub(crate) fn describe_cut(egraph: &EGraph) -> Option<String> {
-    let nodes = egraph.graph.nodes();
-    let marks = nodes.filter(|&node| egraph.is_placeholder(node)).count();
+    let marks = egraph.placeholder_count();
     if marks > 0 {
         return Some(format!(
             "the export was truncated (\"[...]\" nodes, where egglog cut it: {marks})"
