@@ -270,12 +270,24 @@ impl Selection {
 
     /// Its share in `part`, whose nodes have this `origin` in `whole`.
     pub fn project(&self, whole: &Graph, part: &Graph, origin: &[NodeId]) -> Self {
-        let chosen = part.classes().filter_map(|class| {
-            let mut nodes = part.nodes_of(class);
-            let choice = self.get(whole.class_of(origin[nodes.clone().next()?]))?;
-            nodes.find(|&node| origin[node] == choice)
-        });
+        let chosen = part
+            .classes()
+            .filter_map(|class| self.get_in(whole, part, origin, class));
         Self::of(part, chosen)
+    }
+
+    /// Its choice in one class of such a part.
+    #[inline]
+    pub(super) fn get_in(
+        &self,
+        whole: &Graph,
+        part: &Graph,
+        origin: &[NodeId],
+        class: ClassId,
+    ) -> Option<NodeId> {
+        let mut nodes = part.nodes_of(class);
+        let choice = self.get(whole.class_of(origin[nodes.clone().next()?]))?;
+        nodes.find(|&node| origin[node] == choice)
     }
 
     /// The chosen nodes, in class order.

@@ -23,6 +23,9 @@ pub(crate) struct Subgraph {
     pub components: Components,
 }
 
+/// Takes a component.
+type Found<'a> = &'a mut dyn FnMut(&[ClassId]);
+
 impl Subgraph {
     pub fn new(whole: &Graph, keep: impl Fn(NodeId) -> bool + Sync) -> Self {
         Self::on(whole, keep, Threads::ONE)
@@ -32,31 +35,49 @@ impl Subgraph {
         Self::traced(whole, keep, |node| node, threads)
     }
 
-    /// The same as for the nodes of the whole graph that `keep` marks, but quicker to find.
-    pub fn retaining(self, keep: &[bool], threads: Threads) -> Self {
-        let keep = Vec::from_iter(self.origin.iter().map(|&node| keep[node]));
-        Self::traced(
-            &self.graph,
-            |node| keep[node],
-            |node| self.origin[node],
-            threads,
-        )
-    }
-
     /// For a graph whose own nodes have an `origin`, which this one takes over.
-    ///
-    /// One thread searches, and the others copy the classes that it has finished.
     pub fn traced(
         whole: &Graph,
         keep: impl Fn(NodeId) -> bool + Sync,
         origin: impl Fn(NodeId) -> NodeId + Sync,
         threads: Threads,
     ) -> Self {
+        let roots = whole.roots.iter().copied();
+        let search = |found: Found| Tarjan::new(whole, &keep).search(roots, found);
+        Self::of_components(whole, search, &keep, origin, threads)
+    }
+
+    /// The part with the nodes of the whole graph that `keep` marks. Its classes stay in their order.
+    pub fn retaining(self, keep: &[bool], threads: Threads) -> Self {
+        let keep = Vec::from_iter(self.origin.iter().map(|&node| keep[node]));
+        let (graph, keep) = (&self.graph, |node: NodeId| keep[node]);
+        let reach = || {
+            reached(graph, |class| {
+                graph
+                    .nodes_of(class)
+                    .filter(|&node| keep(node))
+                    .map(|node| graph.children(node))
+            })
+        };
+        let is_reached = |reached: &Vec<bool>, class: ClassId| reached[class];
+        let (components, _) = (self.components).refine(graph, keep, (reach, is_reached), threads);
+        let list = |found: Found| components.iter().for_each(found);
+        Self::of_components(graph, list, keep, |node| self.origin[node], threads)
+    }
+
+    /// One thread lists the components, children first, and the others copy those that it has passed.
+    fn of_components(
+        whole: &Graph,
+        list: impl FnOnce(Found),
+        keep: impl Fn(NodeId) -> bool + Sync,
+        origin: impl Fn(NodeId) -> NodeId + Sync,
+        threads: Threads,
+    ) -> Self {
         let numbers = Vec::from_iter(whole.classes().map(|_| AtomicU32::new(0)));
         let number = |class: ClassId| ClassId(numbers[class].load(Relaxed));
-        let search = |hand_out: &mut dyn FnMut(Vec<ClassId>)| {
+        let lead = |hand_out: &mut dyn FnMut(Vec<ClassId>)| {
             let (mut first, mut count, mut batch) = (vec![0], 0, Vec::new());
-            Tarjan::new(whole, &keep).search(whole.roots.iter().copied(), |members| {
+            list(&mut |members| {
                 (members.iter().zip(count..))
                     .for_each(|(&class, at)| numbers[class].store(at, Relaxed));
                 count += members.len() as u32;
@@ -77,7 +98,7 @@ impl Subgraph {
         };
         let (Piece { mut graph, tags }, components) =
             Piece::assemble(whole.bounds(), threads, |assembly| {
-                threads.pipe(search, |at, classes| {
+                threads.pipe(lead, |at, classes| {
                     assembly.add(at, |piece| {
                         copy(whole, &classes, &keep, number, &origin, piece)
                     });
@@ -90,6 +111,33 @@ impl Subgraph {
             components,
         }
     }
+}
+
+/// Whether the roots reach each class, given the lists of a class's `children` that count. It is
+/// quick on a graph whose children mostly come first.
+#[inline]
+pub(crate) fn reached<'a, L>(graph: &Graph, mut children: impl FnMut(ClassId) -> L) -> Vec<bool>
+where
+    L: IntoIterator<Item = &'a [ClassId]>,
+{
+    let mut reached = graph.root_mask();
+    // Down the numbering, and by a stack where a cycle leads back up.
+    let mut late = Vec::new();
+    for next in graph.classes().rev() {
+        let mut class = Some(next).filter(|&class| reached[class]);
+        while let Some(user) = class {
+            for list in children(user) {
+                for &child in list {
+                    if (child > next) & !reached[child] {
+                        late.push(child);
+                    }
+                    reached[child] = true;
+                }
+            }
+            class = late.pop();
+        }
+    }
+    reached
 }
 
 fn copy(

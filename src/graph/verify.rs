@@ -36,6 +36,26 @@ pub(crate) fn verify_from(
     roots: &[ClassId],
     selection: &Selection,
 ) -> Result<Term, Flaw> {
+    walk(graph, roots, |class| selection.get(class))
+}
+
+/// For the share of a selection in `part`, whose nodes have this `origin` in `whole`.
+pub(crate) fn verify_share(
+    whole: &Graph,
+    selection: &Selection,
+    part: &Graph,
+    origin: &[NodeId],
+) -> Result<Term, Flaw> {
+    walk(part, &part.roots, |class| {
+        selection.get_in(whole, part, origin, class)
+    })
+}
+
+fn walk(
+    graph: &Graph,
+    roots: &[ClassId],
+    choice: impl Fn(ClassId) -> Option<NodeId>,
+) -> Result<Term, Flaw> {
     let mut visits = vec![Visit::New; graph.class_count()];
     let mut term = Vec::new();
     let mut path: Vec<(NodeId, std::slice::Iter<ClassId>)> = Vec::new();
@@ -57,8 +77,7 @@ pub(crate) fn verify_from(
                 return Err(Flaw::Cycle(open.skip_while(|&c| c != class).collect()));
             }
             Visit::New => {
-                let node = selection
-                    .get(class)
+                let node = choice(class)
                     .filter(|node| graph.node_range(class).contains(&node.0))
                     .ok_or(Flaw::Unchosen(class))?;
                 if !graph.costs[node].is_finite() {

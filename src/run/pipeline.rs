@@ -9,7 +9,7 @@ use crate::engine::reduce::{Reduction, Rounds};
 use crate::engine::{prune, tiny, tree};
 use crate::graph::Proof;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::verify::verify;
+use crate::graph::verify::{verify, verify_share};
 use crate::graph::{Graph, Selection, Threads, memory};
 use crate::input::problem::Problem;
 use crate::run::alternatives;
@@ -230,19 +230,16 @@ fn first_incumbent(
         .stage(Stage::Reduce, || Rounds::new(input, threads))
         .map_err(|root| problem.no_term(root))?;
     let (reduction, selection, scores) = if rounds.has_settled_all() {
-        let reduction = rounds.finish();
-        let nothing = Selection::empty(&reduction.core);
-        (reduction, nothing, Vec::new())
+        (rounds.finish(), Selection::empty(input), Vec::new())
     } else {
         let (order, reduction) =
             monitor.stage(Stage::Order, || order(input, sorted, rounds, threads));
         let found = monitor.stage(Stage::Greedy, || {
             greedy(order, will_prune, threads.on_cores(), &monitor.clock)
         });
-        let selection = (found.selection).project(input, &reduction.core, &reduction.origin);
-        (reduction, selection, found.scores)
+        (reduction, found.selection, found.scores)
     };
-    let term = verify(&reduction.core, &selection)
+    let term = verify_share(input, &selection, &reduction.core, &reduction.origin)
         .map_err(|flaw| Error::Internal(format!("the greedy extraction is invalid: {flaw:?}")))?;
     Ok((Incumbent::new(reduction, term), scores))
 }

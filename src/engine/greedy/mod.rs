@@ -3,6 +3,7 @@
 //! A node's cost is its own plus the weight of the union of its children's sets. A ranking by
 //! area flow fixes the order in which classes are decided, so each node is evaluated once.
 
+mod arena;
 mod cost_set;
 mod pass;
 mod schedule;

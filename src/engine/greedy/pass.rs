@@ -6,10 +6,10 @@
 use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use bumpalo::Bump;
 use parking_lot::Mutex;
 
 use super::Greedy;
+use super::arena::Arena;
 use super::cost_set::{CostSet, Key, Merger};
 use super::schedule::Schedule;
 use super::slot::Slot;
@@ -87,7 +87,7 @@ pub(super) fn run<K: Key>(
         built: BUILT.0 + BUILT.1 * nodes as u64,
         weighed: WEIGHED.0 + WEIGHED.1 * nodes as u64,
     };
-    let arenas = || Vec::from_iter((0..threads.count()).map(|_| Bump::new()));
+    let arenas = || Vec::from_iter((0..threads.count()).map(|_| Arena::default()));
     let (mut first_arenas, mut late_arenas) = (arenas(), Vec::new());
     let costs = Table::new(classes, 0.0);
     let sweep = || Sweep::new(&schedule.levels, allowance);
@@ -139,7 +139,7 @@ impl<'a, K: Key> Shared<'a, K> {
     fn sweep<'s>(
         &'s self,
         sweep: &'s Sweep,
-        arenas: &'a mut [Bump],
+        arenas: &'a mut [Arena],
         visit: impl Fn(&mut Worker<'s, 'a, K>, ClassId) -> Option<()> + Sync,
     ) {
         let threads = Threads::exactly(arenas.len());
@@ -166,7 +166,7 @@ impl<'a, K: Key> Shared<'a, K> {
 }
 
 impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
-    fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Bump) -> Self {
+    fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Arena) -> Self {
         let classes = shared.graph.class_count();
         Self {
             shared,

@@ -3,18 +3,13 @@
 //! Each node caches its size and weight. Nodes live in an arena for one pass, so sets share them
 //! with no reference counts.
 
-use bumpalo::Bump;
-
+use super::arena::Arena;
 use super::table::Table;
-use crate::graph::memory;
 
 pub(super) const WORDS: usize = 8;
 const CHUNK_BITS: u32 = 9;
 pub(super) const FAN_OUT: usize = 8;
 const FAN_BITS: u32 = 3;
-
-/// What the arena leaves free for everything else.
-const SPARE_BYTES: usize = 1 << 20;
 
 pub(super) type Chunk = [u64; WORDS];
 
@@ -67,7 +62,7 @@ impl<'a> Node<'a> {
 
 /// One thread's means to read and build the tries of a pass.
 pub(super) struct Forest<'a> {
-    arena: &'a Bump,
+    arena: &'a Arena,
     /// The cost of each finished class's node.
     pub costs: &'a Table,
     pub height: u32,
@@ -76,7 +71,7 @@ pub(super) struct Forest<'a> {
 }
 
 impl<'a> Forest<'a> {
-    pub fn new(arena: &'a Bump, costs: &'a Table, classes: usize) -> Self {
+    pub fn new(arena: &'a Arena, costs: &'a Table, classes: usize) -> Self {
         let bits = classes.next_power_of_two().trailing_zeros();
         Self {
             arena,
@@ -88,13 +83,9 @@ impl<'a> Forest<'a> {
 
     #[inline]
     pub fn plant<T>(&mut self, node: T) -> Option<&'a T> {
-        let arena = self.arena;
-        // The arena doubles. Left alone, it would go on to take the process's last byte.
-        self.is_full = self.is_full
-            || arena.chunk_capacity() < size_of::<T>()
-                && !memory::has_room(arena.allocated_bytes() + SPARE_BYTES);
-        let planted = (!self.is_full).then(|| arena.try_alloc(node).ok());
-        let planted = planted.flatten().map(|node| &*node);
+        let planted = (!self.is_full)
+            .then(|| Arena::store(&mut self.arena, node))
+            .flatten();
         self.is_full = planted.is_none();
         planted
     }

@@ -1,6 +1,7 @@
 //! What a round of the rules leaves: the core, among classes that the roots no longer reach.
 
-use crate::graph::{ClassId, Graph, NodeId};
+use crate::graph::subgraph::reached;
+use crate::graph::{Graph, NodeId};
 
 pub(super) struct Draft {
     pub graph: Graph,
@@ -13,22 +14,11 @@ pub(super) struct Draft {
 
 impl Draft {
     pub fn new(graph: Graph, origin: Vec<NodeId>) -> Self {
-        let (mut reached, mut size) = (graph.root_mask(), 0);
-        // Down the numbering, and by a stack where a cycle leads back up.
-        let mut late: Vec<ClassId> = Vec::new();
-        for next in graph.classes().rev() {
-            let mut class = Some(next).filter(|&class| reached[class]);
-            while let Some(user) = class {
-                size += graph.nodes_of(user).len() + graph.successors(user).len();
-                for &child in graph.successors(user) {
-                    if (child > next) & !reached[child] {
-                        late.push(child);
-                    }
-                    reached[child] = true;
-                }
-                class = late.pop();
-            }
-        }
+        let mut size = 0;
+        let reached = reached(&graph, |class| {
+            size += graph.nodes_of(class).len() + graph.successors(class).len();
+            [graph.successors(class)]
+        });
         Self {
             graph,
             origin,

@@ -1,5 +1,7 @@
 //! What a round of the rules knows of a graph before it rewrites it.
 
+use std::hint::select_unpredictable;
+
 use super::prerequisites::Prerequisites;
 use super::witnesses::Witnesses;
 use crate::graph::precision::Decimals;
@@ -20,16 +22,32 @@ pub(super) struct Facts {
     pub decimals: Option<Decimals>,
 }
 
-/// Who uses a class.
+/// Who uses a class: twice the one class that does, plus one if through several nodes. As an
+/// integer it is updated with no branch.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Users {
-    Nobody,
-    /// One node of this class.
-    Node(ClassId),
-    /// Several nodes of this class.
-    Class(ClassId),
+pub(super) struct Users(u32);
+
+impl Users {
+    const NOBODY: Self = Self(u32::MAX - 2);
     /// Several classes, or it is a root.
-    Many,
+    const MANY: Self = Self(u32::MAX);
+
+    #[inline]
+    fn and(self, class: ClassId) -> Self {
+        let (once, again) = (2 * class.0, 2 * class.0 + 1);
+        let before = select_unpredictable(self.0 | 1 == again, again, Self::MANY.0);
+        Self(select_unpredictable(self == Self::NOBODY, once, before))
+    }
+
+    #[inline]
+    pub fn only_class(self) -> Option<ClassId> {
+        (self.0 < Self::NOBODY.0).then_some(ClassId(self.0 / 2))
+    }
+
+    #[inline]
+    pub fn is_one_node(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
 }
 
 impl Facts {
@@ -65,7 +83,7 @@ impl Facts {
 
         let from_the_roots = || (users(graph, &alive), prerequisites.required(&alive));
         let is_reached =
-            |(users, _): &(Vec<Users>, _), class: ClassId| users[class] != Users::Nobody;
+            |(users, _): &(Vec<Users>, _), class: ClassId| users[class] != Users::NOBODY;
         let (components, (users, required)) = (sub.components).refine(
             graph,
             |node| alive[node],
@@ -86,28 +104,22 @@ impl Facts {
 
 /// Among the classes that the roots reach.
 fn users(graph: &Graph, alive: &[bool]) -> Vec<Users> {
-    let mut users = vec![Users::Nobody; graph.class_count()];
+    let mut users = vec![Users::NOBODY; graph.class_count()];
     graph
         .roots
         .iter()
-        .for_each(|&root| users[root] = Users::Many);
+        .for_each(|&root| users[root] = Users::MANY);
     // Down the numbering, and by a stack where a cycle leads back up.
     let mut late = Vec::new();
     for next in graph.classes().rev() {
-        late.extend(Some(next).filter(|&class| users[class] != Users::Nobody));
+        late.extend(Some(next).filter(|&class| users[class] != Users::NOBODY));
         while let Some(class) = late.pop() {
             for node in graph.nodes_of(class).filter(|&node| alive[node]) {
                 for &child in graph.children(node) {
-                    users[child] = match users[child] {
-                        Users::Nobody => {
-                            late.extend(Some(child).filter(|&child| child > next));
-                            Users::Node(class)
-                        }
-                        Users::Node(user) | Users::Class(user) if user == class => {
-                            Users::Class(class)
-                        }
-                        _ => Users::Many,
-                    };
+                    if (child > next) & (users[child] == Users::NOBODY) {
+                        late.push(child);
+                    }
+                    users[child] = users[child].and(class);
                 }
             }
         }

@@ -4,7 +4,7 @@
 use super::Round;
 use super::dominance::ClassBuffer;
 use super::draft::Draft;
-use super::facts::{Facts, Users};
+use super::facts::Facts;
 use crate::graph::assemble::{Bounds, Piece};
 use crate::graph::precision::add_exactly;
 use crate::graph::subgraph::Subgraph;
@@ -100,8 +100,8 @@ impl Plan {
         let mut place = vec![ClassId(u32::MAX); graph.class_count()];
         let mut starts = vec![0; pieces + 1];
         for (at, &class) in sorted.iter().enumerate().rev() {
-            let piece = match facts.users[class] {
-                Users::Node(user) | Users::Class(user) if place[user].0 != u32::MAX => place[user],
+            let piece = match facts.users[class].only_class() {
+                Some(user) if place[user].0 != u32::MAX => place[user],
                 _ => ClassId((at / CLASSES_PER_PIECE) as u32),
             };
             place[class] = piece;
@@ -169,9 +169,8 @@ impl Rewriter<'_> {
                     root = false;
                 } else if !root {
                     self.foldable[at] = match facts.users[class] {
-                        Users::Node(_) => arity <= MAX_FOLDED_ARITY,
-                        Users::Class(_) => arity <= 1,
-                        Users::Nobody | Users::Many => false,
+                        users if users.is_one_node() => arity <= MAX_FOLDED_ARITY,
+                        users => users.only_class().is_some() && arity <= 1,
                     };
                 }
             }
