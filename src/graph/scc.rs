@@ -95,17 +95,10 @@ impl Components {
             let (mut order, mut sizes) = (Vec::with_capacity(block.len()), Vec::new());
             let (mut tarjan, mut start) = (Tarjan::default(), block.start);
             while start < block.end {
-                let own = start..start + self.size_of(ClassId(start)) as u32;
-                start = own.end;
-                if own.len() == 1 {
-                    order.push(ClassId(own.start));
-                    sizes.push(1);
-                    continue;
-                }
-                tarjan.confine(graph, own.clone(), &keep);
-                let roots = (0..own.len() as u32).map(ClassId);
-                tarjan.search(roots, |members| {
-                    (members.iter()).for_each(|member| order.push(ClassId(own.start + member.0)));
+                let classes = start..start + self.size_of(ClassId(start)) as u32;
+                start = classes.end;
+                split(graph, classes, &keep, &mut tarjan, |first, members| {
+                    (members.iter()).for_each(|member| order.push(ClassId(first + member.0)));
                     sizes.push(members.len() as u32);
                 });
             }
@@ -154,6 +147,40 @@ impl Components {
         match self.component[class] {
             UNREACHED => 0,
             at => (self.first[at as usize + 1] - self.first[at as usize]) as usize,
+        }
+    }
+}
+
+/// Passes `found` the components among `classes`, as the first class and numbers from there.
+#[inline]
+fn split(
+    graph: &Graph,
+    classes: Range<u32>,
+    keep: impl Fn(NodeId) -> bool,
+    tarjan: &mut Tarjan,
+    mut found: impl FnMut(u32, &[ClassId]),
+) {
+    let (first, [a, b]) = (classes.start, [ClassId(0), ClassId(1)]);
+    let uses = |user: ClassId, child: ClassId| {
+        let has_child = |node| {
+            graph
+                .children(node)
+                .iter()
+                .any(|other| other.0 == first + child.0)
+        };
+        (graph.nodes_of(ClassId(first + user.0))).any(|node| keep(node) && has_child(node))
+    };
+    // A class and its inverse are by far the most common cycle.
+    match classes.len() {
+        1 => found(first, &[a]),
+        2 if !uses(a, b) => [a, b].iter().for_each(|&class| found(first, &[class])),
+        2 if !uses(b, a) => [b, a].iter().for_each(|&class| found(first, &[class])),
+        2 => found(first, &[b, a]),
+        count => {
+            tarjan.confine(graph, classes, keep);
+            tarjan.search((0..count as u32).map(ClassId), |members| {
+                found(first, members)
+            });
         }
     }
 }

@@ -157,12 +157,16 @@ impl EGraph {
         self.ids().nodes.get(self.place(node))
     }
 
-    /// The ids of some classes with a node each, and of some roots.
-    pub(crate) fn ids_of(&self, choices: &[(ClassId, NodeId)], roots: &[ClassId]) -> Ids {
+    /// The ids of some nodes, of their classes, and of some roots.
+    pub(crate) fn ids_of(&self, choices: &[NodeId], roots: &[ClassId]) -> Ids {
         let Ids { classes, nodes, .. } = self.ids();
         Ids {
-            classes: classes.pick(choices.iter().map(|(class, _)| class.index())),
-            nodes: nodes.pick(choices.iter().map(|&(_, node)| self.place(node))),
+            classes: classes.pick(
+                choices
+                    .iter()
+                    .map(|&node| self.graph.class_of(node).index()),
+            ),
+            nodes: nodes.pick(choices.iter().map(|&node| self.place(node))),
             roots: classes.pick(roots.iter().map(|root| root.index())),
         }
     }

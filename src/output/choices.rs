@@ -24,12 +24,13 @@ pub(crate) struct ChosenNumbers {
 impl Choices {
     /// `graph` is the e-graph's own graph with its roots.
     pub fn new(egraph: &EGraph, graph: &Graph, term: &Term) -> Self {
-        let selection = term.selection(graph);
-        let chosen = graph.classes();
-        let chosen = chosen.filter_map(|class| Some((class, selection.get(class)?)));
+        // In the order of their classes.
+        let mut chosen = term.nodes().to_vec();
+        chosen.sort_unstable();
         if let Some(numbers) = &egraph.numbers {
             let mut nodes = Vec::with_capacity(term.nodes().len());
-            for (class, node) in chosen {
+            for node in chosen {
+                let class = graph.class_of(node);
                 nodes.push((
                     numbers.classes[class],
                     node.0 - graph.node_range(class).start,
@@ -41,7 +42,7 @@ impl Choices {
                 ids: OnceLock::new(),
             };
         }
-        let ids = egraph.ids_of(&Vec::from_iter(chosen), &graph.roots);
+        let ids = egraph.ids_of(&chosen, &graph.roots);
         Self {
             numbers: None,
             ids: ids.into(),

@@ -2,6 +2,8 @@
 
 mod alternatives;
 pub(crate) mod compile;
+mod conclude;
+mod greedy;
 mod improve;
 mod incumbent;
 mod limited;

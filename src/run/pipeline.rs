@@ -3,16 +3,14 @@
 use std::time::{Duration, Instant};
 
 use crate::Stage;
-use crate::engine::greedy::{Order, greedy};
 use crate::engine::part::Part;
-use crate::engine::reduce::{Reduction, Rounds};
 use crate::engine::{prune, tiny, tree};
 use crate::graph::Proof;
-use crate::graph::subgraph::Subgraph;
-use crate::graph::verify::{verify, verify_share};
-use crate::graph::{Graph, Selection, Threads, memory};
+use crate::graph::{Threads, memory};
 use crate::input::problem::Problem;
 use crate::run::alternatives;
+use crate::run::conclude::conclude;
+use crate::run::greedy::{extract_greedy, first_incumbent};
 use crate::run::improve::Improver;
 use crate::run::incumbent::Incumbent;
 use crate::run::limited::{drop_late_nodes, list_if_tiny, recover_area};
@@ -38,8 +36,13 @@ use crate::{EGraph, Error, Extraction, Objective, Settings};
 /// ```
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     if settings.objective == Objective::Dag {
-        return extract_tiny(egraph, settings)?
-            .map_or_else(|| extract_in_stages(egraph, settings), Ok);
+        let is_plain = settings.max_delay.is_none() && settings.alternatives == 0;
+        let quick = match is_plain {
+            true if settings.greedy => Some(extract_greedy(egraph, settings)?),
+            true => extract_tiny(egraph, settings)?,
+            false => None,
+        };
+        return quick.map_or_else(|| extract_in_stages(egraph, settings), Ok);
     }
     settings.validate()?;
     let monitor = Monitor::new(settings);
@@ -52,10 +55,9 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
     conclude(&problem, &selection, settings.objective, proof, &monitor)
 }
 
-/// The optimum of a tiny graph, if nothing else is asked for and branch and bound finds it at once.
+/// The optimum of a tiny graph, if branch and bound finds it at once.
 fn extract_tiny(egraph: &EGraph, settings: &Settings) -> Result<Option<Extraction>, Error> {
-    let is_plain = !settings.greedy && settings.max_delay.is_none() && settings.alternatives == 0;
-    if !is_plain || !tiny::fits(&egraph.graph) {
+    if !tiny::fits(&egraph.graph) {
         return Ok(None);
     }
     settings.validate()?;
@@ -89,9 +91,6 @@ const SEARCH_BYTES: usize = 160;
 
 /// Starting a thread takes longer than recovering the area of a smaller graph does.
 const NODES_PER_THREAD: usize = 2048;
-
-/// And than ordering a smaller graph does.
-const NODES_PER_ORDERING_THREAD: usize = 16_384;
 
 /// A run under the DAG cost.
 pub(crate) struct Run<'a> {
@@ -216,69 +215,4 @@ impl<'a> Run<'a> {
         extraction.warnings.extend_from_slice(&best.warnings);
         Ok(extraction)
     }
-}
-
-/// Reduces the graph, and returns the greedy extraction with its scores.
-fn first_incumbent(
-    problem: &Problem,
-    monitor: &Monitor,
-    threads: Threads,
-    will_prune: bool,
-) -> Result<(Incumbent, Vec<f64>), Error> {
-    let input = &problem.graph;
-    let (rounds, sorted) = monitor
-        .stage(Stage::Reduce, || Rounds::new(input, threads))
-        .map_err(|root| problem.no_term(root))?;
-    let (reduction, selection, scores) = if rounds.has_settled_all() {
-        (rounds.finish(), Selection::empty(input), Vec::new())
-    } else {
-        let (order, reduction) =
-            monitor.stage(Stage::Order, || order(input, sorted, rounds, threads));
-        let found = monitor.stage(Stage::Greedy, || {
-            greedy(order, will_prune, threads.on_cores(), &monitor.clock)
-        });
-        (reduction, found.selection, found.scores)
-    };
-    let term = verify_share(input, &selection, &reduction.core, &reduction.origin)
-        .map_err(|flaw| Error::Internal(format!("the greedy extraction is invalid: {flaw:?}")))?;
-    Ok((Incumbent::new(reduction, term), scores))
-}
-
-/// Orders the nodes that the reductions keep, and meanwhile puts the core together.
-fn order(
-    input: &Graph,
-    sorted: Subgraph,
-    rounds: Rounds,
-    threads: Threads,
-) -> (Order<'_>, Reduction) {
-    let threads = threads
-        .at_most(input.node_count() / NODES_PER_ORDERING_THREAD)
-        .on_cores();
-    let mut is_kept = vec![false; input.node_count()];
-    rounds.nodes().for_each(|node| is_kept[node] = true);
-    // With all their edges, so that theta keeps the paper's meaning.
-    let sub = sorted.retaining(&is_kept, threads);
-    threads.join(|| Order::new(input, sub), || rounds.finish())
-}
-
-fn conclude(
-    problem: &Problem,
-    selection: &Selection,
-    objective: Objective,
-    proof: Proof,
-    monitor: &Monitor,
-) -> Result<Extraction, Error> {
-    let mut extraction = monitor.stage(Stage::Verify, || {
-        let term = verify(&problem.graph, selection)
-            .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
-        Extraction::new(problem.egraph, &problem.graph, &term, objective, proof)?.within(
-            problem.limit.as_ref(),
-            &problem.graph,
-            &term,
-        )
-    })?;
-    monitor.publish(Stage::Verify, Some(extraction.cost), extraction.lower_bound);
-    extraction.warnings.clone_from(&problem.warnings);
-    extraction.log = monitor.log();
-    Ok(extraction)
 }

@@ -105,10 +105,15 @@ impl Rounds {
         self.draft.size == 0
     }
 
-    /// The input nodes of the core and the settled ones, among others that those never need.
-    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+    /// Marks the input nodes of the core and the settled ones, among others that those never need.
+    /// The greedy engine takes them with all their edges, so that theta keeps the paper's meaning.
+    pub fn kept(&self, input: &Graph) -> Vec<bool> {
+        let mut kept = vec![false; input.node_count()];
         let nodes = self.draft.origin.iter().copied();
-        nodes.chain(self.settled.nodes())
+        nodes
+            .chain(self.settled.nodes())
+            .for_each(|node| kept[node] = true);
+        kept
     }
 
     pub fn finish(self) -> Reduction {

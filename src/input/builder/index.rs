@@ -65,32 +65,41 @@ impl<'a> Index<'a> {
     /// The long ones' notes are places in `texts`.
     #[inline]
     pub fn find(&self, keys: &[Name], texts: &Names, mut found: impl FnMut(usize, u32)) {
-        let mut homes = [(&[EMPTY][..], 0); BATCH];
-        for (slot, key) in homes.iter_mut().zip(keys) {
-            let hash = key.with(0).hash(&self.hasher);
-            let slots = &self.shards[scale(hash as u32, self.shards.len())];
-            *slot = (slots, home(slots, hash));
+        // Looking at two slots at once spares most keys a mispredicted branch.
+        let mut pairs = [&[EMPTY; 2]; BATCH];
+        for (pair, key) in pairs.iter_mut().zip(keys) {
+            let (slots, home) = self.home(key.with(0));
+            *pair = slots[home..]
+                .first_chunk()
+                .expect("no home is the last slot");
         }
-        let homes = &homes[..keys.len()];
-        black_box(
-            homes
-                .iter()
-                .fold(0, |all, &(slots, at)| all ^ slots[at].number()),
-        );
-        for (at, (key, &(slots, home))) in keys.iter().zip(homes).enumerate() {
+        let pairs = &pairs[..keys.len()];
+        black_box((pairs.iter()).fold(0, |all, [first, second]| {
+            all ^ first.number() ^ second.number()
+        }));
+        for (at, (key, pair)) in keys.iter().zip(pairs).enumerate() {
             let key = key.with(0);
-            // Looking at two slots at once spares most keys a mispredicted branch.
-            let is_first = slots[home].name() == key.name();
-            let near = slots[home + usize::from(!is_first)];
-            if near.name() == key.name() && key.is_short() {
+            let near = pair[usize::from(!pair[0].has_name_of(key))];
+            if near.has_name_of(key) && key.is_short() {
                 found(at, near.number());
-                continue;
-            }
-            let is_same = |note| self.texts.get(note as usize) == texts.get(key.note() as usize);
-            if let Ok(number) = probe(slots, home, key, is_same) {
+            } else if let Some(number) = self.search(key, texts) {
                 found(at, number);
             }
         }
+    }
+
+    #[inline(always)]
+    fn home(&self, key: Key) -> (&[Key], usize) {
+        let hash = key.hash(&self.hasher);
+        let slots = &self.shards[scale(hash as u32, self.shards.len())];
+        (slots, home(slots, hash))
+    }
+
+    #[inline(never)]
+    fn search(&self, key: Key, texts: &Names) -> Option<u32> {
+        let (slots, home) = self.home(key);
+        let is_same = |note| self.texts.get(note as usize) == texts.get(key.note() as usize);
+        probe(slots, home, key, is_same).ok()
     }
 }
 
@@ -116,7 +125,7 @@ fn probe(
     loop {
         let slot = slots[at];
         let is_same = match key.is_short() {
-            true => slot.name() == key.name(),
+            true => slot.has_name_of(key),
             false => slot.identity() == key.identity() && is_same_text(slot.note()),
         };
         if is_same {

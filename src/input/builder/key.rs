@@ -47,6 +47,11 @@ impl Key {
     }
 
     #[inline]
+    pub fn has_name_of(self, other: Self) -> bool {
+        (self.0 ^ other.0) & !u128::from(u32::MAX) == 0
+    }
+
+    #[inline]
     pub fn is_short(self) -> bool {
         (self.0 >> 120) as usize <= SHORT + 1
     }
@@ -54,10 +59,12 @@ impl Key {
     /// What equal ids have in common, in keys made for look-up.
     #[inline]
     pub fn identity(self) -> u128 {
-        match self.is_short() {
-            true => self.name(),
-            false => self.name() >> 32 << 32,
-        }
+        let low = if self.is_short() {
+            self.0 as u64 >> 32
+        } else {
+            0
+        };
+        self.0 >> 64 << 64 | u128::from(low)
     }
 
     #[inline]

@@ -192,7 +192,7 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
             "this is not a map, or is a damaged one; {remedy}"
         )));
     };
-    let mut fields = rest.split_whitespace();
+    let mut fields = rest.trim_end().split(' ');
     let version = fields.next().and_then(|version| version.parse().ok());
     if let Some(version) = version.filter(|&version| version > WITH_LIMIT) {
         return Err(refuse(format!(
