@@ -58,22 +58,22 @@ fn walk(
 ) -> Result<Term, Flaw> {
     let mut visits = vec![Visit::New; graph.class_count()];
     let mut term = Vec::new();
-    let mut path: Vec<(NodeId, std::slice::Iter<ClassId>)> = Vec::new();
+    let mut path: Vec<(ClassId, NodeId, std::slice::Iter<ClassId>)> = Vec::new();
     let mut roots = roots.iter();
     loop {
-        let pending = path.last_mut().map_or(&mut roots, |(_, rest)| rest);
+        let pending = path.last_mut().map_or(&mut roots, |(.., rest)| rest);
         let Some(&class) = pending.next() else {
-            let Some((node, _)) = path.pop() else {
+            let Some((class, node, _)) = path.pop() else {
                 return Ok(Term(term));
             };
-            visits[graph.class_of(node)] = Visit::Done;
+            visits[class] = Visit::Done;
             term.push(node);
             continue;
         };
         match visits[class] {
             Visit::Done => {}
             Visit::Open => {
-                let open = path.iter().map(|(node, _)| graph.class_of(*node));
+                let open = path.iter().map(|&(class, ..)| class);
                 return Err(Flaw::Cycle(open.skip_while(|&c| c != class).collect()));
             }
             Visit::New => {
@@ -84,7 +84,7 @@ fn walk(
                     return Err(Flaw::Forbidden(node));
                 }
                 visits[class] = Visit::Open;
-                path.push((node, graph.children(node).iter()));
+                path.push((class, node, graph.children(node).iter()));
             }
         }
     }

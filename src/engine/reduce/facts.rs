@@ -58,14 +58,15 @@ impl Facts {
             let is_free = |node: NodeId| graph.costs[node] == 0.0;
             (graph.costs.contains(&0.0)).then(|| Witnesses::new(sub, is_free).nodes)
         };
-        let all = || {
+        let of_costs = || {
             (
-                Witnesses::new(sub, |_| true),
+                free(),
                 Decimals::of(&graph.costs),
                 graph.has_negative_cost(),
             )
         };
-        let ((witnesses, decimals, has_negative_cost), free) = threads.join(all, free);
+        let (witnesses, (free, decimals, has_negative_cost)) =
+            threads.join(|| Witnesses::new(sub, |_| true), of_costs);
         let is_stuck = |&root: &ClassId| !witnesses.has(root);
         if let Some(root) = graph.roots.iter().position(is_stuck) {
             return Err(root);
