@@ -170,3 +170,51 @@ impl Threads {
         (own, results.into_iter().map(|(_, result)| result).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+    use std::sync::Barrier;
+
+    use super::*;
+
+    #[test]
+    fn each_task_is_done_once_and_keeps_its_number() {
+        for (threads, tasks) in [(1, 50), (2, 0), (3, 1), (4, 500)] {
+            let (threads, expected) = (Threads(threads), Vec::from_iter(0..tasks));
+            let (own, mapped) = threads.map_beside(|| "own", 0..tasks, |task| task);
+            assert_eq!((own, &mapped), ("own", &expected));
+
+            let done = Mutex::new(Vec::new());
+            let work = |at, task| done.lock().push((at, task));
+            threads.pipe(|hand_out| (0..tasks).for_each(hand_out), work);
+            let mut done = done.into_inner();
+            done.sort_unstable();
+            assert!(done.into_iter().eq((0..tasks).zip(0..tasks)));
+        }
+    }
+
+    #[test]
+    fn a_team_runs_at_once_and_knows_its_size() {
+        let (all_there, members) = (Barrier::new(3), Mutex::new(Vec::new()));
+        Threads(3).team(|index, size| {
+            all_there.wait();
+            members.lock().push((index, size));
+        });
+        let mut members = members.into_inner();
+        members.sort_unstable();
+        assert_eq!(members, [(0, 3), (1, 3), (2, 3)]);
+    }
+
+    #[test]
+    fn a_panic_in_a_pipe_reaches_the_caller_and_leaves_no_thread_waiting() {
+        for (in_lead, in_work) in [(true, false), (false, true)] {
+            let lead = |hand_out: &mut dyn FnMut(usize)| {
+                (0..20).for_each(hand_out);
+                assert!(!in_lead);
+            };
+            let run = || Threads(3).pipe(lead, |_, task| assert!(!in_work || task != 7));
+            assert!(catch_unwind(AssertUnwindSafe(run)).is_err());
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! Seeded property tests of the engine, against enumeration and naive versions of each stage.
+//! Seeded property tests, against enumeration and naive versions of each stage.
 
 mod bound;
 mod exact;
@@ -6,6 +6,8 @@ mod greedy;
 #[cfg(feature = "scip")]
 mod large;
 mod limited;
+mod linking;
 mod optimality;
 mod oracle;
 mod search;
+mod structure;

@@ -110,6 +110,25 @@ fn extract_is_never_wrong() {
 }
 
 #[test]
+fn a_run_that_ends_with_greedy_gives_what_the_stages_start_from() {
+    let settings = settings(|s| s.greedy = true);
+    let tiny = (0..1500).map(small).chain((0..300).map(knotted));
+    for graph in tiny.chain((0..30).map(|seed| deep(seed, 400, 9, seed as i32 % 3 - 1))) {
+        let egraph = egraph(&graph);
+        let [short, staged] = [extract, extract_in_stages].map(|run| {
+            let best = run(&egraph, &settings).map_err(|error| error.to_string())?;
+            let stages = Vec::from_iter(best.timings().iter().map(|&(stage, _)| stage));
+            let mut steps = Vec::from_iter(best.trace().iter().map(|point| point.stage));
+            // Two sums of one term can round apart, which adds a point.
+            steps.dedup();
+            let proof = (best.status, best.lower_bound, best.bound_source);
+            Ok::<_, String>((chosen(&best), best.cost, proof, stages, steps))
+        });
+        assert_eq!(short, staged, "{graph:?}");
+    }
+}
+
+#[test]
 fn branch_and_bound_finds_the_optimum_of_a_tiny_graph_or_gives_up() {
     let mut finished = 0;
     for seed in 0..3000 {

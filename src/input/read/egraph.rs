@@ -75,7 +75,7 @@ pub(super) fn entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
 }
 
 #[inline(never)]
-fn any_entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
+pub(super) fn any_entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     part.written.ids.push(lexer.key()?);
     node(lexer, part).map_err(|mut fault| {
         if let (Fault::Content { message, .. }, Some(id)) = (&mut *fault, part.written.ids.last()) {

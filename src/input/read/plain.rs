@@ -1,4 +1,4 @@
-//! Reads a node as programs write it, in a third of the general parser's instructions.
+//! Reads a node as programs write it, in about half of the general parser's instructions.
 //!
 //! It takes only what that parser would read in the same way, and leaves all else to it: escapes,
 //! other keys, ids without quotes, a long node, the end of the text, and every fault.
@@ -224,4 +224,101 @@ impl<'a> Cursor<'a> {
 #[inline(always)]
 fn is(bytes: u8x16, byte: u8) -> u8x16 {
     bytes.simd_eq(u8x16::splat(byte))
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::input::read::egraph::any_entry;
+    use crate::input::read::lexer::Lexer;
+
+    const BLANKS: [&str; 7] = ["", "", " ", " ", "\n    ", "\r\n\t", "                  "];
+    const IDS: [&str; 7] = ["", "7", "7.1", "7__12", "é→", "eleven-long", "twelve-bytes"];
+    const NUMBERS: [&str; 11] = [
+        "1.0",
+        "3",
+        "0.25",
+        "-0",
+        "-0.0",
+        "10.0",
+        "1.05",
+        "1e3",
+        "-2E-2",
+        "1e999",
+        "4294967296",
+    ];
+    const DAMAGE: [&str; 14] = [
+        "", "\"", "\\", "\\n", ",", ":", "}", "]", "\n", "\0", "x", "0", ".", "é",
+    ];
+
+    /// A node with its keys in any order, some missing and some twice.
+    fn entry_text(rng: &mut Rng) -> String {
+        let pick = |rng: &mut Rng, words: &[&'static str]| words[rng.usize(..words.len())];
+        let id = |rng: &mut Rng| {
+            let padding = [0, 0, 0, rng.usize(..40), rng.usize(..400)][rng.usize(..5)];
+            format!("\"{}{}\"", pick(rng, &IDS), "p".repeat(padding))
+        };
+        let children = Vec::from_iter((0..rng.u8(..4)).map(|_| format!("~{}~", id(rng))));
+        let mut fields = vec![
+            format!("\"op\":~{}", id(rng)),
+            format!("\"children\":~[{}~]", children.join(",")),
+            format!("\"eclass\":~{}", id(rng)),
+            format!("\"cost\":~{}", pick(rng, &NUMBERS)),
+            format!("\"subsumed\":~{}", rng.bool()),
+            format!("\"delay\":~{}", pick(rng, &NUMBERS)),
+        ];
+        fields.truncate(rng.usize(4..=6));
+        match rng.u8(..8) {
+            0 => fields.push(fields[rng.usize(..fields.len())].clone()),
+            1 => drop(fields.remove(rng.usize(..fields.len()))),
+            _ => {}
+        }
+        if rng.bool() {
+            rng.shuffle(&mut fields);
+        }
+        let text = format!("{}~:~{{~{}~}}", id(rng), fields.join(",~"));
+        let mut pieces = text.split('~');
+        let first = pieces.next().unwrap().to_owned();
+        let mut text = pieces.fold(first, |text, piece| text + pick(rng, &BLANKS) + piece);
+        if rng.u8(..3) == 0 {
+            let at = text.floor_char_boundary(rng.usize(..text.len()));
+            let end = text.ceil_char_boundary(at + rng.usize(..2));
+            text.replace_range(at..end, pick(rng, &DAMAGE));
+        }
+        text
+    }
+
+    #[test]
+    fn a_node_is_read_as_the_general_parser_reads_it_or_left_to_that() {
+        let (mut taken, mut left, mut too_long) = (0, 0, 0);
+        for seed in 0..30_000 {
+            let mut rng = Rng::with_seed(seed);
+            let node = entry_text(&mut rng);
+            let text = format!("{node}, {}{}", entry_text(&mut rng), " ".repeat(REACH));
+            let mut quick = Part::default();
+            quick.push_child("a-child-of-the-node-before", false);
+            quick.push_node(("7.0", "7", "f"), 1.0, false);
+            let mut general = quick.clone();
+
+            let mut lexer = Lexer::over(text.clone());
+            let is_node = any_entry(&mut lexer, &mut general).is_ok();
+            if let Some(length) = entry(&text, &mut quick) {
+                assert!(is_node && length as u64 == lexer.offset(), "{node}");
+                taken += 1;
+            } else if is_node {
+                assert!(any_entry(&mut Lexer::over(text), &mut quick).is_ok());
+                left += 1;
+                too_long += usize::from(node.len() >= REACH);
+            } else {
+                continue;
+            }
+            assert_eq!(format!("{quick:?}"), format!("{general:?}"), "{node}");
+        }
+        assert!(
+            taken > 10_000 && left > 1000 && too_long > 10,
+            "{taken}, {left}, {too_long}"
+        );
+    }
 }
