@@ -1,6 +1,6 @@
 //! The last stage of every run: from choices to a verified extraction.
 
-use crate::graph::verify::{Term, verify};
+use crate::graph::verify::verify;
 use crate::graph::{Proof, Selection};
 use crate::input::problem::Problem;
 use crate::run::monitor::Monitor;
@@ -13,30 +13,32 @@ pub(super) fn conclude(
     proof: Proof,
     monitor: &Monitor,
 ) -> Result<Extraction, Error> {
-    let term = || verified(problem, selection);
-    conclude_with(problem, term, objective, proof, monitor)
+    let verify = || verified(problem, selection, objective, proof);
+    let extraction = monitor.stage(Stage::Verify, verify)?;
+    Ok(announced(problem, extraction, monitor))
 }
 
-pub(super) fn verified(problem: &Problem, selection: &Selection) -> Result<Term, Error> {
-    verify(&problem.graph, selection)
-        .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))
-}
-
-/// For a term of the problem's own graph.
-pub(super) fn conclude_with(
+pub(super) fn verified(
     problem: &Problem,
-    term: impl FnOnce() -> Result<Term, Error>,
+    selection: &Selection,
     objective: Objective,
     proof: Proof,
-    monitor: &Monitor,
 ) -> Result<Extraction, Error> {
-    let mut extraction = monitor.stage(Stage::Verify, || {
-        let (graph, term) = (&problem.graph, term()?);
-        let extraction = Extraction::new(problem.egraph, graph, &term, objective, proof)?;
-        extraction.within(problem.limit.as_ref(), graph, &term)
-    })?;
+    let graph = &problem.graph;
+    let term = verify(graph, selection)
+        .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+    let extraction = Extraction::new(problem.egraph, graph, &term, objective, proof)?;
+    extraction.within(problem.limit.as_ref(), graph, &term)
+}
+
+/// Reports the result, and gives it the run's warnings and log.
+pub(super) fn announced(
+    problem: &Problem,
+    mut extraction: Extraction,
+    monitor: &Monitor,
+) -> Extraction {
     monitor.publish(Stage::Verify, Some(extraction.cost), extraction.lower_bound);
     extraction.warnings.clone_from(&problem.warnings);
     extraction.log = monitor.log();
-    Ok(extraction)
+    extraction
 }

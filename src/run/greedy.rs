@@ -8,7 +8,7 @@ use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify_share;
 use crate::graph::{Graph, Proof, Selection, Threads};
 use crate::input::problem::Problem;
-use crate::run::conclude::{conclude_with, verified};
+use crate::run::conclude::{announced, verified};
 use crate::run::incumbent::Incumbent;
 use crate::run::monitor::Monitor;
 use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
@@ -64,12 +64,10 @@ pub(super) fn extract_greedy(egraph: &EGraph, settings: &Settings) -> Result<Ext
         (found.selection, Proof::None)
     };
     let began = Instant::now();
-    let term = verified(&problem, &selection)?;
+    let extraction = verified(&problem, &selection, Objective::Dag, proof)?;
     monitor.record(Stage::Verify, began.elapsed());
-    let cost = term.dag_cost(input);
-    let bound = matches!(proof, Proof::Optimal).then_some(cost);
-    monitor.publish(Stage::Greedy, Some(cost), bound);
-    conclude_with(&problem, || Ok(term), Objective::Dag, proof, &monitor)
+    monitor.publish(Stage::Greedy, Some(extraction.cost), extraction.lower_bound);
+    Ok(announced(&problem, extraction, &monitor))
 }
 
 fn reduce(
