@@ -81,7 +81,7 @@ impl Piece {
         // each has the size of its piece, and the assertion shows that each took its piece in.
         #[expect(
             unsafe_code,
-            reason = "zeroing the tables first, on one thread, took as long as a second thread saved"
+            reason = "zeroing the tables first makes a greedy run on a million nodes 7% slower"
         )]
         unsafe {
             graph.first_node.set_len(end.classes + 1);
