@@ -1,6 +1,6 @@
 //! Cost sets: the classes under a node, and their total cost.
 
-use super::trie::{Forest, Trie, WORDS, address, holds, share_a_chunk};
+use super::trie::{Trie, WORDS, address, holds, share_a_chunk};
 use super::union::Uniter;
 use crate::graph::ClassId;
 
@@ -49,12 +49,6 @@ pub(super) struct Merger<'a> {
 }
 
 impl<'a> Merger<'a> {
-    pub fn new(forest: Forest<'a>, classes: usize) -> Self {
-        Self {
-            uniter: Uniter::new(forest, classes),
-        }
-    }
-
     pub fn contains<K: Key>(&self, set: &CostSet<'a, K>, class: ClassId) -> bool {
         set.inline().any(|key| key == class.0)
             || holds(self.uniter.forest.chunk(set.trie, class.0), class.0)

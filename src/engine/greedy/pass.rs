@@ -16,6 +16,7 @@ use super::slot::Slot;
 use super::sweep::{Effort, Sweep};
 use super::table::Table;
 use super::trie::Forest;
+use super::union::Uniter;
 use crate::graph::{ClassId, Clock, Graph, NodeId, Selection, Threads, memory};
 
 /// Trie nodes allowed: this many, and so many more per e-node. Sets that share nothing, as in a
@@ -148,7 +149,7 @@ impl<'a, K: Key> Shared<'a, K> {
         let arenas = Mutex::new(arenas.iter_mut());
         threads.team(|member, team| {
             let arena = arenas.lock().next().expect("each thread has an arena");
-            Worker::new(self, sweep, arena).work(sweep.share(member, team), &visit);
+            Worker::new(self, sweep, arena, team).work(sweep.share(member, team), &visit);
         });
     }
 
@@ -168,13 +169,16 @@ impl<'a, K: Key> Shared<'a, K> {
 }
 
 impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
-    fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Arena) -> Self {
+    fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Arena, team: usize) -> Self {
         let classes = shared.graph.class_count();
+        let forest = Forest::new(arena, shared.costs, classes);
         Self {
             shared,
             sweep,
             at: 0,
-            merger: Merger::new(Forest::new(arena, shared.costs, classes), classes),
+            merger: Merger {
+                uniter: Uniter::new(forest, classes, team),
+            },
             sets: Vec::new(),
             best: Vec::new(),
             trial: Vec::new(),

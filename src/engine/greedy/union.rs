@@ -11,9 +11,11 @@ use super::trie::{Chunk, FAN_OUT, Forest, Node, Trie, WORDS, address, bits, hold
 /// Up to this many operands are compared with each other, and more go through a hash set.
 const FEW: usize = 8;
 
-/// One remembered union for this many classes, within these bounds.
+/// A team remembers one union for this many classes. Unions recur a level later, so a table of
+/// fixed size would lose them all on a wide graph.
 const CLASSES_PER_MEMO: usize = 16;
-const MEMOS: (usize, usize) = (1, 1 << 13);
+/// Up to this many, each member has a whole team's table, as it fits in the cache.
+const CACHED_MEMOS: usize = 1 << 13;
 
 /// A union, as a change to its first operand.
 #[derive(Clone, Copy, Default)]
@@ -45,11 +47,13 @@ pub(super) struct Uniter<'a> {
 }
 
 impl<'a> Uniter<'a> {
-    pub fn new(forest: Forest<'a>, classes: usize) -> Self {
-        let memos = (classes / CLASSES_PER_MEMO).next_power_of_two();
+    /// For one member of a team of so many threads.
+    pub fn new(forest: Forest<'a>, classes: usize, team: usize) -> Self {
+        let all = classes / CLASSES_PER_MEMO;
+        let memos = all.min(CACHED_MEMOS).max(all / team);
         Self {
             forest,
-            memos: vec![Memo::default(); memos.clamp(MEMOS.0, MEMOS.1)],
+            memos: vec![Memo::default(); memos.next_power_of_two()],
             operands: Vec::new(),
             seen: HashSet::new(),
             effort: Effort::default(),
