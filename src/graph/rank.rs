@@ -152,8 +152,7 @@ impl<V: Rank> Ranking<V> {
             for &class in classes.iter().filter(|&&class| !ranked[class]) {
                 for node in graph.nodes_of(class) {
                     let children = graph.children(node);
-                    let is_new =
-                        latest.is_none_or(|latest| children.iter().any(|&child| child == latest));
+                    let is_new = latest.is_none_or(|latest| children.contains(&latest));
                     if is_new && children.iter().all(|&child| ranked[child]) {
                         self.offer(graph, class, node, &value);
                     }
