@@ -1,7 +1,7 @@
 //! Large cost sets: immutable bitmaps in chunks of 512 classes, under a tree of fan-out 8.
 //!
 //! Each node caches its size and weight. Nodes live in an arena for one pass, so sets share them
-//! with no reference counts.
+//! with no reference counts. Unions use no AVX2, which gains nothing measurable here.
 
 use super::arena::Arena;
 use super::table::Table;
