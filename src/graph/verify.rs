@@ -58,6 +58,7 @@ fn walk(
 ) -> Result<Term, Flaw> {
     let mut visits = vec![Visit::New; graph.class_count()];
     let mut term = Vec::new();
+    // Keeping the class saves a cache miss on the way back.
     let mut path: Vec<(ClassId, NodeId, std::slice::Iter<ClassId>)> = Vec::new();
     let mut roots = roots.iter();
     loop {

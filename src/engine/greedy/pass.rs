@@ -131,8 +131,6 @@ pub(super) fn run<K: Key>(
         }
     }
     drop(shared);
-    // Even giving the pages back takes long enough to share.
-    threads.map(first_arenas, drop);
     let scores = scores.into_vec();
     Greedy { selection, scores }
 }
