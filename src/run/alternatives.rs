@@ -1,5 +1,6 @@
 //! Finds alternatives to a run's result in the input graph, where no reduction has dropped any.
 
+use super::conclude::verified;
 use super::incumbent::Incumbent;
 use super::pipeline::Run;
 use crate::engine::alternatives::{Pool, enumerate, fill};
@@ -7,7 +8,7 @@ use crate::engine::part::Part;
 use crate::engine::reduce;
 use crate::engine::timing::Timing;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::verify::{Term, verify};
+use crate::graph::verify::Term;
 use crate::graph::{Proof, Selection, memory};
 use crate::{BoundSource, Error, Extraction, Objective, Settings, Stage, Status};
 
@@ -120,18 +121,15 @@ let stop = || clock.should_stop() || clock.remaining().is_some_and(|left| left.a
             .filter(|_| optimum.is_none() || plain.status == Status::Optimal);
         let conclude = |(term, cost): (&Term, _)| {
             let chosen = Selection::of(input, term.nodes().iter().map(|&node| part.origin[node]));
-            let term = verify(input, &chosen)
-                .map_err(|flaw| Error::Internal(format!("an alternative is invalid: {flaw:?}")))?;
             let proof = match optimum.is_some_and(|optimum| cost <= optimum) {
                 true => Proof::Optimal,
                 false => bound.map_or(Proof::None, Proof::AtLeast),
             };
-            let mut extraction =
-                Extraction::new(problem.egraph, input, &term, Objective::Dag, proof)?;
+            let mut extraction = verified(problem, &chosen, Objective::Dag, proof)?;
             extraction.bound_source = extraction
                 .bound_source
                 .map(|_| source.unwrap_or(BoundSource::Eboost));
-            extraction.within(problem.limit.as_ref(), input, &term)
+            Ok(extraction)
         };
         let mut all = self.monitor.stage(Stage::Verify, || {
             // One whose cost overflows is no reason to lose the others.
