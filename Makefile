@@ -46,7 +46,7 @@ lint: scip fuzz/Cargo.lock
 	cargo clippy --workspace --all-targets -- -D warnings
 	cargo clippy $(FUZZ) --target-dir target --all-targets -- -D warnings
 	cargo clippy $(EGGLOG) --target-dir target --all-targets -- -D warnings
-	cargo clippy $(BINDING) --target-dir target --workspace -- -D warnings
+	cargo clippy $(BINDING) --target-dir target -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --workspace --all-features --no-deps
 	RUSTDOCFLAGS='-D warnings' cargo doc $(EGGLOG) --target-dir target --no-deps
 	$(PYTHON) -m ruff check

@@ -28,6 +28,8 @@
 
 mod error;
 mod message;
+#[doc(hidden)]
+pub mod naming;
 mod op_table;
 mod progress;
 mod settings;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::Error;
 use crate::message::quoted;
+use crate::naming::named;
 
 /// A number for each of some ops, such as [`Settings::costs`](crate::Settings::costs).
 ///
@@ -55,8 +56,9 @@ impl OpTable {
     fn refusal(op: &str, value: &str) -> String {
         format!(
             "the op {} has the value {value}; give a finite number such as 2.5, or forbid the op \
-             with --exclude-op",
-            quoted(op)
+             with {}",
+            quoted(op),
+            named("Settings::exclude_ops")
         )
     }
 }

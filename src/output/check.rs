@@ -10,6 +10,7 @@ use crate::graph::{Graph, Selection};
 use crate::input::problem::Problem;
 use crate::input::read::{self, Claim};
 use crate::message::{listed, quoted};
+use crate::naming::named;
 use crate::{EGraph, Error, Extraction, Objective, Settings};
 
 /// What [`check`] found in a valid result.
@@ -105,7 +106,8 @@ fn check_roots(problem: &Problem, claim: &Claim) -> Result<(), String> {
     }
     let [claimed, wanted] = [claimed, wanted].map(|ids| listed(ids.into_iter().map(quoted), ", "));
     Err(format!(
-        "its roots are {claimed}, not {wanted}; if it was made with --root, give the same here"
+        "its roots are {claimed}, not {wanted}; if it was made with {}, give the same here",
+        named("Settings::roots")
     ))
 }
 
@@ -187,7 +189,8 @@ fn check_delay(problem: &Problem, term: &Term, claim: &Claim) -> Result<Option<f
     let delay = limit.delay_of(&problem.graph, term).map_err(late)?;
     match claim.delay {
         Some(stated) if !precision::agrees(stated, delay, delay) => Err(format!(
-            "it states the delay {stated}, but its choices have {delay}; give the --delay and --delays that it was made with"
+            "it states the delay {stated}, but its choices have {delay}; give {} as when it was made",
+            named("Settings::delays")
         )),
         _ => Ok(Some(delay)),
     }

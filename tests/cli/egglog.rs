@@ -68,9 +68,9 @@ fn each_sample_gets_egglogs_term_and_cost() {
     let remedy = |name| match name {
         "type-of" => ("--exclude-op typeof", CANNOT_TELL),
         "unextractable" => ("--exclude-op Hole", CANNOT_TELL),
-        "container" => ("--cost vec-of=0", r#"--cost OP=0 for "vec-of""#),
-        "free-variables" => ("--cost set-of=0", r#"--cost OP=0 for "set-of""#),
-        "map" => ("--cost S=0", r#"--cost OP=0 for "S""#),
+        "container" => ("--cost vec-of=0", r#"--cost to charge 0 for "vec-of""#),
+        "free-variables" => ("--cost set-of=0", r#"--cost to charge 0 for "set-of""#),
+        "map" => ("--cost S=0", r#"--cost to charge 0 for "S""#),
         "set-cost" => ("", "applied egglog's set-cost rows"),
         _ => ("", CANNOT_TELL),
     };

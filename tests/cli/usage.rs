@@ -53,7 +53,7 @@ fn a_bad_value_is_refused_with_its_remedy() {
     for (args, words) in [
         ("extract g.json --time-limit -1", "a number of seconds"),
         ("extract g.json --time-limit nan", "a number of seconds"),
-        ("extract g.json --time-limit 1e30", "a number of seconds"),
+        ("extract g.json --seed 1.5", "a whole number"),
         ("extract g.json --gap -1", "a percentage"),
         ("solve g.json --gap nan", "a percentage"),
         ("extract g.json --threads 0", "from 1 to"),
@@ -68,6 +68,36 @@ fn a_bad_value_is_refused_with_its_remedy() {
         assert_eq!(dir.run(args).exits(2).says(words).stdout, "");
     }
     assert_eq!(dir.list(), ["g.json"]);
+}
+
+#[test]
+fn what_python_or_eboost_egglog_takes_is_taken() {
+    let dir = Dir::with_case("shared-negation.json");
+    for args in [
+        "extract g.json --time-limit 1e30",
+        "solve g.json --time-limit inf",
+        "extract g.json --gap 5%%",
+    ] {
+        assert_eq!(dir.run(args).json()["cost"], 16.0);
+    }
+    dir.run("extract g.json --differ 2")
+        .ok()
+        .says("--differ has no effect by itself; add --alternatives");
+}
+
+#[test]
+fn the_library_names_its_settings_and_no_flags() {
+    let egraph = eboost::Builder::new()
+        .add_node("x", "X", "x", 1.0, &[])
+        .clone()
+        .build();
+    let error = eboost::extract(&egraph.unwrap(), &Default::default()).unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .contains("name one with `Settings::roots`"),
+        "{error}"
+    );
 }
 
 #[test]

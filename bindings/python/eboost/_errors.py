@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import re
 import reprlib
 import warnings
 from collections.abc import Iterable
@@ -87,25 +86,11 @@ class EboostWarning(UserWarning):
     """Something in a result's `warnings`, such as a solver that was not found."""
 
 
-_KEYWORDS = {
-    "--root": "roots=[...]",
-    "--skip-missing-roots": "skip_missing_roots=True",
-    "--exclude-op": "exclude_ops=[...]",
-    "--cost": "costs={...}",
-    "--delay": "delays={...}",
-    "--theta": "theta=",
-    "--map": "maps=",
-}
-
-
 def make(kind: type[Error], message: str, **fields: Any) -> Error:
-    """An exception with the command's message, and a note that gives each flag's keyword."""
+    """An exception that has `fields` as attributes."""
     error = kind(message)
     if "reports" in fields:
         fields["reports"] = [Report(*report) for report in fields["reports"]]
-    flags = dict.fromkeys(re.findall(r"--[a-z-]+", message))
-    if hints := [f"{flag} is {_KEYWORDS[flag]}" for flag in flags if flag in _KEYWORDS]:
-        fields["__notes__"] = [f"In Python, {' and '.join(hints)}"]
     for name, value in fields.items():
         setattr(error, name, value)
     return error

@@ -12,8 +12,9 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from . import _json, _native
+from ._columns import Columns
 from ._errors import Error, InputError, NoTermError, RootsError, shown, warn
-from ._source import Columns, Node, Source, ask_cost, read
+from ._source import Node, Source, ask_cost, read
 
 
 class _Names(dict[Hashable, str]):
@@ -80,7 +81,7 @@ class KeyedSource(Source):
         return {eclass: node.id for eclass, node in self.nodes(extraction, {}).items()}
 
     def nodes(self, extraction: _native.Extraction, costs: dict[str, float]) -> dict[Any, Node]:
-        nodes = [self.own_nodes[place] for place in self.graph.chosen(extraction)]
+        nodes = [self.own_nodes[place] for place in extraction.places(self.graph)]
         if costs:
             ops = (_json.printable(str(node.op)) for node in nodes)
             nodes = [

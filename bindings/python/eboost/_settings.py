@@ -6,8 +6,10 @@ import difflib
 import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypedDict
 
+from . import _native
 from ._errors import SettingsError, shown
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -87,18 +89,16 @@ def _require(value: Any, holds: bool) -> Any:
     return value
 
 
-def _at_least(least: float) -> Callable[[Any], float]:
-    return lambda value: _require(number := to_number(value), number >= least)
-
-
-def _whole(value: Any) -> int:
-    number = operator.index(value)
-    _require(number, 0 <= number < 2**64)
-    return number
-
-
-def _flag(value: Any) -> bool:
-    return bool(_require(value, value in (False, True)))
+def _plain(value: Any) -> int | float | str:
+    """A number or a word, for a flag's parser. All else becomes text that no flag takes."""
+    if isinstance(value, str):
+        return str.__str__(value) if value.isalpha() else "?"
+    with suppress(TypeError):
+        if abs(whole := operator.index(value)) < 2**64:
+            return whole
+    with suppress(TypeError):
+        return to_number(value)
+    return "?"
 
 
 def _several(value: Any) -> list[Any]:
@@ -115,44 +115,34 @@ def _progress(callback: Any) -> Callable[..., object]:
     return lambda *fields: callback(Progress(*fields))
 
 
-def _word_or(word: str, least: float) -> Callable[[Any], Any]:
-    number = _at_least(least)
-    return lambda value: _require(value, value == word) if isinstance(value, str) else number(value)
-
-
-_Rule: TypeAlias = tuple[Callable[[Any], Any], str]
-
-
-def _one_of(*names: str) -> _Rule:
-    wanted = f"{', '.join(map(repr, names[:-1]))} or {names[-1]!r}"
-    return lambda value: _require(value, isinstance(value, str) and value in names), wanted
-
-
-# For each keyword, its conversion, and what to give if that fails.
-_RULES: dict[str, _Rule] = {
+# The keywords whose values are Python's own: how to convert each, and what to give if that fails.
+# Any other is a number, a word or a truth value, which is checked as its flag is.
+_RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "roots": (_several, "a list of classes"),
-    "skip_missing_roots": (_flag, "True or False"),
     "exclude_ops": (_several, "a list of ops"),
     "costs": (
         lambda value: value if callable(value) else _table(value),
         "a dict from op to number, the path of one in JSON, or a function",
     ),
-    "max_delay": (_word_or("min", 0), "a number of at least 0, or 'min'"),
     "delays": (_table, "a dict from op to number, or the path of one in JSON"),
-    "alternatives": (_whole, "a number of further terms, such as 5"),
-    "differ": (_whole, "a number of nodes, such as 3"),
-    "gap": (_at_least(0), "a percentage, such as 0.5"),
-    "threads": (_whole, "a number of threads, such as 4"),
-    "time_limit": (_at_least(0), "a number of seconds, such as 60 or 0.5"),
-    "seed": (_whole, "a whole number from 0 to 2**64 - 1"),
-    "greedy": (_flag, "True or False"),
     "progress": (_progress, "a function that takes a Progress"),
     "cancel": (lambda value: _require(value, hasattr(value, "is_set")), "a threading.Event"),
-    "objective": _one_of("dag", "tree", "depth"),
-    "solver": _one_of("scip", "gurobi", "cplex", "cpsat", "highs", "cbc"),
-    "theta": (_word_or("off", 1), "a number of at least 1, such as 1.25, or 'off'"),
-    "formulation": _one_of("tight", "classic"),
 }
+
+KEYWORDS = ExtractSettings.__annotations__.keys() | SolveSettings.__annotations__.keys()
+
+
+def _convert(name: str, value: Any) -> Any:
+    """Raises `SettingsError` with the remedy."""
+    if name not in _RULES:
+        plain = _plain(value)
+        _native.validate({name: plain})
+        return plain
+    convert, wanted = _RULES[name]
+    try:
+        return convert(value)
+    except (TypeError, ValueError):
+        raise SettingsError(f"give {wanted}") from None
 
 
 def parse(call: str, known: type, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -160,13 +150,12 @@ def parse(call: str, known: type, settings: Mapping[str, Any]) -> dict[str, Any]
     names, parsed = list(known.__annotations__), {}
     for name, value in settings.items():
         if name not in names:
-            near = [] if name in _RULES else difflib.get_close_matches(name, names, n=1)
+            near = [] if name in KEYWORDS else difflib.get_close_matches(name, names, n=1)
             remedy = f"did you mean {near[0]}?" if near else f"it takes {', '.join(names)}"
             raise TypeError(f"{call}() has no keyword {name!r}; {remedy}")
         if value is not None:
-            convert, wanted = _RULES[name]
             try:
-                parsed[name] = convert(value)
-            except (TypeError, ValueError):
-                raise SettingsError(f"{name} is {shown(value)}: give {wanted}") from None
+                parsed[name] = _convert(name, value)
+            except SettingsError as refusal:
+                raise SettingsError(f"{name} is {shown(value)}: {refusal}") from None
     return parsed

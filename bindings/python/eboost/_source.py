@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from . import _json, _native
@@ -21,19 +20,6 @@ class Node(NamedTuple):
     op: Any
     children: tuple[Any, ...]
     cost: float
-
-
-@dataclass
-class Columns:
-    """An e-graph whose classes are numbers. `children` has those of each node in turn."""
-
-    classes: list[int] = field(default_factory=list)
-    ops: list[str] = field(default_factory=list)
-    costs: list[float] = field(default_factory=list)
-    delays: list[float] = field(default_factory=list)
-    arities: list[int] = field(default_factory=list)
-    children: list[int] = field(default_factory=list)
-    roots: list[int] = field(default_factory=list)
 
 
 def to_cost(value: Any, node: Callable[[], str]) -> float:

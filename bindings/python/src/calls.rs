@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use eboost::{EGraph, Error, OpTable, Settings, Solver};
+use eboost_command::args::idle_differ;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -17,8 +18,11 @@ fn run(
     graph: Graph,
     keywords: &Bound<'_, PyDict>,
 ) -> PyResult<Interruptible<Extraction>> {
-    settings::worker(keywords)?
-        .run(move |settings| Ok(Extraction(method(graph.egraph(), settings)?)))
+    settings::worker(keywords)?.run(move |settings| {
+        let mut extraction = method(graph.egraph(), settings)?;
+        extraction.warnings.extend(idle_differ(settings));
+        Ok(Extraction(extraction))
+    })
 }
 
 #[pyfunction]

@@ -2,28 +2,16 @@
 
 use std::io;
 
-use eboost::{Progress, export};
+use eboost::export;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
+use crate::error::Failure;
 use crate::graph::Graph;
+use crate::progress::{ProgressFields, percent, progress_fields};
 
 #[pyclass(frozen, module = "eboost._native")]
 pub struct Extraction(pub eboost::Extraction);
-
-/// The stage, the seconds, the cost, the bound and the gap.
-type ProgressFields = (String, f64, Option<f64>, Option<f64>, Option<f64>);
-
-pub fn progress_fields(progress: &Progress) -> ProgressFields {
-    let (stage, seconds) = (progress.stage.to_string(), progress.elapsed.as_secs_f64());
-    let gap = percent(progress.gap());
-    (stage, seconds, progress.cost, progress.lower_bound, gap)
-}
-
-/// A gap in the unit of the keyword `gap`.
-fn percent(share: Option<f64>) -> Option<f64> {
-    share.map(|share| 100.0 * share)
-}
 
 fn text(
     py: Python<'_>,
@@ -82,6 +70,14 @@ impl Extraction {
 
     fn term(&self, py: Python<'_>, graph: &Graph) -> PyResult<String> {
         text(py, |out| export::write_sexpr(graph.egraph(), &self.0, out))
+    }
+
+    /// The place of each chosen node in the graph's columns, children first.
+    fn places(&self, py: Python<'_>, graph: &Graph) -> PyResult<Vec<usize>> {
+        let (keyed, mut places) = (graph.keyed()?, Vec::new());
+        py.detach(|| keyed.fold(&self.0, |_, &place, _: &[()]| places.push(place)))
+            .map_err(|error| Failure::from(error).raise(py))?;
+        Ok(places)
     }
 
     /// The chosen nodes as egraph-serialize JSON, children first.

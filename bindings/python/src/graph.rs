@@ -6,14 +6,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Context;
-use eboost::{EGraph, Keyed, KeyedBuilder};
+use eboost::{EGraph, Keyed, KeyedBuilder, OpTable};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::error::Failure;
-use crate::extraction::Extraction;
 use crate::settings;
 
 #[pyclass(frozen, module = "eboost._native")]
@@ -50,7 +49,7 @@ impl Input {
     }
 }
 
-/// The attributes of `Columns` in `eboost/_source.py`.
+/// The attributes of `Columns` in `eboost/_columns.py`.
 #[derive(FromPyObject)]
 struct Columns {
     classes: Vec<u32>,
@@ -102,7 +101,7 @@ impl Graph {
         }
     }
 
-    fn keyed(&self) -> PyResult<&Keyed<u32, usize>> {
+    pub fn keyed(&self) -> PyResult<&Keyed<u32, usize>> {
         match &*self.0 {
             Kind::Keyed(keyed) => Ok(keyed),
             Kind::Written(_) => Err(PyValueError::new_err("this graph has no keys")),
@@ -139,11 +138,8 @@ impl Graph {
         self.egraph().node_count()
     }
 
-    fn with_table(&self, costs: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let table = settings::table(costs)?;
-        Ok(costs
-            .py()
-            .detach(|| self.egraph().with_costs(&table).into()))
+    fn with_table(&self, py: Python<'_>, costs: Vec<(String, f64)>) -> Self {
+        py.detach(|| self.egraph().with_costs(&OpTable::from_iter(costs)).into())
     }
 
     /// `cost` gets a node's id, class, op, children and cost.
@@ -167,13 +163,5 @@ impl Graph {
     /// The number that the columns gave the class with this id.
     fn class_number(&self, id: &str) -> PyResult<Option<u32>> {
         Ok(self.keyed()?.key(id).copied())
-    }
-
-    /// The place of each chosen node in the columns, children first.
-    fn chosen(&self, py: Python<'_>, extraction: &Extraction) -> PyResult<Vec<usize>> {
-        let (keyed, mut places) = (self.keyed()?, Vec::new());
-        py.detach(|| keyed.fold(&extraction.0, |_, &place, _: &[()]| places.push(place)))
-            .map_err(|error| Failure::from(error).raise(py))?;
-        Ok(places)
     }
 }

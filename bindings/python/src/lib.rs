@@ -5,6 +5,7 @@ mod error;
 mod extraction;
 mod graph;
 mod models;
+mod progress;
 mod settings;
 mod worker;
 
@@ -22,12 +23,15 @@ mod native {
     use crate::graph::Graph;
     #[pymodule_export]
     use crate::models::{ModelFiles, decode};
+    #[pymodule_export]
+    use crate::settings::validate;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_init]
-    fn use_own_solvers(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        eboost::naming::set(crate::settings::keyword_of);
         let interpreter = module.py().import("sys")?.getattr("executable")?;
         // An embedded Python may not know of one.
         if interpreter.is_truthy()? {

@@ -27,8 +27,9 @@ impl ModelFiles {
         start: Option<PathBuf>,
         solver: Option<&str>,
     ) -> PyResult<Self> {
-        let solver = solver.map(|name| settings::named(Solver::ALL, name));
-        let (solver, inputs) = (solver.transpose()?, inputs.iter().map(PathBuf::as_path));
+        let solver = solver.map(str::parse::<Solver>).transpose();
+        let solver = solver.map_err(|error| Failure::from(error).raise(py))?;
+        let inputs = inputs.iter().map(PathBuf::as_path);
         let files = py
             .detach(|| eboost_command::ModelFiles::plan(inputs, &model, start.as_deref(), solver));
         let files = files.map_err(|error| Failure::from(error).raise(py))?;

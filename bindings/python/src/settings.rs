@@ -1,68 +1,103 @@
-//! Reads the keywords of a call, which `eboost/_settings.py` has checked and given plain types.
+//! Reads the keywords of a call as the command's flags, so that both take the same values.
 
-use std::time::Duration;
+use std::error::Error as _;
 
-use eboost::{Formulation, MaxDelay, Objective, OpTable, Solver, Theta};
-use pyo3::exceptions::PyValueError;
+use clap::error::ContextKind;
+use clap::{Arg, ArgAction, CommandFactory, Parser};
+use eboost::{Error, Settings};
+use eboost_command::args::{
+    AlternativeArgs, ObjectiveArgs, ProblemArgs, RootArgs, SearchArgs, SolverArgs,
+};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList, PyTuple};
 
+use crate::error::Failure;
 use crate::worker::Worker;
+
+#[derive(Parser)]
+#[command(no_binary_name = true)]
+struct Flags {
+    #[command(flatten)]
+    roots: RootArgs,
+    #[command(flatten)]
+    problem: ProblemArgs,
+    #[command(flatten)]
+    objective: ObjectiveArgs,
+    #[command(flatten)]
+    search: SearchArgs,
+    #[command(flatten)]
+    alternatives: AlternativeArgs,
+    #[command(flatten)]
+    solver: SolverArgs,
+}
+
+/// How messages name a setting.
+pub fn keyword_of(name: &str) -> String {
+    format!("`{name}=`")
+}
 
 pub fn worker<'py>(keywords: &Bound<'py, PyDict>) -> PyResult<Worker<'py>> {
     let mut worker = Worker::plain(keywords.py());
-    let settings = &mut worker.settings;
-    for (name, value) in keywords {
-        match name.extract()? {
-            "roots" => settings.roots = value.extract()?,
-            "skip_missing_roots" => settings.skip_missing_roots = value.extract()?,
-            "exclude_ops" => settings.exclude_ops = value.extract()?,
-            "costs" => settings.costs = table(&value)?,
-            "max_delay" if value.eq("min")? => settings.max_delay = Some(MaxDelay::Min),
-            "max_delay" => settings.max_delay = Some(MaxDelay::AtMost(value.extract()?)),
-            "delays" => settings.delays = table(&value)?,
-            "alternatives" => settings.alternatives = value.extract()?,
-            "differ" => settings.differ = value.extract()?,
-            "gap" => settings.gap = Some(value.extract()?),
-            "threads" => settings.threads = Some(value.extract()?),
-            // One that is too long to hold is no limit.
-            "time_limit" => {
-                let limit = Duration::try_from_secs_f64(value.extract()?);
-                settings.time_limit = Some(limit.unwrap_or(Duration::MAX));
-            }
-            "seed" => settings.seed = value.extract()?,
-            "greedy" => settings.greedy = value.extract()?,
-            "objective" => {
-                let all = [Objective::Dag, Objective::Tree, Objective::Depth];
-                settings.objective = named(&all, value.extract()?)?;
-            }
-            "formulation" => {
-                let all = [Formulation::Tight, Formulation::Classic];
-                settings.formulation = named(&all, value.extract()?)?;
-            }
-            "solver" => settings.solver = named(Solver::ALL, value.extract()?)?,
-            "theta" if value.eq("off")? => settings.theta = Theta::Off,
-            "theta" => settings.theta = Theta::Fixed(value.extract()?),
-            "progress" => worker.progress = Some(value),
-            "cancel" => worker.cancel = Some(value),
-            other => return Err(unknown(other)),
-        }
-    }
+    worker.settings = read(keywords)?;
+    worker.progress = keywords.get_item("progress")?;
+    worker.cancel = keywords.get_item("cancel")?;
     Ok(worker)
 }
 
-pub fn table(entries: &Bound<'_, PyAny>) -> PyResult<OpTable> {
-    Ok(entries
-        .extract::<Vec<(String, f64)>>()?
-        .into_iter()
-        .collect())
+/// Leaves out the keywords that are no flags.
+pub fn read(keywords: &Bound<'_, PyDict>) -> PyResult<Settings> {
+    let mut arguments = Vec::new();
+    for flag in Flags::command().get_arguments() {
+        if let Some(value) = keywords.get_item(flag.get_id().as_str())? {
+            arguments.extend(spell(flag, &value)?);
+        }
+    }
+    let settings = || -> Result<Settings, Failure> {
+        let flags = Flags::try_parse_from(arguments).map_err(|e| Error::Settings(remedy(&e)))?;
+        let mut settings = flags.problem.settings()?;
+        flags.roots.apply(&mut settings);
+        settings.objective = flags.objective.objective;
+        flags.search.apply(&mut settings);
+        flags.alternatives.apply(&mut settings);
+        flags.solver.apply(&mut settings);
+        Ok(settings)
+    };
+    settings().map_err(|error| error.raise(keywords.py()))
 }
 
-pub fn named<T: Copy + ToString>(all: &[T], name: &str) -> PyResult<T> {
-    let found = all.iter().find(|value| value.to_string() == name);
-    found.copied().ok_or_else(|| unknown(name))
+/// Raises `SettingsError` with the remedy if a keyword's flag would refuse its value.
+#[pyfunction]
+pub fn validate(keywords: &Bound<'_, PyDict>) -> PyResult<()> {
+    read(keywords).map(drop)
 }
 
-fn unknown(name: &str) -> PyErr {
-    PyValueError::new_err(format!("nothing is known of {name:?}"))
+/// The arguments that give a flag this value. A list repeats the flag, and a pair is `KEY=VALUE`.
+fn spell(flag: &Arg, value: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
+    let long = flag.get_long().unwrap_or_default();
+    let one = |item: Bound<'_, PyAny>| match item.cast::<PyTuple>() {
+        Ok(pair) => Ok(format!(
+            "--{long}={}={}",
+            pair.get_item(0)?,
+            pair.get_item(1)?
+        )),
+        Err(_) => Ok(format!("--{long}={item}")),
+    };
+    match flag.get_action() {
+        ArgAction::Append => value.cast::<PyList>()?.iter().map(one).collect(),
+        ArgAction::SetTrue if value.eq(true)? => Ok(vec![format!("--{long}")]),
+        ArgAction::SetTrue if value.eq(false)? => Ok(Vec::new()),
+        ArgAction::SetTrue => {
+            Err(Failure::from(Error::Settings("give True or False".into())).raise(value.py()))
+        }
+        _ => Ok(vec![one(value.clone())?]),
+    }
+}
+
+/// clap's own message would speak of the flag.
+fn remedy(error: &clap::Error) -> String {
+    match (error.source(), error.get(ContextKind::ValidValue)) {
+        (Some(cause), _) => cause.to_string(),
+        (_, Some(names)) => format!("give one of {names}"),
+        _ => error.kind().to_string(),
+    }
 }

@@ -12,7 +12,7 @@ use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 use crate::error::Failure;
-use crate::extraction::progress_fields;
+use crate::progress::progress_fields;
 
 /// How often signals and the `cancel` event are looked at.
 const POLL: Duration = Duration::from_millis(20);

@@ -45,10 +45,23 @@ def test_a_dict_names_the_node_and_no_line():
         eboost.extract(graph)
 
 
-def test_a_flag_in_a_message_gets_its_keyword():
-    with pytest.raises(eboost.RootsError, match="name one with --root") as refusal:
+def test_messages_name_keywords_and_no_flags():
+    with pytest.raises(eboost.RootsError, match="name one with `roots=`"):
         eboost.extract({"nodes": power_dict()["nodes"]})
-    assert refusal.value.__notes__ == ["In Python, --root is roots=[...]"]
+    with pytest.raises(eboost.NoTermError, match="excluded by `exclude_ops=`"):
+        eboost.extract(POWER, exclude_ops=["x"])
+    with pytest.warns(eboost.EboostWarning, match="add `max_delay=`"):
+        eboost.extract(POWER, delays={"x": 2})
+    with pytest.warns(eboost.EboostWarning, match="`differ=` has no effect by itself"):
+        eboost.extract(POWER, differ=2)
+
+
+@pytest.mark.parametrize("op", ["", "=", "=a=b", "--greedy", "-", " a,b\n", "\0"])
+def test_any_text_is_an_op_or_a_root(op):
+    nodes = {"a": {"op": op, "eclass": op, "cost": 1}, "b": {"op": "b", "eclass": op, "cost": 5}}
+    graph = {"nodes": {id: node | {"children": []} for id, node in nodes.items()}}
+    assert eboost.extract(graph, roots=[op], costs={op: 0.1 + 0.2}).cost == 0.1 + 0.2
+    assert eboost.extract(graph, roots=[op], exclude_ops=[op], time_limit=math.inf).cost == 5
 
 
 @pytest.mark.parametrize(
@@ -94,9 +107,10 @@ def test_a_built_graph_is_blamed_in_its_own_keys():
         ({"threads": 1.5}, "threads is 1.5"),
         ({"time_limit": -1}, "time_limit is -1: give a number of seconds"),
         ({"time_limit": math.nan}, "time_limit is nan"),
+        ({"time_limit": "5"}, "time_limit is '5': give a number of seconds"),
         ({"seed": 2**64}, "seed is"),
         ({"greedy": "no"}, "give True or False"),
-        ({"solver": "glpk"}, "give 'scip', 'gurobi'"),
+        ({"solver": "glpk"}, "give one of gurobi, cplex"),
         ({"theta": 0.5}, "at least 1"),
         ({"costs": {"*": "4"}}, "gives the op '\\*' the value '4'"),
         ({"costs": {"*": math.inf}}, "give a finite number"),
@@ -134,7 +148,7 @@ ODD_VALUES = [
 
 def test_no_value_in_any_place_does_worse_than_raise():
     def calls(value):
-        for name, graph in itertools.product(eboost._settings._RULES, [power(), POWER]):
+        for name, graph in itertools.product(eboost._settings.KEYWORDS, [power(), POWER]):
             call = eboost.solve if name in ("solver", "theta", "formulation") else eboost.extract
             # So short that `solve` does not start Python to look for a solver.
             yield call, [graph], {"time_limit": 1, name: value}

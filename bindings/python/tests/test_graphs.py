@@ -23,6 +23,18 @@ with open(CASES / "expected.tsv") as table:
     NAMES = sorted({row[0] for row in list(csv.reader(table, delimiter="\t"))[1:]})
 
 
+def with_flags(message):
+    """A message of Python's, as the command words it."""
+    flags = {
+        "roots": "root",
+        "exclude_ops": "exclude-op",
+        "skip_missing_roots": "skip-missing-roots",
+    }
+    for keyword, flag in flags.items():
+        message = message.replace(f"`{keyword}=`", f"--{flag}")
+    return message
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_a_file_gives_what_the_command_gives(name):
     path = (CASES / name).with_suffix(".json")
@@ -30,7 +42,7 @@ def test_a_file_gives_what_the_command_gives(name):
     if done.returncode != 0:
         with pytest.raises(eboost.Error) as refusal:
             eboost.extract(path)
-        assert done.stderr == f"eboost: {refusal.value}\n"
+        assert done.stderr == f"eboost: {with_flags(str(refusal.value))}\n"
         return
     expected = json.loads(done.stdout)
     for graph in [path, json.loads(path.read_text())]:
@@ -39,7 +51,7 @@ def test_a_file_gives_what_the_command_gives(name):
             result = eboost.extract(graph)
         for field in ["cost", "lower_bound", "status", "roots", "choices"]:
             assert getattr(result, field) == expected[field]
-        assert result.warnings == expected.get("warnings", [])
+        assert list(map(with_flags, result.warnings)) == expected.get("warnings", [])
 
 
 def test_json_comes_in_any_form():

@@ -1,86 +1,127 @@
-//! The arguments that several commands share, and how they become [`Settings`].
+//! The flags that set the library's [`Settings`], for `eboost`, `eboost-egglog` and Python.
+//!
+//! A flag's field has the name of its setting, which is also its keyword in Python.
+//! The structs have no doc comments, which clap would print as the help of a whole command.
+#![allow(missing_docs)]
 
-use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
-use eboost::{Formulation, Settings, Solver, Theta};
+use eboost::naming::named;
+use eboost::{Formulation, MaxDelay, Objective, OpTable, Settings, Solver, Theta};
 
-use crate::tables::TableArgs;
-use crate::terminal;
+use crate::values::{self, TableFile, percent, seconds, whole};
 
-// The e-graph's path, with the tables that go with it.
+const GRAPH: &str = "E-graph";
+const DELAY: &str = "Delay";
+
+// A file's e-graph, and what to extract from it.
 #[derive(Args)]
-pub struct GraphFile {
+pub(crate) struct GraphArgs {
     /// An e-graph as egraph-serialize JSON, plain or gzipped; - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
-    graph: PathBuf,
+    pub graph: PathBuf,
     #[command(flatten)]
-    pub tables: TableArgs,
-}
-
-impl GraphFile {
-    /// The files that no output may replace.
-    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        self.tables.files().chain([&**self])
-    }
-}
-
-impl Deref for GraphFile {
-    type Target = Path;
-
-    fn deref(&self) -> &Path {
-        &self.graph
-    }
-}
-
-// The e-graph, and what to extract from it.
-#[derive(Args)]
-pub struct GraphArgs {
+    roots: RootArgs,
     #[command(flatten)]
-    pub graph: GraphFile,
-    /// Extract this class id, node id or egglog let name, not the file's roots (repeatable)
-    #[arg(
-        long = "root",
-        value_name = "ID",
-        allow_negative_numbers = true,
-        help_heading = "E-graph"
-    )]
-    roots: Vec<String>,
-    /// Skip, with a warning, a root that is not in the e-graph
-    #[arg(long, help_heading = "E-graph")]
-    skip_missing_roots: bool,
-    /// Never choose a node with this op (repeatable)
-    #[arg(
-        long = "exclude-op",
-        value_name = "OP",
-        allow_hyphen_values = true,
-        help_heading = "E-graph"
-    )]
-    exclude_ops: Vec<String>,
-    /// Use this many threads [default: all cores]
-    #[arg(
-        long,
-        value_name = "N",
-        allow_negative_numbers = true,
-        help_heading = "Effort"
-    )]
-    threads: Option<usize>,
+    pub problem: ProblemArgs,
 }
 
 impl GraphArgs {
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
+    pub fn settings(&self) -> Result<Settings> {
+        let mut settings = self.problem.settings()?;
+        self.roots.apply(&mut settings);
+        Ok(settings)
+    }
+
+    /// The files that no output may replace.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.problem.files().chain([self.graph.as_path()])
+    }
+}
+
+#[derive(Args)]
+pub struct RootArgs {
+    /// Extract this class id, node id or egglog let name, not the file's roots (repeatable)
+    #[arg(long = "root", value_name = "ID", allow_negative_numbers = true, help_heading = GRAPH)]
+    roots: Vec<String>,
+    /// Skip, with a warning, a root that is not in the e-graph
+    #[arg(long, help_heading = GRAPH)]
+    skip_missing_roots: bool,
+}
+
+impl RootArgs {
+    pub fn apply(&self, settings: &mut Settings) {
         settings.roots.clone_from(&self.roots);
         settings.skip_missing_roots = self.skip_missing_roots;
-        settings.exclude_ops.clone_from(&self.exclude_ops);
-        settings.costs = self.graph.tables.costs();
-        self.graph.tables.delays.apply(&mut settings);
-        settings.threads = self.threads;
-        settings
     }
+}
+
+// Which terms are allowed, and what they cost.
+#[derive(Args)]
+pub struct ProblemArgs {
+    /// Never choose a node with this op (repeatable)
+    #[arg(long = "exclude-op", value_name = "OP", allow_hyphen_values = true, help_heading = GRAPH)]
+    exclude_ops: Vec<String>,
+    /// Give every node with this op this cost (repeatable)
+    #[arg(long = "cost", value_name = "OP=VALUE", value_parser = OpTable::parse_entry,
+        allow_hyphen_values = true, help_heading = GRAPH)]
+    costs: Vec<(String, f64)>,
+    /// Take such costs from a JSON object from op to number; --cost overrides it (repeatable)
+    #[arg(long = "costs", value_name = "FILE", value_parser = TableFile::parser(),
+        value_hint = ValueHint::FilePath, help_heading = GRAPH)]
+    cost_files: Vec<TableFile>,
+    /// Limit the sum of the delays on any path from a root to a leaf; min is the least possible
+    #[arg(long, value_name = "D|min", allow_negative_numbers = true, help_heading = DELAY)]
+    max_delay: Option<MaxDelay>,
+    /// Give every node with this op this delay, in place of its own, by default 1 (repeatable)
+    #[arg(long = "delay", value_name = "OP=VALUE", value_parser = OpTable::parse_entry,
+        allow_hyphen_values = true, help_heading = DELAY)]
+    delays: Vec<(String, f64)>,
+    /// Take such delays from a JSON object from op to number; --delay overrides it (repeatable)
+    #[arg(long = "delays", value_name = "FILE", value_parser = TableFile::parser(),
+        value_hint = ValueHint::FilePath, help_heading = DELAY)]
+    delay_files: Vec<TableFile>,
+    /// Use this many threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = whole::<usize>, allow_negative_numbers = true,
+        help_heading = "Effort")]
+    threads: Option<usize>,
+}
+
+impl ProblemArgs {
+    /// The settings that the other flags are then applied to.
+    pub fn settings(&self) -> Result<Settings> {
+        let mut settings = Settings::default();
+        settings.exclude_ops.clone_from(&self.exclude_ops);
+        settings.costs = TableFile::merge(&self.cost_files, &self.costs);
+        settings.max_delay = self.max_delay;
+        settings.delays = TableFile::merge(&self.delay_files, &self.delays);
+        settings.threads = self.threads;
+        // The library would refuse this too, but could not name the file.
+        for (op, delay) in settings.delays.iter().filter(|&(_, delay)| delay < 0.0) {
+            let has_it = |file: &&TableFile| file.table.iter().any(|entry| entry == (op, delay));
+            if let Some(file) = self.delay_files.iter().find(has_it) {
+                let file = file.path.display();
+                bail!("{file}: the op {op:?} has the delay {delay}; give it one of at least 0");
+            }
+        }
+        Ok(settings)
+    }
+
+    /// The files that were read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let files = self.cost_files.iter().chain(&self.delay_files);
+        files.map(|file| file.path.as_path())
+    }
+}
+
+#[derive(Args)]
+pub struct ObjectiveArgs {
+    /// What to minimise: each node once, each node per use, or the dearest path
+    #[arg(long, default_value = "dag", value_parser = values::objective(), help_heading = GRAPH)]
+    pub objective: Objective,
 }
 
 // How hard to try.
@@ -97,12 +138,8 @@ pub struct SearchArgs {
     #[arg(long, value_name = "PERCENT", value_parser = percent, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// Seed the search and the solver
-    #[arg(
-        long,
-        value_name = "N",
-        default_value_t = 0,
-        allow_negative_numbers = true
-    )]
+    #[arg(long, value_name = "N", default_value = "0", value_parser = whole::<u64>,
+        allow_negative_numbers = true)]
     seed: u64,
 }
 
@@ -119,77 +156,48 @@ impl SearchArgs {
 #[command(next_help_heading = "Alternatives")]
 pub struct AlternativeArgs {
     /// Up to this many further extractions, cheapest first
-    #[arg(
-        long,
-        value_name = "K",
-        default_value_t = 0,
-        allow_negative_numbers = true,
-        hide_default_value = true
-    )]
+    #[arg(long, value_name = "K", default_value = "0", value_parser = whole::<usize>,
+        allow_negative_numbers = true, hide_default_value = true)]
     alternatives: usize,
     /// Of any two, the result included, each has this many nodes that the other lacks
-    #[arg(
-        long,
-        value_name = "N",
-        default_value_t = 1,
-        allow_negative_numbers = true
-    )]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = whole::<usize>,
+        allow_negative_numbers = true)]
     differ: usize,
 }
 
 impl AlternativeArgs {
     pub fn apply(&self, settings: &mut Settings) {
-        (settings.alternatives, settings.differ) = (self.alternatives, self.differ);
-    }
-
-    pub fn warn_if_idle(&self) {
-        if self.alternatives == 0 && self.differ > 1 {
-            terminal::warn("--differ has no effect by itself; add --alternatives");
-        }
+        settings.alternatives = self.alternatives;
+        settings.differ = self.differ;
     }
 }
 
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.ok_or("give a number of seconds, such as 60 or 0.5")
-}
-
-fn percent(text: &str) -> Result<f64, &'static str> {
-    match text.strip_suffix('%').unwrap_or(text).parse() {
-        Ok(percent @ 0.0..f64::INFINITY) => Ok(percent),
-        _ => Err("give a percentage of at least 0, such as 1 or 0.5"),
-    }
-}
-
-pub fn theta(text: &str) -> Result<Theta, &'static str> {
-    match text.parse() {
-        Ok(theta @ 1.0..f64::INFINITY) => Ok(Theta::Fixed(theta)),
-        _ if text == "off" => Ok(Theta::Off),
-        _ => Err("give a number of at least 1, such as 1.25, or off"),
-    }
-}
-
-pub fn formulation() -> impl TypedValueParser<Value = Formulation> {
-    one_of(&[
-        ("tight", Formulation::Tight),
-        ("classic", Formulation::Classic),
-    ])
-}
-
-pub fn solver() -> impl TypedValueParser<Value = Solver> {
-    PossibleValuesParser::new(Solver::ALL.iter().map(|solver| solver.name()))
-        .try_map(|name| name.parse::<Solver>())
-}
-
-/// A parser for one of the library's enums, which know nothing of clap.
-pub fn one_of<T: Copy + Send + Sync>(
-    values: &'static [(&str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(values.iter().map(|(name, _)| name)).try_map(|given| {
-        let known = values.iter().find(|(name, _)| *name == given);
-        known.map(|&(_, value)| value).ok_or("not a possible value")
+/// The warning for a run that has `differ` and no `alternatives`.
+pub fn idle_differ(settings: &Settings) -> Option<String> {
+    (settings.alternatives == 0 && settings.differ > 1).then(|| {
+        let [differ, alternatives] = ["Settings::differ", "Settings::alternatives"].map(named);
+        format!("{differ} has no effect by itself; add {alternatives}")
     })
+}
+
+#[derive(Args)]
+pub struct SolverArgs {
+    /// The solver to run; `eboost solvers` lists those that are installed
+    #[arg(long, value_name = "NAME", default_value = "scip", value_parser = values::solver())]
+    solver: Solver,
+    /// Keep the nodes within this factor of their class's cheapest, or with off all of them
+    /// [default: prune nothing, and take turns with the search]
+    #[arg(long, value_parser = values::theta, allow_negative_numbers = true)]
+    theta: Option<Theta>,
+    /// The form of the model: small and strong, or the paper's
+    #[arg(long, default_value = "tight", value_parser = values::formulation())]
+    formulation: Formulation,
+}
+
+impl SolverArgs {
+    pub fn apply(&self, settings: &mut Settings) {
+        settings.solver = self.solver;
+        settings.theta = self.theta.unwrap_or(Theta::Auto);
+        settings.formulation = self.formulation;
+    }
 }

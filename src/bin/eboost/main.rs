@@ -1,17 +1,18 @@
 //! The `eboost` command: a thin layer on the library.
 //!
-//! The Python package builds this folder as a library, and uses the public items.
+//! The bindings build this folder as a library, and use the public items.
 
-mod args;
+pub mod args;
 mod commands;
 mod exit;
 mod input;
 mod output;
+mod plan;
 mod report;
 mod session;
 mod signals;
-mod tables;
 mod terminal;
+mod values;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -21,7 +22,8 @@ use clap::Parser;
 use crate::commands::Cli;
 pub use crate::commands::compile::files::ModelFiles;
 pub use crate::commands::decode::{find_maps, find_solutions};
-pub use crate::output::write_file;
+pub use crate::commands::flag_of;
+pub use crate::plan::write_file;
 use crate::session::Session;
 
 /// Runs the command with the arguments of the process.
@@ -32,6 +34,7 @@ pub fn main() -> ExitCode {
 /// Runs the command, once in a process, and returns its exit code. The first argument is its name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let mut session = Session::new();
+    eboost::naming::set(flag_of);
     let cli = Cli::parse_from(arguments);
     let outcome = commands::run(cli.command, &mut session);
     terminal::end_progress();

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
-use eboost::{EGraph, Extraction, OpTable, export};
+use eboost::{EGraph, Extraction, OpTable, Settings, export};
 
-use crate::args::GraphFile;
-use crate::output::{Output, Plan};
+use crate::args::GraphArgs;
+use crate::output::Output;
+use crate::plan::Plan;
 use crate::session::Session;
 use crate::{signals, terminal};
 
@@ -79,17 +80,15 @@ impl ReportArgs {
 }
 
 impl TracedReportArgs {
-    pub fn plan(&self, graph: &GraphFile) -> Result<Report> {
+    pub fn plan(&self, graph: &GraphArgs, settings: &Settings) -> Result<Report> {
         let mut report = self.report.plan(graph.inputs())?;
         if self.report.egraph.is_some() || self.report.dot.is_some() {
-            report.tables = Some((graph.tables.costs(), graph.tables.delays.table()));
+            report.tables = Some((settings.costs.clone(), settings.delays.clone()));
         }
         if let Some(plot) = &self.plot {
-            let svg = plot
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+            let extension = plot.extension().unwrap_or_default();
             ensure!(
-                svg,
+                extension.eq_ignore_ascii_case("svg"),
                 "a plot is SVG; end the name {} in .svg",
                 plot.display()
             );

@@ -4,6 +4,7 @@ use super::{Problem, ops};
 use crate::graph::delay::{Limit, Unmet};
 use crate::input::egraph::DEFAULT_DELAY;
 use crate::message::quoted;
+use crate::naming::named;
 use crate::{EGraph, Error, MaxDelay, OpTable, Settings};
 
 impl Problem<'_> {
@@ -13,9 +14,11 @@ impl Problem<'_> {
             Some(MaxDelay::AtMost(delay)) => Some(delay),
             Some(MaxDelay::Min) => None,
             None => {
-                let unused = "the table of delays has no effect without a limit; add --max-delay";
-                self.warnings
-                    .extend(settings.delays.iter().next().map(|_| unused.into()));
+                if settings.delays.iter().len() > 0 {
+                    let unused = "the table of delays has no effect without a limit";
+                    let limit = named("Settings::max_delay");
+                    self.warnings.push(format!("{unused}; add {limit}"));
+                }
                 return Ok(());
             }
         };

@@ -5,6 +5,7 @@ use crate::graph::verify::Flaw;
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::input::egglog::{EXPORT_IN_FULL, primitive_of};
 use crate::message::{listed, quoted};
+use crate::naming::named;
 
 /// Why a node may not be chosen, the likeliest cause of a failure first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,12 +48,11 @@ impl Describer<'_> {
                     "node {id}, a \"[...]\" left where the export was truncated; {EXPORT_IN_FULL}"
                 )
             }
-            Some(Ban::Excluded) => {
-                format!(
-                    "node {id}, whose op {} is excluded by --exclude-op",
-                    quoted(self.egraph.op(node))
-                )
-            }
+            Some(Ban::Excluded) => format!(
+                "node {id}, whose op {} is excluded by {}",
+                quoted(self.egraph.op(node)),
+                named("Settings::exclude_ops")
+            ),
             Some(Ban::FunctionRow) => {
                 format!("node {id}, which is a row of an egglog function, and so no term")
             }

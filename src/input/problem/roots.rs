@@ -9,6 +9,7 @@ use super::nearest::nearest;
 use crate::graph::ClassId;
 use crate::input::egglog::{EXPORT_IN_FULL, describe_cut};
 use crate::message::{listed, quoted};
+use crate::naming::named;
 use crate::{EGraph, Error, Settings};
 
 pub(super) fn resolve(
@@ -31,8 +32,9 @@ pub(super) fn resolve(
         let advice = advice(egraph);
         let cut = describe_cut(egraph).map(|cut| format!("{cut}: {EXPORT_IN_FULL}. Besides, "));
         return Err(refuse(format!(
-            "{}the e-graph has no roots; name one with --root. {advice}",
-            cut.unwrap_or_default()
+            "{}the e-graph has no roots; name one with {}. {advice}",
+            cut.unwrap_or_default(),
+            named("Settings::roots")
         )));
     }
 
@@ -70,18 +72,12 @@ pub(super) fn resolve(
             "{cut}, and in what is left {problem}; {EXPORT_IN_FULL}"
         )));
     }
+    let [roots, skip] = ["Settings::roots", "Settings::skip_missing_roots"].map(named);
+    let advice = advice(egraph);
     Err(refuse(match (settings.skip_missing_roots, declared) {
-        (true, _) => format!(
-            "{problem}, which leaves no root; name one with --root. {}",
-            advice(egraph)
-        ),
-        (false, true) => {
-            format!("{problem}; pass --skip-missing-roots, or name others with --root")
-        }
-        (false, false) => format!(
-            "{problem}; correct --root, or pass --skip-missing-roots. {}",
-            advice(egraph)
-        ),
+        (true, _) => format!("{problem}, which leaves no root; name one with {roots}. {advice}"),
+        (false, true) => format!("{problem}; set {skip}, or name others with {roots}"),
+        (false, false) => format!("{problem}; correct {roots}, or set {skip}. {advice}"),
     }))
 }
 
@@ -130,8 +126,9 @@ fn requested<'a>(
                     .map(|&class| quoted(egraph.class_name(class)));
                 let classes = listed(classes, ", ");
                 Err(format!(
-                    "{} names the classes {classes}; give --root one of them",
-                    quoted(id)
+                    "{} names the classes {classes}; give {} one of them",
+                    quoted(id),
+                    named("Settings::roots")
                 ))
             }
             classes => Ok((id.as_str(), classes.map(|classes| classes[0]))),

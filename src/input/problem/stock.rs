@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::graph::Graph;
 use crate::input::egglog::{Container, map_sorts, primitive_of};
 use crate::message::{listed, quoted};
+use crate::naming::named;
 use crate::{EGraph, OpTable};
 
 /// A class that holds a value takes it: the rest of the class are rows of functions.
@@ -23,12 +24,12 @@ pub(super) fn forbid_function_rows(egraph: &EGraph, graph: &mut Graph) {
 
 /// Where the result may still differ from egglog's.
 pub(super) fn caveats(egraph: &EGraph, table: &OpTable) -> Vec<String> {
-    let mut caveats = vec![
+    let mut caveats = vec![format!(
         "egglog's export cannot tell a function that returns a datatype, or an :unextractable \
-         constructor, from a constructor, so the term may hold one; name each with --exclude-op, \
-         or run the program with eboost-egglog"
-            .to_owned(),
-    ];
+         constructor, from a constructor, so the term may hold one; name each with {}, or run the \
+         program with eboost-egglog",
+        named("Settings::exclude_ops")
+    )];
     let (mut charged, mut pairs) = (BTreeSet::new(), BTreeSet::new());
     for node in egraph.graph.nodes() {
         let kind = Container::of(egraph, node);
@@ -43,7 +44,8 @@ pub(super) fn caveats(egraph: &EGraph, table: &OpTable) -> Vec<String> {
     if !charged.is_empty() {
         caveats.push(format!(
             "the export charges for containers, which egglog's extractor does not; for its costs, \
-             give --cost OP=0 for {}",
+             use {} to charge 0 for {}",
+            named("Settings::costs"),
             listed(charged.into_iter().map(quoted), ", ")
         ));
     }
@@ -54,7 +56,7 @@ pub(super) fn caveats(egraph: &EGraph, table: &OpTable) -> Vec<String> {
     }
     if !pairs.is_empty() {
         caveats.push(format!(
-            "the export does not tell a pair from a map with one entry, and --term writes {} as \
+            "the export does not tell a pair from a map with one entry, and eboost writes {} as \
              pairs; if that is wrong, run the program with eboost-egglog",
             listed(pairs.into_iter().map(quoted), ", ")
         ));

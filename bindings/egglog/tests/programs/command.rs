@@ -103,7 +103,9 @@ fn a_failure_names_its_place_and_keeps_what_came_before() {
 
 #[test]
 fn bad_usage_and_unreadable_programs_exit_with_2() {
-    run("", &["--threads", "0"]).exits(2).says("--threads");
+    run("", &["--threads", "0"])
+        .exits(2)
+        .says("cannot run on 0 threads");
     run("", &["--time-limit", "-1"]).exits(2).says("seconds");
     run(r#"{"nodes": {}}"#, &[]).exits(2).says("eboost extract");
     run(b"\n(extract \"caf\xe9\")", &[])

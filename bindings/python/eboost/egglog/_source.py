@@ -12,8 +12,9 @@ from itertools import accumulate, count, islice
 from typing import Any
 
 from .. import _native
+from .._columns import Columns
 from .._errors import Error, InputError, NoTermError, shown
-from .._source import Columns, Source, to_cost
+from .._source import Source, to_cost
 from ._private import Snapshot, Table
 
 # What egglog charges for a base value, and for a container beside its elements.
@@ -132,7 +133,7 @@ class EgglogSource(Source):
         """The extracted expression, or a list if a list was asked for. Nothing recurses."""
         columns, snapshot, starts = self.columns, self.snapshot, self._starts
         decls: dict[int, Any] = {}
-        for node in self.graph.chosen(extraction):
+        for node in extraction.places(self.graph):
             head, number = self.heads[node], columns.classes[node]
             args = [decls[child] for child in columns.children[starts[node] : starts[node + 1]]]
             if isinstance(head, Table):

@@ -33,7 +33,7 @@ impl Check {
             !(is_dash(&self.graph.graph) && is_dash(&self.result)),
             "the e-graph and the result cannot both come from standard input; give one a file"
         );
-        let mut settings = self.graph.settings();
+        let mut settings = self.graph.settings()?;
         self.alternatives.apply(&mut settings);
         let Input { bytes, name } = Input::open(&self.result)?;
         let egraph = session.read(&self.graph.graph, &settings)?;

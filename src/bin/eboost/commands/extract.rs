@@ -1,12 +1,13 @@
-//! `eboost extract`
+//! `eboost extract` and `eboost solve`
 
 use anyhow::Result;
 use clap::Args;
-use eboost::Objective;
+use eboost::{EGraph, Extraction, Settings};
 
-use crate::args::{AlternativeArgs, GraphArgs, SearchArgs, one_of};
+use crate::args::{AlternativeArgs, GraphArgs, ObjectiveArgs, SearchArgs, SolverArgs};
 use crate::report::TracedReportArgs;
 use crate::session::Session;
+use crate::{args, terminal};
 
 /// Find a cheap term and a lower bound, with no solver
 #[derive(Args)]
@@ -19,10 +20,31 @@ Examples:
   eboost extract g.json --objective tree")]
 pub struct Extract {
     #[command(flatten)]
+    objective: ObjectiveArgs,
+    #[command(flatten)]
+    args: RunArgs,
+}
+
+/// Extract, then run a solver for a cheaper term and a proof; 60 seconds by default
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  eboost solve g.json -o result.json
+  eboost solve g.json --time-limit 600 --solver cpsat --plot progress.svg
+  eboost solve g.json --greedy --theta 1.25 --formulation classic
+
+Ctrl-C writes the best result so far.")]
+pub struct Solve {
+    #[command(flatten)]
+    solver: SolverArgs,
+    #[command(flatten)]
+    args: RunArgs,
+}
+
+#[derive(Args)]
+struct RunArgs {
+    #[command(flatten)]
     graph: GraphArgs,
-    /// What to minimise: each node once, each node per use, or the dearest path
-    #[arg(long, default_value = "dag", value_parser = one_of(OBJECTIVES))]
-    objective: Objective,
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
@@ -31,22 +53,38 @@ pub struct Extract {
     report: TracedReportArgs,
 }
 
-const OBJECTIVES: &[(&str, Objective)] = &[
-    ("dag", Objective::Dag),
-    ("tree", Objective::Tree),
-    ("depth", Objective::Depth),
-];
+type Method = fn(&EGraph, &Settings) -> Result<Extraction, eboost::Error>;
 
 impl Extract {
     pub fn run(self, session: &mut Session) -> Result<()> {
-        let mut settings = self.graph.settings();
+        let mut settings = self.args.settings()?;
+        settings.objective = self.objective.objective;
+        self.args.run(eboost::extract, settings, session)
+    }
+}
+
+impl Solve {
+    pub fn run(self, session: &mut Session) -> Result<()> {
+        let mut settings = self.args.settings()?;
+        self.solver.apply(&mut settings);
+        // Set here, so that the reading counts too.
+        settings.time_limit = settings.time_limit.or(Some(Settings::SOLVE_TIME_LIMIT));
+        self.args.run(eboost::solve, settings, session)
+    }
+}
+
+impl RunArgs {
+    fn settings(&self) -> Result<Settings> {
+        let mut settings = self.graph.settings()?;
         self.search.apply(&mut settings);
         self.alternatives.apply(&mut settings);
-        self.alternatives.warn_if_idle();
-        settings.objective = self.objective;
-        let report = self.report.plan(&self.graph.graph)?;
+        args::idle_differ(&settings).iter().for_each(terminal::warn);
+        Ok(settings)
+    }
+
+    fn run(&self, method: Method, mut settings: Settings, session: &mut Session) -> Result<()> {
+        let report = self.report.plan(&self.graph, &settings)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
-        let extraction = eboost::extract(&egraph, &settings)?;
-        report.write(&egraph, &extraction, session)
+        report.write(&egraph, &method(&egraph, &settings)?, session)
     }
 }

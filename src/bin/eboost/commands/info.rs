@@ -24,7 +24,7 @@ pub struct Info {
 
 impl Info {
     pub fn run(self, session: &mut Session) -> Result<()> {
-        let settings = self.graph.settings();
+        let settings = self.graph.settings()?;
         let egraph = session.read(&self.graph.graph, &settings)?;
         let info = session.time("reduce", || eboost::info(&egraph, &settings))?;
         info.warnings.iter().for_each(terminal::warn);

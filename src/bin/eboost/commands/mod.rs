@@ -5,7 +5,6 @@ pub mod compile;
 pub mod decode;
 mod extract;
 mod info;
-mod solve;
 mod solvers;
 
 use anyhow::{Context, Result};
@@ -46,7 +45,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     Extract(extract::Extract),
-    Solve(solve::Solve),
+    Solve(extract::Solve),
     Compile(compile::Compile),
     Decode(decode::Decode),
     Check(check::Check),
@@ -75,6 +74,16 @@ pub fn run(command: Command, session: &mut Session) -> Result<()> {
         Command::Solvers(args) => args.run(),
         Command::Completions { shell } => write_completions(shell),
     }
+}
+
+/// The flag that sets the field `name`, such as `--root` for `roots`.
+pub fn flag_of(name: &str) -> String {
+    let cli = Cli::command();
+    let mut flags = cli.get_subcommands().flat_map(clap::Command::get_arguments);
+    let long = flags
+        .find(|flag| flag.get_id() == name)
+        .and_then(clap::Arg::get_long);
+    format!("--{}", long.unwrap_or(name))
 }
 
 fn write_completions(shell: Shell) -> Result<()> {

@@ -1,11 +1,10 @@
-//! Reads the program and the tables, and writes the graph.
+//! Reads the program, and writes the graph.
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use eboost::OpTable;
 use eboost_egglog::Export;
 use encoding_rs::{Encoding, UTF_8};
 use tempfile::NamedTempFile;
@@ -46,21 +45,6 @@ pub fn read_program(path: &Path) -> Result<(String, String)> {
         "{name} is JSON, not an egglog program; give it to `eboost extract`"
     );
     Ok((name, text.into_owned()))
-}
-
-/// The files in order, and then the single entries. The last value for an op stands.
-pub fn read_table(files: &[PathBuf], entries: &[(String, f64)]) -> Result<OpTable> {
-    let mut table = OpTable::default();
-    for path in files {
-        ensure!(
-            !is_dash(path),
-            "a table cannot come from standard input; name a file"
-        );
-        let (name, bytes) = open(path)?;
-        table.extend(OpTable::read(bytes, &name)?.iter());
-    }
-    table.extend(entries.iter().cloned());
-    Ok(table)
 }
 
 /// The file of `--to-json`. It is checked before the program runs, which can take long, and

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use eboost::{Compiled, Error, ModelFormat, Solver, StartFormat};
 
-use crate::output::{self, Output, Plan};
+use crate::output::{self, Output};
+use crate::plan::Plan;
 
 /// Where a model, its start and its map will go.
 pub struct ModelFiles {

@@ -16,9 +16,9 @@ use self::bundle::{Bundle, BundleArgs};
 use self::files::ModelFiles;
 use self::summary::{summarise_model, summarise_start};
 use self::writers::start_writers;
-use crate::args::{self, GraphArgs, SearchArgs};
+use crate::args::{GraphArgs, SearchArgs};
 use crate::session::Session;
-use crate::terminal;
+use crate::{terminal, values};
 
 /// Write a MILP, a start and a map, for a solver that you run yourself
 #[derive(Args)]
@@ -41,15 +41,15 @@ pub struct Compile {
     start: Option<PathBuf>,
     /// Write the start in this solver's dialect [default: .mst for Gurobi; .sol for Gurobi, SCIP
     /// and HiGHS], or make the bundle for it [default: scip]
-    #[arg(long, value_name = "NAME", value_parser = args::solver())]
+    #[arg(long, value_name = "NAME", value_parser = values::solver())]
     solver: Option<Solver>,
     /// Keep the nodes within this factor of their class's cheapest, or with off all of them; a
     /// bundle takes several, with commas between
-    #[arg(long, default_value = "1.25", value_parser = args::theta, allow_negative_numbers = true,
+    #[arg(long, default_value = "1.25", value_parser = values::theta, allow_negative_numbers = true,
         value_delimiter = ',')]
     theta: Vec<Theta>,
     /// The form of the model: small and strong, or the paper's
-    #[arg(long, default_value = "tight", value_parser = args::formulation())]
+    #[arg(long, default_value = "tight", value_parser = values::formulation())]
     formulation: Formulation,
     #[command(flatten)]
     search: SearchArgs,
@@ -59,7 +59,7 @@ pub struct Compile {
 
 impl Compile {
     pub fn run(self, session: &mut Session) -> Result<()> {
-        let mut settings = self.graph.settings();
+        let mut settings = self.graph.settings()?;
         self.search.apply(&mut settings);
         settings.formulation = self.formulation;
         let mut thetas = Vec::new();
@@ -85,7 +85,7 @@ impl Compile {
     }
 
     fn write_one(&self, path: &Path, mut settings: Settings, session: &mut Session) -> Result<()> {
-        let (inputs, start) = (self.graph.graph.inputs(), self.start.as_deref());
+        let (inputs, start) = (self.graph.inputs(), self.start.as_deref());
         let files = ModelFiles::plan(inputs, path, start, self.solver)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
         let compiled = eboost::compile(&egraph, &settings)?;

@@ -13,9 +13,10 @@ use clap::{Args, ValueHint, value_parser};
 use eboost::{Compiler, ModelFormat, Settings, Solver, StartFormat, Theta};
 
 use super::{next_step, summary, writers};
-use crate::output::{self, Output, Plan};
+use crate::output::{self, Output};
+use crate::plan::Plan;
 use crate::session::Session;
-use crate::{args, terminal};
+use crate::{terminal, values};
 use slurm::Request;
 
 const TEMPLATES: [(&str, &str); 3] = [
@@ -40,7 +41,7 @@ pub struct BundleArgs {
     seeds: u64,
     /// Give each run of the solver this long
     #[arg(long, value_name = "SECONDS", default_value = "3600", conflicts_with = "output",
-        value_parser = args::seconds)]
+        value_parser = values::seconds)]
     solver_time_limit: Duration,
     /// Give each run of the solver this many threads
     #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "output",

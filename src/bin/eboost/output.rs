@@ -1,6 +1,4 @@
-//! Outputs that are checked before the work starts, and then appear whole or not at all.
-
-mod plan;
+//! Outputs that appear whole or not at all.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
@@ -13,19 +11,17 @@ use flate2::write::GzEncoder;
 use parking_lot::Mutex;
 use tempfile::{NamedTempFile, TempPath};
 
-pub use self::plan::Plan;
-
 /// Temporary files to remove on a forced exit. Its lock also keeps such an exit out of a commit.
 static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// A place to write that a [`Plan`] has approved.
+/// A place to write that a `Plan` has approved.
 pub struct Output {
     /// As the user gave it.
-    path: PathBuf,
-    target: Target,
+    pub path: PathBuf,
+    pub target: Target,
 }
 
-enum Target {
+pub enum Target {
     Stdout,
     /// A pipe, a device or an open descriptor, which can only be written in place.
     Stream,
@@ -57,11 +53,8 @@ impl Output {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Staged<'_>> {
         let fill = |mut file: File| {
-            if self
-                .path
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
-            {
+            let extension = self.path.extension().unwrap_or_default();
+            if extension.eq_ignore_ascii_case("gz") {
                 let mut packed = GzEncoder::new(&mut file, Compression::new(2));
                 content(&mut packed)?;
                 packed.finish()?;
@@ -104,15 +97,9 @@ impl Output {
         })
     }
 
-    fn cannot_write(&self) -> String {
+    pub fn cannot_write(&self) -> String {
         format!("cannot write {}", self.path.display())
     }
-}
-
-/// Writes one file, whole or not at all. `role` says what it is, as in "the result".
-pub fn write_file(role: &str, path: &Path, content: &[u8]) -> Result<()> {
-    let output = Plan::default().output(role, path)?;
-    output.write(|out| out.write_all(content))
 }
 
 /// Puts files that belong together under their names.
@@ -163,7 +150,7 @@ pub fn abandon_and_exit(code: u8) -> ! {
     std::process::exit(code.into())
 }
 
-fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     let mut temporary = TEMPORARY.lock();
     let create = |path: &Path| File::create_new(path);
     let file = (tempfile::Builder::new().prefix(".eboost-").suffix(".tmp"))

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use nix::unistd::{AccessFlags, access};
 
-use super::{Output, Target, temporary_beside};
 use crate::input::is_dash;
+use crate::output::{Output, Target, temporary_beside};
 
 /// The inputs and outputs of one command.
 #[derive(Default)]
@@ -89,6 +89,12 @@ impl Plan {
         output.target = { approve }().with_context(|| output.cannot_write())?;
         Ok(output)
     }
+}
+
+/// Writes one file, whole or not at all. `role` says what it is, as in "the result".
+pub fn write_file(role: &str, path: &Path, content: &[u8]) -> Result<()> {
+    let output = Plan::default().output(role, path)?;
+    output.write(|out| out.write_all(content))
 }
 
 /// Devices such as `/dev/null` have no identity, because they may be shared.

@@ -1,0 +1,16 @@
+"""The form in which an e-graph is handed to the compiled module."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Columns:
+    """An e-graph whose classes are numbers. `children` has those of each node in turn."""
+
+    classes: list[int] = field(default_factory=list)
+    ops: list[str] = field(default_factory=list)
+    costs: list[float] = field(default_factory=list)
+    delays: list[float] = field(default_factory=list)
+    arities: list[int] = field(default_factory=list)
+    children: list[int] = field(default_factory=list)
+    roots: list[int] = field(default_factory=list)
