@@ -66,6 +66,7 @@ impl Circuit {
                     Gate::And(_) | Gate::Or(_) => 2.0,
                     Gate::Xor(_) => 5.0,
                 },
+                delay: None,
             }));
         }
         graph.roots = outputs.iter().map(number).collect();

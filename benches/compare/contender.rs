@@ -133,13 +133,20 @@ impl Contender {
     }
 
     /// `None` unless it is eboost.
-    pub fn on_threads(&self, count: u16) -> Option<Self> {
+    pub fn with_flags(&self, flags: impl IntoIterator<Item = String>) -> Option<Self> {
         let mut run = self.clone();
         let Self::Eboost { args, .. } = &mut run else {
             return None;
         };
-        args.extend(["--threads".into(), count.to_string()]);
+        // A model has no alternatives.
+        let is_compile = args[0] == "compile";
+        let applies = |flag: &String| !(is_compile && flag.starts_with("--alternatives"));
+        args.extend(flags.into_iter().filter(applies));
         Some(run)
+    }
+
+    pub fn on_threads(&self, count: u16) -> Option<Self> {
+        self.with_flags([format!("--threads={count}")])
     }
 }
 

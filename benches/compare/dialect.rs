@@ -57,6 +57,8 @@ pub struct Node {
     pub class: usize,
     pub children: Vec<usize>,
     pub cost: f64,
+    /// Only the generated shapes have one.
+    pub delay: Option<usize>,
 }
 
 /// Classes are numbered from zero, without gaps.
@@ -100,6 +102,7 @@ impl Graph {
                 class: class(&node.eclass)?,
                 children: node.children.iter().map(child).collect::<Result<_>>()?,
                 cost: node.cost.unwrap_or(1.0),
+                delay: None,
             })
         };
         let roots = json.root_eclasses.iter().map(class);
@@ -132,6 +135,9 @@ impl Graph {
                 out,
                 "{comma}\n{name}:{{\"op\":{op},\"children\":[{children}],"
             )?;
+            if let Some(delay) = node.delay {
+                write!(out, "\"delay\":{delay},")?;
+            }
             if integer_ids {
                 write!(out, "\"id\":{name},")?;
             }

@@ -155,6 +155,7 @@ fn lay(tiles: &[Tile], nodes: usize, chained: bool) -> Tile {
                 false => moved(&node.children),
             },
             cost: node.cost,
+            delay: None,
         }));
         let top = first
             + tile
@@ -168,6 +169,7 @@ fn lay(tiles: &[Tile], nodes: usize, chained: bool) -> Tile {
             class: top,
             children: moved(&tile.roots),
             cost: 0.0,
+            delay: None,
         });
         graph.roots.push(top);
         (first, optimum) = (top + 1, optimum + cost);

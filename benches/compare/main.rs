@@ -134,7 +134,7 @@ fn main() -> Result<()> {
             shape,
             size,
             output,
-        } => shape.write(size, &output),
+        } => scaling::write_shape(shape, size, &output),
         Mode::Convert {
             graph,
             folder,

@@ -1,12 +1,14 @@
 //! How eboost scales: with the thread count, and with the size of a graph.
 
+use std::path::Path;
+
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use tempfile::NamedTempFile;
 
-use crate::contender::{Contender, Harness, Measurement};
+use crate::contender::{Contender, Harness, Measurement, Outcome};
 use crate::corpus::Corpus;
-use crate::dialect::Input;
+use crate::dialect::{Graph, Input, Node};
 use crate::report::{Table, fit, ratio};
 use crate::shapes::Shape;
 
@@ -106,9 +108,8 @@ pub fn over_sizes(shapes: &[Shape], scale: f64, harness: &Harness) -> Result<()>
         ("longest stage", -13),
     ]);
     for shape in shapes {
-        let size = ((shape.full_size() as f64 * scale) as usize).max(20);
-        let measure =
-            |size| harness.measure(&harness.contenders, &generate(*shape, size, harness)?.0);
+        let size = ((full_size(*shape) as f64 * scale) as usize).max(20);
+        let measure = |size| measure_shape(*shape, size, harness);
         let outcomes = measure(size / 10)?.into_iter().zip(measure(size)?);
         for (contender, outcomes) in harness.contenders.iter().zip(outcomes) {
             let mut cells = vec![shape.to_string(), size.to_string(), contender.to_string()];
@@ -133,12 +134,54 @@ pub fn over_sizes(shapes: &[Shape], scale: f64, harness: &Harness) -> Result<()>
     Ok(())
 }
 
-/// The input, and the file that it links to.
-fn generate(shape: Shape, size: usize, harness: &Harness) -> Result<(Input, NamedTempFile)> {
+fn full_size(shape: Shape) -> usize {
+    match shape {
+        Shape::Chain | Shape::DearLeaves | Shape::Cycle => 1_000_000,
+        Shape::WideClass => 200_000,
+        _ => 100_000,
+    }
+}
+
+fn measure_shape(shape: Shape, size: usize, harness: &Harness) -> Result<Vec<Outcome>> {
     let file = NamedTempFile::new()?;
     let mut command = std::process::Command::new(std::env::current_exe()?);
     command.args(["generate", &shape.to_string(), &size.to_string()]);
-    let status = command.arg(file.path()).status()?;
-    ensure!(status.success(), "cannot generate the shape {shape}");
-    Ok((Input::new(file.path(), harness.needs_dialects())?, file))
+    let output = command.arg(file.path()).output()?;
+    ensure!(output.status.success(), "cannot generate the shape {shape}");
+    let flags = String::from_utf8(output.stdout)?;
+    let with_flags = |run: &Contender| {
+        let flagged = run.with_flags(flags.lines().map(String::from));
+        flagged.unwrap_or_else(|| run.clone())
+    };
+    let runs: Vec<Contender> = harness.contenders.iter().map(with_flags).collect();
+    harness.measure(&runs, &Input::new(file.path(), harness.needs_dialects())?)
+}
+
+/// Prints the flags that go with the shape, one on each line.
+pub fn write_shape(shape: Shape, size: usize, path: &Path) -> Result<()> {
+    ensure!(size >= 2, "the size must be at least 2");
+    let instance = shape.build(size);
+    let mut graph = Graph::default();
+    graph.roots = instance.roots;
+    for node in instance.nodes {
+        graph.nodes.push(Node {
+            op: if node.children.is_empty() {
+                "leaf"
+            } else {
+                "f"
+            }
+            .into(),
+            class: node.class,
+            children: node.children,
+            cost: node.cost as f64,
+            delay: instance.max_delay.is_some().then_some(node.delay),
+        });
+    }
+    if let Some(limit) = instance.max_delay {
+        println!("--max-delay={limit}");
+    }
+    if instance.alternatives > 0 {
+        println!("--alternatives={}", instance.alternatives);
+    }
+    graph.write(path, false)
 }

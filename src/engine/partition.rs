@@ -84,7 +84,7 @@ impl Partition {
                 .classes(region)
                 .iter()
                 .flat_map(|&class| graph.successors(class));
-            for &child in children.filter(|&&child| parents.of(child).len() <= HUB_USERS) {
+            for &child in children.filter(|&&child| parents.count(child) <= HUB_USERS) {
                 inside += usize::from(this.number_in(region, child).is_some());
                 all += 1;
             }

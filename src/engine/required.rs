@@ -8,7 +8,7 @@ use crate::graph::ground::Grounding;
 const DOMINATOR_WORK: (usize, usize) = (10_000, 24);
 
 /// The steps for bit sets, on a graph of any size.
-const BIT_SET_WORK: usize = 1_500_000;
+const BIT_SET_WORK: usize = if cfg!(test) { 100_000 } else { 1_500_000 };
 
 /// Required classes that are not roots yet. Every class must have a finite term.
 pub(crate) fn required(view: View) -> Vec<ClassId> {
@@ -136,7 +136,7 @@ fn by_bit_sets(
                         | own[class];
                     changed |=
                         std::mem::replace(&mut needs[class], common) != common && members.len() > 1;
-                    match work.checked_sub(graph.successors(class).len() + 1) {
+                    match work.checked_sub(graph.width(class) + 1) {
                         Some(left) => work = left,
                         None => return,
                     }

@@ -109,7 +109,7 @@ fn repair(
                 .nodes_of(class)
                 .filter(|&node| graph.costs[node].is_finite())
             {
-                work += 1;
+                work += 1 + graph.children(node).len();
                 let grounded = graph
                     .children(node)
                     .iter()

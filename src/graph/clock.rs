@@ -37,6 +37,10 @@ impl Clock {
     }
 
     pub fn should_stop(&self) -> bool {
+        #[cfg(test)]
+        if super::steps::is_past_limit() {
+            return true;
+        }
         self.cancel.is_cancelled() || self.remaining() == Some(Duration::ZERO)
     }
 }

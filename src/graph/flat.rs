@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut, Range};
 
 use super::scc::{Components, SMALL_SCC};
+use super::steps;
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
@@ -111,6 +112,14 @@ impl Graph {
         self.node_count() + self.edge_count()
     }
 
+    /// What a scan of a class takes: its edges, or its nodes if most of those are leaves.
+    #[inline]
+    pub fn width(&self, class: ClassId) -> usize {
+        let nodes = self.node_range(class);
+        let edges = self.first_child[nodes.end as usize] - self.first_child[nodes.start as usize];
+        nodes.len().max(edges as usize)
+    }
+
     /// For each class, whether it is a root.
     pub fn root_mask(&self) -> Vec<bool> {
         let mut is_root = vec![false; self.class_count()];
@@ -147,7 +156,7 @@ impl Graph {
     /// In argument order and with repeats in an input graph; distinct in a reduced one.
     #[inline]
     pub fn children(&self, node: NodeId) -> &[ClassId] {
-        &self.children[self.first_child[node] as usize..self.first_child[node.index() + 1] as usize]
+        self.edges(node.0..node.0 + 1)
     }
 
     /// The children of all nodes of a class, with repeats.
@@ -159,8 +168,12 @@ impl Graph {
     /// The children of consecutive nodes, with repeats.
     #[inline]
     pub fn edges(&self, Range { start, end }: Range<u32>) -> &[ClassId] {
-        &self.children
-            [self.first_child[start as usize] as usize..self.first_child[end as usize] as usize]
+        let (start, end) = (
+            self.first_child[start as usize],
+            self.first_child[end as usize],
+        );
+        steps::count(1 + (end - start) as usize);
+        &self.children[start as usize..end as usize]
     }
 
     /// The lowest cost in a class if that is negative, and else 0.
@@ -228,8 +241,21 @@ impl Parents {
     }
 
     #[inline]
+    pub fn count(&self, class: ClassId) -> usize {
+        (self.first[class.index() + 1] - self.first[class]) as usize
+    }
+
+    #[inline]
     pub fn of(&self, class: ClassId) -> &[NodeId] {
-        &self.nodes[self.first[class] as usize..self.first[class.index() + 1] as usize]
+        self.some_of(class, 0..self.count(class))
+    }
+
+    /// Those at some places in the class's list.
+    #[inline]
+    pub fn some_of(&self, class: ClassId, places: Range<usize>) -> &[NodeId] {
+        steps::count(1 + places.len());
+        let first = self.first[class] as usize;
+        &self.nodes[first + places.start..first + places.end]
     }
 }
 

@@ -13,6 +13,7 @@ mod proof;
 pub(crate) mod rank;
 mod retain;
 pub(crate) mod scc;
+pub(crate) mod steps;
 pub(crate) mod subgraph;
 mod tarjan;
 mod threads;

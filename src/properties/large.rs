@@ -69,11 +69,14 @@ fn no_bound_passes_a_solvers_optimum_and_solve_meets_it() {
             ..Settings::default()
         };
         let result = extract(&egraph, &settings).unwrap();
+        assert!(result.lower_bound.unwrap() <= least, "seed {seed}");
         for point in result.trace() {
-            assert!(
-                point.lower_bound <= Some(least) && point.cost >= Some(least),
-                "seed {seed}"
-            );
+            assert!(point.cost.unwrap() >= least, "seed {seed}");
+        }
+        // The first points come before any bound.
+        let points = result.trace().iter();
+        for point in points.skip_while(|point| point.lower_bound.is_none()) {
+            assert!(point.lower_bound.unwrap() <= least, "seed {seed}");
         }
         proved += usize::from(result.status == Status::Optimal);
         let result = solve(

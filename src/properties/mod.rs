@@ -11,3 +11,4 @@ mod optimality;
 mod oracle;
 mod search;
 mod structure;
+mod time_limit;

@@ -159,7 +159,7 @@ fn branch_and_bound_agrees_with_the_stages_up_to_its_largest_graphs() {
         let cost = verify(&graph, &selection).unwrap().dag_cost(&graph);
         let staged = extract_in_stages(&egraph(&graph), &settings(|_| ())).unwrap();
         assert!(
-            staged.lower_bound <= Some(cost) && cost <= staged.cost,
+            staged.lower_bound.unwrap() <= cost && cost <= staged.cost,
             "seed {seed}"
         );
         finished += 1;

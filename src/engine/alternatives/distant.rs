@@ -28,9 +28,6 @@ const TOLL: f64 = 0.01;
 /// A walk gets the steps of a scan, and so many more for each node in which terms must differ.
 const WORK_PER_NODE: usize = 20_000;
 
-/// The steps between looks at the clock.
-const TICK: usize = 50_000;
-
 struct Walker<'a> {
     view: View<'a>,
     explorer: Explorer<'a>,
@@ -39,7 +36,6 @@ struct Walker<'a> {
     toll: f64,
     /// The step at which the present walk gives up.
     until: usize,
-    stop: &'a dyn Fn() -> bool,
     rng: Rng,
     /// How the present term stands to the others, and how it would after the pending switch.
     now: Vec<Distance>,
@@ -55,12 +51,11 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
     let topology = Topology::new(graph, &first, view.timing);
     let mut walker = Walker {
         view,
-        explorer: Explorer::new(&topology, &first, seed),
+        explorer: Explorer::new(&topology, &first, seed, stop),
         others: pool.distances(graph),
         differ: pool.differ,
         toll: TOLL * topology.rough_unit,
         until: 0,
-        stop,
         rng: Rng::with_seed(seed),
         now: Vec::new(),
         next: Vec::new(),
@@ -154,15 +149,10 @@ impl Walker<'_> {
     }
 
     fn price(&mut self, node: NodeId) -> Option<i64> {
-        let before = self.explorer.work();
-        if before > self.until {
+        if self.explorer.work() > self.until {
             return None;
         }
-        let change = self.explorer.try_switch(node);
-        if self.explorer.work() / TICK > before / TICK && (self.stop)() {
-            self.until = 0;
-        }
-        let change = change?;
+        let change = self.explorer.try_switch(node)?;
         let gain = self
             .shortfall(&self.now)
             .checked_sub(self.shortfall_after())

@@ -40,7 +40,7 @@ fn list(view: View, work: usize, stop: &dyn Fn() -> bool) -> (Vec<Term>, bool) {
     let mut search = CycleSearch {
         visits: vec![0; graph.class_count()],
         stamp: 0,
-        stack: Vec::new(),
+        path: Vec::new(),
     };
     // For each decided class, and the one in hand, how many were needed before its choice.
     let (mut lengths, mut terms, mut done) = (vec![needed.len()], Vec::new(), 0);
@@ -54,6 +54,7 @@ fn list(view: View, work: usize, stop: &dyn Fn() -> bool) -> (Vec<Term>, bool) {
             let mut rest = (choices[class].take().map_or(nodes.start, |node| node.0 + 1)
                 ..nodes.end)
                 .map(NodeId);
+            search.stamp += 2;
             choices[class] =
                 rest.find(|&node| !search.leads_back(view, &choices, node, &mut steps));
             match choices[class] {
@@ -88,37 +89,45 @@ fn term(graph: &Graph, choices: &[Option<NodeId>]) -> Option<Term> {
     .ok()
 }
 
-struct CycleSearch {
+/// The nodes of a class share what it has found, so a class with many takes one pass.
+struct CycleSearch<'a> {
+    /// `stamp` for a class that leads back, and one more for a class that does not.
     visits: Vec<usize>,
     stamp: usize,
-    stack: Vec<ClassId>,
+    path: Vec<(ClassId, std::slice::Iter<'a, ClassId>)>,
 }
 
-impl CycleSearch {
+impl<'a> CycleSearch<'a> {
     /// Whether the choices lead from `node` to its own class.
     fn leads_back(
         &mut self,
-        View {
-            graph, components, ..
-        }: View,
+        view: View<'a>,
         choices: &[Option<NodeId>],
         node: NodeId,
         steps: &mut usize,
     ) -> bool {
+        let graph = view.graph;
         let own = graph.class_of(node);
-        self.stamp += 1;
-        self.stack.clear();
-        self.stack.extend(graph.children(node));
-        while let Some(class) = self.stack.pop() {
+        self.visits[own] = self.stamp;
+        self.path.clear();
+        self.path.push((own, graph.children(node).iter()));
+        while let Some((class, children)) = self.path.last_mut() {
+            let Some(&child) = children.next() else {
+                self.visits[*class] = self.stamp + 1;
+                self.path.pop();
+                continue;
+            };
             *steps += 1;
-            if class == own {
+            if self.visits[child] == self.stamp {
                 return true;
             }
-            if components.together(own, class)
-                && std::mem::replace(&mut self.visits[class], self.stamp) != self.stamp
+            if self.visits[child] < self.stamp
+                && view.components.together(own, child)
+                && let Some(choice) = choices[child]
             {
-                self.stack
-                    .extend(choices[class].map_or(&[][..], |node| graph.children(node)));
+                // This stands if the search ends with the class still on its path.
+                self.visits[child] = self.stamp;
+                self.path.push((child, graph.children(choice).iter()));
             }
         }
         false

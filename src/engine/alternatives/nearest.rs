@@ -124,7 +124,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
     let topology = Topology::new(graph, &first, view.timing);
     let mut frontier = Frontier {
         graph,
-        explorer: Explorer::new(&topology, &first, seed),
+        explorer: Explorer::new(&topology, &first, seed, stop),
         taken: Vec::new(),
         offers: BinaryHeap::new(),
         seen: pool

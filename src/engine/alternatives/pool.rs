@@ -5,9 +5,6 @@ use crate::graph::distance::Distances;
 use crate::graph::exact::Exact;
 use crate::graph::verify::Term;
 
-/// The terms between looks at the clock.
-const TERMS_PER_LOOK: usize = 1024;
-
 #[derive(Clone)]
 pub(crate) struct Pool {
     /// Cheapest first. Of any two, each has `differ` nodes that the other lacks.
@@ -62,10 +59,10 @@ impl Pool {
     /// Adds those of `terms` that differ enough, while there is room. False if it was stopped.
     pub fn extend(&mut self, graph: &Graph, terms: Vec<Term>, stop: &dyn Fn() -> bool) -> bool {
         let mut others = self.distances(graph);
-        for (at, term) in terms.into_iter().enumerate() {
+        for term in terms {
             if self.is_full() {
                 break;
-            } else if at % TERMS_PER_LOOK == TERMS_PER_LOOK - 1 && stop() {
+            } else if stop() {
                 return false;
             } else if others.too_close(&term, self.differ).is_none() {
                 others.add(&term);

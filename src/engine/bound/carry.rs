@@ -43,7 +43,7 @@ pub(crate) fn carry(
             } else if let Fate::Kept(number) = fate(node) {
                 plus.push(number);
             } else if fate(node) == Fate::Settled {
-                match room.checked_sub(parents.of(class).len()) {
+                match room.checked_sub(parents.count(class)) {
                     Some(left) if !is_root[class] => room = left,
                     _ => continue 'rows,
                 }

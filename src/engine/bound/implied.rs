@@ -10,6 +10,11 @@ const MARGIN: f32 = 0.03;
 /// A class with more shares than this has many free nodes, which no row needs to hold down.
 const OVERFULL: f32 = 4.0;
 
+/// A class is scanned once for each of its users, which is quadratic for a hub. So past these steps
+/// for each node and edge, only classes with few nodes and edges are looked at.
+const MOST_WORK: usize = 16;
+const NARROW: usize = 32;
+
 /// Adds those rows that the shares violate. `needs_user` says of each class that it is no root,
 /// and that the graph has all its users.
 pub(super) fn separate(graph: &Graph, parents: &Parents, needs_user: &[bool], lp: &mut Scaling) {
@@ -25,18 +30,20 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, needs_user: &[bool], lp
         .collect();
     let is_pulled = pulled(graph, &lp.rows);
     let mut own = Vec::new();
+    let until = lp.work + MOST_WORK * graph.size();
     for class in graph.classes() {
         let mut active = activity(lp, class);
         let by_class = |&a: &NodeId, &b: &NodeId| graph.class_of(a) == graph.class_of(b);
+        let is_wide = graph.width(class) > NARROW;
         let mut used = 0.0;
         for users in parents.of(class).chunk_by(by_class) {
             let (parent, wanted) = (graph.class_of(users[0]), lp.total(users));
             used += wanted;
-            if wanted < MARGIN || is_overfull[parent] {
+            if wanted < MARGIN || is_overfull[parent] || is_wide && lp.work > until {
                 continue;
             }
             // The class must be there for its users, and with a node that does not lead back.
-            lp.work += graph.successors(class).len() / 2;
+            lp.work += graph.width(class) / 2;
             if wanted > active + MARGIN || graph.successors(class).contains(&parent) {
                 own.clear();
                 own.extend(

@@ -33,6 +33,7 @@ pub(super) struct Split<'a> {
     numbers: Vec<NodeId>,
     /// The costs, less what the crossing rows pay.
     costs: Vec<f64>,
+    is_root: Vec<bool>,
     pub crossing: Rows,
 }
 
@@ -93,6 +94,7 @@ impl<'a> Split<'a> {
             inside,
             numbers,
             costs,
+            is_root: graph.root_mask(),
             crossing: lp.rows,
         })
     }
@@ -144,13 +146,10 @@ impl Round<'_> {
             graph.close_class();
         }
         let parents = Parents::new(&graph);
-        let has_all_users = |(own, &class)| parents.of(own).len() == self.parents.of(class).len();
-        let mut needs_user: Vec<bool> = graph.classes().zip(classes).map(has_all_users).collect();
-        whole
-            .roots
-            .iter()
-            .filter_map(local)
-            .for_each(|root| needs_user[root] = false);
+        let needs_user = |(own, &class): (ClassId, &ClassId)| {
+            !split.is_root[class] && parents.count(own) == self.parents.count(class)
+        };
+        let needs_user: Vec<bool> = graph.classes().zip(classes).map(needs_user).collect();
         let mut rows = Rows::default();
         for &at in &split.inside[region] {
             rows.copy(self.rows, at as usize, |node| split.numbers[node]);

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::rows::Row;
 use super::scaling::Scaling;
-use crate::graph::{ClassId, Graph, NodeId, Parents};
+use crate::graph::{ClassId, Graph, NodeId, Parents, steps};
 
 /// A landmark becomes a row if its shares add up to less than this.
 const VIOLATED: f32 = 0.92;
@@ -31,6 +31,12 @@ const NOISE: f32 = 0.1;
 
 /// With more candidates than this, all that plainly help join at once, or it would be quadratic.
 const CROWD: usize = 100;
+
+/// With more than this, all that help at all join at once.
+const LARGE_CROWD: usize = 2000;
+
+/// A zone is given up after so many steps, and so many more for each node and edge.
+const MOST_WORK: (usize, usize) = (100_000, 30);
 
 #[derive(Clone, Copy, Default)]
 struct Class {
@@ -91,7 +97,8 @@ impl<'a> Zone<'a> {
             .for_each(|&node| self.marks[node] = self.stamp);
         self.weigh_landmark(lp);
         let (mut patience, mut rows) = (PATIENCE, 0);
-        loop {
+        let until = lp.work + MOST_WORK.0 + MOST_WORK.1 * self.graph.size();
+        while lp.work < until {
             if self.candidates.len() > CROWD {
                 self.enter_all_that_help(lp);
             }
@@ -121,6 +128,7 @@ impl<'a> Zone<'a> {
         let (mut best, mut least) = (None, f32::INFINITY);
         let floor = LEAST_SAVING * self.total.min(1.0) / 2.0;
         lp.work += 2 * self.candidates.len() + 8;
+        steps::count(self.candidates.len());
         self.candidates.retain(|&class| {
             let entry = &mut self.classes[class];
             if entry.state == State::Inside {
@@ -143,6 +151,11 @@ impl<'a> Zone<'a> {
     }
 
     fn enter_all_that_help(&mut self, lp: &mut Scaling) {
+        let factor = if self.candidates.len() > LARGE_CROWD {
+            1.0
+        } else {
+            2.0
+        };
         for at in 0..self.candidates.len() {
             let class = self.candidates[at];
             let Class {
@@ -151,7 +164,7 @@ impl<'a> Zone<'a> {
                 state,
                 ..
             } = self.classes[class];
-            if state == State::Candidate && 2.0 * (added + TOLL) < saved {
+            if state == State::Candidate && factor * (added + TOLL) < saved {
                 self.enter(class, lp);
             }
         }
@@ -160,7 +173,7 @@ impl<'a> Zone<'a> {
     fn enter(&mut self, class: ClassId, lp: &mut Scaling) {
         let graph = self.graph;
         self.classes[class].state = State::Inside;
-        lp.work += 4 * self.parents.of(class).len();
+        lp.work += 4 * self.parents.count(class);
         for &node in self.parents.of(class) {
             let (mark, share) = (self.marks[node], lp.shares[node]);
             self.marks[node] = self.stamp + 1;

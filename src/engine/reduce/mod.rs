@@ -51,7 +51,7 @@ struct Round {
 /// The nodes and edges that may be visited in rounds that gain little: before there is any
 /// extraction, and when one is being narrowed down.
 const QUICK: usize = 10_000;
-pub(crate) const THOROUGH: usize = 500_000;
+const THOROUGH: usize = if cfg!(test) { 20_000 } else { 500_000 };
 
 /// Starting a thread takes longer than a smaller graph does.
 const NODES_PER_THREAD: usize = 16_384;

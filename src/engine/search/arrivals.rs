@@ -164,7 +164,7 @@ impl<'a> Arrivals<'a> {
         self.raised.clear();
         self.raised.push(class);
         while let Some(class) = self.raised.pop() {
-            state.work += 2 + self.parents.of(class).len();
+            state.work += 2 + self.parents.count(class);
             for &node in self.parents.of(class) {
                 let user = state.graph.class_of(node);
                 let arrival = self.labels[class] + self.timing.delays[node];

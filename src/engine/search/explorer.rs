@@ -11,18 +11,30 @@ const MOST_BUILT: usize = 512;
 /// The steps that a switch gets to show that it is on time.
 const TIMING_WORK: usize = 5000;
 
+/// The steps between looks at the clock.
+const TICK: usize = 4000;
+
 pub(crate) struct Explorer<'a> {
     mover: Mover<'a>,
+    stop: &'a dyn Fn() -> bool,
+    next_look: usize,
     /// The nodes that the pending switch gains, marked true, and that it loses.
     pub changes: Vec<(NodeId, bool)>,
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(topology: &'a Topology<'a>, term: &Term, seed: u64) -> Self {
+    pub fn new(
+        topology: &'a Topology<'a>,
+        term: &Term,
+        seed: u64,
+        stop: &'a dyn Fn() -> bool,
+    ) -> Self {
         let mut mover = Mover::new(topology, term.nodes(), seed);
         mover.refresh_estimates();
         Self {
             mover,
+            stop,
+            next_look: 0,
             changes: Vec::new(),
         }
     }
@@ -44,11 +56,16 @@ impl<'a> Explorer<'a> {
     }
 
     /// Drops the pending switch, and tries one to `node`. Returns its change in cost. It may still
-    /// have a cycle, or be late.
+    /// have a cycle, or be late. Once the run is to stop, no switch succeeds.
     pub fn try_switch(&mut self, node: NodeId) -> Option<f64> {
         let state = &mut self.mover.state;
         state.undo();
-
+        if state.work >= self.next_look {
+            if (self.stop)() {
+                return None;
+            }
+            self.next_look = state.work + TICK;
+        }
         let class = state.graph.class_of(node);
         let is_open = state.is_active(class) && state.slots[class].node != node;
         (is_open && self.mover.switch(class, &[node], MOST_BUILT)).then_some(self.mover.state.delta)

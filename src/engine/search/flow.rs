@@ -10,7 +10,7 @@ const ROUNDS: usize = 3;
 pub(crate) fn area_flow(view: View, stop: impl Fn() -> bool) -> Option<Term> {
     let View { graph, parents, .. } = view;
     let mut last: Option<Term> = None;
-    let guess = |class| (parents.of(class).len() as f64 / 2.0).max(1.0);
+    let guess = |class| (parents.count(class) as f64 / 2.0).max(1.0);
     let mut expected: Vec<f64> = graph.classes().map(guess).collect();
     let terms = (0..ROUNDS).take_while(|_| !stop()).map_while(|_| {
         let view = View {

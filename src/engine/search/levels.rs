@@ -5,10 +5,15 @@
 
 use super::state::State;
 use crate::graph::scc::Components;
+use crate::graph::verify::verify;
 use crate::graph::{ClassId, Graph, NodeId};
 
 /// The room between fresh levels, for fitting classes in between later.
 const GAP: i64 = 1 << 24;
+
+/// A walk for each switch of a large move can be quadratic. Once they have taken this many steps
+/// for each node and edge, one pass over the whole extraction replaces them.
+const MOST_WALKS: usize = 4;
 
 pub(super) struct Levels<'a> {
     components: &'a Components,
@@ -75,12 +80,35 @@ impl<'a> Levels<'a> {
             let level = self.above(class, state.graph.children(state.slots[class].node));
             self.set(class, level);
         }
+        let until = state.work + MOST_WALKS * state.graph.size();
+        let mut is_acyclic = true;
         for at in 0..state.switched.len() {
+            if state.work > until {
+                is_acyclic = self.renumber(state);
+                break;
+            }
             let class = state.switched[at];
             if state.is_active(class) && !self.sink_below(state, class) {
-                self.retract();
-                return false;
+                is_acyclic = false;
+                break;
             }
+        }
+        if !is_acyclic {
+            self.retract();
+        }
+        is_acyclic
+    }
+
+    /// Gives every active class a fresh level, in one pass. False if there is a cycle.
+    fn renumber(&mut self, state: &mut State) -> bool {
+        let graph = state.graph;
+        state.work += graph.size();
+        let Ok(term) = verify(graph, &state.selection()) else {
+            return false;
+        };
+        for &node in term.nodes() {
+            let class = graph.class_of(node);
+            self.set(class, self.above(class, graph.children(node)));
         }
         true
     }

@@ -13,6 +13,10 @@ const TIMING_WORK: usize = 5000;
 /// Past this many steps for each node and edge, a change gets only as many itself.
 const TIMING_SHARE: usize = 20;
 
+/// Each group may rebuild or walk the same large subterm. So past this many steps for each node
+/// and edge, the remaining groups are left out.
+const MOST_WORK: usize = 60;
+
 /// Some nodes of an extraction, and those that are to replace them, each children first.
 pub(crate) struct Patch {
     pub old: Vec<NodeId>,
@@ -51,6 +55,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
     };
     let mut entries: Vec<Entry> = graph.classes().map(blank).collect();
     let generous = TIMING_SHARE * (graph.size() + TIMING_WORK);
+    let until = MOST_WORK * (graph.size() + TIMING_WORK);
     for patch in patches {
         patch
             .old
@@ -63,6 +68,9 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
         let mut switches = differences(&state, &guard.levels, patch, &mut entries);
         switches.sort_by_key(|&(group, _)| group);
         for group in switches.chunk_by(|a, b| a.0 == b.0) {
+            if state.work > until {
+                break;
+            }
             let work = if state.work < generous {
                 TIMING_WORK
             } else {
@@ -70,11 +78,12 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
             };
             let whole = group.iter().all(|&(_, node)| {
                 let class = graph.class_of(node);
-                !state.is_active(class)
-                    || state.slots[class].node == node
-                    || state.switch(class, node, |_, child| {
-                        entries[child].new.or(first.get(child))
-                    })
+                if !state.is_active(class) || state.slots[class].node == node {
+                    return true;
+                }
+                let choose =
+                    |_: &mut State, child: ClassId| entries[child].new.or(first.get(child));
+                state.work <= until && state.switch(class, node, choose)
             });
             if whole && state.delta <= 0.0 && guard.admit(&mut state, work * group.len()) {
                 state.commit();

@@ -118,14 +118,14 @@ impl<'a> Mover<'a> {
         else {
             return false;
         };
-        let users = self.topology.parents.of(class);
+        let parents = &self.topology.parents;
         if !(2..=self.most_evicted()).contains(&self.state.slots[class].users)
-            || users.len() > MAX_EVICTED_PARENTS
+            || parents.count(class) > MAX_EVICTED_PARENTS
         {
             return false;
         }
         self.state.slots[class].barred = true;
-        for &node in users {
+        for &node in parents.of(class) {
             self.state.work += 1;
             let user = graph.class_of(node);
             if self.state.is_active(user) && self.state.slots[user].node == node {
@@ -208,8 +208,12 @@ impl<'a> Mover<'a> {
                 return;
             };
             next += 1;
-            let users = self.topology.parents.of(class);
-            for &node in &users[sample(&mut self.rng, users.len())] {
+            let parents = &self.topology.parents;
+            for &node in parents.some_of(class, sample(&mut self.rng, parents.count(class))) {
+                // Each of these switches may release most of the extraction.
+                if self.state.work > limit + graph.size() {
+                    return;
+                }
                 self.state.work += 1 + graph.children(node).len();
                 let (state, user) = (&self.state, graph.class_of(node));
                 let route = || below.iter().copied().chain([node]).collect::<Route>();

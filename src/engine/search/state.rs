@@ -5,6 +5,9 @@
 
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
+/// A move of more classes than this counts as changing all, so that no query scans a long list.
+const HUGE_MOVE: usize = 1024;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Slot {
     /// Chosen nodes that use the class, plus one for a root. The class is active if positive.
@@ -75,9 +78,11 @@ impl<'a> State<'a> {
         self.path.iter().map(|&(class, _)| self.slots[class].node)
     }
 
-    /// Whether the pending move has switched or built the class.
+    /// Whether the pending move may have switched or built the class.
     pub fn has_changed(&self, class: ClassId) -> bool {
-        self.switched.contains(&class) || self.built.contains(&class)
+        self.switched.len() + self.built.len() > HUGE_MOVE
+            || self.switched.contains(&class)
+            || self.built.contains(&class)
     }
 
     /// Lists the nodes that the pending move gains, marked true, and those that it loses.

@@ -48,7 +48,7 @@ impl<'a> Cutter<'a> {
         let mut next = 0;
         while let Some(&class) = self.zone.get(next) {
             next += 1;
-            self.work += 2 + 2 * graph.successors(class).len();
+            self.work += 2 + 2 * graph.width(class);
             floor = floor.min(heights.of(class));
             if floor == 0 {
                 return None;
@@ -105,7 +105,7 @@ impl<'a> Cutter<'a> {
         let mut escaped = false;
         while !escaped && let Some(&at) = self.explored.get(next) {
             next += 1;
-            self.work += 2 + graph.successors(at).len();
+            self.work += 2 + graph.width(at);
             for node in graph.nodes_of(at) {
                 match heights.supporter(node) {
                     _ if self.needs_zone(node) => {}

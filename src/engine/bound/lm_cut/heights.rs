@@ -8,6 +8,10 @@ use crate::graph::{ClassId, Graph, NodeId, Parents};
 
 const LEAF: ClassId = ClassId(u32::MAX);
 
+/// A wide node may be updated once for each child. So past this many steps for each node and edge,
+/// the heights are computed afresh.
+const MOST_UPDATES: usize = 8;
+
 pub(super) struct Heights<'a> {
     graph: &'a Graph,
     parents: &'a Parents,
@@ -30,23 +34,28 @@ impl<'a> Heights<'a> {
             queue: BinaryHeap::new(),
             work: graph.edge_count(),
         };
-        let mut missing: Vec<u32> = graph
-            .nodes()
-            .map(|node| graph.children(node).len() as u32)
-            .collect();
-        graph
-            .nodes()
-            .filter(|&node| missing[node] == 0)
-            .for_each(|node| this.update(node));
-        while let Some(class) = this.pop() {
-            for &node in parents.of(class) {
+        this.compute();
+        this
+    }
+
+    /// Works out every height from the leaves up, which looks at each node once.
+    fn compute(&mut self) {
+        let graph = self.graph;
+        self.heights.fill(u128::MAX);
+        self.queue.clear();
+        let arity = |node| graph.children(node).len() as u32;
+        let mut missing: Vec<u32> = graph.nodes().map(arity).collect();
+        for leaf in graph.nodes().filter(|&node| missing[node] == 0) {
+            self.update(leaf);
+        }
+        while let Some(class) = self.pop() {
+            for &node in self.parents.of(class) {
                 missing[node] -= 1;
                 if missing[node] == 0 {
-                    this.update(node);
+                    self.update(node);
                 }
             }
         }
-        this
     }
 
     #[inline]
@@ -84,8 +93,12 @@ impl<'a> Heights<'a> {
     }
 
     pub fn propagate(&mut self) {
+        let until = self.work + MOST_UPDATES * self.graph.size();
         while let Some(class) = self.pop() {
-            self.work += 4 + self.parents.of(class).len();
+            if self.work > until {
+                return self.compute();
+            }
+            self.work += 4 + self.parents.count(class);
             for &node in self.parents.of(class) {
                 if self.supporters[node] == class {
                     self.update(node);
