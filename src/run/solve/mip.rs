@@ -12,6 +12,7 @@ use crate::milp::encode::{self, encode};
 use crate::{Formulation, Settings};
 
 pub(super) const INFEASIBLE: &str = "\"infeasible\" for a model with a feasible start";
+pub(super) const REFUTED: &str = "a bound above the cost of a known extraction";
 
 pub(super) struct Mip<'a> {
     pub part: &'a Part,
@@ -34,6 +35,25 @@ pub(super) enum News {
     /// An answer that cannot be true.
     Fault(&'static str),
     Failure(eboost_solvers::Error),
+}
+
+#[derive(Default)]
+pub(super) struct Notes {
+    /// A bound on the model that a fixed theta leaves, in the input graph's costs.
+    pub model_bound: Option<f64>,
+    /// The solver finished the unpruned model of every open part.
+    pub exhausted: bool,
+    /// Why the solver gave no answer. It is not asked again.
+    pub failure: Option<eboost_solvers::Error>,
+    /// An answer of the solver that was not believed.
+    pub fault: Option<&'static str>,
+}
+
+impl Notes {
+    /// Whether the solver is worth another question.
+    pub fn is_sound(&self) -> bool {
+        self.failure.is_none() && self.fault.is_none()
+    }
 }
 
 impl Mip<'_> {

@@ -9,7 +9,7 @@ mod stint;
 
 use std::time::Duration;
 
-use self::portfolio::Notes;
+use self::mip::Notes;
 use super::alternatives;
 use super::incumbent::Incumbent;
 use super::pipeline::Run;

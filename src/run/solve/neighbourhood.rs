@@ -5,36 +5,51 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use super::mip::{Mip, News};
+use super::mip::{INFEASIBLE, Mip, News, Notes, REFUTED};
 use crate::Settings;
 use crate::engine::bound::Dual;
 use crate::engine::part::Part;
 use crate::engine::search::{Patch, Placement, guide, merge};
 use crate::graph::Threads;
+use crate::graph::precision::Precision;
 
 /// The time of a turn, and the most that one neighbourhood gets.
 const TURN: Duration = Duration::from_millis(700);
 
-/// The least and the first size of a neighbourhood, and its change after a finished or a cut solve.
-const NODES: (f64, f64) = (50.0, 1500.0);
+/// The nodes of a neighbourhood, and their change after a solve that finished or was cut short.
+const FEWEST_NODES: f64 = 50.0;
+const FIRST_NODES: f64 = 1500.0;
 const GROWTH: f64 = 1.25;
 const SHRINKAGE: f64 = 0.6;
 
 /// The steps of ascent that give a neighbourhood its landmarks, for each node and edge.
 const ASCENT: usize = 1500;
 
+/// [`Mip::run`] from the incumbent of its part. Tests put a faulty solver in its place.
+type Solver = fn(&Mip, &dyn Fn(News), &dyn Fn() -> bool) -> bool;
+
 pub(super) struct Neighbourhoods<'a> {
     settings: &'a Settings,
+    solver: Solver,
     rng: Rng,
     nodes: f64,
+}
+
+/// One thread's work in a turn.
+struct Worker {
+    rng: Rng,
+    nodes: f64,
+    patches: Vec<Patch>,
+    notes: Notes,
 }
 
 impl<'a> Neighbourhoods<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         Self {
             settings,
+            solver: |mip, tell, stop| mip.run(&mip.part.term, tell, stop),
             rng: Rng::with_seed(!settings.seed),
-            nodes: NODES.1,
+            nodes: FIRST_NODES,
         }
     }
 
@@ -43,57 +58,50 @@ impl<'a> Neighbourhoods<'a> {
         &mut self,
         parts: &mut [Part],
         threads: Threads,
+        notes: &mut Notes,
         stop: &(dyn Fn() -> bool + Sync),
     ) -> bool {
-        let mut open: Vec<&mut Part> = parts.iter_mut().filter(|part| !part.is_proved()).collect();
-        let mut place = self
-            .rng
-            .usize(..=open.iter().map(|part| part.size()).sum::<usize>());
-        let has_place = |part: &&mut &mut Part| {
-            place
-                .checked_sub(part.size() + 1)
-                .map(|left| place = left + 1)
-                .is_none()
-        };
-        let Some(part) = open.iter_mut().find(has_place) else {
+        let Some(part) = draw_open_part(parts, &mut self.rng) else {
             return false;
         };
         let (placement, began) = (Placement::new(part.view()), Instant::now());
         let seeds: Vec<u64> = (0..threads.count()).map(|_| self.rng.u64(..)).collect();
-        let found = threads.map(seeds, |seed| {
-            let (mut rng, mut nodes, mut patches) = (Rng::with_seed(seed), self.nodes, Vec::new());
-            while began.elapsed() < TURN && !stop() {
-                let finished = self.solve(
-                    part,
-                    &placement,
-                    nodes as usize,
-                    &mut rng,
-                    &mut patches,
-                    stop,
-                );
+        let workers = threads.map(seeds, |seed| {
+            let mut worker = Worker {
+                rng: Rng::with_seed(seed),
+                nodes: self.nodes,
+                patches: Vec::new(),
+                notes: Notes::default(),
+            };
+            while began.elapsed() < TURN && worker.notes.is_sound() && !stop() {
+                let finished = self.solve(part, &placement, &mut worker, stop);
                 let factor = if finished { GROWTH } else { SHRINKAGE };
-                nodes = (nodes * factor)
+                worker.nodes = (worker.nodes * factor)
                     .min(part.graph.node_count() as f64)
-                    .max(NODES.0);
+                    .max(FEWEST_NODES);
             }
-            (nodes, patches)
+            worker
         });
-        self.nodes = found.iter().map(|(nodes, _)| nodes).sum::<f64>() / found.len() as f64;
-        let patches: Vec<Patch> = found.into_iter().flat_map(|(_, patches)| patches).collect();
+        self.nodes = workers.iter().map(|worker| worker.nodes).sum::<f64>() / workers.len() as f64;
+        let mut patches = Vec::new();
+        for worker in workers {
+            patches.extend(worker.patches);
+            notes.fault = notes.fault.or(worker.notes.fault);
+            notes.failure = notes.failure.take().or(worker.notes.failure);
+        }
         let term = merge(part.view(), &patches);
         part.offer(term)
     }
 
-    /// True if the neighbourhood was solved to its end.
+    /// Draws a neighbourhood and solves it. True if it was solved to its end.
     fn solve(
         &self,
         part: &Part,
         placement: &Placement,
-        nodes: usize,
-        rng: &mut Rng,
-        patches: &mut Vec<Patch>,
+        worker: &mut Worker,
         stop: &(dyn Fn() -> bool + Sync),
     ) -> bool {
+        let (rng, nodes) = (&mut worker.rng, worker.nodes as usize);
         let guide = guide(&part.dual.reduced_costs, part.slack(), rng);
         let around = placement.free(&placement.ball(nodes, rng), nodes, guide);
         let mut sub = Part::new(
@@ -118,15 +126,39 @@ impl<'a> Neighbourhoods<'a> {
             time_limit: TURN,
             seed: rng.u64(..),
         };
-        let best = RefCell::new(None);
-        // Whatever is wrong with the solver shows on the models that it is to prove.
-        let tell = |news| {
-            if let News::Term(term) = news {
-                best.replace(Some(term));
+        let heard = RefCell::new(Vec::new());
+        let finished = (self.solver)(&mip, &|news| heard.borrow_mut().push(news), stop);
+
+        let mut bound = f64::NEG_INFINITY;
+        for news in heard.into_inner() {
+            match news {
+                News::Term(term) => _ = sub.offer(term),
+                News::Bound(value) => bound = bound.max(value),
+                News::Infeasible => worker.notes.fault = Some(INFEASIBLE),
+                News::Fault(fault) => worker.notes.fault = Some(fault),
+                News::Failure(failure) => worker.notes.failure = Some(failure),
             }
-        };
-        let finished = mip.run(&sub.term, &tell, stop);
-        patches.extend(best.into_inner().map(|term| around.patch(&term)));
+        }
+        if Precision::of(&sub.graph).contradicts(bound, sub.cost().nearest()) {
+            worker.notes.fault = Some(REFUTED);
+        }
+        worker.patches.push(around.patch(&sub.term));
         finished
     }
 }
+
+/// A part that is not proved, with a chance in proportion to its size.
+fn draw_open_part<'a>(parts: &'a mut [Part], rng: &mut Rng) -> Option<&'a mut Part> {
+    let open: Vec<&mut Part> = parts.iter_mut().filter(|part| !part.is_proved()).collect();
+    let mut place = rng.choice(0..open.iter().map(|part| part.size()).sum())?;
+    for part in open {
+        if place < part.size() {
+            return Some(part);
+        }
+        place -= part.size();
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests;

@@ -3,8 +3,7 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use super::mip::{INFEASIBLE, Mip, News};
-use super::portfolio::Notes;
+use super::mip::{INFEASIBLE, Mip, News, Notes, REFUTED};
 use crate::Settings;
 use crate::engine::alternatives::{Pool, fill};
 use crate::engine::bound::Dual;
@@ -56,7 +55,7 @@ pub(super) fn prove(
             .bound
             .zip(least.as_ref().map(|least| least.nearest()));
         if bound.is_some_and(|(bound, least)| precision.contradicts(bound, least)) {
-            notes.fault = Some("a bound above the cost of a known extraction");
+            notes.fault = Some(REFUTED);
         }
         if !notes.is_sound() {
             return;

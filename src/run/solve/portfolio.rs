@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::job::Job;
+use super::mip::Notes;
 use super::neighbourhood::Neighbourhoods;
 use super::stint::{Standing, Stint};
 use crate::graph::Threads;
@@ -28,25 +29,6 @@ const HEURISTICS_SHARE: u32 = 8;
 /// Neighbourhoods pay less often than the engine, so their fruitless time counts this many times.
 const NEIGHBOURHOOD_WEIGHT: u32 = 5;
 
-#[derive(Default)]
-pub(super) struct Notes {
-    /// A bound on the model that a fixed theta leaves, in the input graph's costs.
-    pub model_bound: Option<f64>,
-    /// The solver finished the unpruned model of every open part.
-    pub exhausted: bool,
-    /// Why the solver gave no answer. It is not asked again.
-    pub failure: Option<eboost_solvers::Error>,
-    /// An answer of the solver that was not believed.
-    pub fault: Option<&'static str>,
-}
-
-impl Notes {
-    /// Whether the solver is worth another question.
-    pub fn is_sound(&self) -> bool {
-        self.failure.is_none() && self.fault.is_none()
-    }
-}
-
 /// The engine's rounds and the solver's neighbourhoods, in turns.
 pub(super) struct Heuristics<'a> {
     improver: Improver<'a>,
@@ -64,6 +46,7 @@ impl Heuristics<'_> {
         best: &mut Incumbent,
         threads: Threads,
         time: Duration,
+        notes: &mut Notes,
         stop: &(dyn Fn() -> bool + Sync),
     ) -> bool {
         let (began, late) = (Instant::now(), self.monitor.stop_before(Step::WRAP_UP));
@@ -72,8 +55,8 @@ impl Heuristics<'_> {
             return false;
         }
         match &mut self.neighbourhoods {
-            Some(neighbourhoods) if self.credit.is_zero() => {
-                let turn = || neighbourhoods.turn(&mut best.parts, threads, &stop);
+            Some(neighbourhoods) if self.credit.is_zero() && notes.is_sound() => {
+                let turn = || neighbourhoods.turn(&mut best.parts, threads, notes, &stop);
                 let weight = if self.monitor.stage(Stage::Neighbourhoods, turn) {
                     1
                 } else {
@@ -110,7 +93,7 @@ pub(super) fn run(
     let remaining = || monitor.clock.remaining().unwrap_or(Duration::MAX / 2);
     let mut notes = Notes::default();
     for stints in 0.. {
-        if best.is_done(settings.gap) || !monitor.has_time_for(Step::SET_UP) {
+        if best.is_done(settings.gap) || !notes.is_sound() || !monitor.has_time_for(Step::SET_UP) {
             break;
         }
         let is_only = !is_automatic || heuristics.is_none();
@@ -144,9 +127,13 @@ pub(super) fn run(
         );
         heuristics.improver.tidy(best);
         while !best.is_done(settings.gap)
-            && heuristics.turn(best, threads, time.saturating_sub(began.elapsed()), &|| {
-                false
-            })
+            && heuristics.turn(
+                best,
+                threads,
+                time.saturating_sub(began.elapsed()),
+                &mut notes,
+                &|| false,
+            )
         {
             heuristics.improver.tidy(best);
         }

@@ -8,8 +8,8 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::job::Job;
-use super::mip::{INFEASIBLE, Mip, News};
-use super::portfolio::{Heuristics, Notes};
+use super::mip::{INFEASIBLE, Mip, News, Notes, REFUTED};
+use super::portfolio::Heuristics;
 use crate::graph::Threads;
 use crate::graph::exact::Exact;
 use crate::run::incumbent::{Incumbent, raise};
@@ -84,7 +84,7 @@ impl Stint<'_> {
             while !is_over() {
                 let mut wait = POLL;
                 if let Some((heuristics, spare)) = &mut heuristics
-                    && heuristics.turn(best, threads.at_most(*spare), left(), &is_over)
+                    && heuristics.turn(best, threads.at_most(*spare), left(), notes, &is_over)
                 {
                     wait = Duration::ZERO;
                 }
@@ -172,7 +172,7 @@ impl Stint<'_> {
                 .bound
                 .is_some_and(|bound| job.is_refuted(bound, best))
         }) {
-            notes.fault = Some("a bound above the cost of a known extraction");
+            notes.fault = Some(REFUTED);
         }
         if notes.fault.is_some() {
             standings
