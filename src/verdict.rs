@@ -64,9 +64,10 @@ impl fmt::Display for Verdict {
 /// The message for solutions of which none is valid.
 pub(crate) fn refusal(reports: &[Report]) -> String {
     let lines = reports.iter().map(Report::to_string).collect::<Vec<_>>();
-    match &lines[..] {
+    let problem = match &lines[..] {
         [] => "no solution yet: there is no solution file".to_owned(),
         [only] => only.clone(),
         _ => format!("no solution is valid:\n  {}", lines.join("\n  ")),
-    }
+    };
+    format!("{problem}\nFor the start that compile found, decode the .eboost map itself.")
 }

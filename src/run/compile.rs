@@ -13,10 +13,9 @@ use crate::engine::part::Part;
 use crate::engine::split::join;
 use crate::graph::NodeId;
 use crate::graph::Threads;
-use crate::graph::delay::Limit;
 use crate::graph::exact::Exact;
 use crate::milp::encode::{self, Encoding, encode};
-use crate::milp::map::{self, Body, Excerpt, Record};
+use crate::milp::map::{self, Body, Excerpt, Record, StoredLimit};
 use crate::run::incumbent::Incumbent;
 use crate::run::pipeline::Run;
 use crate::{EGraph, Error, Extraction, Settings, Theta};
@@ -89,6 +88,8 @@ pub struct ModelSize {
     pub core_nodes: usize,
     /// Those of the core nodes that theta rules out. With any, the optimum may be lost.
     pub pruned_nodes: usize,
+    /// Whether numbers were rounded, so that the model's optimum may break a limit by a little.
+    pub is_relaxed: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -121,8 +122,8 @@ impl<'a> Compiler<'a> {
         let Run { monitor, .. } = &self.run;
         let (encoding, map, size) = monitor.stage(Stage::Encode, || self.build(theta))?;
         let mut incumbent = self.run.extraction(&self.best)?;
-        if encoding.rounds_delays {
-            incumbent.warnings.push("the delays have more digits than a solver can tell apart, so its solution may be a little late, and decode will refuse it; round them to a hundred-thousandth of the limit".into());
+        if encoding.is_relaxed {
+            incumbent.warnings.push("the delays have more digits than a solver can tell apart, so its solution may be a little late, and decode then gives the start; round them to a ten-millionth of the limit".into());
         }
         Ok(Compiled {
             model: encoding.model,
@@ -153,6 +154,7 @@ impl<'a> Compiler<'a> {
             input_nodes: problem.graph.node_count(),
             core_nodes: keep.len(),
             pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
+            is_relaxed: encoding.is_relaxed,
         };
         let number = |&node: &NodeId| numbers[core.origin[node]].filter(|_| keep[node]);
         let map = body?.finish(
@@ -170,15 +172,7 @@ impl<'a> Compiler<'a> {
                 optimal: best.is_proved(),
                 warnings: problem.warnings.clone(),
             },
-            problem.limit.as_ref().map(|limit| Limit {
-                delays: problem
-                    .graph
-                    .nodes()
-                    .filter(|&node| numbers[node].is_some())
-                    .map(|node| limit.delays[node])
-                    .collect(),
-                ..*limit
-            }),
+            StoredLimit::of(problem, &numbers),
         )?;
         Ok((encoding, map, size))
     }

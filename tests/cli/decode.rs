@@ -262,10 +262,10 @@ fn a_damaged_or_newer_map_is_refused_as_such() {
     dir.run("decode g.mst")
         .exits(2)
         .says("g.eboost: the map is damaged");
-    dir.write("g.eboost", [b"eboost-map/3", &map[12..]].concat());
+    dir.write("g.eboost", [b"eboost-map/9", &map[12..]].concat());
     dir.run("decode g.mst")
         .exits(2)
-        .says("version 3, which is newer");
+        .says("version 9, which is newer");
 }
 
 /// Never regenerate these files: they stand for those that users have stored.

@@ -222,7 +222,7 @@ fn a_delay_with_many_digits_spoils_no_other_sum() {
         standing(&dir.run(&format!("solve g.json {options}")).json()),
         json!([7.0, 0.3, "optimal"])
     );
-    dir.run("compile g.json --delay fast=3.00000001 --max-delay 12 --greedy -o g.lp")
+    dir.run("compile g.json --delay fast=3.0000000001 --max-delay 12 --greedy -o g.lp")
         .ok()
         .says("may be a little late");
     // No root needs `Total` and its tiny delay.

@@ -4,7 +4,7 @@ use super::candidate::Candidate;
 use crate::graph::precision;
 use crate::milp::map::Map;
 
-/// A valid solution.
+/// A solution that is a term of its map's graph.
 pub(super) struct Entry<'a> {
     pub report: usize,
     pub map: &'a Map,
@@ -28,11 +28,16 @@ impl Bounds {
         }
     }
 
-    /// Says whether the bound can be true.
-    pub fn add_solved(&mut self, entry: &Entry, best: &Candidate) -> bool {
+    /// The error says why the solver's bound was not taken.
+    pub fn add_solved(&mut self, entry: &Entry, best: &Candidate) -> Result<(), &'static str> {
         let (map, Some(bound)) = (entry.map, entry.bound) else {
-            return true;
+            return Ok(());
         };
+        if map.is_model_unsound {
+            return Err(
+                "may be wrong, as an earlier eboost wrote the model with numbers beyond a solver's tolerances; for a proof, compile again",
+            );
+        }
         let (record, own) = (&map.record, std::ptr::eq(map, best.map));
         // A pruned model need not have the best extraction, but has its own incumbent.
         let known = match record.pruned && !own {
@@ -40,7 +45,7 @@ impl Bounds {
             false => best.core_cost(map),
         };
         if precision::exceeds(bound, known) {
-            return false;
+            return Err("is above the cost of a known extraction");
         }
         if !record.pruned {
             self.add_input(map, bound, best);
@@ -55,7 +60,7 @@ impl Bounds {
                 },
             );
         }
-        true
+        Ok(())
     }
 
     fn add_input(&mut self, map: &Map, core_bound: f64, best: &Candidate) {

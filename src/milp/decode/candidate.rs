@@ -30,16 +30,7 @@ impl<'a> Candidate<'a> {
         let (egraph, graph) = (&map.egraph, &map.graph);
         let term = verify(graph, &selection(map, solution)?)
             .map_err(|flaw| Describer { egraph, graph }.describe(&flaw));
-        let term = term.map_err(Verdict::Invalid)?;
-        if let Some(limit) = &map.limit
-            && let Err(delay) = limit.delay_of(graph, &term)
-        {
-            return Err(Verdict::Invalid(format!(
-                "its delay is {delay}, over the limit of {}; if that is close, round the delays and compile again",
-                limit.as_float()
-            )));
-        }
-        Ok(Self::new(map, term))
+        Ok(Self::new(map, term.map_err(Verdict::Invalid)?))
     }
 
     fn new(map: &'a Map, term: Term) -> Self {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use eboost_formats::{ReadError, Solution, read_solutions};
+use eboost_formats::{Fingerprint, ReadError, Solution, read_solutions};
 
 use crate::Verdict;
 use crate::milp::map;
@@ -17,12 +17,24 @@ use crate::milp::map;
 pub struct SolutionFile {
     pub(super) name: String,
     pub(super) solutions: Result<Vec<Solution>, Verdict>,
+    /// The file is the map with this fingerprint, and stands for that map's start.
+    pub(super) start_of: Option<Fingerprint>,
 }
 
 impl SolutionFile {
-    /// Reads a file, whose format is recognised by content.
+    /// Reads a file, whose format is recognised by content. A map stands for the start in it.
     pub fn from_path(path: impl AsRef<Path>) -> Self {
-        let name = path.as_ref().display().to_string();
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        // A pipe can be read only once.
+        if path.is_file()
+            && let Some(fingerprint) = map::peek(path)
+        {
+            return Self {
+                start_of: Some(fingerprint),
+                ..Self::new(name, Ok(Vec::new()))
+            };
+        }
         let file = File::open(path).map_err(ReadError::Io);
         Self::new(name, file.and_then(read_solutions))
     }
@@ -34,9 +46,10 @@ impl SolutionFile {
 
     /// Whether the map at `path` is for this file's model. Only its first line is read.
     pub fn matches_map(&self, path: impl AsRef<Path>) -> bool {
-        let fingerprint = map::peek(path.as_ref());
-        let mut solutions = self.solutions.iter().flatten();
-        fingerprint.is_some() && solutions.any(|solution| solution.fingerprint == fingerprint)
+        let solutions = self.solutions.iter().flatten();
+        let solved = solutions.filter_map(|solution| solution.fingerprint);
+        let mut models = solved.chain(self.start_of);
+        map::peek(path.as_ref()).is_some_and(|own| models.any(|model| model == own))
     }
 
     fn new(name: String, solutions: Result<Vec<Solution>, ReadError>) -> Self {
@@ -45,6 +58,10 @@ impl SolutionFile {
             ReadError::Io(cause) => Verdict::Unreadable(format!("cannot read it: {cause}")),
             other => Verdict::Unreadable(other.to_string()),
         });
-        Self { name, solutions }
+        Self {
+            name,
+            solutions,
+            start_of: None,
+        }
     }
 }

@@ -8,7 +8,7 @@ pub use file::SolutionFile;
 
 use crate::graph::Proof;
 use crate::milp::map::Map;
-use crate::{BoundSource, EGraph, Error, Extraction, Objective, Report, Verdict};
+use crate::{BoundSource, EGraph, Error, Extraction, Report, Verdict};
 use bounds::{Bounds, Entry};
 use candidate::{Candidate, map_of};
 
@@ -30,13 +30,17 @@ pub struct Decoded<'a> {
 ///
 /// The maps may be those of several models of one e-graph; each solution finds its own. The
 /// result is `optimal` only if the stored bound, or a solver's bound on an unpruned model, meets
-/// its cost. With no valid solution the error is [`Error::Solutions`].
+/// its cost. With no valid solution the error is [`Error::Solutions`], unless one is wrong only in
+/// breaking a limit, or a file is itself one of the maps. The result is then that map's incumbent.
 ///
 /// See [`compile`](crate::compile) for an example.
 pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>, Error> {
     let (mut reports, mut entries) = (Vec::new(), Vec::new());
     let mut best: Option<(Candidate, usize)> = None;
+    let mut fallback = None;
     for file in files {
+        let is_given = |map: &&Map| file.start_of == Some(map.fingerprint);
+        fallback = fallback.or(maps.iter().find(is_given));
         let solutions = file.solutions.as_deref().unwrap_or_default();
         if let Err(verdict) = &file.solutions {
             let (name, verdict) = (file.name.clone(), verdict.clone());
@@ -46,8 +50,13 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
             let candidate = map_of(maps, solution).and_then(|map| Candidate::decode(map, solution));
             let verdict = candidate.map(|candidate| {
                 let (report, map, cost) = (reports.len(), candidate.map, candidate.cost);
+                // A model that allows too much still gives a true bound.
                 let bound = solution.bound.map(|dual| map.record.scale.bound(dual));
                 entries.push(Entry { report, map, bound });
+                if let Some(violation) = map.violation(&candidate.term) {
+                    fallback.get_or_insert(map);
+                    return Verdict::Invalid(violation);
+                }
                 if best.as_ref().is_none_or(|(best, _)| candidate.beats(best)) {
                     best = Some((candidate, report));
                 }
@@ -61,36 +70,45 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
             reports.push(Report { name, verdict });
         }
     }
-    let Some((best, report)) = best else {
-        return Err(Error::Solutions { reports });
+    let (best, report) = match (best, fallback) {
+        (Some((best, report)), _) => (best, Some(report)),
+        (None, Some(map)) => (Candidate::incumbent(map), None),
+        (None, None) => return Err(Error::Solutions { reports }),
     };
     let other = |entry: &&Entry| entry.map.record.problem != best.map.record.problem;
     if let Some(other) = entries.iter().find(other) {
+        let own = report.map_or(&best.map.egraph.source, |report| &reports[report].name);
         return Err(Error::Settings(format!(
-            "{} and {} are solutions for different e-graphs or roots, or under different delay limits; decode them one at a time",
-            reports[report].name, reports[other.report].name
+            "{own} and {} are solutions for different e-graphs or roots, or under different delay limits; decode them one at a time",
+            reports[other.report].name
         )));
     }
     conclude(maps, best, report, &entries, reports)
 }
 
+/// `report` is that of the `best` solution, or `None` if that is a map's incumbent.
 fn conclude<'a>(
     maps: &'a [Map],
     mut best: Candidate<'a>,
-    report: usize,
+    report: Option<usize>,
     entries: &[Entry],
     reports: Vec<Report>,
 ) -> Result<Decoded<'a>, Error> {
     let (problem, solved) = (best.map.record.problem, best.cost);
     let maps = maps.iter().filter(|map| map.record.problem == problem);
-    let mut taken = Some(report);
+    let mut taken = report;
     for incumbent in maps.clone().map(Candidate::incumbent) {
         if incumbent.beats(&best) {
             (best, taken) = (incumbent, None);
         }
     }
     let mut warnings = best.map.record.warnings.clone();
-    if taken.is_none() {
+    if report.is_none() && !reports.is_empty() {
+        warnings.push(format!(
+            "no solution is valid, so this is the start stored in {}",
+            best.map.egraph.source
+        ));
+    } else if taken != report {
         warnings.push(format!(
             "kept the incumbent stored in {} (cost {:?}), which is better than the solver's best \
              (cost {solved:?})",
@@ -102,9 +120,9 @@ fn conclude<'a>(
     maps.for_each(|map| bounds.add_stored(map, &best));
     let stored = (bounds.optimal, bounds.input);
     for entry in entries {
-        if !bounds.add_solved(entry, &best) {
+        if let Err(reason) = bounds.add_solved(entry, &best) {
             warnings.push(format!(
-                "{}: ignored the solver's bound, which is above the cost of a known extraction",
+                "{}: ignored the solver's bound, which {reason}",
                 reports[entry.report].name
             ));
         }
@@ -114,12 +132,7 @@ fn conclude<'a>(
         _ if bounds.optimal => Proof::Optimal,
         bound => bound.map_or(Proof::None, Proof::AtLeast),
     };
-    let mut extraction =
-        Extraction::new(&map.egraph, &map.graph, &best.term, Objective::Dag, proof)?.within(
-            map.limit.as_ref(),
-            &map.graph,
-            &best.term,
-        )?;
+    let mut extraction = map.extraction(&best.term, proof)?;
     if !stored.0 && stored != (bounds.optimal, bounds.input) {
         extraction.bound_source = extraction.bound_source.and(Some(BoundSource::SolutionFile));
     }

@@ -1,137 +1,274 @@
-//! The limit on delay, as an arrival time for each class.
+//! The limit on delay, as a slack for each class: how long before it is due it arrives.
+//!
+//! Solvers take 0.99999 for 1, so a coefficient of a million would hide ten steps of delay. Here a
+//! long time is written as two digits, and times are compared digit by digit with a carry, so
+//! every coefficient is small.
 
 use eboost_formats::{Column, Sense};
 
 use super::builder::ModelBuilder;
 use crate::engine::timing::Timing;
-use crate::graph::delay::Tick;
+use crate::graph::delay::{NEVER, Tick};
 use crate::graph::{ClassId, Graph, NodeId};
 
-/// Times stay below this many steps, where a solver's tolerance on a big-M row is about one step.
-const MOST_STEPS: Tick = 1_000_000;
+/// Coefficients stay near this, so that a tolerance of 1e-5 moves a row by well under one step.
+const LARGEST_BASE: i128 = 10_000;
+/// What two digits hold. With four digits, CBC and CPLEX cut off terms that are on time.
+const MOST_STEPS: Tick = LARGEST_BASE.pow(2) as Tick;
+/// A longer sum of a class's fastest nodes gets a column, so that its users need not repeat it.
+const LONGEST_SUM: usize = 16;
 
-/// Each class gets a column, between its earliest and its due time. True if delays were rounded.
+/// An edge from a node that can be on time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Edge {
+    child: ClassId,
+    /// The class of `node`.
+    class: ClassId,
+    node: NodeId,
+    /// The child must arrive by this time for the node to be on time.
+    deadline: i128,
+}
+
+/// True if the delays had to be rounded, so that the model may allow a term that is a little late.
 pub(super) fn add(builder: &mut ModelBuilder, timing: &Timing) -> bool {
     let graph = builder.graph;
     let (steps, is_rounded) = in_steps(graph, timing);
-    let Timing {
-        delays,
-        earliest,
-        due,
-    } = &steps;
-    let first = |class| {
-        graph
-            .nodes_of(class)
-            .map(|node| earliest[node])
-            .fold(due[class], Tick::min)
-    };
-    let first: Vec<Tick> = graph.classes().map(first).collect();
-    let start = steps.arrivals(graph, builder.incumbent);
-    let columns = graph.classes().map(|class| {
-        let mut column = Column::continuous('t', due[class] as u32);
-        column.lower = first[class] as u32;
-        builder.add_column(column, start[class].max(first[class]) as f64)
-    });
-    let columns: Vec<u32> = columns.collect();
+    let timing = &steps;
+    let mut edges = Vec::with_capacity(graph.edge_count());
+    for node in graph.nodes() {
+        if !timing.can_be_on_time(graph, node) {
+            builder.fix(node.0, 0);
+            continue;
+        }
+        let class = graph.class_of(node);
+        let deadline = timing.due[class] as i128 - timing.delays[node] as i128;
+        edges.extend(graph.children(node).iter().map(|&child| Edge {
+            child,
+            class,
+            node,
+            deadline,
+        }));
+    }
+    edges.sort_unstable();
 
-    let mut uses: Vec<(ClassId, NodeId)> = Vec::new();
+    let slacks = Slacks::new(builder, timing);
     for class in graph.classes() {
-        uses.clear();
-        let mut later = Vec::new();
-        for node in graph.nodes_of(class) {
-            if !timing.can_be_on_time(graph, node) {
-                builder.fix(node.0, 0);
-                continue;
-            }
-            uses.extend(graph.children(node).iter().map(|&child| (child, node)));
-            later.extend(
-                (earliest[node] > first[class])
-                    .then(|| (node.0, -((earliest[node] - first[class]) as i32))),
-            );
+        slacks.limit_by_node(builder, class);
+    }
+    for edges in edges.chunk_by(|a, b| a.child == b.child) {
+        let users: Vec<_> = edges.chunk_by(|a, b| a.class == b.class).collect();
+        for edges in &users {
+            slacks.limit_by_child(builder, edges);
         }
-        // A class arrives no earlier than its node can.
-        if !later.is_empty() {
-            builder.rows.push(
-                later.into_iter().chain([(columns[class], 1)]),
-                Sense::AtLeast,
-                first[class] as i32,
-            );
-        }
-        uses.sort_unstable();
-        for users in uses.chunk_by(|a, b| a.0 == b.0) {
-            let child = users[0].0;
-            // And no earlier than its node's delay after each child.
-            let big_m = due[child] as i32 - first[class] as i32;
-            let switches = users
-                .iter()
-                .filter(|(_, node)| due[child] + delays[*node] > earliest[*node]);
-            let mut switches = switches
-                .map(|&(_, node)| (node.0, -big_m - delays[node] as i32))
-                .peekable();
-            if switches.peek().is_some() {
-                builder.rows.push_big_m(
-                    [(columns[class], 1), (columns[child], -1)],
-                    switches,
-                    -big_m,
-                );
-            }
-            // The child needs a node that is fast enough for one of these users.
-            let by = users
-                .iter()
-                .map(|&(_, node)| timing.due[class] - timing.delays[node])
-                .max();
-            let fast = graph
-                .nodes_of(child)
-                .filter(|&node| Some(timing.earliest[node]) <= by);
-            if fast.clone().count() < graph.nodes_of(child).len() {
-                let terms = fast
-                    .map(|node| (node.0, 1))
-                    .chain(users.iter().map(|&(_, node)| (node.0, -1)));
-                builder.rows.push(terms, Sense::AtLeast, 0);
-            }
-        }
+        require_fast_nodes(builder, timing, users);
     }
     is_rounded
 }
 
-/// The times in steps of the delays' greatest common divisor. Where those would be too many, the
-/// steps are longer and all is rounded down: the model then keeps every term that is on time, and
-/// may have some that are late by a few steps.
+/// The same times, in steps of the delays' greatest common divisor. Where those would be too many,
+/// the steps are longer and all is rounded down, which keeps every term that is on time.
 fn in_steps(graph: &Graph, timing: &Timing) -> (Timing, bool) {
-    let usable = || {
-        graph
-            .nodes()
-            .filter(|&node| timing.can_be_on_time(graph, node))
-    };
-    let gcd = |mut a: Tick, mut b: Tick| {
-        while b > 0 {
-            (a, b) = (b, a % b);
-        }
-        a
-    };
-    let divisor = usable()
-        .flat_map(|node| [timing.delays[node], timing.earliest[node]])
-        .fold(0, gcd);
-    // No path has a class twice, so a limit beyond this binds nothing.
+    let is_usable = |&node: &NodeId| timing.can_be_on_time(graph, node);
+    let usable = || graph.nodes().filter(is_usable);
+    let times = usable().flat_map(|node| [timing.delays[node], timing.earliest[node]]);
+    let divisor = times.fold(0, greatest_common_divisor).max(1);
+
+    // No path has a class twice, so nothing arrives after the horizon.
     let slowest = |class| {
-        graph
-            .nodes_of(class)
-            .filter(|&node| timing.can_be_on_time(graph, node))
-            .map(|node| timing.delays[node])
-            .max()
+        let nodes = graph.nodes_of(class).filter(is_usable);
+        nodes.map(|node| timing.delays[node]).max()
     };
-    let longest = graph.classes().filter_map(slowest).sum::<Tick>()
-        + usable()
-            .map(|node| timing.earliest[node])
-            .max()
-            .unwrap_or(0);
-    let horizon = timing.due.iter().max().map_or(0, |&due| due.min(longest));
-    let step = divisor.max(1) * (horizon / divisor.max(1)).div_ceil(MOST_STEPS).max(1);
-    let scaled = |times: &[Tick]| times.iter().map(|&time| time.min(horizon) / step).collect();
+    let last_start = usable().map(|node| timing.earliest[node]).max();
+    let horizon = last_start.unwrap_or(0) + graph.classes().filter_map(slowest).sum::<Tick>();
+
+    let due = |class: ClassId| timing.due[class].min(horizon);
+    let slacks = usable().map(|node| due(graph.class_of(node)) - timing.earliest[node]);
+    let most_slack = slacks.max().unwrap_or(0) / divisor;
+    let step = divisor * most_slack.div_ceil(MOST_STEPS).max(1);
+
+    let earliest = |node| match is_usable(&node) {
+        true => timing.earliest[node] / step,
+        false => NEVER,
+    };
     let steps = Timing {
-        delays: scaled(&timing.delays),
-        earliest: scaled(&timing.earliest),
-        due: scaled(&timing.due),
+        delays: timing.delays.iter().map(|delay| delay / step).collect(),
+        earliest: graph.nodes().map(earliest).collect(),
+        due: graph.classes().map(|class| due(class) / step).collect(),
     };
-    (steps, step > divisor.max(1))
+    (steps, step > divisor)
+}
+
+fn greatest_common_divisor(mut a: Tick, mut b: Tick) -> Tick {
+    while b > 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+/// The most slack that a class has when it chooses this node. It is negative for a late node.
+fn slack_of(graph: &Graph, timing: &Timing, node: NodeId) -> i128 {
+    timing.due[graph.class_of(node)] as i128 - timing.earliest[node] as i128
+}
+
+/// A way to write numbers as digits. Place 0 is the least significant.
+#[derive(Clone, Copy)]
+struct Digits {
+    base: i128,
+    places: u32,
+}
+
+impl Digits {
+    fn holding(most: i128) -> Self {
+        let (base, places) = if most < LARGEST_BASE {
+            (most + 1, 1)
+        } else {
+            (most.isqrt() + 1, 2)
+        };
+        Self { base, places }
+    }
+
+    /// Only the highest digit has a sign.
+    fn at(self, place: u32, number: i128) -> i32 {
+        let rest = number.div_euclid(self.base.pow(place));
+        if place + 1 == self.places {
+            rest as i32
+        } else {
+            rest.rem_euclid(self.base) as i32
+        }
+    }
+}
+
+/// The `t` columns: the digits of each class's slack, which is 0 in a class that is not active.
+struct Slacks<'a> {
+    timing: &'a Timing,
+    /// For each class, the most slack that it can have.
+    most: Vec<i128>,
+    digits: Digits,
+    first_column: u32,
+}
+
+impl<'a> Slacks<'a> {
+    fn new(builder: &mut ModelBuilder, timing: &'a Timing) -> Self {
+        let graph = builder.graph;
+        let most_of = |class| {
+            let nodes = graph.nodes_of(class);
+            nodes.fold(0, |most, node| slack_of(graph, timing, node).max(most))
+        };
+        let most: Vec<i128> = graph.classes().map(most_of).collect();
+        let digits = Digits::holding(most.iter().copied().max().unwrap_or(0));
+
+        let arrivals = timing.arrivals(graph, builder.incumbent);
+        let mut start = vec![0; graph.class_count()];
+        for class in builder.incumbent.iter().map(|&node| graph.class_of(node)) {
+            start[class] = timing.due[class].saturating_sub(arrivals[class]) as i128;
+        }
+        let first_column = builder.columns.len() as u32;
+        for class in graph.classes() {
+            for place in 0..digits.places {
+                let upper = (most[class] / digits.base.pow(place)).min(digits.base - 1);
+                let digit = digits.at(place, start[class]);
+                builder.add_column(Column::continuous('t', upper as u32), digit.into());
+            }
+        }
+        Self {
+            timing,
+            most,
+            digits,
+            first_column,
+        }
+    }
+
+    fn column(&self, class: ClassId, place: u32) -> u32 {
+        self.first_column + class.0 * self.digits.places + place
+    }
+
+    /// A class arrives no earlier than its node can.
+    fn limit_by_node(&self, builder: &mut ModelBuilder, class: ClassId) {
+        let graph = builder.graph;
+        let slack = |node| (node, slack_of(graph, self.timing, node));
+        let mut cases: Vec<_> = graph.nodes_of(class).map(slack).collect();
+        cases.retain(|&(_, slack)| slack > 0);
+        if !cases.is_empty() {
+            self.limit(builder, class, None, &cases, 0);
+        }
+    }
+
+    /// A class arrives no earlier than its node's delay after a child. The `edges` are all those
+    /// from one class to one child.
+    fn limit_by_child(&self, builder: &mut ModelBuilder, edges: &[Edge]) {
+        let Edge { class, child, .. } = edges[0];
+        // A gain below this rules its node out just as well.
+        let least = -self.most[child] - 1;
+        let gain = |edge: &Edge| (edge.deadline - self.timing.due[child] as i128).max(least);
+        let mut cases: Vec<_> = edges.iter().map(|edge| (edge.node, gain(edge))).collect();
+        cases.retain(|&(node, gain)| gain < slack_of(builder.graph, self.timing, node));
+        if !cases.is_empty() {
+            self.limit(builder, class, Some(child), &cases, self.most[class]);
+        }
+    }
+
+    /// Adds `slack(class) <= slack(child) + gain`, as one row for each place. The gain is that of
+    /// the chosen node among the `cases`, and `otherwise` if none of them is chosen.
+    fn limit(
+        &self,
+        builder: &mut ModelBuilder,
+        class: ClassId,
+        child: Option<ClassId>,
+        cases: &[(NodeId, i128)],
+        otherwise: i128,
+    ) {
+        let base = self.digits.base as i32;
+        // A carry is -1, 0 or 1. No column can be negative, so its `k` column holds one more.
+        let mut carry = None;
+        for place in 0..self.digits.places {
+            let digit = |number| self.digits.at(place, number);
+            let mut terms = vec![(self.column(class, place), -1)];
+            terms.extend(child.map(|child| (self.column(child, place), 1)));
+            terms.extend(carry.map(|column| (column, 1)));
+            let change = |&(node, gain): &(NodeId, i128)| (node.0, digit(gain) - digit(otherwise));
+            terms.extend(cases.iter().map(change).filter(|term| term.1 != 0));
+            let mut rhs = i32::from(carry.is_some()) - digit(otherwise);
+            if place + 1 < self.digits.places {
+                rhs -= base;
+                let surplus = builder.value_at_start(&terms) - f64::from(rhs);
+                let start = (surplus / f64::from(base)).floor();
+                let mut column = Column::continuous('k', 2);
+                column.integer = true;
+                let column = builder.add_column(column, start);
+                terms.push((column, -base));
+                carry = Some(column);
+            }
+            builder.rows.push(terms, Sense::AtLeast, rhs);
+        }
+    }
+}
+
+/// A child must choose a node that is fast enough for its user. The slacks imply that, but these
+/// rows give a better LP bound. Each of `users` has the edges from one class to the same child.
+fn require_fast_nodes(builder: &mut ModelBuilder, timing: &Timing, mut users: Vec<&[Edge]>) {
+    let deadline = |edges: &[Edge]| edges.iter().map(|edge| edge.deadline).max();
+    users.sort_by_cached_key(|edges| deadline(edges));
+    let mut nodes: Vec<_> = builder.graph.nodes_of(users[0][0].child).collect();
+    nodes.sort_by_key(|&node| timing.earliest[node]);
+
+    let (mut fast, mut slow) = (Vec::new(), &nodes[..]);
+    for edges in users {
+        let deadline = deadline(edges);
+        let count = slow.partition_point(|&node| Some(timing.earliest[node] as i128) <= deadline);
+        fast.extend(slow[..count].iter().map(|node| (node.0, 1)));
+        slow = &slow[count..];
+        if slow.is_empty() {
+            return;
+        }
+        if fast.len() > LONGEST_SUM {
+            let start = builder.value_at_start(&fast);
+            let sum = builder.add_column(Column::binary('f', 0.0), start);
+            fast.push((sum, -1));
+            builder.rows.push(fast, Sense::Equal, 0);
+            fast = vec![(sum, 1)];
+        }
+        let chosen = edges.iter().map(|edge| (edge.node.0, -1));
+        let terms = fast.iter().copied().chain(chosen);
+        builder.rows.push(terms, Sense::AtLeast, 0);
+    }
 }

@@ -69,6 +69,13 @@ impl<'a> ModelBuilder<'a> {
         self.columns.len() as u32 - 1
     }
 
+    /// The sum of these `(column, coefficient)` terms at the start.
+    pub fn value_at_start(&self, terms: &[(u32, i32)]) -> f64 {
+        let value =
+            |&(column, factor): &(u32, i32)| self.start[column as usize] * f64::from(factor);
+        terms.iter().map(value).sum()
+    }
+
     pub fn fix(&mut self, column: u32, value: u32) {
         self.columns[column as usize] = self.columns[column as usize].fixed(value);
     }

@@ -13,8 +13,8 @@ use crate::graph::{ClassId, Graph};
 
 /// Values and violations below this are the solver's noise.
 const NOISE: f64 = 1e-3;
-/// The searches for cycles in a component end once they have visited each class this often.
-const VISITS_PER_CLASS: usize = 16;
+/// The searches and cuts of a component end after this many steps for each of its nodes and edges.
+const PASSES: usize = 16;
 /// The cuts of one cycle differ in one term only.
 const CUTS_PER_CYCLE: usize = 3;
 
@@ -24,16 +24,23 @@ pub(super) fn separate(graph: &Graph, activity: &[Activity], point: &[f64]) -> R
     let mut rows = Rows::default();
     let mut covered = vec![false; graph.class_count()];
     for members in components.iter().filter(|members| members.len() > 1) {
-        let mut visits = 0;
+        let (mut steps, most_steps) = (0, PASSES * size(graph, members));
         for &class in members {
-            if !covered[class] && visits <= VISITS_PER_CLASS * members.len() {
-                let cycle = shortest_cycle(&choices, &components, class, &mut visits);
+            if !covered[class] && steps <= most_steps {
+                let cycle = shortest_cycle(&choices, &components, class, &mut steps);
+                steps += size(graph, &cycle);
                 cycle.iter().for_each(|&member| covered[member] = true);
                 add_cuts(&mut rows, graph, activity, point, cycle);
             }
         }
     }
     rows
+}
+
+/// The nodes and edges of these classes.
+fn size(graph: &Graph, classes: &[ClassId]) -> usize {
+    let size = |&class: &ClassId| graph.nodes_of(class).len() + graph.successors(class).len();
+    classes.iter().map(size).sum()
 }
 
 /// The graph of each class's likeliest node. Every class is a root, because a cycle of negative
@@ -56,12 +63,12 @@ fn shortest_cycle(
     choices: &Graph,
     components: &Components,
     start: ClassId,
-    visits: &mut usize,
+    steps: &mut usize,
 ) -> Vec<ClassId> {
     let mut came_from = HashMap::new();
     let mut queue = std::collections::VecDeque::from([start]);
     while let Some(class) = queue.pop_front() {
-        *visits += 1;
+        *steps += choices.successors(class).len();
         for &child in choices.successors(class) {
             if child == start {
                 let back = |class: &ClassId| came_from.get(class).copied();

@@ -1,8 +1,8 @@
 //! Turns a graph and an extraction of it into a MILP and a start.
 //!
 //! The columns have the paper's letters: `s` selects a node, `a` activates a class, `l` is a
-//! class's level and `o` is the opposite of `s`. `t` is a class's arrival, and `n` counts the nodes.
-//! The `s` columns come first, in node order.
+//! class's level and `o` is the opposite of `s`. `n` counts the nodes, and [`arrival`] adds
+//! `t`, `k` and `f`. The `s` columns come first, in node order.
 
 mod arrival;
 mod builder;
@@ -63,8 +63,8 @@ pub(crate) struct Encoding {
     /// For each `s` column, the node that it selects.
     pub nodes: Vec<NodeId>,
     pub scale: Scale,
-    /// The model may allow a term that is a little late.
-    pub rounds_delays: bool,
+    /// The model may allow a term that breaks a limit by a little. Its bounds still hold.
+    pub is_relaxed: bool,
     /// The nodes of the model, numbered as their columns.
     graph: Graph,
     activity: Vec<Activity>,
@@ -110,17 +110,16 @@ pub(crate) fn encode(
     if scale.negative || options.formulation == Formulation::Tight || options.others.1 > 1 {
         builder.forbid_unused_classes();
     }
-    let timing = options
-        .timing
-        .map(|timing| timing.of(graph, &sub.graph, &sub.origin));
-    let rounds_delays = timing.is_some_and(|timing| arrival::add(&mut builder, &timing));
+    let is_relaxed = (options.timing).is_some_and(|timing| {
+        arrival::add(&mut builder, &timing.of(graph, &sub.graph, &sub.origin))
+    });
     distance::add(&mut builder, options, placed);
     Encoding {
         model: Model::new(builder.columns, builder.rows, scale.offset, options.salt),
         start: builder.start,
         activity: builder.activity,
         scale,
-        rounds_delays,
+        is_relaxed,
         nodes: sub.origin,
         graph: sub.graph,
     }

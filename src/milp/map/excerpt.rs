@@ -120,8 +120,8 @@ fn names<'a>(texts: impl Iterator<Item = &'a str>) -> Option<Names> {
     Some(names)
 }
 
-/// A hash of the ids, costs, edges, roots and limit on delay, whatever their order in the input.
-pub(crate) fn identity(problem: &Problem) -> u64 {
+/// A hash of the ids, costs, edges, roots and `constraints`, whatever their order in the input.
+pub(super) fn identity(problem: &Problem, constraints: &[u8]) -> u64 {
     let (egraph, graph) = (problem.egraph, &problem.graph);
     let mut hash = Xxh3::new();
     let mut bytes = Vec::new();
@@ -142,16 +142,7 @@ pub(crate) fn identity(problem: &Problem) -> u64 {
             bytes.clear();
         }
     }
-    if let Some(limit) = &problem.limit {
-        bytes.extend(limit.unit.0.to_le_bytes());
-        bytes.extend(
-            limit
-                .delays
-                .iter()
-                .chain([&limit.most])
-                .flat_map(|ticks| ticks.to_le_bytes()),
-        );
-    }
     hash.update(&bytes);
+    hash.update(constraints);
     hash.digest()
 }

@@ -1,8 +1,9 @@
 //! A map on disk: the line `eboost-map/VERSION FINGERPRINT LENGTH CHECKSUM`, then a postcard body.
 //!
-//! The body is an [`Excerpt`] and then a [`Record`]. In version 2 a [`Limit`] follows; a map without
-//! one is written as version 1. The body has no field names, so any change to the fields needs a
-//! new version, and the old ones must stay readable.
+//! The body is an [`Excerpt`] and then a [`Record`]. From version 2 on, a [`StoredLimit`] follows;
+//! a map without one is written as version 1. Version 3 has the fields of version 2, and stands for
+//! a model that is sound at solvers' default tolerances. The body has no field names, so any change to the fields
+//! needs a new version, and the old ones must stay readable.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -12,15 +13,16 @@ use eboost_formats::Fingerprint;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::Excerpt;
+use super::excerpt::Excerpt;
+use super::limit::StoredLimit;
 use crate::Error;
-use crate::graph::delay::{Limit, NEVER, Tick, Unit};
 use crate::graph::precision::Precision;
 use crate::milp::encode::Scale;
 
 const MAGIC: &str = "eboost-map/";
 const PLAIN: u32 = 1;
-const WITH_LIMIT: u32 = 2;
+pub(super) const WITH_UNSOUND_MODEL: u32 = 2;
+const WITH_LIMIT: u32 = 3;
 const MAX_HEADER_BYTES: u64 = 128;
 
 /// What a map knows beside the graph. Core costs are those of the reduced graph.
@@ -66,15 +68,6 @@ struct StoredPrecision {
     offset: f64,
 }
 
-#[derive(Serialize, Deserialize)]
-struct StoredLimit {
-    /// For each node of the excerpt.
-    delays: Vec<Tick>,
-    most: Tick,
-    /// The power of ten that a tick is.
-    unit: i32,
-}
-
 struct Header {
     version: u32,
     fingerprint: Fingerprint,
@@ -84,7 +77,7 @@ struct Header {
 
 /// The bytes of a map. The excerpt needs no model, so it can be made while the model is built.
 pub(crate) struct Body {
-    version: u32,
+    pub(super) version: u32,
     bytes: Vec<u8>,
 }
 
@@ -97,36 +90,23 @@ impl Body {
         })
     }
 
-    pub fn finish(mut self, record: &Record, limit: Option<Limit>) -> Result<Self, Error> {
+    pub fn finish(mut self, record: &Record, limit: Option<StoredLimit>) -> Result<Self, Error> {
         self.bytes = postcard::to_extend(record, self.bytes).map_err(unstorable)?;
-        if let Some(Limit { delays, most, unit }) = limit {
-            self.bytes = postcard::to_extend(
-                &StoredLimit {
-                    delays,
-                    most,
-                    unit: unit.0,
-                },
-                self.bytes,
-            )
-            .map_err(unstorable)?;
+        if let Some(limit) = limit {
+            self.bytes = postcard::to_extend(&limit, self.bytes).map_err(unstorable)?;
             self.version = WITH_LIMIT;
         }
         Ok(self)
     }
 
     /// `None` if the bytes are not those of this version.
-    pub(super) fn parse(&self) -> Option<(Excerpt<'_>, Record, Option<Limit>)> {
+    pub(super) fn parse(&self) -> Option<(Excerpt<'_>, Record, Option<StoredLimit>)> {
         let ((excerpt, record), rest) = postcard::take_from_bytes(&self.bytes).ok()?;
         if self.version == PLAIN {
             // The checksum does not cover the version, and no limit may get lost.
             return rest.is_empty().then_some((excerpt, record, None));
         }
-        let StoredLimit { delays, most, unit } = postcard::from_bytes(rest).ok()?;
-        let unit = Unit(unit);
-        let is_sound = most < NEVER
-            && delays.iter().all(|&delay| delay <= NEVER)
-            && unit.to_float(most).is_finite();
-        is_sound.then_some((excerpt, record, Some(Limit { delays, most, unit })))
+        Some((excerpt, record, Some(postcard::from_bytes(rest).ok()?)))
     }
 
     pub fn write(&self, fingerprint: Fingerprint, mut out: impl Write) -> io::Result<()> {

@@ -2,6 +2,7 @@
 
 mod excerpt;
 mod file;
+mod limit;
 
 use std::fmt;
 use std::fs::File;
@@ -10,13 +11,15 @@ use std::path::Path;
 
 use eboost_formats::Fingerprint;
 
-pub(crate) use excerpt::{Excerpt, identity};
+pub(crate) use excerpt::Excerpt;
 pub(crate) use file::{Body, Record, peek};
+pub(crate) use limit::StoredLimit;
 
 use crate::graph::delay::Limit;
 use crate::graph::verify::{Term, verify};
-use crate::graph::{Graph, NodeId, Selection};
-use crate::{EGraph, Error};
+use crate::graph::{Graph, NodeId, Proof, Selection};
+use crate::input::problem::Problem;
+use crate::{EGraph, Error, Extraction, Objective};
 
 /// What [`compile`](crate::compile) knew about a model, for [`decode`](crate::decode).
 ///
@@ -31,7 +34,9 @@ pub struct Map {
     /// The choices that the reductions made, which the model does not have.
     pub(crate) settled: Selection,
     pub(crate) incumbent: Term,
-    pub(crate) limit: Option<Limit>,
+    limit: Option<Limit>,
+    /// Whether a solver can be wrong about the model at its default tolerances.
+    pub(crate) is_model_unsound: bool,
 }
 
 impl Map {
@@ -55,6 +60,17 @@ impl Map {
         &self.egraph
     }
 
+    /// Why a term of the map's graph breaks a constraint, if it does.
+    pub(crate) fn violation(&self, term: &Term) -> Option<String> {
+        limit::violation(self.limit.as_ref()?, &self.graph, term)
+    }
+
+    /// The result for a term of the map's graph that breaks no constraint.
+    pub(crate) fn extraction(&self, term: &Term, proof: Proof) -> Result<Extraction, Error> {
+        let extraction = Extraction::new(&self.egraph, &self.graph, term, Objective::Dag, proof)?;
+        extraction.within(self.limit.as_ref(), &self.graph, term)
+    }
+
     /// A checksum does not make the content consistent, so nothing here is trusted.
     fn from_body(fingerprint: Fingerprint, body: &Body, name: &str) -> Option<Self> {
         let (excerpt, record, limit) = body.parse()?;
@@ -73,22 +89,30 @@ impl Map {
             return None;
         }
         let incumbent = verify(&graph, &selection(&excerpt.incumbent)?).ok()?;
-        let fits = |limit: &Limit| {
-            limit.delays.len() == graph.node_count() && limit.delay_of(&graph, &incumbent).is_ok()
+        let is_model_unsound = body.version == file::WITH_UNSOUND_MODEL
+            && limit
+                .as_ref()
+                .is_some_and(StoredLimit::is_too_fine_for_version_2);
+        let limit = match limit {
+            Some(stored) => Some(stored.checked(&graph, &incumbent)?),
+            None => None,
         };
-        if !limit.as_ref().is_none_or(fits) {
-            return None;
-        }
         Some(Self {
             fingerprint,
             record,
             settled: selection(&excerpt.settled)?,
             incumbent,
             limit,
+            is_model_unsound,
             egraph,
             graph,
         })
     }
+}
+
+/// A hash of the problem, which all its maps share.
+pub(crate) fn identity(problem: &Problem) -> u64 {
+    excerpt::identity(problem, &limit::identity_bytes(problem))
 }
 
 impl fmt::Debug for Map {

@@ -20,7 +20,7 @@ Examples:
   eboost decode seed1.sol seed2.sol --map models/g.eboost
   eboost decode bundle --term -")]
 pub struct Decode {
-    /// A solution file of any of the solvers, a bundle's folder, or - for standard input
+    /// A solution file of any of the solvers, a bundle's folder, a map for its start, or - for standard input
     #[arg(required = true, value_name = "SOLUTION", value_hint = ValueHint::AnyPath)]
     solutions: Vec<PathBuf>,
     /// The map that compile wrote (repeatable) [default: found near the solution]
