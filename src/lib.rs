@@ -38,6 +38,8 @@ mod verdict;
 // The layers, in order. Each imports only those before it.
 mod graph;
 
+mod constraints;
+
 mod input;
 
 mod engine;
@@ -68,7 +70,7 @@ pub use output::extraction::{BoundSource, Extraction, Status};
 pub use output::info::{Info, Size, info};
 pub use progress::{Progress, Stage};
 pub use run::compile::{Compiled, Compiler, ModelSize, compile};
-pub use run::pipeline::extract;
+pub use run::extract::extract;
 pub use run::solve::solve;
 pub use settings::{Cancel, Formulation, MaxDelay, Objective, Settings, Theta};
 pub use verdict::{Report, Verdict};

@@ -2,7 +2,9 @@
 
 pub(crate) mod alternatives;
 pub(crate) mod bound;
+pub(crate) mod core;
 pub(crate) mod greedy;
+pub(crate) mod narrow;
 pub(crate) mod part;
 pub(crate) mod partition;
 pub(crate) mod prune;
@@ -10,6 +12,6 @@ pub(crate) mod reduce;
 pub(crate) mod required;
 pub(crate) mod search;
 pub(crate) mod split;
-pub(crate) mod timing;
 pub(crate) mod tiny;
 pub(crate) mod tree;
+pub(crate) mod view;

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::bound::View;
+use super::view::View;
 use crate::graph::ClassId;
 
 /// The size of a region. The property tests need regions in graphs that a solver can prove.

@@ -1,6 +1,7 @@
 //! Classes that every extraction contains, beyond the near ones that the reductions see.
 
-use super::bound::{Row, Rows, View};
+use super::bound::{Row, Rows};
+use super::view::View;
 use crate::graph::ClassId;
 use crate::graph::ground::Grounding;
 

@@ -2,27 +2,28 @@
 
 use super::bound::{Cycle, Dual, Rows};
 use super::part::Part;
+use crate::constraints::{Constraints, Shortcut};
+use crate::graph::sets::Sets;
 use crate::graph::verify::verify;
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
 /// An edge to a root from another SCC costs nothing and closes no cycle, so it ties nothing together.
 pub(super) fn split(part: Part) -> Vec<Part> {
-    // But it does carry delay.
-    if part.timing.is_some() {
+    if !part.constraints.permit(Shortcut::Splitting) {
         return vec![part];
     }
     let (view, graph) = (part.view(), &part.graph);
     let is_root = graph.root_mask();
     let binds = |class, child: ClassId| !is_root[child] || view.components.together(class, child);
-    let mut leaders: Vec<ClassId> = graph.classes().collect();
+    let mut sets = Sets::new(graph);
     for class in graph.classes() {
         for &child in graph
             .successors(class)
             .iter()
             .filter(|&&child| binds(class, child))
         {
-            let (a, b) = (find(&mut leaders, class), find(&mut leaders, child));
-            leaders[a.max(b)] = a.min(b);
+            let (a, b) = (sets.leader(class), sets.leader(child));
+            sets.unite(a.max(b), a.min(b));
         }
     }
     // A leader is the first class of its part, so it is numbered before the others.
@@ -32,13 +33,12 @@ pub(super) fn split(part: Part) -> Vec<Part> {
     );
     let mut sizes: Vec<(u32, usize)> = Vec::new();
     for class in graph.classes() {
-        let leader = find(&mut leaders, class);
-        homes[class] = if leader == class {
-            sizes.len()
-        } else {
-            homes[leader]
-        };
-        sizes.extend((leader == class).then_some((0, 0)));
+        let leader = sets.leader(class);
+        if leader == class {
+            homes[class] = sizes.len();
+            sizes.push((0, 0));
+        }
+        homes[class] = homes[leader];
         let (classes, nodes) = &mut sizes[homes[class]];
         numbers.push(ClassId(*classes));
         (*classes, *nodes) = (*classes + 1, *nodes + graph.nodes_of(class).len());
@@ -63,7 +63,7 @@ pub(super) fn split(part: Part) -> Vec<Part> {
             piece
                 .graph
                 .push_node(graph.costs[node], children.map(|&child| numbers[child]));
-            piece.origin.push(part.origin[node]);
+            piece.origin.push(node);
         }
         piece.graph.close_class();
         piece
@@ -86,10 +86,15 @@ pub(super) fn split(part: Part) -> Vec<Part> {
             pieces[only].rows.copy(rows, at, |node| renamed[node]);
         }
     }
-    pieces
-        .into_iter()
-        .map(|piece| piece.finish(part.dual.cycle))
-        .collect()
+    let finish = |piece: Piece| {
+        let mut own = piece.finish(part.dual.cycle);
+        own.constraints = part.constraints.of(graph, &own.graph, &own.origin);
+        own.origin
+            .iter_mut()
+            .for_each(|node| *node = part.origin[*node]);
+        own
+    };
+    pieces.into_iter().map(finish).collect()
 }
 
 /// One part that holds all of `parts`, with their rows. Its bound starts anew.
@@ -120,8 +125,12 @@ pub(crate) fn join(parts: &[&Part]) -> Part {
         piece.rows.append(rows);
     }
     let mut whole = piece.finish(Cycle::default());
-    // A part with a timing is never split, so it is the only one.
-    whole.timing = parts.first().and_then(|part| part.timing.clone());
+    if let [only] = parts {
+        whole.constraints = only.constraints.clone();
+    } else {
+        let is_free = parts.iter().all(|part| part.constraints.is_empty());
+        assert!(is_free, "no constraint permits splitting");
+    }
     whole
 }
 
@@ -146,19 +155,8 @@ impl Piece {
     fn finish(self, cycle: Cycle) -> Part {
         let term = verify(&self.graph, &Selection::of(&self.graph, self.chosen));
         let term = term.expect("the incumbent has a node for each root, and all that it needs");
-        Part::new(
-            self.graph,
-            self.origin,
-            term,
-            Dual::resume(self.rows, cycle),
-        )
+        let mut part = Part::new(self.graph, self.origin, Constraints::NONE, term);
+        part.dual = Dual::resume(self.rows, cycle);
+        part
     }
-}
-
-fn find(leaders: &mut [ClassId], mut class: ClassId) -> ClassId {
-    while leaders[class] != class {
-        leaders[class] = leaders[leaders[class]];
-        class = leaders[class];
-    }
-    class
 }

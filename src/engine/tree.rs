@@ -3,12 +3,13 @@
 use crate::Objective;
 use crate::graph::Clock;
 use crate::graph::Proof;
+use crate::graph::enumerate::for_each_term;
 use crate::graph::exact::Exact;
 use crate::graph::precision::EXACT_UNITS;
 use crate::graph::rank::{Ranking, Value, depth_value, tree_value};
 use crate::graph::scc::Components;
-use crate::graph::verify::{Flaw, Term, verify};
-use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
+use crate::graph::verify::{Term, verify};
+use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
 
 /// Steps allowed for repairs, and again for enumeration. Only negative costs on a cycle need any.
 const WORK: usize = 50_000_000;
@@ -22,11 +23,16 @@ pub(crate) fn cheapest(
     objective: Objective,
     clock: &Clock,
 ) -> Result<(Selection, Proof), ClassId> {
-    let components = Components::new(graph, |node| graph.costs[node].is_finite());
-    let parents = Parents::new(graph);
+    let components = &Components::new(graph, |node| graph.costs[node].is_finite());
+    let parents = &Parents::new(graph);
+    let indexed = Indexed {
+        graph,
+        parents,
+        components,
+    };
     let monotone = !graph.has_negative_cost();
     if monotone && graph.costs.iter().all(|&cost| cost == cost.trunc()) {
-        let ranking = rank::<f64>(graph, &parents, &components, objective)?;
+        let ranking = rank::<f64>(indexed, objective)?;
         // What was rounded is larger still, and lost either way.
         if graph
             .roots
@@ -36,7 +42,7 @@ pub(crate) fn cheapest(
             return Ok((ranking.choice, Proof::Optimal));
         }
     }
-    let mut ranking = rank::<Exact>(graph, &parents, &components, objective)?;
+    let mut ranking = rank::<Exact>(indexed, objective)?;
     let value = |node, values: &[Exact]| value(graph, objective, node, values);
     // Rewards could bring a sum back that has overflowed.
     let in_range = |ranking: &Ranking<Exact>| {
@@ -52,8 +58,8 @@ pub(crate) fn cheapest(
             .all(|node| value(node, &ranking.values).nearest().is_finite())
     };
     let proved = monotone
-        || (repair(graph, &components, &mut ranking, value, clock)
-            || enumerate(graph, objective, &mut ranking.choice, clock))
+        || (repair(graph, components, &mut ranking, value, clock)
+            || enumerate(indexed, objective, &mut ranking.choice, clock))
             && in_range(&ranking);
     Ok((
         ranking.choice,
@@ -68,14 +74,10 @@ fn value<V: Value>(graph: &Graph, objective: Objective, node: NodeId, values: &[
     }
 }
 
-fn rank<V: Value>(
-    graph: &Graph,
-    parents: &Parents,
-    components: &Components,
-    objective: Objective,
-) -> Result<Ranking<V>, ClassId> {
+fn rank<V: Value>(indexed: Indexed, objective: Objective) -> Result<Ranking<V>, ClassId> {
+    let graph = indexed.graph;
     let value = |node, values: &[V]| value(graph, objective, node, values);
-    let ranking = Ranking::new(graph, parents, components, value);
+    let ranking = Ranking::new(indexed, value);
     match graph
         .roots
         .iter()
@@ -145,38 +147,22 @@ fn repair(
 }
 
 /// Tries every extraction, and keeps the best. True if the budget sufficed.
-fn enumerate(graph: &Graph, objective: Objective, best: &mut Selection, clock: &Clock) -> bool {
+fn enumerate(indexed: Indexed, objective: Objective, best: &mut Selection, clock: &Clock) -> bool {
+    let graph = indexed.graph;
     let cost = |term: &Term| match objective {
         Objective::Depth => term.depth_cost(graph),
         _ => term.tree_cost(graph),
     };
     let mut least = verify(graph, best).map_or(f64::INFINITY.into(), |term| cost(&term));
-    let mut decided: Vec<NodeId> = Vec::new();
-    for _ in 0..WORK / (graph.class_count() + graph.edge_count()) {
-        if clock.should_stop() {
-            break;
-        }
-        let selection = Selection::of(graph, decided.iter().copied());
-        match verify(graph, &selection) {
-            Err(Flaw::Unchosen(class)) if graph.nodes_of(class).len() > 0 => {
-                decided.extend(graph.nodes_of(class).next());
-                continue;
+    for_each_term(
+        graph,
+        indexed.components,
+        WORK,
+        &|| clock.should_stop(),
+        |term| {
+            if cost(&term) < least {
+                (least, *best) = (cost(&term), term.selection(graph));
             }
-            Ok(term) if cost(&term) < least => (least, *best) = (cost(&term), selection),
-            _ => {}
-        }
-        loop {
-            let Some(last) = decided.pop() else {
-                return true;
-            };
-            if graph
-                .node_range(graph.class_of(last))
-                .contains(&(last.0 + 1))
-            {
-                decided.push(NodeId(last.0 + 1));
-                break;
-            }
-        }
-    }
-    false
+        },
+    )
 }

@@ -2,29 +2,33 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Cancel, Settings};
+use crate::Cancel;
+
+/// Says whether the work in hand must end.
+pub(crate) type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
 pub(crate) struct Clock {
     start: Instant,
-    deadline: Option<Instant>,
+    limit: Option<Duration>,
     cancel: Cancel,
 }
 
 impl Clock {
-    pub fn new(settings: &Settings) -> Self {
-        let start = Instant::now();
+    pub fn new(limit: Option<Duration>, cancel: &Cancel) -> Self {
         Self {
-            start,
-            deadline: settings
-                .time_limit
-                .and_then(|limit| start.checked_add(limit)),
-            cancel: settings.cancel.clone(),
+            start: Instant::now(),
+            limit,
+            cancel: cancel.clone(),
         }
     }
 
-    /// From the start, as the settings' own.
+    /// It counts from the start.
+    pub fn limit(&self) -> Option<Duration> {
+        self.limit
+    }
+
     pub fn set_limit(&mut self, limit: Option<Duration>) {
-        self.deadline = limit.and_then(|limit| self.start.checked_add(limit));
+        self.limit = limit;
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -33,7 +37,7 @@ impl Clock {
 
     /// `None` without a time limit.
     pub fn remaining(&self) -> Option<Duration> {
-        Some(self.deadline?.saturating_duration_since(Instant::now()))
+        Some(self.limit?.saturating_sub(self.elapsed()))
     }
 
     pub fn should_stop(&self) -> bool {

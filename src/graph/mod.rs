@@ -2,24 +2,29 @@
 
 pub(crate) mod assemble;
 mod clock;
-pub(crate) mod delay;
 pub(crate) mod distance;
+pub(crate) mod enumerate;
 pub(crate) mod exact;
 mod flat;
 pub(crate) mod ground;
 pub(crate) mod memory;
+pub(crate) mod model;
+mod parents;
 pub(crate) mod precision;
 mod proof;
 pub(crate) mod rank;
 mod retain;
 pub(crate) mod scc;
+pub(crate) mod sets;
+pub(crate) mod state;
 pub(crate) mod steps;
 pub(crate) mod subgraph;
 mod tarjan;
 mod threads;
 pub(crate) mod verify;
 
-pub(crate) use clock::Clock;
-pub(crate) use flat::{ClassId, Graph, NodeId, Parents, Selection};
+pub(crate) use clock::{Clock, Stop};
+pub(crate) use flat::{ClassId, Graph, NodeId, Selection};
+pub(crate) use parents::{Indexed, Parents};
 pub(crate) use proof::Proof;
 pub(crate) use threads::Threads;

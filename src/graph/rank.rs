@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::graph::exact::Exact;
-use crate::graph::scc::{Components, SMALL_SCC};
-use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
+use crate::graph::scc::SMALL_SCC;
+use crate::graph::{ClassId, Graph, Indexed, NodeId, Selection};
 
 /// What classes are ranked by.
 pub(crate) trait Rank: Clone + PartialOrd {
@@ -81,9 +81,11 @@ pub(crate) struct Ranking<V = f64> {
 impl<V: Rank> Ranking<V> {
     /// `value` gets a node and the values so far, which include those of the node's children.
     pub fn new(
-        graph: &Graph,
-        parents: &Parents,
-        components: &Components,
+        Indexed {
+            graph,
+            parents,
+            components,
+        }: Indexed,
         value: impl Fn(NodeId, &[V]) -> V,
     ) -> Self {
         let mut ranking = Self {
@@ -223,17 +225,15 @@ pub(crate) fn depth_value<V: Value>(graph: &Graph, node: NodeId, values: &[V]) -
     combined(graph.children(node), values, V::larger).plus(&graph.costs[node].into())
 }
 
-/// Area flow, as in technology mapping: each child's value is split among its `users`.
+/// What a node's children add to its area flow, as in technology mapping: each child's `flow` is
+/// split among its `users`.
 #[inline]
 pub(crate) fn flow_value(
     graph: &Graph,
     node: NodeId,
-    values: &[f64],
+    flow: impl Fn(ClassId) -> f64,
     users: impl Fn(ClassId) -> f64,
 ) -> f64 {
-    let shares = graph
-        .children(node)
-        .iter()
-        .map(|&child| values[child] / users(child));
-    graph.costs[node] + shares.sum::<f64>()
+    let children = graph.children(node).iter();
+    children.map(|&child| flow(child) / users(child)).sum()
 }

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use crate::constraints::Measures;
 use crate::graph::Proof;
 use crate::graph::distance::Distances;
 use crate::graph::precision;
@@ -81,7 +82,7 @@ pub fn check(
     let (graph, objective) = (&problem.graph, claim.objective);
     let cost = Extraction::new(egraph, graph, &term, objective, Proof::None)?.cost;
     check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
-    let delay = check_delay(&problem, &term, &claim).map_err(invalid)?;
+    let Measures { delay } = check_constraints(&problem, &term, &claim).map_err(invalid)?;
     check_alternatives(&problem, &term, &claim, &settings).map_err(invalid)?;
     Ok(Checked {
         objective,
@@ -170,29 +171,20 @@ fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result
     }
 }
 
-fn check_delay(problem: &Problem, term: &Term, claim: &Claim) -> Result<Option<f64>, String> {
-    let Some(limit) = &problem.limit else {
-        return Ok(None);
-    };
-    if claim.objective != Objective::Dag {
+fn check_constraints(problem: &Problem, term: &Term, claim: &Claim) -> Result<Measures, String> {
+    if !problem.constraints.is_empty() && claim.objective != Objective::Dag {
         return Err(format!(
             "its objective is {}, and a delay limit needs dag",
             claim.objective
         ));
     }
-    let late = |delay| {
-        format!(
-            "its delay is {delay}, over the limit of {}",
-            limit.as_float()
-        )
-    };
-    let delay = limit.delay_of(&problem.graph, term).map_err(late)?;
-    match claim.delay {
-        Some(stated) if !precision::agrees(stated, delay, delay) => Err(format!(
+    let measures = problem.constraints.measure(&problem.graph, term)?;
+    match (claim.delay, measures.delay) {
+        (Some(stated), Some(delay)) if !precision::agrees(stated, delay, delay) => Err(format!(
             "it states the delay {stated}, but its choices have {delay}; give {} as when it was made",
             named("Settings::delays")
         )),
-        _ => Ok(Some(delay)),
+        _ => Ok(measures),
     }
 }
 
@@ -229,7 +221,7 @@ fn check_alternatives(
             let term = check_choices(problem, alternative)?;
             let cost = term.dag_cost(graph);
             check_numbers(graph, &term, alternative, cost)?;
-            check_delay(problem, &term, alternative)?;
+            check_constraints(problem, &term, alternative)?;
             if cost < before && !precision::agrees(before, cost, largest_cost(graph, &term)) {
                 return Err(format!(
                     "it costs {cost:?}, less than {}; put the cheapest first",

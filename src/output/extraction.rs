@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::choices::Choices;
-use crate::graph::delay::Limit;
+use crate::constraints::{Constraints, Measures};
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Proof};
 use crate::progress::{self, Log, Progress, Stage};
@@ -128,16 +128,16 @@ impl Extraction {
         })
     }
 
-    /// Adds the delay of `term`, which this was made from. A late one is withheld.
+    /// Adds the measures of `term`, which this was made from. One that breaks a constraint is withheld.
     pub(crate) fn within(
         mut self,
-        limit: Option<&Limit>,
+        constraints: &Constraints,
         graph: &Graph,
         term: &Term,
     ) -> Result<Self, Error> {
-        let delay = limit.map(|limit| limit.delay_of(graph, term)).transpose();
-        self.delay = delay
-            .map_err(|delay| Error::Internal(format!("the extraction is late, at {delay}")))?;
+        let invalid = |fault| Error::Internal(format!("the extraction is invalid: {fault}"));
+        let Measures { delay } = constraints.measure(graph, term).map_err(invalid)?;
+        self.delay = delay;
         Ok(self)
     }
 

@@ -3,7 +3,8 @@
 use super::exact::{READINGS, is_below};
 use super::oracle::{Costs, extractions, knotted, small};
 use crate::Objective;
-use crate::engine::bound::Dual;
+use crate::constraints::Constraints;
+use crate::engine::narrow::narrow;
 use crate::engine::part::Part;
 use crate::engine::reduce::Reduction;
 use crate::engine::required::required;
@@ -23,7 +24,7 @@ fn parts() -> impl Iterator<Item = (u64, Part, Vec<Vec<NodeId>>)> {
         let any = all[seed as usize % all.len()].iter().copied();
         let term = verify(&core, &Selection::of(&core, any)).unwrap();
         let origin = core.nodes().collect();
-        (all.len() > 1).then(|| (seed, Part::new(core, origin, term, Dual::default()), all))
+        (all.len() > 1).then(|| (seed, Part::new(core, origin, Constraints::NONE, term), all))
     })
 }
 
@@ -74,7 +75,7 @@ fn rows_still_hold_in_the_parts_that_narrowing_leaves() {
     let mut carried = 0;
     for (seed, mut part, _) in parts() {
         part.with_dual(|dual, view| dual.complete(view, 5000, &|| false));
-        for left in part.narrow(|node| (u64::from(node.0) + seed) % 7 > 0).parts {
+        for left in narrow(part, |node| (u64::from(node.0) + seed) % 7 > 0).parts {
             assert_rows_hold(seed, &left, &extractions(&left.graph));
             carried += left.dual.rows.len();
         }
@@ -97,7 +98,7 @@ fn a_required_class_is_in_every_extraction() {
         }
         let (graph, all) = (sub.graph.clone(), extractions(&sub.graph));
         let term = verify(&graph, &Selection::of(&graph, all[0].iter().copied())).unwrap();
-        let part = Part::new(graph, sub.origin, term, Dual::default());
+        let part = Part::new(graph, sub.origin, Constraints::NONE, term);
         for class in required(part.view()) {
             let has = |chosen: &Vec<NodeId>| {
                 chosen

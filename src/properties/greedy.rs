@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::oracle::deep;
+use crate::constraints::Constraints;
 use crate::engine::greedy::{Greedy, Order, greedy};
+use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
@@ -20,7 +22,7 @@ fn run(graph: &Graph, threads: usize) -> Greedy {
         Order::new(graph, Subgraph::new(graph, |_| true)),
         true,
         Threads::of(&settings),
-        &Clock::new(&settings),
+        &Clock::new(None, &settings.cancel),
     )
 }
 
@@ -33,16 +35,14 @@ fn the_papers_example_costs_17_and_is_pruned_as_there() {
     let term = verify(&graph, &found.selection).unwrap();
     assert_eq!(term.dag_cost(&graph), 17.0);
 
-    let origin = Vec::from_iter(graph.nodes());
+    let part = Part::new(
+        graph.clone().into_owned(),
+        graph.nodes().collect(),
+        Constraints::NONE,
+        term,
+    );
     let pruned = |theta| {
-        let keep = prune::keep(
-            &graph,
-            &found.scores,
-            (&graph, &origin),
-            term.nodes(),
-            theta,
-            None,
-        );
+        let keep = prune::keep(&graph, &found.scores, &part, Some(theta));
         let gone = graph.nodes().filter(|&node| !keep[node]);
         gone.map(|node| egraph.node_name(node)).collect::<Vec<_>>()
     };

@@ -6,7 +6,6 @@ use crate::engine::reduce::Reduction;
 use crate::engine::tiny;
 use crate::graph::verify::verify;
 use crate::graph::{NodeId, Threads};
-use crate::run::pipeline::extract_in_stages;
 use crate::{Error, Extraction, Objective, Settings, Status, extract};
 
 #[test]
@@ -93,6 +92,11 @@ fn proved_share(
     proved / solved
 }
 
+/// What `extract` gives when it takes no shortcut.
+fn extract_in_stages(egraph: &crate::EGraph, settings: &Settings) -> Result<Extraction, Error> {
+    Ok(crate::compile(egraph, settings)?.incumbent().clone())
+}
+
 fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
     let mut settings = Settings {
         threads: Some(1),
@@ -117,7 +121,8 @@ fn a_run_that_ends_with_greedy_gives_what_the_stages_start_from() {
         let egraph = egraph(&graph);
         let [short, staged] = [extract, extract_in_stages].map(|run| {
             let best = run(&egraph, &settings).map_err(|error| error.to_string())?;
-            let stages = Vec::from_iter(best.timings().iter().map(|&(stage, _)| stage));
+            let mut stages = Vec::from_iter(best.timings().iter().map(|&(stage, _)| stage));
+            stages.retain(|&stage| stage != crate::Stage::Encode);
             let mut steps = Vec::from_iter(best.trace().iter().map(|point| point.stage));
             // Two sums of one term can round apart, which adds a point.
             steps.dedup();

@@ -1,19 +1,19 @@
 //! Finds alternatives to a run's result in the input graph, where no reduction has dropped any.
 
-use super::conclude::verified;
+use std::time::Duration;
+
+use super::conclude::{conclude_with, extraction_of};
+use super::context::{Context, Run};
 use super::incumbent::Incumbent;
-use super::pipeline::Run;
 use crate::engine::alternatives::{Pool, enumerate, fill};
 use crate::engine::part::Part;
-use crate::engine::reduce;
-use crate::engine::timing::Timing;
-use crate::graph::subgraph::Subgraph;
-use crate::graph::verify::Term;
+use crate::graph::verify::verify;
 use crate::graph::{Proof, Selection, memory};
-use crate::{BoundSource, Error, Extraction, Objective, Settings, Stage, Status};
+use crate::naming::named;
+use crate::{BoundSource, Error, Extraction, Settings, Stage, Status};
 
-/// The result gets this share of a time limit, and its alternatives what it leaves.
-const RESULT_SHARE: f64 = 0.85;
+/// The alternatives get this share of a time limit, and what the result leaves of the rest.
+const TIME_SHARE: f64 = 0.15;
 
 /// What an alternative takes for each of its nodes, ids included.
 const BYTES_PER_NODE: usize = 128;
@@ -24,139 +24,159 @@ const WRITING_TIME: f64 = 2e-7;
 /// What may be spent on that past the time limit.
 const GRACE: f64 = 0.05;
 
-/// The terms that are sought at first, and the factor from each such stage to the next.
-const FIRST_STAGE: usize = 256;
-const STAGE_GROWTH: usize = 8;
+/// The terms that are sought at first, and the factor from each such batch to the next.
+const FIRST_BATCH: usize = 256;
+const BATCH_GROWTH: usize = 8;
 
 pub(super) struct Alternatives {
     /// Every node that some extraction may have.
     pub part: Part,
     pub pool: Pool,
-    pub warnings: Vec<String>,
+    is_out_of_memory: bool,
 }
 
-/// The settings for the result itself.
-pub(super) fn for_result(settings: &Settings) -> Option<Settings> {
-    let limit = settings.time_limit.filter(|_| settings.alternatives > 0)?;
-    Some(Settings {
-        time_limit: Some(limit - limit.mul_f64(1.0 - RESULT_SHARE)),
-        ..settings.clone()
-    })
-}
-
-impl Run<'_> {
-    /// `None` if none were asked for.
-    pub(super) fn alternatives(
-        &mut self,
-        best: &Incumbent,
-        settings: &Settings,
-    ) -> Option<Alternatives> {
-        if settings.alternatives == 0 {
-            return None;
-        }
-        self.monitor.clock.set_limit(settings.time_limit);
-        let input = &self.problem.graph;
-        Some(self.monitor.stage(Stage::Alternatives, || {
-            let usable = reduce::usable(input);
-            let sub = Subgraph::new(input, |node| usable[node]);
-            let limit = self.problem.limit.as_ref();
-            let timing = limit.map(|limit| Timing::new(input, limit).of(input, &sub.graph, &sub.origin));
-            let mut part = Part::of_subgraph(input, sub, None, &best.selection(input));
-            part.timing = timing.map(|mut timing| {
-                let view = part.view();
-                timing.tighten(view.graph, view.parents, view.components, |_| true);
-                timing
-            });
-            let size = settings.alternatives.saturating_add(1);
-            let mut pool = Pool::new(&part.graph, part.term.clone(), best.is_proved(), size, settings.differ);
-            let has_room = |count: usize| memory::has_room(count * part.term.nodes().len() * BYTES_PER_NODE);
-            let (clock, nodes) = (&self.monitor.clock, part.term.nodes().len() as f64);
-let time_each = nodes * WRITING_TIME;
-            let mut warnings = Vec::new();
-            // In stages, as far more may be asked for than exist, or than fit.
-            for stage in std::iter::successors(Some(FIRST_STAGE), |stage| stage.checked_mul(STAGE_GROWTH)) {
-                // Half of the time is for finding them, and half for verifying and writing them.
-let seconds = clock.remaining().map_or(f64::MAX, |left| left.as_secs_f64() / 2.0);
-let affordable = ((seconds + GRACE) / time_each) as usize;
-pool.size = stage.min(size).min(affordable.max(pool.terms.len()));
-let reserve = pool.size as f64 * time_each;
-let stop = || clock.should_stop() || clock.remaining().is_some_and(|left| left.as_secs_f64() + GRACE < reserve);
-                if !has_room(pool.size) {
-                    warnings.push("there is no memory for more alternatives; ask for fewer, or allow the process more".into());
-                    break;
-                }
-                fill(part.view(), &mut pool, settings.seed, &stop);
-                if !(pool.is_proved() || settings.greedy && pool.is_full()) {
-                    enumerate(part.view(), &mut pool, &stop);
-                }
-                if !pool.is_full() || pool.size < stage || pool.size == size {
-                    break;
-                }
-            }
-            pool.size = size;
-            Alternatives { part, pool, warnings }
-        }))
+pub(super) fn time_for_result(settings: &Settings) -> Option<Duration> {
+    let limit = settings.time_limit?;
+    if settings.alternatives == 0 {
+        return Some(limit);
     }
+    Some(limit - limit.mul_f64(TIME_SHARE))
+}
 
-    /// The cheapest of the pool, with the others, all verified against the input graph.
-    pub(super) fn extraction_with(
-        &self,
-        best: &Incumbent,
-        found: Option<Alternatives>,
-    ) -> Result<Extraction, Error> {
-        let mut plain = self.extraction(best)?;
-        let Some(Alternatives {
-            part,
-            pool,
-            warnings,
-        }) = found
-        else {
-            return Ok(plain);
+/// `None` if none were asked for.
+pub(super) fn find(run: &mut Run, best: &Incumbent) -> Option<Alternatives> {
+    if run.settings.alternatives == 0 {
+        return None;
+    }
+    run.monitor.clock.set_limit(run.settings.time_limit);
+    Some(
+        run.monitor
+            .stage(Stage::Alternatives, || fill_pool(run.context(), best)),
+    )
+}
+
+fn fill_pool(context: Context, best: &Incumbent) -> Alternatives {
+    let (input, settings, clock) = (context.input, context.settings, &context.monitor.clock);
+    let part = Part::unreduced(input, context.constraints, &best.term().selection(input));
+    let (size, nodes) = (
+        settings.alternatives.saturating_add(1),
+        part.term.nodes().len(),
+    );
+    let mut pool = Pool::new(
+        &part.graph,
+        part.term.clone(),
+        best.is_optimal(),
+        size,
+        settings.differ,
+    );
+    let seconds_left = || {
+        clock
+            .remaining()
+            .map_or(f64::MAX, |left| left.as_secs_f64())
+    };
+    let seconds_each = nodes as f64 * WRITING_TIME;
+    let mut is_out_of_memory = false;
+
+    // In batches, as far more may be asked for than exist, or than fit.
+    let batches = std::iter::successors(Some(FIRST_BATCH), |batch| batch.checked_mul(BATCH_GROWTH));
+    for batch in batches {
+        // Half of the time is for finding them, and half for verifying and writing them.
+        let affordable = ((seconds_left() / 2.0 + GRACE) / seconds_each) as usize;
+        pool.size = batch.min(size).min(affordable.max(pool.terms.len()));
+        is_out_of_memory = !memory::has_room(pool.size * nodes * BYTES_PER_NODE);
+        if is_out_of_memory {
+            break;
+        }
+        let reserve = pool.size as f64 * seconds_each;
+        let stop = || clock.should_stop() || seconds_left() + GRACE < reserve;
+        fill(part.view(), &mut pool, settings.seed, &stop);
+        if !(pool.is_proved() || settings.greedy && pool.is_full()) {
+            enumerate(part.view(), &mut pool, &stop);
+        }
+        if !pool.is_full() || pool.size < batch || pool.size == size {
+            break;
+        }
+    }
+    pool.size = size;
+    Alternatives {
+        part,
+        pool,
+        is_out_of_memory,
+    }
+}
+
+/// The cheapest of the pool, with the others, all verified against the input graph.
+pub(super) fn conclude(
+    run: &Run,
+    best: &Incumbent,
+    found: Option<Alternatives>,
+) -> Result<Extraction, Error> {
+    let alone = conclude_with(run, best)?;
+    let Some(found) = found else {
+        return Ok(alone);
+    };
+    let mut all = run
+        .monitor
+        .stage(Stage::Verify, || extractions(run, &found, &alone))?;
+    if all.is_empty() {
+        return Ok(alone);
+    }
+    let (pool, mut warnings) = (&found.pool, alone.warnings);
+    let has_overflow = all.len() < pool.terms.len();
+    let mut result = all.remove(0);
+    if found.is_out_of_memory {
+        warnings.push(
+            "there is no memory for more alternatives; ask for fewer, or allow the process more"
+                .into(),
+        );
+    } else if !pool.is_full() && !pool.is_exhausted {
+        let (count, wanted, differ) = (all.len(), pool.size - 1, named("Settings::differ"));
+        warnings.push(format!("found only {count} of the {wanted} alternatives, though more may exist; allow more time, or lower {differ}"));
+    }
+    if has_overflow {
+        warnings.push(
+            "left out the alternatives whose cost overflows a 64-bit float; scale the costs down"
+                .into(),
+        );
+    }
+    run.monitor
+        .publish(Stage::Verify, Some(result.cost), result.lower_bound);
+    result.alternatives_proved = pool.is_proved() && !has_overflow;
+    result.alternatives = all;
+    result.lists_alternatives = true;
+    result.warnings = warnings;
+    result.log = run.monitor.log();
+    Ok(result)
+}
+
+/// One for each term of the pool whose cost is finite. `alone` is the result without alternatives.
+fn extractions(
+    run: &Run,
+    Alternatives { part, pool, .. }: &Alternatives,
+    alone: &Extraction,
+) -> Result<Vec<Extraction>, Error> {
+    let input = &run.problem.graph;
+    let optimum = (pool.proved > 0).then(|| &pool.costs[0]);
+    let bound = optimum.map(|cost| cost.nearest()).or(alone.lower_bound);
+    let is_proved_by_listing = optimum.is_some() && alone.status != Status::Optimal;
+    let source = alone.bound_source.filter(|_| !is_proved_by_listing);
+    let mut all = Vec::new();
+    for (term, cost) in pool.terms.iter().zip(&pool.costs) {
+        if !cost.nearest().is_finite() {
+            continue;
+        }
+        let term = verify(input, &Selection::of(input, part.lift(term)))
+            .map_err(|flaw| Error::Internal(format!("an alternative is invalid: {flaw:?}")))?;
+        let proof = if optimum.is_some_and(|optimum| cost <= optimum) {
+            Proof::Optimal
+        } else {
+            bound.map_or(Proof::None, Proof::AtLeast)
         };
-        let (problem, input) = (&self.problem, &self.problem.graph);
-        let optimum = (pool.proved > 0).then(|| &pool.costs[0]);
-        let bound = optimum.map(|cost| cost.nearest()).or(plain.lower_bound);
-        let source = plain
+        let mut extraction = extraction_of(run, &term, proof)?;
+        extraction.bound_source = extraction
             .bound_source
-            .filter(|_| optimum.is_none() || plain.status == Status::Optimal);
-        let conclude = |(term, cost): (&Term, _)| {
-            let chosen = Selection::of(input, term.nodes().iter().map(|&node| part.origin[node]));
-            let proof = match optimum.is_some_and(|optimum| cost <= optimum) {
-                true => Proof::Optimal,
-                false => bound.map_or(Proof::None, Proof::AtLeast),
-            };
-            let mut extraction = verified(problem, &chosen, Objective::Dag, proof)?;
-            extraction.bound_source = extraction
-                .bound_source
-                .map(|_| source.unwrap_or(BoundSource::Eboost));
-            Ok(extraction)
-        };
-        let mut all = self.monitor.stage(Stage::Verify, || {
-            // One whose cost overflows is no reason to lose the others.
-            let terms = pool
-                .terms
-                .iter()
-                .zip(&pool.costs)
-                .filter(|(_, cost)| cost.nearest().is_finite());
-            terms.map(conclude).collect::<Result<Vec<_>, _>>()
-        })?;
-        if all.is_empty() {
-            return Ok(plain);
-        }
-        let mut result = all.remove(0);
-        self.monitor
-            .publish(Stage::Verify, Some(result.cost), result.lower_bound);
-        if warnings.is_empty() && !pool.is_full() && !pool.is_exhausted {
-            plain.warnings.push(format!("found only {} of the {} alternatives, though more may exist; allow more time, or lower --differ", all.len(), pool.size - 1));
-        }
-        if all.len() + 1 < pool.terms.len() {
-            plain.warnings.push("left out the alternatives whose cost overflows a 64-bit float; scale the costs down".into());
-        }
-        plain.warnings.extend(warnings);
-        result.alternatives_proved = pool.is_proved() && all.len() + 1 == pool.terms.len();
-        (result.alternatives, result.lists_alternatives) = (all, true);
-        (result.model_bound, result.warnings, result.log) =
-            (plain.model_bound, plain.warnings, self.monitor.log());
-        Ok(result)
+            .map(|_| source.unwrap_or(BoundSource::Eboost));
+        all.push(extraction);
     }
+    Ok(all)
 }

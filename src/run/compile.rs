@@ -10,14 +10,16 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::Stage;
 use crate::engine::part::Part;
+use crate::engine::prune;
 use crate::engine::split::join;
-use crate::graph::NodeId;
-use crate::graph::Threads;
 use crate::graph::exact::Exact;
+use crate::graph::{NodeId, Selection};
 use crate::milp::encode::{self, Encoding, encode};
 use crate::milp::map::{self, Body, Excerpt, Record, StoredLimit};
+use crate::run::conclude::conclude_with;
+use crate::run::context::Run;
+use crate::run::driver::{Goal, drive};
 use crate::run::incumbent::Incumbent;
-use crate::run::pipeline::Run;
 use crate::{EGraph, Error, Extraction, Settings, Theta};
 
 /// The paper's threshold.
@@ -55,7 +57,6 @@ pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> 
 /// Compiles one e-graph at several thresholds, with one search for them all.
 pub struct Compiler<'a> {
     run: Run<'a>,
-    settings: Settings,
     best: Incumbent,
     /// The open parts as one.
     core: Part,
@@ -95,36 +96,29 @@ pub struct ModelSize {
 impl<'a> Compiler<'a> {
     /// Does the reductions, the search and the bound. [`Settings::theta`] is not used.
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
-        let mut settings = settings.clone();
-        let size = egraph.graph.size();
-        let reserve = WRITING_TIME.mul_f64(size as f64);
-        settings.time_limit = settings
+        let reserve = WRITING_TIME.mul_f64(egraph.graph.size() as f64);
+        let time_limit = settings
             .time_limit
             .map(|limit| limit.saturating_sub(reserve));
-        let (run, mut best) = Run::start(egraph, &settings, true)?;
-        run.improve(&mut best, &settings, settings.time_limit);
-        let core = join(&Vec::from_iter(&best.parts));
-        Ok(Self {
-            run,
-            best,
-            core,
-            settings,
-        })
+        let run = Run::new(egraph, settings, time_limit)?;
+        let best = drive(&run, Goal::Model)?;
+        let core = join(&Vec::from_iter(&best.core.parts));
+        Ok(Self { run, best, core })
     }
 
     /// Builds the model for one threshold.
     pub fn compile(&self, theta: Theta) -> Result<Compiled, Error> {
         Settings {
             theta,
-            ..self.settings.clone()
+            ..self.run.settings.clone()
         }
         .validate()?;
         let Run { monitor, .. } = &self.run;
         let (encoding, map, size) = monitor.stage(Stage::Encode, || self.build(theta))?;
-        let mut incumbent = self.run.extraction(&self.best)?;
-        if encoding.is_relaxed {
-            incumbent.warnings.push("the delays have more digits than a solver can tell apart, so its solution may be a little late, and decode then gives the start; round them to a ten-millionth of the limit".into());
-        }
+        let mut incumbent = conclude_with(&self.run, &self.best)?;
+        incumbent
+            .warnings
+            .extend(encoding.roundings.iter().map(|&warning| warning.into()));
         Ok(Compiled {
             model: encoding.model,
             start: encoding.start,
@@ -136,15 +130,17 @@ impl<'a> Compiler<'a> {
 
     fn build(&self, theta: Theta) -> Result<(Encoding, Body, ModelSize), Error> {
         let (problem, best, core) = (&self.run.problem, &self.best, &self.core);
-        let threads = Threads::of(&self.settings);
+        let threads = self.run.context().threads;
         let threads = threads.at_most(1 + problem.graph.node_count() / NODES_PER_THREAD);
         let threshold = match theta {
             Theta::Auto => Some(DEFAULT_THETA),
             Theta::Off => None,
             Theta::Fixed(theta) => Some(theta),
         };
-        let (keep, identity) =
-            threads.join(|| self.run.keep(core, threshold), || map::identity(problem));
+        let (keep, identity) = threads.join(
+            || prune::keep(&problem.graph, &best.scores, core, threshold),
+            || map::identity(problem),
+        );
         let (encoding, (body, numbers)) =
             threads.join(|| self.encode(&keep, identity), || self.excerpt(&keep));
         let size = ModelSize {
@@ -154,7 +150,7 @@ impl<'a> Compiler<'a> {
             input_nodes: problem.graph.node_count(),
             core_nodes: keep.len(),
             pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
-            is_relaxed: encoding.is_relaxed,
+            is_relaxed: !encoding.roundings.is_empty(),
         };
         let number = |&node: &NodeId| numbers[core.origin[node]].filter(|_| keep[node]);
         let map = body?.finish(
@@ -163,13 +159,13 @@ impl<'a> Compiler<'a> {
                 columns: encoding.nodes.iter().map(number).collect(),
                 pruned: size.pruned_nodes > 0,
                 scale: encoding.scale,
-                offset: best.offset.nearest(),
+                offset: best.core.offset.nearest(),
                 incumbent_core_cost: core.cost().nearest(),
-                precision: best.totals().precision(core),
+                precision: best.precision()(core),
                 core_bound: best
                     .bound()
-                    .map(|bound| Exact::from(bound).minus(&best.offset).floor()),
-                optimal: best.is_proved(),
+                    .map(|bound| Exact::from(bound).minus(&best.core.offset).floor()),
+                optimal: best.is_optimal(),
                 warnings: problem.warnings.clone(),
             },
             StoredLimit::of(problem, &numbers),
@@ -183,10 +179,9 @@ impl<'a> Compiler<'a> {
         let meaning = std::iter::zip(&core.origin, keep);
         let meaning = meaning.map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
         let options = encode::Options {
-            offset: best.offset.nearest(),
-            timing: core.timing.as_ref(),
+            offset: best.core.offset.nearest(),
             salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
-            ..encode::Options::new(self.settings.formulation)
+            ..encode::Options::new(self.run.settings.formulation, &core.constraints)
         };
         encode(
             &core.graph,
@@ -202,8 +197,9 @@ impl<'a> Compiler<'a> {
         let (problem, best, core) = (&self.run.problem, &self.best, &self.core);
         let kept = core.graph.nodes().filter(|&node| keep[node]);
         let offered = kept.map(|node| core.origin[node]);
-        let incumbent = best.selection(&problem.graph);
-        let (excerpt, numbers) = Excerpt::new(problem, offered, &best.settled, &incumbent);
+        let incumbent = best.core.selection(&problem.graph);
+        let settled = Selection::of(&problem.graph, best.core.settled.iter().copied());
+        let (excerpt, numbers) = Excerpt::new(problem, offered, &settled, &incumbent);
         (Body::new(&excerpt), numbers)
     }
 }

@@ -1,44 +1,41 @@
-//! The last stage of every run: from choices to a verified extraction.
+//! The last stage of every run: from a verified term to a result.
 
-use crate::graph::verify::verify;
-use crate::graph::{Proof, Selection};
-use crate::input::problem::Problem;
-use crate::run::monitor::Monitor;
-use crate::{Error, Extraction, Objective, Stage};
+use super::context::Run;
+use super::incumbent::Incumbent;
+use crate::graph::Proof;
+use crate::graph::verify::Term;
+use crate::{Error, Extraction, Stage};
 
-pub(super) fn conclude(
-    problem: &Problem,
-    selection: &Selection,
-    objective: Objective,
-    proof: Proof,
-    monitor: &Monitor,
-) -> Result<Extraction, Error> {
-    let verify = || verified(problem, selection, objective, proof);
-    let extraction = monitor.stage(Stage::Verify, verify)?;
-    Ok(announced(problem, extraction, monitor))
-}
-
-pub(super) fn verified(
-    problem: &Problem,
-    selection: &Selection,
-    objective: Objective,
-    proof: Proof,
-) -> Result<Extraction, Error> {
-    let graph = &problem.graph;
-    let term = verify(graph, selection)
-        .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
-    let extraction = Extraction::new(problem.egraph, graph, &term, objective, proof)?;
-    extraction.within(problem.limit.as_ref(), graph, &term)
-}
-
-/// Reports the result, and gives it the run's warnings and log.
-pub(super) fn announced(
-    problem: &Problem,
-    mut extraction: Extraction,
-    monitor: &Monitor,
-) -> Extraction {
+/// The result for a term of the input, with the run's warnings and log.
+pub(super) fn conclude(run: &Run, term: &Term, proof: Proof) -> Result<Extraction, Error> {
+    let monitor = &run.monitor;
+    let mut extraction = monitor.stage(Stage::Verify, || extraction_of(run, term, proof))?;
     monitor.publish(Stage::Verify, Some(extraction.cost), extraction.lower_bound);
-    extraction.warnings.clone_from(&problem.warnings);
+    extraction.warnings.clone_from(&run.problem.warnings);
     extraction.log = monitor.log();
-    extraction
+    Ok(extraction)
+}
+
+pub(super) fn conclude_with(run: &Run, best: &Incumbent) -> Result<Extraction, Error> {
+    let mut extraction = conclude(run, best.term(), best.proof())?;
+    extraction.bound_source = extraction.bound_source.and(Some(best.source()));
+    extraction.warnings.extend_from_slice(&best.warnings);
+    Ok(extraction)
+}
+
+pub(super) fn extraction_of(
+    Run {
+        problem, settings, ..
+    }: &Run,
+    term: &Term,
+    proof: Proof,
+) -> Result<Extraction, Error> {
+    let extraction = Extraction::new(
+        problem.egraph,
+        &problem.graph,
+        term,
+        settings.objective,
+        proof,
+    )?;
+    extraction.within(&problem.constraints, &problem.graph, term)
 }

@@ -1,156 +1,199 @@
-//! The best extraction so far and what is proved about it, part by part.
+//! The best term so far, what is proved about it, and the core in which the search goes on.
 
-use super::improve::Steps;
+use super::context::Context;
 use super::monitor::Monitor;
-use super::watch::Watch;
-use crate::engine::bound::Dual;
-use crate::engine::part::{Part, Remains};
-use crate::engine::reduce::Reduction;
+use crate::engine::core::Core;
+use crate::engine::part::Part;
+use crate::engine::search::combine;
 use crate::graph::exact::Exact;
 use crate::graph::precision::Precision;
-use crate::graph::verify::Term;
+use crate::graph::verify::{Term, verify, verify_share};
 use crate::graph::{Graph, Proof, Selection};
 use crate::progress::gap;
-use crate::{BoundSource, Stage};
+use crate::{BoundSource, Error, Stage};
 
-/// An optimal extraction of each part, with what is settled, is one of the input graph.
-pub(crate) struct Incumbent {
-    pub parts: Vec<Part>,
-    /// The choices of the input's other classes. It may name more than are needed.
-    pub settled: Selection,
-    /// What those cost.
-    pub offset: Exact,
-    /// The size of the negative costs in the offset.
-    rewards: f64,
-    /// The best bound so far on the input graph that needs no solver,
-    own_bound: Option<f64>,
-    /// and the best that does.
-    pub solver_bound: Option<f64>,
-    /// A part was settled on a solver's word.
-    pub rests_on_solver: bool,
-    pub warnings: Vec<String>,
-    /// While the run leaves its limit on delay aside, and the parts' terms may be late.
-    pub watch: Option<Watch>,
-    /// The steps that it took.
-    pub relaxed_steps: Option<Steps>,
-    /// What that relaxed run has proved: no extraction costs less.
+pub(super) struct Incumbent {
+    /// A term of the input that meets the constraints.
+    term: Term,
+    cost: Exact,
+    /// While the problem is relaxed, this has no constraints, and its term may break them.
+    pub core: Core,
+    /// The core's term at the last look: its cost there, and in the input, which may round otherwise.
+    seen: Option<(Exact, Exact)>,
+    /// The relaxed problem has a term that is cheaper, but breaks the constraints.
+    constraints_bind: bool,
+    phase: Phase,
+    /// No term costs less, exactly.
     floor: Option<Exact>,
+    /// The best bound so far that needs no solver.
+    own_bound: Option<f64>,
+    /// The best that does.
+    pub solver_bound: Option<f64>,
+    /// A part was settled by a solver's proof.
+    pub rests_on_solver: bool,
+    /// The greedy cost of each input node, if the run prunes.
+    pub scores: Vec<f64>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// The relaxed problem is worth solving for its bound.
+    Relaxed,
+    /// It is worth solving only while the constraints do not bind.
+    RelaxedUntilBinding,
+    Final,
 }
 
 impl Incumbent {
-    pub fn new(reduction: Reduction, term: Term) -> Self {
+    /// `term` is the core's, unless the run ends with it and has no core.
+    pub fn new(input: &Graph, term: Term, core: Core) -> Self {
+        let cost = term.exact_cost(input);
         Self {
-            parts: vec![Part::new(
-                reduction.core,
-                reduction.origin,
-                term,
-                Dual::default(),
-            )],
-            settled: reduction.settled,
-            offset: reduction.offset,
-            rewards: reduction.rewards,
+            seen: Some((core.cost(), cost.clone())),
+            term,
+            cost,
+            core,
+            constraints_bind: false,
+            phase: Phase::Final,
+            floor: None,
             own_bound: None,
             solver_bound: None,
             rests_on_solver: false,
+            scores: Vec::new(),
             warnings: Vec::new(),
-            watch: None,
-            relaxed_steps: None,
-            floor: None,
         }
     }
 
-    /// Goes on with `part`, which has only some of the extractions, and keeps the bounds. If it
-    /// `is_as_cheap` as the incumbent, it keeps a proof too.
-    pub fn restart(&mut self, input: &Graph, part: Part, is_as_cheap: bool) {
-        self.add_up_bounds();
-        self.floor = match self.is_proved() {
-            true if is_as_cheap => Some(part.cost()),
-            true => Some(self.cost()),
-            false => self.bound().map(Exact::from),
-        };
-        (self.parts, self.settled) = (vec![part], Selection::empty(input));
-        (self.offset, self.rewards) = (Exact::default(), 0.0);
+    pub fn term(&self) -> &Term {
+        &self.term
     }
 
-    /// Takes in what is left of a part that was taken out.
-    pub fn absorb(&mut self, input: &Graph, remains: Remains) {
-        for node in remains.settled {
-            self.settled.set(input.class_of(node), node);
-        }
-        self.offset = remains.offset.plus(&self.offset);
-        self.rewards += remains.rewards;
-        self.parts.extend(remains.parts);
+    pub fn mark_optimal(&mut self) {
+        self.floor = Some(self.cost.clone());
     }
 
-    /// The nodes and edges of all parts.
-    pub fn size(&self) -> usize {
-        self.parts.iter().map(Part::size).sum()
-    }
-
-    pub fn cost(&self) -> Exact {
-        self.parts
-            .iter()
-            .fold(self.offset.clone(), |sum, part| sum.plus(&part.cost()))
-    }
-
-    pub fn selection(&self, input: &Graph) -> Selection {
-        let mut selection = self.settled.clone();
-        for part in &self.parts {
-            for node in part.term.nodes().iter().map(|&node| part.origin[node]) {
-                selection.set(input.class_of(node), node);
+    /// Takes the core's term if it is cheaper and meets the constraints, and the core's proof.
+    pub fn take_term(
+        &mut self,
+        Context {
+            input, constraints, ..
+        }: Context,
+    ) {
+        let core_cost = self.core.cost();
+        if self
+            .seen
+            .as_ref()
+            .is_none_or(|(seen, _)| *seen != core_cost)
+        {
+            // A fault is reported by `finish`.
+            let Ok(term) = verify(input, &self.core.selection(input)) else {
+                return;
+            };
+            let cost = term.exact_cost(input);
+            self.seen = Some((core_cost, cost.clone()));
+            let is_cheaper = cost < self.cost;
+            let is_admitted = is_cheaper && constraints.admit(input, &term);
+            if self.is_relaxed() {
+                self.constraints_bind = is_cheaper && !is_admitted;
+            }
+            if is_admitted {
+                (self.term, self.cost) = (term, cost);
             }
         }
-        selection
-    }
-
-    pub fn totals(&self) -> Totals {
-        let rewards = self.rewards + self.parts.iter().map(Part::rewards).sum::<f64>();
-        Totals {
-            cost: self.cost(),
-            rewards,
+        if self.core.is_proved() {
+            self.floor = self.seen.as_ref().map(|(_, cost)| cost.clone());
         }
     }
 
-    /// Adds the bounds of the parts up. Narrowing and cooling can lower that for a while.
-    pub fn add_up_bounds(&mut self) {
-        let sum = self
-            .parts
-            .iter()
-            .fold(self.offset.clone(), |sum, part| sum.plus(&part.bound()));
+    pub fn take_bound(&mut self) {
         let best = if self.rests_on_solver {
             &mut self.solver_bound
         } else {
             &mut self.own_bound
         };
-        raise(best, sum.floor());
+        raise(best, self.core.bound().floor());
     }
 
-    pub fn is_proved(&self) -> bool {
-        self.parts.iter().all(Part::is_proved)
-            || self
-                .floor
-                .as_ref()
-                .is_some_and(|floor| self.cost() <= *floor)
+    /// Declares the core a relaxation of `constrained`, whose term becomes the best so far.
+    pub fn relax(&mut self, context: Context, constrained: &Part) {
+        let chosen = Selection::of(context.input, constrained.lift(&constrained.term));
+        self.term = verify(context.input, &chosen).expect("a subgraph's term is one of the graph");
+        self.cost = self.term.exact_cost(context.input);
+        (self.phase, self.seen) = (Phase::Relaxed, None);
+        self.take_term(context);
     }
 
-    /// What is proved about the input graph.
-    pub fn proof(&self) -> Proof {
-        match self.bound() {
-            _ if self.is_proved() => Proof::Optimal,
-            bound => bound.map_or(Proof::None, Proof::AtLeast),
+    pub fn end_once_constraints_bind(&mut self) {
+        self.phase = Phase::RelaxedUntilBinding;
+    }
+
+    /// Goes on with `constrained` as the core. It gets the best of both terms, and the bounds stay.
+    pub fn impose(&mut self, context: Context, mut constrained: Part) {
+        let Context { input, monitor, .. } = context;
+        self.seen = None;
+        self.take_term(context);
+        self.take_bound();
+        if !self.core.is_proved() {
+            self.floor = self.bound().map(Exact::from);
         }
+        monitor.stage(Stage::Search, || {
+            for chosen in [self.term.selection(input), self.core.selection(input)] {
+                let Ok(mut term) =
+                    verify_share(input, &chosen, &constrained.graph, &constrained.origin)
+                else {
+                    continue;
+                };
+                if !monitor.clock.should_stop() {
+                    term = combine(constrained.view(), &term);
+                }
+                constrained.offer(term);
+            }
+        });
+        (self.core, self.phase, self.seen) = (constrained.into(), Phase::Final, None);
+        self.take_term(context);
+        self.report(Stage::Search, monitor);
     }
 
-    pub fn source(&self) -> BoundSource {
-        let is_solvers = match self.is_proved() {
-            true => self.rests_on_solver,
-            false => self.solver_bound > self.own_bound,
-        };
-        if is_solvers {
-            BoundSource::Solver
-        } else {
-            BoundSource::Eboost
+    /// Takes the core's term even if it only ties, so that a model's start is the result.
+    pub fn finish(&mut self, context: Context) -> Result<(), Error> {
+        let (input, is_optimal) = (context.input, self.is_proved());
+        self.term = verify(input, &self.core.selection(input))
+            .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+        self.cost = self.term.exact_cost(input);
+        if is_optimal {
+            self.mark_optimal();
         }
+        Ok(())
+    }
+
+    pub fn is_relaxed(&self) -> bool {
+        self.phase != Phase::Final
+    }
+
+    pub fn constraints_bind(&self) -> bool {
+        self.constraints_bind
+    }
+
+    /// Whether the core has no term that is cheaper than its own.
+    fn is_proved(&self) -> bool {
+        let is_at_floor = |floor: &Exact| self.core.cost() <= *floor;
+        self.core.is_proved() || self.is_optimal() || self.floor.as_ref().is_some_and(is_at_floor)
+    }
+
+    pub fn is_optimal(&self) -> bool {
+        self.floor.as_ref().is_some_and(|floor| self.cost <= *floor)
+    }
+
+    /// Whether the work on this core can end, as it does at a gap of `percent`.
+    pub fn is_done(&self, percent: Option<f64>) -> bool {
+        let gap = || gap(self.core.cost().nearest(), self.bound()?);
+        // At 0 a bound that rounds to the cost is not enough.
+        let is_close =
+            |percent: f64| percent > 0.0 && gap().is_some_and(|gap| gap * 100.0 <= percent);
+        self.is_proved()
+            || self.phase == Phase::RelaxedUntilBinding && self.constraints_bind
+            || percent.is_some_and(is_close)
     }
 
     pub fn bound(&self) -> Option<f64> {
@@ -160,49 +203,43 @@ impl Incumbent {
             .reduce(f64::max)
     }
 
-    /// Whether there is a proof, or a gap of at most `percent`, or a relaxed run has done its part.
-    pub fn is_done(&self, percent: Option<f64>) -> bool {
-        let is_close =
-            |percent: f64| Some(gap(self.cost().nearest(), self.bound()?)? * 100.0 <= percent);
-        // At 0 a bound that rounds to the cost is not enough.
-        self.is_proved()
-            || self
-                .watch
-                .as_ref()
-                .is_some_and(|watch| watch.is_binding && !watch.is_patient)
-            || percent.filter(|&percent| percent > 0.0).and_then(is_close) == Some(true)
-    }
-
-    pub fn publish(&mut self, stage: Stage, monitor: &Monitor) {
-        let mut cost = self.cost();
-        let bound = if self.is_proved() {
-            Some(cost.nearest())
-        } else {
-            self.bound()
-        };
-        if let Some(mut watch) = self.watch.take() {
-            if watch.seen.replace(cost.clone()) != Some(cost) {
-                watch.look_at(&self.selection(&watch.input));
-            }
-            cost = watch.cost.clone();
-            self.watch = Some(watch);
+    pub fn proof(&self) -> Proof {
+        if self.is_optimal() {
+            return Proof::Optimal;
         }
-        let cost = cost.nearest();
-        monitor.publish(stage, Some(cost), bound.map(|bound| bound.min(cost)));
+        self.bound().map_or(Proof::None, Proof::AtLeast)
     }
-}
 
-/// The incumbent's cost, and the size of the negative costs in it.
-pub(crate) struct Totals {
-    cost: Exact,
-    rewards: f64,
-}
+    pub fn source(&self) -> BoundSource {
+        let is_solvers = if self.is_optimal() {
+            self.rests_on_solver
+        } else {
+            self.solver_bound > self.own_bound
+        };
+        if is_solvers {
+            BoundSource::Solver
+        } else {
+            BoundSource::Eboost
+        }
+    }
 
-impl Totals {
-    /// What a solver can tell of `part`, a copy of some of the parts.
-    pub fn precision(&self, part: &Part) -> Precision {
-        let rest = self.cost.clone().minus(&part.cost()).nearest();
-        Precision::beside(&part.graph, rest, (self.rewards - part.rewards()).max(0.0))
+    pub fn report(&self, stage: Stage, monitor: &Monitor) {
+        let cost = self.cost.nearest();
+        let bound = if self.is_optimal() {
+            Some(cost)
+        } else {
+            self.bound().map(|bound| bound.min(cost))
+        };
+        monitor.publish(stage, Some(cost), bound);
+    }
+
+    /// What a solver can tell of a part that is a copy of some of the core's.
+    pub fn precision(&self) -> impl Fn(&Part) -> Precision + use<> {
+        let (cost, rewards) = (self.core.cost(), self.core.rewards());
+        move |part| {
+            let rest = cost.clone().minus(&part.cost()).nearest();
+            Precision::beside(&part.graph, rest, (rewards - part.rewards()).max(0.0))
+        }
     }
 }
 

@@ -1,13 +1,13 @@
-//! The drivers, which put the stages in order and share out the time.
+//! Puts the stages in order, and shares out the time.
 
 mod alternatives;
 pub(crate) mod compile;
 mod conclude;
-mod greedy;
+mod context;
+mod driver;
+pub(crate) mod extract;
+mod first_term;
 mod improve;
 mod incumbent;
-mod limited;
 mod monitor;
-pub(crate) mod pipeline;
 pub(crate) mod solve;
-mod watch;

@@ -35,9 +35,9 @@ pub(crate) struct Monitor {
 }
 
 impl Monitor {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &Settings, time_limit: Option<Duration>) -> Self {
         Self {
-            clock: Clock::new(settings),
+            clock: Clock::new(time_limit, &settings.cancel),
             observer: settings.observer.clone(),
             log: Mutex::default(),
         }

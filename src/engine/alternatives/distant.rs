@@ -7,8 +7,8 @@ use fastrand::Rng;
 
 use super::nearest::{best_switches, near, scan_work};
 use super::pool::Pool;
-use crate::engine::bound::View;
 use crate::engine::search::{Explorer, Topology};
+use crate::engine::view::View;
 use crate::graph::NodeId;
 use crate::graph::distance::{Distance, Distances};
 use crate::graph::rank::Rank;
@@ -48,7 +48,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
         pool.is_exhausted = true;
         return;
     }
-    let topology = Topology::new(graph, &first, view.timing);
+    let topology = Topology::new(graph, &first, view.constraints);
     let mut walker = Walker {
         view,
         explorer: Explorer::new(&topology, &first, seed, stop),

@@ -7,7 +7,7 @@ mod pool;
 
 pub(crate) use self::enumerate::enumerate;
 pub(crate) use self::pool::Pool;
-use super::bound::View;
+use super::view::View;
 
 /// Adds terms from around the pool's until it is full, or there seem to be no more.
 pub(crate) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bool) {

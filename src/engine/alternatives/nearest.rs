@@ -7,8 +7,8 @@ use hashbrown::HashSet;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::pool::Pool;
-use crate::engine::bound::View;
 use crate::engine::search::{Explorer, Topology};
+use crate::engine::view::View;
 use crate::graph::rank::Rank;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{Graph, NodeId};
@@ -121,7 +121,7 @@ fn hash(nodes: impl Iterator<Item = NodeId>) -> u128 {
 
 pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bool) {
     let (graph, first, base) = (view.graph, pool.terms[0].clone(), pool.costs[0].clone());
-    let topology = Topology::new(graph, &first, view.timing);
+    let topology = Topology::new(graph, &first, view.constraints);
     let mut frontier = Frontier {
         graph,
         explorer: Explorer::new(&topology, &first, seed, stop),

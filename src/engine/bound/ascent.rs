@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
+use super::implied;
 use super::scaling::{MEMORY, Scaling};
 use super::separation::Separator;
-use super::{Stop, implied};
-use crate::graph::{Graph, Parents, Threads};
+use crate::graph::{Graph, Parents, Stop, Threads};
 
 /// The temperatures between which rows are sought, in typical costs. While it is warm the shares
 /// are spread out, and a landmark that they violate is a strong one.

@@ -3,12 +3,11 @@
 //! A region takes the rows that lie wholly inside it, so no two regions touch one node. The rows
 //! that cross a border get a few sweeps first, and another round has other borders.
 
-use super::Stop;
 use super::ascent::{self, Stretch};
 use super::rows::Rows;
 use super::scaling::Scaling;
 use crate::engine::partition::Partition;
-use crate::graph::{ClassId, Graph, NodeId, Parents, Threads};
+use crate::graph::{ClassId, Graph, NodeId, Parents, Stop, Threads};
 
 const CROSSING_SWEEPS: usize = 2;
 
@@ -42,6 +41,13 @@ pub(crate) struct Ascended {
     pub(super) rows: Rows,
     pub(super) position: f64,
     pub work: usize,
+}
+
+/// A round's results, in the form that outlives it.
+pub(crate) struct Outcome {
+    pub(super) rows: Rows,
+    pub(super) position: f64,
+    pub(super) was_whole: bool,
 }
 
 impl<'a> Split<'a> {
@@ -101,6 +107,22 @@ impl<'a> Split<'a> {
 }
 
 impl Round<'_> {
+    /// Puts the results of all the regions together.
+    pub fn conclude(self, regions: Vec<Ascended>) -> Outcome {
+        let positions = regions.iter().map(|region| region.position);
+        let position = positions.fold(1.0, f64::min);
+        let was_whole = self.split.is_none();
+        let mut rows = self.split.map(|split| split.crossing).unwrap_or_default();
+        regions
+            .into_iter()
+            .for_each(|region| rows.append(region.rows));
+        Outcome {
+            rows,
+            position,
+            was_whole,
+        }
+    }
+
     pub fn regions(&self) -> usize {
         self.split.as_ref().map_or(1, |split| split.partition.len())
     }

@@ -5,10 +5,9 @@
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::Stop;
 use super::scaling::Scaling;
 use super::zone::Zone;
-use crate::graph::{Graph, Parents, Threads};
+use crate::graph::{Graph, Parents, Stop, Threads};
 
 /// A lane gets at least this many steps, and one more for each node, whose share it copies.
 const LANE_WORK: usize = if cfg!(test) { 300 } else { 100_000 };

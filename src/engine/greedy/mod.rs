@@ -15,14 +15,9 @@ mod union;
 
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::subgraph::Subgraph;
-use crate::graph::{Clock, Graph, Parents, Selection, Threads};
+use crate::graph::{ClassId, Clock, Graph, Indexed, NodeId, Parents, Selection, Threads};
+pub(crate) use pass::Greedy;
 use schedule::Schedule;
-
-pub(crate) struct Greedy {
-    pub selection: Selection,
-    /// Each node's cost: infinite if it closes a cycle, NaN if it was not worked out.
-    pub scores: Vec<f64>,
-}
 
 /// The order in which the classes are decided.
 pub(crate) struct Order<'a> {
@@ -40,9 +35,20 @@ impl<'a> Order<'a> {
         let mut users = vec![0u32; graph.class_count()];
         let children = graph.edges(0..graph.node_count() as u32);
         children.iter().for_each(|&child| users[child] += 1);
-        let parents = Parents::within(graph, &sub.components);
-        let value = |node, flows: &[f64]| flow_value(graph, node, flows, |c| f64::from(users[c]));
-        let ranking = Ranking::new(graph, &parents, &sub.components, value);
+        let components = &sub.components;
+        let parents = &Parents::within(graph, components);
+        let users = |child: ClassId| f64::from(users[child]);
+        let value = |node: NodeId, flows: &[f64]| {
+            graph.costs[node] + flow_value(graph, node, |child| flows[child], users)
+        };
+        let ranking = Ranking::new(
+            Indexed {
+                graph,
+                parents,
+                components,
+            },
+            value,
+        );
         Self {
             input,
             schedule: Schedule::new(graph, &ranking.order),

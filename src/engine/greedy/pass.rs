@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
-use super::Greedy;
 use super::arena::Arena;
 use super::cost_set::{CostSet, Key, Merger};
 use super::schedule::Schedule;
@@ -36,6 +35,12 @@ const VISITS_PER_LOOK: usize = 1 << 14;
 /// What the tables of a pass take for each class, and what a worker does.
 const CLASS_BYTES: usize = 128;
 const WORKER_BYTES: usize = 3 << 20;
+
+pub(crate) struct Greedy {
+    pub selection: Selection,
+    /// Each node's cost: infinite if it closes a cycle, NaN if it was not worked out.
+    pub scores: Vec<f64>,
+}
 
 struct Shared<'a, K> {
     graph: &'a Graph,

@@ -33,19 +33,8 @@ pub(crate) struct Reduction {
 /// A reduction whose core is yet to be put together, which other work need not wait for.
 pub(crate) struct Rounds {
     draft: Draft,
-    settled: Selection,
+    pub settled: Selection,
     fixed: Vec<f64>,
-}
-
-/// What one round of the rules finds. It names nodes by their origins.
-struct Round {
-    draft: Draft,
-    /// The choice of each class that went.
-    settled: Vec<NodeId>,
-    /// The costs that every extraction pays beyond those of the draft.
-    fixed: Vec<f64>,
-    /// The nodes that now belong to the selection that is being carried along.
-    carried: Vec<NodeId>,
 }
 
 /// The nodes and edges that may be visited in rounds that gain little: before there is any

@@ -1,7 +1,6 @@
 //! Rewrites a graph class by class, children first: drops edges that say nothing, folds private
 //! children into their user, and settles classes that are left with no choice.
 
-use super::Round;
 use super::dominance::ClassBuffer;
 use super::draft::Draft;
 use super::facts::Facts;
@@ -15,6 +14,17 @@ const MAX_FOLDED_ARITY: usize = 8;
 
 /// The classes that a thread rewrites at a time, before private ones move to their users.
 const CLASSES_PER_PIECE: usize = 4096;
+
+/// What one round of the rules finds. It names nodes by their origins.
+pub(super) struct Round {
+    pub draft: Draft,
+    /// The choice of each class that went.
+    pub settled: Vec<NodeId>,
+    /// The costs that every extraction pays beyond those of the draft.
+    pub fixed: Vec<f64>,
+    /// The nodes that now belong to the selection that is being carried along.
+    pub carried: Vec<NodeId>,
+}
 
 /// The classes in the order in which they are rewritten. A class with one user is in that user's
 /// piece, so no piece needs another.

@@ -16,12 +16,13 @@ const QUENCH: f64 = 0.97;
 const EVICTION: f32 = 0.1;
 const SHARING: f32 = 0.15;
 
-/// The steps that a move gets to show that it is on time.
-const TIMING_WORK: usize = 1000;
+/// The steps that a move gets to show that it meets the constraints.
+const CHECK_WORK: usize = 1000;
 
-/// Under a limit on delay: the chance that a move builds only what seems fast enough, and the further
-/// switches that may bring a late one back in time.
-const HURRY: f32 = 0.9;
+/// The chance that a move avoids the nodes that seem to break a constraint.
+const CAUTION: f32 = 0.9;
+
+/// The further switches that may mend a move that breaks one.
 const REPAIRS: usize = 4;
 
 pub(super) struct Annealer<'a> {
@@ -113,7 +114,7 @@ impl<'a> Annealer<'a> {
             self.listed[candidates.swap_remove(at)] = false;
             return;
         }
-        mover.is_hurried = mover.guard.arrivals.is_some() && mover.rng.f32() < HURRY;
+        mover.is_cautious = mover.guard.has_constraints() && mover.rng.f32() < CAUTION;
         let old = mover.state.slots[class].node;
         let moved = if mover.rng.f32() < EVICTION {
             mover.evict_child(class)
@@ -137,17 +138,13 @@ impl<'a> Annealer<'a> {
                 return mover.state.undo();
             }
         }
-        let mut repairs = if mover.guard.arrivals.is_some() {
-            REPAIRS
-        } else {
-            0
-        };
+        let mut repairs = REPAIRS;
         while mover.state.delta.is_finite() {
-            if mover.guard.admit(&mut mover.state, TIMING_WORK) {
+            if mover.guard.admit(&mut mover.state, CHECK_WORK) {
                 return self.accept();
             }
             if repairs == 0
-                || !mover.speed_up()
+                || !mover.repair()
                 || mover.state.delta > *allowed.get_or_insert_with(|| draw(mover))
             {
                 break;

@@ -8,8 +8,8 @@ use crate::graph::verify::{Term, verify};
 /// The classes that a switch may build.
 const MOST_BUILT: usize = 512;
 
-/// The steps that a switch gets to show that it is on time.
-const TIMING_WORK: usize = 5000;
+/// The steps that a switch gets to show that it meets the constraints.
+const CHECK_WORK: usize = 5000;
 
 /// The steps between looks at the clock.
 const TICK: usize = 4000;
@@ -56,7 +56,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// Drops the pending switch, and tries one to `node`. Returns its change in cost. It may still
-    /// have a cycle, or be late. Once the run is to stop, no switch succeeds.
+    /// have a cycle, or break a constraint. Once the run is to stop, no switch succeeds.
     pub fn try_switch(&mut self, node: NodeId) -> Option<f64> {
         let state = &mut self.mover.state;
         state.undo();
@@ -76,18 +76,26 @@ impl<'a> Explorer<'a> {
         self.mover.state.list_changes(&mut self.changes);
     }
 
-    /// Whether the pending switch leaves an extraction that is on time.
+    /// Whether the pending switch leaves an extraction within the constraints.
     pub fn is_valid(&mut self) -> bool {
-        self.admit().then(|| self.mover.guard.retract()).is_some()
+        let is_valid = self.admit();
+        if is_valid {
+            self.mover.guard.retract();
+        }
+        is_valid
     }
 
     /// Makes the pending switch, if it is valid.
     pub fn commit(&mut self) -> bool {
-        self.admit().then(|| self.mover.state.commit()).is_some()
+        let is_valid = self.admit();
+        if is_valid {
+            self.mover.state.commit();
+        }
+        is_valid
     }
 
     fn admit(&mut self) -> bool {
-        self.mover.guard.admit(&mut self.mover.state, TIMING_WORK)
+        self.mover.guard.admit(&mut self.mover.state, CHECK_WORK)
     }
 
     /// The extraction without the pending switch.

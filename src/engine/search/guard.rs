@@ -1,48 +1,65 @@
-//! Admits the moves that leave an extraction: free of cycles, and on time.
+//! Admits the moves that leave an extraction: free of cycles, and within the constraints.
 
-use super::arrivals::Arrivals;
 use super::levels::Levels;
-use super::state::State;
-use crate::engine::bound::View;
-use crate::graph::NodeId;
+use crate::constraints::Tracker;
+use crate::engine::view::View;
+use crate::graph::state::State;
+use crate::graph::{ClassId, NodeId};
 
 pub(super) struct Guard<'a> {
     pub levels: Levels<'a>,
-    pub arrivals: Option<Arrivals<'a>>,
+    trackers: Vec<Tracker<'a>>,
+    /// The place of the tracker that refused the last move.
+    refuser: Option<usize>,
 }
 
 impl<'a> Guard<'a> {
     pub fn new(view: View<'a>, term: &[NodeId]) -> Self {
         Self {
             levels: Levels::new(view.graph, view.components, term),
-            arrivals: view
-                .timing
-                .map(|timing| Arrivals::new(view.graph, view.parents, timing, term)),
+            trackers: view.constraints.trackers(view.indexed(), term),
+            refuser: None,
         }
     }
 
-    /// If true, the pending move must be committed or retracted. It may take `work` steps to show it on time.
+    pub fn has_constraints(&self) -> bool {
+        !self.trackers.is_empty()
+    }
+
+    /// If true, the pending move must be committed or retracted. Each constraint gets `work` steps.
     #[inline]
     pub fn admit(&mut self, state: &mut State<'a>, work: usize) -> bool {
+        self.refuser = None;
         if !self.levels.admit(state) {
-            self.arrivals
-                .iter_mut()
-                .for_each(|arrivals| arrivals.critical.clear());
             return false;
         }
-        let is_on_time = self
-            .arrivals
-            .as_mut()
-            .is_none_or(|arrivals| arrivals.admit(state, work));
-        if !is_on_time {
-            self.levels.retract();
+        let mut trackers = self.trackers.iter_mut();
+        self.refuser = trackers.position(|tracker| !tracker.admit(state, work));
+        if self.refuser.is_some() {
+            self.retract();
         }
-        is_on_time
+        self.refuser.is_none()
     }
 
     /// Takes back the move that was just admitted.
     pub fn retract(&mut self) {
         self.levels.retract();
-        self.arrivals.iter_mut().for_each(Arrivals::retract);
+        let admitted = self.refuser.unwrap_or(self.trackers.len());
+        self.trackers[..admitted]
+            .iter_mut()
+            .for_each(Tracker::retract);
+    }
+
+    /// The constraint that the last move broke, if it had no cycle.
+    pub fn refuser(&self) -> Option<&Tracker<'a>> {
+        Some(&self.trackers[self.refuser?])
+    }
+
+    /// Whether adding `node` to a move on `class` seems to break a constraint.
+    #[inline]
+    pub fn warns_of(&self, state: &State, class: ClassId, node: NodeId) -> bool {
+        self.trackers
+            .iter()
+            .any(|tracker| tracker.warns_of(state, class, node))
     }
 }

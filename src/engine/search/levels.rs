@@ -3,8 +3,8 @@
 //! Within an SCC, every active class has a higher level than its children. A move that keeps this
 //! order needs no more checking. Otherwise only the classes above the switched one are walked.
 
-use super::state::State;
 use crate::graph::scc::Components;
+use crate::graph::state::State;
 use crate::graph::verify::verify;
 use crate::graph::{ClassId, Graph, NodeId};
 

@@ -2,16 +2,17 @@
 
 use super::guard::Guard;
 use super::levels::Levels;
-use super::state::State;
-use crate::engine::bound::View;
+use crate::engine::view::View;
+use crate::graph::sets::Sets;
+use crate::graph::state::State;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
-/// The steps that a group of changes gets, for each of them, to show that it is on time.
-const TIMING_WORK: usize = 5000;
+/// The steps that a group of changes gets, for each of them, to show that it meets the constraints.
+const CHECK_WORK: usize = 5000;
 
 /// Past this many steps for each node and edge, a change gets only as many itself.
-const TIMING_SHARE: usize = 20;
+const CHECK_SHARE: usize = 20;
 
 /// Each group may rebuild or walk the same large subterm. So past this many steps for each node
 /// and edge, the remaining groups are left out.
@@ -32,12 +33,10 @@ impl Patch {
 }
 
 /// What a patch has of a class.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Entry {
     old: bool,
     new: Option<NodeId>,
-    /// Leads to the first class of its group.
-    leader: ClassId,
 }
 
 /// An extraction that is no dearer than the incumbent, with every group of changes that helps or
@@ -48,14 +47,10 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
     let mut guard = Guard::new(view, view.term.nodes());
     // What a class chose before a patch dropped it, as a later patch may count on it.
     let first = view.term.selection(graph);
-    let blank = |leader| Entry {
-        old: false,
-        new: None,
-        leader,
-    };
-    let mut entries: Vec<Entry> = graph.classes().map(blank).collect();
-    let generous = TIMING_SHARE * (graph.size() + TIMING_WORK);
-    let until = MOST_WORK * (graph.size() + TIMING_WORK);
+    let mut entries = vec![Entry::default(); graph.class_count()];
+    let mut groups = Sets::new(graph);
+    let generous = CHECK_SHARE * (graph.size() + CHECK_WORK);
+    let until = MOST_WORK * (graph.size() + CHECK_WORK);
     for patch in patches {
         patch
             .old
@@ -65,16 +60,16 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
             .new
             .iter()
             .for_each(|&node| entries[graph.class_of(node)].new = Some(node));
-        let mut switches = differences(&state, &guard.levels, patch, &mut entries);
+        let mut switches = differences(&state, &guard.levels, patch, &entries, &mut groups);
         switches.sort_by_key(|&(group, _)| group);
         for group in switches.chunk_by(|a, b| a.0 == b.0) {
             if state.work > until {
                 break;
             }
             let work = if state.work < generous {
-                TIMING_WORK
+                CHECK_WORK
             } else {
-                TIMING_SHARE
+                CHECK_SHARE
             };
             let whole = group.iter().all(|&(_, node)| {
                 let class = graph.class_of(node);
@@ -97,7 +92,8 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
             .chain(&patch.new)
             .map(|&node| graph.class_of(node))
         {
-            entries[class] = blank(class);
+            entries[class] = Entry::default();
+            groups.reset(class);
         }
     }
     match verify(graph, &state.selection()) {
@@ -109,7 +105,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
     }
 }
 
-/// An extraction no dearer than the incumbent or than `other`, unless that is late.
+/// An extraction no dearer than the incumbent or than `other`, unless that breaks a constraint.
 pub(crate) fn combine(view: View, other: &Term) -> Term {
     let is_better =
         other.exact_cost(view.graph) <= view.term.exact_cost(view.graph) && view.admits(other);
@@ -122,7 +118,7 @@ pub(crate) fn combine(view: View, other: &Term) -> Term {
         old: term.nodes().to_vec(),
         new: other.nodes().to_vec(),
     };
-    merge(View { term, ..view }, &[patch])
+    merge(view.with_term(term), &[patch])
 }
 
 /// The patch's nodes in classes that have another now, each with the group that it is in. Two
@@ -132,19 +128,17 @@ fn differences(
     state: &State,
     levels: &Levels,
     patch: &Patch,
-    entries: &mut [Entry],
+    entries: &[Entry],
+    groups: &mut Sets,
 ) -> Vec<(ClassId, NodeId)> {
     let graph = state.graph;
     for &node in patch.old.iter().chain(&patch.new) {
         for &child in graph.children(node) {
-            let Entry { old, new, .. } = entries[child];
-            if if new.is_some() {
-                !state.is_active(child)
-            } else {
-                old
-            } {
-                let (a, b) = (find(entries, graph.class_of(node)), find(entries, child));
-                entries[a].leader = b;
+            let Entry { old, new } = entries[child];
+            let is_added = new.is_some() && !state.is_active(child);
+            let is_dropped = new.is_none() && old;
+            if is_added || is_dropped {
+                groups.unite(graph.class_of(node), child);
             }
         }
     }
@@ -156,8 +150,7 @@ fn differences(
             let is_switched =
                 state.is_active(child) && entries[child].new != Some(state.slots[child].node);
             if is_switched && levels.may_use(state, child, class) {
-                let (a, b) = (find(entries, class), find(entries, child));
-                entries[a].leader = b;
+                groups.unite(class, child);
             }
         }
     }
@@ -168,22 +161,14 @@ fn differences(
     // Children first, so that a switch never finds its own class below its new node.
     let switches = patch.new.iter().filter(differs);
     switches
-        .map(|&node| (find(entries, graph.class_of(node)), node))
+        .map(|&node| (groups.leader(graph.class_of(node)), node))
         .collect()
-}
-
-fn find(entries: &mut [Entry], mut class: ClassId) -> ClassId {
-    while entries[class].leader != class {
-        entries[class].leader = entries[entries[class].leader].leader;
-        class = entries[class].leader;
-    }
-    class
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::bound::Dual;
+    use crate::constraints::Constraints;
     use crate::engine::part::Part;
 
     #[test]
@@ -198,7 +183,7 @@ mod tests {
         graph.roots = graph.classes().collect();
         let [old, new] = [[2, 1], [0, 3]].map(|nodes| nodes.map(NodeId).to_vec());
         let term = verify(&graph, &Selection::of(&graph, old.clone())).unwrap();
-        let part = Part::new(graph, Vec::new(), term, Dual::default());
+        let part = Part::new(graph, Vec::new(), Constraints::NONE, term);
         assert_eq!(
             merge(part.view(), &[Patch { old, new }]).dag_cost(&part.graph),
             4.0

@@ -1,7 +1,6 @@
 //! Local search: a start from area flow, annealing of neighbourhoods, and merging of the results.
 
 mod anneal;
-mod arrivals;
 mod explorer;
 mod flow;
 mod guard;
@@ -9,23 +8,18 @@ mod levels;
 mod merge;
 mod moves;
 mod neighbourhood;
-mod recovery;
-mod rounding;
 mod schedule;
-mod state;
 mod topology;
 
 use fastrand::Rng;
 
 use self::anneal::Annealer;
 pub(crate) use self::explorer::Explorer;
-pub(crate) use self::flow::area_flow;
+pub(crate) use self::flow::{area_flow, rounding};
 pub(crate) use self::merge::{Patch, combine, merge};
 use self::moves::Mover;
 pub(crate) use self::neighbourhood::{Guide, Neighbourhood, Placement};
-pub(crate) use self::rounding::rounding;
 pub(crate) use self::topology::Topology;
-use crate::engine::bound::View;
 use crate::graph::verify::{Term, verify};
 
 /// The share of neighbourhoods that have a guide. The others do without, as the LP can mislead.
@@ -41,13 +35,9 @@ const MARGINS: (f64, f64) = (0.05, 1.0);
 /// The chance that a chain starts from the guide's rounding, and not from the incumbent.
 const FROM_ROUNDING: f64 = 0.6;
 
-/// Perhaps a guide, with a margin of its own. `slack` is the share of the cost that is not proved.
-pub(crate) fn guide<'a>(reduced_costs: &'a [f32], slack: f64, rng: &mut Rng) -> Option<Guide<'a>> {
-    let chance = if slack > LOOSE {
-        GUIDED_IF_LOOSE
-    } else {
-        GUIDED
-    };
+/// Perhaps a guide, with a margin of its own. `gap` is the share of the cost that is not proved.
+pub(crate) fn guide<'a>(reduced_costs: &'a [f32], gap: f64, rng: &mut Rng) -> Option<Guide<'a>> {
+    let chance = if gap > LOOSE { GUIDED_IF_LOOSE } else { GUIDED };
     (!reduced_costs.is_empty() && rng.f64() < chance).then(|| Guide {
         reduced_costs,
         margin: MARGINS.0 * (MARGINS.1 / MARGINS.0).powf(rng.f64()),
@@ -65,16 +55,8 @@ pub(crate) fn anneal(
     stop: &dyn Fn() -> bool,
 ) -> Term {
     let graph = &around.graph;
-    let topology = Topology::new(graph, &around.term, around.timing.as_ref());
-    let merged = |best: Term, other: &Term| {
-        combine(
-            View {
-                term: &best,
-                ..topology.view()
-            },
-            other,
-        )
-    };
+    let topology = Topology::new(graph, &around.term, &around.constraints);
+    let merged = |best: Term, other: &Term| combine(topology.view().with_term(&best), other);
     let mut best = around.rounding.iter().fold(around.term.clone(), merged);
     for run in (0..runs).take_while(|_| !stop()) {
         let rounding = around.rounding.as_ref().filter(|term| {

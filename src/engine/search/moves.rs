@@ -3,11 +3,9 @@
 use fastrand::Rng;
 use smallvec::SmallVec;
 
-use super::arrivals::Arrivals;
 use super::guard::Guard;
-use super::state::State;
 use super::topology::Topology;
-use crate::graph::delay::Tick;
+use crate::graph::state::State;
 use crate::graph::{ClassId, NodeId};
 
 /// Of a long list of nodes or users, a move looks at this many, from a random place.
@@ -27,11 +25,11 @@ const MAX_EVICTED_PARENTS: usize = 1000;
 const SHARING_WORK: usize = 600;
 const MAX_ROUTE: usize = 3;
 
-/// What a node that seems late counts for beyond its cost, in typical costs.
-const LATENESS: f32 = 10.0;
+/// What a node that seems to break a constraint counts for beyond its cost, in typical costs.
+const PENALTY: f32 = 10.0;
 
-/// The classes of a critical path among which a repair picks.
-const CRITICAL_SAMPLE: usize = 3;
+/// The classes among which a repair picks.
+const REPAIR_SAMPLE: usize = 3;
 
 pub(super) struct Mover<'a> {
     pub topology: &'a Topology<'a>,
@@ -40,8 +38,8 @@ pub(super) struct Mover<'a> {
     pub rng: Rng,
     /// How far a builder may stray from the node that looks cheapest.
     pub noise: f32,
-    /// Under a limit on delay, whether new classes take nodes that fit the present labels.
-    pub is_hurried: bool,
+    /// Whether new classes avoid the nodes that seem to break a constraint.
+    pub is_cautious: bool,
 }
 
 /// Nodes that lead from a newly built class up to a possible user, lowest first.
@@ -55,7 +53,7 @@ impl<'a> Mover<'a> {
             guard: Guard::new(topology.view(), term),
             rng: Rng::with_seed(seed),
             noise: 0.0,
-            is_hurried: false,
+            is_cautious: false,
         }
     }
 
@@ -129,17 +127,14 @@ impl<'a> Mover<'a> {
             self.state.work += 1;
             let user = graph.class_of(node);
             if self.state.is_active(user) && self.state.slots[user].node == node {
+                let caution = self.is_cautious.then_some((&self.guard, user));
                 let other = cheapest(
                     self.topology,
                     &mut self.state,
                     &mut self.rng,
                     self.noise,
                     user,
-                    self.guard
-                        .arrivals
-                        .as_ref()
-                        .filter(|_| self.is_hurried)
-                        .map(|arrivals| (arrivals, arrivals.labels[user])),
+                    caution,
                 );
                 if !other.is_some_and(|other| self.switch(user, &[other], USUAL_CAP)) {
                     break;
@@ -150,42 +145,31 @@ impl<'a> Mover<'a> {
         !self.state.is_active(class)
     }
 
-    /// After a move that was late, gives a class on its critical path a node that seems faster.
-    pub fn speed_up(&mut self) -> bool {
-        let Self {
-            topology,
-            state,
-            guard,
-            rng,
-            noise,
-            ..
-        } = self;
-        let Some(arrivals) = &guard.arrivals else {
+    /// After a move that broke a constraint, gives one of the classes to blame a node that may help.
+    pub fn repair(&mut self) -> bool {
+        let Some(tracker) = self.guard.refuser() else {
             return false;
         };
-        let mut best = (None, f32::INFINITY);
-        for _ in 0..CRITICAL_SAMPLE {
-            let Some(&class) = rng.choice(&arrivals.critical) else {
+        let (topology, state, rng) = (self.topology, &mut self.state, &mut self.rng);
+        let (mut best, mut least) = (None, f32::INFINITY);
+        for _ in 0..REPAIR_SAMPLE {
+            let Some(&class) = rng.choice(tracker.culprits()) else {
                 break;
             };
             if state.has_changed(class) {
                 continue;
             }
             let (own, nodes) = (state.slots[class].node, state.graph.node_range(class));
-            let now = arrivals.estimate(state, own);
             for node in sample(rng, nodes.len()).map(|at| NodeId(nodes.start + at as u32)) {
-                let estimate = arrivals.estimate(state, node);
-                let loss =
-                    added(topology, state, node) - topology.rough_costs[own] + *noise * rng.f32();
-                let is_above = arrivals.labels[class] > arrivals.labels[state.switched[0]];
-                if node != own && (estimate < now || is_above && estimate == now) && loss < best.1 {
-                    best = (Some(node), loss);
+                let loss = added(topology, state, node) - topology.rough_costs[own]
+                    + self.noise * rng.f32();
+                if node != own && loss < least && tracker.is_remedy(state, node) {
+                    (best, least) = (Some(node), loss);
                 }
             }
         }
-        self.is_hurried = true;
-        best.0
-            .is_some_and(|node| self.switch(self.state.graph.class_of(node), &[node], USUAL_CAP))
+        self.is_cautious = true;
+        best.is_some_and(|node| self.switch(self.state.graph.class_of(node), &[node], USUAL_CAP))
     }
 
     /// Large evictions are as much rarer as they take longer.
@@ -266,15 +250,8 @@ impl<'a> Mover<'a> {
     /// Every other new class is built from the node that seems to add the least.
     #[inline]
     pub fn switch(&mut self, class: ClassId, route: &[NodeId], cap: usize) -> bool {
-        let Self {
-            topology,
-            state,
-            rng,
-            noise,
-            guard,
-            is_hurried,
-            ..
-        } = self;
+        let (topology, state, rng) = (self.topology, &mut self.state, &mut self.rng);
+        let caution = self.is_cautious.then_some((&self.guard, class));
         let Some((&node, below)) = route.split_last() else {
             return false;
         };
@@ -286,25 +263,13 @@ impl<'a> Mover<'a> {
                 return Some(NodeId(nodes.start));
             }
             let given = below.iter().copied().find(|node| nodes.contains(&node.0));
-            let deadline = guard
-                .arrivals
-                .as_ref()
-                .filter(|_| *is_hurried)
-                .map(|arrivals| {
-                    let above: Tick = state
-                        .open_nodes()
-                        .take(USUAL_CAP)
-                        .map(|node| arrivals.timing.delays[node])
-                        .sum();
-                    (arrivals, arrivals.labels[class].saturating_sub(above))
-                });
-            given.or_else(|| cheapest(topology, state, rng, *noise, child, deadline))
+            given.or_else(|| cheapest(topology, state, rng, self.noise, child, caution))
         })
     }
 }
 
-/// The node of a class that seems to add the least, give or take some noise, and if it can be to
-/// meet the `deadline`.
+/// The node of a class that seems to add the least, give or take some noise. `caution` has the
+/// guard and the class that is being switched, if the constraints are to count.
 #[inline]
 fn cheapest(
     topology: &Topology,
@@ -312,17 +277,15 @@ fn cheapest(
     rng: &mut Rng,
     noise: f32,
     class: ClassId,
-    deadline: Option<(&Arrivals, Tick)>,
+    caution: Option<(&Guard, ClassId)>,
 ) -> Option<NodeId> {
     let nodes = state.graph.node_range(class);
     let mut best = (None, f32::INFINITY);
     for at in sample(rng, nodes.len()) {
         let node = NodeId(nodes.start + at as u32);
         let mut added = added(topology, state, node);
-        if deadline
-            .is_some_and(|(arrivals, by)| added < best.1 && arrivals.estimate(state, node) > by)
-        {
-            added += LATENESS;
+        if added < best.1 && caution.is_some_and(|(guard, top)| guard.warns_of(state, top, node)) {
+            added += PENALTY;
         }
         if added < best.1 {
             let blurred = added + noise * rng.f32();

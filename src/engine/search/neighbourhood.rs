@@ -8,15 +8,14 @@ use fastrand::Rng;
 use hashbrown::{HashMap, HashSet};
 
 use super::merge::Patch;
-use crate::engine::bound::View;
+use crate::constraints::{Constraints, Margins};
 use crate::engine::partition::HUB_USERS;
-use crate::engine::timing::Timing;
-use crate::graph::delay::Tick;
+use crate::engine::view::View;
 use crate::graph::rank::Ranking;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::verify::{Term, verify};
-use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
+use crate::graph::verify::{Term, verify, verify_share};
+use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
 
 /// Where each class stands in the incumbent. All its neighbourhoods share this.
 pub(crate) struct Placement<'a> {
@@ -24,8 +23,7 @@ pub(crate) struct Placement<'a> {
     /// Each class's place in the term, counted from 1, or 0 if the term lacks it.
     places: Vec<u32>,
     users: Vec<u32>,
-    /// Under a limit on delay, when each class arrives and when it is required.
-    times: Option<(Vec<Tick>, Vec<Tick>)>,
+    margins: Margins<'a>,
 }
 
 pub(crate) struct Neighbourhood {
@@ -34,7 +32,7 @@ pub(crate) struct Neighbourhood {
     origin: Vec<NodeId>,
     /// The incumbent's share.
     pub term: Term,
-    pub timing: Option<Timing>,
+    pub constraints: Constraints,
     /// Each class's node of the least reduced cost.
     pub rounding: Option<Term>,
 }
@@ -64,12 +62,7 @@ impl<'a> Placement<'a> {
             view,
             places,
             users,
-            times: view.timing.map(|timing| {
-                (
-                    timing.arrivals(graph, view.term.nodes()),
-                    timing.required(graph, view.term),
-                )
-            }),
+            margins: view.constraints.margins(graph, view.term),
         }
     }
 
@@ -169,57 +162,26 @@ impl<'a> Placement<'a> {
         let (parents, components) = (Parents::new(&graph), Components::new(&graph, |_| true));
         let term = verify(&graph, &Selection::of(&graph, current))
             .expect("the incumbent's nodes are all usable");
-        let mut timing = self.timing(&graph, &origin, &numbers);
-        if let Some(timing) = &mut timing {
-            timing.tighten(&graph, &parents, &components, |_| true);
-        }
+        let is_outside = |class| !numbers.contains_key(&class);
+        let mut constraints =
+            self.margins
+                .inside((whole, self.view.parents), (&graph, &origin), is_outside);
+        constraints.tighten(
+            Indexed {
+                graph: &graph,
+                parents: &parents,
+                components: &components,
+            },
+            |_| true,
+        );
         let view = View {
             graph: &graph,
             parents: &parents,
             components: &components,
             term: &term,
-            timing: timing.as_ref(),
+            constraints: &constraints,
         };
         Neighbourhood::new(view, |node| origin[node], guide)
-    }
-
-    /// The freed classes get all the slack that the rest has. Others may take it too, so merging decides.
-    fn timing(
-        &self,
-        graph: &Graph,
-        origin: &[NodeId],
-        numbers: &HashMap<ClassId, ClassId>,
-    ) -> Option<Timing> {
-        let (
-            View {
-                graph: whole,
-                parents,
-                ..
-            },
-            all,
-        ) = (self.view, self.view.timing?);
-        let (arrivals, required) = self.times.as_ref()?;
-        let mut timing = all.of(whole, graph, origin);
-        let is_outside = |class: ClassId| !numbers.contains_key(&class);
-        for (node, &own) in graph.nodes().zip(origin) {
-            timing.earliest[node] = all.arrival(whole, own, |child| {
-                if is_outside(child) {
-                    arrivals[child]
-                } else {
-                    0
-                }
-            });
-        }
-        for &root in &graph.roots {
-            let class = whole.class_of(origin[graph.node_range(root).start as usize]);
-            for &node in parents.of(class) {
-                let user = whole.class_of(node);
-                if self.node(user) == Some(node) && is_outside(user) {
-                    timing.due[root] = timing.due[root].min(required[user] - all.delays[node]);
-                }
-            }
-        }
-        Some(timing)
     }
 }
 
@@ -229,16 +191,11 @@ impl Neighbourhood {
         Self::new(view, |node| node, guide)
     }
 
-    /// Keeps what the guide allows and can be built in time, beside the incumbent's nodes.
+    /// Keeps what the guide and the constraints allow, beside the incumbent's nodes.
     fn new(view: View, origin: impl Fn(NodeId) -> NodeId, guide: Option<Guide>) -> Self {
         /// In typical costs: enough to break ties, so that each rounding is another.
         const NOISE: f32 = 0.02;
-        let View {
-            graph,
-            parents,
-            components,
-            ..
-        } = view;
+        let graph = view.graph;
         let current = view.term.selection(graph);
         let mut rng = Rng::with_seed(guide.map_or(0, |guide| guide.seed));
         let own = |node| {
@@ -266,7 +223,7 @@ impl Neighbourhood {
                 .map(|&child| paid[child].map_or(values[child], f64::from));
             f64::from(own[node]) + below.sum::<f64>()
         };
-        let ranking = Ranking::new(graph, parents, components, value);
+        let ranking = Ranking::new(view.indexed(), value);
         let margin = guide.map_or(f64::INFINITY, |guide| guide.margin);
         let sub = Subgraph::new(graph, |node| {
             let class = graph.class_of(node);
@@ -278,20 +235,14 @@ impl Neighbourhood {
                     .iter()
                     .all(|&child| ranking.choice.get(child).is_some())
                     && value(node, &ranking.values) <= ranking.values[class] + margin
-                    && view
-                        .timing
-                        .is_none_or(|timing| timing.can_be_on_time(graph, node))
+                    && view.constraints.allow(graph, node)
         });
-        let term = |chosen: &Selection| {
-            verify(&sub.graph, &chosen.project(graph, &sub.graph, &sub.origin))
-        };
+        let term = |chosen: &Selection| verify_share(graph, chosen, &sub.graph, &sub.origin);
         Self {
             term: term(&current).expect("the incumbent's nodes are all kept"),
             rounding: guide.and_then(|_| term(&ranking.choice).ok()),
             origin: sub.origin.iter().map(|&node| origin(node)).collect(),
-            timing: view
-                .timing
-                .map(|timing| timing.of(graph, &sub.graph, &sub.origin)),
+            constraints: view.constraints.of(graph, &sub.graph, &sub.origin),
             graph: sub.graph,
         }
     }

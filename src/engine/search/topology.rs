@@ -1,11 +1,11 @@
 //! What the annealer looks up about its graph.
 
-use crate::engine::bound::View;
-use crate::engine::timing::Timing;
+use crate::constraints::Constraints;
+use crate::engine::view::View;
 use crate::graph::rank::{Ranking, depth_value};
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;
-use crate::graph::{ClassId, Graph, Parents};
+use crate::graph::{ClassId, Graph, Indexed, Parents};
 
 /// The costs in use are sampled from about this many nodes.
 const SAMPLE: usize = 1024;
@@ -16,7 +16,7 @@ const ROUGH_LIMIT: f64 = 1e20;
 pub(crate) struct Topology<'a> {
     pub graph: &'a Graph,
     term: &'a Term,
-    timing: Option<&'a Timing>,
+    constraints: &'a Constraints,
     pub parents: Parents,
     pub components: Components,
     /// Each class comes after the children of at least one of its nodes.
@@ -29,11 +29,16 @@ pub(crate) struct Topology<'a> {
 }
 
 impl<'a> Topology<'a> {
-    pub fn new(graph: &'a Graph, term: &'a Term, timing: Option<&'a Timing>) -> Self {
+    pub fn new(graph: &'a Graph, term: &'a Term, constraints: &'a Constraints) -> Self {
         let parents = Parents::new(graph);
         let components = Components::new(graph, |_| true);
         let depth = |node, values: &[f64]| depth_value(graph, node, values);
-        let order = Ranking::new(graph, &parents, &components, depth).order;
+        let indexed = Indexed {
+            graph,
+            parents: &parents,
+            components: &components,
+        };
+        let order = Ranking::new(indexed, depth).order;
         let sample = term.nodes().iter().step_by(term.nodes().len() / SAMPLE + 1);
         let mut costs: Vec<f64> = sample
             .map(|&node| graph.costs[node].abs())
@@ -53,7 +58,7 @@ impl<'a> Topology<'a> {
         Self {
             graph,
             term,
-            timing,
+            constraints,
             parents,
             components,
             order,
@@ -69,7 +74,7 @@ impl<'a> Topology<'a> {
             parents: &self.parents,
             components: &self.components,
             term: self.term,
-            timing: self.timing,
+            constraints: self.constraints,
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The delays of a run, and its limit on them.
 
 use super::{Problem, ops};
-use crate::graph::delay::{Limit, Unmet};
+use crate::constraints::Constraint;
+use crate::constraints::delay::{Timing, Unmet};
 use crate::input::egraph::DEFAULT_DELAY;
 use crate::message::quoted;
 use crate::naming::named;
@@ -23,7 +24,7 @@ impl Problem<'_> {
             }
         };
         let (delays, file) = (self.delays(settings)?, self.egraph.source.clone());
-        let limit = Limit::new(&self.graph, &delays, most).map_err(|unmet| match unmet {
+        let (timing, fastest) = Timing::of_input(&self.graph, &delays, most).map_err(|unmet| match unmet {
             Unmet::NoTerm(root) => self.no_term(root),
             Unmet::Late(least_delay) => Error::Late { file, least_delay },
             Unmet::TooManyDigits(node) => Error::Input {
@@ -31,7 +32,8 @@ impl Problem<'_> {
                 message: format!("the delays have too many digits to be added up exactly: node {} has {:e}, beside others over 1e28 times its last digit; round the small ones", quoted(self.egraph.node_name(node)), delays[node]),
             },
         })?;
-        self.limit = Some(limit);
+        self.constraints.add(Constraint::Delay(timing));
+        self.first_term = Some(fastest);
         Ok(())
     }
 

@@ -1,5 +1,5 @@
 //! An e-graph together with what is asked of it: the roots, the nodes that are ruled out, and
-//! the limit on delay.
+//! the constraints.
 
 mod delay;
 mod flaw;
@@ -12,8 +12,8 @@ mod stock;
 use std::borrow::Cow;
 
 pub(crate) use self::flaw::Describer;
-use crate::graph::Graph;
-use crate::graph::delay::Limit;
+use crate::constraints::Constraints;
+use crate::graph::{Graph, Selection};
 use crate::input::egglog::{self, EXPORT_IN_FULL, Exporter};
 use crate::{EGraph, Error, OpTable, Settings};
 
@@ -22,7 +22,9 @@ pub(crate) struct Problem<'a> {
     /// The e-graph's own graph with its roots, at the costs of the run. What may not be chosen
     /// costs infinity.
     pub graph: Cow<'a, Graph>,
-    pub limit: Option<Limit>,
+    pub constraints: Constraints,
+    /// Choices that meet the constraints, if there are any.
+    pub first_term: Option<Selection>,
     pub warnings: Vec<String>,
 }
 
@@ -61,8 +63,21 @@ impl<'a> Problem<'a> {
         Self {
             egraph,
             graph,
-            limit: None,
+            constraints: Constraints::NONE,
+            first_term: None,
             warnings,
+        }
+    }
+
+    pub fn forbid_ruled_out_nodes(&mut self) {
+        if self.constraints.is_empty() {
+            return;
+        }
+        let graph = self.graph.to_mut();
+        for node in graph.nodes() {
+            if !self.constraints.allow(graph, node) {
+                graph.costs[node] = f64::INFINITY;
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use eboost_formats::{Column, Sense};
 
-use super::builder::{Activity, ModelBuilder};
+use crate::graph::model::{Activity, ModelBuilder};
 
 pub(super) fn formulate(builder: &mut ModelBuilder, kept: &[bool]) {
     let graph = builder.graph;

@@ -7,7 +7,7 @@
 use eboost_formats::{Rows, Sense};
 use hashbrown::{HashMap, HashSet};
 
-use super::builder::Activity;
+use crate::graph::model::Activity;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph};
 

@@ -3,8 +3,8 @@
 use eboost_formats::{Column, Sense};
 
 use super::Options;
-use super::builder::ModelBuilder;
 use crate::graph::NodeId;
+use crate::graph::model::ModelBuilder;
 
 /// `placed` gives the model's own numbers for those of some nodes that it has.
 pub(super) fn add(

@@ -1,11 +1,9 @@
 //! Turns a graph and an extraction of it into a MILP and a start.
 //!
 //! The columns have the paper's letters: `s` selects a node, `a` activates a class, `l` is a
-//! class's level and `o` is the opposite of `s`. `n` counts the nodes, and [`arrival`] adds
-//! `t`, `k` and `f`. The `s` columns come first, in node order.
+//! class's level and `o` is the opposite of `s`. `n` counts the nodes, and a constraint may add
+//! further letters. The `s` columns come first, in node order.
 
-mod arrival;
-mod builder;
 mod classic;
 mod costs;
 mod cuts;
@@ -19,11 +17,11 @@ use eboost_formats::{Model, Rows};
 pub(crate) use costs::Scale;
 
 use crate::Formulation;
-use crate::engine::timing::Timing;
+use crate::constraints::Constraints;
+use crate::graph::model::{Activity, ModelBuilder};
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Selection};
-use builder::{Activity, ModelBuilder};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {
@@ -34,22 +32,21 @@ pub(crate) struct Options<'a> {
     pub levels: bool,
     /// Goes into the fingerprint.
     pub salt: u64,
-    /// The limit on delay.
-    pub timing: Option<&'a Timing>,
+    pub constraints: &'a Constraints,
     /// Sets of nodes of which a solution may not have all.
     pub forbidden: &'a [Vec<NodeId>],
     /// Terms from which a solution must differ, and in how many nodes each way.
     pub others: (&'a [Term], usize),
 }
 
-impl Options<'_> {
-    pub fn new(formulation: Formulation) -> Self {
+impl<'a> Options<'a> {
+    pub fn new(formulation: Formulation, constraints: &'a Constraints) -> Self {
         Self {
             formulation,
             offset: 0.0,
             levels: true,
             salt: 0,
-            timing: None,
+            constraints,
             forbidden: &[],
             others: (&[], 1),
         }
@@ -63,8 +60,8 @@ pub(crate) struct Encoding {
     /// For each `s` column, the node that it selects.
     pub nodes: Vec<NodeId>,
     pub scale: Scale,
-    /// The model may allow a term that breaks a limit by a little. Its bounds still hold.
-    pub is_relaxed: bool,
+    /// A warning for each constraint that a solution may break by a little. Bounds still hold.
+    pub roundings: Vec<&'static str>,
     /// The nodes of the model, numbered as their columns.
     graph: Graph,
     activity: Vec<Activity>,
@@ -110,16 +107,15 @@ pub(crate) fn encode(
     if scale.negative || options.formulation == Formulation::Tight || options.others.1 > 1 {
         builder.forbid_unused_classes();
     }
-    let is_relaxed = (options.timing).is_some_and(|timing| {
-        arrival::add(&mut builder, &timing.of(graph, &sub.graph, &sub.origin))
-    });
+    let constraints = options.constraints.of(graph, &sub.graph, &sub.origin);
+    let roundings = constraints.add_rows(&mut builder);
     distance::add(&mut builder, options, placed);
     Encoding {
         model: Model::new(builder.columns, builder.rows, scale.offset, options.salt),
         start: builder.start,
         activity: builder.activity,
         scale,
-        is_relaxed,
+        roundings,
         nodes: sub.origin,
         graph: sub.graph,
     }

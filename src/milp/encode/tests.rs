@@ -33,6 +33,8 @@ fn random_graph(seed: u64) -> Graph {
     graph
 }
 
+static NONE: Constraints = Constraints::NONE;
+
 /// Every way to choose one node, or none, in each class.
 fn assignments(graph: &Graph) -> Vec<Vec<NodeId>> {
     graph.classes().fold(vec![Vec::new()], |partial, class| {
@@ -63,7 +65,7 @@ fn whole(graph: &Graph, incumbent: &Term, formulation: Formulation, levels: bool
     let options = Options {
         offset: 5.0,
         levels,
-        ..Options::new(formulation)
+        ..Options::new(formulation, &NONE)
     };
     encode(
         graph,
@@ -96,7 +98,7 @@ fn every_extraction_is_a_feasible_start_whatever_is_pruned() {
         for term in &terms {
             for formulation in [Formulation::Tight, Formulation::Classic] {
                 let keep: Vec<_> = graph.nodes().map(|_| rng.u8(0..4) > 0).collect();
-                let options = Options::new(formulation);
+                let options = Options::new(formulation, &NONE);
                 let encoding = encode(&graph, &keep, &landmarks, term, options);
                 assert_eq!(encoding.model.check(&encoding.start), Ok(()), "seed {seed}");
                 let selection = encoding.selection(&graph, &encoding.start);

@@ -2,7 +2,7 @@
 
 use eboost_formats::{Column, Sense};
 
-use super::builder::{Activity, ModelBuilder};
+use crate::graph::model::{Activity, ModelBuilder};
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId};
 

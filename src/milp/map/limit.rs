@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::constraints::delay::{NEVER, Tick, Timing, Unit};
+use crate::constraints::{Constraint, Constraints};
 use crate::graph::Graph;
-use crate::graph::delay::{Limit, NEVER, Tick, Unit};
 use crate::graph::verify::Term;
 use crate::input::problem::Problem;
 
@@ -23,7 +24,7 @@ pub(crate) struct StoredLimit {
 impl StoredLimit {
     /// The problem's limit, for the input nodes that have a number in the excerpt.
     pub fn of(problem: &Problem, numbers: &[Option<u32>]) -> Option<Self> {
-        let limit = problem.limit.as_ref()?;
+        let limit = limit_of(problem)?;
         let nodes = problem
             .graph
             .nodes()
@@ -36,14 +37,15 @@ impl StoredLimit {
     }
 
     /// `None` if it does not fit the excerpt's graph and incumbent.
-    pub(super) fn checked(self, graph: &Graph, incumbent: &Term) -> Option<Limit> {
+    pub(super) fn checked(self, graph: &Graph, incumbent: &Term) -> Option<Constraints> {
         let (delays, most, unit) = (self.delays, self.most, Unit(self.unit));
         let fits = most < NEVER
             && unit.to_float(most).is_finite()
             && delays.len() == graph.node_count()
             && delays.iter().all(|&delay| delay <= NEVER);
-        let limit = Limit { delays, most, unit };
-        (fits && limit.delay_of(graph, incumbent).is_ok()).then_some(limit)
+        let mut constraints = Constraints::NONE;
+        constraints.add(Constraint::Delay(Timing::new(graph, delays, most, unit)));
+        (fits && constraints.measure(graph, incumbent).is_ok()).then_some(constraints)
     }
 
     /// Whether a model of version 2 may have counted more steps than a solver can tell apart.
@@ -57,7 +59,7 @@ impl StoredLimit {
 
 /// What the limit adds to the hash of a problem.
 pub(super) fn identity_bytes(problem: &Problem) -> Vec<u8> {
-    let Some(limit) = &problem.limit else {
+    let Some(limit) = limit_of(problem) else {
         return Vec::new();
     };
     let times = limit.delays.iter().chain([&limit.most]);
@@ -66,11 +68,9 @@ pub(super) fn identity_bytes(problem: &Problem) -> Vec<u8> {
     bytes
 }
 
-/// Why a term breaks the limit, if it does.
-pub(super) fn violation(limit: &Limit, graph: &Graph, term: &Term) -> Option<String> {
-    let delay = limit.delay_of(graph, term).err()?;
-    Some(format!(
-        "its delay is {delay}, over the limit of {}; compile again, with the delays rounded if it warns of their digits",
-        limit.as_float()
-    ))
+fn limit_of<'a>(problem: &'a Problem) -> Option<&'a Timing> {
+    let timing = |constraint: &'a Constraint| match constraint {
+        Constraint::Delay(timing) => timing,
+    };
+    problem.constraints.iter().map(timing).next()
 }

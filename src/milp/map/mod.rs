@@ -15,7 +15,7 @@ pub(crate) use excerpt::Excerpt;
 pub(crate) use file::{Body, Record, peek};
 pub(crate) use limit::StoredLimit;
 
-use crate::graph::delay::Limit;
+use crate::constraints::Constraints;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{Graph, NodeId, Proof, Selection};
 use crate::input::problem::Problem;
@@ -34,7 +34,7 @@ pub struct Map {
     /// The choices that the reductions made, which the model does not have.
     pub(crate) settled: Selection,
     pub(crate) incumbent: Term,
-    limit: Option<Limit>,
+    constraints: Constraints,
     /// Whether a solver can be wrong about the model at its default tolerances.
     pub(crate) is_model_unsound: bool,
 }
@@ -62,13 +62,16 @@ impl Map {
 
     /// Why a term of the map's graph breaks a constraint, if it does.
     pub(crate) fn violation(&self, term: &Term) -> Option<String> {
-        limit::violation(self.limit.as_ref()?, &self.graph, term)
+        let fault = self.constraints.measure(&self.graph, term).err()?;
+        Some(format!(
+            "{fault}; compile again, and run the solver with its default tolerances"
+        ))
     }
 
     /// The result for a term of the map's graph that breaks no constraint.
     pub(crate) fn extraction(&self, term: &Term, proof: Proof) -> Result<Extraction, Error> {
         let extraction = Extraction::new(&self.egraph, &self.graph, term, Objective::Dag, proof)?;
-        extraction.within(self.limit.as_ref(), &self.graph, term)
+        extraction.within(&self.constraints, &self.graph, term)
     }
 
     /// A checksum does not make the content consistent, so nothing here is trusted.
@@ -93,16 +96,16 @@ impl Map {
             && limit
                 .as_ref()
                 .is_some_and(StoredLimit::is_too_fine_for_version_2);
-        let limit = match limit {
-            Some(stored) => Some(stored.checked(&graph, &incumbent)?),
-            None => None,
+        let constraints = match limit {
+            Some(stored) => stored.checked(&graph, &incumbent)?,
+            None => Constraints::NONE,
         };
         Some(Self {
             fingerprint,
             record,
             settled: selection(&excerpt.settled)?,
             incumbent,
-            limit,
+            constraints,
             is_model_unsound,
             egraph,
             graph,

@@ -1,23 +1,26 @@
 //! Search and bound in rounds. Each feeds the other: reduced costs guide the search, and the
 //! incumbent lets the bound rule out nodes, after which both do better on what is left.
 
-mod pace;
 mod round;
+mod schedule;
 
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use self::pace::Pace;
-pub(super) use self::pace::Steps;
 use self::round::round;
+pub(super) use self::schedule::Work;
+use self::schedule::{BySteps, ByTime, Effort, Load, Schedule};
+use super::context::Context;
 use super::incumbent::Incumbent;
-use super::monitor::{Monitor, Step};
-use crate::engine::bound::Stop;
-use crate::engine::part::{Part, Remains, SMALL};
+use super::monitor::Step;
+use crate::Stage;
+use crate::engine::alternatives::{Pool, enumerate};
+use crate::engine::core::Core;
+use crate::engine::narrow::{SMALL, narrow, pin_input_users, separate};
+use crate::engine::part::Part;
 use crate::engine::search::{area_flow, combine};
-use crate::graph::{Graph, Threads};
-use crate::{Settings, Stage};
+use crate::graph::{Stop, Threads};
 
 /// A part is narrowed once the bound rules out one node in this many.
 const NARROWING_SHARE: usize = 10;
@@ -25,86 +28,97 @@ const NARROWING_SHARE: usize = 10;
 /// A thread is started only for this many nodes and edges.
 const SIZE_PER_THREAD: usize = 500;
 
-pub(crate) struct Improver<'a> {
-    input: &'a Graph,
-    monitor: &'a Monitor,
-    settings: &'a Settings,
+/// The largest part whose terms are listed. The property tests are for the search and the bound.
+const LISTED_NODES: usize = if cfg!(test) { 8 } else { 200 };
+
+pub(super) struct Improver<'a> {
+    context: Context<'a>,
     pub threads: Threads,
-    pace: Pace,
+    by_steps: BySteps,
+    by_time: ByTime,
+    effort: Effort,
+    work_done: Work,
     rng: Rng,
     /// The nodes and edges of all parts at the start.
     size: usize,
 }
 
 impl<'a> Improver<'a> {
-    /// Finds the parts, and gives each a better extraction and a first bound.
-    pub fn start(
-        input: &'a Graph,
-        monitor: &'a Monitor,
-        settings: &'a Settings,
-        best: &mut Incumbent,
-    ) -> Self {
-        let size = best.size();
+    /// Finds the parts, and gives each a better extraction and a first bound. `relaxed_work` is what
+    /// the problem took without its constraints.
+    pub fn start(context: Context<'a>, best: &mut Incumbent, relaxed_work: Option<Work>) -> Self {
+        let (monitor, size) = (context.monitor, best.core.size());
         let this = Self {
-            input,
-            monitor,
-            settings,
-            threads: Threads::of(settings)
-                .at_most(size / SIZE_PER_THREAD)
-                .on_cores(),
-            pace: Pace::new(size, best.relaxed_steps),
-            rng: Rng::with_seed(settings.seed),
+            context,
+            threads: context.threads.at_most(size / SIZE_PER_THREAD).on_cores(),
+            by_steps: BySteps::new(size, relaxed_work),
+            by_time: ByTime::new(),
+            effort: Effort::FIRST,
+            work_done: Work::default(),
+            rng: Rng::with_seed(context.settings.seed),
             size,
         };
-        if best.is_proved() || !monitor.has_time_for(Step::SET_UP) {
+        this.replace_parts(&mut best.core, settle_by_listing);
+        if best.is_done(None) || !monitor.has_time_for(Step::SET_UP) {
             return this;
         }
-        monitor.stage(Stage::Bound, || {
-            let first_cycle = this.pace.first_cycle(size);
-            for part in &mut best.parts {
-                part.dual.cycle.length = first_cycle;
-                if input.size() < SMALL && part.timing.is_none() {
-                    part.pin_input_users(input, &best.settled);
-                }
-            }
-            if size >= SMALL {
-                best.parts = best.parts.drain(..).flat_map(Part::separate).collect();
-            }
-            // The first reductions were quick. The bound gains much from finishing them.
-            this.replace(best, |part| {
-                match part.size() < SMALL && this.has_time_for(Step::FULL_REDUCTION, &part) {
-                    true => part.narrow(|_| true),
-                    false => part.into(),
-                }
-            });
-        });
-        monitor.stage(Stage::Search, || {
-            let stop = monitor.stop_before(Step::AREA_FLOW);
-            let inner = this
-                .threads
-                .at_most(this.threads.count() / best.parts.len().max(1));
-            this.threads.map(&mut best.parts, |part| {
-                if !part.is_proved() && this.has_time_for(Step::SET_UP, part) {
-                    let start = part.with_dual(|dual, view| {
-                        let start = || Some(combine(view, &area_flow(view, &stop)?));
-                        inner.join(start, || dual.start(view, &stop)).0
-                    });
-                    start.map(|term| part.offer(term));
-                }
-            });
-        });
+        monitor.stage(Stage::Bound, || this.reduce_further(&mut best.core));
+        monitor.stage(Stage::Search, || this.start_parts(&mut best.core.parts));
         this.tidy(best);
         this
     }
 
-    /// Goes on to a proof, the gap, the end of `time` or, without it, the end of the budget.
+    /// The first reductions were quick. The bound gains much from finishing them.
+    fn reduce_further(&self, core: &mut Core) {
+        let input = self.context.input;
+        for part in &mut core.parts {
+            part.dual.cycle.length = self.by_steps.left().bound.0 / self.size.max(1) as f64;
+            if input.size() < SMALL && part.constraints.is_empty() {
+                pin_input_users(part, input, &core.settled);
+            }
+        }
+        if self.size >= SMALL {
+            core.parts = core.parts.drain(..).flat_map(separate).collect();
+        }
+        self.replace_parts(core, |part| {
+            if part.size() < SMALL && self.has_time_for(Step::FULL_REDUCTION, &part) {
+                narrow(part, |_| true)
+            } else {
+                part.into()
+            }
+        });
+    }
+
+    fn start_parts(&self, parts: &mut [Part]) {
+        let stop = self.context.monitor.stop_before(Step::AREA_FLOW);
+        let inner = self
+            .threads
+            .at_most(self.threads.count() / parts.len().max(1));
+        self.threads.map(parts, |part| {
+            if part.is_proved() || !self.has_time_for(Step::SET_UP, part) {
+                return;
+            }
+            let (term, ()) = part.with_dual(|dual, view| {
+                let by_area_flow = || Some(combine(view, &area_flow(view, &stop)?));
+                inner.join(by_area_flow, || dual.start(view, &stop))
+            });
+            if let Some(term) = term {
+                part.offer(term);
+            }
+        });
+    }
+
+    /// Goes on to a proof, the gap, the end of `time` or, without it, the end of its steps.
     pub fn run(&mut self, best: &mut Incumbent, time: Option<Duration>) {
-        let (began, stop) = (Instant::now(), self.monitor.stop_before(Step::WRAP_UP));
+        let Context {
+            monitor, settings, ..
+        } = self.context;
+        let (began, stop) = (Instant::now(), monitor.stop_before(Step::WRAP_UP));
         let left = || time.map(|time| time.saturating_sub(began.elapsed()));
         let stop = || stop() || left() == Some(Duration::ZERO);
-        while !best.is_done(self.settings.gap)
-            && (time.is_some() || !self.pace.is_spent())
-            && self.monitor.has_time_for(Step::SET_UP)
+        while !best.is_done(settings.gap)
+            && (time.is_some() || !self.by_steps.is_spent())
+            && monitor.has_time_for(Step::SET_UP)
             && !stop()
         {
             self.round(best, left(), &stop);
@@ -114,83 +128,111 @@ impl<'a> Improver<'a> {
 
     /// One round, which leaves the parts as they are numbered. `time` is what is left for all rounds.
     pub fn round(&mut self, best: &mut Incumbent, time: Option<Duration>, stop: Stop) {
-        let (began, before) = (Instant::now(), best.cost());
-        self.monitor.publish(Stage::Search, None, None);
-        let mut parts: Vec<&mut Part> = best
-            .parts
-            .iter_mut()
-            .filter(|part| !part.is_proved())
-            .collect();
-        let time = time.map(|time| self.monitor.time_before(Step::WRAP_UP).min(time));
-        let timed = time.map(|time| (time, self.threads.count()));
-        let threads = self
-            .threads
-            .at_most(parts.iter().map(|part| part.size()).sum::<usize>() / SIZE_PER_THREAD);
-        let shares = self.pace.plan(&mut parts, timed);
-        let (steps, busy) = round(&mut parts, &shares, &mut self.rng, threads, stop);
-        self.pace.taken.search += steps.search;
-        self.pace.taken.bound += steps.bound;
-        let time = began.elapsed();
-        if timed.is_some() {
-            self.pace.learn(steps, busy, time, best.cost() < before);
-        } else {
-            let gain = before.clone().minus(&best.cost()).nearest() / before.nearest().abs();
-            self.pace.adapt(&best.parts, steps, gain);
-        }
-        let search = time.mul_f64((busy.search / (busy.search + busy.bound)).max(0.0));
-        self.monitor.record(Stage::Search, search);
-        self.monitor
-            .record(Stage::Bound, time.saturating_sub(search));
-        best.publish(Stage::Search, self.monitor);
-        best.add_up_bounds();
-        best.publish(Stage::Bound, self.monitor);
+        let (monitor, before) = (self.context.monitor, best.core.cost());
+        monitor.publish(Stage::Search, None, None);
+        let schedule: &mut dyn Schedule = match time {
+            None => &mut self.by_steps,
+            Some(time) => {
+                self.by_time.left = monitor.time_before(Step::WRAP_UP).min(time);
+                self.by_time.threads = self.threads.count();
+                &mut self.by_time
+            }
+        };
+        let loads = open_loads(&best.core);
+        let allotments = schedule.plan(&loads, self.effort);
+        let size: usize = loads.iter().map(|load| load.size).sum();
+        let threads = self.threads.at_most(size / SIZE_PER_THREAD);
+        let mut parts = Vec::from_iter(best.core.parts.iter_mut().filter(|part| !part.is_proved()));
+        let mut spent = round(&mut parts, &allotments, &mut self.rng, threads, stop);
+        spent.gain = before.clone().minus(&best.core.cost()).nearest() / before.nearest().abs();
+        schedule.learn(&open_loads(&best.core), &spent);
+        self.effort = self.effort.next();
+        self.work_done.search.0 += spent.work.search.0;
+        self.work_done.bound.0 += spent.work.bound.0;
+
+        let searching = spent
+            .busy
+            .search
+            .div_duration_f64(spent.busy.search + spent.busy.bound);
+        let search_time = spent.elapsed.mul_f64(searching.max(0.0));
+        monitor.record(Stage::Search, search_time);
+        monitor.record(Stage::Bound, spent.elapsed.saturating_sub(search_time));
+        best.take_term(self.context);
+        best.report(Stage::Search, monitor);
+        best.take_bound();
+        best.report(Stage::Bound, monitor);
     }
 
-    pub fn steps_taken(&self) -> Steps {
-        self.pace.taken
+    pub fn work_done(&self) -> Work {
+        self.work_done
     }
 
     /// Settles the parts that are proved, and narrows those whose bound rules out enough.
     pub fn tidy(&self, best: &mut Incumbent) {
-        let began = Instant::now();
-        let stop = self.monitor.stop_before(Step::WRAP_UP);
-        best.add_up_bounds();
-        let mut changed = true;
-        while changed && !best.is_done(self.settings.gap) {
-            let before = best.size();
-            self.replace(best, |part| {
-                if part.is_proved() {
-                    return part.retire();
-                }
-                let keep = part.survivors();
-                let ruled_out = keep.iter().filter(|&&kept| !kept).count();
-                if ruled_out * NARROWING_SHARE < keep.len()
-                    || !self.has_time_for(Step::NARROWING, &part)
-                {
-                    return part.into();
-                }
-                let mut remains = part.narrow(|node| keep[node]);
-                for part in remains.parts.iter_mut().filter(|part| !part.is_proved()) {
-                    part.with_dual(|dual, view| dual.start(view, &stop));
-                }
-                remains
-            });
-            changed = best.size() < before;
-            best.add_up_bounds();
+        let (
+            Context {
+                monitor, settings, ..
+            },
+            began,
+        ) = (self.context, Instant::now());
+        best.take_bound();
+        let mut has_shrunk = true;
+        while has_shrunk && !best.is_done(settings.gap) {
+            let before = best.core.size();
+            self.replace_parts(&mut best.core, |part| self.tidy_part(part));
+            has_shrunk = best.core.size() < before;
+            best.take_bound();
         }
-        self.monitor.record(Stage::Bound, began.elapsed());
-        best.publish(Stage::Bound, self.monitor);
+        best.take_term(self.context);
+        monitor.record(Stage::Bound, began.elapsed());
+        best.report(Stage::Bound, monitor);
     }
 
-    fn replace(&self, best: &mut Incumbent, change: impl Fn(Part) -> Remains + Sync) {
-        let threads = self.threads.at_most(best.size() / SIZE_PER_THREAD);
-        for remains in threads.map(std::mem::take(&mut best.parts), change) {
-            best.absorb(self.input, remains);
+    fn tidy_part(&self, part: Part) -> Core {
+        if part.is_proved() {
+            return Core::retired(part);
+        }
+        let keep = part.survivors();
+        let ruled_out = keep.iter().filter(|&&kept| !kept).count();
+        if ruled_out * NARROWING_SHARE < keep.len() || !self.has_time_for(Step::NARROWING, &part) {
+            return part.into();
+        }
+        let stop = self.context.monitor.stop_before(Step::WRAP_UP);
+        let mut core = narrow(part, |node| keep[node]);
+        for part in core.parts.iter_mut().filter(|part| !part.is_proved()) {
+            part.with_dual(|dual, view| dual.start(view, &stop));
+        }
+        core
+    }
+
+    fn replace_parts(&self, core: &mut Core, change: impl Fn(Part) -> Core + Sync) {
+        let threads = self.threads.at_most(core.size() / SIZE_PER_THREAD);
+        for rest in threads.map(std::mem::take(&mut core.parts), change) {
+            core.absorb(rest);
         }
     }
 
     fn has_time_for(&self, step: Step, part: &Part) -> bool {
-        self.monitor
-            .has_time_for(step.times(part.size() as f64 / self.size as f64))
+        let step = step.times(part.size() as f64 / self.size as f64);
+        self.context.monitor.has_time_for(step)
     }
+}
+
+fn open_loads(core: &Core) -> Vec<Load> {
+    let open = core.parts.iter().filter(|part| !part.is_proved());
+    open.map(Load::of).collect()
+}
+
+/// The bound is weak under constraints, so a tiny part that has some is settled by listing its terms.
+fn settle_by_listing(mut part: Part) -> Core {
+    if part.constraints.is_empty() || part.graph.node_count() > LISTED_NODES {
+        return part.into();
+    }
+    let mut pool = Pool::new(&part.graph, part.term.clone(), false, 1, 1);
+    enumerate(part.view(), &mut pool, &|| false);
+    if !pool.is_proved() {
+        return part.into();
+    }
+    part.offer(pool.terms.remove(0));
+    Core::retired(part)
 }

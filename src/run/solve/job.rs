@@ -3,14 +3,14 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::engine::part::Part;
+use crate::engine::prune;
 use crate::engine::search::combine;
 use crate::engine::split::join;
 use crate::graph::exact::Exact;
 use crate::graph::precision::Precision;
 use crate::graph::verify::{Term, verify};
-use crate::graph::{NodeId, Selection};
-use crate::run::incumbent::{Incumbent, Totals};
-use crate::run::pipeline::Run;
+use crate::graph::{Graph, NodeId, Selection};
+use crate::run::incumbent::Incumbent;
 
 pub(super) struct Job {
     /// Places in the incumbent's list.
@@ -26,27 +26,27 @@ pub(super) struct Job {
 
 impl Job {
     pub fn new(
-        run: &Run,
+        input: &Graph,
         best: &Incumbent,
-        totals: &Totals,
+        precision: impl Fn(&Part) -> Precision,
         members: Vec<usize>,
         theta: Option<f64>,
     ) -> Self {
-        let parts: Vec<&Part> = members.iter().map(|&at| &best.parts[at]).collect();
+        let parts: Vec<&Part> = members.iter().map(|&at| &best.core.parts[at]).collect();
         let model = join(&parts);
-        let keep = run.keep(&model, theta);
+        let keep = prune::keep(input, &best.scores, &model, theta);
         Self {
             members,
             is_pruned: keep.contains(&false),
             keep,
-            precision: totals.precision(&model),
+            precision: precision(&model),
             model,
             is_over: AtomicBool::new(false),
         }
     }
 
     pub fn parts<'a>(&self, best: &'a Incumbent) -> impl Iterator<Item = &'a Part> {
-        self.members.iter().map(|&at| &best.parts[at])
+        self.members.iter().map(|&at| &best.core.parts[at])
     }
 
     /// Merges a term of the model into the incumbent, part by part.
@@ -55,7 +55,7 @@ impl Job {
         nodes.sort_unstable();
         let (mut rest, mut first) = (&nodes[..], 0);
         for &at in &self.members {
-            let part = &mut best.parts[at];
+            let part = &mut best.core.parts[at];
             let end = first + part.graph.node_count() as u32;
             let own;
             (own, rest) = rest.split_at(rest.partition_point(|node| node.0 < end));
@@ -100,14 +100,17 @@ impl Job {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::run::context::Run;
+    use crate::run::first_term::{Wanted, greedy_start};
     use crate::{EGraph, Settings};
 
     #[test]
     fn a_bound_is_refuted_by_a_term_that_was_found_after_the_job_began() {
         let json = include_bytes!("../../../tests/data/cases/sharing-beats-local.json");
         let (egraph, settings) = (EGraph::from_reader(&json[..]).unwrap(), Settings::default());
-        let (run, mut best) = Run::start(&egraph, &settings, false).unwrap();
-        let graph = best.parts[0].graph.clone();
+        let run = Run::new(&egraph, &settings, None).unwrap();
+        let mut best = greedy_start(&run, Wanted::Core).unwrap();
+        let graph = best.core.parts[0].graph.clone();
         let first = graph
             .classes()
             .filter_map(|class| graph.nodes_of(class).next());
@@ -119,8 +122,8 @@ mod tests {
         terms.sort_by_key(|term| term.exact_cost(&graph));
         let [cheap, dear] = terms;
         let bound = dear.dag_cost(&graph);
-        best.parts[0].term = dear;
-        let job = Job::new(&run, &best, &best.totals(), vec![0], None);
+        best.core.parts[0].term = dear;
+        let job = Job::new(&run.problem.graph, &best, best.precision(), vec![0], None);
         assert!(!job.is_refuted(bound, &best));
         job.offer(&cheap, &mut best);
         assert!(job.is_refuted(bound, &best));

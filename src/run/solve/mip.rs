@@ -26,7 +26,7 @@ pub(super) struct Mip<'a> {
 }
 
 /// What a solver has to say.
-pub(super) enum News {
+pub(super) enum Finding {
     /// Verified.
     Term(Term),
     /// On the nodes that were kept, with the allowance for the solver's tolerances taken off.
@@ -58,27 +58,25 @@ impl Notes {
 
 impl Mip<'_> {
     /// True if the solver finished: what was kept has nothing cheaper than it has told of.
-    pub fn run(&self, start: &Term, tell: &dyn Fn(News), stop: &dyn Fn() -> bool) -> bool {
+    pub fn run(&self, start: &Term, tell: &dyn Fn(Finding), stop: &dyn Fn() -> bool) -> bool {
         let (began, mut forbidden) = (Instant::now(), Vec::new());
-        // A model with rounded delays may end on a term that is a little late.
+        // A model with rounded constraints may end on a term that breaks one by a little.
         loop {
-            let (late, time) = (
-                RefCell::new(None),
-                self.time_limit.saturating_sub(began.elapsed()),
-            );
-            let tell = |news| match (news, &self.part.timing) {
-                (News::Term(term), Some(timing)) => {
-                    late.replace(timing.late_path(&self.part.graph, &term));
-                    if late.borrow().is_none() {
-                        tell(News::Term(term));
+            let last_conflict = RefCell::new(None);
+            let tell = |finding| {
+                if let Finding::Term(term) = &finding {
+                    last_conflict.replace(self.part.constraints.conflict(&self.part.graph, term));
+                    if last_conflict.borrow().is_some() {
+                        return;
                     }
                 }
-                (news, _) => tell(news),
+                tell(finding);
             };
+            let time = self.time_limit.saturating_sub(began.elapsed());
             let finished = self.run_once(start, &forbidden, time, &tell, stop);
-            match late.into_inner() {
-                Some(path) if finished && !forbidden.contains(&path) => forbidden.push(path),
-                path => return finished && path.is_none(),
+            match last_conflict.into_inner() {
+                Some(nodes) if finished && !forbidden.contains(&nodes) => forbidden.push(nodes),
+                conflict => return finished && conflict.is_none(),
             }
         }
     }
@@ -88,7 +86,7 @@ impl Mip<'_> {
         start: &Term,
         forbidden: &[Vec<NodeId>],
         time: Duration,
-        tell: &dyn Fn(News),
+        tell: &dyn Fn(Finding),
         stop: &dyn Fn() -> bool,
     ) -> bool {
         let (view, settings) = (self.part.view(), self.settings);
@@ -98,7 +96,6 @@ impl Mip<'_> {
             && view.components.iter().any(|members| members.len() > 1);
         let options = encode::Options {
             levels: !lazy,
-            timing: view.timing,
             forbidden,
             others: (
                 self.others,
@@ -108,7 +105,7 @@ impl Mip<'_> {
                     settings.differ
                 },
             ),
-            ..encode::Options::new(settings.formulation)
+            ..encode::Options::new(settings.formulation, view.constraints)
         };
         let encoding = encode(
             graph,
@@ -119,11 +116,11 @@ impl Mip<'_> {
         );
         let on_point = |point: &[f64]| {
             tell(match verify(graph, &encoding.selection(graph, point)) {
-                Ok(term) => News::Term(term),
-                Err(_) => News::Fault("a solution that is no extraction"),
+                Ok(term) => Finding::Term(term),
+                Err(_) => Finding::Fault("a solution that is no extraction"),
             })
         };
-        let on_bound = |dual: f64| tell(News::Bound(encoding.bound(dual)));
+        let on_bound = |dual: f64| tell(Finding::Bound(encoding.bound(dual)));
         let cuts = |point: &[f64]| encoding.cycle_cuts(point);
 
         let mut options = eboost_solvers::Options::default();
@@ -145,12 +142,12 @@ impl Mip<'_> {
                 outcome.point.inspect(|point| on_point(point));
                 outcome.bound.inspect(|&dual| on_bound(dual));
                 if outcome.status == Status::Infeasible {
-                    tell(News::Infeasible);
+                    tell(Finding::Infeasible);
                 }
                 outcome.status == Status::Optimal
             }
             Err(failure) => {
-                tell(News::Failure(failure));
+                tell(Finding::Failure(failure));
                 false
             }
         }

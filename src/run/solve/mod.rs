@@ -1,18 +1,21 @@
 //! Goes on from the search to a solver, as an anytime method.
 
+mod attempt;
+mod heuristics;
 mod job;
 mod mip;
 mod neighbourhood;
 mod next;
 mod portfolio;
-mod stint;
 
 use std::time::Duration;
 
 use self::mip::Notes;
-use super::alternatives;
+use super::alternatives::{self, time_for_result};
+use super::context::{Context, Run};
+use super::driver::{Goal, drive};
+use super::improve::Improver;
 use super::incumbent::Incumbent;
-use super::pipeline::Run;
 use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
@@ -37,17 +40,20 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     settings
         .time_limit
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
-    let own = alternatives::for_result(&settings).unwrap_or_else(|| settings.clone());
-    let (mut run, mut best) = Run::start(egraph, &own, matches!(settings.theta, Theta::Fixed(_)))?;
-    let mut notes = improve(&run, &mut best, &own);
-    let mut found = run.alternatives(&best, &settings);
+    let mut run = Run::new(egraph, &settings, time_for_result(&settings))?;
+    let mut notes = Notes::default();
+    let mut solver = |best: &mut Incumbent, improver: Option<&mut Improver>| {
+        prove(run.context(), best, improver, &mut notes)
+    };
+    let best = drive(&run, Goal::Proof(&mut solver))?;
+    let mut found = alternatives::find(&mut run, &best);
     if let Some(found) = found.as_mut().filter(|_| notes.is_sound()) {
         run.monitor.stage(Stage::Alternatives, || {
             next::prove(found, &settings, &run.monitor, &mut notes)
         });
     }
 
-    let (mut extraction, solver) = (run.extraction_with(&best, found)?, settings.solver);
+    let (mut extraction, solver) = (alternatives::conclude(&run, &best, found)?, settings.solver);
     if notes.exhausted && notes.fault.is_none() && !extraction.alternatives_proved {
         extraction.warnings.push(format!(
             "{solver} finished, but these costs have more digits than a solver can tell apart, so that is no proof; round them to nine significant digits of the total"
@@ -63,28 +69,28 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     Ok(extraction)
 }
 
-fn improve(run: &Run, best: &mut Incumbent, settings: &Settings) -> Notes {
-    let mut notes = Notes::default();
-    if best.watch.is_some() {
-        // While the limit on delay binds nothing, the solver too does better without it.
-        let improver = run.relax(best, settings, None);
-        let is_tried = !best.is_done(settings.gap) && !matches!(settings.theta, Theta::Fixed(_));
-        if is_tried {
-            notes = portfolio::run(run, best, improver, settings);
-        }
-        if !run.impose_limit(best) && is_tried {
-            return notes;
-        }
-        notes.exhausted = false;
+fn prove(
+    context: Context,
+    best: &mut Incumbent,
+    improver: Option<&mut Improver>,
+    notes: &mut Notes,
+) {
+    let Context {
+        settings, monitor, ..
+    } = context;
+    // The pruned model that was asked for is that of the problem with its constraints.
+    if best.is_relaxed() && matches!(settings.theta, Theta::Fixed(_)) {
+        return;
     }
-    let improver = run.search(best, settings, None);
-    if !notes.is_sound() {
-        return notes;
-    } else if !best.is_done(settings.gap) {
-        return portfolio::run(run, best, improver, settings);
-    } else if run.monitor.clock.remaining() > Some(DISCOVERY_TIME) {
+    // To have finished the relaxed model says nothing once the constraints bind.
+    notes.exhausted &= !best.constraints_bind();
+    if notes.exhausted || !notes.is_sound() {
+        return;
+    }
+    if !best.is_done(settings.gap) {
+        portfolio::run(context, best, improver, notes);
+    } else if !best.is_relaxed() && monitor.clock.remaining() > Some(DISCOVERY_TIME) {
         // Better to learn of a missing solver now than on the first graph that needs it.
         notes.failure = eboost_solvers::discover(settings.solver).err();
     }
-    notes
 }

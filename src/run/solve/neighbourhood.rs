@@ -5,9 +5,8 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use super::mip::{INFEASIBLE, Mip, News, Notes, REFUTED};
+use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
 use crate::Settings;
-use crate::engine::bound::Dual;
 use crate::engine::part::Part;
 use crate::engine::search::{Patch, Placement, guide, merge};
 use crate::graph::Threads;
@@ -26,7 +25,7 @@ const SHRINKAGE: f64 = 0.6;
 const ASCENT: usize = 1500;
 
 /// [`Mip::run`] from the incumbent of its part. Tests put a faulty solver in its place.
-type Solver = fn(&Mip, &dyn Fn(News), &dyn Fn() -> bool) -> bool;
+type Solver = fn(&Mip, &dyn Fn(Finding), &dyn Fn() -> bool) -> bool;
 
 pub(super) struct Neighbourhoods<'a> {
     settings: &'a Settings,
@@ -102,15 +101,10 @@ impl<'a> Neighbourhoods<'a> {
         stop: &(dyn Fn() -> bool + Sync),
     ) -> bool {
         let (rng, nodes) = (&mut worker.rng, worker.nodes as usize);
-        let guide = guide(&part.dual.reduced_costs, part.slack(), rng);
+        let guide = guide(&part.dual.reduced_costs, part.gap(), rng);
         let around = placement.free(&placement.ball(nodes, rng), nodes, guide);
-        let mut sub = Part::new(
-            around.graph.clone(),
-            Vec::new(),
-            around.term.clone(),
-            Dual::default(),
-        );
-        sub.timing.clone_from(&around.timing);
+        let (graph, term) = (around.graph.clone(), around.term.clone());
+        let mut sub = Part::new(graph, Vec::new(), around.constraints.clone(), term);
         if !sub.is_proved() {
             let work = ASCENT * sub.size();
             sub.with_dual(|dual, view| dual.complete(view, work, stop));
@@ -127,16 +121,16 @@ impl<'a> Neighbourhoods<'a> {
             seed: rng.u64(..),
         };
         let heard = RefCell::new(Vec::new());
-        let finished = (self.solver)(&mip, &|news| heard.borrow_mut().push(news), stop);
+        let finished = (self.solver)(&mip, &|finding| heard.borrow_mut().push(finding), stop);
 
         let mut bound = f64::NEG_INFINITY;
-        for news in heard.into_inner() {
-            match news {
-                News::Term(term) => _ = sub.offer(term),
-                News::Bound(value) => bound = bound.max(value),
-                News::Infeasible => worker.notes.fault = Some(INFEASIBLE),
-                News::Fault(fault) => worker.notes.fault = Some(fault),
-                News::Failure(failure) => worker.notes.failure = Some(failure),
+        for finding in heard.into_inner() {
+            match finding {
+                Finding::Term(term) => _ = sub.offer(term),
+                Finding::Bound(value) => bound = bound.max(value),
+                Finding::Infeasible => worker.notes.fault = Some(INFEASIBLE),
+                Finding::Fault(fault) => worker.notes.fault = Some(fault),
+                Finding::Failure(failure) => worker.notes.failure = Some(failure),
             }
         }
         if Precision::of(&sub.graph).contradicts(bound, sub.cost().nearest()) {

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use super::mip::{INFEASIBLE, Mip, News, Notes, REFUTED};
+use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
 use crate::Settings;
 use crate::engine::alternatives::{Pool, fill};
 use crate::engine::bound::Dual;
@@ -82,7 +82,10 @@ pub(super) fn prove(
                     .max(pool.costs.partition_point(|cost| *cost <= least));
             }
             _ if before.is_some() => {}
-            _ => return notes.exhausted = answer.is_finished,
+            _ => {
+                notes.exhausted = answer.is_finished;
+                return;
+            }
         }
         if let Some(before) = before {
             fill(part.view(), pool, settings.seed, &stop);
@@ -117,17 +120,17 @@ fn ask(
         seed: settings.seed,
     };
     let state = RefCell::new((Answer::default(), notes, pool.distances(&part.graph)));
-    let tell = |news| {
+    let tell = |finding| {
         let (answer, notes, distances) = &mut *state.borrow_mut();
-        match news {
-            News::Term(term)
+        match finding {
+            Finding::Term(term)
                 if distances
                     .too_close(&term, pool.differ)
                     .is_some_and(|(other, _)| other < known) =>
             {
                 notes.fault = Some("a solution that is too close to another");
             }
-            News::Term(term) => {
+            Finding::Term(term) => {
                 let cost = |term: &Term| term.exact_cost(&part.graph);
                 if answer
                     .term
@@ -137,13 +140,13 @@ fn ask(
                     answer.term = Some(term);
                 }
             }
-            News::Bound(bound) => {
+            Finding::Bound(bound) => {
                 answer.bound = Some(answer.bound.map_or(bound, |old| old.max(bound)))
             }
-            News::Infeasible if rival.is_none() => answer.is_finished = true,
-            News::Infeasible => notes.fault = Some(INFEASIBLE),
-            News::Fault(fault) => notes.fault = Some(fault),
-            News::Failure(failure) => notes.failure = Some(failure),
+            Finding::Infeasible if rival.is_none() => answer.is_finished = true,
+            Finding::Infeasible => notes.fault = Some(INFEASIBLE),
+            Finding::Fault(fault) => notes.fault = Some(fault),
+            Finding::Failure(failure) => notes.failure = Some(failure),
         }
     };
     let is_finished = mip.run(&part.term, &tell, stop);

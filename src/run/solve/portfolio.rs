@@ -2,16 +2,16 @@
 
 use std::time::{Duration, Instant};
 
+use super::attempt::{Attempt, JobState};
+use super::heuristics::Heuristics;
 use super::job::Job;
 use super::mip::Notes;
-use super::neighbourhood::Neighbourhoods;
-use super::stint::{Standing, Stint};
-use crate::graph::Threads;
+use crate::engine::core::Core;
 use crate::graph::exact::Exact;
+use crate::run::context::Context;
 use crate::run::improve::Improver;
 use crate::run::incumbent::Incumbent;
-use crate::run::monitor::{Monitor, Step};
-use crate::run::pipeline::Run;
+use crate::run::monitor::Step;
 use crate::{Settings, Stage, Theta};
 
 /// A solver gets nowhere on a model with more nodes than this for each second that it has.
@@ -23,96 +23,45 @@ const STARTING_TIME: Duration = Duration::from_secs(2);
 /// Many proofs are quick, so the solver first gets one part in this many of the time.
 const GLANCE_SHARE: u32 = 15;
 
-/// Between two stints, the heuristics get one part in this many of the time left.
+/// Between two attempts, the heuristics get one part in this many of the time left.
 const HEURISTICS_SHARE: u32 = 8;
 
-/// Neighbourhoods pay less often than the engine, so their fruitless time counts this many times.
-const NEIGHBOURHOOD_WEIGHT: u32 = 5;
-
-/// The engine's rounds and the solver's neighbourhoods, in turns.
-pub(super) struct Heuristics<'a> {
-    improver: Improver<'a>,
-    /// Starting an outside solver takes longer than solving a neighbourhood.
-    neighbourhoods: Option<Neighbourhoods<'a>>,
-    /// The engine's time until the next turn of the neighbourhoods.
-    credit: Duration,
-    monitor: &'a Monitor,
-}
-
-impl Heuristics<'_> {
-    /// One round or turn within `time`. False if there was no time for it.
-    pub fn turn(
-        &mut self,
-        best: &mut Incumbent,
-        threads: Threads,
-        time: Duration,
-        notes: &mut Notes,
-        stop: &(dyn Fn() -> bool + Sync),
-    ) -> bool {
-        let (began, late) = (Instant::now(), self.monitor.stop_before(Step::WRAP_UP));
-        let stop = || stop() || late() || began.elapsed() >= time;
-        if stop() || best.is_proved() || !self.monitor.has_time_for(Step::SET_UP) {
-            return false;
-        }
-        match &mut self.neighbourhoods {
-            Some(neighbourhoods) if self.credit.is_zero() && notes.is_sound() => {
-                let turn = || neighbourhoods.turn(&mut best.parts, threads, notes, &stop);
-                let weight = if self.monitor.stage(Stage::Neighbourhoods, turn) {
-                    1
-                } else {
-                    NEIGHBOURHOOD_WEIGHT
-                };
-                self.credit = began.elapsed() * weight;
-                best.publish(Stage::Neighbourhoods, self.monitor);
-            }
-            _ => {
-                self.improver.threads = threads;
-                self.improver.round(best, Some(time), &stop);
-                self.credit = self.credit.saturating_sub(began.elapsed());
-            }
-        }
-        true
-    }
-}
-
 pub(super) fn run(
-    run: &Run,
+    context: Context,
     best: &mut Incumbent,
-    improver: Option<Improver>,
-    settings: &Settings,
-) -> Notes {
-    let (monitor, threads) = (&run.monitor, Threads::of(settings));
+    improver: Option<&mut Improver>,
+    notes: &mut Notes,
+) {
+    let Context {
+        settings,
+        monitor,
+        threads,
+        ..
+    } = context;
     let in_process = eboost_solvers::in_process(settings.solver);
     let is_automatic = settings.theta == Theta::Auto;
-    let mut heuristics = improver.map(|improver| Heuristics {
-        improver,
-        neighbourhoods: (is_automatic && in_process).then(|| Neighbourhoods::new(settings)),
-        credit: Duration::from_secs(1),
-        monitor,
-    });
+    let mut heuristics = improver.map(|improver| Heuristics::new(context, improver));
     let remaining = || monitor.clock.remaining().unwrap_or(Duration::MAX / 2);
-    let mut notes = Notes::default();
-    for stints in 0.. {
+    for attempts in 0.. {
         if best.is_done(settings.gap) || !notes.is_sound() || !monitor.has_time_for(Step::SET_UP) {
             break;
         }
         let is_only = !is_automatic || heuristics.is_none();
-        let time = match stints {
+        let time = match attempts {
             _ if is_only => remaining(),
             0 => remaining() / GLANCE_SHARE,
-            _ if in_process && best.parts.len() > threads.count() => remaining() / 2,
+            _ if in_process && best.core.parts.len() > threads.count() => remaining() / 2,
             _ => remaining(),
         };
-        let jobs = jobs(run, best, settings, (!is_only).then_some(time));
+        let jobs = jobs(context, best, (!is_only).then_some(time));
         if !jobs.is_empty() {
-            let stint = Stint {
+            let attempt = Attempt {
                 jobs: &jobs,
-                settings,
-                monitor,
+                context,
                 time,
             };
-            let standings = stint.run(best, heuristics.as_mut(), &mut notes);
-            settle(run, best, &jobs, &standings, settings, &mut notes);
+            let states = attempt.run(best, heuristics.as_mut(), notes);
+            settle(context, best, &jobs, &states, notes);
         }
         let is_over = is_only || notes.exhausted || !notes.is_sound();
         let Some(heuristics) = heuristics.as_mut().filter(|_| !is_over) else {
@@ -120,7 +69,7 @@ pub(super) fn run(
         };
         // Where the solver is out of reach, one long cycle of the bound does best.
         let is_last =
-            stints > 0 && jobs.is_empty() || !is_within_reach(best, settings, remaining());
+            attempts > 0 && jobs.is_empty() || !is_within_reach(best, settings, remaining());
         let (began, time) = (
             Instant::now(),
             remaining() / if is_last { 1 } else { HEURISTICS_SHARE },
@@ -131,14 +80,13 @@ pub(super) fn run(
                 best,
                 threads,
                 time.saturating_sub(began.elapsed()),
-                &mut notes,
+                notes,
                 &|| false,
             )
         {
             heuristics.improver.tidy(best);
         }
     }
-    notes
 }
 
 fn is_within_reach(best: &Incumbent, settings: &Settings, time: Duration) -> bool {
@@ -147,9 +95,9 @@ fn is_within_reach(best: &Incumbent, settings: &Settings, time: Duration) -> boo
 
 /// The open parts that a solver can hope to prove in `time`, smallest first.
 fn reachable(best: &Incumbent, settings: &Settings, time: Option<Duration>) -> Vec<usize> {
-    let nodes = |&at: &usize| best.parts[at].graph.node_count();
-    let mut open: Vec<usize> = (0..best.parts.len())
-        .filter(|&at| !best.parts[at].is_proved())
+    let nodes = |&at: &usize| best.core.parts[at].graph.node_count();
+    let mut open: Vec<usize> = (0..best.core.parts.len())
+        .filter(|&at| !best.core.parts[at].is_proved())
         .collect();
     open.sort_by_key(nodes);
     if let Some(time) = time {
@@ -164,7 +112,13 @@ fn reachable(best: &Incumbent, settings: &Settings, time: Option<Duration>) -> V
 }
 
 /// Built-in SCIP gets each part by itself. An outside solver is slow to start, and gets them all.
-fn jobs(run: &Run, best: &Incumbent, settings: &Settings, time: Option<Duration>) -> Vec<Job> {
+fn jobs(
+    Context {
+        input, settings, ..
+    }: Context,
+    best: &Incumbent,
+    time: Option<Duration>,
+) -> Vec<Job> {
     let open = reachable(best, settings, time);
     let theta = match settings.theta {
         Theta::Fixed(theta) => Some(theta),
@@ -175,52 +129,52 @@ fn jobs(run: &Run, best: &Incumbent, settings: &Settings, time: Option<Duration>
     } else {
         open.len().max(1)
     };
-    let total = best.totals();
+    let precision = best.precision();
     open.chunks(size)
-        .map(|members| Job::new(run, best, &total, members.to_vec(), theta))
+        .map(|members| Job::new(input, best, &precision, members.to_vec(), theta))
         .collect()
 }
 
 /// Takes the parts that the solver has proved out of the problem.
 fn settle(
-    run: &Run,
+    context: Context,
     best: &mut Incumbent,
     jobs: &[Job],
-    standings: &[Standing],
-    settings: &Settings,
+    states: &[JobState],
     notes: &mut Notes,
 ) {
-    let (mut proved, mut exhausted) = (vec![false; best.parts.len()], 0);
-    for (job, standing) in jobs.iter().zip(standings) {
-        if let (Theta::Fixed(_), Some(bound)) = (settings.theta, standing.bound) {
+    let (mut proved, mut exhausted) = (vec![false; best.core.parts.len()], 0);
+    for (job, state) in jobs.iter().zip(states) {
+        if let (Theta::Fixed(_), Some(bound)) = (context.settings.theta, state.bound) {
             let own = job
                 .parts(best)
                 .fold(Exact::default(), |sum, part| sum.plus(&part.cost()));
-            notes.model_bound = Some(best.cost().minus(&own).plus(&bound.into()).nearest());
+            notes.model_bound = Some(best.core.cost().minus(&own).plus(&bound.into()).nearest());
         }
         if job.parts(best).all(|part| part.is_proved()) {
             continue;
-        } else if standing
+        } else if state
             .bound
             .is_some_and(|bound| job.is_proved_by(bound, best))
         {
             job.members.iter().for_each(|&at| proved[at] = true);
             best.rests_on_solver = true;
-        } else if standing.exhausted && !job.is_pruned {
+        } else if state.exhausted && !job.is_pruned {
             exhausted += job.members.len();
         }
     }
-    for (part, proved) in std::mem::take(&mut best.parts).into_iter().zip(proved) {
+    for (part, proved) in std::mem::take(&mut best.core.parts).into_iter().zip(proved) {
         let remains = if proved || part.is_proved() {
-            part.retire()
+            Core::retired(part)
         } else {
             part.into()
         };
-        best.absorb(&run.problem.graph, remains);
+        best.core.absorb(remains);
     }
-    notes.exhausted = exhausted > 0 && exhausted >= best.parts.len();
+    notes.exhausted = exhausted > 0 && exhausted >= best.core.parts.len();
     if best.rests_on_solver {
-        best.add_up_bounds();
+        best.take_bound();
     }
-    best.publish(Stage::Proof, &run.monitor);
+    best.take_term(context);
+    best.report(Stage::Proof, context.monitor);
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::constraints::Constraints;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, Selection};
 
@@ -18,7 +19,7 @@ fn triangle() -> Part {
     }
     graph.roots = (0..3).map(ClassId).collect();
     let term = each_leaf(&graph);
-    Part::new(graph, Vec::new(), term, Dual::default())
+    Part::new(graph, Vec::new(), Constraints::NONE, term)
 }
 
 /// The term of cost 6, in which each root has a leaf of its own.
@@ -53,9 +54,12 @@ fn a_turn_takes_the_solvers_cheaper_term() {
 #[test]
 fn an_answer_that_cannot_be_true_is_noted() {
     let solvers: [(Solver, &str); 3] = [
-        (|_, tell, _| finish(tell, News::Infeasible), INFEASIBLE),
-        (|_, tell, _| finish(tell, News::Bound(7.0)), REFUTED),
-        (|_, tell, _| finish(tell, News::Fault("a cycle")), "a cycle"),
+        (|_, tell, _| finish(tell, Finding::Infeasible), INFEASIBLE),
+        (|_, tell, _| finish(tell, Finding::Bound(7.0)), REFUTED),
+        (
+            |_, tell, _| finish(tell, Finding::Fault("a cycle")),
+            "a cycle",
+        ),
     ];
     for (solver, fault) in solvers {
         let (cost, notes) = outcome(Some(solver));
@@ -71,7 +75,7 @@ fn a_solver_that_fails_is_noted() {
             solver,
             detail: "no memory".into(),
         };
-        finish(tell, News::Failure(missing))
+        finish(tell, Finding::Failure(missing))
     }));
     assert_eq!(cost, 6.0);
     assert!(notes.failure.unwrap().to_string().contains("no memory"));
@@ -84,7 +88,7 @@ fn only_open_parts_are_drawn() {
     proved.close_class();
     proved.roots = vec![ClassId(0)];
     let term = each_leaf(&proved);
-    let proved = Part::new(proved, Vec::new(), term, Dual::default());
+    let proved = Part::new(proved, Vec::new(), Constraints::NONE, term);
     let (mut parts, mut rng) = ([proved, triangle()], Rng::with_seed(1));
     for _ in 0..100 {
         let drawn = draw_open_part(&mut parts, &mut rng).unwrap();
@@ -93,7 +97,7 @@ fn only_open_parts_are_drawn() {
     assert!(draw_open_part(&mut parts[..1], &mut rng).is_none());
 }
 
-fn finish(tell: &dyn Fn(News), news: News) -> bool {
-    tell(news);
+fn finish(tell: &dyn Fn(Finding), finding: Finding) -> bool {
+    tell(finding);
     true
 }

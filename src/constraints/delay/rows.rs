@@ -6,9 +6,9 @@
 
 use eboost_formats::{Column, Sense};
 
-use super::builder::ModelBuilder;
-use crate::engine::timing::Timing;
-use crate::graph::delay::{NEVER, Tick};
+use super::ticks::{NEVER, Tick};
+use super::timing::Timing;
+use crate::graph::model::ModelBuilder;
 use crate::graph::{ClassId, Graph, NodeId};
 
 /// Coefficients stay near this, so that a tolerance of 1e-5 moves a row by well under one step.
@@ -29,8 +29,8 @@ struct Edge {
     deadline: i128,
 }
 
-/// True if the delays had to be rounded, so that the model may allow a term that is a little late.
-pub(super) fn add(builder: &mut ModelBuilder, timing: &Timing) -> bool {
+/// Gives a warning if the delays had to be rounded.
+pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'static str> {
     let graph = builder.graph;
     let (steps, is_rounded) = in_steps(graph, timing);
     let timing = &steps;
@@ -62,7 +62,7 @@ pub(super) fn add(builder: &mut ModelBuilder, timing: &Timing) -> bool {
         }
         require_fast_nodes(builder, timing, users);
     }
-    is_rounded
+    is_rounded.then_some("the delays have more digits than a solver can tell apart, so its solution may be a little late, and decode then gives the start; round them to a ten-millionth of the limit")
 }
 
 /// The same times, in steps of the delays' greatest common divisor. Where those would be too many,
@@ -94,6 +94,7 @@ fn in_steps(graph: &Graph, timing: &Timing) -> (Timing, bool) {
         delays: timing.delays.iter().map(|delay| delay / step).collect(),
         earliest: graph.nodes().map(earliest).collect(),
         due: graph.classes().map(|class| due(class) / step).collect(),
+        ..*timing
     };
     (steps, step > divisor)
 }

@@ -4,15 +4,18 @@
 //! wait for. A move that fits the labels needs no more checking. Otherwise it pushes those below it
 //! down and those above it up, as far as it must. So slack flows to where it is wanted.
 
-use super::state::State;
-use crate::engine::timing::Timing;
-use crate::graph::delay::Tick;
-use crate::graph::{ClassId, Graph, NodeId, Parents};
+use super::ticks::Tick;
+use super::timing::Timing;
+use crate::graph::state::State;
+use crate::graph::{ClassId, Indexed, NodeId, Parents};
 
-pub(super) struct Arrivals<'a> {
-    pub timing: &'a Timing,
+/// Of the nodes above a new one in a move, this many count towards its deadline.
+const COUNTED_DEPTH: usize = 12;
+
+pub(crate) struct Arrivals<'a> {
+    timing: &'a Timing,
     parents: &'a Parents,
-    pub labels: Vec<Tick>,
+    labels: Vec<Tick>,
     /// `stamp` for a class that the pending move has found to arrive no earlier than its label.
     tight: Vec<u64>,
     stamp: u64,
@@ -24,7 +27,11 @@ pub(super) struct Arrivals<'a> {
 }
 
 impl<'a> Arrivals<'a> {
-    pub fn new(graph: &Graph, parents: &'a Parents, timing: &'a Timing, term: &[NodeId]) -> Self {
+    pub fn new(
+        Indexed { graph, parents, .. }: Indexed<'a>,
+        timing: &'a Timing,
+        term: &[NodeId],
+    ) -> Self {
         Self {
             timing,
             parents,
@@ -71,9 +78,28 @@ impl<'a> Arrivals<'a> {
             .for_each(|(class, label)| self.labels[class] = label);
     }
 
+    /// Whether `node`, below the open nodes of a move on `class`, seems to miss the class's label.
+    #[inline]
+    pub fn seems_late(&self, state: &State, class: ClassId, node: NodeId) -> bool {
+        let open = state.open_nodes().take(COUNTED_DEPTH);
+        let above: Tick = open.map(|node| self.timing.delays[node]).sum();
+        self.estimate(state, node) > self.labels[class].saturating_sub(above)
+    }
+
+    /// Whether `node` seems to arrive before its class's present node. Above the move a tie may help too.
+    pub fn seems_faster(&self, state: &State, node: NodeId) -> bool {
+        let class = state.graph.class_of(node);
+        let (new, old) = (
+            self.estimate(state, node),
+            self.estimate(state, state.slots[class].node),
+        );
+        let is_above = self.labels[class] > self.labels[state.switched[0]];
+        new < old || is_above && new == old
+    }
+
     /// About when a node would arrive, if the classes that it lacks were as fast as they can be.
     #[inline]
-    pub fn estimate(&self, state: &State, node: NodeId) -> Tick {
+    fn estimate(&self, state: &State, node: NodeId) -> Tick {
         self.timing.arrival(state.graph, node, |child| {
             if state.is_active(child) {
                 self.labels[child]

@@ -1,40 +1,39 @@
 //! A stretch of time in which the solver works on proofs, and spare threads go on searching.
 //!
-//! The provers work on copies and send their news. Only the caller's thread touches the incumbent.
+//! The provers work on copies and send what they find. Only the caller's thread touches the incumbent.
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
+use super::heuristics::Heuristics;
 use super::job::Job;
-use super::mip::{INFEASIBLE, Mip, News, Notes, REFUTED};
-use super::portfolio::Heuristics;
+use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
+use crate::Stage;
 use crate::graph::Threads;
 use crate::graph::exact::Exact;
+use crate::run::context::Context;
 use crate::run::incumbent::{Incumbent, raise};
-use crate::run::monitor::Monitor;
-use crate::{Settings, Stage};
 
-/// How long the caller's thread waits for news before it looks at the clock.
+/// How long the caller's thread waits for a finding before it looks at the clock.
 const POLL: Duration = Duration::from_millis(20);
 
-pub(super) struct Stint<'a> {
+pub(super) struct Attempt<'a> {
     pub jobs: &'a [Job],
-    pub settings: &'a Settings,
-    pub monitor: &'a Monitor,
+    pub context: Context<'a>,
     pub time: Duration,
 }
 
 /// What has come of a job.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Standing {
+pub(super) struct JobState {
     pub bound: Option<f64>,
     pub exhausted: bool,
 }
 
 /// `None` says that the solver has finished the job.
-type Message = (usize, Option<News>);
+type Message = (usize, Option<Finding>);
 
 /// Runs a closure at the end of a scope, also when a panic ends it.
 struct Finally<F: FnMut()>(F);
@@ -45,18 +44,18 @@ impl<F: FnMut()> Drop for Finally<F> {
     }
 }
 
-impl Stint<'_> {
+impl Attempt<'_> {
     pub fn run(
         &self,
         best: &mut Incumbent,
         heuristics: Option<&mut Heuristics>,
         notes: &mut Notes,
-    ) -> Vec<Standing> {
-        let threads = Threads::of(self.settings);
+    ) -> Vec<JobState> {
+        let threads = self.context.threads;
         let provers = threads.at_most(self.jobs.len()).count();
         // An outside solver uses all the threads itself.
-        let spare =
-            eboost_solvers::in_process(self.settings.solver).then(|| threads.count() - provers);
+        let spare = eboost_solvers::in_process(self.context.settings.solver)
+            .then(|| threads.count() - provers);
         let mut heuristics = heuristics.zip(spare.filter(|&spare| spare > 0));
         let (began, next, open) = (
             Instant::now(),
@@ -76,11 +75,11 @@ impl Stint<'_> {
             self.prove(at, left() / turns as u32, &sender);
         };
 
-        let mut standings = vec![Standing::default(); self.jobs.len()];
+        let mut states = vec![JobState::default(); self.jobs.len()];
         let listen = || {
             let _over = Finally(|| self.jobs.iter().for_each(Job::end));
             let is_over = || open.load(Ordering::Acquire) == 0;
-            self.monitor.publish(self.stage(), None, None);
+            self.context.monitor.publish(self.stage(), None, None);
             while !is_over() {
                 let mut wait = POLL;
                 if let Some((heuristics, spare)) = &mut heuristics
@@ -88,17 +87,17 @@ impl Stint<'_> {
                 {
                     wait = Duration::ZERO;
                 }
-                self.take_news(&messages, wait, best, &mut standings, notes);
+                self.take_findings(&messages, wait, best, &mut states, notes);
                 // The system has refused every thread.
                 if next.load(Ordering::Relaxed) == 0 && began.elapsed() > 50 * POLL {
                     prove();
                 }
             }
-            self.take_news(&messages, Duration::ZERO, best, &mut standings, notes);
+            self.take_findings(&messages, Duration::ZERO, best, &mut states, notes);
         };
         Threads::exactly(1 + provers).beside(listen, |_| prove());
-        self.monitor.record(self.stage(), began.elapsed());
-        standings
+        self.context.monitor.record(self.stage(), began.elapsed());
+        states
     }
 
     fn stage(&self) -> Stage {
@@ -111,16 +110,16 @@ impl Stint<'_> {
 
     fn prove(&self, at: usize, time: Duration, sender: &Sender<Message>) {
         let (job, began) = (&self.jobs[at], Instant::now());
-        let stop = || job.is_over() || self.monitor.clock.should_stop();
+        let stop = || job.is_over() || self.context.monitor.clock.should_stop();
         let best = RefCell::new(job.model.term.clone());
         let cost = |term: &crate::graph::verify::Term| term.exact_cost(&job.model.graph);
-        let tell = |news| {
-            if let News::Term(term) = &news
+        let tell = |finding| {
+            if let Finding::Term(term) = &finding
                 && cost(term) < cost(&best.borrow())
             {
                 best.replace(term.clone());
             }
-            drop(sender.send((at, Some(news))));
+            drop(sender.send((at, Some(finding))));
         };
         while !stop() && began.elapsed() < time {
             let start = best.borrow().clone();
@@ -128,9 +127,9 @@ impl Stint<'_> {
                 part: &job.model,
                 keep: &job.keep,
                 others: &[],
-                settings: self.settings,
+                settings: self.context.settings,
                 time_limit: time.saturating_sub(began.elapsed()),
-                seed: self.settings.seed,
+                seed: self.context.settings.seed,
             };
             if !mip.run(&start, &tell, &stop) {
                 return;
@@ -143,71 +142,62 @@ impl Stint<'_> {
         }
     }
 
-    fn take_news(
+    fn take_findings(
         &self,
         messages: &Receiver<Message>,
         wait: Duration,
         best: &mut Incumbent,
-        standings: &mut [Standing],
+        states: &mut [JobState],
         notes: &mut Notes,
     ) {
         let first = messages.recv_timeout(wait).ok();
         if first.is_none() && !wait.is_zero() {
             return;
         }
-        for (at, news) in first.into_iter().chain(messages.try_iter()) {
-            match news {
-                Some(News::Term(term)) => self.jobs[at].offer(&term, best),
-                Some(News::Bound(bound)) => raise(&mut standings[at].bound, bound),
-                Some(News::Infeasible) => notes.fault = Some(INFEASIBLE),
-                Some(News::Fault(answer)) => notes.fault = Some(answer),
-                Some(News::Failure(failure)) => notes.failure = Some(failure),
-                None => standings[at].exhausted = true,
+        for (at, finding) in first.into_iter().chain(messages.try_iter()) {
+            match finding {
+                Some(Finding::Term(term)) => self.jobs[at].offer(&term, best),
+                Some(Finding::Bound(bound)) => raise(&mut states[at].bound, bound),
+                Some(Finding::Infeasible) => notes.fault = Some(INFEASIBLE),
+                Some(Finding::Fault(answer)) => notes.fault = Some(answer),
+                Some(Finding::Failure(failure)) => notes.failure = Some(failure),
+                None => states[at].exhausted = true,
             }
         }
         // Against the incumbent as it is now, which another thread may have improved.
-        let jobs = || self.jobs.iter().zip(&*standings);
-        if jobs().any(|(job, standing)| {
-            standing
-                .bound
-                .is_some_and(|bound| job.is_refuted(bound, best))
-        }) {
+        let jobs = || self.jobs.iter().zip(&*states);
+        if jobs().any(|(job, state)| state.bound.is_some_and(|bound| job.is_refuted(bound, best))) {
             notes.fault = Some(REFUTED);
         }
         if notes.fault.is_some() {
-            standings
-                .iter_mut()
-                .for_each(|standing| standing.bound = None);
+            states.iter_mut().for_each(|state| state.bound = None);
             best.solver_bound = None;
         }
-        self.add_up_bounds(best, standings);
-        let is_over = notes.failure.is_some() || best.is_done(self.settings.gap);
-        for (job, standing) in self.jobs.iter().zip(&*standings) {
-            let is_proved = standing
+        best.take_term(self.context);
+        self.add_up_bounds(best, states);
+        let is_over = notes.failure.is_some() || best.is_done(self.context.settings.gap);
+        for (job, state) in self.jobs.iter().zip(&*states) {
+            let is_proved = state
                 .bound
                 .is_some_and(|bound| job.is_proved_by(bound, best));
             if is_over || is_proved || job.parts(best).all(|part| part.is_proved()) {
                 job.end();
             }
         }
-        best.publish(self.stage(), self.monitor);
+        best.report(self.stage(), self.context.monitor);
     }
 
-    fn add_up_bounds(&self, best: &mut Incumbent, standings: &[Standing]) {
+    fn add_up_bounds(&self, best: &mut Incumbent, states: &[JobState]) {
         let own = |sum: Exact, part: &crate::engine::part::Part| sum.plus(&part.bound());
-        let (mut sum, mut is_known) = (best.parts.iter().fold(best.offset.clone(), own), false);
-        for (job, standing) in self
+        let (mut sum, mut is_known) = (best.core.bound(), false);
+        for (job, state) in self
             .jobs
             .iter()
-            .zip(standings)
+            .zip(states)
             .filter(|(job, _)| !job.is_pruned)
         {
             let own = job.parts(best).fold(Exact::default(), own);
-            if let Some(bound) = standing
-                .bound
-                .map(Exact::from)
-                .filter(|bound| *bound >= own)
-            {
+            if let Some(bound) = state.bound.map(Exact::from).filter(|bound| *bound >= own) {
                 (sum, is_known) = (sum.minus(&own).plus(&bound), true);
             }
         }

@@ -6,7 +6,7 @@ use crate::graph::{ClassId, Graph, NodeId, Parents};
 
 /// What says whether a class is active.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Activity {
+pub(crate) enum Activity {
     Always,
     Column(u32),
 }
@@ -30,7 +30,7 @@ impl Activity {
     }
 }
 
-pub(super) struct ModelBuilder<'a> {
+pub(crate) struct ModelBuilder<'a> {
     pub graph: &'a Graph,
     pub columns: Vec<Column>,
     pub start: Vec<f64>,

@@ -9,7 +9,7 @@ use crate::graph::{ClassId, Graph, NodeId, Selection};
 const HUGE_MOVE: usize = 1024;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slot {
+pub(crate) struct Slot {
     /// Chosen nodes that use the class, plus one for a root. The class is active if positive.
     pub users: u32,
     pub node: NodeId,
@@ -21,14 +21,14 @@ pub(super) struct Slot {
 
 /// A point in the pending move to roll back to.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     log: usize,
     built: usize,
     switched: usize,
     pub delta: f64,
 }
 
-pub(super) struct State<'a> {
+pub(crate) struct State<'a> {
     pub graph: &'a Graph,
     pub slots: Vec<Slot>,
     /// The change in cost of the pending move.

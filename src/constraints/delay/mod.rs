@@ -1,0 +1,15 @@
+//! A limit on delay: the most that the delays on a path from a root to a leaf may add up to.
+
+mod arrivals;
+mod recovery;
+mod rows;
+mod slack;
+mod ticks;
+mod timing;
+
+pub(crate) use self::arrivals::Arrivals;
+pub(super) use self::recovery::recover_area;
+pub(super) use self::rows::add_rows;
+pub(crate) use self::slack::Slack;
+pub(crate) use self::ticks::{NEVER, Tick, Unit};
+pub(crate) use self::timing::{Timing, Unmet};

@@ -1,0 +1,326 @@
+//! What a limit on delay means for each node and class of a graph.
+
+use std::collections::BinaryHeap;
+
+use super::ticks::{HUGE, NEVER, Tick, Unit, in_ticks};
+use crate::graph::rank::{Rank, Ranking};
+use crate::graph::scc::Components;
+use crate::graph::verify::Term;
+use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
+
+/// A term is *on time* if each of its classes arrives when it is due, or before.
+#[derive(Clone)]
+pub(crate) struct Timing {
+    /// For each node.
+    pub delays: Vec<Tick>,
+    /// The limit itself.
+    pub most: Tick,
+    pub unit: Unit,
+    /// For each node, a time before which it never arrives. That covers children outside the graph.
+    pub(super) earliest: Vec<Tick>,
+    /// For each class.
+    pub(super) due: Vec<Tick>,
+}
+
+/// Why no term meets a limit.
+pub(crate) enum Unmet {
+    NoTerm(ClassId),
+    /// With the least delay that there is.
+    Late(f64),
+    /// With the node whose delay has the smallest digit.
+    TooManyDigits(NodeId),
+}
+
+impl Rank for Tick {
+    type Key = Self;
+
+    fn worst() -> Self {
+        NEVER
+    }
+
+    fn key(&self) -> Self {
+        *self
+    }
+}
+
+impl Timing {
+    pub fn new(graph: &Graph, delays: Vec<Tick>, most: Tick, unit: Unit) -> Self {
+        Self {
+            earliest: delays.clone(),
+            due: vec![most; graph.class_count()],
+            delays,
+            most,
+            unit,
+        }
+    }
+
+    /// Also gives each class's fastest node. No delay may be negative or NaN. Without `most`, the
+    /// limit is the least delay that there is.
+    pub fn of_input(
+        graph: &Graph,
+        delays: &[f64],
+        most: Option<f64>,
+    ) -> Result<(Self, Selection), Unmet> {
+        let components = &Components::new(graph, |node| graph.costs[node].is_finite());
+        let parents = &Parents::within(graph, components);
+        let indexed = Indexed {
+            graph,
+            parents,
+            components,
+        };
+        let (delays, unit, finest) = in_ticks(graph, components, delays);
+        let mut timing = Self::new(graph, delays, NEVER, unit);
+        let fastest = timing.find_earliest(indexed);
+
+        let mut least = 0;
+        for &root in &graph.roots {
+            fastest.choice.get(root).ok_or(Unmet::NoTerm(root))?;
+            least = least.max(fastest.values[root]);
+        }
+        timing.most = unit.within(most.unwrap_or(unit.to_float(least)));
+        if least < NEVER && least.max(timing.most) >= HUGE && timing.delays.contains(&HUGE) {
+            return Err(Unmet::TooManyDigits(finest));
+        }
+        if least > timing.most || unit.to_float(least).is_infinite() {
+            return Err(Unmet::Late(unit.to_float(least)));
+        }
+        timing.due.fill(timing.most);
+        timing.find_due(indexed);
+        Ok((timing, fastest.choice))
+    }
+
+    /// For `part`, whose nodes have this `origin` in `whole`.
+    pub fn of(&self, whole: &Graph, part: &Graph, origin: &[NodeId]) -> Self {
+        let pick = |times: &[Tick]| origin.iter().map(|&node| times[node]).collect();
+        let due = |class| {
+            let first = part.nodes_of(class).next();
+            first.map_or(0, |node| self.due[whole.class_of(origin[node])])
+        };
+        Self {
+            delays: pick(&self.delays),
+            earliest: pick(&self.earliest),
+            due: part.classes().map(due).collect(),
+            ..*self
+        }
+    }
+
+    /// When a node has its value, given when its children have theirs.
+    #[inline]
+    fn after(&self, graph: &Graph, node: NodeId, below: impl Fn(ClassId) -> Tick) -> Tick {
+        let latest = graph.children(node).iter().map(|&child| below(child)).max();
+        (latest.unwrap_or(0) + self.delays[node]).min(NEVER)
+    }
+
+    /// The same, with what is known of children outside the graph.
+    #[inline]
+    pub fn arrival(&self, graph: &Graph, node: NodeId, below: impl Fn(ClassId) -> Tick) -> Tick {
+        self.after(graph, node, below).max(self.earliest[node])
+    }
+
+    /// For each class of the term, when it has its value.
+    pub fn arrivals(&self, graph: &Graph, term: &[NodeId]) -> Vec<Tick> {
+        let mut arrivals = vec![0; graph.class_count()];
+        for &node in term {
+            arrivals[graph.class_of(node)] = self.arrival(graph, node, |child| arrivals[child]);
+        }
+        arrivals
+    }
+
+    /// For each class, when its users in the term need it at the latest.
+    pub fn required(&self, graph: &Graph, term: &Term) -> Vec<Tick> {
+        let mut required = self.due.clone();
+        for &node in term.nodes().iter().rev() {
+            let start = required[graph.class_of(node)].saturating_sub(self.delays[node]);
+            for &child in graph.children(node) {
+                required[child] = required[child].min(start);
+            }
+        }
+        required
+    }
+
+    /// The nodes of a path that is late, from its top down. `None` if the term is on time.
+    pub fn late_path(&self, graph: &Graph, term: &Term) -> Option<Vec<NodeId>> {
+        let arrivals = self.arrivals(graph, term.nodes());
+        let is_late = |class: ClassId| arrivals[class] > self.due[class];
+        let top = term
+            .nodes()
+            .iter()
+            .find(|&&node| is_late(graph.class_of(node)))?;
+        let chosen = term.selection(graph);
+        let below = |&node: &NodeId| {
+            let last = graph
+                .children(node)
+                .iter()
+                .max_by_key(|&&child| arrivals[child]);
+            chosen.get(*last?)
+        };
+        Some(std::iter::successors(Some(*top), below).collect())
+    }
+
+    /// The delay of a term of the input, from the nodes' delays alone. Fails if it is late.
+    pub fn delay_of(&self, graph: &Graph, term: &Term) -> Result<f64, String> {
+        let mut arrivals = vec![0; graph.class_count()];
+        for &node in term.nodes() {
+            arrivals[graph.class_of(node)] = self.after(graph, node, |child| arrivals[child]);
+        }
+        let ticks = graph
+            .roots
+            .iter()
+            .map(|&root| arrivals[root])
+            .fold(0, Tick::max);
+        let (delay, limit) = (self.unit.to_float(ticks), self.unit.to_float(self.most));
+        if ticks > self.most {
+            return Err(format!("its delay is {delay}, over the limit of {limit}"));
+        }
+        Ok(delay)
+    }
+
+    #[inline]
+    pub fn can_be_on_time(&self, graph: &Graph, node: NodeId) -> bool {
+        self.earliest[node] <= self.due[graph.class_of(node)]
+    }
+
+    pub fn is_no_slower(&self, node: NodeId, other: NodeId) -> bool {
+        self.delays[node] <= self.delays[other] && self.earliest[node] <= self.earliest[other]
+    }
+
+    /// Marks each node of a class that is faster than all those that are marked.
+    pub fn keep_faster(&self, graph: &Graph, class: ClassId, keep: &mut [bool]) {
+        let kept = graph.nodes_of(class).filter(|&node| keep[node]);
+        let fastest = kept.map(|node| self.earliest[node]).min();
+        for node in graph.nodes_of(class) {
+            keep[node] |= fastest.is_none_or(|fastest| self.earliest[node] < fastest);
+        }
+    }
+
+    /// Narrows the times to what terms of the kept nodes allow.
+    pub fn tighten(&mut self, indexed: Indexed, keep: impl Fn(NodeId) -> bool) {
+        for node in indexed.graph.nodes().filter(|&node| !keep(node)) {
+            self.earliest[node] = NEVER;
+        }
+        self.find_earliest(indexed);
+        self.find_due(indexed);
+    }
+
+    fn find_earliest(&mut self, indexed: Indexed) -> Ranking<Tick> {
+        let graph = indexed.graph;
+        let arrive = |node, below: &[Tick]| self.arrival(graph, node, |child| below[child]);
+        let fastest = Ranking::new(indexed, arrive);
+        self.earliest = graph
+            .nodes()
+            .map(|node| arrive(node, &fastest.values))
+            .collect();
+        fastest
+    }
+
+    /// A class is due at the latest time at which any user could need it.
+    fn find_due(
+        &mut self,
+        Indexed {
+            graph, components, ..
+        }: Indexed,
+    ) {
+        let mut latest: Vec<Option<Tick>> = vec![None; graph.class_count()];
+        for &root in &graph.roots {
+            latest[root] = Some(self.due[root]);
+        }
+        let mut queue = BinaryHeap::new();
+        for members in components.iter().rev() {
+            queue.extend(
+                members
+                    .iter()
+                    .filter_map(|&class| Some((latest[class]?, class))),
+            );
+            while let Some((due, class)) = queue.pop() {
+                if latest[class] != Some(due) {
+                    continue;
+                }
+                for node in graph
+                    .nodes_of(class)
+                    .filter(|&node| self.earliest[node] <= due)
+                {
+                    for &child in graph.children(node) {
+                        let start = (due - self.delays[node]).min(self.due[child]);
+                        if latest[child] < Some(start) {
+                            latest[child] = Some(start);
+                            if components.together(class, child) {
+                                queue.push((start, child));
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        for class in graph.classes() {
+            self.due[class] = latest[class].unwrap_or(0);
+            if latest[class].is_none() {
+                graph
+                    .nodes_of(class)
+                    .for_each(|node| self.earliest[node] = NEVER);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The limit on a chain with these delays.
+    fn limit(delays: &[f64], most: Option<f64>) -> Result<f64, Unmet> {
+        let mut graph = Graph::with_capacity(0, 0, 0);
+        for class in 0..delays.len() as u32 {
+            graph.push_node(1.0, class.checked_sub(1).map(ClassId));
+            graph.close_class();
+        }
+        graph.roots.extend(graph.classes().next_back());
+        let (timing, _) = Timing::of_input(&graph, delays, most)?;
+        Ok(timing.unit.to_float(timing.most))
+    }
+
+    #[test]
+    fn decimals_add_up_as_written() {
+        assert!(matches!(limit(&[0.1, 0.2], None), Ok(0.3)));
+        assert!(limit(&[0.1, 0.2], Some(0.3)).is_ok());
+        assert!(matches!(limit(&[0.1, 0.2, 1e-25], None), Ok(0.3)));
+        assert!(matches!(
+            limit(&[0.1, 0.2], Some(0.299_999_999_999)),
+            Err(Unmet::Late(0.3))
+        ));
+    }
+
+    #[test]
+    fn the_least_delay_is_a_limit_that_can_be_met() {
+        for delays in [
+            [1.0 / 3.0, 0.7, 1e-9],
+            [1e300, 3e300, 0.0],
+            [5e-324, 1e-323, 0.0],
+            [0.1 + 0.2, 0.7, 12.0],
+        ] {
+            let Ok(least) = limit(&delays, None) else {
+                panic!("{delays:?}")
+            };
+            assert!(limit(&delays, Some(least)).is_ok() && limit(&delays, Some(f64::MAX)).is_ok());
+            assert!(matches!(
+                limit(&delays, Some(least.next_down())),
+                Err(Unmet::Late(_))
+            ));
+        }
+    }
+
+    #[test]
+    fn what_cannot_be_added_exactly_is_refused() {
+        assert!(matches!(
+            limit(&[1e-300, 1.0], None),
+            Err(Unmet::TooManyDigits(NodeId(0)))
+        ));
+        assert!(matches!(
+            limit(&[f64::INFINITY], None),
+            Err(Unmet::Late(f64::INFINITY))
+        ));
+        assert!(matches!(
+            limit(&[1e308, 1e308], None),
+            Err(Unmet::Late(f64::INFINITY))
+        ));
+    }
+}

@@ -1,0 +1,46 @@
+//! Extraction with no solver.
+
+use super::alternatives::{self, time_for_result};
+use super::conclude::conclude;
+use super::context::Run;
+use super::driver::{Goal, drive};
+use crate::engine::tree;
+use crate::graph::verify::verify;
+use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
+
+/// Finds a cheap extraction and a lower bound, with no solver.
+///
+/// The result is verified against `egraph`. When the time limit passes or the run is cancelled,
+/// it is the best found so far. Ties are broken by ids and the seed, never by the input's order.
+///
+/// ```
+/// let json = r#"{"root_eclasses": ["R"], "nodes": {
+///     "mul": {"op": "*", "eclass": "R", "cost": 4, "children": ["x", "x"]},
+///     "square": {"op": "square", "eclass": "R", "cost": 2, "children": ["x"]},
+///     "x": {"op": "x", "eclass": "X", "cost": 1}}}"#;
+/// let egraph = eboost::EGraph::from_reader(json.as_bytes())?;
+/// let best = eboost::extract(&egraph, &eboost::Settings::default())?;
+/// assert_eq!((best.cost, best.status), (3.0, eboost::Status::Optimal));
+/// assert_eq!(best.choice("R"), Some("square"));
+/// # Ok::<(), eboost::Error>(())
+/// ```
+pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
+    let mut run = Run::new(egraph, settings, time_for_result(settings))?;
+    if settings.objective != Objective::Dag {
+        return extract_tree(&run);
+    }
+    let best = drive(&run, Goal::Term)?;
+    let found = alternatives::find(&mut run, &best);
+    alternatives::conclude(&run, &best, found)
+}
+
+/// Under the tree or the depth objective.
+fn extract_tree(run: &Run) -> Result<Extraction, Error> {
+    let (graph, monitor) = (&run.problem.graph, &run.monitor);
+    let cheapest = || tree::cheapest(graph, run.settings.objective, &monitor.clock);
+    let found = monitor.stage(Stage::Order, cheapest);
+    let (selection, proof) = found.map_err(|root| run.problem.no_term(root))?;
+    let term = verify(graph, &selection)
+        .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+    conclude(run, &term, proof)
+}

@@ -1,0 +1,177 @@
+//! The schedule without a time limit. It sees neither the clock nor the threads, so a seed gives
+//! one result.
+
+use super::plan::{Allotment, CHAIN_MEMORY, Effort, Fit, Load, Schedule, Spent, Steps, Work};
+use crate::engine::bound::Allowance;
+
+// Steps: so many, and so many more for each node and edge. Each stage gets the lesser of its two,
+// as small graphs repay more effort.
+const SMALL_SEARCH: (usize, usize) = (100_000, 1200);
+const LARGE_SEARCH: (usize, usize) = (30_000_000, 70);
+const SMALL_BOUND: (usize, usize) = (100_000, 4000);
+const LARGE_BOUND: (usize, usize) = (60_000_000, 105);
+
+/// A problem with constraints gets these multiples of the steps that its relaxation took, so that
+/// it is quick where that was, and some more. The bound has little to add by then.
+const SEARCH_AFTER_RELAXED: f64 = 1.1;
+const BOUND_AFTER_RELAXED: f64 = 0.4;
+const MORE_AFTER_RELAXED: (usize, usize) = (1_000_000, 25);
+
+/// On a large graph the steps follow the gains. A round that takes this fraction off the cost earns
+/// another, until the search has had this many times its steps.
+const RICH_GAIN: f64 = 0.0015;
+const MOST_EXTENSION: f64 = 2.2;
+
+/// And once the bound has ended, a round that gains less than this is the last.
+const POOR_GAIN: f64 = 0.0002;
+
+/// The chains of a lone part. So that more cores have work, each is split into this many shorter
+/// ones, of at least this effort and these steps. They do as well.
+const CHAINS: usize = 2;
+const SPLIT: f64 = 4.0;
+const LEAST_EFFORT: f64 = 5.0;
+const LEAST_STEPS: f64 = 20_000.0;
+
+/// The lanes of a lone part's bound.
+const LANES: usize = 4;
+
+pub(in crate::run::improve) struct BySteps {
+    left: Work,
+    /// What rich gains can still earn the search.
+    reserve: Steps,
+}
+
+impl BySteps {
+    /// For parts of this size together. `relaxed` is the work that their relaxation took.
+    pub fn new(size: usize, relaxed: Option<Work>) -> Self {
+        let steps = |(fixed, each): (usize, usize)| (fixed + each * size) as f64;
+        let mut search = steps(SMALL_SEARCH).min(steps(LARGE_SEARCH));
+        let mut bound = steps(SMALL_BOUND).min(steps(LARGE_BOUND));
+        let mut reserve = search * (MOST_EXTENSION - 1.0);
+        if let Some(relaxed) = relaxed {
+            search =
+                search.min(relaxed.search.0 * SEARCH_AFTER_RELAXED + steps(MORE_AFTER_RELAXED));
+            bound = bound.min(relaxed.bound.0 * BOUND_AFTER_RELAXED + steps(MORE_AFTER_RELAXED));
+            reserve = 0.0;
+        }
+        Self {
+            left: Work {
+                search: Steps(search),
+                bound: Steps(bound),
+            },
+            reserve: Steps(reserve),
+        }
+    }
+
+    pub fn left(&self) -> Work {
+        self.left
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.left.search <= Steps(0.0)
+    }
+}
+
+impl Schedule for BySteps {
+    fn plan(&mut self, loads: &[Load], effort: Effort) -> Vec<Allotment> {
+        let total: f64 = loads.iter().map(|load| load.weight).sum();
+        let chains = |load: &Load| load.chains(CHAINS, total);
+        let fit = Fit::new(loads, chains, effort, self.left.search);
+        let allot = |load: &Load| {
+            let search = fit.search(load);
+            let split = split(load, search, chains(load), total);
+            let work = self.left.bound.0 * load.weight / total / fit.rounds;
+            Allotment {
+                chains: chains(load) * split,
+                search: Steps(search.0 / split as f64),
+                runs: fit.runs(load, 1.0),
+                region_scale: 1.0,
+                bound: Allowance {
+                    work: work as usize,
+                    left: (work * fit.rounds) as usize,
+                    threads: 1,
+                    lanes: load.lanes(LANES, total),
+                },
+                next_cycle: None,
+            }
+        };
+        let allotments = loads.iter().map(allot).collect();
+        self.left.bound.0 -= self.left.bound.0 / fit.rounds;
+        self.left.search = fit.rest;
+        allotments
+    }
+
+    fn learn(&mut self, loads: &[Load], spent: &Spent) {
+        if !loads.iter().any(|load| load.has_regions) {
+            return;
+        }
+        if spent.gain >= RICH_GAIN && self.is_spent() && self.reserve > Steps(0.0) {
+            self.left.search = Steps(spent.work.search.0.min(self.reserve.0));
+            self.reserve.0 -= spent.work.search.0;
+        } else if spent.gain < POOR_GAIN && loads.iter().all(|load| load.is_resting) {
+            self.left.search = Steps(0.0);
+        }
+    }
+}
+
+/// Into how many to split each of a part's `chains` of so many steps.
+fn split(load: &Load, Steps(steps): Steps, chains: usize, total: f64) -> usize {
+    if load.has_regions {
+        return 1;
+    }
+    let shortest = LEAST_STEPS.max(LEAST_EFFORT * load.weight);
+    let wanted = (SPLIT * (load.weight / total))
+        .round()
+        .min(steps / shortest) as usize;
+    wanted.min(CHAIN_MEMORY / load.size / chains).max(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The steps that all rounds get together, if each gains so much.
+    fn total(loads: &[Load], relaxed: Option<Work>, gain: f64) -> Work {
+        let mut schedule = BySteps::new(loads.iter().map(|load| load.size).sum(), relaxed);
+        let (mut effort, mut total) = (Effort::FIRST, Work::default());
+        while !schedule.is_spent() {
+            let mut spent = Spent {
+                gain,
+                ..Spent::default()
+            };
+            for allotment in schedule.plan(loads, effort) {
+                spent.work.search.0 += allotment.search.0 * allotment.chains as f64;
+                total.bound.0 += allotment.bound.work as f64;
+            }
+            total.search.0 += spent.work.search.0;
+            schedule.learn(loads, &spent);
+            effort = effort.next();
+        }
+        total
+    }
+
+    #[test]
+    fn the_rounds_add_up_to_the_steps_of_the_run() {
+        let loads = [30_000, 5000, 40].map(Load::example);
+        let (given, all) = (total(&loads, None, 0.0), BySteps::new(35_040, None).left());
+        assert!((given.search.0 / all.search.0 - 1.0).abs() < 1e-6);
+        assert!((given.bound.0 / all.bound.0 - 1.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_large_part_goes_on_while_it_gains_but_not_for_ever() {
+        let loads = [Load {
+            has_regions: true,
+            ..Load::example(3_000_000)
+        }];
+        let [poor, rich] = [0.0, 0.1].map(|gain| total(&loads, None, gain).search.0);
+        assert!(poor < rich && rich <= 1.001 * MOST_EXTENSION * poor);
+    }
+
+    #[test]
+    fn a_relaxation_that_was_quick_makes_the_rest_quick() {
+        let loads = [Load::example(30_000)];
+        let quick = total(&loads, Some(Work::default()), 0.0);
+        assert!(10.0 * quick.search.0 < total(&loads, None, 0.0).search.0);
+    }
+}
