@@ -232,12 +232,15 @@ fn every_kind_of_value_is_written_as_egglog() {
         ("Both", r#"(pair "k" $t0)"#),
         ("Closure", r#"(unstable-fn "Add" $t0)"#),
         ("Closure", r#"(unstable-fn "neg'[1]")"#),
+        ("Closure", r#"(unstable-fn "infinity")"#),
+        ("Closure", r#"(unstable-fn "nan")"#),
+        ("BigInt", "(<< (bigint 1) 2000)"),
         ("M", "(neg'[1] (Nil))"),
     ];
     let [sorts, values] =
         [values.map(|value| value.0), values.map(|value| value.1)].map(|all| all.join(" "));
     let program = format!(
-        "(datatype M (Nil) (Num i64) (neg'[1] M) (Add M M)) (let $t0 (Num 1))
+        "(datatype M (Nil) (Num i64) (neg'[1] M) (infinity M) (nan M) (Add M M)) (let $t0 (Num 1))
          (sort Ints (Vec i64)) (sort Members (Set M)) (sort Bag (MultiSet M))
          (sort Table (Map M i64)) (sort Both (Pair String M)) (sort Closure (UnstableFn (M) M))
          (constructor All ({sorts}) M) (let $e (All {values}))"

@@ -131,9 +131,9 @@ impl Container {
             Some(Self::PairOrMap)
         } else {
             // Beyond the built-in sorts, only its look tells a value from a function's name.
-            let is_base = matches!(sort, "bool" | "String")
+            let is_base = matches!(sort, "bool" | "String" | "BigInt" | "f64")
                 || op.contains([' ', '('])
-                || op.parse::<f64>().is_ok();
+                || op.parse().is_ok_and(f64::is_finite);
             (!is_base || !egraph.graph.children(node).is_empty()).then_some(Self::Function)
         }
     }
