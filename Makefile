@@ -7,7 +7,7 @@ BINDING := --manifest-path bindings/python/Cargo.toml
 PREFIX ?= $(or $(prefix),$(HOME)/.local)
 export PREFIX DESTDIR
 
-.PHONY: build run egglog test python-test lint bench egglog-bench slurm-test fuzz install uninstall dist setup scip clean
+.PHONY: build run egglog test python-test lint bench egglog-bench egglog-compare slurm-test fuzz install uninstall dist setup scip clean
 .NOTPARALLEL:
 
 # target/release/eboost, with SCIP.
@@ -62,6 +62,11 @@ bench: scip
 # PEER is a Python that has egglog 14.
 egglog-bench: egglog
 	$(or $(PEER),python3) bindings/egglog/benches/greedy_dag.py $(ARGS)
+
+# Holds eboost-egglog against egglog on the programs of egglog's crates, and then times the two.
+egglog-compare:
+	cargo test $(EGGLOG) --release --target-dir target --test programs -- --ignored --nocapture
+	cargo bench $(EGGLOG) --target-dir target --bench variants -- $(ARGS)
 
 # Needs root.
 slurm-test:

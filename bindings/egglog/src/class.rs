@@ -21,7 +21,28 @@ pub(crate) struct Node {
     pub children: Vec<usize>,
 }
 
+/// What egglog charges for a number, a string or any other base value.
+pub(crate) const VALUE_COST: u64 = 1;
+
+/// The place of a node's class, and its place among that class's nodes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId {
+    pub class: usize,
+    pub index: usize,
+}
+
+impl NodeId {
+    pub fn all_of(classes: &[Class], class: usize) -> impl Iterator<Item = Self> + Clone + use<> {
+        (0..classes[class].nodes.len()).map(move |index| Self { class, index })
+    }
+}
+
 impl Class {
+    /// Whether it is a base value.
+    pub fn is_value(&self) -> bool {
+        !self.sort.is_eq_sort() && !self.sort.is_container_sort()
+    }
+
     /// The id that egglog's own exports give it.
     pub fn id(&self) -> String {
         use egglog_numeric_id::NumericId;
@@ -30,9 +51,9 @@ impl Class {
 
     /// `eboost --term` knows by these ids that ops are egglog, and which of them take brackets.
     pub fn node_id(&self, number: usize) -> String {
-        match self.sort.is_eq_sort() || self.sort.is_container_sort() {
-            true => format!("egglog-call-{number}"),
-            false => format!("egglog-value-{number}"),
+        match self.is_value() {
+            true => format!("egglog-value-{number}"),
+            false => format!("egglog-call-{number}"),
         }
     }
 }

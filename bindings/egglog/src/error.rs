@@ -31,6 +31,9 @@ pub enum Error {
         /// Its cost.
         cost: i64,
     },
+    /// [`keep_best`](crate::keep_best) was given a name that no table has.
+    #[error("there is no table {0:?}; name a function, a constructor or a relation")]
+    NoTable(String),
     /// The e-graph is in egglog's term encoding, as it is for proofs.
     #[error("the e-graph is in the term encoding; run it without proofs and term encoding")]
     TermEncoding,

@@ -35,13 +35,19 @@ pub struct Export {
     places: HashMap<String, HashMap<Value, usize>>,
     roots: Vec<usize>,
     globals: BTreeMap<String, usize>,
+    value_cost: Option<f64>,
 }
 
 impl Export {
+    /// Writes this as the cost of every base value, in place of egglog's 1.
+    pub fn set_value_cost(&mut self, cost: f64) {
+        self.value_cost = Some(cost);
+    }
+
     /// Adds a graph, and makes its roots roots of the file.
     pub fn add_roots(&mut self, graph: &Graph) {
         let places = self.merge(&graph.classes);
-        (self.roots).extend(graph.roots.iter().map(|&root| places[root]));
+        (self.roots).extend(graph.roots.iter().flatten().map(|&root| places[root]));
     }
 
     /// Adds every global that has a term, under its name, for `eboost --root`.
@@ -99,7 +105,11 @@ impl Export {
         let node = |place: usize, node: &Node| {
             let child = |&child: &usize| self.classes[child].node_id(first[child]);
             let children: Vec<String> = node.children.iter().map(child).collect();
-            json!({"op": *node.op, "children": children, "eclass": ids[place], "cost": node.cost})
+            let cost = match self.value_cost {
+                Some(cost) if self.classes[place].is_value() => json!(cost),
+                _ => json!(node.cost),
+            };
+            json!({"op": *node.op, "children": children, "eclass": ids[place], "cost": cost})
         };
         let nodes = self.classes.iter().enumerate().flat_map(|(place, class)| {
             let numbered = class.nodes.iter().zip(first[place]..);

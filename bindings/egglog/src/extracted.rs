@@ -1,8 +1,13 @@
 //! The extracted terms, and their text in egglog.
 
-use eboost::Status;
+use std::fmt::Write;
+
+use eboost::{Extraction, Status};
 use egglog::{Term, TermDag, TermId};
 use hashbrown::HashSet;
+
+/// An `f64` holds every integer below this, and egglog's costs are 64-bit integers.
+const EXACT_COSTS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// A term for each root, with their joint cost and what is proved about it.
 #[derive(Clone, Debug)]
@@ -30,64 +35,152 @@ pub struct Extracted {
     pub(crate) constructors: HashSet<TermId>,
 }
 
+/// Which of the subterms that would be written twice get a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lets {
+    /// None, as in egglog's `extract`. The text can be exponentially longer.
+    Never,
+    /// Calls of a constructor with arguments. A container is written in place, because egglog may
+    /// need its place to infer its sort.
+    Constructors,
+    /// All but literals, as in egglog's `multi-extract :dag`.
+    AllCalls,
+}
+
+/// Terms in egglog's syntax, each on one line.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Printed {
+    /// Each name and its subterm, which uses only earlier names.
+    pub lets: Vec<(String, String)>,
+    /// One for each root.
+    pub terms: Vec<String>,
+}
+
 impl Extracted {
     /// A line `(let NAME TERM)` for each shared subterm, and then each term on a line. The
     /// alternatives are left out.
     ///
     /// `fresh_name` gives the names, which should be globals that the program lacks. A container
     /// is always written in place, because egglog may need its place to infer its sort.
-    pub fn to_egglog(&self, mut fresh_name: impl FnMut() -> String) -> String {
-        let named = self.shared();
-        let mut text = String::new();
-        // The same terms, with names in place of the shared ones. Children precede their parents.
-        let (mut short, mut copies) = (TermDag::default(), Vec::new());
-        for (term, named) in named.into_iter().enumerate() {
-            let mut copy = match self.termdag.get(term).clone() {
-                Term::Lit(literal) => short.lit(literal),
-                Term::Var(name) => short.var(name),
-                Term::App(head, children) => {
-                    short.app(head, children.iter().map(|&child| copies[child]).collect())
-                }
-            };
-            if named {
-                let name = fresh_name();
-                text += &format!("(let {name} {})\n", one_line(&short, copy));
-                copy = short.var(name);
-            }
-            copies.push(copy);
-        }
-        for &term in &self.terms {
-            text += &one_line(&short, copies[term]);
-            text.push('\n');
-        }
-        text
+    pub fn to_egglog(&self, fresh_name: impl FnMut() -> String) -> String {
+        let Printed { lets, terms } = self.print(Lets::Constructors, fresh_name);
+        let lets = lets
+            .iter()
+            .map(|(name, term)| format!("(let {name} {term})"));
+        lets.chain(terms).map(|line| line + "\n").collect()
     }
 
-    /// Which subterms are calls of a constructor, with arguments, that would be written twice.
-    fn shared(&self) -> Vec<bool> {
+    /// The parts of such a text, for a caller that lays them out itself.
+    pub fn print(&self, lets: Lets, mut fresh_name: impl FnMut() -> String) -> Printed {
+        let mut names = vec![None; self.termdag.size()];
+        let mut bound = Vec::new();
+        // Children precede their parents.
+        for term in self.shared(lets).into_iter().rev() {
+            let name = fresh_name();
+            bound.push((name.clone(), self.write(term, &names)));
+            names[term] = Some(name);
+        }
+        let terms = self.terms.iter().map(|&term| self.write(term, &names));
+        Printed {
+            lets: bound,
+            terms: terms.collect(),
+        }
+    }
+
+    /// The subterms to name, parents first.
+    fn shared(&self, lets: Lets) -> Vec<TermId> {
         let mut uses = vec![0u8; self.termdag.size()];
         for &term in &self.terms {
             uses[term] = uses[term].saturating_add(1);
         }
-        let mut shared = vec![false; uses.len()];
+        let mut shared = Vec::new();
         for term in (0..uses.len()).rev() {
-            if let Term::App(_, children) = self.termdag.get(term) {
-                shared[term] =
-                    uses[term] > 1 && !children.is_empty() && self.constructors.contains(&term);
-                let written = if shared[term] { 1 } else { uses[term] };
-                for &child in children {
-                    uses[child] = uses[child].saturating_add(written);
-                }
+            let Term::App(_, children) = self.termdag.get(term) else {
+                continue;
+            };
+            let may_be_named = match lets {
+                Lets::Never => false,
+                Lets::Constructors => !children.is_empty() && self.constructors.contains(&term),
+                Lets::AllCalls => true,
+            };
+            if may_be_named && uses[term] > 1 {
+                shared.push(term);
+                uses[term] = 1;
+            }
+            for &child in children {
+                uses[child] = uses[child].saturating_add(uses[term]);
             }
         }
         shared
     }
+
+    /// With its name in place of each subterm that has one.
+    fn write(&self, term: TermId, names: &[Option<String>]) -> String {
+        let mut text = String::new();
+        // `None` closes a call.
+        let mut stack = vec![Some(term)];
+        while let Some(next) = stack.pop() {
+            let Some(term) = next else {
+                text.push(')');
+                continue;
+            };
+            if !text.is_empty() {
+                text.push(' ');
+            }
+            match (&names[term], self.termdag.get(term)) {
+                (Some(name), _) | (None, Term::Var(name)) => text += name,
+                (None, Term::Lit(literal)) => _ = write!(text, "{literal}"),
+                (None, Term::App(head, children)) => {
+                    text.push('(');
+                    text += head;
+                    stack.push(None);
+                    stack.extend(children.iter().rev().copied().map(Some));
+                }
+            }
+        }
+        escape(text)
+    }
+
+    pub(crate) fn without_terms(extraction: &Extraction) -> Self {
+        Self {
+            termdag: TermDag::default(),
+            terms: Vec::new(),
+            cost: extraction.cost,
+            lower_bound: extraction.lower_bound,
+            status: extraction.status,
+            delay: extraction.delay,
+            alternatives: Vec::new(),
+            alternatives_proved: extraction.alternatives_proved,
+            warnings: extraction.warnings.clone(),
+            constructors: HashSet::new(),
+        }
+    }
+
+    /// Withdraws what was proved of costs that an `f64` had to round.
+    pub(crate) fn without_rounded_proof(mut self) -> Self {
+        self.alternatives_proved &= self.alternatives.last().unwrap_or(&self).cost < EXACT_COSTS;
+        if self.cost >= EXACT_COSTS {
+            (self.status, self.lower_bound) = (Status::Feasible, None);
+            self.warnings.push(
+                "the cost is over 2^53 and so rounded, which leaves nothing proved; scale the \
+                 costs down"
+                    .into(),
+            );
+        }
+        self
+    }
+}
+
+pub(crate) fn one_line(termdag: &TermDag, term: TermId) -> String {
+    escape(termdag.to_string(term))
 }
 
 /// egglog prints a line break or a tab in a string as it is, but also reads it as an escape.
-pub(crate) fn one_line(termdag: &TermDag, term: TermId) -> String {
-    termdag
-        .to_string(term)
-        .replace('\n', "\\n")
-        .replace('\t', "\\t")
+fn escape(text: String) -> String {
+    match text.contains(['\n', '\t']) {
+        true => text.replace('\n', "\\n").replace('\t', "\\t"),
+        false => text,
+    }
 }

@@ -1,15 +1,12 @@
 //! What egglog may extract for some roots, as a problem for eboost, and the way back to terms.
 
-use eboost::{Extraction, Settings, Status};
-use egglog::ast::FunctionSubtype;
+use eboost::{Extraction, Settings};
 use egglog::{ArcSort, Core, EGraph, ReadState, TermDag, TermId, Value};
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
-use crate::class::{Class, Node, first_nodes};
+use crate::class::{Class, NodeId, VALUE_COST};
+use crate::problem::{Choices, Method, Problem, Root, Solved};
 use crate::{Error, Extracted, walk};
-
-/// An `f64` holds every integer below this, and egglog's costs are 64-bit integers.
-const EXACT_COSTS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// All that egglog may extract for some roots, at egglog's costs.
 ///
@@ -28,154 +25,141 @@ const EXACT_COSTS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 pub struct Graph<'a> {
     egraph: &'a EGraph,
     pub(crate) classes: Vec<Class>,
-    pub(crate) roots: Vec<usize>,
+    /// `None` for one that has no term.
+    pub(crate) roots: Vec<Option<usize>>,
+    value_cost: f64,
 }
 
 impl<'a> Graph<'a> {
     /// Each root is a sort and a value of `egraph`, as [`EGraph::eval_expr`] returns them.
     pub fn new(egraph: &'a EGraph, roots: &[(ArcSort, Value)]) -> Result<Self, Error> {
-        let (classes, places) = walk::copy(egraph, roots)?;
-        let with_term = |(root, place): (usize, Option<usize>)| {
-            place.ok_or_else(|| Error::NoTerm {
+        let graph = Self::skipping_empty_roots(egraph, roots)?;
+        match graph.roots.iter().position(Option::is_none) {
+            Some(root) => Err(Error::NoTerm {
                 root,
                 sort: roots[root].0.name().to_owned(),
-            })
-        };
-        let roots = places.into_iter().enumerate().map(with_term);
+            }),
+            None => Ok(graph),
+        }
+    }
+
+    /// Like [`new`](Self::new), but a root that has no term is no error. It has no variants, and
+    /// is left out of all else.
+    pub fn skipping_empty_roots(
+        egraph: &'a EGraph,
+        roots: &[(ArcSort, Value)],
+    ) -> Result<Self, Error> {
+        let (classes, roots) = walk::copy(egraph, roots)?;
         Ok(Self {
             egraph,
             classes,
-            roots: roots.collect::<Result<_, _>>()?,
+            roots,
+            value_cost: VALUE_COST as f64,
         })
+    }
+
+    /// Charges this for every number, string or other base value, in place of egglog's 1. At 0, a
+    /// constant such as `(Bool false)` is no dearer than an op on terms that are needed anyway.
+    #[must_use]
+    pub fn with_value_cost(self, value_cost: f64) -> Self {
+        Self { value_cost, ..self }
     }
 
     /// Runs [`eboost::extract`]. The settings' own `roots` are ignored.
     pub fn extract(&self, settings: &Settings) -> Result<Extracted, Error> {
-        self.run(eboost::extract, settings)
+        let solved = self.run(eboost::extract, settings)?;
+        self.convert(&solved, &solved.extraction)
     }
 
     /// Runs [`eboost::solve`], which goes on to a solver for a proof.
     pub fn solve(&self, settings: &Settings) -> Result<Extracted, Error> {
-        self.run(eboost::solve, settings)
+        let solved = self.run(eboost::solve, settings)?;
+        self.convert(&solved, &solved.extraction)
     }
 
-    fn run(
+    pub(crate) fn problem<'p>(&'p self, settings: &'p Settings) -> Result<Problem<'p>, Error> {
+        Ok(Problem::new(
+            self.egraph,
+            &self.classes,
+            self.value_cost,
+            settings,
+        )?)
+    }
+
+    pub(crate) fn run(&self, method: Method, settings: &Settings) -> Result<Solved, Error> {
+        let roots: Vec<Root> = self
+            .roots
+            .iter()
+            .flatten()
+            .map(|&at| Root::Class(at))
+            .collect();
+        Ok(self.problem(settings)?.run(method, &roots, settings)?)
+    }
+
+    /// The terms of `extraction` and of its alternatives.
+    pub(crate) fn convert(
         &self,
-        method: fn(&eboost::EGraph, &Settings) -> Result<Extraction, eboost::Error>,
-        settings: &Settings,
+        solved: &Solved,
+        extraction: &Extraction,
     ) -> Result<Extracted, Error> {
-        let ids: Vec<String> = self.classes.iter().map(Class::id).collect();
-        let extraction = method(&self.build(&ids)?, &self.narrow(settings))?;
-        Ok(self.convert(extraction, &ids, &first_nodes(&self.classes)))
+        let mut extracted = self.terms(&solved.roots, &solved.choices(extraction)?, extraction);
+        for alternative in &extraction.alternatives {
+            extracted
+                .alternatives
+                .push(self.convert(solved, alternative)?);
+        }
+        Ok(extracted.without_rounded_proof())
     }
 
-    fn convert(&self, mut extraction: Extraction, ids: &[String], first: &[usize]) -> Extracted {
-        let alternatives = std::mem::take(&mut extraction.alternatives).into_iter();
-        let chosen = |place: usize| {
-            let id = extraction.choice(&ids[place]);
-            let number = id.and_then(|id| id.rsplit('-').next()?.parse::<usize>().ok());
-            let number = number.expect("a verified extraction has a node in each class it uses");
-            &self.classes[place].nodes[number - first[place]]
-        };
-        let mut termdag = TermDag::default();
-        let terms = (self.egraph).read(|state| self.terms(&state, chosen, &mut termdag));
-        let of_eclasses = (self.classes.iter().zip(&terms))
-            .filter_map(|(class, term)| term.filter(|_| class.sort.is_eq_sort()));
-        let mut extracted = Extracted {
-            constructors: of_eclasses.collect(),
-            terms: self.roots.iter().filter_map(|&root| terms[root]).collect(),
-            termdag,
-            cost: extraction.cost,
-            lower_bound: extraction.lower_bound,
-            status: extraction.status,
-            delay: extraction.delay,
-            alternatives: alternatives
-                .map(|other| self.convert(other, ids, first))
-                .collect(),
-            alternatives_proved: extraction.alternatives_proved,
-            warnings: extraction.warnings,
-        };
-        extracted.alternatives_proved &=
-            extracted.alternatives.last().unwrap_or(&extracted).cost < EXACT_COSTS;
-        if extracted.cost >= EXACT_COSTS {
-            (extracted.status, extracted.lower_bound) = (Status::Feasible, None);
-            extracted.warnings.push(
-                "the cost is over 2^53 and so rounded, which leaves nothing proved; scale the \
-                 costs down"
-                    .into(),
-            );
-        }
+    /// The terms of `roots`, with the figures of `extraction`. They can be deeper than the call stack.
+    pub(crate) fn terms(
+        &self,
+        roots: &[usize],
+        choices: &Choices,
+        extraction: &Extraction,
+    ) -> Extracted {
+        let mut extracted = Extracted::without_terms(extraction);
+        let mut terms: HashMap<usize, TermId> = HashMap::new();
+        let mut stack: Vec<usize> = roots.iter().rev().copied().collect();
+        self.egraph.read(|state| {
+            while let Some(class) = stack.pop() {
+                if terms.contains_key(&class) {
+                    continue;
+                }
+                let node = choices[&class];
+                let children = &self.classes[node.class].nodes[node.index].children;
+                let made = children.iter().map(|child| terms.get(child).copied());
+                let Some(made) = made.collect::<Option<Vec<TermId>>>() else {
+                    stack.push(class);
+                    stack.extend(children.iter().rev());
+                    continue;
+                };
+                let term = self.term(&state, node, made, &mut extracted.termdag);
+                if self.classes[node.class].sort.is_eq_sort() {
+                    extracted.constructors.insert(term);
+                }
+                terms.insert(class, term);
+            }
+        });
+        extracted.terms = roots.iter().map(|root| terms[root]).collect();
         extracted
     }
 
-    fn build(&self, ids: &[String]) -> Result<eboost::EGraph, eboost::Error> {
-        let mut builder = eboost::Builder::new();
-        let (mut number, mut children) = (0, Vec::new());
-        for (class, id) in self.classes.iter().zip(ids) {
-            for node in &class.nodes {
-                children.clear();
-                children.extend(node.children.iter().map(|&child| ids[child].as_str()));
-                let cost = node.cost as f64;
-                builder.add_node(&class.node_id(number), id, &node.op, cost, &children);
-                number += 1;
-            }
-        }
-        for &root in &self.roots {
-            builder.add_root(&ids[root]);
-        }
-        builder.build()
-    }
-
-    /// A constructor that these roots cannot use is no misspelling, so it should draw no warning.
-    fn narrow(&self, settings: &Settings) -> Settings {
-        let nodes = self.classes.iter().flat_map(|class| &class.nodes);
-        let used = std::cell::LazyCell::new(|| nodes.map(|node| &*node.op).collect::<HashSet<_>>());
-        let applies = |op: &str| {
-            let declared = self.egraph.get_function(op);
-            let subtype = declared.map(|function| function.func_type().subtype);
-            subtype != Some(FunctionSubtype::Constructor) || used.contains(op)
-        };
-        let mut settings = settings.clone();
-        settings.roots.clear();
-        settings.exclude_ops.retain(|op| applies(op));
-        let costs = settings.costs.iter().filter(|(op, _)| applies(op));
-        settings.costs = costs.collect();
-        let delays = settings.delays.iter().filter(|(op, _)| applies(op));
-        settings.delays = delays.collect();
-        settings
-    }
-
-    /// The term of each class that the roots need. Terms can be deeper than the call stack.
-    fn terms<'n>(
+    fn term(
         &self,
         state: &ReadState,
-        chosen: impl Fn(usize) -> &'n Node,
+        node: NodeId,
+        children: Vec<TermId>,
         termdag: &mut TermDag,
-    ) -> Vec<Option<TermId>> {
-        let mut terms = vec![None; self.classes.len()];
-        let mut stack: Vec<usize> = self.roots.iter().rev().copied().collect();
-        while let Some(place) = stack.pop() {
-            if terms[place].is_some() {
-                continue;
-            }
-            let node = chosen(place);
-            let children = node.children.iter().map(|&child| terms[child]);
-            let Some(children) = children.collect::<Option<Vec<TermId>>>() else {
-                stack.push(place);
-                stack.extend(node.children.iter().rev());
-                continue;
-            };
-            let Class { sort, value, .. } = &self.classes[place];
-            terms[place] = Some(if sort.is_container_sort() {
-                let containers = state.container_values();
-                sort.reconstruct_termdag_container(containers, *value, termdag, children)
-            } else if sort.is_eq_sort() {
-                termdag.app(node.op.to_string(), children)
-            } else {
-                sort.reconstruct_termdag_base(state.base_values(), *value, termdag)
-            });
+    ) -> TermId {
+        let Class { sort, value, nodes } = &self.classes[node.class];
+        if sort.is_container_sort() {
+            sort.reconstruct_termdag_container(state.container_values(), *value, termdag, children)
+        } else if sort.is_eq_sort() {
+            termdag.app(nodes[node.index].op.to_string(), children)
+        } else {
+            sort.reconstruct_termdag_base(state.base_values(), *value, termdag)
         }
-        terms
     }
 }
 

@@ -21,22 +21,27 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A [`Graph`] takes values in place of expressions, and leads on to a solver. An [`Export`]
-//! writes graphs to a file for the `eboost` command.
+//! A [`Graph`] takes values in place of expressions, gives variants, and leads on to a solver. An
+//! [`Export`] writes graphs to a file for the `eboost` command.
 
 mod class;
 mod error;
 mod export;
 mod extracted;
 mod graph;
+mod keep_best;
+mod problem;
+mod sharing;
 mod tables;
+mod variants;
 mod walk;
 
 pub use eboost::{self, Settings};
 pub use error::Error;
 pub use export::Export;
-pub use extracted::Extracted;
+pub use extracted::{Extracted, Lets, Printed};
 pub use graph::Graph;
+pub use keep_best::keep_best;
 
 /// Evaluates `exprs`, which adds them to the e-graph as `(extract …)` does, and finds a cheap term
 /// for each. A subterm that several of them use is paid for once.

@@ -4,13 +4,11 @@ use egglog::{ArcSort, Core, EGraph, ReadState, Term, TermDag, Value};
 use hashbrown::HashMap;
 
 use crate::Error;
-use crate::class::{Class, Node};
+use crate::class::{Class, Node, VALUE_COST};
 use crate::extracted::one_line;
 use crate::tables::Table;
 
-/// What egglog charges for a number, a string or any other base value.
-const BASE_VALUE_COST: u64 = 1;
-/// What it charges for a container, beside its elements.
+/// What egglog charges for a container, beside its elements.
 const CONTAINER_COST: u64 = 0;
 
 /// The classes, each of which has a finite term, and the place of each root that has one.
@@ -125,7 +123,7 @@ fn base_value(state: &ReadState, sort: &ArcSort, value: Value) -> Node {
     let term = sort.reconstruct_termdag_base(state.base_values(), value, &mut termdag);
     Node {
         op: one_line(&termdag, term).into(),
-        cost: BASE_VALUE_COST,
+        cost: VALUE_COST,
         children: Vec::new(),
     }
 }

@@ -1,8 +1,6 @@
 //! The flags that set the library's [`Settings`], for `eboost`, `eboost-egglog` and Python.
 //!
 //! A flag's field has the name of its setting, which is also its keyword in Python.
-//! The structs have no doc comments, which clap would print as the help of a whole command.
-#![allow(missing_docs)]
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -1,6 +1,8 @@
 //! The `eboost` command: a thin layer on the library.
 //!
-//! The bindings build this folder as a library, and use the public items.
+//! The bindings build this folder as a library, and use the public items. Those are no published
+//! interface, and clap would print the doc comment of a struct of flags as a command's help.
+#![allow(missing_docs)]
 
 pub mod args;
 mod commands;
@@ -23,8 +25,11 @@ use crate::commands::Cli;
 pub use crate::commands::compile::files::ModelFiles;
 pub use crate::commands::decode::{find_maps, find_solutions};
 pub use crate::commands::flag_of;
-pub use crate::plan::write_file;
+pub use crate::input::{Input, is_dash};
+pub use crate::output::{CannotWrite, Output};
+pub use crate::plan::{Plan, write_file};
 use crate::session::Session;
+pub use crate::terminal::say;
 
 /// Runs the command with the arguments of the process.
 pub fn main() -> ExitCode {

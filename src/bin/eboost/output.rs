@@ -29,6 +29,11 @@ pub enum Target {
     File(PathBuf),
 }
 
+/// The context of a failed output, from which Python takes the file's name.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}", .0.display())]
+pub struct CannotWrite(pub PathBuf);
+
 /// Content that is written in full, but not yet under its name.
 pub struct Staged<'a> {
     output: &'a Output,
@@ -97,8 +102,8 @@ impl Output {
         })
     }
 
-    pub fn cannot_write(&self) -> String {
-        format!("cannot write {}", self.path.display())
+    pub fn cannot_write(&self) -> CannotWrite {
+        CannotWrite(self.path.clone())
     }
 }
 

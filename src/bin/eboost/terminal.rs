@@ -55,7 +55,7 @@ fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
-            '\n' => safe.push(character),
+            '\n' | '\t' => safe.push(character),
             _ if character.is_control() => safe.extend(character.escape_debug()),
             _ => safe.push(character),
         }

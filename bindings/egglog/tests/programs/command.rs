@@ -28,6 +28,9 @@ fn a_term_of_exponential_size_is_printed_in_linear_space() {
     program += "(extract $x60)";
     let dag = run(&program, &[]);
     assert_eq!((dag.costs(), dag.stdout.lines().count()), (vec![62.0], 61));
+    run(&program, &["--no-lets"])
+        .exits(1)
+        .says("leave out --no-lets");
     let tree = run(&program, &["--objective", "tree"]);
     tree.says("feasible").says("over 2^53");
 }
@@ -77,7 +80,7 @@ fn a_cost_table_replaces_the_programs_costs() {
     run(&["--costs", "p.egg"]).exits(2).says("p.egg: line 1");
     run(&["--costs", "c.json", "--to-json", "c.json"])
         .exits(2)
-        .says("is an input");
+        .says("the same file as the input");
 }
 
 #[test]
@@ -88,6 +91,15 @@ fn a_failure_names_its_place_and_keeps_what_came_before() {
         ("(set-cost (A) -4) (extract (A))", "the cost -4"),
         ("(extract (Missing))", "Missing"),
         ("(extract (A) -1)", "negative"),
+        ("(extract)", "write (extract EXPR"),
+        ("(extract (A) \"2\")", "give one of i64"),
+        ("(extract (A) :extractor tree)", "give greedy-dag"),
+        ("(multi-extract 0 (A))", "a positive count"),
+        ("(multi-extract 1 :dag)", "write (multi-extract COUNT"),
+        ("(keep-best)", "write (keep-best"),
+        ("(keep-best 1)", "give one of String"),
+        ("(keep-best \"none\")", "no table \"none\""),
+        ("(H) (keep-best \"H\")", "this M has no term"),
         ("(check (= 1 2))", "Check failed"),
     ] {
         let run = run(format!("{start}{rest}"), &[]);
@@ -107,6 +119,10 @@ fn bad_usage_and_unreadable_programs_exit_with_2() {
         .exits(2)
         .says("cannot run on 0 threads");
     run("", &["--time-limit", "-1"]).exits(2).says("seconds");
+    run("", &["--value-cost", "-1"]).exits(2).says("at least 0");
+    for flag in ["--proofs", "--proof-testing", "--term-encoding"] {
+        run("", &[flag]).exits(2).says("are not supported");
+    }
     run(r#"{"nodes": {}}"#, &[]).exits(2).says("eboost extract");
     run(b"\n(extract \"caf\xe9\")", &[])
         .exits(2)
@@ -143,6 +159,56 @@ fn included_files_and_facts_work_as_in_egglog() {
 }
 
 #[test]
+fn several_programs_run_on_one_e_graph() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    fs::write(
+        path("a.egg"),
+        format!("{MATH} (let $x (Num 1)) (extract $x)"),
+    )
+    .unwrap();
+    fs::write(
+        path("b.egg"),
+        "(rewrite (Num 1) (Double $x)) (run 1) (extract (Add $x $x))",
+    )
+    .unwrap();
+    let run = |flags: &[&str]| run_in(folder.path(), &[&["a.egg", "b.egg"], flags].concat());
+    run(&["--no-lets"]).prints("(Num 1)\n(Add (Num 1) (Num 1))\n");
+    run(&["--mode", "interactive"]).prints("(Num 1)\n(done)\n(Add (Num 1) (Num 1))\n(done)\n");
+    assert_eq!(run(&["--mode", "no-messages"]).prints("").stderr, "");
+    let desugared = run(&["--mode", "desugar"]);
+    assert!(
+        desugared
+            .exits(0)
+            .stdout
+            .contains("(constructor Num (i64) M)"),
+        "{desugared:?}"
+    );
+    assert!(!desugared.stdout.contains("eboost"), "{desugared:?}");
+    assert_eq!(run(&["missing.egg"]).exits(2).stdout, "");
+
+    run(&[
+        "--to-dot",
+        "--save-report",
+        "r.json",
+        "--report-level",
+        "with-plan",
+    ])
+    .exits(0);
+    let read = |name| fs::read_to_string(path(name)).unwrap();
+    assert!(!read("a.dot").contains("Add") && read("b.dot").contains("Add"));
+    let report: serde_json::Value = serde_json::from_str(&read("r.json")).unwrap();
+    assert_eq!(report["updated"], true);
+    run(&[
+        "--to-dot",
+        "--max-functions=1",
+        "--serialize-split-primitive-outputs",
+    ])
+    .says("is cut");
+    assert!(read("b-split.dot").starts_with("digraph"));
+}
+
+#[test]
 fn a_closed_pipe_is_no_failure() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
@@ -160,26 +226,15 @@ const ADDERS: &str = "
 (union (Ripple (X)) (Tree (X)))";
 
 #[test]
-fn a_count_gives_that_many_terms_cheapest_first() {
-    let three = "(Ripple (X))\n(Skip (X))\n(Tree (X))\n";
-    run(format!("{ADDERS} (extract (Tree (X)) 9)"), &[])
-        .prints(three)
+fn alternatives_are_whole_terms_cheapest_first() {
+    let best = |expr, flags| run(format!("{ADDERS} (extract {expr})"), flags);
+    best("(Tree (X))", &["--alternatives", "8"])
+        .prints("(Ripple (X))\n(Skip (X))\n(Tree (X))\n")
         .says("2 more, up to cost 7");
-    run(
-        format!("{ADDERS} (extract (Tree (X)))"),
-        &["--alternatives", "2"],
-    )
-    .prints(three);
-    run(
-        format!("{ADDERS} (extract (Tree (X)) 9)"),
-        &["--differ", "2"],
-    )
-    .prints("(Ripple (X))\n");
-    run(
-        format!("{ADDERS} (extract (Pair (Tree (X)) (Skip (X))) 2)"),
-        &[],
-    )
-    .prints("(let $t0 (Ripple (X)))\n(Pair $t0 $t0)\n(let $t1 (Skip (X)))\n(Pair $t1 $t1)\n");
+    best("(Tree (X))", &["--alternatives", "8", "--differ", "2"]).prints("(Ripple (X))\n");
+    best("(Tree (X))", &["--differ", "2"]).says("--differ has no effect by itself");
+    best("(Pair (Tree (X)) (Skip (X)))", &["--alternatives", "1"])
+        .prints("(let $t0 (Ripple (X)))\n(Pair $t0 $t0)\n(let $t1 (Skip (X)))\n(Pair $t1 $t1)\n");
 }
 
 #[test]
@@ -199,9 +254,9 @@ fn a_delay_limit_holds_for_every_term() {
         )
     };
     within("5")
-        .prints("(Skip (X))\n(Tree (X))\n")
+        .prints("(\n   (Skip (X))\n   (Tree (X))\n)\n")
         .says("delay 5");
-    within("min").prints("(Tree (X))\n");
+    within("min").prints("(\n   (Tree (X))\n)\n");
     within("1").exits(1).says("the least delay is 2");
     run(&program, &["--max-delay", "3", "--objective", "tree"])
         .exits(2)

@@ -91,7 +91,7 @@ fn the_file_is_written_whole_or_not_at_all() {
     assert_eq!(fs::read(path("g.json")).unwrap(), written);
 
     for (file, words) in [
-        ("./good", "is an input"),
+        ("./good", "the same file as the input"),
         ("other.egg", "a name such as graph.json"),
         (".", "is a folder"),
         ("missing/g.json", "cannot write missing/g.json"),

@@ -9,7 +9,7 @@ use crate::judge::judge;
 use crate::util::run;
 
 const PROGRAMS: u64 = 25;
-const STEPS: usize = 50;
+const STEPS: usize = 56;
 
 /// The arguments of the constructors `A`, `B`, `C` and so on.
 const SIGNATURES: &[&[&str]] = &[
@@ -105,7 +105,7 @@ impl Generator {
         let (global, small) = (self.random.usize(..self.globals), self.random.u8(..30));
         let depth = self.random.u32(..3);
         let (term, call) = (self.term(2), self.call(depth));
-        match self.random.u8(..16) {
+        match self.random.u8(..18) {
             0..=2 => {
                 self.globals += 1;
                 format!("(let $g{} {term})", self.globals - 1)
@@ -119,6 +119,8 @@ impl Generator {
             11 => format!("(set (twin (A)) $g{global}) (set (parts (B)) (vec-of {term}))"),
             12 => "(run 2)".into(),
             13 => format!("(push) (union $g{global} {term}) (extract $g{global}) (pop)"),
+            16 => format!("(extract $g{global} {})", 1 + small % 5),
+            17 => format!("(multi-extract 99 $g{global} $g{})", self.globals - 1),
             _ => format!("(extract (J $g{global} {term} $g{}))", self.globals - 1),
         }
     }
@@ -153,6 +155,12 @@ fn program(seed: u64) -> String {
     program
 }
 
+fn without_variants(program: &str) -> String {
+    let is_list =
+        |line: &str| line.starts_with("(multi-extract") || line.starts_with("(extract $g");
+    Vec::from_iter(program.lines().filter(|line| !is_list(line))).join("\n")
+}
+
 /// The tree cost of each root of the program's export.
 fn exported_costs(program: &str) -> BTreeSet<u64> {
     let graph = run(program, &["--to-json", "-", "--greedy"]).graph();
@@ -177,7 +185,7 @@ fn generated_programs_agree_with_egglog() {
         shared += costs.iter().filter(|(tree, dag)| dag < tree).count();
         if !costs.is_empty() {
             let costs = costs.iter().map(|&(tree, _)| tree as u64);
-            assert_eq!(exported_costs(&program), costs.collect());
+            assert_eq!(exported_costs(&without_variants(&program)), costs.collect());
         }
     }
     println!("{extractions} extractions, {shared} cheaper as a DAG");

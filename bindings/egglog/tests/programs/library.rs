@@ -29,7 +29,7 @@ fn several_expressions_share_their_subterms() {
         "(let $s (S 0))\n(F $s)\n(G $s)\n0\n"
     );
     for (expr, &term) in roots.iter().zip(&best.terms) {
-        confirm(&mut egraph, expr, "", &best.termdag.to_string(term));
+        confirm(&mut egraph, expr, "", &[&best.termdag.to_string(term)]);
     }
     let twice = extract(&mut egraph, &[expr!((A)), expr!((A))], &Settings::default()).unwrap();
     assert_eq!((twice.cost, twice.terms[0]), (20.0, twice.terms[1]));

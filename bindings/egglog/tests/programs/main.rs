@@ -2,8 +2,10 @@
 
 mod command;
 mod export;
+mod extraction;
 mod generated;
 mod judge;
 mod library;
+mod repl;
 mod samples;
 mod util;

@@ -111,7 +111,7 @@ fn every_kind_of_value_comes_back_as_egglog() {
             .unwrap()
             .strip_suffix(')')
             .unwrap();
-        confirm(&mut egraph, &expr, &lets.concat(), term);
+        confirm(&mut egraph, &expr, &lets.concat(), &[term]);
     }
 }
 

@@ -1,76 +1,110 @@
 //! The arguments as typed, and how they become settings and an e-graph.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Result;
-use clap::{Parser, ValueHint};
+use anyhow::{Result, ensure};
+use clap::{Parser, ValueEnum, ValueHint};
 use eboost::Settings;
 use eboost_command::args::{AlternativeArgs, ObjectiveArgs, ProblemArgs, SearchArgs, idle_differ};
+use eboost_command::is_dash;
+use egglog_reports::ReportLevel;
 
+use crate::pictures::PictureArgs;
 use crate::terminal;
 
-/// Runs an egglog program, and extracts each term under DAG cost with eboost
+/// Runs egglog programs, and extracts each term under DAG cost with eboost
 #[derive(Parser)]
 #[command(
     name = "eboost-egglog",
     version,
     max_term_width = 100,
     allow_negative_numbers = true,
-    mut_arg("time_limit", |flag| flag.help("Stop each extraction after this long; its first term is always finished")),
+    mut_arg("time_limit", |flag| flag.help("Stop each command that extracts after this long; its first terms are always finished")),
+    mut_arg("alternatives", |flag| flag.help("Print up to this many further terms for each (extract e), cheapest first")),
     after_help = "\
 Examples:
   eboost-egglog program.egg                     Print the cheapest term for each (extract e)
-  eboost-egglog program.egg --time-limit 10     Search for up to 10 seconds on each
+  eboost-egglog program.egg --no-lets           Print it in full, as egglog does
+  eboost-egglog program.egg --value-cost 0      Prefer constants, as for generating code
+  eboost-egglog --mode interactive              Answer each command from standard input
   eboost-egglog program.egg --to-json g.json    Go on with `eboost solve` or `eboost compile`
 
 Exit codes:
-  0  the program ran to its end
-  1  the program failed, or an expression has no term
+  0  the programs ran to their end
+  1  a program failed, or an expression has no term
   2  bad usage, or a file that cannot be read or written"
 )]
 pub struct Args {
-    /// An egglog program; - for standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub program: PathBuf,
+    /// egglog programs, run in turn on one e-graph; - for standard input [default: the REPL]
+    #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
+    pub programs: Vec<PathBuf>,
+    /// Print terms in full, as egglog does, with no let for a shared subterm
+    #[arg(long)]
+    pub no_lets: bool,
     /// Write a graph for eboost, at egglog's costs and with the extracted expressions as roots;
     /// - for standard output, which then gets nothing else
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub to_json: Option<PathBuf>,
+    /// The cost of every number, string or other base value [default: 1, as in egglog]
+    #[arg(long, value_name = "C", value_parser = value_cost, help_heading = "E-graph")]
+    pub value_cost: Option<f64>,
     #[command(flatten)]
-    problem: ProblemArgs,
+    pub problem: ProblemArgs,
     #[command(flatten)]
     objective: ObjectiveArgs,
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
     alternatives: AlternativeArgs,
+    #[command(flatten)]
+    pub egglog: EgglogArgs,
+    #[command(flatten)]
+    pub pictures: PictureArgs,
+}
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "As in egglog")]
+pub struct EgglogArgs {
+    /// What to print
+    #[arg(long, default_value = "normal")]
+    pub mode: Mode,
     /// The folder of the files that `input` and `output` name
-    #[arg(
-        short = 'F',
-        long,
-        value_name = "FOLDER",
-        help_heading = "As in egglog"
-    )]
+    #[arg(short = 'F', long, value_name = "FOLDER")]
     fact_directory: Option<PathBuf>,
     /// Run the rules on this many threads; 0 for all cores
-    #[arg(
-        short,
-        value_name = "N",
-        default_value_t = 1,
-        value_parser = clap::value_parser!(u16).range(..=1024),
-        help_heading = "As in egglog"
-    )]
+    #[arg(short, value_name = "N", default_value_t = 1,
+        value_parser = clap::value_parser!(u16).range(..=1024))]
     jobs: u16,
     /// Turn seminaive evaluation off
-    #[arg(long, help_heading = "As in egglog")]
+    #[arg(long)]
     naive: bool,
     /// Plan queries without tree decomposition
-    #[arg(long, help_heading = "As in egglog")]
+    #[arg(long)]
     no_decomp: bool,
     /// Refuse a global whose name lacks the $
-    #[arg(long, help_heading = "As in egglog")]
+    #[arg(long)]
     strict_mode: bool,
+    /// How much the report on the rules holds
+    #[arg(long, value_name = "LEVEL", default_value = "time-only")]
+    report_level: ReportLevel,
+    /// Write that report as JSON
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub save_report: Option<PathBuf>,
+    // Known only so that they are refused with the reason.
+    #[arg(long, aliases = ["proof-testing", "term-encoding"], hide = true, overrides_with = "proofs")]
+    proofs: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Mode {
+    /// What the commands print
+    Normal,
+    /// That with terms in full, and then (done) or (error), for a tool that drives the REPL
+    Interactive,
+    /// Nothing
+    NoMessages,
+    /// The programs without their syntactic sugar, in place of running them
+    Desugar,
 }
 
 impl Args {
@@ -90,18 +124,37 @@ impl Args {
         Ok(settings)
     }
 
-    pub fn egraph(&self) -> egglog::EGraph {
+    /// A tool that names standard input in the interactive mode cannot wait for its end.
+    pub fn is_repl(&self) -> bool {
+        match &self.programs[..] {
+            [] => true,
+            [only] => is_dash(only) && self.egglog.mode == Mode::Interactive,
+            _ => false,
+        }
+    }
+}
+
+impl EgglogArgs {
+    pub fn egraph(&self) -> Result<egglog::EGraph> {
+        ensure!(
+            !self.proofs,
+            "--proofs, --proof-testing and --term-encoding are not supported, because eboost \
+             cannot read egglog's term encoding; leave them out, or run egglog itself"
+        );
         let mut egraph = egglog_experimental::new_experimental_egraph();
         egraph.set_num_threads(self.jobs.into());
         egraph.fact_directory.clone_from(&self.fact_directory);
         egraph.seminaive = !self.naive;
         egraph.no_decomp = self.no_decomp;
         egraph.set_strict_mode(self.strict_mode);
-        egraph
+        egraph.set_report_level(self.report_level);
+        Ok(egraph)
     }
+}
 
-    /// The files that no output may replace.
-    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        self.problem.files().chain([self.program.as_path()])
+fn value_cost(text: &str) -> Result<f64, &'static str> {
+    match text.parse() {
+        Ok(cost @ 0.0..f64::INFINITY) => Ok(cost),
+        _ => Err("give a finite cost of at least 0"),
     }
 }

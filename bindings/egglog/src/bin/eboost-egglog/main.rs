@@ -1,19 +1,26 @@
-//! The `eboost-egglog` command: runs an egglog program, with eboost as its `extract`.
+//! The `eboost-egglog` command: runs egglog programs, with eboost as their extractor.
 
 mod args;
-mod extract;
+mod commands;
+mod extractor;
 mod files;
+mod layout;
+mod node_limit;
+mod pictures;
+mod repl;
+mod session;
 mod terminal;
 
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Parser;
 
-use crate::args::Args;
-use crate::extract::Extractor;
-use crate::files::JsonFile;
+use crate::args::{Args, Mode};
+use crate::extractor::Extractor;
+use crate::files::Outputs;
+use crate::session::Session;
 
 /// The allocator of egglog's own command, so that rules run as fast here as there.
 #[global_allocator]
@@ -35,33 +42,44 @@ fn main() -> ExitCode {
     let Err(error) = run(&args) else {
         return ExitCode::SUCCESS;
     };
-    terminal::say(format_args!("eboost-egglog: {error:#}"));
+    terminal::complain(&error);
     let failed = error.is::<egglog::Error>() || error.is::<eboost_egglog::Error>();
     ExitCode::from(if failed { FAILED } else { REFUSED })
 }
 
 fn run(args: &Args) -> Result<()> {
-    let settings = args.settings()?;
-    let (name, program) = files::read_program(&args.program)?;
-    let json = args.to_json.as_deref();
-    let json = json.map(|path| JsonFile::create(path, args.inputs()));
-    let json = json.transpose()?;
+    let extractor = Arc::new(Extractor::new(args)?);
+    let outputs = Outputs::plan(args)?;
+    let paths = if args.is_repl() {
+        &[]
+    } else {
+        &args.programs[..]
+    };
+    let programs = paths.iter().map(|path| files::read_program(path));
+    let programs = programs.collect::<Result<Vec<_>>>()?;
 
     // Freeing a large e-graph takes long, and the process is about to end.
-    let mut egraph = std::mem::ManuallyDrop::new(args.egraph());
-    let extractor = Arc::new(Extractor::new(settings, json.is_some()));
-    extractor.install(&mut egraph)?;
-    let mut stdout = terminal::Stdout::new(json.as_ref().is_some_and(JsonFile::is_stdout));
-    for command in egraph.parse_program(Some(name), &program)? {
-        for output in egraph.run_program(vec![command])? {
-            stdout.print(output).context("cannot write the output")?;
-        }
-        if stdout.is_closed() && json.is_none() {
-            return Ok(());
+    let egraph = Box::leak(Box::new(args.egglog.egraph()?));
+    if args.egglog.mode != Mode::Desugar {
+        commands::install(egraph, &extractor)?;
+    }
+    let mut session = Session::new(egraph, args.egglog.mode, &outputs);
+    if args.is_repl() {
+        repl::run(&mut session)?;
+    }
+    for (number, (name, text)) in programs.into_iter().enumerate() {
+        session.run(Some(name), &text)?;
+        if let Some(pictures) = outputs.pictures.get(number) {
+            pictures.write(session.egraph)?;
         }
     }
-    if let Some(json) = json {
-        json.write(&extractor.finish_export(&egraph)?)?;
+    if let Some(file) = &outputs.graph {
+        let export = extractor.finish_export(session.egraph)?;
+        file.write(|out| export.write_json(out))?;
+    }
+    if let Some(file) = &outputs.report {
+        let report = serde_json::to_vec(session.egraph.get_overall_run_report())?;
+        file.write(|out| out.write_all(&report))?;
     }
     Ok(())
 }

@@ -1,0 +1,210 @@
+//! Runs eboost on the part of the copied classes that some roots can use.
+
+use eboost::{Extraction, Keyed, KeyedBuilder, Settings};
+use egglog::EGraph;
+use egglog::ast::FunctionSubtype;
+use hashbrown::{HashMap, HashSet};
+
+use crate::class::{Class, Node, NodeId};
+
+/// [`eboost::extract`] or [`eboost::solve`].
+pub(crate) type Method = fn(&eboost::EGraph, &Settings) -> Result<Extraction, eboost::Error>;
+
+/// What a run must find a term for.
+pub(crate) enum Root {
+    /// The class at this place.
+    Class(usize),
+    /// One of these nodes. They form a new class, so the term may hold their own class again.
+    OneOf(Vec<NodeId>),
+}
+
+/// The classes at the costs of some settings.
+pub(crate) struct Problem<'a> {
+    classes: &'a [Class],
+    value_cost: f64,
+    /// The settings' table. It is applied here, because choices are made on it before a run.
+    costs: HashMap<&'a str, f64>,
+    excluded: HashSet<&'a str>,
+    /// The ops of the settings that are neither constructors nor in the classes.
+    unknown: HashSet<&'a str>,
+    prefers_constants: bool,
+    /// Nodes that a root pays for, and that are therefore free anywhere else.
+    pub paid: HashSet<NodeId>,
+}
+
+/// What a run found. Its classes are known by their places, and new ones by the places after those.
+pub(crate) struct Solved {
+    pub graph: Keyed<usize, NodeId>,
+    pub roots: Vec<usize>,
+    pub extraction: Extraction,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        egraph: &EGraph,
+        classes: &'a [Class],
+        value_cost: f64,
+        settings: &'a Settings,
+    ) -> Result<Self, eboost::Error> {
+        settings.validate()?;
+        let excluded: HashSet<&str> = settings.exclude_ops.iter().map(String::as_str).collect();
+        let tabled = settings.costs.iter().chain(settings.delays.iter());
+        let mut unknown: HashSet<&str> = tabled.map(|(op, _)| op).collect();
+        unknown.extend(&excluded);
+        unknown.retain(|op| !is_constructor(egraph, op));
+        for node in classes.iter().flat_map(|class| &class.nodes) {
+            unknown.remove(&*node.op);
+        }
+        let mut problem = Self {
+            classes,
+            value_cost,
+            costs: settings.costs.iter().collect(),
+            excluded,
+            unknown,
+            prefers_constants: false,
+            paid: HashSet::new(),
+        };
+        // A constant can stand in for any node, unless the others are asked for or may be faster.
+        problem.prefers_constants = !problem.has_negative_costs()
+            && settings.alternatives == 0
+            && settings.delays.iter().len() == 0;
+        Ok(problem)
+    }
+
+    pub fn has_negative_costs(&self) -> bool {
+        self.value_cost < 0.0 || self.costs.values().any(|&cost| cost < 0.0)
+    }
+
+    pub fn node(&self, id: NodeId) -> &'a Node {
+        &self.classes[id.class].nodes[id.index]
+    }
+
+    pub fn cost(&self, id: NodeId) -> f64 {
+        let node = self.node(id);
+        match self.costs.get(&*node.op) {
+            Some(&cost) => cost,
+            None if self.classes[id.class].is_value() => self.value_cost,
+            None => node.cost as f64,
+        }
+    }
+
+    /// `settings` may differ from the problem's own in all but their tables and excluded ops.
+    pub fn run(
+        &self,
+        method: Method,
+        roots: &[Root],
+        settings: &Settings,
+    ) -> Result<Solved, eboost::Error> {
+        let names_ops = self.costs.len() + self.excluded.len() + settings.delays.iter().len() > 0;
+        let (mut builder, mut ops) = (KeyedBuilder::new(), HashSet::new());
+        let mut add = |class: usize, id: NodeId, cost: f64, needed: &mut Vec<usize>| {
+            let node = self.node(id);
+            builder.add_node(class, id, cost, node.children.iter().copied());
+            if names_ops {
+                builder.with_op(&node.op);
+                ops.insert(&*node.op);
+            }
+            needed.extend(&node.children);
+        };
+
+        let (mut keys, mut needed) = (Vec::new(), Vec::new());
+        for (root, new) in roots.iter().zip(self.classes.len()..) {
+            match root {
+                Root::Class(class) => {
+                    keys.push(*class);
+                    needed.push(*class);
+                }
+                Root::OneOf(nodes) => {
+                    keys.push(new);
+                    for id in self.worth_choosing(nodes.iter().copied()) {
+                        add(new, id, self.cost(id), &mut needed);
+                    }
+                }
+            }
+        }
+        let mut seen = HashSet::new();
+        while let Some(class) = needed.pop() {
+            if seen.insert(class) {
+                for id in self.worth_choosing(NodeId::all_of(self.classes, class)) {
+                    add(class, id, self.unpaid_cost(id), &mut needed);
+                }
+            }
+        }
+        for &key in &keys {
+            builder.add_root(key);
+        }
+        let graph = builder.build()?;
+        let extraction = method(graph.egraph(), &self.narrow(settings, &ops))?;
+        Ok(Solved {
+            graph,
+            roots: keys,
+            extraction,
+        })
+    }
+
+    fn unpaid_cost(&self, id: NodeId) -> f64 {
+        if self.paid.contains(&id) {
+            0.0
+        } else {
+            self.cost(id)
+        }
+    }
+
+    /// Leaves out each node that by itself costs as much as a constant of its class does in all.
+    /// That keeps an optimum, and breaks ties in favour of `(Bool false)` over `(Lt x x)`.
+    fn worth_choosing(
+        &self,
+        nodes: impl Iterator<Item = NodeId> + Clone,
+    ) -> impl Iterator<Item = NodeId> {
+        let constants = nodes.clone().filter_map(|id| self.cost_as_constant(id));
+        let least = constants.fold(f64::INFINITY, f64::min);
+        nodes.filter(move |&id| {
+            !self.prefers_constants
+                || self.unpaid_cost(id) < least
+                || self.cost_as_constant(id).is_some()
+        })
+    }
+
+    /// The cost of a node with its children, if those are all base values and none is excluded.
+    fn cost_as_constant(&self, id: NodeId) -> Option<f64> {
+        let allowed_cost =
+            |id| (!self.excluded.contains(&*self.node(id).op)).then(|| self.cost(id));
+        let value_cost = |&class: &usize| match self.classes[class].is_value() {
+            true => allowed_cost(NodeId { class, index: 0 }),
+            false => None,
+        };
+        let values: Option<f64> = self.node(id).children.iter().map(value_cost).sum();
+        Some(values? + allowed_cost(id)?)
+    }
+
+    /// eboost warns of an op that no node of a run has, which should only be a misspelt one.
+    fn narrow(&self, settings: &Settings, used: &HashSet<&str>) -> Settings {
+        let applies = |op: &str| used.contains(op) || self.unknown.contains(op);
+        let mut narrow = settings.clone();
+        narrow.roots.clear();
+        narrow.exclude_ops.retain(|op| applies(op));
+        let costs = settings.costs.iter();
+        narrow.costs = costs.filter(|(op, _)| self.unknown.contains(op)).collect();
+        let delays = settings.delays.iter();
+        narrow.delays = delays.filter(|(op, _)| applies(op)).collect();
+        narrow
+    }
+}
+
+impl Solved {
+    /// The node that `extraction`, which is this run's or an alternative, has in each class.
+    pub fn choices(&self, extraction: &Extraction) -> Result<Choices, eboost::Error> {
+        let mut choices = Choices::new();
+        self.graph.fold(extraction, |&class, &node, _: &[()]| {
+            choices.insert(class, node);
+        })?;
+        Ok(choices)
+    }
+}
+
+pub(crate) type Choices = HashMap<usize, NodeId>;
+
+pub(crate) fn is_constructor(egraph: &EGraph, name: &str) -> bool {
+    let function = egraph.get_function(name);
+    function.is_some_and(|function| function.func_type().subtype == FunctionSubtype::Constructor)
+}

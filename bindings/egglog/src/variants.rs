@@ -1,0 +1,271 @@
+//! egglog's variants: a term for each node of a class.
+
+use std::cmp::Ordering;
+use std::time::{Duration, Instant};
+
+use eboost::{MaxDelay, Objective, Settings, Status};
+use hashbrown::HashMap;
+
+use crate::class::NodeId;
+use crate::problem::{Problem, Root};
+use crate::sharing::Sharing;
+use crate::{Error, Extracted, Graph};
+
+/// A variant's term, and the node at its top.
+type Variant = (NodeId, Extracted);
+
+impl Graph<'_> {
+    /// For each root, up to `count` variants, cheapest first, as `(extract e count)` gives them.
+    ///
+    /// Each node of the root's class that has a term is one variant. Its children are extracted
+    /// together, and may hold that class again. Each variant has the bound of the whole class, and
+    /// is optimal only if it meets that. The time limit is for the whole call, and `alternatives`
+    /// are ignored.
+    ///
+    /// ```
+    /// use egglog::prelude::*;
+    ///
+    /// let mut egraph = EGraph::default();
+    /// egraph.parse_and_run_program(None, "(datatype M (X) (Neg M)) (union (X) (Neg (Neg (X))))")?;
+    /// let root = egraph.eval_expr(&expr!((X)))?;
+    ///
+    /// let lists = eboost_egglog::Graph::new(&egraph, &[root])?.variants(9, &Default::default())?;
+    /// let terms = Vec::from_iter(lists[0].iter().map(|variant| variant.to_egglog(String::new)));
+    /// assert_eq!(terms, ["(X)\n", "(Neg (Neg (X)))\n"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn variants(
+        &self,
+        count: usize,
+        settings: &Settings,
+    ) -> Result<Vec<Vec<Extracted>>, Error> {
+        let settings = without_alternatives(settings);
+        let lists = Search::new(self, &settings)?.lists(count)?;
+        let terms = |list: Vec<Variant>| list.into_iter().map(|(_, term)| term).collect();
+        Ok(lists.into_iter().map(terms).collect())
+    }
+
+    /// As many [`variants`](Self::variants), but all extracted together, so that they share
+    /// subterms. Returns them, one root's after the other's, with the number that each root has.
+    /// There are no terms if no root has one.
+    ///
+    /// With a `count` above 1, the bound speaks only of terms with the same nodes at the top.
+    pub fn shared_variants(
+        &self,
+        count: usize,
+        settings: &Settings,
+    ) -> Result<(Option<Extracted>, Vec<usize>), Error> {
+        let (began, mut settings) = (Instant::now(), without_alternatives(settings));
+        let mut first = settings.clone();
+        first.time_limit = settings.time_limit.map(|limit| limit / 2);
+        // With one variant each, the joint run chooses the nodes, and this only finds the roots.
+        first.greedy |= count == 1;
+        let lists = Search::new(self, &first)?.lists(count)?;
+        let lengths = lists.iter().map(Vec::len).collect();
+        let nodes: Vec<NodeId> = lists.iter().flatten().map(|&(node, _)| node).collect();
+        if nodes.is_empty() {
+            return Ok((None, lengths));
+        }
+
+        settings.time_limit = time_left(&settings, began);
+        let mut problem = self.problem(&settings)?;
+        // A node that two roots ask for is paid for once.
+        let (mut roots, mut places) = (Vec::new(), HashMap::new());
+        for &node in &nodes {
+            places.entry(node).or_insert_with(|| {
+                roots.push(match count {
+                    1 => Root::Class(node.class),
+                    _ => Root::OneOf(vec![node]),
+                });
+                roots.len() - 1
+            });
+        }
+        if count > 1 && settings.objective == Objective::Dag {
+            problem.paid.extend(&nodes);
+        }
+        let solved = problem.run(eboost::extract, &roots, &settings)?;
+        let mut shared = self.convert(&solved, &solved.extraction)?;
+        shared.terms = nodes
+            .iter()
+            .map(|node| shared.terms[places[node]])
+            .collect();
+        Ok((Some(shared), lengths))
+    }
+}
+
+fn without_alternatives(settings: &Settings) -> Settings {
+    let mut settings = settings.clone();
+    settings.alternatives = 0;
+    settings
+}
+
+fn time_left(settings: &Settings, began: Instant) -> Option<Duration> {
+    (settings.time_limit).map(|limit| limit.saturating_sub(began.elapsed()))
+}
+
+struct Search<'a> {
+    graph: &'a Graph<'a>,
+    problem: Problem<'a>,
+    settings: &'a Settings,
+    sharing: Sharing,
+    began: Instant,
+}
+
+impl<'a> Search<'a> {
+    fn new(graph: &'a Graph<'a>, settings: &'a Settings) -> Result<Self, Error> {
+        Ok(Self {
+            began: Instant::now(),
+            graph,
+            problem: graph.problem(settings)?,
+            settings,
+            sharing: Sharing::new(&graph.classes),
+        })
+    }
+
+    fn lists(&self, count: usize) -> Result<Vec<Vec<Variant>>, Error> {
+        let (roots, mut lists) = (&self.graph.roots, Vec::new());
+        for (done, root) in roots.iter().enumerate() {
+            let mut settings = self.settings.clone();
+            settings.time_limit = time_left(&settings, self.began).map(part(roots.len() - done));
+            lists.push(match root {
+                Some(class) if count > 0 => self.list(*class, count, settings)?,
+                _ => Vec::new(),
+            });
+        }
+        Ok(lists)
+    }
+
+    fn list(
+        &self,
+        class: usize,
+        count: usize,
+        mut settings: Settings,
+    ) -> Result<Vec<Variant>, Error> {
+        let began = Instant::now();
+        let nodes = NodeId::all_of(&self.graph.classes, class);
+        let (trees, mut others): (Vec<_>, Vec<_>) = nodes.partition(|&node| self.is_tree(node));
+        let mut list = self.cheapest_trees(&trees, count)?;
+        if settings.max_delay.is_some() {
+            let Some(limit) = self.limit_on_delay(class, &settings)? else {
+                return Ok(Vec::new());
+            };
+            settings.max_delay = Some(limit);
+        }
+
+        let with_time = |runs_left: usize| {
+            let mut own = settings.clone();
+            own.time_limit = time_left(&settings, began).map(part(runs_left));
+            own
+        };
+        if count >= others.len() {
+            for (done, &node) in others.iter().enumerate() {
+                list.extend(self.best_of(&[node], &with_time(others.len() - done))?);
+            }
+        } else {
+            // A run for each node would take longer than taking the best that is left each time.
+            for runs_left in (1..=count).rev() {
+                let Some(variant) = self.best_of(&others, &with_time(runs_left))? else {
+                    break;
+                };
+                others.retain(|&node| node != variant.0);
+                list.push(variant);
+            }
+        }
+        list.sort_by(|a, b| self.order((a.1.cost, a.0), (b.1.cost, b.0)));
+        // No term of the class costs less than the least bound of any run.
+        let bounds: Option<Vec<f64>> = list.iter().map(|(_, term)| term.lower_bound).collect();
+        let bound = bounds.and_then(|bounds| bounds.into_iter().reduce(f64::min));
+        let with_bound = |(node, mut term): Variant| {
+            term.lower_bound = bound;
+            if bound != Some(term.cost) {
+                term.status = Status::Feasible;
+            }
+            (node, term.without_rounded_proof())
+        };
+        Ok(list.into_iter().take(count).map(with_bound).collect())
+    }
+
+    /// By cost, and then by constructor, as in egglog.
+    fn order(&self, a: (f64, NodeId), b: (f64, NodeId)) -> Ordering {
+        let op = |node| &self.problem.node(node).op;
+        a.0.total_cmp(&b.0).then_with(|| op(a.1).cmp(op(b.1)))
+    }
+
+    /// Whether the node's cheapest tree is its best term, and sure to be allowed.
+    fn is_tree(&self, node: NodeId) -> bool {
+        let settings = self.settings;
+        let is_tree_cost = match settings.objective {
+            Objective::Tree => true,
+            Objective::Dag => !self.sharing.is_possible(self.problem.node(node)),
+            _ => false,
+        };
+        is_tree_cost
+            && settings.max_delay.is_none()
+            && settings.exclude_ops.is_empty()
+            && !self.problem.has_negative_costs()
+    }
+
+    /// The `count` cheapest. One run finds them all, since a class has one cheapest tree for all uses.
+    fn cheapest_trees(&self, nodes: &[NodeId], count: usize) -> Result<Vec<Variant>, Error> {
+        if nodes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut settings = self.settings.clone();
+        (settings.objective, settings.time_limit) = (Objective::Tree, None);
+        let roots: Vec<Root> = nodes.iter().map(|&node| Root::OneOf(vec![node])).collect();
+        let solved = self.problem.run(eboost::extract, &roots, &settings)?;
+        let choices = solved.choices(&solved.extraction)?;
+        let costs = solved
+            .graph
+            .fold(&solved.extraction, |_, &node, children: &[f64]| {
+                self.problem.cost(node) + children.iter().sum::<f64>()
+            })?;
+        let mut cheapest: Vec<(f64, usize)> = costs.into_iter().zip(solved.roots).collect();
+        cheapest.sort_by(|a, b| self.order((a.0, choices[&a.1]), (b.0, choices[&b.1])));
+
+        let variant = |(cost, root): (f64, usize)| {
+            let mut term = self.graph.terms(&[root], &choices, &solved.extraction);
+            term.cost = cost;
+            term.lower_bound = (term.status == Status::Optimal).then_some(cost);
+            (choices[&root], term)
+        };
+        Ok(cheapest.into_iter().take(count).map(variant).collect())
+    }
+
+    /// The limit as a number, since `min` is the class's least delay and not each variant's own.
+    /// `None` if the class has no term, and an error if it has none on time.
+    fn limit_on_delay(&self, class: usize, settings: &Settings) -> Result<Option<MaxDelay>, Error> {
+        let mut quick = settings.clone();
+        quick.greedy = true;
+        match self
+            .problem
+            .run(eboost::extract, &[Root::Class(class)], &quick)
+        {
+            Err(eboost::Error::NoTerm { .. }) => Ok(None),
+            Err(error) => Err(error.into()),
+            Ok(solved) if settings.max_delay == Some(MaxDelay::Min) => {
+                Ok(solved.extraction.delay.map(MaxDelay::AtMost))
+            }
+            Ok(_) => Ok(settings.max_delay),
+        }
+    }
+
+    /// `None` if none of the nodes has a term that the settings allow.
+    fn best_of(&self, nodes: &[NodeId], settings: &Settings) -> Result<Option<Variant>, Error> {
+        let root = [Root::OneOf(nodes.to_vec())];
+        let solved = match self.problem.run(eboost::extract, &root, settings) {
+            Err(eboost::Error::NoTerm { .. } | eboost::Error::Late { .. }) => return Ok(None),
+            solved => solved?,
+        };
+        let choices = solved.choices(&solved.extraction)?;
+        let term = self
+            .graph
+            .terms(&solved.roots, &choices, &solved.extraction);
+        Ok(Some((choices[&solved.roots[0]], term)))
+    }
+}
+
+/// Divides a time among so many runs.
+fn part(runs: usize) -> impl Fn(Duration) -> Duration {
+    move |time| time / u32::try_from(runs).unwrap_or(u32::MAX)
+}
