@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 import reprlib
 import warnings
 from collections.abc import Iterable
@@ -23,6 +24,15 @@ class Error(Exception):
 
 class FileError(Error, OSError):
     """A file cannot be read or written. For a missing one it is a `FileNotFoundError` too."""
+
+    def __str__(self) -> str:
+        """`OSError` would put its fields in place of the message."""
+        return Exception.__str__(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """`OSError` keeps only the fields that were among its arguments."""
+        fields = {name: getattr(self, name) for name in ("errno", "strerror", "filename")}
+        return type(self), self.args, vars(self) | fields
 
 
 class MissingFileError(FileError, FileNotFoundError):
@@ -91,6 +101,8 @@ def make(kind: type[Error], message: str, **fields: Any) -> Error:
     error = kind(message)
     if "reports" in fields:
         fields["reports"] = [Report(*report) for report in fields["reports"]]
+    if fields.get("errno"):
+        fields["strerror"] = os.strerror(fields["errno"])
     for name, value in fields.items():
         setattr(error, name, value)
     return error

@@ -19,14 +19,19 @@ def path_of(value: Any, role: str) -> str:
     try:
         return os.fsdecode(os.fsencode(value))
     except UnicodeError:
-        raise FileError(f"{role} is {shown(value)}, which no file can be named") from None
+        message = f"{role} is {shown(value)}, which no file can be named"
+        raise make(FileError, message, filename=os.fspath(value)) from None
 
 
 def read(reader: Callable[[bytes | str, str], T], value: Any, name: str) -> T:
     """Calls `reader` with a path or with JSON text, and with the name for its messages."""
     if not isinstance(value, Mapping):
         path = path_of(value, name)
-        return reader(path, printable(path))
+        try:
+            return reader(path, printable(path))
+        except FileError as error:
+            error.filename = path
+            raise
     try:
         text = json.dumps(value, default=_plain, separators=(",", ":"))
     except (TypeError, ValueError, RecursionError) as cause:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -115,8 +116,8 @@ def _progress(callback: Any) -> Callable[..., object]:
     return lambda *fields: callback(Progress(*fields))
 
 
-# The keywords whose values are Python's own: how to convert each, and what to give if that fails.
-# Any other is a number, a word or a truth value, which is checked as its flag is.
+# The keywords that `eboost` has no flag for, or whose values are Python's own: how to convert
+# each, and what to give if that fails. Any other is checked as its flag is.
 _RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "roots": (_several, "a list of classes"),
     "exclude_ops": (_several, "a list of ops"),
@@ -127,6 +128,14 @@ _RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "delays": (_table, "a dict from op to number, or the path of one in JSON"),
     "progress": (_progress, "a function that takes a Progress"),
     "cancel": (lambda value: _require(value, hasattr(value, "is_set")), "a threading.Event"),
+    "value_cost": (
+        lambda value: _require(cost := to_number(value), 0 <= cost < math.inf),
+        "a finite cost of at least 0",
+    ),
+    "extractor": (
+        lambda value: _require(value, isinstance(value, str) and value in ("greedy-dag", "tree")),
+        "'greedy-dag' or 'tree'",
+    ),
 }
 
 KEYWORDS = ExtractSettings.__annotations__.keys() | SolveSettings.__annotations__.keys()

@@ -3,6 +3,7 @@
 use std::io;
 
 use eboost::{Error, Report, Verdict};
+use eboost_command::CannotWrite;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -30,8 +31,16 @@ impl Failure {
             })
         };
         let class = match self.0.downcast_ref() {
-            None => file_error(self.0.downcast_ref())?,
-            Some(Error::Read { cause, .. }) => file_error(Some(cause))?,
+            None => {
+                if let Some(CannotWrite(path)) = self.0.downcast_ref() {
+                    fields.set_item("filename", path.as_os_str())?;
+                }
+                file_error(self.0.downcast_ref())?
+            }
+            Some(Error::Read { file, cause, .. }) => {
+                fields.set_item("filename", file)?;
+                file_error(Some(cause))?
+            }
             Some(Error::Syntax { line, column, .. }) => {
                 fields.set_item("line", line)?;
                 fields.set_item("column", column)?;

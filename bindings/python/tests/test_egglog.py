@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
+import pickle
 import random
 from functools import partial
 from importlib import metadata
@@ -161,7 +163,7 @@ def test_what_egglog_may_not_extract_is_never_chosen():
 def test_an_expression_without_a_term_is_named():
     with pytest.raises(eboost.NoTermError, match=r'M.var\("y"\).hint\(\)') as refusal:
         extract(EGraph(), [x, y.hint()])
-    assert refusal.value.root == y.hint()
+    assert refusal.value.root == pickle.loads(pickle.dumps(refusal.value)).root == y.hint()
 
 
 WRAPPERS = {
@@ -194,10 +196,71 @@ def test_it_looks_inside_containers(wrap):
     EGraph(term).check(eq(term).to(wrap(square * square)))
 
 
+@pytest.mark.parametrize("costs", [None, lambda _, cost: cost])
 @pytest.mark.parametrize("name", WRAPPERS)
-def test_a_container_has_no_term_if_an_element_has_none(name):
+def test_a_container_has_no_term_if_an_element_has_none(name, costs):
     with pytest.raises(eboost.NoTermError):
-        extract(EGraph(), [x, WRAPPERS[name](y.hint())])
+        extract(EGraph(), [x, WRAPPERS[name](y.hint())], costs=costs)
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
+def test_a_cost_function_sees_each_container(wrap):
+    egraph, seen = fourth_power(), []
+    plain = extract(egraph, wrap(fourth), True)
+    doubled = extract(egraph, wrap(fourth), True, costs=lambda e, c: seen.append(e) or 2 * c)
+    assert doubled == (plain[0], 2 * plain[1])
+    if IS_14 and wrap is WRAPPERS["root pair"]:
+        assert 'Pair(M.var("x").pow(4), String("b"))' in map(str, seen)
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
+def test_a_result_can_be_pickled_with_its_expressions(wrap):
+    exprs = [wrap(fourth), boxed({"a": 1})]
+    _, result = extract(fourth_power(), exprs, include_result=True, alternatives=1)
+    for other in [pickle.loads(pickle.dumps(result)), copy.copy(result), copy.deepcopy(result)]:
+        assert (other.expr, other.cost, other.term) == (result.expr, result.cost, result.term)
+        assert other.alternatives[0].expr == result.alternatives[0].expr
+        assert get_callable_args(other.expr[1])[0].value == {"a": 1}
+        egraph = fourth_power()
+        egraph.register(other.expr[0])
+        egraph.check(eq(other.expr[0]).to(exprs[0]))
+
+
+def test_a_cost_function_makes_egglog_extract_no_value_by_itself(monkeypatch):
+    """Each such call is a pass over the whole e-graph."""
+    roots = [wrap(fourth) for wrap in WRAPPERS.values()]
+    expected = extract(fourth_power(), roots, True)
+    monkeypatch.setattr(egglog.bindings.EGraph, "extract_value", None, raising=False)
+    assert extract(fourth_power(), roots, True, costs=lambda _, cost: cost) == expected
+
+
+def test_another_process_can_use_a_pickled_result():
+    _, result = extract(fourth_power(), fourth, include_result=True)
+    script = (
+        f"import pickle; expr = pickle.loads({pickle.dumps(result)!r}).expr; print(expr + expr)"
+    )
+    assert python(script) == f"{square * square + square * square}\n"
+
+
+def test_free_values_let_a_constant_win_its_tie():
+    egraph, root = EGraph(union(x - x).with_(M(0))), x + (x - x)
+    assert extract(egraph, root, True) == (root, 4)
+    for settings in [{}, {"greedy": True}, {"max_delay": 9}, {"costs": lambda _, cost: cost}]:
+        assert extract(egraph, root, True, value_cost=0, **settings) == (x + M(0), 3)
+    for settings in [{"exclude_ops": [M]}, {"costs": {"0": 0.5}}, {"costs": {M.__sub__: 0.5}}]:
+        assert extract(egraph, root, value_cost=0, **settings) == root
+    _, result = extract(egraph, root, value_cost=0, alternatives=5, include_result=True)
+    assert len(result.alternatives) == 1
+    with pytest.raises(eboost.SettingsError, match="value_cost is -1: give a finite cost"):
+        extract(egraph, root, value_cost=-1)
+
+
+def test_it_takes_egglogs_extractor():
+    assert extract(fourth_power(), fourth, extractor="greedy-dag") == square * square
+    assert solve(fourth_power(), fourth, extractor="greedy-dag") == square * square
+    assert extract(fourth_power(), fourth, True, extractor="tree") == (fourth, 15)
+    with pytest.raises(eboost.SettingsError, match="give 'greedy-dag' or 'tree'"):
+        extract(fourth_power(), fourth, extractor="ilp")
 
 
 def test_values_come_back_as_they_were():
@@ -285,7 +348,8 @@ def test_a_term_may_be_deeper_than_the_call_stack():
     egraph = EGraph(union(tower(0)).with_(x), tower(1500))
     egraph.register(rewrite(tower(n)).to(tower(n - 1).half, n > 0))
     egraph.run(1500)
-    term, cost = extract(egraph, tower(1500), True)
+    _, result = extract(egraph, tower(1500), include_result=True)
+    term, cost = pickle.loads(pickle.dumps(result)).expr, result.cost
     for _ in range(1500):
         (term,) = get_callable_args(term)
     assert (term, cost) == (x, 1502)

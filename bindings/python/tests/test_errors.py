@@ -4,6 +4,8 @@ import contextlib
 import errno
 import itertools
 import math
+import os
+import pickle
 import warnings
 from pathlib import Path
 
@@ -18,7 +20,20 @@ def test_files():
     with pytest.raises(FileNotFoundError, match="^cannot read none.json: No such file") as refusal:
         eboost.extract("none.json")
     assert isinstance(refusal.value, eboost.FileError)
-    assert refusal.value.errno == errno.ENOENT
+    for error in [refusal.value, pickle.loads(pickle.dumps(refusal.value))]:
+        assert (error.errno, error.filename) == (errno.ENOENT, "none.json")
+        assert (type(error), error.strerror) == (type(refusal.value), os.strerror(errno.ENOENT))
+        assert str(error).startswith("cannot read none.json: No such file")
+    for call, name in [
+        (lambda: eboost.extract(POWER, costs=Path("costs.json")), "costs.json"),
+        (lambda: eboost.check(POWER, "result.json"), "result.json"),
+        (lambda: eboost.extract(POWER).save("/dev/full"), "/dev/full"),
+        (lambda: eboost.compile(POWER, "g.lp", start="none/g.sol"), "none/g.sol"),
+        (lambda: eboost.decode("g.sol", "g.eboost"), "g.eboost"),
+    ]:
+        with pytest.raises(eboost.FileError) as refusal:
+            call()
+        assert refusal.value.filename == name
     with pytest.raises(eboost.FileError, match="Is a directory"):
         eboost.extract(".")
     with pytest.raises(eboost.FileError, match="the folder none does not exist"):

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from util import POWER, command, cover, power, run
+from util import COMMAND, POWER, command, cover, power, python, run
 
 import eboost
 
@@ -34,6 +34,24 @@ def test_so_does_the_command(no_other_python):
     cover(2).save("g.json")
     done = command("solve", "g.json")
     assert done.stderr.startswith("optimal: dag cost 5, bound 5"), done.stderr
+
+
+def test_solvers_run_while_sigchld_is_ignored():
+    cover(2).save("g.json")
+    script = f"""
+import os, signal, subprocess, eboost
+from concurrent.futures import ThreadPoolExecutor
+signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+with ThreadPoolExecutor() as pool:
+    results = pool.map(eboost.solve, ["g.json"] * 2)
+    print("scip" in eboost.solvers(), *[result.status for result in results])
+print(subprocess.run([{str(COMMAND)!r}, "solve", "g.json"], capture_output=True).stderr[:7])
+try:
+    os.waitpid(os.spawnlp(os.P_NOWAIT, "true", "true"), 0)
+except ChildProcessError:
+    print("still ignored")
+"""
+    assert python(script) == "True optimal optimal\nb'optimal'\nstill ignored\n"
 
 
 def test_a_missing_solver_is_a_warning(monkeypatch):

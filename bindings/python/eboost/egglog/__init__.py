@@ -8,15 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, overload
 
 from .. import _native, _result
+from .._children import exit_statuses_kept
 from .._errors import RootsError, SettingsError, shown
 from .._run import Method, Run
 from .._settings import ExtractSettings, SolveSettings
 from .._source import Source
+from ._pickling import Pickled
 from ._private import is_expression
-from ._source import EgglogSource
+from ._source import VALUE_COST, EgglogSource
 
 if TYPE_CHECKING:
     from egglog import BaseExpr, EGraph
@@ -28,6 +30,19 @@ E = TypeVar("E", bound="BaseExpr | list[Any]")
 
 # A float holds every integer below this, and egglog's costs have 64 bits.
 _EXACT_COSTS = 2**53
+
+
+class EgglogSettings(TypedDict, total=False):
+    value_cost: float | None
+    extractor: Literal["greedy-dag", "tree"] | None
+
+
+class EgglogExtractSettings(ExtractSettings, EgglogSettings):
+    pass
+
+
+class EgglogSolveSettings(SolveSettings, EgglogSettings):
+    pass
 
 
 class Result(_result.Result):
@@ -53,6 +68,15 @@ class Result(_result.Result):
                 "costs down"
             )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"expr": Pickled(self.expr)}
+
+    def __copy__(self) -> Result:
+        """The state is only for pickling, which would turn its `expr` back."""
+        copy = Result.__new__(Result)
+        vars(copy).update(vars(self))
+        return copy
+
 
 @overload
 def extract(
@@ -62,7 +86,7 @@ def extract(
     cost_model: Any = None,
     *,
     include_result: Literal[False] = False,
-    **settings: Unpack[ExtractSettings],
+    **settings: Unpack[EgglogExtractSettings],
 ) -> E: ...
 @overload
 def extract(
@@ -70,7 +94,7 @@ def extract(
     expr: E,
     include_cost: Literal[True],
     cost_model: Any = None,
-    **settings: Unpack[ExtractSettings],
+    **settings: Unpack[EgglogExtractSettings],
 ) -> tuple[E, float]: ...
 @overload
 def extract(
@@ -79,7 +103,7 @@ def extract(
     *,
     cost_model: Any = None,
     include_result: Literal[True],
-    **settings: Unpack[ExtractSettings],
+    **settings: Unpack[EgglogExtractSettings],
 ) -> tuple[E, Result]: ...
 def extract(
     egraph: EGraph,
@@ -88,18 +112,21 @@ def extract(
     cost_model: Any = None,
     *,
     include_result: bool = False,
-    **settings: Unpack[ExtractSettings],
+    **settings: Unpack[EgglogExtractSettings],
 ) -> Any:
     """The cheapest expression found that equals `expr`. Those of a list share their subterms.
 
     include_cost: returns `(expr, cost)`, as egglog does.
     include_result: returns `(expr, result)`, whose `Result` has the bound and the alternatives.
     cost_model: a `DagCostModel` of egglog 14 whose costs are numbers.
+    value_cost: the cost of every number, string or other base value; by default egglog's 1. Give 0
+        so that a constant is no dearer than an op on terms that are needed anyway.
+    extractor: as in egglog 14. "greedy-dag" changes nothing, and "tree" is `objective="tree"`.
 
     The other keywords are those of `eboost.extract`, but `roots`. An op is a function, method or
     class of yours. A function for `costs` takes an expression and the cost that egglog gives it.
     """
-    run = _begin("extract", ExtractSettings, settings, include_result)
+    run = _begin("extract", EgglogExtractSettings, settings, include_result)
     result = _run(run, _native.extract, egraph, expr, cost_model)
     return _answer(result, include_cost, include_result)
 
@@ -111,11 +138,12 @@ def solve(
     cost_model: Any = None,
     *,
     include_result: bool = False,
-    **settings: Unpack[SolveSettings],
+    **settings: Unpack[EgglogSolveSettings],
 ) -> Any:
     """Like `extract`, and goes on to a solver as `eboost.solve` does."""
-    run = _begin("solve", SolveSettings, settings, include_result)
-    result = _run(run, _native.solve, egraph, expr, cost_model)
+    run = _begin("solve", EgglogSolveSettings, settings, include_result)
+    with exit_statuses_kept():
+        result = _run(run, _native.solve, egraph, expr, cost_model)
     return _answer(result, include_cost, include_result)
 
 
@@ -123,6 +151,8 @@ def _begin(call: str, known: type, settings: Mapping[str, Any], include_result: 
     run = Run(call, known, settings)
     if "roots" in run.keywords:
         raise SettingsError("the expressions are the roots; leave out the keyword roots")
+    if run.keywords.pop("extractor", None) == "tree":
+        run.keywords.setdefault("objective", "tree")
     if run.keywords.get("alternatives") and not include_result:
         raise SettingsError("alternatives come back in the result; give include_result=True")
     return run
@@ -144,7 +174,13 @@ def _run(
             )
         cost = partial(_marginal_cost, cost_model, egraph)
     is_list = not is_expression(expr) and isinstance(expr, Iterable) and not isinstance(expr, str)
-    run.use(EgglogSource(egraph, _expressions(list(expr) if is_list else [expr]), is_list, cost))
+    exprs, keywords = _expressions(list(expr) if is_list else [expr]), run.keywords
+    value_cost = keywords.pop("value_cost", VALUE_COST)
+    source = EgglogSource(egraph, exprs, is_list, cost, value_cost)
+    run.use(source)
+    # A constant can stand in for any node, unless the others are asked for or may be faster.
+    if value_cost < VALUE_COST and not (keywords.get("alternatives") or keywords.get("delays")):
+        source.prefer_constants(dict(keywords.get("costs", ())), keywords["exclude_ops"])
     return run.result(run.call(method), Result)
 
 

@@ -1,7 +1,8 @@
-"""All use of egglog's private API: reading an e-graph's tables, and making its expressions."""
+"""Reads an e-graph's tables and makes its expressions, through egglog's private API."""
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -25,10 +26,17 @@ if not _VERSION.startswith(("13.2.", "14.")):
 
 from egglog import bindings  # noqa: E402
 from egglog import declarations as d  # noqa: E402
+from egglog.egraph_state import FromEggState  # noqa: E402
 from egglog.runtime import RuntimeExpr, resolve_callable  # noqa: E402
+
+__all__ = ["RuntimeExpr", "Snapshot", "Table", "d", "is_expression"]
 
 _LITERALS = {"i64": "i64", "f64": "f64", "String": "string", "Bool": "bool"}
 _SEQUENCES = {"Vec": "vec", "Set": "set", "MultiSet": "multiset"}
+
+
+class _NoTerm(Exception):
+    pass
 
 
 class Table(NamedTuple):
@@ -124,9 +132,11 @@ class Snapshot:
             values = list(chain.from_iterable(self.raw.value_to_map(value).items()))
             types *= len(values)
         elif name == "UnstableFn":
+            if (decl := self.opaque(sort, value)) is None:
+                return None
             values = self.raw.value_to_function(value)[1]
-            types = [arg.tp for arg in self.state.value_to_expr(tp, value).call.args]
-        elif name not in ("Pair", "Maybe"):
+            types = [arg.tp for arg in decl.expr.call.args]
+        elif not _is_hidden(tp):
             raise InputError(f"eboost.egglog does not know the container {name}")
         elif (sort, value) in self._parts:
             values = self._parts[sort, value]
@@ -149,11 +159,14 @@ class Snapshot:
         model: Any = bindings.CostModel(
             lambda _name, own, _children: own, self.raw.lookup_function, container, lambda _, v: v
         )
-        for sort, value in self.roots:
-            extractor = bindings.Extractor([sort], self.raw, model)
+        # One run covers all classes of a sort, but only those containers that are in a row.
+        for sort, value in dict(self.roots).items():
             if self.kind(sort) == "eclass":
+                extractor = bindings.Extractor([sort], self.raw, model)
                 extractor.extract_variants(self.raw, bindings.TermDag(), value, 0, sort)
-            else:
+        for sort, value in self.roots:
+            if self.kind(sort) == "container":
+                extractor = bindings.Extractor([sort], self.raw, model)
                 with suppress(ValueError):
                     extractor.extract_best(self.raw, bindings.TermDag(), value, sort)
         return parts
@@ -164,7 +177,7 @@ class Snapshot:
         name, ident = tp.ident.name, tp.ident
         expr: Any
         if name == "UnstableFn":
-            ref = self.state.value_to_expr(tp, value).call.callable
+            ref = self.opaque(sort, value).expr.call.callable
             expr = d.PartialCallDecl(d.CallDecl(ref, tuple(args)))
         elif name == "Map":
             expr = d.CallDecl(d.ClassMethodRef(ident, "empty"), (), tp.args)
@@ -188,12 +201,55 @@ class Snapshot:
         return next(iter(self.state.exprs_from_egg(terms, [term], tp)))
 
     def opaque(self, sort: str, value: Any) -> Any:
-        """The decl that a cost model of egglog's would see, in which a class is a mere handle."""
+        """The decl that a cost model of egglog's would see, in which a class is a mere handle.
+
+        It is `None` for a container that holds a `Pair` or a `Maybe` without a term.
+        """
         tp = self.types[sort]
-        return d.TypedExprDecl(tp, self.state.value_to_expr(tp, value))
+        try:
+            return d.TypedExprDecl(tp, self._reader.value_to_expr(tp, value))
+        except _NoTerm:
+            return None
+
+    @cached_property
+    def _reader(self) -> Any:
+        """egglog's state, which would run a whole extraction for each `Pair` or `Maybe`."""
+        reader = copy.copy(self.state)
+
+        def value_to_expr(tp: Any, value: Any) -> Any:
+            if not _is_hidden(tp):
+                return type(reader).value_to_expr(reader, tp, value)
+            decls, terms = self._hidden_terms
+            if (found := terms.get((self.state.type_ref_to_egg(tp), value))) is None:
+                raise _NoTerm
+            return decls.resolve_term(found[1], tp).expr
+
+        reader.value_to_expr = value_to_expr
+        return reader
+
+    @cached_property
+    def _hidden_terms(self) -> tuple[Any, dict[tuple[str, Any], Any]]:
+        """The cost and the term that egglog gives each `Pair` and `Maybe`, from one extraction."""
+
+        def declared(name: str, _args: list[Any]) -> int:
+            ref = next(iter(self.state.egg_fn_to_callable_refs[name]))
+            cost = getattr(self.state.__egg_decls__.get_callable_decl(ref), "cost", None)
+            return 1 if cost is None else int(cost)
+
+        # egglog 13.2 lacks these functions, as it does the two containers.
+        newer: Any = bindings
+        model = newer.DagCostModel(0, declared, lambda *_: 0, lambda *_: 1)
+        roots = [(sort, value) for sort, value in self._parts if _is_hidden(self.types[sort])]
+        termdag, terms = newer.extract_best_with_dag_cost_model(self.raw, roots, model)
+        return FromEggState(self.state, termdag), dict(zip(roots, terms, strict=True))
 
     def expression(self, decl: Any) -> Any:
         return RuntimeExpr.__from_values__(self.egraph.__egg_decls__, decl)
+
+
+def _is_hidden(tp: Any) -> bool:
+    """Whether it is a container whose elements egglog does not show."""
+    return bool(tp.args) and tp.ident.name in ("Pair", "Maybe")
 
 
 def is_expression(value: object) -> bool:

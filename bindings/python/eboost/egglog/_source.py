@@ -15,10 +15,11 @@ from .. import _native
 from .._columns import Columns
 from .._errors import Error, InputError, NoTermError, shown
 from .._source import Source, to_cost
+from ._pickling import Pickled
 from ._private import Snapshot, Table
 
 # What egglog charges for a base value, and for a container beside its elements.
-BASE_COST = 1
+VALUE_COST = 1
 CONTAINER_COST = 0
 
 CostFunction = Callable[[Any, float], float]
@@ -36,14 +37,26 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
+class NoExpressionError(NoTermError):
+    """Its `root` is an expression."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NoTermError, self.args, vars(self) | {"root": Pickled(self.root)}
+
+
 class EgglogSource(Source):
     """Copies whole tables, since a loop over their rows in Python would take longer."""
 
     def __init__(
-        self, egraph: Any, exprs: Sequence[Any], is_list: bool, cost: CostFunction | None
+        self,
+        egraph: Any,
+        exprs: Sequence[Any],
+        is_list: bool,
+        cost: CostFunction | None,
+        value_cost: float,
     ) -> None:
         self.snapshot, self.exprs, self.is_list = Snapshot(egraph, exprs), exprs, is_list
-        self.cost_function = cost
+        self.cost_function, self.value_cost = cost, value_cost
         self.columns = Columns()
         # For each node, its constructor, or the sort of its value.
         self.heads: list[Table | str] = []
@@ -77,7 +90,8 @@ class EgglogSource(Source):
             raise InputError(f"set_cost gives {table.op} the cost {min(costs)}; give at least 0")
         if self.cost_function:
             rows = (table.inputs[row * arity : (row + 1) * arity] for row in count())
-            calls = (table.call([*map(self.snapshot.opaque, table.sorts, row)]) for row in rows)
+            arguments = ([*map(self.snapshot.opaque, table.sorts, row)] for row in rows)
+            calls = (table.call(each) if all(each) else None for each in arguments)
             costs = list(map(partial(self._ask, self.cost_function), costs, calls))
         children = table.inputs
         for place, child_sort in enumerate(table.sorts):
@@ -94,7 +108,7 @@ class EgglogSource(Source):
         self.values.update(zip(classes, values, strict=True))
         ops = self.snapshot.labels(sort, values)
         if kind == "base":
-            self._append(sort, classes, ops, self._prices(sort, values, BASE_COST), 0)
+            self._append(sort, classes, ops, self._prices(sort, values, self.value_cost), 0)
             return
         for value, number, op in zip(values, classes, ops, strict=True):
             if (elements := self.snapshot.elements(sort, value)) is not None:
@@ -108,6 +122,9 @@ class EgglogSource(Source):
         return [self._ask(function, cost, self.snapshot.opaque(sort, value)) for value in values]
 
     def _ask(self, function: CostFunction, cost: float, decl: Any) -> float:
+        """What has no `decl` has no term either, so its cost does not matter."""
+        if decl is None:
+            return cost
         expr = self.snapshot.expression(decl)
         return to_cost(function(expr, cost), lambda: f"the cost function: {shown(expr)}")
 
@@ -119,6 +136,39 @@ class EgglogSource(Source):
         self.columns.ops += ops
         self.columns.costs += costs
         self.columns.arities += [arity] * len(classes)
+
+    def prefer_constants(self, table: dict[str, float], excluded: list[str]) -> None:
+        """Forbids each node that by itself costs as much as a constant of its class does in all.
+
+        A constant is a call on base values. That keeps an optimum, and breaks ties in its favour.
+        """
+        columns, starts = self.columns, self._starts
+        table = table | dict.fromkeys(excluded, math.inf)
+        costs = [
+            cost if cost == math.inf else table.get(op, cost)
+            for op, cost in zip(columns.ops, columns.costs, strict=True)
+        ]
+        if min(costs) < 0:
+            return
+        base_sorts = {sort for sort in self.classes if self.snapshot.kind(sort) == "base"}
+        values = {
+            number: cost
+            for number, head, cost in zip(columns.classes, self.heads, costs, strict=True)
+            if isinstance(head, str) and head in base_sorts
+        }
+        least: dict[int, float] = defaultdict(lambda: math.inf)
+        others = []
+        for node, number in enumerate(columns.classes):
+            children = columns.children[starts[node] : starts[node + 1]]
+            if all(child in values for child in children):
+                total = costs[node] + sum(values[child] for child in children)
+                least[number] = min(least[number], total)
+            else:
+                others.append(node)
+        for node in others:
+            if math.inf > costs[node] >= least[columns.classes[node]]:
+                columns.costs[node] = math.inf
+        self.graph = _native.Graph.build(columns)
 
     @cached_property
     def _starts(self) -> list[int]:
@@ -156,7 +206,7 @@ class EgglogSource(Source):
         if not isinstance(error, NoTermError):
             return error
         place = self.columns.roots.index(self.graph.class_number(error.root) or 0)
-        clearer = NoTermError(
+        clearer = NoExpressionError(
             f"the expression {shown(self.exprs[place])} has no term to extract: each needs a call "
             "that is unextractable, subsumed, deleted, excluded or of infinite cost"
         )
