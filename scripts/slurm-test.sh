@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs bundles under a real one-node Slurm, from a folder with a space in its name: one task is
-# killed, one is preempted and requeued, and one bundle has more tasks than an array. Needs root.
+# killed, one is preempted, requeued and then signalled through its batch script alone, and one
+# bundle has more tasks than an array. Needs root.
 #
 #     scripts/slurm-test.sh EBOOST
 #
@@ -155,7 +156,8 @@ await "[ -e $task-run-1.sol ] && grep -q 'Cbc0045I MIPStart provided' $task.log 
 scontrol show job "$job" | grep -q Restarts=1
 [ "$(cost hard/state/theta-off-seed-0.start.txt)" = "$kept" ]
 await "grep -q 'Integer solution of $kept ' $task.log"
-scancel "$job"
+# Under the default proctrack/cgroup, only the batch script gets SIGTERM. This does the same.
+scancel --batch --signal=TERM "$job"
 await '! squeue --noheader | grep -q .'
 cat hard.out
 [ "$(grep -c 'cut short' hard.out)" = 2 ]

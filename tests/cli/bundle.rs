@@ -186,6 +186,24 @@ fn tasks_beyond_the_largest_array_share_its_jobs() {
 }
 
 #[test]
+fn the_batch_script_can_load_a_module() {
+    let module = r#"module() { export EBOOST_CBC="$2"; }"#;
+    // Bash hands the function on. Another shell leaves only the place of its definition.
+    for submitter in [". init/bash; export -f module", "export MODULESHOME=$PWD"] {
+        let dir = bundle("--solver cbc --theta off");
+        dir.shell(&format!("mkdir init; echo '{module}' >init/bash"))
+            .ok();
+        let place = "# Load the solver's module or Python environment here.";
+        let job = dir.read("b/job.sbatch").replace(place, "module load cbc");
+        dir.write("b/job.sbatch", job);
+        let variables = "EBOOST_CBC=missing SLURM_ARRAY_TASK_ID=0";
+        dir.shell(&format!("{submitter}; {variables} b/job.sbatch"))
+            .ok();
+        assert_proves_5(&dir);
+    }
+}
+
+#[test]
 fn cbc_gets_no_more_threads_than_it_reads_as_such() {
     let dir = bundle("--solver cbc --solver-threads 128");
     dir.write("mock", "#!/bin/sh\necho \"$@\"");

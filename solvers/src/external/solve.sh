@@ -83,43 +83,33 @@ part=out.sol
 # Gurobi takes the format from the extension, and only its JSON has a status and a bound.
 [ "$solver" = gurobi ] && part=out.json
 
-# Slurm ends a task with SIGTERM, but programs write their best only on SIGINT. This runs one that
-# is deaf to the first, beside a relay that sends the second. In the background it would hear neither.
-relayed() {
-    {
-        trap : INT
-        trap '' TERM
-        sh -c 'echo $$; exec "$@" >&2' sh "$@"
-        echo $?
-    } | {
-        trap '' INT TERM
-        read -r pid
-        trap 'kill -s INT "$pid"; woken=1' TERM
-        until woken='' && read -r code; do
-            [ -n "$woken" ] || exit 137
-        done
-        exit "$code"
-    }
+# Becomes a solver's program. It writes its best only on SIGINT, so it must outlive Slurm's SIGTERM.
+# A shell makes a background job ignore SIGINT, which a newer env can undo.
+become() {
+    [ "$stop" = TERM ] || trap '' TERM
+    env --default-signal=INT true 2>/dev/null && exec env --default-signal=INT sh -c 'exec "$@"' sh "$@"
+    exec "$@"
 }
 
 run() {
     case $route in
     python)
-        "$program" -u ../solve.py "$solver" "$model" "$start" "$part" "$seconds" "$threads" "$seed"
+        become "$program" -u ../solve.py "$solver" "$model" "$start" "$part" \
+            "$seconds" "$threads" "$seed"
         ;;
     gurobi)
-        relayed "$program" MIPGap=0 MIPGapAbs=0 ${seconds:+"TimeLimit=$seconds"} \
+        become "$program" MIPGap=0 MIPGapAbs=0 ${seconds:+"TimeLimit=$seconds"} \
             "Threads=$threads" "Seed=$seed" LogFile= ${start:+"InputFile=$start"} \
             ResultFile=out.sol "ResultFile=$part" "$model"
         ;;
     cplex)
-        relayed "$program" -c "set logfile *" "read $model" ${start:+"read $start"} \
+        become "$program" -c "set logfile *" "read $model" ${start:+"read $start"} \
             "set mip tolerances mipgap 0" "set mip tolerances absmipgap 0" \
             ${seconds:+"set timelimit $seconds"} "set threads $threads" "set randomseed $seed" \
             optimize "write $part sol"
         ;;
     scip)
-        relayed "$program" \
+        become "$program" \
             -c "read $model ${start:+read $start} ${seconds:+set limits time $seconds}" \
             -c "set randomization randomseedshift $seed" -c "optimize write solution $part quit"
         ;;
@@ -129,12 +119,12 @@ run() {
             "random_seed = $seed" ${seconds:+"time_limit = $seconds"} "log_file = /dev/null" \
             "mip_improving_solution_file = points" "mip_improving_solution_report_sparse = true" \
             >options
-        "$program" "$model" --options_file options \
+        become "$program" "$model" --options_file options \
             ${start:+--read_solution_file "$start"} --solution_file "$part"
         ;;
     cbc)
         # To CBC, seed 0 is the time of day, and 0 threads are the main one alone.
-        relayed "$program" "$model" ${start:+-mipstart "$start"} -timeMode elapsed \
+        become "$program" "$model" ${start:+-mipstart "$start"} -timeMode elapsed \
             ${seconds:+-seconds "$seconds"} -ratioGap 0 -allowableGap 0 -increment 1e-9 \
             -threads $((threads > 1 ? threads : 0)) -randomCbcSeed $((seed + 1)) \
             -solve -solution "$part"
@@ -183,11 +173,21 @@ bound() {
     ' "$name.log"
 }
 
-# A signal reaches the solver too, which then writes its best so far. Stay to collect that.
-stopped=''
-trap 'stopped=1' INT TERM
-run >"$name.log" 2>&1 </dev/null
-code=$?
+# SIGINT comes from a terminal, which sends it to the solver too. SIGTERM may come to this script
+# alone, and is passed on once, as a second signal could end the solver before it has written.
+case $route in python | highs) stop=TERM ;; *) stop=INT ;; esac
+stopped='' pid=''
+trap 'stopped=1' INT
+trap '[ -n "$stopped" ] || kill -s "$stop" "$pid" 2>/dev/null; stopped=1' TERM
+run >"$name.log" 2>&1 </dev/null &
+pid=$!
+[ -z "$stopped" ] || kill -s KILL "$pid"
+# A signal ends a wait early. Stay to collect the solver's best.
+while :; do
+    wait "$pid"
+    code=$?
+    kill -0 "$pid" 2>/dev/null || break
+done
 trap '' INT TERM
 trap 'cd .. && rm -rf "$work"' EXIT
 

@@ -3,7 +3,7 @@
 use std::os::unix::process::CommandExt;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use serde_json::{Value, json};
 
 use super::{assert_proves_5, bundle, install_program, solutions};
@@ -25,18 +25,31 @@ fn easy_to_improve_and_hard_to_prove() -> String {
     graph.to_string()
 }
 
-/// Signals every process of `run.sh`, as Slurm does, and waits for it.
-fn run_until(dir: &Dir, time: Duration, signal: Signal) -> Run {
+/// Who gets a signal.
+#[derive(Clone, Copy, Debug)]
+enum Target {
+    /// The batch script alone, as under Slurm's default `proctrack/cgroup`.
+    Script,
+    /// Every process, as under `proctrack/linuxproc` or on Ctrl-C.
+    Group,
+}
+
+/// Runs the bundle's batch script, signals it after `time`, and waits for it.
+fn run_until(dir: &Dir, time: Duration, signal: Signal, target: Target) -> Run {
     let mut command = dir.command("sh");
     // Tests that run in the background inherit an ignored SIGINT, which no shell can undo.
-    let script = "PATH=bin:$PATH exec env --default-signal=INT sh b/run.sh";
+    let script = "PATH=bin:$PATH exec env --default-signal=INT b/job.sbatch";
     let child = command
         .args(["-c", script])
+        .env("SLURM_ARRAY_TASK_ID", "0")
         .process_group(0)
         .spawn()
         .unwrap();
     std::thread::sleep(time);
-    kill_process_group(Pid::from_child(&child), signal).unwrap();
+    match target {
+        Target::Script => kill_process(Pid::from_child(&child), signal).unwrap(),
+        Target::Group => kill_process_group(Pid::from_child(&child), signal).unwrap(),
+    }
     Run::wait(child)
 }
 
@@ -49,18 +62,21 @@ fn cost(dir: &Dir, path: &str) -> Option<f64> {
 fn every_solver_keeps_its_best_on_a_signal_and_goes_on_from_it() {
     let packages = eboost::Solver::ALL
         .iter()
-        .map(|solver| (solver.name(), false, Signal::TERM));
-    let programs = [
-        ("scip", true, Signal::TERM),
-        ("highs", true, Signal::TERM),
-        ("highs", true, Signal::INT),
+        .map(|solver| (solver.name(), false, Signal::TERM, Target::Script));
+    let others = [
+        ("scip", true, Signal::TERM, Target::Script),
+        ("highs", true, Signal::TERM, Target::Script),
+        ("cbc", false, Signal::INT, Target::Script),
+        ("cbc", false, Signal::TERM, Target::Group),
+        ("cpsat", false, Signal::TERM, Target::Group),
+        ("highs", true, Signal::INT, Target::Group),
     ];
-    for (solver, program, signal) in packages.chain(programs) {
-        println!("with {solver}, {program}, {signal:?}");
+    for (solver, program, signal, target) in packages.chain(others) {
+        println!("with {solver}, {program}, {signal:?} to {target:?}");
         let dir = Dir::with_graph(easy_to_improve_and_hard_to_prove());
         let greedy = dir.run("extract g.json --greedy").json()["cost"].as_f64();
         dir.run(&format!(
-            "compile g.json --greedy --theta off --bundle b --solver {solver}"
+            "compile g.json --greedy --theta off --bundle b --solver {solver} --solver-time-limit 60"
         ))
         .ok();
         if program {
@@ -68,7 +84,7 @@ fn every_solver_keeps_its_best_on_a_signal_and_goes_on_from_it() {
         }
         // On a busy machine it takes longer to beat the start.
         let mut runs = [1, 2, 4, 8, 16, 32].into_iter().map(|seconds| {
-            let run = run_until(&dir, Duration::from_secs(seconds), signal);
+            let run = run_until(&dir, Duration::from_secs(seconds), signal, target);
             (run, cost(&dir, SOLUTION))
         });
         let (run, best) = runs

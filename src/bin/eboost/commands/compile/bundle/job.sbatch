@@ -1,4 +1,4 @@
-#!/bin/sh
+#!/bin/bash
 # Runs this bundle's tasks, one for each theta and seed, as an array: sbatch FOLDER/job.sbatch
 # Options of sbatch override those below. Submitting again goes on with what is unfinished.
 #SBATCH --job-name=eboost
@@ -9,6 +9,12 @@
 #SBATCH --time=@minutes@
 #SBATCH --requeue
 #SBATCH --open-mode=append
+
+# `module` is a shell function. Bash inherits it from the Bash that submits, but from no other shell.
+for setup in "${MODULESHOME:-}/init/bash" /etc/profile.d/lmod.sh /etc/profile.d/modules.sh; do
+    # shellcheck source=/dev/null
+    command -v module >/dev/null || [ ! -r "$setup" ] || . "$setup"
+done
 
 # Load the solver's module or Python environment here.
 

@@ -16,6 +16,7 @@ seeds='@seeds@'
 tasks='@tasks@'
 model='@model@'
 start='@start@'
+relaxed='@relaxed@'
 seconds=${EBOOST_SECONDS:-@seconds@}
 threads=${EBOOST_THREADS:-@threads@}
 
@@ -71,13 +72,42 @@ prepare() {
     fi >"$folder/$from"
 }
 
+# Runs solve.sh in the background, as a shell acts on no signal while it waits in the foreground.
+# That makes it ignore SIGINT, which a newer env can undo.
+solve() {
+    set -- sh -- "$folder/solve.sh" "$@"
+    env --default-signal=INT true 2>/dev/null && set -- env --default-signal=INT "$@"
+    "$@" &
+    child=$!
+    [ -z "$stopped" ] || stop
+    while :; do
+        wait "$child"
+        code=$?
+        kill -0 "$child" 2>/dev/null || break
+    done
+    child=''
+}
+
+# Slurm may signal this script alone. solve.sh then has the solver write its best so far.
+stop() {
+    stopped=1
+    [ -z "$child" ] || kill -s TERM "$child" 2>/dev/null
+}
+
 # The task's file in state/ holds the time limit that it has used up, and is its lock.
 attempt() {
     flock -n -E 75 9 2>/dev/null
     [ $? = 75 ] && echo "task $task: is running elsewhere" && return
     had=$(tr -cd 0-9. <"$state")
     case $(outcome "$path.sol") in
-    proved) echo "task $task: $name.sol exists, and is proved" && return ;;
+    proved)
+        if [ "$relaxed" = true ]; then
+            echo "task $task: $name.sol exists, but may be late, as the delays were rounded; decode it"
+        else
+            echo "task $task: $name.sol exists, and is proved"
+        fi
+        return
+        ;;
     unproved)
         if [ -n "$had" ] && holds "$had >= $seconds"; then
             echo "task $task: $name.sol exists, unproved after $had s; a higher EBOOST_SECONDS goes on"
@@ -88,8 +118,7 @@ attempt() {
     : >"$state" && prepare && [ -z "$stopped" ] || return
 
     began=$(date +%s)
-    sh -- "$folder/solve.sh" "$solver" "$stem.$model" "$from" "$name" "$seconds" "$threads" "$seed"
-    code=$?
+    solve "$solver" "$stem.$model" "$from" "$name" "$seconds" "$threads" "$seed"
     rm -f "$folder/state/$label.${start:-hint}"
     case $(outcome "$path.sol") in
     proved) ;;
@@ -110,9 +139,8 @@ attempt() {
     echo "task $task: wrote $name.sol"
 }
 
-# The solver gets the signal too, and writes its best so far. Wait for that, then stop.
-stopped=''
-trap 'stopped=1' INT TERM
+stopped='' child=''
+trap stop INT TERM
 failed=0
 for task; do
     stem=theta-$(echo "$thetas" | cut -d ' ' -f $((task / seeds + 1)))
