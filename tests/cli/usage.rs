@@ -32,17 +32,19 @@ fn every_command_has_help_with_examples_and_completions() {
     dir.shell(r#""$EBOOST" completions bash | bash -n"#).ok();
 }
 
+/// The long flags in a text, each as a whole word.
+fn flags(text: &str) -> Vec<&str> {
+    let words = text.split(|c: char| !c.is_ascii_alphabetic() && c != '-');
+    words.filter(|word| word.starts_with("--")).collect()
+}
+
 #[test]
 fn the_manual_names_every_flag() {
-    let manual = include_str!("../../docs/cli.md");
+    let documented = flags(include_str!("../../docs/cli.md"));
     for command in COMMANDS {
         let help = Dir::new().run(&format!("{command} --help"));
-        let words = help
-            .ok()
-            .stdout
-            .split(|c: char| !c.is_ascii_alphabetic() && c != '-');
-        for flag in words.filter(|word| word.starts_with("--")) {
-            assert!(manual.contains(flag), "{command} {flag}");
+        for flag in flags(&help.ok().stdout) {
+            assert!(documented.contains(&flag), "{command} {flag}");
         }
     }
 }

@@ -13,6 +13,8 @@ import eboost
 
 # A test that is not stopped fails on this, and does not hang.
 PATIENCE = 120
+# The seconds by which a run may pass a short time limit.
+OVERRUN = 0.5
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +67,12 @@ def test_a_gap_ends_a_run(endless):
 
 
 def test_the_time_limit_ends_a_run(endless):
-    assert stopped_early(eboost.extract(endless, time_limit=0.2))
+    limit = 0.2
+    began = time.process_time()
+    result = eboost.extract(endless, time_limit=limit, threads=1)
+    assert result.status == "feasible"
+    # A busy machine stretches the wall time, but not the CPU time of one thread.
+    assert time.process_time() - began < limit + OVERRUN
 
 
 @pytest.mark.parametrize("call", [eboost.extract, eboost.solve])
