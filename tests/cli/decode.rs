@@ -183,6 +183,21 @@ fn a_better_incumbent_is_kept() {
 }
 
 #[test]
+fn the_map_itself_gives_the_start() {
+    let dir = compiled("off");
+    decode(&dir, choosing(&dir, "g.lp", &["7"]))
+        .exits(1)
+        .says("decode the .eboost map itself");
+    let start = dir.run("decode g.mst").json();
+    for files in ["g.eboost", "g.sol g.eboost"] {
+        let result = dir.run(&format!("decode {files}")).json();
+        assert_eq!(result["choices"], start["choices"]);
+    }
+    dir.write("g.sol", best(&dir));
+    assert_eq!(dir.run("decode g.eboost g.sol").json()["cost"], 19.0);
+}
+
+#[test]
 fn only_a_bound_on_the_unpruned_model_proves() {
     let dir = compiled("off");
     let with_bound = |bound| decode(&dir, format!("{}# eboost bound = {bound}\n", best(&dir)));

@@ -7,6 +7,7 @@ mod check;
 mod costs;
 mod decode;
 mod delay;
+mod delay_models;
 mod egglog;
 mod input;
 mod large_input;

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::graph::ClassId;
+use crate::graph::delay::{Limit, Unit};
 use crate::graph::precision::Precision;
 use crate::graph::verify::verify;
 
@@ -219,4 +220,52 @@ fn scip_reaches_the_optimum_with_levels_and_with_cuts() {
             );
         }
     }
+}
+
+#[test]
+fn the_cuts_of_many_cycles_through_one_class_have_linear_size() {
+    // The hub's first node uses every spoke, and each spoke's first node leads back.
+    let spokes = 1000;
+    let mut graph = Graph::with_capacity(0, 0, 0);
+    graph.push_node(0.0, (1..=spokes).map(ClassId));
+    (0..spokes).for_each(|_| graph.push_node(1.0, []));
+    graph.close_class();
+    for _ in 0..spokes {
+        graph.push_node(0.0, [ClassId(0)]);
+        graph.push_node(1.0, []);
+        graph.close_class();
+    }
+    graph.roots = vec![ClassId(0)];
+    let leaf = verify(&graph, &Selection::of(&graph, [NodeId(1)])).unwrap();
+    let encoding = whole(&graph, &leaf, Formulation::Tight, false);
+    let first = |class| graph.nodes_of(class).next();
+    let cyclic: Vec<_> = graph.classes().filter_map(first).collect();
+    let cuts = encoding.cycle_cuts(&point(&encoding, &cyclic).unwrap());
+    assert!((1..20 * graph.size()).contains(&cuts.term_count()));
+}
+
+#[test]
+fn every_term_on_time_is_a_feasible_start_and_no_coefficient_is_large() {
+    let mut checked = 0;
+    for (seed, graph, terms) in graphs() {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let longest = [3, 1_000, 10_000_000, 1 << 70][seed as usize % 4];
+        let delays = graph.nodes().map(|_| rng.u128(0..longest)).collect();
+        let (most, unit) = (0, Unit(0));
+        let mut timing = Timing::new(&graph, &Limit { delays, most, unit });
+        let arrivals = timing.arrivals(&graph, rng.choice(&terms).unwrap().nodes());
+        timing.due.fill(arrivals.into_iter().max().unwrap());
+        let options = Options {
+            timing: Some(&timing),
+            ..Options::new(Formulation::Tight)
+        };
+        for term in terms.iter().filter(|term| timing.admits(&graph, term)) {
+            let encoding = encode(&graph, &vec![true; graph.node_count()], &[], term, options);
+            assert_eq!(encoding.model.check(&encoding.start), Ok(()), "seed {seed}");
+            let mut terms = encoding.model.rows().iter().flat_map(|row| row.terms());
+            assert!(terms.all(|(_, coefficient)| coefficient.abs() <= 20_002));
+            checked += 1;
+        }
+    }
+    assert!(checked > 500, "only {checked} terms");
 }
