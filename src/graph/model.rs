@@ -38,6 +38,8 @@ pub(crate) struct ModelBuilder<'a> {
     /// For each class. The formulation fills it.
     pub activity: Vec<Activity>,
     pub incumbent: &'a [NodeId],
+    /// Whether constraints should round their numbers where that makes the model faster.
+    pub is_coarse: bool,
 }
 
 impl<'a> ModelBuilder<'a> {
@@ -59,6 +61,7 @@ impl<'a> ModelBuilder<'a> {
             rows,
             activity: Vec::with_capacity(graph.class_count()),
             incumbent,
+            is_coarse: false,
         }
     }
 

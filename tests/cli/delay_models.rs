@@ -97,8 +97,14 @@ fn every_solver_proves_the_optimum_one_tick_under_a_cheaper_term() {
 fn solve_goes_on_past_a_late_term_of_a_rounded_model() {
     for &solver in Solver::ALL.iter() {
         println!("with {solver}");
-        let case = chain(5, 1_000_000_000_000);
-        case.assert_proved_by(&format!("solve {}", case.options(solver)));
+        let cases = [
+            Case::named("tight-limit.json", 908_836, 291),
+            Case::named("late-by-one.json", 900_000, 2338),
+            chain(5, 1_000_000_000_000),
+        ];
+        for case in cases {
+            case.assert_proved_by(&format!("solve {}", case.options(solver)));
+        }
     }
 }
 

@@ -13,8 +13,6 @@ use crate::graph::{ClassId, Graph, NodeId};
 
 /// Coefficients stay near this, so that a tolerance of 1e-5 moves a row by well under one step.
 const LARGEST_BASE: i128 = 10_000;
-/// What two digits hold. With four digits, CBC and CPLEX cut off terms that are on time.
-const MOST_STEPS: Tick = LARGEST_BASE.pow(2) as Tick;
 /// A longer sum of a class's fastest nodes gets a column, so that its users need not repeat it.
 const LONGEST_SUM: usize = 16;
 
@@ -32,7 +30,14 @@ struct Edge {
 /// Gives a warning if the delays had to be rounded.
 pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'static str> {
     let graph = builder.graph;
-    let (steps, is_rounded) = in_steps(graph, timing);
+    // Carries slow a solver down, so a coarse model fits one digit, with a step to spare for
+    // rounding. No model has more than two: with four, CBC and CPLEX cut off terms on time.
+    let most_steps = if builder.is_coarse {
+        LARGEST_BASE - 2
+    } else {
+        LARGEST_BASE.pow(2)
+    };
+    let (steps, is_rounded) = in_steps(graph, timing, most_steps as Tick);
     let timing = &steps;
     let mut edges = Vec::with_capacity(graph.edge_count());
     for node in graph.nodes() {
@@ -67,7 +72,7 @@ pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'
 
 /// The same times, in steps of the delays' greatest common divisor. Where those would be too many,
 /// the steps are longer and all is rounded down, which keeps every term that is on time.
-fn in_steps(graph: &Graph, timing: &Timing) -> (Timing, bool) {
+fn in_steps(graph: &Graph, timing: &Timing, most_steps: Tick) -> (Timing, bool) {
     let is_usable = |&node: &NodeId| timing.can_be_on_time(graph, node);
     let usable = || graph.nodes().filter(is_usable);
     let times = usable().flat_map(|node| [timing.delays[node], timing.earliest[node]]);
@@ -84,7 +89,7 @@ fn in_steps(graph: &Graph, timing: &Timing) -> (Timing, bool) {
     let due = |class: ClassId| timing.due[class].min(horizon);
     let slacks = usable().map(|node| due(graph.class_of(node)) - timing.earliest[node]);
     let most_slack = slacks.max().unwrap_or(0) / divisor;
-    let step = divisor * most_slack.div_ceil(MOST_STEPS).max(1);
+    let step = divisor * most_slack.div_ceil(most_steps).max(1);
 
     let earliest = |node| match is_usable(&node) {
         true => timing.earliest[node] / step,

@@ -33,6 +33,8 @@ pub(crate) struct Options<'a> {
     /// Goes into the fingerprint.
     pub salt: u64,
     pub constraints: &'a Constraints,
+    /// Gives a faster model, whose solutions more often break a constraint by a little.
+    pub is_coarse: bool,
     /// Sets of nodes of which a solution may not have all.
     pub forbidden: &'a [Vec<NodeId>],
     /// Terms from which a solution must differ, and in how many nodes each way.
@@ -47,6 +49,7 @@ impl<'a> Options<'a> {
             levels: true,
             salt: 0,
             constraints,
+            is_coarse: false,
             forbidden: &[],
             others: (&[], 1),
         }
@@ -97,6 +100,7 @@ pub(crate) fn encode(
 
     let (costs, scale) = costs::scaled(&sub.graph, &kept, &incumbent, options.offset);
     let mut builder = ModelBuilder::new(&sub.graph, &costs, &incumbent);
+    builder.is_coarse = options.is_coarse;
     match options.formulation {
         Formulation::Classic => classic::formulate(&mut builder, &kept),
         Formulation::Tight => {

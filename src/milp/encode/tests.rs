@@ -1,8 +1,9 @@
 //! Compares the models with enumeration, with no solver.
 
 use super::*;
+use crate::constraints::Constraint;
+use crate::constraints::delay::{Timing, Unit};
 use crate::graph::ClassId;
-use crate::graph::delay::{Limit, Unit};
 use crate::graph::precision::Precision;
 use crate::graph::verify::verify;
 
@@ -250,16 +251,17 @@ fn every_term_on_time_is_a_feasible_start_and_no_coefficient_is_large() {
     for (seed, graph, terms) in graphs() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let longest = [3, 1_000, 10_000_000, 1 << 70][seed as usize % 4];
-        let delays = graph.nodes().map(|_| rng.u128(0..longest)).collect();
-        let (most, unit) = (0, Unit(0));
-        let mut timing = Timing::new(&graph, &Limit { delays, most, unit });
-        let arrivals = timing.arrivals(&graph, rng.choice(&terms).unwrap().nodes());
-        timing.due.fill(arrivals.into_iter().max().unwrap());
+        let delays: Vec<_> = graph.nodes().map(|_| rng.u128(0..longest)).collect();
+        let limited_to = |most| Timing::new(&graph, delays.clone(), most, Unit(0));
+        let arrivals = limited_to(0).arrivals(&graph, rng.choice(&terms).unwrap().nodes());
+        let timing = limited_to(arrivals.into_iter().max().unwrap());
+        let mut constraints = Constraints::NONE;
+        constraints.add(Constraint::Delay(timing));
         let options = Options {
-            timing: Some(&timing),
-            ..Options::new(Formulation::Tight)
+            is_coarse: rng.bool(),
+            ..Options::new(Formulation::Tight, &constraints)
         };
-        for term in terms.iter().filter(|term| timing.admits(&graph, term)) {
+        for term in terms.iter().filter(|term| constraints.admit(&graph, term)) {
             let encoding = encode(&graph, &vec![true; graph.node_count()], &[], term, options);
             assert_eq!(encoding.model.check(&encoding.start), Ok(()), "seed {seed}");
             let mut terms = encoding.model.rows().iter().flat_map(|row| row.terms());

@@ -96,6 +96,8 @@ impl Mip<'_> {
             && view.components.iter().any(|members| members.len() > 1);
         let options = encode::Options {
             levels: !lazy,
+            // The finer model is slower, so it waits until the coarse one has proved too loose.
+            is_coarse: forbidden.is_empty(),
             forbidden,
             others: (
                 self.others,

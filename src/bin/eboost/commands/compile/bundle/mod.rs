@@ -110,11 +110,11 @@ impl Bundle<'_> {
         let egraph = session.begin(graph, &mut settings)?;
         let compiler = Compiler::new(&egraph, &settings)?;
         writers::start_writers(&settings)?;
-        let (mut staged, mut nonzeros, mut is_relaxed) = (Vec::new(), 0, false);
+        let (mut staged, mut nonzeros, mut is_rounded) = (Vec::new(), 0, false);
         for (place, files) in models.iter().enumerate() {
             let compiled = compiler.compile(files.theta)?;
             nonzeros = compiled.size().nonzeros.max(nonzeros);
-            is_relaxed |= compiled.size().is_relaxed;
+            is_rounded |= compiled.size().is_relaxed;
             if place == 0 {
                 session.end(compiled.incumbent());
                 summary::summarise_start(&compiled);
@@ -134,7 +134,7 @@ impl Bundle<'_> {
         }
         let request = self.request(nonzeros);
         for (script, _, template) in &scripts {
-            let text = self.script(template, settings.seed, is_relaxed, &request);
+            let text = self.script(template, settings.seed, is_rounded, &request);
             staged.push(script.stage(|out| out.write_all(text.as_bytes()))?);
         }
         output::commit(staged)?;
@@ -181,7 +181,7 @@ impl Bundle<'_> {
     }
 
     /// Only numbers and fixed words go into the scripts, and none of the user's text.
-    fn script(&self, template: &str, seed: u64, is_relaxed: bool, request: &Request) -> String {
+    fn script(&self, template: &str, seed: u64, is_rounded: bool, request: &Request) -> String {
         let thetas: Vec<_> = self.thetas.iter().copied().map(label).collect();
         let model = ModelFormat::for_solver(self.solver).extension();
         let values = [
@@ -194,7 +194,7 @@ impl Bundle<'_> {
             ("@last_index@", (request.jobs - 1).to_string()),
             ("@model@", model.to_owned()),
             ("@start@", self.start_ending().unwrap_or_default()),
-            ("@relaxed@", is_relaxed.to_string()),
+            ("@rounded@", is_rounded.to_string()),
             ("@seconds@", self.seconds().to_string()),
             ("@minutes@", request.minutes.to_string()),
             ("@mebibytes@", request.mebibytes.to_string()),

@@ -16,7 +16,7 @@ seeds='@seeds@'
 tasks='@tasks@'
 model='@model@'
 start='@start@'
-relaxed='@relaxed@'
+rounded='@rounded@'
 seconds=${EBOOST_SECONDS:-@seconds@}
 threads=${EBOOST_THREADS:-@threads@}
 
@@ -101,7 +101,7 @@ attempt() {
     had=$(tr -cd 0-9. <"$state")
     case $(outcome "$path.sol") in
     proved)
-        if [ "$relaxed" = true ]; then
+        if [ "$rounded" = true ]; then
             echo "task $task: $name.sol exists, but may be late, as the delays were rounded; decode it"
         else
             echo "task $task: $name.sol exists, and is proved"
