@@ -100,6 +100,7 @@ fn solve_goes_on_past_a_late_term_of_a_rounded_model() {
         let cases = [
             Case::named("tight-limit.json", 908_836, 291),
             Case::named("late-by-one.json", 900_000, 2338),
+            Case::named("wrong-cut.json", 1_130_750, 384),
             chain(5, 1_000_000_000_000),
         ];
         for case in cases {

@@ -123,11 +123,14 @@ run() {
             ${start:+--read_solution_file "$start"} --solution_file "$part"
         ;;
     cbc)
+        # On a model with carries, the k columns, its cuts have been seen to cut off the optimum.
+        cuts=off
+        grep -q '^ k[0-9]' "$model" || cuts=''
         # To CBC, seed 0 is the time of day, and 0 threads are the main one alone.
         become "$program" "$model" ${start:+-mipstart "$start"} -timeMode elapsed \
             ${seconds:+-seconds "$seconds"} -ratioGap 0 -allowableGap 0 -increment 1e-9 \
             -threads $((threads > 1 ? threads : 0)) -randomCbcSeed $((seed + 1)) \
-            -solve -solution "$part"
+            ${cuts:+-cuts "$cuts"} -solve -solution "$part"
         ;;
     esac
 }
