@@ -8,6 +8,8 @@
 mod instance;
 #[expect(unsafe_code, reason = "the boundary to SCIP's C interface")]
 mod lazy;
+#[expect(unsafe_code, reason = "the boundary to SCIP's C interface")]
+mod run;
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -49,7 +51,7 @@ pub(crate) fn solve(model: &Model, start: &[f64], options: &Options) -> Result<O
         sender,
     };
     let thread = std::thread::Builder::new().name("scip".into());
-    let spawned = thread.stack_size(STACK).spawn(move || job.run());
+    let spawned = thread.stack_size(STACK).spawn(move || run::run(job));
     spawned
         .map_err(|error| format!("cannot start its thread: {error}"))
         .and_then(|_| listen(&messages, &interrupt.0, deadline, options))
