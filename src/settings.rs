@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use eboost_formats::Solver;
+
+use eboost_threads::Pool;
 
 use crate::message::quoted;
 use crate::{Error, OpTable, Progress};
@@ -170,10 +172,17 @@ impl Settings {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        // Asking reads several files, which takes longer than a small extraction.
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-        self.threads.unwrap_or_else(|| *CORES)
+        self.threads.unwrap_or_else(eboost_threads::cores)
+    }
+
+    /// The threads of one call.
+    pub(crate) fn pool(&self) -> Pool {
+        if cfg!(test) {
+            // The property tests compare more thread counts than a small machine has cores.
+            Pool::exactly(self.thread_count())
+        } else {
+            Pool::new(self.thread_count())
+        }
     }
 }
 

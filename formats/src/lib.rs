@@ -31,4 +31,4 @@ pub use read::{ReadError, read_solutions};
 pub use rows::{Row, Rows, Sense};
 pub use solution::{Obstacle, Solution, Status};
 pub use solver::{Solver, UnknownSolver};
-pub use write::{ModelFormat, StartFormat, write_model, write_start};
+pub use write::{ModelFormat, StartFormat, write_model, write_model_on, write_start};

@@ -50,7 +50,7 @@ impl Piece {
         build: impl FnOnce(&Assembly) -> R,
     ) -> (Self, R) {
         let mut whole = Self::new(bounds);
-        if threads == Threads::ONE {
+        if threads.count() == 1 {
             let result = build(&Assembly(Site::Whole(Mutex::new(&mut whole))));
             return (whole, result);
         }

@@ -1,4 +1,4 @@
-//! The flat graph, the algorithms on it that all stages share, and a run's clock and threads.
+//! The flat graph, the algorithms on it that all stages share, and a run's clock.
 
 pub(crate) mod assemble;
 mod clock;
@@ -20,11 +20,10 @@ pub(crate) mod state;
 pub(crate) mod steps;
 pub(crate) mod subgraph;
 mod tarjan;
-mod threads;
 pub(crate) mod verify;
 
 pub(crate) use clock::{Clock, Stop};
+pub(crate) use eboost_threads::{Pool, Threads};
 pub(crate) use flat::{ClassId, Graph, NodeId, Selection};
 pub(crate) use parents::{Indexed, Parents};
 pub(crate) use proof::Proof;
-pub(crate) use threads::Threads;

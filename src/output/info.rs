@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::engine::reduce::Reduction;
 use crate::graph::scc::Components;
-use crate::graph::{ClassId, Graph, Threads};
+use crate::graph::{ClassId, Graph};
 use crate::input::problem::Problem;
 use crate::message::Notation;
 use crate::message::{listed, quoted};
@@ -90,7 +90,7 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     let has_roots = !problem.graph.roots.is_empty();
     let mut reduced = None;
     if has_roots {
-        match Reduction::new(&problem.graph, Threads::of(settings)) {
+        match Reduction::new(&problem.graph, settings.pool().threads()) {
             Ok(left) => reduced = Some(Size::of(&left.core, left.core.classes())),
             Err(root) => problem.warnings.push(problem.no_term(root).to_string()),
         }

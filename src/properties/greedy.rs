@@ -9,7 +9,7 @@ use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
-use crate::graph::{Clock, Graph, NodeId, Threads};
+use crate::graph::{Clock, Graph, NodeId};
 use crate::input::problem::Problem;
 use crate::{EGraph, Settings};
 
@@ -21,7 +21,7 @@ fn run(graph: &Graph, threads: usize) -> Greedy {
     greedy(
         Order::new(graph, Subgraph::new(graph, |_| true)),
         true,
-        Threads::of(&settings),
+        settings.pool().threads(),
         &Clock::new(None, &settings.cancel),
     )
 }

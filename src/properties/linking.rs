@@ -107,7 +107,9 @@ fn linked(nodes: &[Node], threads: usize) -> Result<Listing, String> {
         threads: Some(threads),
         ..Settings::default()
     };
-    let egraph = builder.link("g", &settings).map_err(|e| e.to_string())?;
+    let egraph = builder
+        .link("g", settings.pool().threads())
+        .map_err(|e| e.to_string())?;
     let (graph, name) = (&egraph.graph, |&class: &_| egraph.class_name(class).into());
     let entry = |node| {
         let children = graph.children(node).iter().map(name).collect();

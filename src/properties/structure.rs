@@ -8,7 +8,7 @@ use super::oracle::deep;
 use crate::engine::reduce::Reduction;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::{Subgraph, reached};
-use crate::graph::{ClassId, Graph, NodeId, Threads};
+use crate::graph::{ClassId, Graph, NodeId, Pool, Threads};
 
 /// A graph with cycles of many lengths, and a random share of its nodes.
 fn tangled(seed: u64) -> (Graph, Vec<bool>) {
@@ -100,12 +100,13 @@ fn components_are_the_classes_that_reach_each_other() {
 
 #[test]
 fn a_subgraph_is_the_same_on_any_number_of_threads() {
+    let pool = Pool::exactly(3);
     for seed in 0..300 {
         let (graph, keep) = tangled(seed);
         let direct = |threads| Subgraph::on(&graph, |node| keep[node], threads);
         let in_two_steps = |threads| Subgraph::new(&graph, |_| true).retaining(&keep, threads);
         for make in [&direct as &dyn Fn(_) -> _, &in_two_steps] {
-            let (one, many) = (make(Threads::ONE), make(Threads::exactly(3)));
+            let (one, many) = (make(Threads::ONE), make(pool.threads()));
             check_subgraph(&graph, &keep, &one);
             assert!(one.graph == many.graph && one.origin == many.origin);
             assert!(one.components.iter().eq(many.components.iter()));
@@ -145,7 +146,8 @@ fn the_reductions_are_the_same_on_any_number_of_threads() {
     // Large enough for three threads, with free terms and with rewards.
     for (seed, reach, lowest) in [(1, 5, 1), (2, 200, 0), (3, 12, -2)] {
         let graph = deep(seed, 40_000, reach, lowest);
-        let [one, many] = [1, 3].map(|n| Reduction::new(&graph, Threads::exactly(n)).unwrap());
+        let [one, many] =
+            [1, 3].map(|n| Reduction::new(&graph, Pool::exactly(n).threads()).unwrap());
         assert!(one.core == many.core && one.origin == many.origin);
         assert!(one.settled == many.settled && one.offset == many.offset);
         assert!(one.settled.nodes().count() > 0);

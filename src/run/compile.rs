@@ -64,13 +64,14 @@ pub struct Compiler<'a> {
 
 /// A model with its start and its map.
 ///
-/// The writers need no buffer. They format large models on the current rayon pool.
+/// The writers need no buffer. They format large models on [`Settings::threads`] threads.
 pub struct Compiled {
     model: Model,
     start: Vec<f64>,
     map: Body,
     incumbent: Extraction,
     size: ModelSize,
+    threads: usize,
 }
 
 /// How large a model is, and what was left out of it.
@@ -125,6 +126,7 @@ impl<'a> Compiler<'a> {
             map,
             incumbent,
             size,
+            threads: self.run.settings.thread_count(),
         })
     }
 
@@ -207,7 +209,7 @@ impl<'a> Compiler<'a> {
 impl Compiled {
     /// Writes the model. [`ModelFormat::CpSat`] holds the start as well.
     pub fn write_model(&self, format: ModelFormat, out: impl Write) -> io::Result<()> {
-        eboost_formats::write_model(&self.model, format, &self.start, out)
+        eboost_formats::write_model_on(self.threads, &self.model, format, &self.start, out)
     }
 
     /// Writes the [`incumbent`](Self::incumbent) as a complete MIP start.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::monitor::Monitor;
 use crate::constraints::Constraints;
-use crate::graph::{Graph, Threads};
+use crate::graph::{Graph, Pool, Threads};
 use crate::input::problem::Problem;
 use crate::{EGraph, Error, Settings};
 
@@ -13,6 +13,7 @@ pub(super) struct Run<'a> {
     pub problem: Problem<'a>,
     pub settings: Settings,
     pub monitor: Monitor,
+    pool: Pool,
 }
 
 /// The same without the e-graph's ids.
@@ -22,7 +23,7 @@ pub(super) struct Context<'a> {
     pub constraints: &'a Constraints,
     pub settings: &'a Settings,
     pub monitor: &'a Monitor,
-    pub threads: Threads,
+    pub threads: Threads<'a>,
 }
 
 impl<'a> Run<'a> {
@@ -39,6 +40,7 @@ impl<'a> Run<'a> {
         let settings = settings.clone();
         Ok(Self {
             problem,
+            pool: settings.pool(),
             settings,
             monitor,
         })
@@ -50,7 +52,7 @@ impl<'a> Run<'a> {
             constraints: &self.problem.constraints,
             settings: &self.settings,
             monitor: &self.monitor,
-            threads: Threads::of(&self.settings),
+            threads: self.pool.threads(),
         }
     }
 }

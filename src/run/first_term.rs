@@ -51,20 +51,11 @@ pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Incumbent, Error
         (Greedy { selection, scores }, finish(rounds))
     } else {
         let (order, reduction) = monitor.stage(Stage::Order, || {
-            let threads = threads
-                .at_most(input.node_count() / NODES_PER_THREAD)
-                .on_cores();
+            let threads = threads.at_most(input.node_count() / NODES_PER_THREAD);
             let kept = sorted.retaining(&rounds.kept(input), threads);
             threads.join(|| Order::new(input, kept), || finish(rounds))
         });
-        let pass = || {
-            greedy(
-                order,
-                wanted == Wanted::Scores,
-                threads.on_cores(),
-                &monitor.clock,
-            )
-        };
+        let pass = || greedy(order, wanted == Wanted::Scores, threads, &monitor.clock);
         (monitor.stage(Stage::Greedy, pass), reduction)
     };
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use eboost::{Error, Map, Settings, SolutionFile, Solver};
+use eboost::{Map, SolutionFile, Solver};
 use eboost_command::{find_maps, find_solutions};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -50,7 +50,7 @@ impl ModelFiles {
         let (graph, files) = (graph.clone(), self.0.clone());
         settings::worker(keywords)?.run(move |settings| {
             let compiled = eboost::compile(graph.egraph(), settings)?;
-            let warnings = writers(settings)?.install(|| files.write(&compiled))?;
+            let warnings = files.write(&compiled)?;
             let (mut incumbent, size) = (compiled.incumbent().clone(), compiled.size());
             incumbent.warnings.extend(warnings);
             let sizes = [
@@ -64,12 +64,6 @@ impl ModelFiles {
             Ok((Extraction(incumbent), sizes))
         })
     }
-}
-
-/// Not rayon's global pool, which has no threads left in a forked process.
-fn writers(settings: &Settings) -> Result<rayon::ThreadPool, Error> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0));
-    pool.build().map_err(|e| Error::Threads(e.to_string()))
 }
 
 /// Gives the best extraction, the part of the e-graph that its map holds, and each verdict.

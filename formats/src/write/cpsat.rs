@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::text::{self, Text, whole, write_items};
+use super::text::{self, Output, Text, whole, write_items};
 use crate::model::{Column, Model};
 use crate::rows::{Row, Sense};
 
-pub(super) fn write(model: &Model, start: &[f64], out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(model: &Model, start: &[f64], out: &mut Output) -> io::Result<()> {
     let (columns, rows) = (model.columns(), model.rows());
     let names = text::names(model);
     let one = model.fingerprint().column_name();

@@ -2,14 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::text::{self, Name, Text, write_items};
+use super::text::{self, Name, Output, Text, write_items};
 use crate::model::{Column, Model};
 use crate::rows::{Row, Sense};
 
 /// Keeps the longest terms within 255 characters, past which readers begin to fail.
 const TERMS_PER_LINE: usize = 6;
 
-pub(super) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(model: &Model, out: &mut Output) -> io::Result<()> {
     let (columns, rows) = (model.columns(), model.rows());
     let names = text::names(model);
     let one = model.fingerprint().column_name();

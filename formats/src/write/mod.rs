@@ -9,7 +9,9 @@ mod text;
 use std::io::{self, Write};
 use std::path::Path;
 
+use eboost_threads::Pool;
 pub use start::{StartFormat, write_start};
+use text::Output;
 
 use crate::model::Model;
 use crate::solver::Solver;
@@ -67,10 +69,21 @@ impl ModelFormat {
     }
 }
 
-/// Writes a model. `out` needs no buffer; large models are formatted on the current rayon pool.
+/// Writes a model. `out` needs no buffer; large models are formatted on all cores.
 ///
 /// Only [`ModelFormat::CpSat`] holds `start`, which is a point, or empty for no hint.
 pub fn write_model(
+    model: &Model,
+    format: ModelFormat,
+    start: &[f64],
+    out: impl Write,
+) -> io::Result<()> {
+    write_model_on(eboost_threads::cores(), model, format, start, out)
+}
+
+/// Like [`write_model`], on no more than `threads` threads.
+pub fn write_model_on(
+    threads: usize,
     model: &Model,
     format: ModelFormat,
     start: &[f64],
@@ -79,6 +92,11 @@ pub fn write_model(
     if !start.is_empty() {
         check_length(model, start)?;
     }
+    let pool = Pool::new(threads);
+    let mut out = Output {
+        sink: &mut out,
+        threads: pool.threads(),
+    };
     match format {
         ModelFormat::Mps => mps::write(model, &mut out),
         ModelFormat::Lp => lp::write(model, &mut out),

@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::text::{self, Name, Text, write_items};
+use super::text::{self, Name, Output, Text, write_items};
 use crate::model::{Column, Model};
 use crate::rows::Sense;
 
-pub(super) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(model: &Model, out: &mut Output) -> io::Result<()> {
     let (columns, rows) = (model.columns(), model.rows());
-    let (names, matrix) = rayon::join(|| text::names(model), || ByColumn::new(model));
+    let threads = out.threads.at_most(columns.len() / text::CHUNK);
+    let (names, matrix) = threads.join(|| text::names(model), || ByColumn::new(model));
     let one = model.fingerprint().column_name();
 
     // Without FREE, CBC guesses at fixed columns.

@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use super::check_length;
-use super::text::{self, write_items};
+use eboost_threads::Threads;
+
+use super::text::{self, Output, write_items};
 use crate::model::Model;
 use crate::solver::Solver;
 
@@ -69,6 +71,10 @@ pub fn write_start(
         ),
     };
     out.write_all(header.as_bytes())?;
+    let mut out = Output {
+        sink: &mut out,
+        threads: Threads::ONE,
+    };
     write_items(&mut out, start.len() + 1, |text, index| {
         if format == StartFormat::Cbc {
             text.index(index);

@@ -3,19 +3,22 @@
 use std::io::{self, Write};
 use std::mem;
 
-use rayon::prelude::*;
+use eboost_threads::Threads;
 
 use crate::model::Model;
 
 /// Items per chunk: enough to pay for a task, few enough to stay in the cache.
-const CHUNK: usize = 4096;
+pub(super) const CHUNK: usize = 4096;
+
+/// The chunks in a batch, for each thread.
+const CHUNKS_PER_THREAD: usize = 2;
 
 /// A column's name, padded so that copying it takes no loop. The last byte is its length.
 #[derive(Clone, Copy)]
 pub(super) struct Name([u8; 12]);
 
 pub(super) fn names(model: &Model) -> Vec<Name> {
-    let columns = model.columns().par_iter().enumerate().with_min_len(CHUNK);
+    let columns = model.columns().iter().enumerate();
     let names = columns.map(|(index, column)| {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(index as u32).as_bytes();
@@ -76,35 +79,47 @@ pub(super) fn whole(value: f64) -> Option<i64> {
     Some(value as i64).filter(|&int| int as f64 == value && value.abs() < 1e15)
 }
 
+/// Where a model goes, and the threads that format it.
+pub(super) struct Output<'a> {
+    pub sink: &'a mut dyn Write,
+    pub threads: Threads<'a>,
+}
+
+impl Write for Output<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.sink.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
+}
+
 /// Writes `item(text, index)` for each index below `count`, in order.
 ///
-/// The pool formats one wave of chunks while this thread writes the wave before.
+/// The others format one batch of chunks while this thread writes the batch before.
 pub(super) fn write_items(
-    out: &mut dyn Write,
+    out: &mut Output,
     count: usize,
     item: impl Fn(&mut Text, usize) + Sync,
 ) -> io::Result<()> {
-    let fill = |text: &mut Text, first: usize| {
-        // On a copy, because neighbouring buffers' lengths share a cache line.
-        let mut own = mem::take(text);
-        own.0.clear();
-        (first..count.min(first + CHUNK)).for_each(|index| item(&mut own, index));
-        *text = own;
-    };
-    let mut drain = |wave: &[Text]| wave.iter().try_for_each(|text| out.write_all(&text.0));
-    let width = count.div_ceil(CHUNK).min(2 * rayon::current_num_threads());
-    let mut ready = vec![Text::default(); width];
-    let mut next = ready.clone();
-    for first in (0..count).step_by(width.max(1) * CHUNK) {
-        rayon::in_place_scope(|scope| {
-            for (chunk, text) in next.iter_mut().enumerate() {
-                scope.spawn(move |_| fill(text, first + chunk * CHUNK));
-            }
-            drain(&ready)
-        })?;
-        mem::swap(&mut ready, &mut next);
+    let threads = out.threads.at_most(count.div_ceil(CHUNK));
+    let mut write = |batch: &[Text]| batch.iter().try_for_each(|text| out.write_all(&text.0));
+    let width = CHUNKS_PER_THREAD * threads.count();
+    let (mut ready, mut spare) = (vec![Text::default(); width], vec![Text::default(); width]);
+    for start in (0..count).step_by(width * CHUNK) {
+        let fill = |(chunk, mut text): (usize, Text)| {
+            let first = start + chunk * CHUNK;
+            text.0.clear();
+            (first..count.min(first + CHUNK)).for_each(|index| item(&mut text, index));
+            text
+        };
+        let chunks = spare.into_iter().enumerate();
+        let (written, filled) = threads.map_beside(|| write(&ready), chunks, fill);
+        written?;
+        spare = mem::replace(&mut ready, filled);
     }
-    drain(&ready)
+    write(&ready)
 }
 
 /// One number, as [`Text::number`] writes it.

@@ -24,13 +24,13 @@ pub(super) struct Separator<'a> {
     parents: &'a Parents,
     /// The most lanes. The rows depend on this, and not on the threads.
     lanes: usize,
-    threads: Threads,
+    threads: Threads<'a>,
     /// One for each thread that has run.
     zones: Mutex<Vec<Zone<'a>>>,
 }
 
 impl<'a> Separator<'a> {
-    pub fn new(graph: &'a Graph, parents: &'a Parents, lanes: usize, threads: Threads) -> Self {
+    pub fn new(graph: &'a Graph, parents: &'a Parents, lanes: usize, threads: Threads<'a>) -> Self {
         Self {
             graph,
             parents,

@@ -48,6 +48,7 @@ struct Shared<'a, K> {
     /// At first the ranking's favourites, which win ties.
     choices: Vec<AtomicU32>,
     clock: &'a Clock,
+    threads: Threads<'a>,
     costs: &'a Table,
     /// Empty unless every node is to be scored.
     scores: &'a Table,
@@ -106,6 +107,7 @@ pub(super) fn run<K: Key>(
             .map(|node| AtomicU32::new(node.0))
             .collect(),
         clock,
+        threads,
         costs: &costs,
         scores: &scores,
         monotone: !graph.has_negative_cost(),
@@ -148,9 +150,8 @@ impl<'a, K: Key> Shared<'a, K> {
         arenas: &'a mut [Arena],
         visit: impl Fn(&mut Worker<'s, 'a, K>, ClassId) -> Option<()> + Sync,
     ) {
-        let threads = Threads::exactly(arenas.len());
         let arenas = Mutex::new(arenas.iter_mut());
-        threads.team(|member, team| {
+        self.threads.team(|member, team| {
             let arena = arenas.lock().next().expect("each thread has an arena");
             Worker::new(self, sweep, arena, team).work(sweep.share(member, team), &visit);
         });

@@ -174,7 +174,7 @@ mod tests {
     use std::panic::{AssertUnwindSafe, catch_unwind};
 
     use super::*;
-    use crate::graph::Threads;
+    use crate::graph::Pool;
 
     const STEPS: usize = 500;
 
@@ -184,7 +184,7 @@ mod tests {
         let levels = [0, 1, 3, 30, 45, 200, 201, STEPS as u32];
         let sweep = Sweep::new(&levels, allowance);
         let cells = Vec::from_iter((0..STEPS).map(|_| Slot::empty()));
-        Threads::exactly(threads).team(|member, team| {
+        Pool::exactly(threads).threads().team(|member, team| {
             sweep.work(sweep.share(member, team), |at| {
                 if at > 0 {
                     sweep.wait(at, &cells[at - 1])?;

@@ -190,8 +190,6 @@ pub(crate) fn usable(graph: &Graph) -> Vec<bool> {
     usable
 }
 
-fn share(threads: Threads, graph: &Graph) -> Threads {
-    threads
-        .at_most(graph.node_count() / NODES_PER_THREAD)
-        .on_cores()
+fn share<'a>(threads: Threads<'a>, graph: &Graph) -> Threads<'a> {
+    threads.at_most(graph.node_count() / NODES_PER_THREAD)
 }

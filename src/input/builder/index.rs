@@ -154,7 +154,12 @@ mod tests {
             ids.iter().for_each(|id| text.push(id));
             let text = &text;
             let even = |_| (0..count).map(|half| key(2 * half)).collect();
-            let index = Index::new((1, even), count, text, Threads::exactly(2));
+            let index = Index::new(
+                (1, even),
+                count,
+                text,
+                crate::graph::Pool::exactly(2).threads(),
+            );
             assert!(!index.has_repeat);
             let keys = Vec::from_iter((0..ids.len()).map(|at| Name::new(&ids[at], || at as u32)));
             let mut numbers = Vec::new();

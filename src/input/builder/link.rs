@@ -17,7 +17,7 @@ use crate::input::egraph::Labels;
 use crate::input::ids::Ids;
 use crate::input::names::Names;
 use crate::message::quoted;
-use crate::{EGraph, Error, Settings};
+use crate::{EGraph, Error};
 
 /// Below this many nodes, another thread costs more than it saves.
 const NODES_PER_THREAD: usize = 8192;
@@ -25,7 +25,7 @@ const NODES_PER_THREAD: usize = 8192;
 const DANGLING: ClassId = ClassId(u32::MAX);
 
 impl Builder {
-    pub(crate) fn link(mut self, source: &str, settings: &Settings) -> Result<EGraph, Error> {
+    pub(crate) fn link(mut self, source: &str, threads: Threads) -> Result<EGraph, Error> {
         let invalid = |message| Error::Input {
             file: source.to_owned(),
             message,
@@ -39,7 +39,6 @@ impl Builder {
             return Err(invalid(self.sealed.out_of_memory()));
         }
         let size = self.sealed;
-        let threads = Threads::of(settings).on_cores();
         let threads = threads.at_most(size.nodes / NODES_PER_THREAD);
         let (parts, written) = (self.parts, self.written);
         let (class_ids, classes) = classes::number(&parts, threads);
@@ -130,7 +129,7 @@ fn index_nodes<'a>(
 }
 
 /// From each of the first `count` names to its place.
-fn index_all(names: &Names, count: usize, threads: Threads) -> Index<'_> {
+fn index_all<'a>(names: &'a Names, count: usize, threads: Threads) -> Index<'a> {
     let keys_of = |source: usize| {
         let places = (source * NODES_PER_THREAD..count).take(NODES_PER_THREAD);
         places.map(|at| noted(names, at).with(at as u32)).collect()

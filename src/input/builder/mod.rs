@@ -126,7 +126,7 @@ impl Builder {
     ///
     /// Fails with [`Error::Input`] on a repeated node id, an unknown child or an invalid cost.
     pub fn build(self) -> Result<EGraph, Error> {
-        self.link(SOURCE, &Settings::default())
+        self.link(SOURCE, Settings::default().pool().threads())
     }
 
     fn add(&mut self, change: impl FnOnce(&mut Self)) -> &mut Self {

@@ -4,6 +4,7 @@ mod chunks;
 mod egraph;
 mod gzip;
 mod lexer;
+mod node;
 mod op_table;
 mod plain;
 mod result;
@@ -17,7 +18,6 @@ use std::path::Path;
 use self::lexer::{Lexer, Parsed};
 pub(crate) use self::result::Claim;
 use self::text::Text;
-use crate::graph::Threads;
 use crate::{Cancel, EGraph, Error, Settings};
 
 /// An [`Error`] that does not yet know its file.
@@ -56,11 +56,12 @@ impl EGraph {
     /// Like [`from_reader`](Self::from_reader), but messages call the input `name`, and the
     /// settings' [`threads`](Settings::threads) and [`cancel`](Settings::cancel) apply.
     pub fn read(reader: impl Read, name: &str, settings: &Settings) -> Result<Self, Error> {
-        let threads = Threads::of(settings).on_cores();
+        let pool = settings.pool();
+        let threads = pool.threads();
         document(reader, name, settings, |lexer| {
             egraph::parse(lexer, threads)
         })?
-        .link(name, settings)
+        .link(name, threads)
     }
 }
 

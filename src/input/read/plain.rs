@@ -231,8 +231,8 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::input::read::egraph::any_entry;
     use crate::input::read::lexer::Lexer;
+    use crate::input::read::node::any_entry;
 
     const BLANKS: [&str; 7] = ["", "", " ", " ", "\n    ", "\r\n\t", "                  "];
     const IDS: [&str; 7] = ["", "7", "7.1", "7__12", "é→", "eleven-long", "twelve-bytes"];

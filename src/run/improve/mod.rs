@@ -33,7 +33,7 @@ const LISTED_NODES: usize = if cfg!(test) { 8 } else { 200 };
 
 pub(super) struct Improver<'a> {
     context: Context<'a>,
-    pub threads: Threads,
+    threads: Threads<'a>,
     by_steps: BySteps,
     by_time: ByTime,
     effort: Effort,
@@ -50,7 +50,7 @@ impl<'a> Improver<'a> {
         let (monitor, size) = (context.monitor, best.core.size());
         let this = Self {
             context,
-            threads: context.threads.at_most(size / SIZE_PER_THREAD).on_cores(),
+            threads: context.threads.at_most(size / SIZE_PER_THREAD),
             by_steps: BySteps::new(size, relaxed_work),
             by_time: ByTime::new(),
             effort: Effort::FIRST,
@@ -161,6 +161,10 @@ impl<'a> Improver<'a> {
         best.report(Stage::Search, monitor);
         best.take_bound();
         best.report(Stage::Bound, monitor);
+    }
+
+    pub fn use_threads(&mut self, count: usize) {
+        self.threads = self.context.threads.at_most(count);
     }
 
     pub fn work_done(&self) -> Work {

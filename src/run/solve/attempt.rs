@@ -11,7 +11,7 @@ use super::heuristics::Heuristics;
 use super::job::Job;
 use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
 use crate::Stage;
-use crate::graph::Threads;
+use crate::graph::Pool;
 use crate::graph::exact::Exact;
 use crate::run::context::Context;
 use crate::run::incumbent::{Incumbent, raise};
@@ -52,10 +52,11 @@ impl Attempt<'_> {
         notes: &mut Notes,
     ) -> Vec<JobState> {
         let threads = self.context.threads;
-        let provers = threads.at_most(self.jobs.len()).count();
+        let thread_count = self.context.settings.thread_count();
+        let provers = self.jobs.len().clamp(1, thread_count);
         // An outside solver uses all the threads itself.
         let spare = eboost_solvers::in_process(self.context.settings.solver)
-            .then(|| threads.count() - provers);
+            .then(|| thread_count - provers);
         let mut heuristics = heuristics.zip(spare.filter(|&spare| spare > 0));
         let (began, next, open) = (
             Instant::now(),
@@ -95,7 +96,10 @@ impl Attempt<'_> {
             }
             self.take_findings(&messages, Duration::ZERO, best, &mut states, notes);
         };
-        Threads::exactly(1 + provers).beside(listen, |_| prove());
+        // The provers block for long and the listener mostly waits, so they have a pool of their own.
+        Pool::exactly(1 + provers)
+            .threads()
+            .beside(listen, |_| prove());
         self.context.monitor.record(self.stage(), began.elapsed());
         states
     }

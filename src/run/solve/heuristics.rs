@@ -60,7 +60,7 @@ impl<'a, 'b> Heuristics<'a, 'b> {
                 best.report(Stage::Neighbourhoods, monitor);
             }
             _ => {
-                self.improver.threads = threads;
+                self.improver.use_threads(threads.count());
                 self.improver.round(best, Some(time), &stop);
                 self.credit = self.credit.saturating_sub(began.elapsed());
             }

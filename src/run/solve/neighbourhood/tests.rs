@@ -1,7 +1,7 @@
 use super::*;
 use crate::constraints::Constraints;
 use crate::graph::verify::{Term, verify};
-use crate::graph::{ClassId, Graph, Selection};
+use crate::graph::{ClassId, Graph, Pool, Selection};
 
 /// Three roots each take one of their two neighbouring leaves, which cost 2, or pay 5 alone.
 /// The optimum is 4, and no bound from the LP is above 3, so the solver is always asked.
@@ -36,7 +36,10 @@ fn outcome(solver: Option<Solver>) -> (f64, Notes) {
     neighbourhoods.solver = solver.unwrap_or(neighbourhoods.solver);
     let (mut parts, mut notes) = ([triangle()], Notes::default());
     for _ in 0..20 {
-        let improved = neighbourhoods.turn(&mut parts, Threads::exactly(2), &mut notes, &|| false);
+        let improved =
+            neighbourhoods.turn(&mut parts, Pool::exactly(2).threads(), &mut notes, &|| {
+                false
+            });
         if improved || !notes.is_sound() {
             break;
         }

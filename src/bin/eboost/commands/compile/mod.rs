@@ -4,7 +4,6 @@ mod bundle;
 pub mod files;
 mod next_step;
 mod summary;
-mod writers;
 
 use std::path::{Path, PathBuf};
 
@@ -15,7 +14,6 @@ use eboost::{Formulation, Settings, Solver, Theta};
 use self::bundle::{Bundle, BundleArgs};
 use self::files::ModelFiles;
 use self::summary::{summarise_model, summarise_start};
-use self::writers::start_writers;
 use crate::args::{GraphArgs, SearchArgs};
 use crate::session::Session;
 use crate::{terminal, values};
@@ -90,7 +88,6 @@ impl Compile {
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
         let compiled = eboost::compile(&egraph, &settings)?;
         session.end(compiled.incumbent());
-        start_writers(&settings)?;
         let warnings = session.time("write", || files.write(&compiled))?;
         warnings.iter().for_each(terminal::warn);
 

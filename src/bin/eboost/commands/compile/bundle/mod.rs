@@ -12,7 +12,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueHint, value_parser};
 use eboost::{Compiler, ModelFormat, Settings, Solver, StartFormat, Theta};
 
-use super::{next_step, summary, writers};
+use super::{next_step, summary};
 use crate::output::{self, Output};
 use crate::plan::Plan;
 use crate::session::Session;
@@ -109,7 +109,6 @@ impl Bundle<'_> {
 
         let egraph = session.begin(graph, &mut settings)?;
         let compiler = Compiler::new(&egraph, &settings)?;
-        writers::start_writers(&settings)?;
         let (mut staged, mut nonzeros, mut is_rounded) = (Vec::new(), 0, false);
         for (place, files) in models.iter().enumerate() {
             let compiled = compiler.compile(files.theta)?;

@@ -1,100 +1,79 @@
-//! The one way that a run uses several threads.
-//!
-//! Threads are started for a step and end with it, so a small call starts none. There is no pool:
-//! a caller that waits for one from inside its own rayon pool takes up other tasks meanwhile, and
-//! would run one whole extraction inside another.
+//! The ways to share a step among threads. The calling thread always takes part.
 
-use std::panic::resume_unwind;
 use std::sync::OnceLock;
 use std::sync::mpsc::channel;
-use std::thread;
 
 use parking_lot::Mutex;
 
-use crate::Settings;
+use crate::pool::Pool;
 
-/// How many threads a step may use, the caller's included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Threads(usize);
+/// The threads that a step may use. It gets fewer while other steps keep the pool's workers busy.
+///
+/// A panic in a step reaches the caller once all of the step's threads have ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Threads<'a> {
+    pool: Option<&'a Pool>,
+    count: usize,
+}
 
-impl Threads {
-    pub const ONE: Self = Self(1);
-
-    pub fn of(settings: &Settings) -> Self {
-        Self(settings.thread_count())
-    }
-
-    /// Whatever the settings say, as for threads that mostly wait.
-    pub fn exactly(count: usize) -> Self {
-        Self(count)
-    }
-
-    /// No more than there are cores. Further threads would only take memory, and keep those that
-    /// wait for them waiting.
-    pub fn on_cores(self) -> Self {
-        match self {
-            Self::ONE => self,
-            // The property tests compare more thread counts than a small machine has.
-            _ if cfg!(test) => self,
-            _ => self.at_most(Settings::default().thread_count()),
+impl Pool {
+    /// All of the pool's threads.
+    pub fn threads(&self) -> Threads<'_> {
+        Threads {
+            pool: Some(self),
+            count: self.size(),
         }
     }
+}
 
+impl Threads<'_> {
+    /// The calling thread alone.
+    pub const ONE: Self = Self {
+        pool: None,
+        count: 1,
+    };
+
+    /// How many there are, the caller's included.
     pub fn count(self) -> usize {
-        self.0
+        self.count
     }
 
     /// No more than `count`, and at least one.
     pub fn at_most(self, count: usize) -> Self {
-        Self(self.0.min(count).max(1))
+        let count = count.clamp(1, self.count);
+        Self { count, ..self }
     }
 
     /// Runs `own` on this thread and `other` on each further one, with its number from 1 up.
-    ///
-    /// Threads that the system refuses are left out. A panic goes on once all have ended.
     pub fn beside<A, B: Send>(
         self,
         own: impl FnOnce() -> A,
         other: impl Fn(usize) -> B + Sync,
     ) -> (A, Vec<B>) {
-        if self.0 == 1 {
-            return (own(), Vec::new());
-        }
-        self.start(|_| own(), other)
+        let results = Mutex::new(Vec::new());
+        let help = |number| {
+            let result = other(number);
+            results.lock().push(result);
+        };
+        let own = self.run(|_| own(), help);
+        (own, results.into_inner())
     }
 
-    /// Runs `work` on every thread at once, with its number from 0 and the number of threads that
-    /// the system gave.
+    /// Runs `work` on every thread at once, with its number from 0 and the size of the team.
     pub fn team(self, work: impl Fn(usize, usize) + Sync) {
-        if self.0 == 1 {
-            return work(0, 1);
-        }
         let size = OnceLock::new();
-        let own = |count| work(0, *size.get_or_init(|| count));
-        self.start(own, |index| work(index, *size.wait()));
+        let own = |helpers| work(0, *size.get_or_init(|| 1 + helpers));
+        self.run(own, |number| work(number, *size.wait()));
     }
 
-    fn start<A, B: Send>(
-        self,
-        own: impl FnOnce(usize) -> A,
-        other: impl Fn(usize) -> B + Sync,
-    ) -> (A, Vec<B>) {
-        thread::scope(|scope| {
-            let other = &other;
-            let start = |index| thread::Builder::new().spawn_scoped(scope, move || other(index));
-            let started: Vec<_> = (1..self.0).map_while(|index| start(index).ok()).collect();
-            let own = own(1 + started.len());
-            let ended = started.into_iter().map(|thread| thread.join());
-            (
-                own,
-                ended
-                    .map(|end| end.unwrap_or_else(|panic| resume_unwind(panic)))
-                    .collect(),
-            )
-        })
+    fn run<A>(self, own: impl FnOnce(usize) -> A, other: impl Fn(usize) + Sync) -> A {
+        match self.pool {
+            Some(pool) if self.count > 1 => pool.run(self.count - 1, own, &other),
+            _ => own(0),
+        }
     }
 
-    /// Runs both, side by side if there is a second thread.
+    /// Runs `a` on this thread, and `b` beside it if there is a second one.
     pub fn join<A, B: Send>(self, a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> (A, B) {
         let b = Mutex::new(Some(b));
         let run_b = || {
@@ -118,7 +97,7 @@ impl Threads {
             count += 1;
             (count - 1, task)
         };
-        if self.0 == 1 {
+        if self.count == 1 {
             return lead(&mut |task| {
                 let (at, task) = numbered(task);
                 work(at, task);
@@ -158,7 +137,7 @@ impl Threads {
     ) -> (A, Vec<R>) {
         let tasks = tasks.into_iter();
         let threads = self.at_most(tasks.len() + 1);
-        if threads.0 == 1 {
+        if threads.count == 1 {
             return (own(), tasks.map(work).collect());
         }
         let tasks = Mutex::new(tasks.enumerate());
@@ -181,7 +160,8 @@ mod tests {
     #[test]
     fn each_task_is_done_once_and_keeps_its_number() {
         for (threads, tasks) in [(1, 50), (2, 0), (3, 1), (4, 500)] {
-            let (threads, expected) = (Threads(threads), Vec::from_iter(0..tasks));
+            let pool = Pool::exactly(threads);
+            let (threads, expected) = (pool.threads(), Vec::from_iter(0..tasks));
             let (own, mapped) = threads.map_beside(|| "own", 0..tasks, |task| task);
             assert_eq!((own, &mapped), ("own", &expected));
 
@@ -197,7 +177,7 @@ mod tests {
     #[test]
     fn a_team_runs_at_once_and_knows_its_size() {
         let (all_there, members) = (Barrier::new(3), Mutex::new(Vec::new()));
-        Threads(3).team(|index, size| {
+        Pool::exactly(3).threads().team(|index, size| {
             all_there.wait();
             members.lock().push((index, size));
         });
@@ -213,7 +193,11 @@ mod tests {
                 (0..20).for_each(hand_out);
                 assert!(!in_lead);
             };
-            let run = || Threads(3).pipe(lead, |_, task| assert!(!in_work || task != 7));
+            let run = || {
+                Pool::exactly(3)
+                    .threads()
+                    .pipe(lead, |_, task| assert!(!in_work || task != 7))
+            };
             assert!(catch_unwind(AssertUnwindSafe(run)).is_err());
         }
     }
