@@ -65,7 +65,7 @@ fn cone(graph: &Graph, found: &Greedy, node: NodeId) -> BTreeSet<NodeId> {
 
 #[test]
 fn scores_are_the_weights_of_plain_sets_on_any_number_of_threads() {
-    // Both widths of key, and tries of several heights.
+    // Tries of several heights.
     for (seed, classes, reach, lowest) in
         [(1, 30_000, 12, 0), (2, 30_000, 300, -2), (3, 90_000, 6, 1)]
     {

@@ -1,5 +1,7 @@
 //! Cost sets: the classes under a node, and their total cost.
 
+use smallvec::SmallVec;
+
 use super::trie::{Trie, WORDS, address, holds, share_a_chunk};
 use super::union::Uniter;
 use crate::graph::ClassId;
@@ -7,40 +9,13 @@ use crate::graph::ClassId;
 /// How many classes a set holds inline before it moves them into its trie.
 const INLINE: usize = 12;
 
-/// A class id, as narrow as the graph allows.
-pub(super) trait Key: Copy + Send + Sync + Into<u32> + 'static {
-    fn narrow(class: u32) -> Self;
-}
-
-impl Key for u16 {
-    fn narrow(class: u32) -> Self {
-        class as Self
-    }
-}
-
-impl Key for u32 {
-    fn narrow(class: u32) -> Self {
-        class
-    }
-}
-
 /// The classes under a class's choice, itself included. A small set is all inline. A large
 /// one keeps its newest classes inline, so that neighbours share one trie.
-pub(super) struct CostSet<'a, K> {
+pub(super) struct CostSet<'a> {
     pub weight: f64,
     trie: Trie<'a>,
-    /// The first `count` are sorted, and none of them is in the trie.
-    keys: [K; INLINE],
-    count: u32,
-}
-
-impl<K: Key> CostSet<'_, K> {
-    #[inline]
-    fn inline(&self) -> impl Iterator<Item = u32> {
-        self.keys[..self.count as usize]
-            .iter()
-            .map(|&key| key.into())
-    }
+    /// Sorted, and none of them is in the trie. It never spills, as the arena drops nothing.
+    inline: SmallVec<[u32; INLINE]>,
 }
 
 /// One thread's means to merge cost sets.
@@ -49,19 +24,18 @@ pub(super) struct Merger<'a> {
 }
 
 impl<'a> Merger<'a> {
-    pub fn contains<K: Key>(&self, set: &CostSet<'a, K>, class: ClassId) -> bool {
-        set.inline().any(|key| key == class.0)
-            || holds(self.uniter.forest.chunk(set.trie, class.0), class.0)
+    pub fn contains(&self, set: &CostSet<'a>, class: ClassId) -> bool {
+        set.inline.contains(&class.0) || holds(self.uniter.forest.chunk(set.trie, class.0), class.0)
     }
 
     /// Leaves in `loose`, sorted, the classes of the sets that none of their tries holds.
     #[inline]
-    pub fn gather<K: Key>(&mut self, sets: &[&CostSet<'a, K>], loose: &mut Vec<u32>) {
+    pub fn gather(&mut self, sets: &[&CostSet<'a>], loose: &mut Vec<u32>) {
         self.uniter.visits += 1 + sets.len();
         loose.clear();
         match *sets {
             [] => {}
-            [only] => loose.extend(only.inline()),
+            [only] => loose.extend_from_slice(&only.inline),
             [a, b] => {
                 let (firsts, seconds) = (self.outside(a, b.trie), self.outside(b, a.trie));
                 let (mut first, mut second) = (0, 0);
@@ -76,7 +50,7 @@ impl<'a> Merger<'a> {
                 }
             }
             _ => {
-                loose.extend(sets.iter().flat_map(|set| set.inline()));
+                loose.extend(sets.iter().flat_map(|set| &set.inline));
                 loose.sort_unstable();
                 loose.dedup();
                 self.uniter.strike(sets.iter().map(|set| set.trie), loose);
@@ -86,11 +60,11 @@ impl<'a> Merger<'a> {
 
     /// The inline classes of `set` that are not in `other`, and then `u32::MAX`.
     #[inline]
-    fn outside<K: Key>(&self, set: &CostSet<'a, K>, other: Trie<'a>) -> [u32; INLINE + 1] {
+    fn outside(&self, set: &CostSet<'a>, other: Trie<'a>) -> [u32; INLINE + 1] {
         let other = other.filter(|_| address(other) != address(set.trie));
         let (mut found, mut count) = ([u32::MAX; INLINE + 1], 0);
         let (mut chunk, mut last) = (&[0; WORDS], u32::MAX);
-        for class in set.inline() {
+        for &class in &set.inline {
             if other.is_some() && !share_a_chunk(class, last) {
                 (chunk, last) = (self.uniter.forest.chunk(other, class), class);
             }
@@ -103,14 +77,14 @@ impl<'a> Merger<'a> {
 
     /// The weight of the union of the sets, whose `loose` classes were gathered.
     #[inline]
-    pub fn weigh<K: Key>(&mut self, sets: &[&CostSet<'a, K>], loose: &[u32]) -> f64 {
-        self.merge::<K, false>(sets, loose).1
+    pub fn weigh(&mut self, sets: &[&CostSet<'a>], loose: &[u32]) -> f64 {
+        self.merge::<false>(sets, loose).1
     }
 
     #[inline]
-    fn merge<K: Key, const BUILD: bool>(
+    fn merge<const BUILD: bool>(
         &mut self,
-        sets: &[&CostSet<'a, K>],
+        sets: &[&CostSet<'a>],
         loose: &[u32],
     ) -> (Trie<'a>, f64) {
         if let [only] = sets {
@@ -125,13 +99,13 @@ impl<'a> Merger<'a> {
     /// The set of `class`, whose cost is in the table, from those of its node's children.
     /// `None` if there is no memory for it.
     #[inline]
-    pub fn build<K: Key>(
+    pub fn build(
         &mut self,
         class: ClassId,
-        sets: &[&CostSet<'a, K>],
+        sets: &[&CostSet<'a>],
         loose: &mut Vec<u32>,
-    ) -> Option<&'a CostSet<'a, K>> {
-        let (mut trie, below) = self.merge::<K, true>(sets, loose);
+    ) -> Option<&'a CostSet<'a>> {
+        let (mut trie, below) = self.merge::<true>(sets, loose);
         let Uniter { forest, effort, .. } = &mut self.uniter;
         // Classes are numbered children first, except in cycles.
         loose.push(class.0);
@@ -142,12 +116,10 @@ impl<'a> Merger<'a> {
             trie = forest.extend(trie, loose, &mut effort.built);
             loose.clear();
         }
-        let keys = std::array::from_fn(|at| K::narrow(loose.get(at).copied().unwrap_or(0)));
         forest.plant(CostSet {
             weight: forest.costs.get(class.index()) + below,
             trie,
-            count: loose.len() as u32,
-            keys,
+            inline: SmallVec::from_slice(loose),
         })
     }
 }

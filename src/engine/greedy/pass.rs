@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 use super::arena::Arena;
-use super::cost_set::{CostSet, Key, Merger};
+use super::cost_set::{CostSet, Merger};
 use super::schedule::Schedule;
 use super::slot::Slot;
 use super::sweep::{Effort, Sweep};
@@ -42,7 +42,7 @@ pub(crate) struct Greedy {
     pub scores: Vec<f64>,
 }
 
-struct Shared<'a, K> {
+struct Shared<'a> {
     graph: &'a Graph,
     schedule: &'a Schedule,
     /// At first the ranking's favourites, which win ties.
@@ -54,26 +54,27 @@ struct Shared<'a, K> {
     scores: &'a Table,
     /// No cost is negative, so a union weighs no less than any of its sets.
     monotone: bool,
-    sets: Vec<Slot<'a, CostSet<'a, K>>>,
+    sets: Vec<Slot<'a, CostSet<'a>>>,
 }
 
-struct Worker<'s, 'a, K> {
-    shared: &'s Shared<'a, K>,
+struct Worker<'s, 'a> {
+    shared: &'s Shared<'a>,
     sweep: &'s Sweep<'s>,
     /// The place in the schedule of the class in hand.
     at: usize,
     merger: Merger<'a>,
     /// The sets of one node's children.
-    sets: Vec<&'a CostSet<'a, K>>,
+    sets: Vec<&'a CostSet<'a>>,
     /// The loose classes of the best node so far, and of the one on trial.
     best: Vec<u32>,
     trial: Vec<u32>,
 }
 
 /// Classes left over when time or memory runs out keep their favourite, and have no scores.
-pub(super) fn run<K: Key>(
+pub(super) fn run(
     graph: &Graph,
-    (schedule, favourites): (&Schedule, &Selection),
+    schedule: &Schedule,
+    favourites: &Selection,
     score_all: bool,
     threads: Threads,
     clock: &Clock,
@@ -99,7 +100,7 @@ pub(super) fn run<K: Key>(
     let costs = Table::new(classes, 0.0);
     let sweep = || Sweep::new(&schedule.levels, allowance);
     let deciding = sweep();
-    let shared = Shared::<K> {
+    let shared = Shared {
         graph,
         schedule,
         choices: favourites
@@ -142,13 +143,13 @@ pub(super) fn run<K: Key>(
     Greedy { selection, scores }
 }
 
-impl<'a, K: Key> Shared<'a, K> {
+impl<'a> Shared<'a> {
     /// Visits the classes, with a thread for each arena.
     fn sweep<'s>(
         &'s self,
         sweep: &'s Sweep,
         arenas: &'a mut [Arena],
-        visit: impl Fn(&mut Worker<'s, 'a, K>, ClassId) -> Option<()> + Sync,
+        visit: impl Fn(&mut Worker<'s, 'a>, ClassId) -> Option<()> + Sync,
     ) {
         let arenas = Mutex::new(arenas.iter_mut());
         self.threads.team(|member, team| {
@@ -172,8 +173,8 @@ impl<'a, K: Key> Shared<'a, K> {
     }
 }
 
-impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
-    fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Arena, team: usize) -> Self {
+impl<'s, 'a> Worker<'s, 'a> {
+    fn new(shared: &'s Shared<'a>, sweep: &'s Sweep, arena: &'a Arena, team: usize) -> Self {
         let classes = shared.graph.class_count();
         let forest = Forest::new(arena, shared.costs, classes);
         Self {
