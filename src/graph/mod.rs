@@ -13,7 +13,6 @@ mod parents;
 pub(crate) mod precision;
 mod proof;
 pub(crate) mod rank;
-mod retain;
 pub(crate) mod scc;
 pub(crate) mod sets;
 pub(crate) mod state;

@@ -115,28 +115,15 @@ fn a_subgraph_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
-fn dropping_unreached_classes_in_place_equals_copying_the_rest() {
+fn the_sweep_down_the_numbering_reaches_what_a_plain_walk_does() {
     let mut dropped = 0;
     for seed in 0..400 {
-        let (whole, _) = tangled(seed);
-        let all = vec![true; whole.node_count()];
-        let kept = Vec::from_iter(below(&whole, &all, &whole.roots));
-        let number = |class: &ClassId| ClassId(kept.binary_search(class).unwrap() as u32);
-        let (mut copy, mut nodes) = (Graph::with_capacity(0, 0, 0), Vec::new());
-        for &class in &kept {
-            for node in whole.nodes_of(class) {
-                copy.push_node(whole.costs[node], whole.children(node).iter().map(number));
-                nodes.push(node);
-            }
-            copy.close_class();
-        }
-        copy.roots = whole.roots.iter().map(number).collect();
-
-        let (mut graph, mut tags) = (whole.clone(), Vec::from_iter(whole.nodes()));
-        let keep = reached(&whole, |class| [whole.successors(class)]);
-        graph.retain_classes(&keep, &mut tags);
-        assert_eq!((graph, tags), (copy, nodes), "seed {seed}");
-        dropped += whole.class_count() - kept.len();
+        let (graph, _) = tangled(seed);
+        let walked = below(&graph, &vec![true; graph.node_count()], &graph.roots);
+        let is_reached = reached(&graph, |class| [graph.successors(class)]);
+        let swept = BTreeSet::from_iter(graph.classes().filter(|&class| is_reached[class]));
+        assert_eq!(swept, walked, "seed {seed}");
+        dropped += graph.class_count() - walked.len();
     }
     assert!(dropped > 400, "only {dropped} classes were dropped");
 }

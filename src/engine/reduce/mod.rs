@@ -7,6 +7,7 @@ mod prerequisites;
 mod simplify;
 mod witnesses;
 
+use crate::graph::assemble::Piece;
 use crate::graph::exact::Exact;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify};
@@ -77,15 +78,8 @@ impl Rounds {
     /// Also gives the input as the first round sorted it, which is far quicker to walk. Fails with a
     /// root that has no finite term.
     pub fn new(input: &Graph, threads: Threads) -> Result<(Self, Subgraph), ClassId> {
-        let threads = share(threads, input);
-        let sorted = match input
-            .costs
-            .iter()
-            .fold(true, |all, cost| all & cost.is_finite())
-        {
-            true => Subgraph::on(input, |_| true, threads),
-            false => Subgraph::on(input, |node| input.costs[node].is_finite(), threads),
-        };
+        let threads = threads_for(input, threads);
+        let sorted = Subgraph::on(input, |node| input.costs[node].is_finite(), threads);
         Ok((Self::run(input, &sorted, &mut [], QUICK, threads)?, sorted))
     }
 
@@ -106,7 +100,10 @@ impl Rounds {
     }
 
     pub fn finish(self) -> Reduction {
-        let (core, origin) = self.draft.into_core();
+        let Piece {
+            graph: core,
+            origin,
+        } = self.draft.core();
         Reduction {
             core,
             origin,
@@ -130,14 +127,18 @@ impl Rounds {
         let (mut settled, mut fixed) = (Selection::empty(input), Vec::new());
         // For a graph whose origins are nodes of the input.
         let mut round = |sub: &Subgraph| {
-            let threads = share(threads, &sub.graph);
+            let threads = threads_for(&sub.graph, threads);
             let facts = Facts::new(sub, threads)?;
             let is_carried = |node| !carried.is_empty() && carried[node];
-            let round = simplify::simplify(sub, &facts, is_carried, threads);
-            (round.settled.iter()).for_each(|&node| settled.set(input.class_of(node), node));
-            (round.carried.iter()).for_each(|&node| carried[node] = true);
-            fixed.extend(round.fixed);
-            Ok(round.draft)
+            let (draft, findings) = simplify::simplify(sub, &facts, is_carried, threads);
+            for found in findings {
+                for node in found.settled {
+                    settled.set(input.class_of(node), node);
+                }
+                found.carried.iter().for_each(|&node| carried[node] = true);
+                fixed.extend(found.fixed);
+            }
+            Ok(draft)
         };
         let mut draft = round(sorted).map_err(|root: usize| input.roots[root])?;
         let mut before = input.size();
@@ -153,12 +154,8 @@ impl Rounds {
             }
             (before, patience) = (now, patience - price);
             let Draft { graph, origin, .. } = draft;
-            let sub = Subgraph::traced(
-                &graph,
-                |_| true,
-                |node| origin[node],
-                share(threads, &graph),
-            );
+            let threads = threads_for(&graph, threads);
+            let sub = Subgraph::traced(&graph, |_| true, |node| origin[node], threads);
             drop((graph, origin));
             draft = round(&sub).expect("a round leaves every root a finite term");
         }
@@ -190,6 +187,6 @@ pub(crate) fn usable(graph: &Graph) -> Vec<bool> {
     usable
 }
 
-fn share<'a>(threads: Threads<'a>, graph: &Graph) -> Threads<'a> {
+fn threads_for<'a>(graph: &Graph, threads: Threads<'a>) -> Threads<'a> {
     threads.at_most(graph.node_count() / NODES_PER_THREAD)
 }

@@ -4,7 +4,7 @@
 use super::dominance::ClassBuffer;
 use super::draft::Draft;
 use super::facts::Facts;
-use crate::graph::assemble::{Bounds, Piece};
+use crate::graph::assemble::{Assembly, Piece};
 use crate::graph::precision::add_exactly;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{ClassId, Graph, NodeId, Threads};
@@ -14,17 +14,6 @@ const MAX_FOLDED_ARITY: usize = 8;
 
 /// The classes that a thread rewrites at a time, before private ones move to their users.
 const CLASSES_PER_PIECE: usize = 4096;
-
-/// What one round of the rules finds. It names nodes by their origins.
-pub(super) struct Round {
-    pub draft: Draft,
-    /// The choice of each class that went.
-    pub settled: Vec<NodeId>,
-    /// The costs that every extraction pays beyond those of the draft.
-    pub fixed: Vec<f64>,
-    /// The nodes that now belong to the selection that is being carried along.
-    pub carried: Vec<NodeId>,
-}
 
 /// The classes in the order in which they are rewritten. A class with one user is in that user's
 /// piece, so no piece needs another.
@@ -36,13 +25,16 @@ struct Plan {
     place: Vec<ClassId>,
 }
 
-/// What a piece leaves beside its classes.
+/// What a piece leaves beside its classes. It names nodes by their origins.
 #[derive(Default)]
-struct Findings {
+pub(super) struct Findings {
     roots: Vec<ClassId>,
-    settled: Vec<NodeId>,
-    fixed: Vec<f64>,
-    carried: Vec<NodeId>,
+    /// The choice of each class that went.
+    pub settled: Vec<NodeId>,
+    /// The costs that every extraction pays beyond those of the draft.
+    pub fixed: Vec<f64>,
+    /// The nodes that now belong to the selection that is being carried along.
+    pub carried: Vec<NodeId>,
 }
 
 pub(super) fn simplify(
@@ -50,15 +42,8 @@ pub(super) fn simplify(
     facts: &Facts,
     carried: impl Fn(NodeId) -> bool + Sync,
     threads: Threads,
-) -> Round {
+) -> (Draft, Vec<Findings>) {
     let plan = Plan::new(graph, facts);
-    // The classes of `next` are places in the plan. A folded class keeps its edges there, and
-    // its user gets a copy of them.
-    let bounds = Bounds {
-        classes: plan.order.len(),
-        edges: graph.edge_count() + MAX_FOLDED_ARITY * plan.order.len(),
-        ..graph.bounds()
-    };
     let rewrite = |at: usize, piece: &mut Piece| {
         let places = plan.starts[at]..plan.starts[at + 1];
         let rewriter = Rewriter {
@@ -76,30 +61,19 @@ pub(super) fn simplify(
             &carried,
         )
     };
-    let (next, findings) = Piece::assemble(bounds, threads, |assembly| {
-        threads.map(0..plan.starts.len() - 1, |at| {
-            assembly.add(at, |piece| rewrite(at, piece))
-        })
+    // The classes of `next` are places in the plan. A folded class keeps its edges there, and
+    // its user gets a copy of them.
+    let edges = graph.edge_count() + MAX_FOLDED_ARITY * plan.order.len();
+    let empty = Piece::with_capacity(plan.order.len(), graph.node_count(), edges);
+    let assembly = Assembly::new(empty, threads);
+    let findings = threads.map(0..plan.starts.len() - 1, |at| {
+        assembly.add(at, |piece| rewrite(at, piece))
     });
-    let mut all = findings.into_iter();
-    let mut found = all.next().unwrap_or_default();
-    for more in all {
-        found.roots.extend(more.roots);
-        found.settled.extend(more.settled);
-        found.fixed.extend(more.fixed);
-        found.carried.extend(more.carried);
+    let mut next = assembly.finish();
+    for found in &findings {
+        next.graph.roots.extend(&found.roots);
     }
-    let Piece {
-        graph: mut next,
-        tags,
-    } = next;
-    next.roots = found.roots;
-    Round {
-        draft: Draft::new(next, tags.into_iter().map(NodeId).collect()),
-        settled: found.settled,
-        fixed: found.fixed,
-        carried: found.carried,
-    }
+    (Draft::new(next), findings)
 }
 
 impl Plan {
@@ -188,7 +162,8 @@ impl Rewriter<'_> {
                 found.roots.push(place[class]);
             }
             for node in &buffer.nodes {
-                (self.piece).push(node.origin.0, node.cost, buffer.children(node));
+                let children = buffer.children(node).iter().copied();
+                self.piece.push(node.origin, node.cost, children);
                 if node.carried {
                     found.carried.push(node.origin);
                 }
@@ -211,7 +186,7 @@ impl Rewriter<'_> {
     #[inline]
     fn fold(&self, cost: f64, children: &mut Vec<ClassId>) -> f64 {
         let next = &self.piece.graph;
-        sort(children);
+        children.sort_unstable();
         let mut folded = children.iter().filter_map(|&child| self.foldable(child));
         let add = |total, node: NodeId| add_exactly(total, next.costs[node], self.facts.decimals);
         let first = folded.next().and_then(|node| add(cost, node));
@@ -221,23 +196,12 @@ impl Rewriter<'_> {
         for at in (0..children.len()).rev() {
             if let Some(node) = self.foldable(children[at]) {
                 children.swap_remove(at);
-                next.children(node)
-                    .iter()
-                    .for_each(|&child| children.push(child));
+                children.extend(next.children(node));
             }
         }
-        sort(children);
+        children.sort_unstable();
         children.dedup();
         total
-    }
-}
-
-#[inline]
-fn sort(classes: &mut [ClassId]) {
-    match classes {
-        [] | [_] => {}
-        [a, b] => (*a, *b) = ((*a).min(*b), (*a).max(*b)),
-        _ => classes.sort_unstable(),
     }
 }
 

@@ -11,7 +11,7 @@ use super::index::{BATCH, Index};
 use super::key::Name;
 use super::part::{Children, Part};
 use super::{Builder, PendingLabels};
-use crate::graph::assemble::{Bounds, Piece};
+use crate::graph::assemble::{Assembly, Piece};
 use crate::graph::{ClassId, Threads};
 use crate::input::egraph::Labels;
 use crate::input::ids::Ids;
@@ -63,16 +63,12 @@ impl Builder {
         let [types, lets] = [&self.types, &self.lets].map(|labels| labels.link(by_class));
         drop(class_index);
 
-        let bounds = Bounds {
-            classes: class_ids.len(),
-            nodes: size.nodes,
-            edges: size.edges,
-        };
-        let (Piece { graph, tags }, repeats) = Piece::assemble(bounds, threads, |assembly| {
-            threads.map(0..cuts.count(), |at| {
-                assembly.add(at, |piece| cuts.gather(at, &dealt, &written.ids, piece))
-            })
+        let empty = Piece::with_capacity(class_ids.len(), size.nodes, size.edges);
+        let assembly = Assembly::new(empty, threads);
+        let repeats = threads.map(0..cuts.count(), |at| {
+            assembly.add(at, |piece| cuts.gather(at, &dealt, &written.ids, piece))
         });
+        let Piece { graph, origin } = assembly.finish();
         if has_repeat || repeats.contains(&true) {
             check_ids().map_err(invalid)?;
         }
@@ -82,7 +78,7 @@ impl Builder {
             roots: self.roots,
         };
         Ok(EGraph {
-            places: tags,
+            places: origin.into_iter().map(|place| place.0).collect(),
             subsumed: written.subsumed,
             delays: written.delays,
             types,
