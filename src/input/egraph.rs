@@ -160,12 +160,9 @@ impl EGraph {
     /// The ids of some nodes, of their classes, and of some roots.
     pub(crate) fn ids_of(&self, choices: &[NodeId], roots: &[ClassId]) -> Ids {
         let Ids { classes, nodes, .. } = self.ids();
+        let class_of = |&node: &NodeId| self.graph.class_of(node).index();
         Ids {
-            classes: classes.pick(
-                choices
-                    .iter()
-                    .map(|&node| self.graph.class_of(node).index()),
-            ),
+            classes: classes.pick(choices.iter().map(class_of)),
             nodes: nodes.pick(choices.iter().map(|&node| self.place(node))),
             roots: classes.pick(roots.iter().map(|root| root.index())),
         }

@@ -44,30 +44,10 @@ impl Names {
         self.resize(0);
     }
 
-    pub fn concat<'a>(lists: impl Iterator<Item = &'a Self> + Clone) -> Self {
-        let mut all = Self {
-            text: String::with_capacity(lists.clone().map(Self::bytes).sum()),
-            ends: Vec::with_capacity(lists.clone().map(Self::len).sum()),
-        };
-        lists.for_each(|list| all.append(list));
-        all
-    }
-
-    /// The names at these places. On a large list each step misses the cache, so each has a short
-    /// loop of its own.
+    /// The names at these places.
     pub fn pick(&self, places: impl Iterator<Item = usize>) -> Self {
-        let places = Vec::from_iter(places);
-        let spans = Vec::from_iter(
-            places
-                .iter()
-                .map(|&at| self.start(at)..self.ends[at] as usize),
-        );
-        let names = Vec::from_iter(spans.into_iter().map(|span| &self.text[span]));
-        let mut picked = Self {
-            text: String::with_capacity(names.iter().map(|name| name.len()).sum()),
-            ends: Vec::with_capacity(names.len()),
-        };
-        names.into_iter().for_each(|name| picked.push(name));
+        let mut picked = Self::default();
+        places.for_each(|place| picked.push(self.get(place)));
         picked
     }
 

@@ -1,7 +1,5 @@
 //! Numbers the classes in the canonical order of their ids, by a sample sort of the runs.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-
 use super::buckets::{self, Buckets};
 use super::key::Key;
 use super::part::{Part, address, locate};
@@ -31,31 +29,20 @@ pub(super) fn number(parts: &[Part], threads: Threads) -> (Names, Vec<Vec<u32>>)
     };
     let bucket_of = |key: Key| splitters.partition_point(|&name| name <= key.name());
     let buckets = Buckets::new((parts.len(), keys_of), (count, bucket_of), threads);
-    let blank = |part: &Part| Vec::from_iter((0..part.runs.len()).map(|_| AtomicU32::new(0)));
-    let (of_run, shelves) = threads.at_most(count).map_beside(
-        || Vec::from_iter(parts.iter().map(blank)),
-        0..count,
-        |bucket| Shelf::new(parts, buckets.get(bucket)),
-    );
+    let shelves = threads.map(0..count, |bucket| Shelf::new(parts, buckets.get(bucket)));
     drop(buckets);
 
-    let mut next = 0;
-    let firsts = shelves.iter().map(|shelf| {
-        next += shelf.ends.len() as u32;
-        (shelf, next - shelf.ends.len() as u32)
-    });
-    let ids = || Names::concat(shelves.iter().map(|shelf| &shelf.ids));
-    let (ids, _) = threads
-        .at_most(count)
-        .map_beside(ids, firsts, |(shelf, first)| {
-            for (class, runs) in (first..).zip(shelf.classes()) {
-                for (part, run) in runs.iter().map(|&run| locate(run)) {
-                    of_run[part][run].store(class, Relaxed);
-                }
+    let mut ids = Names::default();
+    let mut of_run = Vec::from_iter(parts.iter().map(|part| vec![0; part.runs.len()]));
+    for shelf in shelves {
+        for (class, runs) in (ids.len() as u32..).zip(shelf.classes()) {
+            for (part, run) in runs.iter().map(|&run| locate(run)) {
+                of_run[part][run] = class;
             }
-        });
-    let plain = |runs: Vec<AtomicU32>| runs.into_iter().map(AtomicU32::into_inner).collect();
-    (ids, of_run.into_iter().map(plain).collect())
+        }
+        ids.append(&shelf.ids);
+    }
+    (ids, of_run)
 }
 
 /// The first name of each bucket but the first.

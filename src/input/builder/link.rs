@@ -111,15 +111,10 @@ fn index_nodes<'a>(
     let sought = Endings::union(parts.iter().map(|part| &part.sought));
     let keys_of = |at: usize| {
         let (part, first) = (&parts[at], parts[at].first as usize);
-        // With no branch, which in a file in random order would be mispredicted.
-        let (mut nodes, mut count) = (vec![0; part.nodes.len()], 0);
-        for node in 0..nodes.len() {
-            nodes[count] = node;
-            count += usize::from(sought.contains(ids.bytes_of(first + node)));
-        }
         let class = |node: usize| classes[at][usize::from(part.run_of[node])];
-        let key = |&node: &usize| noted(ids, first + node).with(class(node));
-        nodes[..count].iter().map(key).collect()
+        let is_sought = |&node: &usize| sought.contains(ids.bytes_of(first + node));
+        let key = |node: usize| noted(ids, first + node).with(class(node));
+        (0..part.nodes.len()).filter(is_sought).map(key).collect()
     };
     Index::new((parts.len(), keys_of), ids.len(), ids, threads)
 }
@@ -130,12 +125,8 @@ fn index_all<'a>(names: &'a Names, count: usize, threads: Threads) -> Index<'a> 
         let places = (source * NODES_PER_THREAD..count).take(NODES_PER_THREAD);
         places.map(|at| noted(names, at).with(at as u32)).collect()
     };
-    Index::new(
-        (count.div_ceil(NODES_PER_THREAD), keys_of),
-        count,
-        names,
-        threads,
-    )
+    let sources = count.div_ceil(NODES_PER_THREAD);
+    Index::new((sources, keys_of), count, names, threads)
 }
 
 /// One of the names, with its place as its note.
@@ -160,10 +151,7 @@ fn resolve<'a>(
                 }
             });
         }
-        if found
-            .iter()
-            .fold(false, |any, &class| any | (class == DANGLING))
-        {
+        if found.contains(&DANGLING) {
             classes().find(ids, &children.long, |at, class| {
                 if found[at] == DANGLING {
                     found[at] = ClassId(class);
@@ -176,13 +164,12 @@ fn resolve<'a>(
 }
 
 fn dangling(part: &Part, ids: &Names, edge: usize) -> String {
-    let Part {
-        nodes, children, ..
-    } = part;
+    let (nodes, children) = (&part.nodes, &part.children);
     let parent = nodes.partition_point(|node| node.children_end as usize <= edge);
-    let problem = match children.is_class(edge) {
-        true => "is a number but no class id; write a node's id as a string",
-        false => "is neither a node nor a class; add it, or remove its parent",
+    let problem = if children.is_class(edge) {
+        "is a number but no class id; write a node's id as a string"
+    } else {
+        "is neither a node nor a class; add it, or remove its parent"
     };
     let key = children.ids[edge].with(0);
     format!(
