@@ -67,14 +67,6 @@ pub(super) struct Children {
     bytes: usize,
 }
 
-/// How many children a part had.
-#[derive(Clone, Copy)]
-pub(crate) struct Mark {
-    ids: usize,
-    long: usize,
-    bytes: usize,
-}
-
 impl Children {
     #[inline]
     pub fn is_class(&self, child: usize) -> bool {
@@ -84,13 +76,9 @@ impl Children {
 
 impl Written {
     pub(super) fn append(&mut self, more: &Self) {
-        extend_at(&mut self.subsumed, self.ids.len(), false, &more.subsumed);
-        extend_at(
-            &mut self.delays,
-            self.ids.len(),
-            DEFAULT_DELAY,
-            &more.delays,
-        );
+        let place = self.ids.len();
+        extend_at(&mut self.subsumed, place, false, &more.subsumed);
+        extend_at(&mut self.delays, place, DEFAULT_DELAY, &more.delays);
         self.ids.append(&more.ids);
         self.ops.append(&more.ops);
     }
@@ -134,24 +122,9 @@ impl Part {
             long.push(id);
             long.len() as u32 - 1
         });
-        self.push_name(name, id.as_bytes());
-    }
-
-    /// Pushes the child whose id is the start of `padded`, unless it is too long for this way.
-    #[inline(always)]
-    pub fn push_short_child(&mut self, padded: &[u8; 16], length: usize) -> bool {
-        let Some(name) = Name::short(padded, length) else {
-            return false;
-        };
-        self.push_name(name, &padded[..length]);
-        true
-    }
-
-    #[inline(always)]
-    fn push_name(&mut self, name: Name, id: &[u8]) {
-        self.children.ids.push(name);
-        self.children.bytes += id.len();
-        self.sought.insert(id);
+        children.ids.push(name);
+        children.bytes += id.len();
+        self.sought.insert(id.as_bytes());
     }
 
     #[inline(always)]
@@ -178,32 +151,10 @@ impl Part {
         });
     }
 
-    #[inline(always)]
-    pub fn mark(&self) -> Mark {
-        Mark {
-            ids: self.children.ids.len(),
-            long: self.children.long.len(),
-            bytes: self.children.bytes,
-        }
-    }
-
-    /// Those that were pushed since the mark.
-    #[cold]
-    pub fn drop_children(&mut self, mark: Mark) {
-        self.children.ids.truncate(mark.ids);
-        self.children.is_class.truncate(mark.ids);
-        self.children.long.resize(mark.long);
-        self.children.bytes = mark.bytes;
-    }
-
     /// Of the node that was closed last.
     pub fn set_delay(&mut self, delay: f64) {
-        extend_at(
-            &mut self.written.delays,
-            self.nodes.len() - 1,
-            DEFAULT_DELAY,
-            &[delay],
-        );
+        let place = self.nodes.len() - 1;
+        extend_at(&mut self.written.delays, place, DEFAULT_DELAY, &[delay]);
     }
 
     #[inline]
@@ -221,28 +172,18 @@ impl Part {
         sealed
     }
 
-    pub fn clear(&mut self) {
-        let Children {
-            ids,
-            is_class,
-            long,
-            bytes,
-        } = &mut self.children;
-        for names in [
-            &mut self.written.ids,
-            &mut self.written.ops,
-            &mut self.runs,
-            long,
-        ] {
-            names.clear();
-        }
-        self.nodes.clear();
-        self.run_of.clear();
+    fn clear(&mut self) {
+        self.written.ids.clear();
+        self.written.ops.clear();
         self.written.subsumed.clear();
         self.written.delays.clear();
-        ids.clear();
-        is_class.clear();
-        *bytes = 0;
+        self.nodes.clear();
+        self.runs.clear();
+        self.run_of.clear();
+        self.children.ids.clear();
+        self.children.is_class.clear();
+        self.children.long.clear();
+        self.children.bytes = 0;
         self.sought = Endings::default();
     }
 

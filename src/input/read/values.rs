@@ -137,13 +137,15 @@ impl<const N: usize> Fields<N> {
         self.is_repeated || self.is_misspelt && !self.tolerated.is_some_and(|field| self.has(field))
     }
 
-    /// Reads a key and its colon. Gives its place among the `known` keys, of up to 14 bytes each.
+    /// Reads a key and its colon. Gives its place among the `known` keys.
     #[inline(always)]
     pub fn next(&mut self, lexer: &mut Lexer, known: &[&str; N]) -> Parsed<Option<usize>> {
-        let field = match lexer.plain_key(known)? {
-            None => self.any_key(lexer, known)?,
-            field => field,
-        };
+        let key = lexer.key()?;
+        let field = known.iter().position(|known| *known == key);
+        if field.is_none() {
+            self.note_misspelling(key, known);
+        }
+        lexer.colon()?;
         if let Some(field) = field
             && std::mem::replace(&mut self.seen[field], true)
         {
@@ -156,11 +158,9 @@ impl<const N: usize> Fields<N> {
         Ok(field)
     }
 
-    fn any_key(&mut self, lexer: &mut Lexer, known: &[&str; N]) -> Parsed<Option<usize>> {
-        let key = lexer.key()?;
+    fn note_misspelling(&mut self, key: &str, known: &[&str; N]) {
         let near = |known: &&str| known.eq_ignore_ascii_case(key.trim());
-        let mut field = known.iter().position(near);
-        match field.take_if(|field| known[*field] != key) {
+        match known.iter().position(near) {
             Some(field) if self.tolerated == Some(field) => self.is_misspelt = true,
             Some(field) => {
                 let advice = format!("{}; spell it {:?}", quoted(key), known[field]);
@@ -168,8 +168,6 @@ impl<const N: usize> Fields<N> {
             }
             None => {}
         }
-        lexer.colon()?;
-        Ok(field)
     }
 
     #[inline(always)]

@@ -60,21 +60,6 @@ impl Place {
     }
 }
 
-const ONES: u64 = u64::from_ne_bytes([1; 8]);
-
-/// The first byte at or after `at` that is not blank, or the end.
-#[inline(always)]
-fn blanks_end(bytes: &[u8], mut at: usize) -> usize {
-    while let Some(b' ' | b'\n' | b'\r' | b'\t') = bytes.get(at) {
-        at += 1;
-        // Indentation is half of a pretty-printed file.
-        if let Some(word) = bytes[at..].first_chunk() {
-            at += (u64::from_le_bytes(*word) ^ (ONES << 5)).trailing_zeros() as usize / 8;
-        }
-    }
-    at
-}
-
 impl<'a> Lexer<'a> {
     pub fn new(source: Option<Text<'a>>) -> Self {
         Self {
@@ -190,12 +175,11 @@ impl<'a> Lexer<'a> {
 
     fn skip_blanks(&mut self) -> Parsed<u8> {
         loop {
-            self.at = blanks_end(self.window.as_bytes(), self.at);
-            if let Some(&byte) = self.window.as_bytes().get(self.at) {
-                return Ok(byte);
-            }
-            if !self.refill()? {
-                return Ok(0);
+            match self.window.as_bytes().get(self.at).copied() {
+                Some(b' ' | b'\n' | b'\r' | b'\t') => self.at += 1,
+                Some(byte) => return Ok(byte),
+                None if self.refill()? => {}
+                None => return Ok(0),
             }
         }
     }

@@ -1,20 +1,10 @@
 //! Keys, strings and unquoted words.
 
-use super::{Lexer, ONES, Parsed, Scalar};
+use super::{Lexer, Parsed, Scalar};
 
-/// The first quote, backslash or control character at or after `at`, eight bytes at a time.
+/// The first quote, backslash or control character at or after `at`.
 #[inline(always)]
-fn string_stop(bytes: &[u8], mut at: usize) -> Option<usize> {
-    while let Some(word) = bytes[at..].first_chunk() {
-        let word = u64::from_le_bytes(*word);
-        let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word;
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let stops = (equal(b'"') | equal(b'\\') | below(word, 0x20)) & (ONES << 7);
-        if stops != 0 {
-            return Some(at + stops.trailing_zeros() as usize / 8);
-        }
-        at += 8;
-    }
+fn string_stop(bytes: &[u8], at: usize) -> Option<usize> {
     (at..bytes.len()).find(|&at| matches!(bytes[at], b'"' | b'\\' | ..0x20))
 }
 
@@ -32,29 +22,6 @@ impl Lexer<'_> {
             b'}' => Err(self.unexpected("another key after the comma")),
             _ => Err(self.unexpected("a key in double quotes")),
         }
-    }
-
-    /// Reads one of the `known` keys and its colon, if they come next in their plainest form.
-    /// A predicted match lets the processor run ahead, where a search for the quote makes it wait.
-    #[inline(always)]
-    pub fn plain_key<const N: usize>(&mut self, known: &[&str; N]) -> Parsed<Option<usize>> {
-        if self.peek()? == b'"'
-            && let Some(ahead) = self.window.as_bytes()[self.at + 1..].first_chunk::<16>()
-        {
-            let ahead = u128::from_le_bytes(*ahead);
-            for (field, key) in known.iter().enumerate() {
-                let mut text = [0; 16];
-                text[..key.len()].copy_from_slice(key.as_bytes());
-                text[key.len()..][..2].copy_from_slice(b"\":");
-                let unused = 8 * (14 - key.len());
-                if (ahead ^ u128::from_le_bytes(text)) << unused == 0 {
-                    self.token = self.at;
-                    self.at += key.len() + 3;
-                    return Ok(Some(field));
-                }
-            }
-        }
-        Ok(None)
     }
 
     #[inline(always)]
