@@ -36,14 +36,9 @@ impl Distance {
 
 impl Distances {
     pub fn new(graph: &Graph, first: &Term) -> Self {
-        let mut is_in_first = vec![false; graph.node_count()];
-        first
-            .nodes()
-            .iter()
-            .for_each(|&node| is_in_first[node] = true);
         Self {
             first: first.nodes().to_vec(),
-            is_in_first,
+            is_in_first: graph.node_mask(first.nodes().iter().copied()),
             departing: HashMap::new(),
             from_first: vec![Distance::default()],
             numbers: [(Vec::new(), 0)].into(),
@@ -71,11 +66,11 @@ impl Distances {
         let departures = self.departures(term);
         for &(node, is_gained) in &departures {
             self.departing.entry(node).or_default().push(number);
-            *(if is_gained {
-                &mut distance.other
+            if is_gained {
+                distance.other += 1;
             } else {
-                &mut distance.own
-            }) += 1;
+                distance.own += 1;
+            }
         }
         self.from_first.push(distance);
         self.numbers.insert(departures, number as usize);

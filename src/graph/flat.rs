@@ -126,6 +126,13 @@ impl Graph {
         is_root
     }
 
+    /// For each node, whether it is among `nodes`.
+    pub fn node_mask(&self, nodes: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+        let mut mask = vec![false; self.node_count()];
+        nodes.into_iter().for_each(|node| mask[node] = true);
+        mask
+    }
+
     pub fn classes(&self) -> impl DoubleEndedIterator<Item = ClassId> + Clone + use<> {
         (0..self.class_count() as u32).map(ClassId)
     }

@@ -39,9 +39,10 @@ fn is_exact(number: f64) -> bool {
 
 /// Whether a cost that another tool `stated` is `cost`, whose largest term has the size `largest`.
 pub(crate) fn agrees(stated: f64, cost: f64, largest: f64) -> bool {
-    match is_exact(stated) && is_exact(cost) && largest < PRINTED_EXACTLY {
-        true => stated == cost,
-        false => (stated - cost).abs() <= cost.abs() * PRINTING + largest * REORDERING,
+    if is_exact(stated) && is_exact(cost) && largest < PRINTED_EXACTLY {
+        stated == cost
+    } else {
+        (stated - cost).abs() <= cost.abs() * PRINTING + largest * REORDERING
     }
 }
 
@@ -52,9 +53,10 @@ pub(crate) fn exceeds(bound: f64, cost: f64) -> bool {
 
 /// `bound - amount`. Where the subtraction loses digits, the bound loses too.
 pub(crate) fn lower_by(bound: f64, amount: f64) -> f64 {
-    match is_exact(bound) && is_exact(amount) {
-        true => bound - amount,
-        false => bound - amount - (bound.abs() + amount.abs()) * FEW_OPERATIONS,
+    if is_exact(bound) && is_exact(amount) {
+        bound - amount
+    } else {
+        bound - amount - (bound.abs() + amount.abs()) * FEW_OPERATIONS
     }
 }
 

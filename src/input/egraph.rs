@@ -34,7 +34,7 @@ pub struct EGraph {
     pub(crate) numbers: Option<Numbers>,
     /// The roots are as declared: they may repeat, or name no class.
     pub(crate) ids: OnceLock<Ids>,
-    /// For each node, its place in the input, which orders the nodes' ids and the next three
+    /// For each node, its place in the input, which orders written node ids and the next three
     /// tables. Empty if that is the node's own number. Those tables may end early.
     pub(crate) places: Vec<u32>,
     pub(crate) ops: Names,
@@ -154,10 +154,14 @@ impl EGraph {
     }
 
     pub(crate) fn node_name(&self, node: NodeId) -> &str {
-        self.ids().nodes.get(self.place(node))
+        let place = match self.numbers {
+            Some(_) => node.index(),
+            None => self.place(node),
+        };
+        self.ids().nodes.get(place)
     }
 
-    /// The ids of some nodes, of their classes, and of some roots.
+    /// The written ids of some nodes, of their classes, and of some roots.
     pub(crate) fn ids_of(&self, choices: &[NodeId], roots: &[ClassId]) -> Ids {
         let Ids { classes, nodes, .. } = self.ids();
         let class_of = |&node: &NodeId| self.graph.class_of(node).index();

@@ -19,7 +19,7 @@ impl<K, N> Keyed<K, N> {
     ) -> Result<Vec<T>, Error> {
         Chosen::new(&self.egraph, extraction)?.fold(&self.egraph, |node, children| {
             let class = &self.keys[self.egraph.graph.class_of(node).index()];
-            make(class, &self.nodes[self.places[node] as usize], children)
+            make(class, &self.nodes[self.egraph.place(node)], children)
         })
     }
 }

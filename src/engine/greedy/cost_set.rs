@@ -18,24 +18,20 @@ pub(super) struct CostSet<'a> {
     inline: SmallVec<[u32; INLINE]>,
 }
 
-/// One thread's means to merge cost sets.
-pub(super) struct Merger<'a> {
-    pub uniter: Uniter<'a>,
-}
-
-impl<'a> Merger<'a> {
+impl<'a> Uniter<'a> {
     pub fn contains(&self, set: &CostSet<'a>, class: ClassId) -> bool {
-        set.inline.contains(&class.0) || holds(self.uniter.forest.chunk(set.trie, class.0), class.0)
+        set.inline.contains(&class.0) || holds(self.forest.chunk(set.trie, class.0), class.0)
     }
 
     /// Leaves in `loose`, sorted, the classes of the sets that none of their tries holds.
     #[inline]
     pub fn gather(&mut self, sets: &[&CostSet<'a>], loose: &mut Vec<u32>) {
-        self.uniter.visits += 1 + sets.len();
+        self.visits += 1 + sets.len();
         loose.clear();
         match *sets {
             [] => {}
             [only] => loose.extend_from_slice(&only.inline),
+            // The general way would make a greedy run 5% slower.
             [a, b] => {
                 let (firsts, seconds) = (self.outside(a, b.trie), self.outside(b, a.trie));
                 let (mut first, mut second) = (0, 0);
@@ -53,7 +49,7 @@ impl<'a> Merger<'a> {
                 loose.extend(sets.iter().flat_map(|set| &set.inline));
                 loose.sort_unstable();
                 loose.dedup();
-                self.uniter.strike(sets.iter().map(|set| set.trie), loose);
+                self.strike(sets.iter().map(|set| set.trie), loose);
             }
         }
     }
@@ -66,7 +62,7 @@ impl<'a> Merger<'a> {
         let (mut chunk, mut last) = (&[0; WORDS], u32::MAX);
         for &class in &set.inline {
             if other.is_some() && !share_a_chunk(class, last) {
-                (chunk, last) = (self.uniter.forest.chunk(other, class), class);
+                (chunk, last) = (self.forest.chunk(other, class), class);
             }
             found[count] = class;
             count += usize::from(!holds(chunk, class));
@@ -90,8 +86,8 @@ impl<'a> Merger<'a> {
         if let [only] = sets {
             return (only.trie, only.weight);
         }
-        let (trie, weight) = self.uniter.unite::<BUILD>(sets.iter().map(|set| set.trie));
-        let costs = self.uniter.forest.costs;
+        let (trie, weight) = self.unite::<BUILD>(sets.iter().map(|set| set.trie));
+        let costs = self.forest.costs;
         let costs = loose.iter().map(|&class| costs.get(class as usize));
         (trie, costs.fold(weight, |sum, cost| sum + cost))
     }
@@ -106,7 +102,7 @@ impl<'a> Merger<'a> {
         loose: &mut Vec<u32>,
     ) -> Option<&'a CostSet<'a>> {
         let (mut trie, below) = self.merge::<true>(sets, loose);
-        let Uniter { forest, effort, .. } = &mut self.uniter;
+        let Self { forest, effort, .. } = self;
         // Classes are numbered children first, except in cycles.
         loose.push(class.0);
         if matches!(loose[..], [.., before, last] if before > last) {

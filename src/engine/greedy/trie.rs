@@ -83,9 +83,10 @@ impl<'a> Forest<'a> {
 
     #[inline]
     pub fn plant<T>(&mut self, node: T) -> Option<&'a T> {
-        let planted = (!self.is_full)
-            .then(|| Arena::store(&mut self.arena, node))
-            .flatten();
+        if self.is_full {
+            return None;
+        }
+        let planted = Arena::store(&mut self.arena, node);
         self.is_full = planted.is_none();
         planted
     }

@@ -77,9 +77,10 @@ impl<'a> Uniter<'a> {
         self.operands.swap(0, largest);
         let before = self.operands[0].weight();
         let union = self.many::<BUILD>(0, 0, self.forest.height);
-        match BUILD {
-            true => self.effort.built += u64::from(union.fresh),
-            false => self.effort.weighed += u64::from(union.fresh),
+        if BUILD {
+            self.effort.built += u64::from(union.fresh)
+        } else {
+            self.effort.weighed += u64::from(union.fresh)
         }
         (union.node, before + union.gain)
     }
@@ -278,9 +279,10 @@ impl<'a> Uniter<'a> {
         let (few, mut kept) = (operands.len() - from <= FEW, from);
         for at in from..operands.len() {
             let node = operands[at];
-            let is_new = match few {
-                true => !operands[from..kept].iter().any(|&n| std::ptr::eq(n, node)),
-                false => seen.insert(address(Some(node))),
+            let is_new = if few {
+                !operands[from..kept].iter().any(|&n| std::ptr::eq(n, node))
+            } else {
+                seen.insert(address(Some(node)))
             };
             operands[kept] = node;
             kept += usize::from(is_new);

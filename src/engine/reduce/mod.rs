@@ -55,11 +55,7 @@ impl Reduction {
     /// Reduces the part of `input` that has the nodes that `keep` accepts and those of
     /// `incumbent`. Returns the incumbent in the core too, where it costs no more.
     pub fn around(input: &Graph, keep: impl Fn(NodeId) -> bool, incumbent: &Term) -> (Self, Term) {
-        let mut carried = vec![false; input.node_count()];
-        incumbent
-            .nodes()
-            .iter()
-            .for_each(|&node| carried[node] = true);
+        let mut carried = input.node_mask(incumbent.nodes().iter().copied());
         let kept = Vec::from_iter(input.nodes().map(|node| carried[node] || keep(node)));
         let sorted = Subgraph::new(input, |node| kept[node]);
         let reduction = Rounds::run(input, &sorted, &mut carried, THOROUGH, Threads::ONE)
@@ -91,12 +87,8 @@ impl Rounds {
     /// Marks the input nodes of the core and the settled ones, among others that those never need.
     /// The greedy engine takes them with all their edges, so that theta keeps the paper's meaning.
     pub fn kept(&self, input: &Graph) -> Vec<bool> {
-        let mut kept = vec![false; input.node_count()];
-        let nodes = self.draft.origin.iter().copied();
-        nodes
-            .chain(self.settled.nodes())
-            .for_each(|node| kept[node] = true);
-        kept
+        let open = self.draft.origin.iter().copied();
+        input.node_mask(open.chain(self.settled.nodes()))
     }
 
     pub fn finish(self) -> Reduction {

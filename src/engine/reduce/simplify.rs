@@ -186,7 +186,7 @@ impl Rewriter<'_> {
     #[inline]
     fn fold(&self, cost: f64, children: &mut Vec<ClassId>) -> f64 {
         let next = &self.piece.graph;
-        children.sort_unstable();
+        sort(children);
         let mut folded = children.iter().filter_map(|&child| self.foldable(child));
         let add = |total, node: NodeId| add_exactly(total, next.costs[node], self.facts.decimals);
         let first = folded.next().and_then(|node| add(cost, node));
@@ -199,9 +199,17 @@ impl Rewriter<'_> {
                 children.extend(next.children(node));
             }
         }
-        children.sort_unstable();
+        sort(children);
         children.dedup();
         total
+    }
+}
+
+#[inline]
+fn sort(classes: &mut [ClassId]) {
+    match classes {
+        [a, b] => (*a, *b) = ((*a).min(*b), (*a).max(*b)),
+        _ => classes.sort_unstable(),
     }
 }
 

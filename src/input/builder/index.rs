@@ -125,9 +125,10 @@ fn probe(
 ) -> Result<u32, usize> {
     loop {
         let slot = slots[at];
-        let is_same = match key.is_short() {
-            true => slot.has_name_of(key),
-            false => slot.identity() == key.identity() && is_same_text(slot.note()),
+        let is_same = if key.is_short() {
+            slot.has_name_of(key)
+        } else {
+            slot.identity() == key.identity() && is_same_text(slot.note())
         };
         if is_same {
             return Ok(slot.number());

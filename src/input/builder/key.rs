@@ -82,9 +82,10 @@ impl Key {
     #[inline]
     pub fn spell<'a, T>(self, long: impl FnOnce() -> &'a str, read: impl FnOnce(&str) -> T) -> T {
         let bytes = self.0.to_be_bytes();
-        match self.is_short() {
-            true => read(str::from_utf8(&bytes[1..bytes[0].into()]).expect("it was text")),
-            false => read(long()),
+        if self.is_short() {
+            read(str::from_utf8(&bytes[1..bytes[0].into()]).expect("it was text"))
+        } else {
+            read(long())
         }
     }
 }

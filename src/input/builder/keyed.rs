@@ -59,9 +59,8 @@ struct Pending {
 pub struct Keyed<K, N> {
     pub(crate) egraph: EGraph,
     pub(crate) keys: IndexSet<K, DefaultHashBuilder>,
+    /// As they were added.
     pub(crate) nodes: Vec<N>,
-    /// For each node of the graph, its place in `nodes`.
-    pub(crate) places: Vec<u32>,
 }
 
 impl<K, N> Default for KeyedBuilder<K, N> {
@@ -145,11 +144,8 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         let classes = self.keys.len();
         let mut starts = vec![0u32; classes + 1];
         (self.pending.iter()).for_each(|node| starts[node.class.index() + 1] += 1);
-        if let Some(message) = self
-            .fault
-            .take()
-            .or_else(|| self.describe_empty(&starts[1..]))
-        {
+        let fault = self.fault.take();
+        if let Some(message) = fault.or_else(|| self.describe_empty(&starts[1..])) {
             let file = SOURCE.into();
             return Err(Error::Input { file, message });
         }
@@ -170,28 +166,18 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
                 graph.close_class();
             }
         }
-        let (mut ops, mut delays) = (Names::default(), Vec::new());
-        let given = places.iter().map(|&place| place as usize);
-        if self.ops.len() > 0 {
-            self.ops.resize(places.len());
-            given.clone().for_each(|at| ops.push(self.ops.get(at)));
-        }
-        if !self.delays.is_empty() {
-            self.delays.resize(places.len(), DEFAULT_DELAY);
-            delays.extend(given.map(|at| self.delays[at]));
-        }
         let numbers = Numbers {
             classes: (0..classes as u32).collect(),
             roots: self.roots,
         };
         Ok(Keyed {
             egraph: EGraph {
-                delays,
-                ..EGraph::numbered(graph, numbers, ops, SOURCE)
+                places,
+                delays: self.delays,
+                ..EGraph::numbered(graph, numbers, self.ops, SOURCE)
             },
             keys: self.keys,
             nodes: self.nodes,
-            places,
         })
     }
 

@@ -116,9 +116,10 @@ struct Cancellable<'a, R>(R, &'a Cancel);
 
 impl<R: Read> Read for Cancellable<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.1.is_cancelled() {
-            true => Err(io::Error::other("cancelled")),
-            false => self.0.read(buffer),
+        if self.1.is_cancelled() {
+            Err(io::Error::other("cancelled"))
+        } else {
+            self.0.read(buffer)
         }
     }
 }

@@ -45,9 +45,10 @@ impl Lexer<'_> {
             self.id(item, &mut take)?;
             more = self.more(LIST)?;
         }
-        match more {
-            true => Err(self.fault(format!("this list is over the limit of {MAX_LIST} items"))),
-            false => Ok(()),
+        if more {
+            Err(self.fault(format!("this list is over the limit of {MAX_LIST} items")))
+        } else {
+            Ok(())
         }
     }
 

@@ -36,6 +36,30 @@ impl Scale {
         let bound = if self.negative { bound } else { bound.max(0.0) };
         self.precision.round_up(bound) + self.shift
     }
+
+    fn in_whole_steps(&mut self, costs: &mut [f64], step: f64, size: f64) {
+        for cost in costs {
+            *cost = (*cost / step).round();
+        }
+        self.step = step;
+        // Rounding up gives back anything below one step, so the allowance can be generous.
+        let generous = (size / step * TOLERANCE).clamp(1e-3, 0.5);
+        self.slack = generous.max(size / step * SOLVER_EPSILON);
+    }
+
+    fn by_power_of_two(&mut self, costs: &mut [f64], size: f64) {
+        let exponent = (size.log2().floor() - TARGET_EXPONENT).max(f64::MIN_EXP.into());
+        self.step = exponent.exp2();
+        // SCIP rounds an objective that is this close to whole numbers, and its bound with it.
+        self.slack = TOLERANCE + size / self.step * SOLVER_EPSILON;
+        for cost in costs {
+            *cost /= self.step;
+            if cost.abs() < NEGLIGIBLE {
+                self.slack += (-*cost).max(0.0);
+                *cost = 0.0;
+            }
+        }
+    }
 }
 
 /// The objective's coefficient for each node. One that is not `kept` is fixed at 0.
@@ -64,7 +88,8 @@ pub(super) fn scaled(
         let moved = offset * power;
         let whole = (moved - moved.round()).abs() <= moved.abs() * 1e-12;
         scale.offset = if whole { moved.round() } else { moved };
-        return in_whole_steps(costs, scale, 1.0 / power, size);
+        scale.in_whole_steps(&mut costs, 1.0 / power, size);
+        return (costs, scale);
     }
 
     scale.shift = shift_roots(graph, kept, &mut costs);
@@ -72,10 +97,11 @@ pub(super) fn scaled(
     let size = clamp(graph, kept, incumbent, &mut costs);
     match precision.unit {
         Some(unit) if largest(&costs).max(size) / unit <= MODERATE => {
-            in_whole_steps(costs, scale, unit, size)
+            scale.in_whole_steps(&mut costs, unit, size);
         }
-        _ => by_power_of_two(costs, scale, size),
+        _ => scale.by_power_of_two(&mut costs, size),
     }
+    (costs, scale)
 }
 
 fn has_negative(costs: &[f64], kept: &[bool]) -> bool {
@@ -122,44 +148,4 @@ fn clamp(graph: &Graph, kept: &[bool], incumbent: &[NodeId], costs: &mut [f64]) 
         .iter_mut()
         .for_each(|cost| *cost = cost.clamp(-cap, cap));
     size
-}
-
-fn in_whole_steps(mut costs: Vec<f64>, scale: Scale, step: f64, size: f64) -> (Vec<f64>, Scale) {
-    costs
-        .iter_mut()
-        .for_each(|cost| *cost = (*cost / step).round());
-    // Rounding up gives back anything below one step, so the allowance can be generous.
-    let slack = (size / step * TOLERANCE)
-        .clamp(1e-3, 0.5)
-        .max(size / step * SOLVER_EPSILON);
-    (
-        costs,
-        Scale {
-            step,
-            slack,
-            ..scale
-        },
-    )
-}
-
-fn by_power_of_two(mut costs: Vec<f64>, scale: Scale, size: f64) -> (Vec<f64>, Scale) {
-    let exponent = (size.log2().floor() - TARGET_EXPONENT).max(f64::MIN_EXP.into());
-    let step = exponent.exp2();
-    // SCIP rounds an objective that is this close to whole numbers, and its bound with it.
-    let mut slack = TOLERANCE + size / step * SOLVER_EPSILON;
-    for cost in &mut costs {
-        *cost /= step;
-        if cost.abs() < NEGLIGIBLE {
-            slack += (-*cost).max(0.0);
-            *cost = 0.0;
-        }
-    }
-    (
-        costs,
-        Scale {
-            step,
-            slack,
-            ..scale
-        },
-    )
 }

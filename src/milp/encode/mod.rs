@@ -79,11 +79,7 @@ pub(crate) fn encode(
     incumbent: &Term,
     options: Options,
 ) -> Encoding {
-    let mut chosen = vec![false; graph.node_count()];
-    incumbent
-        .nodes()
-        .iter()
-        .for_each(|&node| chosen[node] = true);
+    let chosen = graph.node_mask(incumbent.nodes().iter().copied());
     let kept = |node: NodeId| keep[node] || chosen[node];
     let sub = Subgraph::new(graph, |node| {
         (kept(node) || options.formulation == Formulation::Classic)

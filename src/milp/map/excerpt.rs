@@ -42,9 +42,7 @@ impl<'a> Excerpt<'a> {
         incumbent: &Selection,
     ) -> (Self, Vec<Option<u32>>) {
         let (egraph, graph) = (problem.egraph, &problem.graph);
-        let mut usable = vec![false; graph.node_count()];
-        let chosen = offered.chain(incumbent.nodes()).chain(settled.nodes());
-        chosen.for_each(|node| usable[node] = true);
+        let usable = graph.node_mask(offered.chain(incumbent.nodes()).chain(settled.nodes()));
         let reached = Components::new(graph, |node| usable[node]);
         let classes = graph.classes().filter(|&class| reached.size_of(class) > 0);
         let mut class_number = vec![0; graph.class_count()];

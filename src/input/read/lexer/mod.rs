@@ -193,9 +193,10 @@ impl<'a> Lexer<'a> {
 
     #[inline(always)]
     pub fn expect(&mut self, byte: u8, wanted: &str) -> Parsed<()> {
-        match self.eat(byte)? {
-            true => Ok(()),
-            false => Err(self.unexpected(wanted)),
+        if self.eat(byte)? {
+            Ok(())
+        } else {
+            Err(self.unexpected(wanted))
         }
     }
 
@@ -278,9 +279,10 @@ impl<'a> Lexer<'a> {
     /// Reads to the end, which also checks a gzip's checksum.
     pub fn finish(&mut self) -> Parsed<()> {
         self.peek()?;
-        match self.at == self.window.len() {
-            true => Ok(()),
-            false => Err(self.unexpected("the end of the file after one JSON object")),
+        if self.at == self.window.len() {
+            Ok(())
+        } else {
+            Err(self.unexpected("the end of the file after one JSON object"))
         }
     }
 }
