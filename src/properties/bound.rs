@@ -2,18 +2,18 @@
 
 use super::exact::{READINGS, is_below};
 use super::oracle::{Costs, extractions, knotted, small};
+use super::setup::{Seeds, whole_part};
 use crate::Objective;
-use crate::constraints::Constraints;
 use crate::engine::narrow::narrow;
 use crate::engine::part::Part;
 use crate::engine::reduce::Reduction;
 use crate::engine::required::required;
-use crate::graph::verify::verify;
-use crate::graph::{NodeId, Selection, Threads};
+use crate::graph::subgraph::Subgraph;
+use crate::graph::{NodeId, Threads};
 
 /// Reduced graphs, each with a poor incumbent and with all its extractions.
 fn parts() -> impl Iterator<Item = (u64, Part, Vec<Vec<NodeId>>)> {
-    (0..3000).filter_map(|seed| {
+    Seeds(0..3000).filter_map(|seed| {
         let graph = if seed % 4 == 0 {
             knotted(seed)
         } else {
@@ -22,29 +22,23 @@ fn parts() -> impl Iterator<Item = (u64, Part, Vec<Vec<NodeId>>)> {
         let core = Reduction::new(&graph, Threads::ONE).ok()?.core;
         let all = extractions(&core);
         let any = all[seed as usize % all.len()].iter().copied();
-        let term = verify(&core, &Selection::of(&core, any)).unwrap();
-        let origin = core.nodes().collect();
-        (all.len() > 1).then(|| (seed, Part::new(core, origin, Constraints::NONE, term), all))
+        let part = whole_part(&core, any);
+        (all.len() > 1).then_some((seed, part, all))
     })
 }
 
 /// Returns the number of rows that are no landmarks.
-fn assert_rows_hold(seed: u64, part: &Part, all: &[Vec<NodeId>]) -> usize {
+fn assert_rows_hold(part: &Part, all: &[Vec<NodeId>]) -> usize {
+    let mut others = 0;
     for (row, _) in part.dual.rows.iter() {
+        others += usize::from(!row.is_landmark());
         for chosen in all {
             let count =
                 |nodes: &[NodeId]| nodes.iter().filter(|node| chosen.contains(node)).count() as i8;
-            assert!(
-                count(row.plus) - count(row.minus) >= row.least,
-                "seed {seed}: {row:?}"
-            );
+            assert!(count(row.plus) - count(row.minus) >= row.least, "{row:?}");
         }
     }
-    part.dual
-        .rows
-        .iter()
-        .filter(|(row, _)| !row.is_landmark())
-        .count()
+    others
 }
 
 #[test]
@@ -53,7 +47,7 @@ fn rows_and_bounds_hold_and_no_cheaper_extraction_is_ruled_out() {
     for (seed, mut part, all) in parts() {
         let work = [50, 2000, 50_000][seed as usize % 3];
         part.with_dual(|dual, view| dual.complete(view, work, &|| false));
-        implied += assert_rows_hold(seed, &part, &all);
+        implied += assert_rows_hold(&part, &all);
         let keep = part.survivors();
         let holds = |reading| {
             let costs = Costs::new(&part.graph, reading);
@@ -64,7 +58,7 @@ fn rows_and_bounds_hold_and_no_cheaper_extraction_is_ruled_out() {
                     && (cost >= own || !part.is_proved() && chosen.iter().all(|&node| keep[node]))
             })
         };
-        assert!(READINGS.into_iter().any(holds), "seed {seed}");
+        assert!(READINGS.into_iter().any(holds));
         ruled_out += keep.iter().filter(|&&kept| !kept).count();
     }
     assert!(implied > 100 && ruled_out > 500, "{implied}, {ruled_out}");
@@ -76,7 +70,7 @@ fn rows_still_hold_in_the_parts_that_narrowing_leaves() {
     for (seed, mut part, _) in parts() {
         part.with_dual(|dual, view| dual.complete(view, 5000, &|| false));
         for left in narrow(part, |node| (u64::from(node.0) + seed) % 7 > 0).parts {
-            assert_rows_hold(seed, &left, &extractions(&left.graph));
+            assert_rows_hold(&left, &extractions(&left.graph));
             carried += left.dual.rows.len();
         }
     }
@@ -86,26 +80,23 @@ fn rows_still_hold_in_the_parts_that_narrowing_leaves() {
 #[test]
 fn a_required_class_is_in_every_extraction() {
     let mut found = 0;
-    for seed in 0..3000 {
+    for seed in Seeds(0..3000) {
         let graph = small(seed);
         let all = extractions(&graph);
         // Unreduced, which leaves more to find, and with only the nodes that can be chosen.
-        let sub = crate::graph::subgraph::Subgraph::new(&graph, |node| {
-            all.iter().any(|chosen| chosen.contains(&node))
-        });
+        let sub = Subgraph::new(&graph, |node| all.iter().any(|term| term.contains(&node)));
         if all.is_empty() {
             continue;
         }
-        let (graph, all) = (sub.graph.clone(), extractions(&sub.graph));
-        let term = verify(&graph, &Selection::of(&graph, all[0].iter().copied())).unwrap();
-        let part = Part::new(graph, sub.origin, Constraints::NONE, term);
+        let all = extractions(&sub.graph);
+        let part = whole_part(&sub.graph, all[0].iter().copied());
         for class in required(part.view()) {
             let has = |chosen: &Vec<NodeId>| {
                 chosen
                     .iter()
                     .any(|&node| part.graph.class_of(node) == class)
             };
-            assert!(all.iter().all(has), "seed {seed}");
+            assert!(all.iter().all(has));
             found += 1;
         }
     }

@@ -3,27 +3,18 @@
 use std::collections::BTreeSet;
 
 use super::oracle::deep;
-use crate::constraints::Constraints;
+use super::setup::whole_part;
 use crate::engine::greedy::{Greedy, Order, greedy};
-use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::verify::verify;
-use crate::graph::{Clock, Graph, NodeId};
+use crate::graph::{Clock, Graph, NodeId, Pool};
 use crate::input::problem::Problem;
 use crate::{EGraph, Settings};
 
 fn run(graph: &Graph, threads: usize) -> Greedy {
-    let settings = Settings {
-        threads: Some(threads),
-        ..Settings::default()
-    };
-    greedy(
-        Order::new(graph, Subgraph::new(graph, |_| true)),
-        true,
-        settings.pool().threads(),
-        &Clock::new(None, &settings.cancel),
-    )
+    let order = Order::new(graph, Subgraph::new(graph, |_| true));
+    let clock = Clock::new(None, &Default::default());
+    greedy(order, true, Pool::exactly(threads).threads(), &clock)
 }
 
 #[test]
@@ -32,15 +23,9 @@ fn the_papers_example_costs_17_and_is_pruned_as_there() {
     let egraph = EGraph::from_reader(&json[..]).unwrap();
     let graph = Problem::new(&egraph, &Settings::default()).unwrap().graph;
     let found = run(&graph, 1);
-    let term = verify(&graph, &found.selection).unwrap();
-    assert_eq!(term.dag_cost(&graph), 17.0);
+    let part = whole_part(&graph, found.selection.nodes());
+    assert_eq!(part.term.dag_cost(&graph), 17.0);
 
-    let part = Part::new(
-        graph.clone().into_owned(),
-        graph.nodes().collect(),
-        Constraints::NONE,
-        term,
-    );
     let pruned = |theta| {
         let keep = prune::keep(&graph, &found.scores, &part, Some(theta));
         let gone = graph.nodes().filter(|&node| !keep[node]);

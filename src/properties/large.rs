@@ -3,6 +3,7 @@
 use eboost_formats::{Column, Model, Rows, Sense, Solver};
 
 use super::oracle::{deep, egraph};
+use super::setup::Seeds;
 use crate::engine::partition::Partition;
 use crate::engine::reduce::Reduction;
 use crate::graph::{Graph, Threads};
@@ -54,44 +55,30 @@ fn optimum(graph: &Graph) -> f64 {
 #[test]
 fn no_bound_passes_a_solvers_optimum_and_solve_meets_it() {
     let (mut with_regions, mut proved) = (0, 0);
-    for seed in 0..9 {
-        let graph = deep(
-            seed,
-            120 + 10 * seed as u32,
-            5,
-            [1, 0, -2][seed as usize % 3],
-        );
+    for seed in Seeds(0..9) {
+        let lowest = [1, 0, -2][seed as usize % 3];
+        let graph = deep(seed, 120 + 10 * seed as u32, 5, lowest);
         let core = Reduction::new(&graph, Threads::ONE).unwrap().core;
         with_regions += usize::from(Partition::is_needed(core.node_count()));
         let (egraph, least) = (egraph(&graph), optimum(&graph));
-        let settings = Settings {
+        let mut settings = Settings {
             seed,
             ..Settings::default()
         };
         let result = extract(&egraph, &settings).unwrap();
-        assert!(result.lower_bound.unwrap() <= least, "seed {seed}");
+        assert!(result.lower_bound.unwrap() <= least);
         for point in result.trace() {
-            assert!(point.cost.unwrap() >= least, "seed {seed}");
+            assert!(point.cost.unwrap() >= least);
         }
         // The first points come before any bound.
         let points = result.trace().iter();
         for point in points.skip_while(|point| point.lower_bound.is_none()) {
-            assert!(point.lower_bound.unwrap() <= least, "seed {seed}");
+            assert!(point.lower_bound.unwrap() <= least);
         }
         proved += usize::from(result.status == Status::Optimal);
-        let result = solve(
-            &egraph,
-            &Settings {
-                time_limit: Some(std::time::Duration::from_secs(600)),
-                ..settings
-            },
-        )
-        .unwrap();
-        assert_eq!(
-            (result.cost, result.status),
-            (least, Status::Optimal),
-            "seed {seed}"
-        );
+        settings.time_limit = Some(std::time::Duration::from_secs(600));
+        let result = solve(&egraph, &settings).unwrap();
+        assert_eq!((result.cost, result.status), (least, Status::Optimal));
     }
     assert!(with_regions >= 6 && proved >= 3, "{with_regions}, {proved}");
 }

@@ -5,8 +5,9 @@ use num_bigint::BigInt;
 
 use super::exact::{READINGS, Reading, is_below, is_near};
 use super::oracle::{Costs, PALETTES, chosen, deep, extractions, knotted, small, with_delays};
+use super::setup::{Method, Seeds, assert_no_other_warning, settings};
 use crate::graph::{Graph, NodeId};
-use crate::{EGraph, Error, Extraction, MaxDelay, Objective, Settings, Status, extract};
+use crate::{Error, Extraction, MaxDelay, Objective, Settings, Status, extract};
 
 /// Each has zero delays, which let cycles be on time. The last two are too fine for a model's steps.
 const DELAYS: [&[f64]; 5] = [
@@ -17,10 +18,7 @@ const DELAYS: [&[f64]; 5] = [
     &[0.0, 0.333_333_333_333, 0.666_666_666_667, 1.0],
 ];
 
-type Method = fn(&EGraph, &Settings) -> Result<Extraction, Error>;
-
 struct Case {
-    seed: u64,
     graph: Graph,
     /// The same graph with the delays as costs.
     timed: Graph,
@@ -56,7 +54,6 @@ impl Case {
             ..base.clone()
         };
         Self {
-            seed,
             graph,
             timed,
             settings,
@@ -68,32 +65,22 @@ impl Case {
         let Some(limit) = self.settings.max_delay else {
             return (all, None);
         };
-        all.retain(|chosen| {
-            chosen
-                .iter()
-                .all(|&node| self.timed.costs[node].is_finite())
-        });
+        let is_finite = |&node: &NodeId| self.timed.costs[node].is_finite();
+        all.retain(|chosen| chosen.iter().all(is_finite));
         let delays = Costs::new(&self.timed, Reading::Decimal);
-        let least = all
-            .iter()
-            .map(|chosen| delays.of(chosen, Objective::Depth))
-            .min();
+        let delay = |chosen: &Vec<NodeId>| delays.of(chosen, Objective::Depth);
+        let least = all.iter().map(delay).min();
         let most = match (limit, &least) {
             (MaxDelay::AtMost(most), _) => most,
             (_, least) => least.as_ref().map_or(0.0, nearest),
         };
-        all.retain(|chosen| nearest(&delays.of(chosen, Objective::Depth)) <= most);
+        all.retain(|chosen| nearest(&delay(chosen)) <= most);
         (all, least)
     }
 
     /// Returns the result if there is one, and it has no more digits than a solver can tell apart.
     fn judge(&self, method: Method) -> Option<Extraction> {
-        let Self {
-            seed,
-            graph,
-            settings,
-            ..
-        } = self;
+        let (graph, settings) = (&self.graph, &self.settings);
         let answer = method(&with_delays(graph, &self.timed.costs), settings);
         let all = extractions(graph);
         let has_term = !all.is_empty();
@@ -101,22 +88,12 @@ impl Case {
         let result = match answer {
             Err(Error::NoTerm { .. }) if !has_term => return None,
             Err(Error::Late { least_delay, .. }) if has_term && allowed.is_empty() => {
-                assert_eq!(
-                    least_delay,
-                    least.as_ref().map_or(f64::INFINITY, nearest),
-                    "seed {seed}"
-                );
+                assert_eq!(least_delay, least.as_ref().map_or(f64::INFINITY, nearest));
                 return None;
             }
-            other => other.unwrap_or_else(|error| panic!("seed {seed}: {error}")),
+            other => other.unwrap(),
         };
-        assert!(
-            result
-                .warnings
-                .iter()
-                .all(|warning| warning.contains("more digits")),
-            "seed {seed}: {result:?}"
-        );
+        assert_no_other_warning(&result);
         let found = Vec::from_iter([&result].into_iter().chain(&result.alternatives));
         let terms = Vec::from_iter(found.iter().map(|found| chosen(found)));
         let differs = |term: &Vec<NodeId>, others: &[Vec<NodeId>]| {
@@ -128,59 +105,42 @@ impl Case {
                 .all(|other| lacks(term, other).min(lacks(other, term)) >= settings.differ)
         };
         assert!(
-            found.is_sorted_by_key(|found| found.cost) && found.len() <= 1 + settings.alternatives,
-            "seed {seed}"
+            found.is_sorted_by_key(|found| found.cost) && found.len() <= 1 + settings.alternatives
         );
         for (at, (found, term)) in found.iter().zip(&terms).enumerate() {
             assert!(
                 allowed.contains(term) && differs(term, &terms[..at]),
-                "seed {seed}: {result:?}"
+                "{result:?}"
             );
-            assert!(
-                is_near(
-                    found.cost,
-                    &Costs::new(graph, Reading::Float).of(term, Objective::Dag)
-                ),
-                "seed {seed}"
-            );
-            let delay =
-                || nearest(&Costs::new(&self.timed, Reading::Decimal).of(term, Objective::Depth));
-            assert_eq!(
-                found.delay,
-                settings.max_delay.map(|_| delay()),
-                "seed {seed}"
-            );
+            let cost = Costs::new(graph, Reading::Float).of(term, Objective::Dag);
+            assert!(is_near(found.cost, &cost));
+            let delay = Costs::new(&self.timed, Reading::Decimal).of(term, Objective::Depth);
+            assert_eq!(found.delay, settings.max_delay.map(|_| nearest(&delay)));
         }
         let next = |at: usize| {
-            Vec::from_iter(
-                allowed
-                    .iter()
-                    .filter(|term| differs(term, &terms[..at]))
-                    .cloned(),
-            )
+            let far_enough = allowed.iter().filter(|term| differs(term, &terms[..at]));
+            Vec::from_iter(far_enough.cloned())
         };
         assert!(
             terms.len() > settings.alternatives || next(terms.len()).is_empty(),
-            "seed {seed}: too few"
+            "too few"
         );
         let holds = |reading| {
             let costs = Costs::new(graph, reading);
             let least = costs.least(&allowed, Objective::Dag);
-            found
-                .iter()
-                .zip(&terms)
-                .enumerate()
-                .all(|(at, (found, term))| {
-                    let cost = costs.of(term, Objective::Dag);
-                    found.lower_bound.is_none_or(|bound| {
-                        found.status == Status::Optimal || is_below(bound, &least)
-                    }) && (found.status != Status::Optimal || cost == least)
-                        && (!result.alternatives_proved
-                            || cost == costs.least(&next(at), Objective::Dag))
-                })
+            (0..found.len()).all(|at| {
+                let cost = costs.of(&terms[at], Objective::Dag);
+                let is_right = match (found[at].status, found[at].lower_bound) {
+                    (Status::Optimal, _) => cost == least,
+                    (_, bound) => bound.is_none_or(|bound| is_below(bound, &least)),
+                };
+                let is_next_best = || cost == costs.least(&next(at), Objective::Dag);
+                is_right && (!result.alternatives_proved || is_next_best())
+            })
         };
-        assert!(READINGS.into_iter().any(holds), "seed {seed}: {result:?}");
-        let is_plain = seed.is_multiple_of(2) || (*seed as usize % PALETTES.len()) < 4;
+        assert!(READINGS.into_iter().any(holds), "{result:?}");
+        let is_plain =
+            settings.seed.is_multiple_of(2) || (settings.seed as usize % PALETTES.len()) < 4;
         is_plain.then_some(result)
     }
 }
@@ -207,7 +167,7 @@ fn proved_shares(
     method: Method,
 ) -> (f64, f64) {
     let results = Vec::from_iter(
-        (0..seeds).filter_map(|seed| Case::new(seed, limit, alternatives, base).judge(method)),
+        Seeds(0..seeds).filter_map(|seed| Case::new(seed, limit, alternatives, base).judge(method)),
     );
     assert!(results.len() as u64 > seeds / 3);
     let share = |holds: fn(&&Extraction) -> bool| {
@@ -219,28 +179,20 @@ fn proved_shares(
     )
 }
 
-fn settings(greedy: bool) -> Settings {
-    Settings {
-        greedy,
-        threads: Some(1),
-        ..Settings::default()
-    }
-}
-
 #[test]
 fn extract_meets_its_limit_and_no_bound_is_too_high() {
-    assert!(proved_shares(600, true, false, &settings(false), extract).0 > 0.8);
-    assert!(proved_shares(600, true, false, &settings(true), extract).0 > 0.1);
+    assert!(proved_shares(600, true, false, &settings(|_| ()), extract).0 > 0.8);
+    assert!(proved_shares(600, true, false, &settings(|s| s.greedy = true), extract).0 > 0.1);
 }
 
 #[test]
 fn extract_lists_the_next_best_of_a_small_graph() {
     for limit in [false, true] {
         assert_eq!(
-            proved_shares(300, limit, true, &settings(false), extract),
+            proved_shares(300, limit, true, &settings(|_| ()), extract),
             (1.0, 1.0)
         );
-        assert!(proved_shares(300, limit, true, &settings(true), extract).1 < 1.0);
+        assert!(proved_shares(300, limit, true, &settings(|s| s.greedy = true), extract).1 < 1.0);
     }
 }
 
@@ -252,7 +204,7 @@ fn solve_finds_the_limited_optimum_and_the_true_next_best() {
     for formulation in [Formulation::Tight, Formulation::Classic] {
         let base = Settings {
             formulation,
-            ..settings(true)
+            ..settings(|s| s.greedy = true)
         };
         assert_eq!(proved_shares(300, true, false, &base, solve).0, 1.0);
         assert_eq!(proved_shares(120, false, true, &base, solve), (1.0, 1.0));
@@ -270,13 +222,11 @@ fn regions_keep_the_limit_and_give_one_result_on_any_number_of_threads() {
     for (seed, lowest, differ) in [(1, 1, 1), (2, -2, 6)] {
         let graph = deep(seed, 300, 12, lowest);
         let mut rng = Rng::with_seed(seed);
-        let egraph = with_delays(
-            &graph,
-            &Vec::from_iter(graph.nodes().map(|_| f64::from(rng.u8(..4)))),
-        );
+        let delays = Vec::from_iter(graph.nodes().map(|_| f64::from(rng.u8(..4))));
+        let egraph = with_delays(&graph, &delays);
         let base = Settings {
             max_delay: Some(MaxDelay::Min),
-            ..settings(true)
+            ..settings(|s| s.greedy = true)
         };
         let greedy = extract(&egraph, &base).unwrap();
         let [one, two] = [1, 2].map(|threads| {
@@ -290,19 +240,12 @@ fn regions_keep_the_limit_and_give_one_result_on_any_number_of_threads() {
             let (result, mut json) = (extract(&egraph, &settings).unwrap(), Vec::new());
             assert!(result.cost < greedy.cost && result.delay == greedy.delay);
             // A late term of the relaxed run would show as a cost below the result's.
-            assert!(
-                result
-                    .trace()
-                    .iter()
-                    .all(|point| point.cost >= Some(result.cost))
-            );
+            for point in result.trace() {
+                assert!(point.cost >= Some(result.cost));
+            }
             result.write_json(&mut json).unwrap();
-            assert_eq!(
-                crate::check(&egraph, &json[..], "result", &settings)
-                    .unwrap()
-                    .alternatives,
-                20
-            );
+            let checked = crate::check(&egraph, &json[..], "result", &settings).unwrap();
+            assert_eq!(checked.alternatives, 20);
             json
         });
         assert!(one == two);

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
-use crate::{Builder, Settings};
+use crate::Builder;
+use crate::graph::Pool;
 
 /// Classes whose ids start or end like those of other classes' nodes.
 const CLASSES: [&str; 9] = [
@@ -103,13 +104,8 @@ fn linked(nodes: &[Node], threads: usize) -> Result<Listing, String> {
         let children = Vec::from_iter(node.children.iter().map(String::as_str));
         builder.add_node(&node.id, &node.class, "op", 1.0, &children);
     }
-    let settings = Settings {
-        threads: Some(threads),
-        ..Settings::default()
-    };
-    let egraph = builder
-        .link("g", settings.pool().threads())
-        .map_err(|e| e.to_string())?;
+    let egraph = builder.link("g", Pool::exactly(threads).threads());
+    let egraph = egraph.map_err(|error| error.to_string())?;
     let (graph, name) = (&egraph.graph, |&class: &_| egraph.class_name(class).into());
     let entry = |node| {
         let children = graph.children(node).iter().map(name).collect();

@@ -10,5 +10,6 @@ mod linking;
 mod optimality;
 mod oracle;
 mod search;
+pub(crate) mod setup;
 mod structure;
 mod time_limit;

@@ -2,6 +2,7 @@
 
 use super::exact::{READINGS, Reading, is_below, is_near};
 use super::oracle::{Costs, PALETTES, chosen, deep, egraph, extractions, knotted, small};
+use super::setup::{Method, Seeds, assert_no_other_warning, settings};
 use crate::engine::reduce::Reduction;
 use crate::engine::tiny;
 use crate::graph::verify::verify;
@@ -11,21 +12,14 @@ use crate::{Error, Extraction, Objective, Settings, Status, extract};
 #[test]
 fn reductions_keep_the_optimum_and_restore_every_extraction() {
     let mut left_open = 0;
-    for seed in 0..8000 {
+    for seed in Seeds(0..8000) {
         let graph = small(seed);
         let (reduction, all) = (Reduction::new(&graph, Threads::ONE), extractions(&graph));
-        assert_eq!(reduction.is_err(), all.is_empty(), "seed {seed}");
-        let Ok(Reduction {
-            core,
-            origin,
-            settled,
-            ..
-        }) = reduction
-        else {
-            continue;
-        };
+        assert_eq!(reduction.is_err(), all.is_empty());
+        let Ok(reduction) = reduction else { continue };
+        let (core, origin) = (reduction.core, reduction.origin);
         let restore = |chosen: &Vec<NodeId>| {
-            let mut selection = settled.clone();
+            let mut selection = reduction.settled.clone();
             for &node in chosen {
                 selection.set(graph.class_of(origin[node]), origin[node]);
             }
@@ -41,49 +35,39 @@ fn reductions_keep_the_optimum_and_restore_every_extraction() {
             outer.least(&restored, Objective::Dag) == outer.least(&all, Objective::Dag)
                 && (1..reduced.len()).all(|at| offset(at) == offset(0))
         };
-        assert!(READINGS.into_iter().any(holds), "seed {seed}");
+        assert!(READINGS.into_iter().any(holds));
         left_open += usize::from(core.node_count() > 0);
     }
     assert!(left_open > 700, "only {left_open} graphs have a core");
 }
 
 /// Checks each result against enumeration. Returns the share that was proved optimal.
-fn proved_share(
-    seeds: u64,
-    settings: &Settings,
-    run: fn(&crate::EGraph, &Settings) -> Result<Extraction, Error>,
-) -> f64 {
+fn proved_share(seeds: u64, settings: &Settings, run: Method) -> f64 {
     let (mut solved, mut proved) = (0.0, 0.0);
-    for seed in 0..seeds {
+    for seed in Seeds(0..seeds) {
         let graph = small(seed);
         let (result, all) = (run(&egraph(&graph), settings), extractions(&graph));
         if all.is_empty() {
-            assert!(matches!(result, Err(Error::NoTerm { .. })), "seed {seed}");
+            assert!(matches!(result, Err(Error::NoTerm { .. })));
             continue;
         }
         let result = result.unwrap();
-        assert!(
-            result
-                .warnings
-                .iter()
-                .all(|warning| warning.contains("more digits")),
-            "seed {seed}"
-        );
+        assert_no_other_warning(&result);
         let (chosen, is_optimal) = (chosen(&result), result.status == Status::Optimal);
-        assert!(all.contains(&chosen), "seed {seed}");
+        assert!(all.contains(&chosen));
         let cost = Costs::new(&graph, Reading::Float).of(&chosen, settings.objective);
-        assert!(is_near(result.cost, &cost), "seed {seed}");
+        assert!(is_near(result.cost, &cost));
         let holds = |reading| {
             let costs = Costs::new(&graph, reading);
             let least = costs.least(&all, settings.objective);
-            match is_optimal {
-                true => costs.of(&chosen, settings.objective) == least,
-                false => result
-                    .lower_bound
-                    .is_none_or(|bound| is_below(bound, &least)),
+            if is_optimal {
+                return costs.of(&chosen, settings.objective) == least;
             }
+            result
+                .lower_bound
+                .is_none_or(|bound| is_below(bound, &least))
         };
-        assert!(READINGS.into_iter().any(holds), "seed {seed}: {result:?}");
+        assert!(READINGS.into_iter().any(holds), "{result:?}");
         // The other palettes have more digits than a solver can tell apart.
         let counts = f64::from(seed as usize % PALETTES.len() < 6 && result.cost < 1e30);
         solved += counts;
@@ -95,15 +79,6 @@ fn proved_share(
 /// What `extract` gives when it takes no shortcut.
 fn extract_in_stages(egraph: &crate::EGraph, settings: &Settings) -> Result<Extraction, Error> {
     Ok(crate::compile(egraph, settings)?.incumbent().clone())
-}
-
-fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
-    let mut settings = Settings {
-        threads: Some(1),
-        ..Settings::default()
-    };
-    change(&mut settings);
-    settings
 }
 
 #[test]
@@ -136,7 +111,7 @@ fn a_run_that_ends_with_greedy_gives_what_the_stages_start_from() {
 #[test]
 fn branch_and_bound_finds_the_optimum_of_a_tiny_graph_or_gives_up() {
     let mut finished = 0;
-    for seed in 0..3000 {
+    for seed in Seeds(0..3000) {
         let graph = [small, knotted][seed as usize % 2](seed / 2);
         let Some(selection) = tiny::cheapest(&graph) else {
             continue;
@@ -146,7 +121,7 @@ fn branch_and_bound_finds_the_optimum_of_a_tiny_graph_or_gives_up() {
             let costs = Costs::new(&graph, reading);
             costs.of(term.nodes(), Objective::Dag) == costs.least(&all, Objective::Dag)
         };
-        assert!(READINGS.into_iter().any(is_least), "seed {seed}");
+        assert!(READINGS.into_iter().any(is_least));
         finished += 1;
     }
     assert!(finished > 700, "only {finished} finished");
@@ -155,7 +130,7 @@ fn branch_and_bound_finds_the_optimum_of_a_tiny_graph_or_gives_up() {
 #[test]
 fn branch_and_bound_agrees_with_the_stages_up_to_its_largest_graphs() {
     let (mut finished, mut hard) = (0, 0);
-    for seed in 0..600 {
+    for seed in Seeds(0..600) {
         let graph = deep(seed, 10 + seed as u32 % 56, 2 + seed as u32 % 5, 0);
         let Some(selection) = tiny::cheapest(&graph) else {
             hard += usize::from(tiny::fits(&graph));
@@ -163,10 +138,7 @@ fn branch_and_bound_agrees_with_the_stages_up_to_its_largest_graphs() {
         };
         let cost = verify(&graph, &selection).unwrap().dag_cost(&graph);
         let staged = extract_in_stages(&egraph(&graph), &settings(|_| ())).unwrap();
-        assert!(
-            staged.lower_bound.unwrap() <= cost && cost <= staged.cost,
-            "seed {seed}"
-        );
+        assert!(staged.lower_bound.unwrap() <= cost && cost <= staged.cost);
         finished += 1;
     }
     assert!(finished > 100 && hard > 0, "{finished}, {hard}");

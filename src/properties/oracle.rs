@@ -121,25 +121,19 @@ pub(super) fn egraph(graph: &Graph) -> EGraph {
 }
 
 pub(super) fn with_delays(graph: &Graph, delays: &[f64]) -> EGraph {
+    let class_id = |class: &ClassId| format!("c{}", class.0);
     let mut builder = Builder::new();
     for node in graph.nodes() {
-        let children: Vec<_> = graph
-            .children(node)
-            .iter()
-            .map(|child| format!("c{}", child.0))
-            .collect();
-        let children: Vec<_> = children.iter().map(String::as_str).collect();
-        let (id, class) = (
-            format!("n{}", node.0),
-            format!("c{}", graph.class_of(node).0),
-        );
+        let children = Vec::from_iter(graph.children(node).iter().map(class_id));
+        let children = Vec::from_iter(children.iter().map(String::as_str));
+        let (id, class) = (format!("n{}", node.0), class_id(&graph.class_of(node)));
         builder.add_node(&id, &class, "op", graph.costs[node], &children);
-        delays
-            .get(node.index())
-            .map(|&delay| builder.with_delay(delay));
+        if let Some(&delay) = delays.get(node.index()) {
+            builder.with_delay(delay);
+        }
     }
     for root in &graph.roots {
-        builder.add_root(&format!("c{}", root.0));
+        builder.add_root(&class_id(root));
     }
     builder.build().unwrap()
 }
@@ -237,20 +231,10 @@ impl<'a> Costs<'a> {
         classes: &[ClassId],
         join: fn(BigInt, BigInt) -> BigInt,
     ) -> BigInt {
-        let choice = |&class| {
-            chosen
-                .iter()
-                .find(|&&node| self.graph.class_of(node) == class)
-                .unwrap()
-        };
-        let cost = |&node: &NodeId| {
+        let cost = |&class: &ClassId| {
+            let node = choice(self.graph, chosen, class).unwrap();
             self.below(chosen, self.graph.children(node), join) + &self.values[node]
         };
-        classes
-            .iter()
-            .map(choice)
-            .map(cost)
-            .reduce(join)
-            .unwrap_or_default()
+        classes.iter().map(cost).reduce(join).unwrap_or_default()
     }
 }

@@ -3,19 +3,16 @@
 use std::time::Duration;
 
 use super::oracle::{deep, egraph};
-use crate::{Extraction, Settings, Stage, Status, extract};
+use super::setup::settings;
+use crate::{Progress, Settings, Stage, Status, extract};
 
 #[test]
 fn the_search_beats_greedy_and_gives_one_result_on_any_number_of_threads() {
     for (seed, lowest) in [(1, 1), (2, 0), (3, -2)] {
         let egraph = egraph(&deep(seed, 400, 30, lowest));
         let run = |greedy, threads| {
-            let settings = Settings {
-                greedy,
-                threads: Some(threads),
-                seed,
-                ..Settings::default()
-            };
+            let settings =
+                settings(|s| (s.greedy, s.threads, s.seed) = (greedy, Some(threads), seed));
             extract(&egraph, &settings).unwrap()
         };
         let first = run(false, 1);
@@ -52,32 +49,12 @@ fn a_cancelled_run_returns_its_best_so_far() {
 #[test]
 fn a_gap_ends_the_run_as_soon_as_it_is_proved() {
     let egraph = egraph(&deep(4, 2000, 30, 1));
-    let run = |gap| {
-        extract(
-            &egraph,
-            &Settings {
-                gap,
-                ..Settings::default()
-            },
-        )
-        .unwrap()
-    };
+    let run = |gap| extract(&egraph, &settings(|s| s.gap = gap)).unwrap();
     let whole = run(None);
-    let gaps = |result: &Extraction| {
-        Vec::from_iter(
-            result
-                .trace()
-                .iter()
-                .filter_map(|point| crate::progress::gap(point.cost?, point.lower_bound?)),
-        )
-    };
-    let halfway = (gaps(&whole)[0] + whole.gap().unwrap()) / 2.0;
+    let gaps = Vec::from_iter(whole.trace().iter().filter_map(Progress::gap));
+    let halfway = (gaps[0] + whole.gap().unwrap()) / 2.0;
     let early = run(Some(100.0 * halfway)).gap().unwrap();
-    assert!(
-        whole.gap().unwrap() < early && early <= halfway,
-        "{:?}",
-        gaps(&whole)
-    );
+    assert!(whole.gap().unwrap() < early && early <= halfway, "{gaps:?}");
 }
 
 #[cfg(feature = "scip")]

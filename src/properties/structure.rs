@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::oracle::deep;
+use super::setup::Seeds;
 use crate::engine::reduce::Reduction;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::{Subgraph, reached};
@@ -90,7 +91,7 @@ fn check_subgraph(whole: &Graph, keep: &[bool], sub: &Subgraph) {
 #[test]
 fn components_are_the_classes_that_reach_each_other() {
     let mut sizes = BTreeSet::new();
-    for seed in 0..400 {
+    for seed in Seeds(0..400) {
         let (graph, keep) = tangled(seed);
         let components = Components::new(&graph, |node| keep[node]);
         sizes.insert(check_components(&graph, &keep, &components));
@@ -101,7 +102,7 @@ fn components_are_the_classes_that_reach_each_other() {
 #[test]
 fn a_subgraph_is_the_same_on_any_number_of_threads() {
     let pool = Pool::exactly(3);
-    for seed in 0..300 {
+    for seed in Seeds(0..300) {
         let (graph, keep) = tangled(seed);
         let direct = |threads| Subgraph::on(&graph, |node| keep[node], threads);
         let in_two_steps = |threads| Subgraph::new(&graph, |_| true).retaining(&keep, threads);
@@ -117,12 +118,12 @@ fn a_subgraph_is_the_same_on_any_number_of_threads() {
 #[test]
 fn the_sweep_down_the_numbering_reaches_what_a_plain_walk_does() {
     let mut dropped = 0;
-    for seed in 0..400 {
+    for seed in Seeds(0..400) {
         let (graph, _) = tangled(seed);
         let walked = below(&graph, &vec![true; graph.node_count()], &graph.roots);
         let is_reached = reached(&graph, |class| [graph.successors(class)]);
         let swept = BTreeSet::from_iter(graph.classes().filter(|&class| is_reached[class]));
-        assert_eq!(swept, walked, "seed {seed}");
+        assert_eq!(swept, walked);
         dropped += graph.class_count() - walked.len();
     }
     assert!(dropped > 400, "only {dropped} classes were dropped");

@@ -6,6 +6,7 @@ use crate::constraints::delay::{Timing, Unit};
 use crate::graph::ClassId;
 use crate::graph::precision::Precision;
 use crate::graph::verify::verify;
+use crate::properties::setup::Seeds;
 
 const COSTS: &[&[f64]] = &[
     &[0.0, 1.0, 2.0, 7.0],
@@ -52,7 +53,7 @@ fn assignments(graph: &Graph) -> Vec<Vec<NodeId>> {
 
 /// Each seeded graph that has an extraction, with all of them.
 fn graphs() -> impl Iterator<Item = (u64, Graph, Vec<Term>)> {
-    (0..400).filter_map(|seed| {
+    Seeds(0..400).filter_map(|seed| {
         let graph = random_graph(seed);
         let exact = |nodes: Vec<NodeId>| {
             let term = verify(&graph, &Selection::of(&graph, nodes.iter().copied())).ok()?;
@@ -102,9 +103,9 @@ fn every_extraction_is_a_feasible_start_whatever_is_pruned() {
                 let keep: Vec<_> = graph.nodes().map(|_| rng.u8(0..4) > 0).collect();
                 let options = Options::new(formulation, &NONE);
                 let encoding = encode(&graph, &keep, &landmarks, term, options);
-                assert_eq!(encoding.model.check(&encoding.start), Ok(()), "seed {seed}");
+                assert_eq!(encoding.model.check(&encoding.start), Ok(()));
                 let selection = encoding.selection(&graph, &encoding.start);
-                assert_eq!(selection, term.selection(&graph), "seed {seed}");
+                assert_eq!(selection, term.selection(&graph));
             }
         }
     }
@@ -113,7 +114,7 @@ fn every_extraction_is_a_feasible_start_whatever_is_pruned() {
 #[test]
 fn cuts_remove_every_cycle_and_no_extraction() {
     let mut separated = 0;
-    for (seed, graph, terms) in graphs() {
+    for (_, graph, terms) in graphs() {
         let encoding = whole(&graph, &terms[0], Formulation::Tight, false);
         let valid = terms
             .iter()
@@ -125,11 +126,8 @@ fn cuts_remove_every_cycle_and_no_extraction() {
         for point in points.filter(|point| encoding.model.check(point).is_ok()) {
             let cuts = encoding.cycle_cuts(&point);
             for cut in cuts.iter() {
-                assert!(cut.violation(&point) > 0.5, "seed {seed}");
-                assert!(
-                    valid.iter().all(|valid| cut.violation(valid) == 0.0),
-                    "seed {seed}"
-                );
+                assert!(cut.violation(&point) > 0.5);
+                assert!(valid.iter().all(|valid| cut.violation(valid) == 0.0));
                 separated += 1;
             }
             if cuts.is_empty() {
@@ -137,7 +135,7 @@ fn cuts_remove_every_cycle_and_no_extraction() {
                 // Classes that nothing uses must not pay.
                 let exact = super::tests::point(&encoding, term.nodes()).unwrap();
                 let objective = |point| encoding.model.objective(point);
-                assert!(objective(&exact) <= objective(&point), "seed {seed}");
+                assert!(objective(&exact) <= objective(&point));
             }
         }
     }
@@ -146,16 +144,13 @@ fn cuts_remove_every_cycle_and_no_extraction() {
 
 #[test]
 fn scaling_keeps_the_optimum_and_its_proof() {
-    for (seed, graph, terms) in graphs() {
+    for (_, graph, terms) in graphs() {
         let costs = terms.iter().map(|term| term.dag_cost(&graph));
         let optimum = costs.fold(f64::INFINITY, f64::min);
         for incumbent in terms.iter().take(8) {
             let encoding = whole(&graph, incumbent, Formulation::Tight, false);
             let columns = encoding.model.columns();
-            assert!(
-                columns.iter().all(|column| column.cost.abs() <= 1e9),
-                "seed {seed}"
-            );
+            assert!(columns.iter().all(|column| column.cost.abs() <= 1e9));
             let objective = |term: &Term| {
                 encoding
                     .model
@@ -164,10 +159,10 @@ fn scaling_keeps_the_optimum_and_its_proof() {
             let least = terms.iter().map(objective).fold(f64::INFINITY, f64::min);
             // As a solver might report it, a little too high.
             let bound = encoding.bound(least + 1e-7);
-            assert!(bound <= optimum + optimum.abs() * 1e-15, "seed {seed}");
+            assert!(bound <= optimum + optimum.abs() * 1e-15);
             // Beside a needed 1e30, no float shows the small costs.
             if incumbent.dag_cost(&graph).abs() <= 4.0 * optimum.abs() && optimum < 1e30 {
-                assert!(Precision::of(&graph).meets(bound, optimum), "seed {seed}");
+                assert!(Precision::of(&graph).meets(bound, optimum));
             }
         }
     }
@@ -194,7 +189,7 @@ fn moderate_costs_show_in_the_objective_with_the_offset() {
 fn scip_reaches_the_optimum_with_levels_and_with_cuts() {
     use Formulation::{Classic, Tight};
 
-    for (seed, graph, terms) in graphs().take(120) {
+    for (_, graph, terms) in graphs().take(120) {
         let cost = |term: &&Term| term.dag_cost(&graph);
         let by_cost = |a: &&Term, b: &&Term| cost(a).total_cmp(&cost(b));
         let optimum = cost(&terms.iter().min_by(by_cost).unwrap());
@@ -214,11 +209,8 @@ fn scip_reaches_the_optimum_with_levels_and_with_cuts() {
             let selection = encoding.selection(&graph, &outcome.point.unwrap());
             let found = verify(&graph, &selection).unwrap().dag_cost(&graph);
             let margin = optimum.abs() * 1e-12;
-            assert!(found <= optimum + margin, "seed {seed}, {formulation}");
-            assert!(
-                encoding.bound(outcome.bound.unwrap()) <= optimum + margin,
-                "seed {seed}"
-            );
+            assert!(found <= optimum + margin, "{formulation}");
+            assert!(encoding.bound(outcome.bound.unwrap()) <= optimum + margin);
         }
     }
 }
@@ -263,7 +255,7 @@ fn every_term_on_time_is_a_feasible_start_and_no_coefficient_is_large() {
         };
         for term in terms.iter().filter(|term| constraints.admit(&graph, term)) {
             let encoding = encode(&graph, &vec![true; graph.node_count()], &[], term, options);
-            assert_eq!(encoding.model.check(&encoding.start), Ok(()), "seed {seed}");
+            assert_eq!(encoding.model.check(&encoding.start), Ok(()));
             let mut terms = encoding.model.rows().iter().flat_map(|row| row.terms());
             assert!(terms.all(|(_, coefficient)| coefficient.abs() <= 20_002));
             checked += 1;
