@@ -229,20 +229,6 @@ impl Selection {
         self.0[class] = node;
     }
 
-    /// Its choice in one class of `part`, whose nodes have this `origin` in `whole`.
-    #[inline]
-    pub(super) fn get_in(
-        &self,
-        whole: &Graph,
-        part: &Graph,
-        origin: &[NodeId],
-        class: ClassId,
-    ) -> Option<NodeId> {
-        let mut nodes = part.nodes_of(class);
-        let choice = self.get(whole.class_of(origin[nodes.clone().next()?]))?;
-        nodes.find(|&node| origin[node] == choice)
-    }
-
     /// The chosen nodes, in class order.
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> + '_ {
         self.0.iter().copied().filter(|&node| node != Self::NONE)

@@ -80,14 +80,8 @@ pub(crate) struct Ranking<V = f64> {
 
 impl<V: Rank> Ranking<V> {
     /// `value` gets a node and the values so far, which include those of the node's children.
-    pub fn new(
-        Indexed {
-            graph,
-            parents,
-            components,
-        }: Indexed,
-        value: impl Fn(NodeId, &[V]) -> V,
-    ) -> Self {
+    pub fn new(indexed: Indexed, value: impl Fn(NodeId, &[V]) -> V) -> Self {
+        let (graph, components) = (indexed.graph, indexed.components);
         let mut ranking = Self {
             order: Vec::with_capacity(components.order().len()),
             choice: Selection::empty(graph),
@@ -102,15 +96,12 @@ impl<V: Rank> Ranking<V> {
                 continue;
             }
             missing.resize(graph.node_count(), 0);
-            let mut waiting = 0;
             for &class in component {
                 for node in graph.nodes_of(class) {
                     let unranked = graph.children(node).iter().filter(|&&child| !ranked[child]);
                     missing[node] = unranked.count() as u32;
                     if missing[node] == 0 {
                         ranking.offer(graph, class, node, &value);
-                    } else {
-                        waiting += 1;
                     }
                 }
                 if ranking.choice.get(class).is_some() {
@@ -122,10 +113,7 @@ impl<V: Rank> Ranking<V> {
                     continue;
                 }
                 ranking.order.push(class);
-                if waiting == 0 {
-                    continue;
-                }
-                for &node in parents.of(class) {
+                for &node in indexed.parents.of(class) {
                     let user = graph.class_of(node);
                     if components.together(class, user) && !ranked[user] {
                         missing[node] -= 1;

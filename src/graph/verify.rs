@@ -30,15 +30,6 @@ pub(crate) fn verify(graph: &Graph, selection: &Selection) -> Result<Term, Flaw>
     verify_from(graph, &graph.roots, selection)
 }
 
-/// For other roots than the graph's own.
-pub(crate) fn verify_from(
-    graph: &Graph,
-    roots: &[ClassId],
-    selection: &Selection,
-) -> Result<Term, Flaw> {
-    walk(graph, roots, |class| selection.get(class))
-}
-
 /// For the share of a selection in `part`, whose nodes have this `origin` in `whole`.
 pub(crate) fn verify_share(
     whole: &Graph,
@@ -46,15 +37,16 @@ pub(crate) fn verify_share(
     part: &Graph,
     origin: &[NodeId],
 ) -> Result<Term, Flaw> {
-    walk(part, &part.roots, |class| {
-        selection.get_in(whole, part, origin, class)
-    })
+    let is_chosen =
+        |&node: &NodeId| selection.get(whole.class_of(origin[node])) == Some(origin[node]);
+    verify(part, &Selection::of(part, part.nodes().filter(is_chosen)))
 }
 
-fn walk(
+/// For other roots than the graph's own.
+pub(crate) fn verify_from(
     graph: &Graph,
     roots: &[ClassId],
-    choice: impl Fn(ClassId) -> Option<NodeId>,
+    selection: &Selection,
 ) -> Result<Term, Flaw> {
     let mut visits = vec![Visit::New; graph.class_count()];
     let mut term = Vec::new();
@@ -78,7 +70,8 @@ fn walk(
                 return Err(Flaw::Cycle(open.skip_while(|&c| c != class).collect()));
             }
             Visit::New => {
-                let node = choice(class)
+                let node = selection
+                    .get(class)
                     .filter(|node| graph.node_range(class).contains(&node.0))
                     .ok_or(Flaw::Unchosen(class))?;
                 if !graph.costs[node].is_finite() {

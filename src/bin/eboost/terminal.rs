@@ -90,19 +90,14 @@ pub fn start_progress(start: Instant) -> bool {
             let text = match line.state {
                 State::Off => return,
                 State::Reading => "read".to_owned(),
-                State::Running(
-                    progress @ Progress {
-                        stage,
-                        cost: Some(cost),
-                        ..
-                    },
-                ) => {
-                    format!(
-                        "{stage}: {}",
-                        standing(cost, progress.lower_bound, progress.gap())
-                    )
-                }
-                State::Running(progress) => progress.stage.to_string(),
+                State::Running(now) => match now.cost {
+                    Some(cost) => format!(
+                        "{}: {}",
+                        now.stage,
+                        standing(cost, now.lower_bound, now.gap())
+                    ),
+                    None => now.stage.to_string(),
+                },
             };
             // Wrapping is off for this line, which could not be cleared if it took two rows.
             let seconds = start.elapsed().as_secs_f64();

@@ -79,13 +79,12 @@ pub(super) fn best_switches(
         .enumerate()
         .flat_map(|(at, top)| lower.get(at).into_iter().chain([top]));
     for node in ends.flat_map(|&node| graph.nodes_of(graph.class_of(node))) {
-        if scans(explorer)
-            >= if switches.len() >= count {
-                1
-            } else {
-                MOST_SCANS
-            }
-        {
+        let allowed = if switches.len() < count {
+            MOST_SCANS
+        } else {
+            1
+        };
+        if scans(explorer) >= allowed {
             break;
         }
         switches.extend(explorer.try_switch(node).map(|change| (change.key(), node)));
@@ -96,7 +95,9 @@ pub(super) fn best_switches(
         if best.len() == count || scans(explorer) >= 2 * MOST_SCANS || stop() {
             break;
         }
-        best.extend((explorer.try_switch(node).is_some() && explorer.is_valid()).then_some(node));
+        if explorer.try_switch(node).is_some() && explorer.is_valid() {
+            best.push(node);
+        }
     }
     best
 }

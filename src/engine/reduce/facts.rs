@@ -54,18 +54,12 @@ impl Facts {
     /// Fails with the place among the roots of one that has no finite term.
     pub fn new(sub: &Subgraph, threads: Threads) -> Result<Self, usize> {
         let graph = &sub.graph;
-        let free = || {
-            let is_free = |node: NodeId| graph.costs[node] == 0.0;
-            (graph.costs.contains(&0.0)).then(|| Witnesses::new(sub, is_free).nodes)
-        };
         let of_costs = || {
-            (
-                free(),
-                Decimals::of(&graph.costs),
-                graph.has_negative_cost(),
-            )
+            let is_free = |node: NodeId| graph.costs[node] == 0.0;
+            let free = (graph.costs.contains(&0.0)).then(|| Witnesses::new(sub, is_free).nodes);
+            (free, Decimals::of(&graph.costs))
         };
-        let (witnesses, (free, decimals, has_negative_cost)) =
+        let (witnesses, (free, decimals)) =
             threads.join(|| Witnesses::new(sub, |_| true), of_costs);
         let is_stuck = |&root: &ClassId| !witnesses.has(root);
         if let Some(root) = graph.roots.iter().position(is_stuck) {
@@ -73,8 +67,8 @@ impl Facts {
         }
 
         let (prerequisites, mut alive) = Prerequisites::new(sub, &witnesses, threads);
-        let is_reward = |node: NodeId| alive[node] && graph.costs[node] < 0.0;
-        let monotone = !(has_negative_cost && graph.nodes().any(is_reward));
+        let is_reward = |node: NodeId| graph.costs[node] < 0.0 && alive[node];
+        let monotone = !graph.nodes().any(is_reward);
         let free = free.filter(|_| monotone);
         let free = free.unwrap_or_else(|| Selection::empty(graph));
         for node in free.nodes() {

@@ -50,9 +50,8 @@ impl<'a> Prerequisites<'a> {
         let tasks = components.blocks().into_iter().map(|block| {
             let end = graph.node_range(ClassId(block.end - 1)).end;
             let count = end - graph.node_range(ClassId(block.start)).start;
-            let own;
-            (own, rest) = std::mem::take(&mut rest).split_at_mut(count as usize);
-            (block, own)
+            let own = rest.split_off_mut(..count as usize);
+            (block, own.expect("the blocks share out the nodes"))
         });
         let blocks = threads.map(tasks, |(block, viable)| {
             let mut table = Table::new(graph, witnesses, block.clone());
@@ -167,19 +166,10 @@ impl<'a> Table<'a> {
     #[inline]
     fn guess(&mut self, class: ClassId, place: u32) {
         let witness = self.witnesses.nodes.get(class);
+        let children = witness.map_or(&[][..], |node| self.graph.children(node));
         let mut needs = NONE;
-        for &child in witness
-            .map_or(&[][..], |node| self.graph.children(node))
-            .iter()
-            .rev()
-        {
+        for &child in children {
             let entry = self.entry(child);
-            if needs[0] == 0 {
-                needs = std::array::from_fn(|at| {
-                    at.checked_sub(1).map_or(entry.place, |at| entry.needs[at])
-                });
-                continue;
-            }
             insert(&mut needs, entry.place);
             for place in entry.needs.into_iter().take_while(|&place| place != 0) {
                 insert(&mut needs, place);

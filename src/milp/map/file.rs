@@ -110,14 +110,9 @@ impl Body {
     }
 
     pub fn write(&self, fingerprint: Fingerprint, mut out: impl Write) -> io::Result<()> {
-        let (length, checksum) = (
-            self.bytes.len(),
-            xxh3_64_with_seed(&self.bytes, fingerprint.value()),
-        );
-        let header = format!(
-            "{MAGIC}{} {fingerprint} {length:x} {checksum:016x}\n",
-            self.version
-        );
+        let (version, length) = (self.version, self.bytes.len());
+        let checksum = xxh3_64_with_seed(&self.bytes, fingerprint.value());
+        let header = format!("{MAGIC}{version} {fingerprint} {length:x} {checksum:016x}\n");
         out.write_all(header.as_bytes())?;
         out.write_all(&self.bytes)?;
         out.flush()
@@ -132,21 +127,14 @@ fn unstorable(error: postcard::Error) -> Error {
 pub(super) fn read(reader: impl Read, name: &str) -> Result<(Fingerprint, Body), Error> {
     let mut reader = BufReader::new(reader);
     let header = header(&mut reader, name)?;
-    let mut body = Vec::new();
+    let (fingerprint, version, mut bytes) = (header.fingerprint, header.version, Vec::new());
     let mut rest = reader.take(header.length.saturating_add(1));
-    rest.read_to_end(&mut body).map_err(unreadable(name))?;
-    if xxh3_64_with_seed(&body, header.fingerprint.value()) != header.checksum
-        || body.len() as u64 != header.length
-    {
+    rest.read_to_end(&mut bytes).map_err(unreadable(name))?;
+    let checksum = xxh3_64_with_seed(&bytes, fingerprint.value());
+    if checksum != header.checksum || bytes.len() as u64 != header.length {
         return Err(damaged(name));
     }
-    Ok((
-        header.fingerprint,
-        Body {
-            version: header.version,
-            bytes: body,
-        },
-    ))
+    Ok((fingerprint, Body { version, bytes }))
 }
 
 /// The fingerprint in the first line of the map at `path`.
@@ -181,20 +169,15 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
         )));
     }
     let mut number = || u64::from_str_radix(fields.next()?, 16).ok();
-    match (
-        version,
-        number().and_then(Fingerprint::new),
-        number(),
-        number(),
-    ) {
-        (Some(version @ PLAIN..), Some(fingerprint), Some(length), Some(checksum)) => Ok(Header {
-            version,
-            fingerprint,
-            length,
-            checksum,
-        }),
-        _ => Err(damaged(name)),
-    }
+    let mut parse = || {
+        Some(Header {
+            version: version.filter(|&version| version >= PLAIN)?,
+            fingerprint: Fingerprint::new(number()?)?,
+            length: number()?,
+            checksum: number()?,
+        })
+    };
+    parse().ok_or_else(|| damaged(name))
 }
 
 pub(super) fn damaged(name: &str) -> Error {
