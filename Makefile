@@ -57,6 +57,7 @@ lint: scip fuzz/Cargo.lock
 
 # Without ARGS, it prints its help.
 bench: scip
+	$(if $(filter multipliers,$(ARGS)),scripts/need.sh abc)
 	cargo bench --bench compare --features scip,egg -- $(ARGS)
 
 # PEER is a Python that has egglog 14.

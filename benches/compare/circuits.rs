@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use egg::{Id, Language, Rewrite, Runner, SimpleScheduler, Symbol, define_language, rewrite};
 
-use crate::dialect::{Graph, Node};
+use super::dialect::{Graph, Node};
 
 const ITERATIONS: usize = 3;
 

@@ -1,5 +1,7 @@
 //! The benchmark: whole processes, side by side, under caps on time and memory. Linux only.
 
+mod aig;
+mod boole;
 mod calls;
 mod circuits;
 mod contender;
@@ -7,6 +9,7 @@ mod corpus;
 mod dialect;
 mod egg_peer;
 mod large;
+mod multipliers;
 mod process;
 mod quality;
 mod reference;
@@ -27,6 +30,7 @@ const EXAMPLES: &str = "\
 Examples, where `data` is that folder of extraction-gym:
   make bench ARGS=\"corpus data --run greedy,extract,egg --prove 60 --save optima.tsv\"
   make bench ARGS=\"corpus data --reference optima.tsv --gym ./extraction-gym\"
+  make bench ARGS=\"multipliers --run extract,extract:10\"
   make bench ARGS=\"large data -o large\"
   make bench ARGS=\"corpus large --baseline ./older-eboost\"
   make bench ARGS=\"threads large --run greedy\"
@@ -52,6 +56,13 @@ enum Mode {
         args: CorpusArgs,
         #[command(flatten)]
         quality: quality::Options,
+    },
+    /// The e-boost paper's multipliers, beside the published costs and times; needs berkeley-abc
+    Multipliers {
+        #[command(flatten)]
+        multipliers: multipliers::Options,
+        #[command(flatten)]
+        runs: contender::Options,
     },
     /// Writes large graphs: saturated circuits, and tiles of the corpus with a known optimum
     Large {
@@ -98,6 +109,8 @@ enum Mode {
     },
     #[command(hide = true)]
     Egg { graph: PathBuf },
+    #[command(hide = true)]
+    WriteMultiplier { bits: u16, output: PathBuf },
 }
 
 #[derive(clap::Args)]
@@ -115,6 +128,9 @@ fn main() -> Result<()> {
     match mode {
         Mode::Corpus { args, quality } => {
             quality::compare(&args.corpus, &Harness::new(args.runs)?, &quality)
+        }
+        Mode::Multipliers { multipliers, runs } => {
+            multipliers::compare(&Harness::new(runs)?, &multipliers)
         }
         Mode::Large { args, large } => {
             large::write(&args.corpus, &Harness::new(args.runs)?, &large)
@@ -141,5 +157,6 @@ fn main() -> Result<()> {
             dialects,
         } => dialect::convert(&graph, &folder, dialects),
         Mode::Egg { graph } => egg_peer::extract(&graph),
+        Mode::WriteMultiplier { bits, output } => multipliers::write(bits, &output),
     }
 }
