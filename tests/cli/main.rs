@@ -15,6 +15,7 @@ mod library_export;
 mod library_interop;
 mod limits;
 mod output;
+mod quality;
 mod roots;
 mod round_trip;
 mod signals;
