@@ -247,6 +247,9 @@ fn each_solution_finds_its_own_map() {
         .exits(1)
         .says("found no map")
         .says("--map");
+    let solution = eboost::SolutionFile::from_path(elsewhere.path("g.sol"));
+    let error = eboost::decode(&[], &[solution]).err().unwrap().to_string();
+    assert!(error.contains("give `maps` the .eboost file"), "{error}");
     let map = dir.path("g.eboost");
     let run = elsewhere.run_args(&["decode", "g.sol", "--map", map.to_str().unwrap()]);
     assert_eq!(run.json()["cost"], 19.0);

@@ -9,6 +9,7 @@ use crate::graph::{NodeId, Selection};
 use crate::input::problem::Describer;
 use crate::message::{listed, quoted};
 use crate::milp::map::Map;
+use crate::naming::named;
 
 /// How far from 0 or 1 a choice may be. Solvers allow themselves 1e-5, and some print six digits.
 const INTEGRALITY: f64 = 1e-3;
@@ -91,7 +92,8 @@ pub(super) fn map_of<'a>(maps: &'a [Map], solution: &Solution) -> Result<&'a Map
             }
         };
         Verdict::OtherModel(format!(
-            "{problem}; give --map the .eboost file that was compiled with that model"
+            "{problem}; give {} the .eboost file that was compiled with that model",
+            named("maps")
         ))
     })
 }
