@@ -172,6 +172,23 @@ fn a_missing_solver_comes_with_the_way_to_get_it() {
 }
 
 #[test]
+fn a_solvers_exit_code_is_known_while_sigchld_is_ignored() {
+    const IGNORING: &str = "import os, signal, sys
+signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+os.execv(sys.argv[1], sys.argv[1:])";
+    let dir = greedy_pays_9_for_5();
+    let solve_with = |program: &str| {
+        let mut python = dir.command(&crate::util::python());
+        python.args(["-c", IGNORING, EBOOST]);
+        python.args("solve g.json --greedy --theta off --solver cbc".split(' '));
+        Run::wait(python.env("EBOOST_CBC", program).spawn().unwrap())
+    };
+    assert_eq!(solve_with("cbc").json()["cost"], 5.0);
+    solve_with("/no/cbc").says("coinor-cbc");
+    solve_with("/usr/bin/false").says("exit code 1 and no solution");
+}
+
+#[test]
 fn a_solver_that_hangs_is_ended_with_its_children() {
     let dir = greedy_pays_9_for_5();
     let watcher = watch(&dir);

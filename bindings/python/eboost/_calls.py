@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _json, _native
-from ._children import exit_statuses_kept
 from ._errors import warn
 from ._graph import GraphLike, source_of
 from ._result import Result
@@ -71,8 +70,7 @@ def solve(graph: GraphLike, **settings: Unpack[SolveSettings]) -> Result:
     """
     run = Run("solve", SolveSettings, settings)
     run.use(source_of(graph, run.keywords))
-    with exit_statuses_kept():
-        return run.result(run.call(_native.solve), Result)
+    return run.result(run.call(_native.solve), Result)
 
 
 def check(
@@ -99,5 +97,4 @@ def check(
 
 def solvers() -> dict[str, str]:
     """The solvers that `solve` finds, each with the program or package that it would run."""
-    with exit_statuses_kept():
-        return dict(_native.solvers())
+    return dict(_native.solvers())

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;
-use std::process::{Command, ExitStatus};
+use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
 use eboost_formats::{Model, Solver, Status, read_solutions};
@@ -151,9 +151,8 @@ impl<'a> Run<'a> {
     /// Runs `solve.sh` until it ends, or until it has had its grace after an interrupt.
     fn watch(&self, arguments: &[String]) -> Result<Ending, Error> {
         let output = File::create(self.path("output")).map_err(files)?;
-        let mut command = Command::new("/bin/sh");
-        command.arg(self.path("solve.sh")).arg(self.solver.name());
-        command.args(arguments);
+        let mut command = Group::script(self.folder.path(), "solve.sh");
+        command.arg(self.solver.name()).args(arguments);
         if std::env::var_os(PYTHON_VARIABLE).is_none_or(|python| python.is_empty()) {
             command.envs(PYTHON.get().map(|python| (PYTHON_VARIABLE, python)));
         }

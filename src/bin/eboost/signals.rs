@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use eboost::Cancel;
-use signal_hook::consts::{SIGCHLD, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use crate::{exit, output, terminal};
@@ -17,14 +17,10 @@ const ECHO: Duration = Duration::from_secs(1);
 
 pub fn listen() -> io::Result<()> {
     // Catching SIGXFSZ turns a file size limit into an error that can be cleaned up after.
-    // A parent may have set SIGCHLD to be ignored, which would lose how each solver ended.
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ, SIGCHLD])?;
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
     let listen = move || {
         let mut first: Option<Instant> = None;
-        for _ in signals
-            .forever()
-            .filter(|&signal| signal == SIGINT || signal == SIGTERM)
-        {
+        for _ in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             match (RUN.get(), first) {
                 (Some(run), None) => {
                     first = Some(Instant::now());

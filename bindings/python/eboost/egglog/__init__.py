@@ -11,7 +11,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, overload
 
 from .. import _native, _result
-from .._children import exit_statuses_kept
 from .._errors import RootsError, SettingsError, shown
 from .._run import Method, Run
 from .._settings import ExtractSettings, SolveSettings
@@ -142,8 +141,7 @@ def solve(
 ) -> Any:
     """Like `extract`, and goes on to a solver as `eboost.solve` does."""
     run = _begin("solve", EgglogSolveSettings, settings, include_result)
-    with exit_statuses_kept():
-        result = _run(run, _native.solve, egraph, expr, cost_model)
+    result = _run(run, _native.solve, egraph, expr, cost_model)
     return _answer(result, include_cost, include_result)
 
 
