@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::graph::tarjan::Tarjan;
-use crate::graph::{ClassId, Graph, NodeId};
+use crate::graph::{ClassId, Graph, NodeId, Threads};
 
 const UNREACHED: u32 = u32::MAX;
 
@@ -24,8 +24,7 @@ impl Components {
     /// Following only the nodes that `keep` accepts.
     pub fn new(graph: &Graph, keep: impl Fn(NodeId) -> bool) -> Self {
         let mut found = Self::empty(graph.class_count());
-        let roots = graph.roots.iter().copied();
-        Tarjan::new(graph, keep).search(roots, |members| found.push(members.iter().copied()));
+        Tarjan::new(graph, keep).search(graph.roots.iter().copied(), |members| found.push(members));
         found
     }
 
@@ -33,9 +32,13 @@ impl Components {
     /// and the end of the last.
     pub(super) fn of_runs(first: Vec<u32>) -> Self {
         let classes = first[first.len() - 1];
-        let mut component = Vec::with_capacity(classes as usize);
-        for (number, &end) in (0..).zip(&first[1..]) {
-            component.resize(end as usize, number);
+        let mut component = vec![0; classes as usize + 1];
+        first[1..].iter().for_each(|&at| component[at as usize] = 1);
+        component.pop();
+        let mut count = 0;
+        for slot in &mut component {
+            count += *slot;
+            *slot = count;
         }
         Self {
             component,
@@ -55,8 +58,8 @@ impl Components {
     }
 
     #[inline]
-    fn push(&mut self, members: impl Iterator<Item = ClassId>) {
-        for member in members {
+    fn push(&mut self, members: &[ClassId]) {
+        for &member in members {
             self.component[member] = self.first.len() as u32 - 1;
             self.order.push(member);
         }
@@ -77,34 +80,42 @@ impl Components {
     }
 
     /// What a sorted graph's components fall into with only the nodes that `keep` accepts.
-    /// `is_reached` must tell the classes that the roots reach through those nodes.
+    /// `own` runs on this thread meanwhile. With its outcome, `is_reached` must tell the classes
+    /// that the roots reach through those nodes.
     ///
     /// Dropping nodes can only split a component, so each is searched by itself.
-    pub fn refine(
+    pub fn refine<T>(
         &self,
         graph: &Graph,
-        keep: impl Fn(NodeId) -> bool,
-        is_reached: impl Fn(ClassId) -> bool,
-    ) -> Self {
-        let (mut found, mut tarjan) = (Self::empty(graph.class_count()), Tarjan::default());
-        for members in self.iter() {
-            if !members.iter().any(|&class| is_reached(class)) {
-                continue;
+        keep: impl Fn(NodeId) -> bool + Sync,
+        (own, is_reached): (impl FnOnce() -> T, impl Fn(&T, ClassId) -> bool),
+        threads: Threads,
+    ) -> (Self, T) {
+        let (outcome, blocks) = threads.map_beside(own, self.blocks(), |block| {
+            let (mut order, mut sizes) = (Vec::with_capacity(block.len()), Vec::new());
+            let (mut tarjan, mut start) = (Tarjan::default(), block.start);
+            while start < block.end {
+                let classes = start..start + self.size_of(ClassId(start)) as u32;
+                start = classes.end;
+                split(graph, classes, &keep, &mut tarjan, |first, members| {
+                    (members.iter()).for_each(|member| order.push(ClassId(first + member.0)));
+                    sizes.push(members.len() as u32);
+                });
             }
-            if members.len() == 1 {
-                found.push(members.iter().copied());
-                continue;
-            }
-            let (first, count) = (members[0].0, members.len() as u32);
-            let outside = |class: &ClassId| ClassId(first + class.0);
-            tarjan.confine(graph, first..first + count, &keep);
-            tarjan.search((0..count).map(ClassId), |inner| {
-                if is_reached(outside(&inner[0])) {
-                    found.push(inner.iter().map(outside));
+            (order, sizes)
+        });
+        let mut found = Self::empty(graph.class_count());
+        for (order, sizes) in blocks {
+            let mut rest = &order[..];
+            for size in sizes {
+                let members;
+                (members, rest) = rest.split_at(size as usize);
+                if is_reached(&outcome, members[0]) {
+                    found.push(members);
                 }
-            });
+            }
         }
-        found
+        (found, outcome)
     }
 
     /// The reached classes, component by component, each in depth-first postorder.
@@ -136,6 +147,40 @@ impl Components {
         match self.component[class] {
             UNREACHED => 0,
             at => (self.first[at as usize + 1] - self.first[at as usize]) as usize,
+        }
+    }
+}
+
+/// Passes `found` the components among `classes`, as the first class and numbers from there.
+#[inline]
+fn split(
+    graph: &Graph,
+    classes: Range<u32>,
+    keep: impl Fn(NodeId) -> bool,
+    tarjan: &mut Tarjan,
+    mut found: impl FnMut(u32, &[ClassId]),
+) {
+    let (first, [a, b]) = (classes.start, [ClassId(0), ClassId(1)]);
+    let uses = |user: ClassId, child: ClassId| {
+        let has_child = |node| {
+            graph
+                .children(node)
+                .iter()
+                .any(|other| other.0 == first + child.0)
+        };
+        (graph.nodes_of(ClassId(first + user.0))).any(|node| keep(node) && has_child(node))
+    };
+    // A class and its inverse are by far the most common cycle.
+    match classes.len() {
+        1 => found(first, &[a]),
+        2 if !uses(a, b) => [a, b].iter().for_each(|&class| found(first, &[class])),
+        2 if !uses(b, a) => [b, a].iter().for_each(|&class| found(first, &[class])),
+        2 => found(first, &[b, a]),
+        count => {
+            tarjan.confine(graph, classes, keep);
+            tarjan.search((0..count as u32).map(ClassId), |members| {
+                found(first, members)
+            });
         }
     }
 }

@@ -51,13 +51,16 @@ impl Subgraph {
     pub fn retaining(self, keep: &[bool], threads: Threads) -> Self {
         let keep = Vec::from_iter(self.origin.iter().map(|&node| keep[node]));
         let (graph, keep) = (&self.graph, |node: NodeId| keep[node]);
-        let is_reached = reached(graph, |class| {
-            let nodes = graph.nodes_of(class).filter(|&node| keep(node));
-            nodes.map(|node| graph.children(node))
-        });
-        let components = self
-            .components
-            .refine(graph, keep, |class| is_reached[class]);
+        let reach = || {
+            reached(graph, |class| {
+                graph
+                    .nodes_of(class)
+                    .filter(|&node| keep(node))
+                    .map(|node| graph.children(node))
+            })
+        };
+        let is_reached = |reached: &Vec<bool>, class: ClassId| reached[class];
+        let (components, _) = (self.components).refine(graph, keep, (reach, is_reached), threads);
         let list = |found: Found| components.iter().for_each(found);
         Self::of_components(graph, list, keep, |node| self.origin[node], threads)
     }

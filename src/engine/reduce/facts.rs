@@ -76,16 +76,15 @@ impl Facts {
             siblings.for_each(|other| alive[other] = other == node);
         }
 
-        let from_the_roots = || {
-            let users = users(graph, &alive);
-            let is_reached = |class: ClassId| users[class] != Users::NOBODY;
-            (
-                sub.components.refine(graph, |node| alive[node], is_reached),
-                users,
-            )
-        };
-        let ((components, users), required) =
-            threads.join(from_the_roots, || prerequisites.required(&alive));
+        let from_the_roots = || (users(graph, &alive), prerequisites.required(&alive));
+        let is_reached =
+            |(users, _): &(Vec<Users>, _), class: ClassId| users[class] != Users::NOBODY;
+        let (components, (users, required)) = (sub.components).refine(
+            graph,
+            |node| alive[node],
+            (from_the_roots, is_reached),
+            threads,
+        );
         Ok(Self {
             alive,
             required,
