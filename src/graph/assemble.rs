@@ -6,6 +6,9 @@ use parking_lot::Mutex;
 
 use super::{ClassId, Graph, NodeId, Threads};
 
+/// Most pieces have fewer nodes than this, and so never grow.
+const PIECE_CAPACITY: usize = 12_000;
+
 /// Consecutive classes, and the node that each of their nodes came from. A piece's own classes may
 /// follow those of earlier pieces here, and its children are classes of the whole graph.
 pub(crate) struct Piece {
@@ -81,7 +84,7 @@ impl Assembly {
         if self.is_in_place {
             return fill(&mut self.queue.lock().whole);
         }
-        let mut piece = Piece::with_capacity(0, 0, 0);
+        let mut piece = Piece::with_capacity(PIECE_CAPACITY, PIECE_CAPACITY, 2 * PIECE_CAPACITY);
         let result = fill(&mut piece);
         let queue = &mut *self.queue.lock();
         queue.waiting.insert(number, piece);

@@ -30,7 +30,7 @@ impl<'a> Uniter<'a> {
         loose.clear();
         match *sets {
             [] => {}
-            [only] => loose.extend_from_slice(&only.inline),
+            [only] => loose.extend(only.inline.iter().copied()),
             // The general way would make a greedy run 5% slower.
             [a, b] => {
                 let (firsts, seconds) = (self.outside(a, b.trie), self.outside(b, a.trie));
@@ -112,10 +112,11 @@ impl<'a> Uniter<'a> {
             trie = forest.extend(trie, loose, &mut effort.built);
             loose.clear();
         }
+        let buffer = std::array::from_fn(|at| loose.get(at).copied().unwrap_or(0));
         forest.plant(CostSet {
             weight: forest.costs.get(class.index()) + below,
             trie,
-            inline: SmallVec::from_slice(loose),
+            inline: SmallVec::from_buf_and_len(buffer, loose.len()),
         })
     }
 }

@@ -90,7 +90,13 @@ impl Cuts {
                 class,
                 arity: own.len() as u32,
             };
-            dealt.children[next.1 as usize..][..own.len()].copy_from_slice(own);
+            let room = &mut dealt.children[next.1 as usize..][..own.len()];
+            // A call to `memcpy` takes longer than a few children need.
+            match (room, own) {
+                ([first], [a]) => *first = *a,
+                ([first, second], [a, b]) => (*first, *second) = (*a, *b),
+                (room, _) => room.copy_from_slice(own),
+            }
             *next = (next.0 + 1, next.1 + own.len() as u32);
         }
         dealt

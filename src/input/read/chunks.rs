@@ -7,6 +7,7 @@
 use super::Fault;
 use super::lexer::{Lexer, OBJECT, Span};
 use super::node::entry;
+use super::text::BLOCK_BYTES;
 use crate::graph::Threads;
 use crate::input::builder::{Builder, Part};
 
@@ -66,6 +67,8 @@ impl Cutter {
         if self.has_ended {
             return None;
         }
+        // The last block that is read may pass the chunk's end.
+        self.rest.reserve(CHUNK_BYTES + 2 * BLOCK_BYTES);
         let mut cut = None;
         match lexer.read_ahead(&mut self.rest, CHUNK_BYTES) {
             Ok(true) => cut = last_boundary(self.rest.as_bytes()),
