@@ -4,10 +4,11 @@
 //! That is true if the chunk before it was nothing but whole nodes. At the first chunk that is
 //! not, the text goes back to the lexer, so every error and its place are those of one thread.
 
+use parking_lot::Mutex;
+
 use super::Fault;
 use super::lexer::{Lexer, OBJECT, Span};
 use super::node::entry;
-use super::text::BLOCK_BYTES;
 use crate::graph::Threads;
 use crate::input::builder::{Builder, Part};
 
@@ -30,6 +31,8 @@ struct Chunk {
 struct Cutter {
     /// The text after the last cut.
     rest: String,
+    /// The buffers of chunks that were taken in.
+    spare: Vec<String>,
     has_ended: bool,
     fault: Option<Fault>,
 }
@@ -40,21 +43,27 @@ pub(super) fn parse(lexer: &mut Lexer, builder: &mut Builder, threads: Threads) 
     let batch_size = CHUNKS_PER_THREAD * threads.count();
     let mut cutter = Cutter {
         rest: lexer.take_window(),
+        spare: Vec::new(),
         has_ended: false,
         fault: None,
     };
     let (mut texts, mut parsed, mut refused) = (Vec::new(), Vec::new(), Vec::new());
+    let scratch = Mutex::new(Vec::new());
     loop {
         // While one batch is parsed, this thread takes in the one before and reads the next.
         let lead = || {
-            for chunk in parsed {
-                take_in(chunk, lexer, builder, &mut refused);
+            for Chunk { text, nodes } in parsed {
+                if refused.is_empty() && take_in(nodes, lexer, builder) {
+                    cutter.spare.push(text);
+                } else {
+                    refused.push(text);
+                }
             }
             cutter.has_ended |= !refused.is_empty();
             let texts = std::iter::from_fn(|| cutter.next(lexer));
             texts.take(batch_size).collect()
         };
-        (texts, parsed) = threads.map_beside(lead, texts, parse_chunk);
+        (texts, parsed) = threads.map_beside(lead, texts, |text| parse_chunk(text, &scratch));
         if texts.is_empty() && parsed.is_empty() {
             refused.push(cutter.rest);
             return lexer.give_back(refused.into_iter(), cutter.fault);
@@ -67,8 +76,6 @@ impl Cutter {
         if self.has_ended {
             return None;
         }
-        // The last block that is read may pass the chunk's end.
-        self.rest.reserve(CHUNK_BYTES + 2 * BLOCK_BYTES);
         let mut cut = None;
         match lexer.read_ahead(&mut self.rest, CHUNK_BYTES) {
             Ok(true) => cut = last_boundary(self.rest.as_bytes()),
@@ -76,36 +83,43 @@ impl Cutter {
             Err(fault) => self.fault = Some(fault),
         }
         self.has_ended = cut.is_none();
-        let rest = self.rest.split_off(cut?);
+        let (cut, mut rest) = (cut?, self.spare.pop().unwrap_or_default());
+        self.rest[cut..].clone_into(&mut rest);
+        self.rest.truncate(cut);
         Some(std::mem::replace(&mut self.rest, rest))
     }
 }
 
-/// Once a chunk is refused, so are all that follow it.
-fn take_in(chunk: Chunk, lexer: &mut Lexer, builder: &mut Builder, refused: &mut Vec<String>) {
-    match chunk.nodes {
-        Some((parts, span))
-            if refused.is_empty() && lexer.may_pass(span) && builder.admits(&parts) =>
-        {
-            builder.append(parts);
-            lexer.pass(span);
-        }
-        _ => refused.push(chunk.text),
+/// False if the chunk must go back to the lexer.
+fn take_in(nodes: Option<(Vec<Part>, Span)>, lexer: &mut Lexer, builder: &mut Builder) -> bool {
+    let Some((parts, span)) = nodes else {
+        return false;
+    };
+    let fits = lexer.may_pass(span) && builder.admits(&parts);
+    if fits {
+        builder.append(parts);
+        lexer.pass(span);
     }
+    fits
 }
 
-fn parse_chunk(text: String) -> Chunk {
+/// `scratch` has empty parts whose room has already grown.
+fn parse_chunk(text: String, scratch: &Mutex<Vec<Part>>) -> Chunk {
     let mut lexer = Lexer::over(text);
-    let parts = whole_nodes(&mut lexer);
+    let mut part = scratch.lock().pop().unwrap_or_default();
+    let parts = whole_nodes(&mut lexer, &mut part);
+    if parts.is_some() {
+        scratch.lock().push(part);
+    }
     let text = lexer.into_text();
     let nodes = parts.map(|parts| (parts, Span::of(&text)));
     Chunk { text, nodes }
 }
 
-fn whole_nodes(lexer: &mut Lexer) -> Option<Vec<Part>> {
-    let (mut parts, mut part) = (Vec::new(), Part::default());
+fn whole_nodes(lexer: &mut Lexer, part: &mut Part) -> Option<Vec<Part>> {
+    let mut parts = Vec::new();
     while !lexer.has_read_window() {
-        entry(lexer, &mut part).ok()?;
+        entry(lexer, part).ok()?;
         lexer.more(OBJECT).ok().filter(|&more| more)?;
         if part.is_full() || lexer.has_read_window() {
             parts.push(part.seal());
