@@ -111,10 +111,15 @@ fn index_nodes<'a>(
     let sought = Endings::union(parts.iter().map(|part| &part.sought));
     let keys_of = |at: usize| {
         let (part, first) = (&parts[at], parts[at].first as usize);
+        // With no branch, which in a file in random order would be mispredicted.
+        let (mut nodes, mut count) = (vec![0; part.nodes.len()], 0);
+        for node in 0..nodes.len() {
+            nodes[count] = node;
+            count += usize::from(sought.contains(ids.bytes_of(first + node)));
+        }
         let class = |node: usize| classes[at][usize::from(part.run_of[node])];
-        let is_sought = |&node: &usize| sought.contains(ids.bytes_of(first + node));
-        let key = |node: usize| noted(ids, first + node).with(class(node));
-        (0..part.nodes.len()).filter(is_sought).map(key).collect()
+        let key = |&node: &usize| noted(ids, first + node).with(class(node));
+        nodes[..count].iter().map(key).collect()
     };
     Index::new((parts.len(), keys_of), ids.len(), ids, threads)
 }

@@ -67,6 +67,14 @@ pub(super) struct Children {
     bytes: usize,
 }
 
+/// How many children a part had.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    ids: usize,
+    long: usize,
+    bytes: usize,
+}
+
 impl Children {
     #[inline]
     pub fn is_class(&self, child: usize) -> bool {
@@ -122,9 +130,24 @@ impl Part {
             long.push(id);
             long.len() as u32 - 1
         });
-        children.ids.push(name);
-        children.bytes += id.len();
-        self.sought.insert(id.as_bytes());
+        self.push_name(name, id.as_bytes());
+    }
+
+    /// Pushes the child whose id is the start of `padded`, unless it is too long for this way.
+    #[inline(always)]
+    pub fn push_short_child(&mut self, padded: &[u8; 16], length: usize) -> bool {
+        let Some(name) = Name::short(padded, length) else {
+            return false;
+        };
+        self.push_name(name, &padded[..length]);
+        true
+    }
+
+    #[inline(always)]
+    fn push_name(&mut self, name: Name, id: &[u8]) {
+        self.children.ids.push(name);
+        self.children.bytes += id.len();
+        self.sought.insert(id);
     }
 
     #[inline(always)]
@@ -149,6 +172,24 @@ impl Part {
             suffix,
             children_end: self.children.ids.len() as u32,
         });
+    }
+
+    #[inline(always)]
+    pub fn mark(&self) -> Mark {
+        Mark {
+            ids: self.children.ids.len(),
+            long: self.children.long.len(),
+            bytes: self.children.bytes,
+        }
+    }
+
+    /// Those that were pushed since the mark.
+    #[cold]
+    pub fn drop_children(&mut self, mark: Mark) {
+        self.children.ids.truncate(mark.ids);
+        self.children.is_class.truncate(mark.ids);
+        self.children.long.resize(mark.long);
+        self.children.bytes = mark.bytes;
     }
 
     /// Of the node that was closed last.

@@ -1,9 +1,10 @@
-//! Reads a node as programs write it. With the general parser alone, a greedy run takes 4% longer.
+//! Reads a node as programs write it. With the general parser alone, a greedy run takes 5% longer.
 //!
 //! It takes only what that parser would read in the same way, and leaves all else to it: escapes,
 //! other keys, ids without quotes, a long node, the end of the text, and every fault.
 
-use smallvec::SmallVec;
+use std::ops::Range;
+
 use wide::u8x16;
 
 use super::values::small_integer;
@@ -14,19 +15,26 @@ const REACH: usize = 1024;
 /// The bytes that one vector instruction looks at.
 const WIDTH: usize = 16;
 
-type Children<'a> = SmallVec<[&'a str; 8]>;
-
 /// Adds the node that `text` starts with, and gives its length. Otherwise it changes nothing.
 #[inline(always)]
 pub(super) fn entry(text: &str, part: &mut Part) -> Option<usize> {
-    let window = text.as_bytes().first_chunk()?;
-    let mut cursor = Cursor {
+    let (window, before) = (text.as_bytes().first_chunk()?, part.mark());
+    let cursor = Cursor {
         text,
         window,
         at: 0,
     };
+    let length = node(cursor, part);
+    if length.is_none() {
+        part.drop_children(before);
+    }
+    length
+}
+
+#[inline(always)]
+fn node(mut cursor: Cursor, part: &mut Part) -> Option<usize> {
     let (mut op, mut class, mut cost, mut subsumed, mut delay) = (None, None, None, None, None);
-    let (mut children, mut has_children) = (Children::new(), false);
+    let mut has_children = false;
     let id = cursor.string()?;
     cursor.expect(":")?;
     cursor.expect("{")?;
@@ -49,7 +57,7 @@ pub(super) fn entry(text: &str, part: &mut Part) -> Option<usize> {
         }
         if !has_children && cursor.eat("\"children\":") {
             has_children = true;
-            cursor.children(&mut children)?;
+            cursor.children(part)?;
             go_on!();
         }
         if class.is_none() && cursor.eat("\"eclass\":") {
@@ -76,12 +84,8 @@ pub(super) fn entry(text: &str, part: &mut Part) -> Option<usize> {
     if !cursor.is_in_reach() {
         return None;
     }
-    let (class, op, cost) = (class?, op?, cost?);
-    for child in &children {
-        part.push_child(child, false);
-    }
     // Adding zero turns -0 into 0.
-    part.push_node((id, class, op), cost + 0.0, subsumed == Some(true));
+    part.push_node((id, class?, op?), cost? + 0.0, subsumed == Some(true));
     if let Some(delay) = delay {
         part.set_delay(delay);
     }
@@ -164,25 +168,34 @@ impl<'a> Cursor<'a> {
         self.expect(close).map(|()| false)
     }
 
+    /// Where the text of a string lies, and its first bytes.
     #[inline(always)]
-    fn string(&mut self) -> Option<&'a str> {
+    fn span(&mut self) -> Option<(Range<usize>, &'a [u8; WIDTH])> {
         self.expect("\"")?;
-        let start = self.at;
+        let (start, head) = (self.at, self.ahead());
         let is_control = |bytes: u8x16| bytes.simd_eq(bytes.min(u8x16::splat(b' ' - 1)));
         self.skip(|bytes| is(bytes, b'"') | is(bytes, b'\\') | is_control(bytes));
-        let string = self.text.get(start..self.at)?;
-        self.eat("\"").then_some(string)
+        let end = self.at;
+        self.eat("\"").then_some((start..end, head))
     }
 
     #[inline(always)]
-    fn children(&mut self, children: &mut Children<'a>) -> Option<()> {
+    fn string(&mut self) -> Option<&'a str> {
+        self.text.get(self.span()?.0)
+    }
+
+    #[inline(always)]
+    fn children(&mut self, part: &mut Part) -> Option<()> {
         self.expect("[")?;
         self.skip_blanks();
         if self.eat("]") {
             return Some(());
         }
         while self.is_in_reach() {
-            children.push(self.string()?);
+            let (span, head) = self.span()?;
+            if !part.push_short_child(head, span.end - span.start) {
+                part.push_child(self.text.get(span)?, false);
+            }
             if !self.more("]")? {
                 return Some(());
             }
