@@ -28,6 +28,9 @@ const GRACE: f64 = 0.05;
 const FIRST_BATCH: usize = 256;
 const BATCH_GROWTH: usize = 8;
 
+const NO_MEMORY: &str =
+    "there is no memory for more alternatives; ask for fewer, or allow the process more";
+
 pub(super) struct Alternatives {
     /// Every node that some extraction may have.
     pub part: Part,
@@ -43,9 +46,12 @@ pub(super) fn time_for_result(settings: &Settings) -> Option<Duration> {
     Some(limit - limit.mul_f64(TIME_SHARE))
 }
 
-/// `None` if none were asked for.
+/// `None` if none were asked for, or there is no memory to look for any.
 pub(super) fn find(run: &mut Run, best: &Incumbent) -> Option<Alternatives> {
     if run.settings.alternatives == 0 {
+        return None;
+    }
+    if run.monitor.clock.is_out_of_memory() {
         return None;
     }
     run.monitor.clock.set_limit(run.settings.time_limit);
@@ -83,7 +89,8 @@ fn fill_pool(context: Context, best: &Incumbent) -> Alternatives {
         // Half of the time is for finding them, and half for verifying and writing them.
         let affordable = ((seconds_left() / 2.0 + GRACE) / seconds_each) as usize;
         pool.size = batch.min(size).min(affordable.max(pool.terms.len()));
-        is_out_of_memory = !memory::has_room(pool.size * nodes * BYTES_PER_NODE);
+        let bytes = pool.size * nodes * BYTES_PER_NODE;
+        is_out_of_memory = !(clock.has_memory_for(bytes) && memory::has_room(bytes));
         if is_out_of_memory {
             break;
         }
@@ -98,6 +105,7 @@ fn fill_pool(context: Context, best: &Incumbent) -> Alternatives {
         }
     }
     pool.size = size;
+    is_out_of_memory |= clock.has_run_short() && !pool.is_full();
     Alternatives {
         part,
         pool,
@@ -111,8 +119,12 @@ pub(super) fn conclude(
     best: &Incumbent,
     found: Option<Alternatives>,
 ) -> Result<Extraction, Error> {
-    let alone = conclude_with(run, best)?;
+    let mut alone = conclude_with(run, best)?;
     let Some(found) = found else {
+        if run.settings.alternatives > 0 {
+            alone.lists_alternatives = true;
+            alone.warnings.push(NO_MEMORY.into());
+        }
         return Ok(alone);
     };
     let mut all = run
@@ -125,10 +137,7 @@ pub(super) fn conclude(
     let has_overflow = all.len() < pool.terms.len();
     let mut result = all.remove(0);
     if found.is_out_of_memory {
-        warnings.push(
-            "there is no memory for more alternatives; ask for fewer, or allow the process more"
-                .into(),
-        );
+        warnings.push(NO_MEMORY.into());
     } else if !pool.is_full() && !pool.is_exhausted {
         let (count, wanted, differ) = (all.len(), pool.size - 1, named("Settings::differ"));
         warnings.push(format!("found only {count} of the {wanted} alternatives, though more may exist; allow more time, or lower {differ}"));

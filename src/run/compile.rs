@@ -13,7 +13,7 @@ use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::engine::split::join;
 use crate::graph::exact::Exact;
-use crate::graph::{NodeId, Selection};
+use crate::graph::{NodeId, Selection, memory};
 use crate::milp::encode::{self, Encoding, encode};
 use crate::milp::map::{self, Body, Excerpt, Record, StoredLimit};
 use crate::run::conclude::conclude_with;
@@ -26,6 +26,9 @@ use crate::{EGraph, Error, Extraction, Settings, Theta};
 const DEFAULT_THETA: f64 = 1.25;
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
+
+/// What a model and its map take for each node and edge.
+const MODEL_BYTES: usize = 120;
 
 /// Starting a thread takes longer than encoding a smaller graph does.
 const NODES_PER_THREAD: usize = 4096;
@@ -91,7 +94,7 @@ pub struct ModelSize {
     /// Those of the core nodes that theta rules out. With any, the optimum may be lost.
     pub pruned_nodes: usize,
     /// Whether numbers were rounded, so that the model's optimum may break a limit by a little.
-    pub is_relaxed: bool,
+    pub is_rounded: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -114,7 +117,17 @@ impl<'a> Compiler<'a> {
             ..self.run.settings.clone()
         }
         .validate()?;
-        let Run { monitor, .. } = &self.run;
+        let Run {
+            monitor, problem, ..
+        } = &self.run;
+        if !memory::has_room(MODEL_BYTES * self.core.size()) {
+            let message =
+                "there is no memory for its model; allow the process more, or use extract".into();
+            return Err(Error::Input {
+                file: problem.egraph.source.clone(),
+                message,
+            });
+        }
         let (encoding, map, size) = monitor.stage(Stage::Encode, || self.build(theta))?;
         let mut incumbent = conclude_with(&self.run, &self.best)?;
         incumbent
@@ -152,7 +165,7 @@ impl<'a> Compiler<'a> {
             input_nodes: problem.graph.node_count(),
             core_nodes: keep.len(),
             pruned_nodes: keep.iter().filter(|&&kept| !kept).count(),
-            is_relaxed: !encoding.roundings.is_empty(),
+            is_rounded: !encoding.roundings.is_empty(),
         };
         let number = |&node: &NodeId| numbers[core.origin[node]].filter(|_| keep[node]);
         let map = body?.finish(

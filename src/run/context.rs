@@ -4,9 +4,20 @@ use std::time::Duration;
 
 use super::monitor::Monitor;
 use crate::constraints::Constraints;
+use crate::graph::memory::Caps;
 use crate::graph::{Graph, Pool, Threads};
 use crate::input::problem::Problem;
 use crate::{EGraph, Error, Settings};
+
+/// What the engine may allocate between two looks at the clock: so many bytes, and so many more for
+/// each node and edge.
+const RESERVE: (usize, usize) = (8 << 20, 140);
+
+/// The address space that the system's allocator takes at once for a further thread.
+const THREAD_BYTES: usize = 128 << 20;
+
+/// A smaller graph needs so little memory that asking for the process's caps does not pay.
+const GUARDED_SIZE: usize = 2000;
 
 /// One call of `extract`, `solve` or `compile`.
 pub(super) struct Run<'a> {
@@ -14,6 +25,7 @@ pub(super) struct Run<'a> {
     pub settings: Settings,
     pub monitor: Monitor,
     pool: Pool,
+    caps: Caps,
 }
 
 /// The same without the e-graph's ids.
@@ -37,13 +49,30 @@ impl<'a> Run<'a> {
         let monitor = Monitor::new(settings, time_limit);
         let mut problem = Problem::new(egraph, settings)?;
         problem.forbid_ruled_out_nodes();
+        let size = problem.graph.size();
+        let caps = if size < GUARDED_SIZE {
+            Caps::default()
+        } else {
+            Caps::of_process()
+        };
+        let mut pool = settings.pool();
+        if caps.room() / 2 < reserve(size, &pool) {
+            pool = Pool::new(1);
+        }
         let settings = settings.clone();
         Ok(Self {
             problem,
-            pool: settings.pool(),
             settings,
             monitor,
+            pool,
+            caps,
         })
+    }
+
+    /// From now on the run ends early rather than run out of memory. For a run that has a term.
+    pub fn guard_memory(&self) {
+        let bytes = reserve(self.problem.graph.size(), &self.pool);
+        self.monitor.clock.reserve_memory(self.caps.clone(), bytes);
     }
 
     pub fn context(&self) -> Context<'_> {
@@ -55,4 +84,9 @@ impl<'a> Run<'a> {
             threads: self.pool.threads(),
         }
     }
+}
+
+fn reserve(size: usize, pool: &Pool) -> usize {
+    let threads = pool.threads().count();
+    threads * (RESERVE.0 + RESERVE.1 * size) + (threads - 1) * THREAD_BYTES
 }

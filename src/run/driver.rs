@@ -3,19 +3,15 @@
 use std::time::Duration;
 
 use super::context::{Context, Run};
-use super::first_term::{Wanted, constrained_start, greedy_start, tiny_optimum};
+use super::first_term::{Wanted, constrained_start, given_term, greedy_start, tiny_optimum};
 use super::improve::{Improver, Work};
 use super::incumbent::Incumbent;
 use crate::constraints::Shortcut;
-use crate::graph::memory;
 use crate::{Error, Objective, Stage, Theta};
 
 /// Under constraints, the relaxed problem gets one part in this many of the time, and more only
 /// while they do not bind.
 const RELAXED_SHARE: u32 = 6;
-
-/// What the search and the bound need for each node and edge.
-const SEARCH_BYTES: usize = 160;
 
 /// Starting a thread takes longer than finding the first terms of a smaller graph does.
 const NODES_PER_THREAD: usize = 2048;
@@ -48,6 +44,13 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Incumbent, Error> {
         return Ok(optimum);
     }
 
+    if let Some(first) = &run.problem.first_term {
+        run.guard_memory();
+        if !matches!(goal, Goal::Model) && context.monitor.clock.is_out_of_memory() {
+            return Ok(given_term(context, first));
+        }
+    }
+
     // Reduce, and find a first term. The greedy pass knows nothing of constraints.
     let wanted = match (&goal, settings.theta) {
         (Goal::Model, _) | (Goal::Proof(_), Theta::Fixed(_)) => Wanted::Scores,
@@ -64,6 +67,7 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Incumbent, Error> {
         ),
     };
     let mut best = best?;
+    run.guard_memory();
     if let Some(part) = &constrained {
         best.relax(context, part);
     }
@@ -116,10 +120,6 @@ fn search<'a>(
     relaxed_work: Option<Work>,
 ) -> Option<Improver<'a>> {
     if context.settings.greedy {
-        return None;
-    }
-    if !memory::has_room(SEARCH_BYTES * best.core.size()) {
-        best.warnings.push("there is no memory for the search and the bound, so this is the greedy extraction; allow the process more".into());
         return None;
     }
     let mut improver = Improver::start(context, best, relaxed_work);

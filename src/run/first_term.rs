@@ -82,3 +82,9 @@ pub(super) fn constrained_start(context: Context, first: &Selection) -> Part {
     }
     part
 }
+
+/// For a run that can do no more than return `first`, which meets the constraints.
+pub(super) fn given_term(Context { input, .. }: Context, first: &Selection) -> Incumbent {
+    let term = verify(input, first).expect("the first term is one of the input");
+    Incumbent::new(input, term, Core::default())
+}

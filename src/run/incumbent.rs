@@ -33,7 +33,6 @@ pub(super) struct Incumbent {
     pub rests_on_solver: bool,
     /// The greedy cost of each input node, if the run prunes.
     pub scores: Vec<f64>,
-    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -61,7 +60,6 @@ impl Incumbent {
             solver_bound: None,
             rests_on_solver: false,
             scores: Vec::new(),
-            warnings: Vec::new(),
         }
     }
 

@@ -1,8 +1,15 @@
 //! Inputs that are very deep, very large or endless.
 
+#[path = "../../benches/compare/shapes.rs"]
+#[expect(dead_code, reason = "these tests use few of the shapes")]
+mod shapes;
+
 use std::io::Write;
 use std::iter::repeat;
 
+use serde_json::{Map, json};
+
+use self::shapes::Shape;
 use crate::util::{Dir, EBOOST, Run, graph, gzip};
 
 /// Feeds `head` and then blocks without end to a run that has 500 MB and a minute of processor time.
@@ -199,4 +206,56 @@ fn the_search_is_left_out_when_it_would_find_no_memory() {
         .ok()
         .says("no memory for the search");
     dir.run("check g.json r.json").ok();
+}
+
+/// The least cap, to within a step, under which `extract --greedy` reads the graph and finds a term.
+fn least_cap(dir: &Dir, step: usize) -> usize {
+    let succeeds = |cap: &usize| {
+        let script = format!(
+            r#"ulimit -v {cap}; "$EBOOST" extract g.json --greedy --threads 1 -o r.json 2>&1; echo "code $?""#
+        );
+        dir.shell(&script).stdout.contains("code 0")
+    };
+    (step..1_000_000).step_by(step).find(succeeds).unwrap()
+}
+
+#[test]
+fn a_run_that_has_a_term_returns_it_under_any_cap() {
+    const STEP: usize = 8000;
+    for (shape, size, limit, command) in [
+        (Shape::SharedChains, 20_000, "", "extract --time-limit 1"),
+        (
+            Shape::Ladder,
+            5000,
+            "--max-delay min",
+            "extract --time-limit 1",
+        ),
+        (
+            Shape::Ladder,
+            5000,
+            "--max-delay min",
+            "solve --time-limit 1 --alternatives 3",
+        ),
+    ] {
+        let instance = shape.build(size);
+        let node = |(id, node): (usize, &shapes::Node)| {
+            let value = json!({"eclass": node.class, "cost": node.cost, "delay": node.delay, "children": node.children});
+            (format!("n{id}"), value)
+        };
+        let nodes: Map<_, _> = instance.nodes.iter().enumerate().map(node).collect();
+        let dir =
+            Dir::with_graph(json!({"nodes": nodes, "root_eclasses": instance.roots}).to_string());
+        let least = least_cap(&dir, STEP);
+        for steps in [1, 2, 4, 7] {
+            let cap = least + steps * STEP;
+            let run = dir.shell(&format!(
+                r#"ulimit -v {cap}; "$EBOOST" {command} g.json {limit} -o r.json"#
+            ));
+            run.ok();
+            if steps == 1 {
+                run.says("no memory");
+            }
+            dir.run(&format!("check g.json r.json {limit}")).ok();
+        }
+    }
 }

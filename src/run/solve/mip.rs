@@ -7,12 +7,17 @@ use eboost_formats::Status;
 
 use crate::engine::part::Part;
 use crate::graph::NodeId;
+use crate::graph::memory::Caps;
 use crate::graph::verify::{Term, verify};
 use crate::milp::encode::{self, encode};
 use crate::{Formulation, Settings};
 
 pub(super) const INFEASIBLE: &str = "\"infeasible\" for a model with a feasible start";
 pub(super) const REFUTED: &str = "a bound above the cost of a known extraction";
+
+/// What a model takes: so many bytes, and so many more for each node and edge.
+const WRITING_BYTES: (usize, usize) = (16 << 20, 400);
+const SOLVING_BYTES: (usize, usize) = (256 << 20, 4000);
 
 pub(super) struct Mip<'a> {
     pub part: &'a Part,
@@ -59,6 +64,20 @@ impl Notes {
 impl Mip<'_> {
     /// True if the solver finished: what was kept has nothing cheaper than it has told of.
     pub fn run(&self, start: &Term, tell: &dyn Fn(Finding), stop: &dyn Fn() -> bool) -> bool {
+        let solver = self.settings.solver;
+        let (fixed, each) = if eboost_solvers::in_process(solver) {
+            SOLVING_BYTES
+        } else {
+            WRITING_BYTES
+        };
+        if Caps::of_process().room() < fixed + each * self.part.size() {
+            let detail = "there is no memory for its model; allow the process more".into();
+            tell(Finding::Failure(eboost_solvers::Error::Failed {
+                solver,
+                detail,
+            }));
+            return false;
+        }
         let (began, mut forbidden) = (Instant::now(), Vec::new());
         // A model with rounded constraints may end on a term that breaks one by a little.
         loop {

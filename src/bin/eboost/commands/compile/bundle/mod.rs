@@ -113,7 +113,7 @@ impl Bundle<'_> {
         for (place, files) in models.iter().enumerate() {
             let compiled = compiler.compile(files.theta)?;
             nonzeros = compiled.size().nonzeros.max(nonzeros);
-            is_rounded |= compiled.size().is_relaxed;
+            is_rounded |= compiled.size().is_rounded;
             if place == 0 {
                 session.end(compiled.incumbent());
                 summary::summarise_start(&compiled);
