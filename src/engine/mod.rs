@@ -5,6 +5,7 @@ pub(crate) mod bound;
 pub(crate) mod core;
 pub(crate) mod greedy;
 pub(crate) mod narrow;
+pub(crate) mod needed;
 pub(crate) mod part;
 pub(crate) mod partition;
 pub(crate) mod prune;

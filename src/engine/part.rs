@@ -57,7 +57,7 @@ impl Part {
 
     /// Every node of the input that some term may have.
     pub fn unreduced(input: &Graph, constraints: &Constraints, chosen: &Selection) -> Self {
-        let usable = reduce::usable(input);
+        let usable = reduce::usable(input, |_| true);
         Self::of_nodes(input, constraints, chosen, |node| usable[node])
     }
 

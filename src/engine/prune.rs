@@ -1,7 +1,7 @@
 //! Threshold pruning: keeps the nodes whose greedy cost is close to the least of their class.
 
 use super::part::Part;
-use crate::graph::ground::Grounding;
+use super::reduce;
 use crate::graph::{Graph, NodeId};
 
 /// Which nodes of a part survive `theta`, where `None` keeps all. `scores` holds the greedy cost of
@@ -25,5 +25,5 @@ pub(crate) fn keep(input: &Graph, scores: &[f64], part: &Part, theta: Option<f64
     }
     part.term.nodes().iter().for_each(|&node| keep[node] = true);
     // The bound may have removed a class's cheapest node, and with it the terms of its users.
-    Grounding::new(graph, part.view().parents, |node| keep[node]).usable
+    reduce::usable(graph, |node| keep[node])
 }

@@ -6,7 +6,6 @@ pub(crate) mod distance;
 pub(crate) mod enumerate;
 pub(crate) mod exact;
 mod flat;
-pub(crate) mod ground;
 pub(crate) mod memory;
 pub(crate) mod model;
 mod parents;

@@ -135,6 +135,12 @@ impl Components {
         &self.order[self.first[at] as usize..self.first[at + 1] as usize]
     }
 
+    /// The place of a reached class's component.
+    #[inline]
+    pub fn number(&self, class: ClassId) -> usize {
+        self.component[class] as usize
+    }
+
     /// Whether two reached classes lie in one component.
     #[inline]
     pub fn together(&self, a: ClassId, b: ClassId) -> bool {

@@ -1,13 +1,16 @@
 //! The parts of the bound, against every extraction of small graphs.
 
 use super::exact::{READINGS, is_below};
+use super::oracle::deep;
 use super::oracle::{Costs, extractions, knotted, small};
 use super::setup::{Seeds, whole_part};
 use crate::Objective;
 use crate::engine::narrow::narrow;
+use crate::engine::needed::needed_sccs;
 use crate::engine::part::Part;
 use crate::engine::reduce::Reduction;
 use crate::engine::required::required;
+use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{NodeId, Threads};
 
@@ -75,6 +78,35 @@ fn rows_still_hold_in_the_parts_that_narrowing_leaves() {
         }
     }
     assert!(carried > 1000, "{carried}");
+}
+
+#[test]
+fn every_extraction_passes_through_each_needed_scc() {
+    let mut beyond_roots = 0;
+    for (seed, part, all) in parts() {
+        let view = part.view();
+        for members in needed_sccs(view.graph, view.components) {
+            let is_inside = |&node: &NodeId| members.contains(&view.graph.class_of(node));
+            assert!(
+                all.iter().all(|chosen| chosen.iter().any(is_inside)),
+                "seed {seed}"
+            );
+        }
+    }
+    // The reductions make roots of most that small graphs have, so these are not reduced.
+    for seed in 0..300 {
+        let graph = deep(seed, 14, 3, seed as i32 % 3 - 1);
+        let (components, all) = (Components::new(&graph, |_| true), extractions(&graph));
+        for members in needed_sccs(&graph, &components) {
+            let is_inside = |&node: &NodeId| members.contains(&graph.class_of(node));
+            assert!(
+                all.iter().all(|chosen| chosen.iter().any(is_inside)),
+                "seed {seed}"
+            );
+            beyond_roots += usize::from(!members.iter().any(|class| graph.roots.contains(class)));
+        }
+    }
+    assert!(beyond_roots > 100, "{beyond_roots}");
 }
 
 #[test]

@@ -14,7 +14,6 @@ use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
 use draft::Draft;
 use facts::Facts;
-use prerequisites::Prerequisites;
 use witnesses::Witnesses;
 
 /// A smaller problem with the same optimum, and the way back to the graph that it came from.
@@ -154,25 +153,15 @@ impl Rounds {
     }
 }
 
-/// Classes that every extraction contains.
-pub(crate) fn required(graph: &Graph) -> Vec<bool> {
-    let sub = Subgraph::new(graph, |_| true);
+/// The nodes that `keep` accepts, less those that the roots reach and that have no finite term of such nodes.
+pub(crate) fn usable(graph: &Graph, keep: impl Fn(NodeId) -> bool) -> Vec<bool> {
+    let mut usable = Vec::from_iter(
+        graph
+            .nodes()
+            .map(|node| keep(node) && graph.costs[node].is_finite()),
+    );
+    let sub = Subgraph::new(graph, |node| usable[node]);
     let witnesses = Witnesses::new(&sub, |_| true);
-    let (prerequisites, _) = Prerequisites::new(&sub, &witnesses, Threads::ONE);
-    let can_use = |node| witnesses.can_use(&sub.graph, node);
-    let found = prerequisites.required(&Vec::from_iter(sub.graph.nodes().map(can_use)));
-    let mut required = vec![false; graph.class_count()];
-    for node in sub.graph.nodes() {
-        required[graph.class_of(sub.origin[node])] = found[sub.graph.class_of(node)];
-    }
-    required
-}
-
-/// For each node, false if it has no finite term that is free of its own class.
-pub(crate) fn usable(graph: &Graph) -> Vec<bool> {
-    let sub = Subgraph::new(graph, |node| graph.costs[node].is_finite());
-    let witnesses = Witnesses::new(&sub, |_| true);
-    let mut usable = vec![false; graph.node_count()];
     for node in sub.graph.nodes() {
         usable[sub.origin[node]] = witnesses.can_use(&sub.graph, node);
     }
