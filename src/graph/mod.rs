@@ -19,6 +19,7 @@ pub(crate) mod steps;
 pub(crate) mod subgraph;
 mod tarjan;
 pub(crate) mod verify;
+pub(crate) mod wires;
 
 pub(crate) use clock::{Clock, Stop};
 pub(crate) use eboost_threads::{Pool, Threads};

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::conclude::{conclude_with, extraction_of};
-use super::context::{Context, Run};
+use super::context::Run;
 use super::incumbent::Incumbent;
 use crate::engine::alternatives::{Pool, enumerate, fill};
 use crate::engine::part::Part;
@@ -57,13 +57,14 @@ pub(super) fn find(run: &mut Run, best: &Incumbent) -> Option<Alternatives> {
     run.monitor.clock.set_limit(run.settings.time_limit);
     Some(
         run.monitor
-            .stage(Stage::Alternatives, || fill_pool(run.context(), best)),
+            .stage(Stage::Alternatives, || fill_pool(run, best)),
     )
 }
 
-fn fill_pool(context: Context, best: &Incumbent) -> Alternatives {
-    let (input, settings, clock) = (context.input, context.settings, &context.monitor.clock);
-    let part = Part::unreduced(input, context.constraints, &best.term().selection(input));
+fn fill_pool(run: &Run, best: &Incumbent) -> Alternatives {
+    let (problem, settings, clock) = (&run.problem, &run.settings, &run.monitor.clock);
+    let chosen = run.with_wires(best.term().nodes());
+    let part = Part::unreduced(&problem.graph, &problem.constraints, &chosen);
     let (size, nodes) = (
         settings.alternatives.saturating_add(1),
         part.term.nodes().len(),

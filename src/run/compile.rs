@@ -13,7 +13,7 @@ use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::engine::split::join;
 use crate::graph::exact::Exact;
-use crate::graph::{NodeId, Selection, memory};
+use crate::graph::{NodeId, memory};
 use crate::milp::encode::{self, Encoding, encode};
 use crate::milp::map::{self, Body, Excerpt, Record, StoredLimit};
 use crate::run::conclude::conclude_with;
@@ -212,8 +212,8 @@ impl<'a> Compiler<'a> {
         let (problem, best, core) = (&self.run.problem, &self.best, &self.core);
         let kept = core.graph.nodes().filter(|&node| keep[node]);
         let offered = kept.map(|node| core.origin[node]);
-        let incumbent = best.core.selection(&problem.graph);
-        let settled = Selection::of(&problem.graph, best.core.settled.iter().copied());
+        let incumbent = self.run.with_wires(best.term().nodes());
+        let settled = self.run.with_wires(&best.core.settled);
         let (excerpt, numbers) = Excerpt::new(problem, offered, &settled, &incumbent);
         (Body::new(&excerpt), numbers)
     }

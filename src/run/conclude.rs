@@ -17,7 +17,8 @@ pub(super) fn conclude(run: &Run, term: &Term, proof: Proof) -> Result<Extractio
 }
 
 pub(super) fn conclude_with(run: &Run, best: &Incumbent) -> Result<Extraction, Error> {
-    let mut extraction = conclude(run, best.term(), best.proof())?;
+    let term = run.restore(best.term())?;
+    let mut extraction = conclude(run, &term, best.proof())?;
     extraction.bound_source = extraction.bound_source.and(Some(best.source()));
     if run.monitor.clock.has_run_short() && !best.is_optimal() {
         extraction.warnings.push("there is no memory for the search to go on, so this is the best term so far; allow the process more".into());

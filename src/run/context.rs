@@ -1,13 +1,16 @@
 //! What every stage of a run is given.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use super::monitor::Monitor;
-use crate::constraints::Constraints;
+use crate::constraints::{Constraints, Shortcut};
 use crate::graph::memory::Caps;
-use crate::graph::{Graph, Pool, Threads};
+use crate::graph::verify::{Term, verify};
+use crate::graph::wires::Wires;
+use crate::graph::{Graph, NodeId, Pool, Selection, Threads};
 use crate::input::problem::Problem;
-use crate::{EGraph, Error, Settings};
+use crate::{EGraph, Error, Objective, Settings};
 
 /// What the engine may allocate between two looks at the clock: so many bytes, and so many more for
 /// each node and edge.
@@ -24,11 +27,13 @@ pub(super) struct Run<'a> {
     pub problem: Problem<'a>,
     pub settings: Settings,
     pub monitor: Monitor,
+    /// The problem's graph with its wires bypassed, and their nodes, if it has any.
+    direct: Option<(Graph, Vec<NodeId>)>,
     pool: Pool,
     caps: Caps,
 }
 
-/// The same without the e-graph's ids.
+/// The same without the e-graph's ids and wires.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub input: &'a Graph,
@@ -59,11 +64,16 @@ impl<'a> Run<'a> {
         if caps.room() / 2 < reserve(size, &pool) {
             pool = Pool::new(1);
         }
+        let may_bypass = settings.objective == Objective::Dag
+            && problem.constraints.permit(Shortcut::Reductions);
+        let wires = may_bypass.then(|| Wires::find(&problem.graph)).flatten();
+        let direct = wires.map(|wires| (wires.bypass(&problem.graph), wires.nodes));
         let settings = settings.clone();
         Ok(Self {
             problem,
             settings,
             monitor,
+            direct,
             pool,
             caps,
         })
@@ -75,9 +85,28 @@ impl<'a> Run<'a> {
         self.monitor.clock.reserve_memory(self.caps.clone(), bytes);
     }
 
+    /// Choices in the context's graph as choices in the problem's.
+    pub fn with_wires(&self, nodes: &[NodeId]) -> Selection {
+        let wires = self.direct.iter().flat_map(|(_, wires)| wires);
+        Selection::of(&self.problem.graph, wires.chain(nodes).copied())
+    }
+
+    /// The same for a term.
+    pub fn restore<'t>(&self, term: &'t Term) -> Result<Cow<'t, Term>, Error> {
+        if self.direct.is_none() {
+            return Ok(Cow::Borrowed(term));
+        }
+        let restored = verify(&self.problem.graph, &self.with_wires(term.nodes()))
+            .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+        Ok(Cow::Owned(restored))
+    }
+
     pub fn context(&self) -> Context<'_> {
         Context {
-            input: &self.problem.graph,
+            input: self
+                .direct
+                .as_ref()
+                .map_or(&self.problem.graph, |(graph, _)| graph),
             constraints: &self.problem.constraints,
             settings: &self.settings,
             monitor: &self.monitor,
