@@ -28,8 +28,7 @@ pub(crate) fn required(view: View) -> Vec<ClassId> {
 pub(crate) fn pin_users(view: View, required: &[ClassId], rows: &mut Rows) {
     for &class in required {
         rows.push(Row::landmark(view.parents.of(class)), 0.0);
-        let head = rows.last_mut();
-        (head.pinned, head.upward) = (true, true);
+        rows.last_mut().pinned = true;
     }
 }
 

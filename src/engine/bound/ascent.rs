@@ -23,13 +23,6 @@ const SEPARATION: usize = 3;
 /// The implied rows are looked for in one step of this many.
 const IMPLIED_SHARE: usize = 5;
 
-/// An iteration that finds fewer than one new row in this many moves the cycle on by [`HURRY`].
-const FEW_ROWS: usize = 200;
-const HURRY: f64 = 0.04;
-
-/// So does one of the quench, by this much.
-const QUENCH_HURRY: f64 = 0.006;
-
 /// The fewest iterations of a quench.
 const LEAST_QUENCH: f64 = 4.0;
 
@@ -53,12 +46,10 @@ pub(super) struct Stretch {
     pub lanes: usize,
 }
 
-/// Returns the position that it reached. `needs_user` says of each class that it is no root, and
-/// that the graph has all its users.
+/// Returns the position that it reached.
 pub(super) fn ascend(
     graph: &Graph,
     parents: &Parents,
-    needs_user: &[bool],
     lp: &mut Scaling,
     stretch: Stretch,
     threads: Threads,
@@ -66,7 +57,7 @@ pub(super) fn ascend(
 ) -> f64 {
     let separator = Separator::new(graph, parents, stretch.lanes, threads);
     let mut rng = Rng::with_seed(stretch.seed);
-    let (mut ahead, mut next_implied, mut last) = (0.0, 0, stretch.from);
+    let (mut next_implied, mut last) = (0, stretch.from);
     let (first, end) = (lp.work, lp.work + stretch.work);
     let length = stretch.to - stretch.from;
     loop {
@@ -77,7 +68,7 @@ pub(super) fn ascend(
             stretch.to
         };
         // However few the steps, the quench is worth them: without it the bound is a fifth lower.
-        let position = (planned + ahead)
+        let position = planned
             .min(last.max(QUENCH) + (1.0 - QUENCH) / LEAST_QUENCH)
             .min(1.0);
         let before = lp.work;
@@ -93,24 +84,20 @@ pub(super) fn ascend(
         }
         last = position;
         if position >= QUENCH {
-            ahead += QUENCH_HURRY;
             continue;
         }
         lp.forget(MEMORY);
-        let (rows, allowed) = (lp.rows.len(), (lp.work - before) * SEPARATION);
+        let allowed = (lp.work - before) * SEPARATION;
         if lp.work >= next_implied {
             let before = lp.work;
-            implied::separate(graph, parents, needs_user, lp);
+            implied::separate(graph, parents, lp);
             next_implied = before + (lp.work - before) * IMPLIED_SHARE;
         }
         // The steps of the quench are kept for it.
-        let until_quench = (QUENCH - ahead - stretch.from) / length * stretch.work as f64;
+        let until_quench = (QUENCH - stretch.from) / length * stretch.work as f64;
         let until = (lp.work + allowed)
             .min(end)
             .min(first.saturating_add(until_quench as usize));
         separator.run(lp, until, &mut rng, stop);
-        if (lp.rows.len() - rows) * FEW_ROWS <= rows && lp.work < end {
-            ahead += HURRY;
-        }
     }
 }

@@ -71,8 +71,7 @@ pub(crate) fn carry(
                 },
                 multiplier,
             );
-            let (old, new) = (rows.heads[at], carried.last_mut());
-            (new.pinned, new.upward) = (old.pinned, old.upward);
+            carried.last_mut().pinned = rows.heads[at].pinned;
         }
     }
     carried

@@ -29,8 +29,6 @@ pub(crate) struct Dual {
     has_wide_rows: bool,
     goals: Vec<Goal>,
     certificate: Option<Certificate>,
-    /// The bound of the multipliers that gave the reduced costs.
-    guiding: Option<i128>,
 }
 
 /// The steps of the ascent in a round, and from there to the end of the run.
@@ -176,16 +174,12 @@ impl Dual {
             .as_ref()
             .is_none_or(|old| old.is_too_coarse(graph, term))
         {
-            (self.certificate, self.guiding) = (Certificate::new(graph, term), None);
+            self.certificate = Certificate::new(graph, term);
         }
         if let Some(certificate) = &mut self.certificate {
             let residual = certificate.residual(graph, &self.rows);
             certificate.add(&residual);
-            // A new cycle starts hot, when its reduced costs say less than the last one's.
-            if self.guiding > Some(residual.value) {
-                return;
-            }
-            (self.guiding, self.has_new_costs) = (Some(residual.value), true);
+            self.has_new_costs = true;
             let rate = certificate.fixed.rate() * typical_cost(graph, term);
             self.reduced_costs.clear();
             self.reduced_costs.extend(

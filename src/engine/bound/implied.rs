@@ -1,4 +1,4 @@
-//! Rows that tie a class to its neighbours: it needs its children, and it needs a user.
+//! Rows that are no landmarks: a chosen node needs its children, and a class has one node at most.
 
 use super::rows::{Row, Rows};
 use super::scaling::Scaling;
@@ -15,9 +15,8 @@ const OVERFULL: f32 = 4.0;
 const MOST_WORK: usize = 16;
 const NARROW: usize = 32;
 
-/// Adds those rows that the shares violate. `needs_user` says of each class that it is no root,
-/// and that the graph has all its users.
-pub(super) fn separate(graph: &Graph, parents: &Parents, needs_user: &[bool], lp: &mut Scaling) {
+/// Adds those rows that the shares violate.
+pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
     let activity = |lp: &Scaling, class| {
         graph
             .nodes_of(class)
@@ -28,17 +27,14 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, needs_user: &[bool], lp
         .classes()
         .map(|class| activity(lp, class) > OVERFULL)
         .collect();
-    let is_pulled = pulled(graph, &lp.rows);
     let mut own = Vec::new();
     let until = lp.work + MOST_WORK * graph.size();
     for class in graph.classes() {
         let mut active = activity(lp, class);
         let by_class = |&a: &NodeId, &b: &NodeId| graph.class_of(a) == graph.class_of(b);
         let is_wide = graph.width(class) > NARROW;
-        let mut used = 0.0;
         for users in parents.of(class).chunk_by(by_class) {
             let (parent, wanted) = (graph.class_of(users[0]), lp.total(users));
-            used += wanted;
             if wanted < MARGIN || is_overfull[parent] || is_wide && lp.work > until {
                 continue;
             }
@@ -61,32 +57,8 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, needs_user: &[bool], lp
                 }
             }
         }
-        if active > used + MARGIN && needs_user[class] && is_pulled[class] {
-            own.clear();
-            own.extend(graph.nodes_of(class));
-            if lp.add(Row {
-                plus: parents.of(class),
-                minus: &own,
-                least: 0,
-            }) {
-                lp.rows.last_mut().upward = true;
-            }
-        }
     }
     lp.work += 2 * graph.node_count() + 4 * graph.edge_count();
-}
-
-/// The classes that may be active though nothing uses them: for a reward, or to be the user that
-/// a class below needs. For any other, a row that asks for a user would only blur the shares.
-fn pulled(graph: &Graph, rows: &Rows) -> Vec<bool> {
-    let mut is_pulled = vec![false; graph.class_count()];
-    for ((row, multiplier), head) in rows.iter().zip(&rows.heads) {
-        if multiplier > 0.0 && (head.upward || row.least < 0) {
-            row.nodes()
-                .for_each(|node| is_pulled[graph.class_of(node)] = true);
-        }
-    }
-    is_pulled
 }
 
 /// A class chooses at most one node, so it earns at most one reward.

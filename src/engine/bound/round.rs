@@ -32,7 +32,6 @@ pub(super) struct Split<'a> {
     numbers: Vec<NodeId>,
     /// The costs, less what the crossing rows pay.
     costs: Vec<f64>,
-    is_root: Vec<bool>,
     pub crossing: Rows,
 }
 
@@ -100,7 +99,6 @@ impl<'a> Split<'a> {
             inside,
             numbers,
             costs,
-            is_root: graph.root_mask(),
             crossing: lp.rows,
         })
     }
@@ -131,21 +129,9 @@ impl Round<'_> {
     pub fn run(&self, region: usize, threads: Threads, stop: Stop) -> Ascended {
         let whole = self.graph;
         let Some(split) = &self.split else {
-            let mut needs_user = vec![true; whole.class_count()];
-            whole
-                .roots
-                .iter()
-                .for_each(|&root| needs_user[root] = false);
             let mut lp = Scaling::new(whole.costs.clone(), self.rows.clone());
-            let position = ascent::ascend(
-                whole,
-                self.parents,
-                &needs_user,
-                &mut lp,
-                self.stretch,
-                threads,
-                stop,
-            );
+            let position =
+                ascent::ascend(whole, self.parents, &mut lp, self.stretch, threads, stop);
             return Ascended {
                 rows: lp.rows,
                 position,
@@ -168,10 +154,6 @@ impl Round<'_> {
             graph.close_class();
         }
         let parents = Parents::new(&graph);
-        let needs_user = |(own, &class): (ClassId, &ClassId)| {
-            !split.is_root[class] && parents.count(own) == self.parents.count(class)
-        };
-        let needs_user: Vec<bool> = graph.classes().zip(classes).map(needs_user).collect();
         let mut rows = Rows::default();
         for &at in &split.inside[region] {
             rows.copy(self.rows, at as usize, |node| split.numbers[node]);
@@ -184,15 +166,7 @@ impl Round<'_> {
             ..self.stretch
         };
         let mut lp = Scaling::new(graph.costs.clone(), rows);
-        let position = ascent::ascend(
-            &graph,
-            &parents,
-            &needs_user,
-            &mut lp,
-            stretch,
-            Threads::ONE,
-            stop,
-        );
+        let position = ascent::ascend(&graph, &parents, &mut lp, stretch, Threads::ONE, stop);
         lp.rows.rename(|node| origin[node]);
         Ascended {
             rows: lp.rows,

@@ -31,13 +31,6 @@ pub(super) struct Annealer<'a> {
     candidates: Vec<ClassId>,
     listed: Vec<bool>,
     next_refresh: usize,
-    /// The cost, relative to the start.
-    cost: f64,
-    best_cost: f64,
-    /// The choices at `best_cost`, and the classes that have changed since.
-    best: Selection,
-    changed: Vec<ClassId>,
-    is_changed: Vec<bool>,
 }
 
 impl<'a> Annealer<'a> {
@@ -47,11 +40,6 @@ impl<'a> Annealer<'a> {
             candidates: Vec::new(),
             listed: vec![false; classes],
             next_refresh: 0,
-            cost: 0.0,
-            best_cost: 0.0,
-            best: mover.state.selection(),
-            changed: Vec::new(),
-            is_changed: vec![false; classes],
             mover,
         }
     }
@@ -93,13 +81,9 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Where the walk ended, and the best that it saw if that was better and new.
-    pub fn finish(self) -> Vec<Selection> {
-        let mut found = vec![self.mover.state.selection()];
-        if self.best_cost < self.cost.min(0.0) {
-            found.push(self.best);
-        }
-        found
+    /// Where the walk ended.
+    pub fn finish(self) -> Selection {
+        self.mover.state.selection()
     }
 
     #[inline]
@@ -164,19 +148,8 @@ impl<'a> Annealer<'a> {
                 state.switched[at - built]
             };
             self.list(class);
-            if !std::mem::replace(&mut self.is_changed[class], true) {
-                self.changed.push(class);
-            }
         }
-        self.cost += self.mover.state.delta;
         self.mover.state.commit();
-        if self.cost < self.best_cost {
-            self.best_cost = self.cost;
-            for class in self.changed.drain(..) {
-                self.is_changed[class] = false;
-                self.best.set(class, self.mover.state.slots[class].node);
-            }
-        }
     }
 
     #[inline]

@@ -70,11 +70,9 @@ pub(crate) fn anneal(
             work / runs,
             stop,
         );
-        let found = annealer
-            .finish()
-            .into_iter()
-            .filter_map(|found| verify(graph, &found).ok());
-        best = found.fold(best, |best, other| merged(best, &other));
+        if let Ok(found) = verify(graph, &annealer.finish()) {
+            best = merged(best, &found);
+        }
     }
     best
 }

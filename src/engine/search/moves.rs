@@ -78,28 +78,15 @@ impl<'a> Mover<'a> {
         self.state.work += graph.size();
     }
 
-    /// Switches a class to another node: a random one, or in a large class the best of a few.
+    /// Switches a class to a random other node.
     pub fn switch_one(&mut self, class: ClassId) -> bool {
-        let Self {
-            topology,
-            state,
-            rng,
-            ..
-        } = self;
-        let (nodes, current) = (state.graph.node_range(class), state.slots[class].node.0);
-        let rivals = rng.usize(..(nodes.len() / 4).clamp(1, 8));
-        let mut draw = || {
-            let other = rng.u32(nodes.start..nodes.end - 1);
-            NodeId(other + u32::from(other >= current))
-        };
-        let mut node = draw();
-        for _ in 0..rivals {
-            let rival = draw();
-            if added(topology, state, rival) < added(topology, state, node) {
-                node = rival;
-            }
-        }
-        let cap = if rng.u8(..32) == 0 {
+        let (nodes, current) = (
+            self.state.graph.node_range(class),
+            self.state.slots[class].node.0,
+        );
+        let other = self.rng.u32(nodes.start..nodes.end - 1);
+        let node = NodeId(other + u32::from(other >= current));
+        let cap = if self.rng.u8(..32) == 0 {
             RARE_CAP
         } else {
             USUAL_CAP
