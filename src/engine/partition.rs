@@ -6,7 +6,7 @@ use super::view::View;
 use crate::graph::ClassId;
 
 /// The size of a region. The property tests need regions in graphs that a solver can prove.
-const REGION_NODES: usize = if cfg!(test) { 40 } else { 30_000 };
+const REGION_NODES: usize = if cfg!(test) { 40 } else { 100_000 };
 
 /// A class with more users than this says nothing about which of them are close.
 pub(crate) const HUB_USERS: usize = 64;
@@ -30,7 +30,7 @@ pub(crate) struct Partition {
 impl Partition {
     /// Of the usual size.
     pub fn count(nodes: usize) -> usize {
-        nodes / REGION_NODES
+        nodes / t!("REGION", REGION_NODES)
     }
 
     pub fn is_needed(nodes: usize) -> bool {

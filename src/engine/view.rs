@@ -24,6 +24,13 @@ impl<'a> View<'a> {
         Self { term, ..self }
     }
 
+    /// The mean size of the costs that the term pays: the scale of temperatures and reduced costs.
+    pub fn typical_cost(self) -> f64 {
+        let paid = self.term.nodes().iter().map(|&node| self.graph.costs[node]);
+        let of_any_node = || mean_size(self.graph.costs.iter().copied());
+        mean_size(paid).or_else(of_any_node).unwrap_or(1.0)
+    }
+
     pub fn indexed(self) -> Indexed<'a> {
         Indexed {
             graph: self.graph,
@@ -31,4 +38,11 @@ impl<'a> View<'a> {
             components: self.components,
         }
     }
+}
+
+/// Of those that are not 0.
+fn mean_size(costs: impl Iterator<Item = f64>) -> Option<f64> {
+    let sizes = costs.filter(|&cost| cost != 0.0).map(f64::abs);
+    let (sum, count) = sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
+    Some(sum / count).filter(|mean| mean.is_normal())
 }

@@ -18,10 +18,10 @@ const COLD: f64 = 0.0004;
 
 /// The sweeps of an iteration, and the steps for new landmarks for each step of those.
 const SWEEPS: usize = 5;
-const SEPARATION: usize = 3;
+const SEPARATION: usize = 8;
 
 /// The implied rows are looked for in one step of this many.
-const IMPLIED_SHARE: usize = 5;
+const IMPLIED_SHARE: usize = 15;
 
 /// The fewest iterations of a quench.
 const LEAST_QUENCH: f64 = 4.0;
@@ -29,8 +29,10 @@ const LEAST_QUENCH: f64 = 4.0;
 /// The temperature at `position` in a cycle, from 0 to 1, in typical costs.
 pub(super) fn temperature(position: f64) -> f64 {
     match position < QUENCH {
-        true => HOT * (WARM / HOT).powf(position / QUENCH),
-        false => WARM * (COLD / WARM).powf((position - QUENCH) / (1.0 - QUENCH)),
+        true => t!("HOT", HOT) * (t!("WARM", WARM) / t!("HOT", HOT)).powf(position / QUENCH),
+        false => {
+            t!("WARM", WARM) * (COLD / t!("WARM", WARM)).powf((position - QUENCH) / (1.0 - QUENCH))
+        }
     }
 }
 
@@ -42,6 +44,7 @@ pub(super) struct Stretch {
     pub work: usize,
     /// The typical cost.
     pub unit: f64,
+    pub full_share: f64,
     pub seed: u64,
     pub lanes: usize,
 }
@@ -87,11 +90,11 @@ pub(super) fn ascend(
             continue;
         }
         lp.forget(MEMORY);
-        let allowed = (lp.work - before) * SEPARATION;
+        let allowed = (lp.work - before) * t!("SEP", SEPARATION);
         if lp.work >= next_implied {
             let before = lp.work;
             implied::separate(graph, parents, lp);
-            next_implied = before + (lp.work - before) * IMPLIED_SHARE;
+            next_implied = before + (lp.work - before) * t!("IMP", IMPLIED_SHARE);
         }
         // The steps of the quench are kept for it.
         let until_quench = (QUENCH - stretch.from) / length * stretch.work as f64;

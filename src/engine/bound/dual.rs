@@ -16,6 +16,14 @@ use crate::graph::{Graph, NodeId, Stop, Threads};
 /// The steps of a run of LM-cut: so many, and so many more for each edge.
 const LM_CUT_WORK: (usize, usize) = (4_000_000, 2);
 
+/// Beyond this many nodes in a class, shares fall with this power of the count.
+const NARROW_CLASS: f64 = 3.0;
+const SHARE_EXPONENT: f64 = 0.6;
+
+/// Landmarks across the borders of regions are worth about this fraction of the cost. Once the gap
+/// is smaller, the graph is taken whole.
+const BORDER_LOSS: f64 = 0.02;
+
 /// The bound of one graph.
 #[derive(Default)]
 pub(crate) struct Dual {
@@ -105,10 +113,10 @@ impl Dual {
             return None;
         }
         let (graph, parents, rows) = (view.graph, view.parents, &self.rows);
-        let (from, unit) = (self.cycle.position, typical_cost(graph, view.term));
-        let temperature = unit * ascent::temperature(from);
+        let (from, unit, full_share) = (self.cycle.position, view.typical_cost(), full_share(view));
+        let heat = (unit * ascent::temperature(from), full_share);
         let partition = partition.filter(|_| !self.has_wide_rows);
-        let split = partition.and_then(|partition| Split::new(graph, rows, partition, temperature));
+        let split = partition.and_then(|partition| Split::new(graph, rows, partition, heat));
         let threads = if split.is_some() {
             1
         } else {
@@ -125,6 +133,7 @@ impl Dual {
                 to,
                 work,
                 unit,
+                full_share,
                 seed,
                 lanes: allowance.lanes,
             },
@@ -160,15 +169,23 @@ impl Dual {
         self.has_wide_rows |= outcome.was_whole;
         self.evaluate(view);
         let is_small = view.graph.edge_count() < LM_CUT_WORK.0 / 16;
-        if self.cycle.is_resting() && is_small && !self.proves(view.graph, view.term) && !stop() {
+        if !off!("residual")
+            && self.cycle.is_resting()
+            && is_small
+            && !self.proves(view.graph, view.term)
+            && !stop()
+        {
             self.run_lm_cut(view, true, stop);
         }
         if let Some(bound) = self.value().filter(|_| self.cycle.is_resting()) {
-            self.cycle.end(view.term.dag_cost(view.graph) - bound);
+            let cost = view.term.dag_cost(view.graph);
+            self.cycle.end(cost - bound);
+            self.has_wide_rows |= cost - bound < t!("BORDER", BORDER_LOSS) * cost.abs();
         }
     }
 
-    fn evaluate(&mut self, View { graph, term, .. }: View) {
+    fn evaluate(&mut self, view: View) {
+        let View { graph, term, .. } = view;
         if self
             .certificate
             .as_ref()
@@ -180,7 +197,7 @@ impl Dual {
             let residual = certificate.residual(graph, &self.rows);
             certificate.add(&residual);
             self.has_new_costs = true;
-            let rate = certificate.fixed.rate() * typical_cost(graph, term);
+            let rate = certificate.fixed.rate() * view.typical_cost();
             self.reduced_costs.clear();
             self.reduced_costs.extend(
                 residual
@@ -224,14 +241,15 @@ impl Dual {
     }
 }
 
-/// The mean size of the costs that a term pays: the scale of temperatures and reduced costs.
-fn typical_cost(graph: &Graph, term: &Term) -> f64 {
-    let mean = |costs: &mut dyn Iterator<Item = f64>| {
-        let sizes = costs.filter(|&cost| cost != 0.0).map(f64::abs);
-        let (sum, count) = sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
-        Some(sum / count).filter(|mean: &f64| mean.is_normal())
-    };
-    mean(&mut term.nodes().iter().map(|&node| graph.costs[node]))
-        .or_else(|| mean(&mut graph.costs.iter().copied()))
-        .unwrap_or(1.0)
+/// The share of a node whose reduced cost is 0. In wide classes it is less than 1, or the many
+/// nodes that no row has reached would add up to more than any landmark needs.
+fn full_share(View { graph, term, .. }: View) -> f64 {
+    let sizes = term
+        .nodes()
+        .iter()
+        .map(|&node| graph.nodes_of(graph.class_of(node)).len());
+    let mean_size = sizes.sum::<usize>() as f64 / term.nodes().len() as f64;
+    (NARROW_CLASS / mean_size)
+        .min(1.0)
+        .powf(t!("MUF", SHARE_EXPONENT))
 }

@@ -55,7 +55,7 @@ impl<'a> Split<'a> {
         graph: &Graph,
         rows: &Rows,
         partition: &'a Partition,
-        temperature: f64,
+        (temperature, full_share): (f64, f64),
     ) -> Option<Self> {
         let (mut numbers, mut homes) = (
             vec![NodeId(0); graph.node_count()],
@@ -88,7 +88,7 @@ impl<'a> Split<'a> {
         if crossing.terms() as f64 > MOST_CROSSING * rows.terms() as f64 {
             return None;
         }
-        let mut lp = Scaling::new(others, crossing);
+        let mut lp = Scaling::new(others, crossing, full_share);
         lp.refresh(temperature);
         (0..CROSSING_SWEEPS).for_each(|_| lp.sweep());
         lp.forget(CROSSING_SWEEPS as u8);
@@ -129,7 +129,11 @@ impl Round<'_> {
     pub fn run(&self, region: usize, threads: Threads, stop: Stop) -> Ascended {
         let whole = self.graph;
         let Some(split) = &self.split else {
-            let mut lp = Scaling::new(whole.costs.clone(), self.rows.clone());
+            let mut lp = Scaling::new(
+                whole.costs.clone(),
+                self.rows.clone(),
+                self.stretch.full_share,
+            );
             let position =
                 ascent::ascend(whole, self.parents, &mut lp, self.stretch, threads, stop);
             return Ascended {
@@ -165,7 +169,7 @@ impl Round<'_> {
             lanes: 1,
             ..self.stretch
         };
-        let mut lp = Scaling::new(graph.costs.clone(), rows);
+        let mut lp = Scaling::new(graph.costs.clone(), rows, stretch.full_share);
         let position = ascent::ascend(&graph, &parents, &mut lp, stretch, Threads::ONE, stop);
         lp.rows.rename(|node| origin[node]);
         Ascended {

@@ -1,6 +1,7 @@
 //! Iterative scaling: improves the multipliers one row at a time.
 //!
-//! A node's *share* is `exp(-reduced cost / temperature)`: how much of it a smoothed LP chooses.
+//! A node's *share* is how much of it a smoothed LP chooses: a constant times
+//! `exp(-reduced cost / temperature)`.
 //! Changing a multiplier scales the shares of its row, and the best change makes the row tight.
 
 use hashbrown::HashSet;
@@ -32,14 +33,16 @@ pub(super) struct Scaling {
     costs: Vec<f64>,
     pub rows: Rows,
     pub shares: Vec<f32>,
-    pub temperature: f64,
+    temperature: f64,
+    /// The share of a node whose reduced cost is 0.
+    pub full_share: f32,
     known: HashSet<u64>,
     pub work: usize,
     sweeps: usize,
 }
 
 impl Scaling {
-    pub fn new(costs: Vec<f64>, mut rows: Rows) -> Self {
+    pub fn new(costs: Vec<f64>, mut rows: Rows, full_share: f64) -> Self {
         let mut known = HashSet::with_capacity(rows.len());
         rows.retain(|row, head| known.insert(row.hash()) || head.multiplier > 0.0 || head.pinned);
         Self {
@@ -47,6 +50,7 @@ impl Scaling {
             known,
             work: rows.terms(),
             temperature: 1.0,
+            full_share: full_share as f32,
             sweeps: 0,
             costs,
             rows,
@@ -78,9 +82,8 @@ impl Scaling {
         self.temperature = temperature;
         let reduced = self.reduced_costs();
         for (share, reduced) in self.shares.iter_mut().zip(reduced) {
-            *share = ((-reduced / temperature) as f32)
-                .clamp(-LOG_RANGE, LOG_RANGE)
-                .exp();
+            let exponent = (-reduced / temperature) as f32;
+            *share = self.full_share * exponent.clamp(-LOG_RANGE, LOG_RANGE).exp();
         }
         self.work += self.rows.terms() + 4 * self.shares.len();
     }

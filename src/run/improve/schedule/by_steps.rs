@@ -9,7 +9,7 @@ use crate::engine::bound::Allowance;
 const SMALL_SEARCH: (usize, usize) = (100_000, 1200);
 const LARGE_SEARCH: (usize, usize) = (30_000_000, 70);
 const SMALL_BOUND: (usize, usize) = (100_000, 4000);
-const LARGE_BOUND: (usize, usize) = (60_000_000, 105);
+const LARGE_BOUND: (usize, usize) = (60_000_000, 140);
 
 /// A problem with constraints gets these multiples of the steps that its relaxation took, so that
 /// it is quick where that was, and some more. The bound has little to add by then.
