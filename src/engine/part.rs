@@ -13,6 +13,11 @@ use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify_share};
 use crate::graph::{Graph, NodeId, Parents, Selection};
 
+/// A wide part has more nodes and edges than this, and than so many for each node of its term. The
+/// property tests need wide parts that can be enumerated.
+const LEAST_WIDE_SIZE: usize = if cfg!(test) { 20 } else { 20_000 };
+const WIDE_RATIO: usize = if cfg!(test) { 9 } else { 200 };
+
 pub(crate) struct Part {
     /// It always holds an optimal choice for its classes. Costs are without what was settled.
     pub graph: Graph,
@@ -125,8 +130,13 @@ impl Part {
         cost.clone().minus(&self.bound()).nearest() / (cost.nearest() + 2.0 * self.rewards())
     }
 
+    /// Whether it has so many nodes for each of a term's that most moves of the annealer are wasted.
+    pub fn is_wide(&self) -> bool {
+        self.size() > LEAST_WIDE_SIZE && self.size() > WIDE_RATIO * self.term.nodes().len()
+    }
+
     pub fn has_regions(&self) -> bool {
-        !self.is_tangled && Partition::is_needed(self.graph.node_count())
+        !self.is_tangled && !self.is_wide() && Partition::is_needed(self.graph.node_count())
     }
 
     /// Regions for a round, if the part is large and has any.

@@ -30,7 +30,7 @@ pub(crate) struct Partition {
 impl Partition {
     /// Of the usual size.
     pub fn count(nodes: usize) -> usize {
-        nodes / t!("REGION", REGION_NODES)
+        nodes / REGION_NODES
     }
 
     pub fn is_needed(nodes: usize) -> bool {
@@ -50,7 +50,9 @@ impl Partition {
         scale: f64,
         seed: u64,
     ) -> Option<Self> {
-        let count = (Self::count(graph.node_count()) as f64 / scale).ceil() as usize;
+        let count = (Self::count(graph.node_count()) as f64 / scale)
+            .ceil()
+            .max(2.0) as usize;
         let size = graph.node_count().div_ceil(count);
         let mut this = Self {
             classes: Vec::with_capacity(graph.class_count()),

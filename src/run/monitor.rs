@@ -43,6 +43,14 @@ impl Monitor {
         }
     }
 
+    /// For a run within this one, on a fraction of its graph. It has the same deadline, and no observer.
+    pub fn nested(&self, settings: &Settings, fraction: f64) -> Self {
+        let mut nested = Self::new(settings, self.clock.remaining());
+        nested.observer = Observer(None);
+        nested.record(Stage::Reduce, self.length(Step(fraction)));
+        nested
+    }
+
     fn length(&self, Step(reductions): Step) -> Duration {
         let timings = &self.log.lock().timings;
         let reduce = timings.iter().find(|(stage, _)| *stage == Stage::Reduce);

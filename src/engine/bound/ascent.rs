@@ -29,10 +29,8 @@ const LEAST_QUENCH: f64 = 4.0;
 /// The temperature at `position` in a cycle, from 0 to 1, in typical costs.
 pub(super) fn temperature(position: f64) -> f64 {
     match position < QUENCH {
-        true => t!("HOT", HOT) * (t!("WARM", WARM) / t!("HOT", HOT)).powf(position / QUENCH),
-        false => {
-            t!("WARM", WARM) * (COLD / t!("WARM", WARM)).powf((position - QUENCH) / (1.0 - QUENCH))
-        }
+        true => HOT * (WARM / HOT).powf(position / QUENCH),
+        false => WARM * (COLD / WARM).powf((position - QUENCH) / (1.0 - QUENCH)),
     }
 }
 
@@ -90,11 +88,11 @@ pub(super) fn ascend(
             continue;
         }
         lp.forget(MEMORY);
-        let allowed = (lp.work - before) * t!("SEP", SEPARATION);
+        let allowed = (lp.work - before) * SEPARATION;
         if lp.work >= next_implied {
             let before = lp.work;
             implied::separate(graph, parents, lp);
-            next_implied = before + (lp.work - before) * t!("IMP", IMPLIED_SHARE);
+            next_implied = before + (lp.work - before) * IMPLIED_SHARE;
         }
         // The steps of the quench are kept for it.
         let until_quench = (QUENCH - stretch.from) / length * stretch.work as f64;

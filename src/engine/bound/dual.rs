@@ -169,18 +169,13 @@ impl Dual {
         self.has_wide_rows |= outcome.was_whole;
         self.evaluate(view);
         let is_small = view.graph.edge_count() < LM_CUT_WORK.0 / 16;
-        if !off!("residual")
-            && self.cycle.is_resting()
-            && is_small
-            && !self.proves(view.graph, view.term)
-            && !stop()
-        {
+        if self.cycle.is_resting() && is_small && !self.proves(view.graph, view.term) && !stop() {
             self.run_lm_cut(view, true, stop);
         }
         if let Some(bound) = self.value().filter(|_| self.cycle.is_resting()) {
             let cost = view.term.dag_cost(view.graph);
             self.cycle.end(cost - bound);
-            self.has_wide_rows |= cost - bound < t!("BORDER", BORDER_LOSS) * cost.abs();
+            self.has_wide_rows |= cost - bound < BORDER_LOSS * cost.abs();
         }
     }
 
@@ -249,7 +244,5 @@ fn full_share(View { graph, term, .. }: View) -> f64 {
         .iter()
         .map(|&node| graph.nodes_of(graph.class_of(node)).len());
     let mean_size = sizes.sum::<usize>() as f64 / term.nodes().len() as f64;
-    (NARROW_CLASS / mean_size)
-        .min(1.0)
-        .powf(t!("MUF", SHARE_EXPONENT))
+    (NARROW_CLASS / mean_size).min(1.0).powf(SHARE_EXPONENT)
 }

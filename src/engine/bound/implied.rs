@@ -7,8 +7,8 @@ use crate::graph::{Graph, NodeId, Parents};
 /// A row is added if the shares violate it by this much.
 const MARGIN: f32 = 0.03;
 
-/// A class with more shares than this has many free nodes, which no row needs to hold down.
-const OVERFULL: f32 = 4.0;
+/// Zones get past a class with more free nodes than this at less expense than rows for each do.
+const MANY_FREE: usize = 4;
 
 /// A class is scanned once for each of its users, which is quadratic for a hub. So past these steps
 /// for each node and edge, only classes with few nodes and edges are looked at.
@@ -23,10 +23,13 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
             .map(|node| lp.shares[node])
             .sum::<f32>()
     };
-    let is_overfull: Vec<bool> = graph
-        .classes()
-        .map(|class| activity(lp, class) > OVERFULL)
-        .collect();
+    let has_many_free = |class| {
+        let free = graph
+            .nodes_of(class)
+            .filter(|&node| graph.costs[node] == 0.0);
+        free.count() > MANY_FREE
+    };
+    let has_many_free: Vec<bool> = graph.classes().map(has_many_free).collect();
     let mut own = Vec::new();
     let until = lp.work + MOST_WORK * graph.size();
     for class in graph.classes() {
@@ -35,7 +38,7 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
         let is_wide = graph.width(class) > NARROW;
         for users in parents.of(class).chunk_by(by_class) {
             let (parent, wanted) = (graph.class_of(users[0]), lp.total(users));
-            if wanted < MARGIN || is_overfull[parent] || is_wide && lp.work > until {
+            if wanted < MARGIN || has_many_free[parent] || is_wide && lp.work > until {
                 continue;
             }
             // The class must be there for its users, and with a node that does not lead back.

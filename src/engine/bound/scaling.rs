@@ -12,6 +12,10 @@ use crate::graph::NodeId;
 /// Shares stay within e to this power of 1, far from the ends of f32.
 const LOG_RANGE: f32 = 40.0;
 
+/// A free node has a reduced cost of 0 before anything uses it. So it gets only this fraction of
+/// the share, or no landmark that has one would seem violated, and no zone would get past it.
+const FREE_SHARE: f32 = 0.25;
+
 /// The most that one update changes the log of a share.
 const LONGEST_STEP: f32 = 12.0;
 
@@ -35,7 +39,7 @@ pub(super) struct Scaling {
     pub shares: Vec<f32>,
     temperature: f64,
     /// The share of a node whose reduced cost is 0.
-    pub full_share: f32,
+    full_share: f32,
     known: HashSet<u64>,
     pub work: usize,
     sweeps: usize,
@@ -81,9 +85,14 @@ impl Scaling {
     pub fn refresh(&mut self, temperature: f64) {
         self.temperature = temperature;
         let reduced = self.reduced_costs();
-        for (share, reduced) in self.shares.iter_mut().zip(reduced) {
+        for ((share, reduced), &cost) in self.shares.iter_mut().zip(reduced).zip(&self.costs) {
+            let full = if cost == 0.0 {
+                FREE_SHARE * self.full_share
+            } else {
+                self.full_share
+            };
             let exponent = (-reduced / temperature) as f32;
-            *share = self.full_share * exponent.clamp(-LOG_RANGE, LOG_RANGE).exp();
+            *share = full * exponent.clamp(-LOG_RANGE, LOG_RANGE).exp();
         }
         self.work += self.rows.terms() + 4 * self.shares.len();
     }

@@ -3,8 +3,6 @@
 //! If a chosen node has a child in a set of classes, the *zone*, then the lowest class that the
 //! extraction has in the zone chooses a node with no child in it. So a landmark stays one when its
 //! nodes with a child in the zone give way to the zone's own nodes that have none.
-//!
-//! A landmark with a free node can never have a multiplier, so a zone takes in a child of each.
 
 use fastrand::Rng;
 
@@ -24,9 +22,6 @@ const MOST_ROWS: usize = 20;
 
 /// A class must stand for this much of the landmark to join the zone.
 const LEAST_SAVING: f32 = 0.01;
-
-/// The nodes of a free node's child that are looked at.
-const SAMPLE: usize = 256;
 
 /// A node with a smaller share does not count for its children. In wide classes most are such.
 const NEGLIGIBLE: f32 = 0.001;
@@ -75,8 +70,6 @@ pub(super) struct Zone<'a> {
     landmark: Vec<NodeId>,
     total: f32,
     candidates: Vec<ClassId>,
-    /// Those of the landmark that have not been looked at.
-    free_nodes: Vec<NodeId>,
 }
 
 impl<'a> Zone<'a> {
@@ -90,7 +83,6 @@ impl<'a> Zone<'a> {
             landmark: Vec::new(),
             total: 0.0,
             candidates: Vec::new(),
-            free_nodes: Vec::new(),
         }
     }
 
@@ -101,31 +93,31 @@ impl<'a> Zone<'a> {
         }
         self.stamp += 2;
         self.candidates.clear();
-        self.free_nodes.clear();
         self.landmark.clear();
         self.landmark.extend(lp.rows.get(start).plus);
         self.landmark
             .iter()
             .for_each(|&node| self.marks[node] = self.stamp);
         self.weigh_landmark(lp);
-        self.pass_free_nodes(lp);
-        let (mut patience, mut rows) = (t!("PAT", PATIENCE), 0);
+        if lp.rows.heads[start].pinned {
+            self.pass_free_nodes(lp);
+        }
+        let (mut patience, mut rows) = (PATIENCE, 0);
         let until = lp.work + MOST_WORK.0 + MOST_WORK.1 * self.graph.size();
         while lp.work < until {
             if self.candidates.len() > CROWD {
                 self.enter_all_that_help(lp);
-                self.pass_free_nodes(lp);
             }
             let next = self.best_candidate(lp, rng);
             if next.is_none_or(|class| self.classes[class].added >= self.classes[class].saved) {
-                if self.total < t!("VIOL", VIOLATED) && self.emit(lp) {
-                    (patience, rows) = (t!("PAT", PATIENCE), rows + 1);
+                if self.total < VIOLATED && self.emit(lp) {
+                    (patience, rows) = (PATIENCE, rows + 1);
                     if rows == MOST_ROWS {
                         return;
                     }
                     continue;
                 }
-                if patience == 0 || self.total > t!("CEIL", CEILING) {
+                if patience == 0 || self.total > CEILING {
                     return;
                 }
                 patience -= 1;
@@ -134,7 +126,6 @@ impl<'a> Zone<'a> {
                 Some(class) => self.enter(class, lp),
                 None => return,
             }
-            self.pass_free_nodes(lp);
         }
     }
 
@@ -185,51 +176,17 @@ impl<'a> Zone<'a> {
         }
     }
 
-    /// Takes in the cheapest child of each free node of the landmark.
+    /// A goal with free nodes can have no multiplier. Those with one child give way to it at once.
     fn pass_free_nodes(&mut self, lp: &mut Scaling) {
-        while let Some(node) = self.free_nodes.pop() {
-            if self.marks[node] == self.stamp
-                && let Some((child, _)) = self.cheapest_child(node, lp)
+        for at in 0..self.landmark.len() {
+            let node = self.landmark[at];
+            if self.graph.costs[node] == 0.0
+                && self.marks[node] == self.stamp
+                && let &[child] = self.graph.children(node)
             {
                 self.enter(child, lp);
             }
         }
-    }
-
-    /// Whether a node has a child, and neither a cost nor a row that holds its share down.
-    #[inline]
-    fn is_free(&self, node: NodeId, lp: &Scaling) -> bool {
-        !off!("free")
-            && lp.shares[node] >= lp.full_share / 2.0
-            && self.graph.costs[node] == 0.0
-            && !self.graph.children(node).is_empty()
-    }
-
-    /// The child whose nodes have the least shares together, and those.
-    fn cheapest_child(&self, node: NodeId, lp: &mut Scaling) -> Option<(ClassId, f32)> {
-        let with_shares = |&child: &ClassId| {
-            let nodes = self.graph.node_range(child);
-            // A hub may be the child of many, so a sample must do.
-            let sample = &lp.shares[nodes.start as usize..][..nodes.len().min(SAMPLE)];
-            lp.work += 1 + sample.len();
-            (
-                child,
-                sample.iter().sum::<f32>() * (nodes.len() / sample.len().max(1)) as f32,
-            )
-        };
-        let children = self.graph.children(node).iter();
-        children.map(with_shares).min_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
-    /// What a node adds to the total when its class joins the zone.
-    #[inline]
-    fn load(&self, node: NodeId, lp: &mut Scaling) -> f32 {
-        if self.is_free(node, lp)
-            && let Some((_, shares)) = self.cheapest_child(node, lp)
-        {
-            return shares;
-        }
-        lp.shares[node]
     }
 
     /// What is known of a class in this zone.
@@ -255,7 +212,7 @@ impl<'a> Zone<'a> {
             if mark == self.stamp {
                 self.total -= share;
             }
-            if share < t!("SKIPW", NEGLIGIBLE) {
+            if share < NEGLIGIBLE {
                 continue;
             }
             if mark == self.stamp {
@@ -263,7 +220,7 @@ impl<'a> Zone<'a> {
                     self.classes[child].saved -= share;
                 }
             } else if mark < self.stamp {
-                self.classes[graph.class_of(node)].added -= self.load(node, lp);
+                self.classes[graph.class_of(node)].added -= share;
             }
         }
         for node in graph.nodes_of(class) {
@@ -286,11 +243,8 @@ impl<'a> Zone<'a> {
         let share = lp.shares[node];
         self.total += share;
         lp.work += 1;
-        if share < t!("SKIPW", NEGLIGIBLE) {
+        if share < NEGLIGIBLE {
             return;
-        }
-        if self.is_free(node, lp) {
-            self.free_nodes.push(node);
         }
         let graph = self.graph;
         lp.work += 1 + 3 * graph.children(node).len();
@@ -302,7 +256,7 @@ impl<'a> Zone<'a> {
                 let fresh = graph
                     .nodes_of(child)
                     .filter(|&node| self.marks[node] < self.stamp);
-                self.classes[child].added = fresh.map(|node| self.load(node, lp)).sum();
+                self.classes[child].added = fresh.map(|node| lp.shares[node]).sum();
                 self.candidates.push(child);
                 lp.work += graph.nodes_of(child).len();
             }

@@ -1,6 +1,7 @@
 //! Search and bound in rounds. Each feeds the other: reduced costs guide the search, and the
 //! incumbent lets the bound rule out nodes, after which both do better on what is left.
 
+mod restricted;
 mod round;
 mod schedule;
 
@@ -8,19 +9,21 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
+use self::restricted::{Engine, Solved};
 use self::round::round;
 pub(super) use self::schedule::Work;
 use self::schedule::{BySteps, ByTime, Effort, Load, Schedule};
 use super::context::Context;
 use super::incumbent::Incumbent;
 use super::monitor::Step;
-use crate::Stage;
 use crate::engine::alternatives::{Pool, enumerate};
 use crate::engine::core::Core;
 use crate::engine::narrow::{SMALL, narrow, pin_input_users, separate};
 use crate::engine::part::Part;
 use crate::engine::search::{area_flow, combine};
 use crate::graph::{Stop, Threads};
+use crate::progress::gap;
+use crate::{Settings, Stage};
 
 /// A part is narrowed once the bound rules out one node in this many.
 const NARROWING_SHARE: usize = 10;
@@ -41,22 +44,30 @@ pub(super) struct Improver<'a> {
     rng: Rng,
     /// The nodes and edges of all parts at the start.
     size: usize,
+    /// It works on a restricted graph, and so makes none.
+    is_nested: bool,
 }
 
 impl<'a> Improver<'a> {
     /// Finds the parts, and gives each a better extraction and a first bound. `relaxed_work` is what
     /// the problem took without its constraints.
     pub fn start(context: Context<'a>, best: &mut Incumbent, relaxed_work: Option<Work>) -> Self {
+        let by_steps = BySteps::new(&open_loads(&best.core), relaxed_work);
+        Self::start_within(context, best, by_steps)
+    }
+
+    fn start_within(context: Context<'a>, best: &mut Incumbent, by_steps: BySteps) -> Self {
         let (monitor, size) = (context.monitor, best.core.size());
         let this = Self {
             context,
             threads: context.threads.at_most(size / SIZE_PER_THREAD),
-            by_steps: BySteps::new(size, relaxed_work),
+            by_steps,
             by_time: ByTime::new(),
             effort: Effort::FIRST,
             work_done: Work::default(),
             rng: Rng::with_seed(context.settings.seed),
             size,
+            is_nested: false,
         };
         this.replace_parts(&mut best.core, settle_by_listing);
         if best.is_done(None) || !monitor.has_time_for(Step::SET_UP) {
@@ -143,8 +154,20 @@ impl<'a> Improver<'a> {
         let size: usize = loads.iter().map(|load| load.size).sum();
         let threads = self.threads.at_most(size / SIZE_PER_THREAD);
         let mut parts = Vec::from_iter(best.core.parts.iter_mut().filter(|part| !part.is_proved()));
-        let mut spent = round(&mut parts, &allotments, &mut self.rng, threads, stop);
+        let context = self.context;
+        let nested =
+            move |part: &Part, work, seed, stop: Stop| run_nested(context, part, work, seed, stop);
+        let engine: Option<Engine> = if self.is_nested { None } else { Some(&nested) };
+        let mut spent = round(
+            &mut parts,
+            &allotments,
+            &mut self.rng,
+            threads,
+            engine,
+            stop,
+        );
         spent.gain = before.clone().minus(&best.core.cost()).nearest() / before.nearest().abs();
+        spent.gap = gap(best.core.cost().nearest(), best.core.bound().nearest()).unwrap_or(1.0);
         schedule.learn(&open_loads(&best.core), &spent);
         self.effort = self.effort.next();
         self.work_done.search.0 += spent.work.search.0;
@@ -219,6 +242,42 @@ impl<'a> Improver<'a> {
     fn has_time_for(&self, step: Step, part: &Part) -> bool {
         let step = step.times(part.size() as f64 / self.size as f64);
         self.context.monitor.has_time_for(step)
+    }
+}
+
+/// Runs search and bound on a part as if it were a problem of its own, and reports to nobody.
+fn run_nested(outer: Context, part: &Part, work: Work, seed: u64, stop: Stop) -> Solved {
+    let settings = Settings {
+        seed,
+        ..Settings::default()
+    };
+    let fraction = part.size() as f64 / outer.input.size() as f64;
+    let monitor = outer.monitor.nested(outer.settings, fraction);
+    let (input, constraints) = (&part.graph, &part.constraints);
+    let context = Context {
+        input,
+        constraints,
+        settings: &settings,
+        monitor: &monitor,
+        ..outer
+    };
+    let copy = Part::new(
+        input.clone(),
+        input.nodes().collect(),
+        constraints.clone(),
+        part.term.clone(),
+    );
+    let mut best = Incumbent::new(input, part.term.clone(), copy.into());
+    let mut improver = Improver::start_within(context, &mut best, BySteps::exactly(work));
+    improver.is_nested = true;
+    while !best.is_done(None) && !improver.by_steps.is_spent() && !stop() {
+        improver.round(&mut best, None, stop);
+        improver.tidy(&mut best);
+    }
+    Solved {
+        term: best.term().clone(),
+        is_optimal: best.is_optimal(),
+        work: improver.work_done,
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use fastrand::Rng;
 
+use super::restricted::{self, Engine};
 use super::schedule::{Allotment, Spent};
 use crate::engine::bound::{self, Ascended, Outcome};
 use crate::engine::part::Part;
@@ -24,6 +25,7 @@ struct Plan<'a> {
     allotment: Allotment,
     seed: u64,
     gap: f64,
+    engine: Option<Engine<'a>>,
     ascent: Option<bound::Round<'a>>,
     regions: Option<(&'a Partition, Placement<'a>)>,
 }
@@ -32,7 +34,7 @@ struct Plan<'a> {
 enum Task {
     Ascend(usize),
     /// A region, or else a chain on the whole part.
-    Anneal(usize),
+    Search(usize),
     Round,
 }
 
@@ -44,11 +46,13 @@ struct Found {
     roundings: Vec<Term>,
 }
 
+/// Without an `engine` for restricted graphs, wide parts are annealed like any other.
 pub(super) fn round(
     parts: &mut [&mut Part],
     allotments: &[Allotment],
     rng: &mut Rng,
     threads: Threads,
+    engine: Option<Engine>,
     stop: Stop,
 ) -> Spent {
     let began = Instant::now();
@@ -65,6 +69,7 @@ pub(super) fn round(
             allotments[at],
             seeds[at],
             partitions[at].as_ref(),
+            engine,
         )
     });
 
@@ -115,6 +120,7 @@ impl<'a> Plan<'a> {
         allotment: Allotment,
         seed: u64,
         partition: Option<&'a Partition>,
+        engine: Option<Engine<'a>>,
     ) -> Self {
         let view = part.view();
         Self {
@@ -122,6 +128,7 @@ impl<'a> Plan<'a> {
             allotment,
             seed,
             gap: part.gap(),
+            engine,
             ascent: part.dual.plan(view, partition, allotment.bound, seed),
             regions: partition.map(|partition| (partition, Placement::new(view))),
         }
@@ -133,10 +140,10 @@ impl<'a> Plan<'a> {
 
     fn tasks(&self) -> impl Iterator<Item = Task> + use<> {
         let ascents = self.ascent.as_ref().map_or(0, bound::Round::regions);
-        let anneals = self.region_count().unwrap_or(self.allotment.chains);
+        let searches = self.region_count().unwrap_or(self.allotment.chains);
         (0..ascents)
             .map(Task::Ascend)
-            .chain((0..anneals).map(Task::Anneal))
+            .chain((0..searches).map(Task::Search))
             .chain(self.part.dual.has_new_costs.then_some(Task::Round))
     }
 
@@ -145,7 +152,7 @@ impl<'a> Plan<'a> {
             Task::Ascend(_) => {
                 self.allotment.bound.work / self.ascent.as_ref().map_or(1, bound::Round::regions)
             }
-            Task::Anneal(_) => self.allotment.search.0 as usize / self.region_count().unwrap_or(1),
+            Task::Search(_) => self.allotment.search.0 as usize / self.region_count().unwrap_or(1),
             Task::Round => 0,
         }
     }
@@ -157,7 +164,7 @@ impl<'a> Plan<'a> {
             (Task::Ascend(region), Some(ascent)) => {
                 found.ascended.push(ascent.run(region, threads, stop))
             }
-            (Task::Anneal(index), _) if !stop() => found.patches.push(self.anneal(index, stop)),
+            (Task::Search(index), _) if !stop() => found.patches.push(self.search(index, stop)),
             (Task::Round, _) if !stop() => found
                 .roundings
                 .extend(rounding(self.part.view(), &self.part.dual.reduced_costs)),
@@ -166,8 +173,14 @@ impl<'a> Plan<'a> {
         found
     }
 
-    fn anneal(&self, index: usize, stop: Stop) -> Patch {
+    fn search(&self, index: usize, stop: Stop) -> Patch {
         let rng = &mut Rng::with_seed(self.seed.wrapping_add(index as u64)).fork();
+        if let Some(engine) = self.engine.filter(|_| self.part.is_wide()) {
+            let Allotment { search, effort, .. } = self.allotment;
+            let found = restricted::search(self.part, search, effort, engine, rng, stop);
+            let (old, new) = (self.part.term.nodes().to_vec(), found.nodes().to_vec());
+            return Patch { old, new };
+        }
         let guide = guide(&self.part.dual.reduced_costs, self.gap, rng);
         let around = match &self.regions {
             Some((partition, placement)) => {
@@ -177,7 +190,7 @@ impl<'a> Plan<'a> {
             }
             None => Neighbourhood::whole(self.part.view(), guide),
         };
-        let work = self.length(Task::Anneal(index));
+        let work = self.length(Task::Search(index));
         around.patch(&anneal(&around, work, self.allotment.runs, rng, stop))
     }
 

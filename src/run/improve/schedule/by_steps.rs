@@ -11,6 +11,15 @@ const LARGE_SEARCH: (usize, usize) = (30_000_000, 70);
 const SMALL_BOUND: (usize, usize) = (100_000, 4000);
 const LARGE_BOUND: (usize, usize) = (60_000_000, 140);
 
+/// A graph of more than this size is too large for one cycle of the bound to converge. If that
+/// leaves such a gap, the run goes on with a second cycle, and with these multiples of its steps
+/// and of the size of its regions.
+const LARGE_SIZE: usize = 200_000;
+const LARGE_GAP: f64 = 0.04;
+const SECOND_SEARCH: f64 = 1.5;
+const SECOND_BOUND: f64 = 2.5;
+const SECOND_REGION_SCALE: f64 = 2.0;
+
 /// A problem with constraints gets these multiples of the steps that its relaxation took, so that
 /// it is quick where that was, and some more. The bound has little to add by then.
 const SEARCH_AFTER_RELAXED: f64 = 1.1;
@@ -19,8 +28,8 @@ const MORE_AFTER_RELAXED: (usize, usize) = (1_000_000, 25);
 
 /// On a large graph the steps follow the gains. A round that takes this fraction off the cost earns
 /// another, until the search has had this many times its steps.
-const RICH_GAIN: f64 = 0.0015;
-const MOST_EXTENSION: f64 = 2.2;
+const RICH_GAIN: f64 = 0.0005;
+const MOST_EXTENSION: f64 = 2.5;
 
 /// And once the bound has ended, a round that gains less than this is the last.
 const POOR_GAIN: f64 = 0.0002;
@@ -39,27 +48,46 @@ pub(in crate::run::improve) struct BySteps {
     left: Work,
     /// What rich gains can still earn the search.
     reserve: Steps,
+    /// What a large gap can still earn.
+    second_cycle: Option<Work>,
+    /// That cycle begins with the next round.
+    begins_cycle: bool,
+    region_scale: f64,
 }
 
 impl BySteps {
-    /// For parts of this size together. `relaxed` is the work that their relaxation took.
-    pub fn new(size: usize, relaxed: Option<Work>) -> Self {
+    /// `relaxed` is the work that the parts' relaxation took.
+    pub fn new(loads: &[Load], relaxed: Option<Work>) -> Self {
+        let size: usize = loads.iter().map(|load| load.size).sum();
         let steps = |(fixed, each): (usize, usize)| (fixed + each * size) as f64;
-        let mut search = steps(SMALL_SEARCH).min(steps(LARGE_SEARCH));
-        let mut bound = steps(SMALL_BOUND).min(steps(LARGE_BOUND));
-        let mut reserve = search * (MOST_EXTENSION - 1.0);
+        let search = steps(SMALL_SEARCH).min(steps(LARGE_SEARCH));
+        let bound = steps(SMALL_BOUND).min(steps(LARGE_BOUND));
+        let work = |search, bound| Work {
+            search: Steps(search),
+            bound: Steps(bound),
+        };
         if let Some(relaxed) = relaxed {
-            search =
-                search.min(relaxed.search.0 * SEARCH_AFTER_RELAXED + steps(MORE_AFTER_RELAXED));
-            bound = bound.min(relaxed.bound.0 * BOUND_AFTER_RELAXED + steps(MORE_AFTER_RELAXED));
-            reserve = 0.0;
+            let after = |Steps(taken), factor: f64| factor * taken + steps(MORE_AFTER_RELAXED);
+            let search = search.min(after(relaxed.search, SEARCH_AFTER_RELAXED));
+            let bound = bound.min(after(relaxed.bound, BOUND_AFTER_RELAXED));
+            return Self::exactly(work(search, bound));
         }
         Self {
-            left: Work {
-                search: Steps(search),
-                bound: Steps(bound),
-            },
-            reserve: Steps(reserve),
+            reserve: Steps((MOST_EXTENSION - 1.0) * search),
+            second_cycle: (size > LARGE_SIZE)
+                .then_some(work(SECOND_SEARCH * search, SECOND_BOUND * bound)),
+            ..Self::exactly(work(search, bound))
+        }
+    }
+
+    /// With no more steps, whatever happens.
+    pub fn exactly(left: Work) -> Self {
+        Self {
+            left,
+            reserve: Steps(0.0),
+            second_cycle: None,
+            begins_cycle: false,
+            region_scale: 1.0,
         }
     }
 
@@ -82,33 +110,47 @@ impl Schedule for BySteps {
             let split = split(load, search, chains(load), total);
             let work = self.left.bound.0 * load.weight / total / fit.rounds;
             Allotment {
+                effort,
                 chains: chains(load) * split,
                 search: Steps(search.0 / split as f64),
                 runs: fit.runs(load, 1.0),
-                region_scale: 1.0,
+                region_scale: self.region_scale,
                 bound: Allowance {
                     work: work as usize,
                     left: (work * fit.rounds) as usize,
                     threads: 1,
                     lanes: load.lanes(LANES, total),
                 },
-                next_cycle: None,
+                next_cycle: self
+                    .begins_cycle
+                    .then_some(work * fit.rounds / load.size as f64),
             }
         };
         let allotments = loads.iter().map(allot).collect();
         self.left.bound.0 -= self.left.bound.0 / fit.rounds;
         self.left.search = fit.rest;
+        self.begins_cycle = false;
         allotments
     }
 
     fn learn(&mut self, loads: &[Load], spent: &Spent) {
+        let is_resting = loads.iter().all(|load| load.is_resting);
+        if self.is_spent()
+            && spent.gap > LARGE_GAP
+            && let Some(more) = self.second_cycle.take()
+        {
+            self.left = more;
+            self.region_scale = SECOND_REGION_SCALE;
+            self.begins_cycle = true;
+            return;
+        }
         if !loads.iter().any(|load| load.has_regions) {
             return;
         }
         if spent.gain >= RICH_GAIN && self.is_spent() && self.reserve > Steps(0.0) {
             self.left.search = Steps(spent.work.search.0.min(self.reserve.0));
             self.reserve.0 -= spent.work.search.0;
-        } else if spent.gain < POOR_GAIN && loads.iter().all(|load| load.is_resting) {
+        } else if spent.gain < POOR_GAIN && is_resting {
             self.left.search = Steps(0.0);
         }
     }
@@ -116,7 +158,7 @@ impl Schedule for BySteps {
 
 /// Into how many to split each of a part's `chains` of so many steps.
 fn split(load: &Load, Steps(steps): Steps, chains: usize, total: f64) -> usize {
-    if load.has_regions {
+    if load.has_regions || load.is_wide {
         return 1;
     }
     let shortest = LEAST_STEPS.max(LEAST_EFFORT * load.weight);
@@ -132,7 +174,7 @@ mod tests {
 
     /// The steps that all rounds get together, if each gains so much.
     fn total(loads: &[Load], relaxed: Option<Work>, gain: f64) -> Work {
-        let mut schedule = BySteps::new(loads.iter().map(|load| load.size).sum(), relaxed);
+        let mut schedule = BySteps::new(loads, relaxed);
         let (mut effort, mut total) = (Effort::FIRST, Work::default());
         while !schedule.is_spent() {
             let mut spent = Spent {
@@ -153,7 +195,7 @@ mod tests {
     #[test]
     fn the_rounds_add_up_to_the_steps_of_the_run() {
         let loads = [30_000, 5000, 40].map(Load::example);
-        let (given, all) = (total(&loads, None, 0.0), BySteps::new(35_040, None).left());
+        let (given, all) = (total(&loads, None, 0.0), BySteps::new(&loads, None).left());
         assert!((given.search.0 / all.search.0 - 1.0).abs() < 1e-6);
         assert!((given.bound.0 / all.bound.0 - 1.0).abs() < 1e-6);
     }
@@ -166,6 +208,40 @@ mod tests {
         }];
         let [poor, rich] = [0.0, 0.1].map(|gain| total(&loads, None, gain).search.0);
         assert!(poor < rich && rich <= 1.001 * MOST_EXTENSION * poor);
+    }
+
+    #[test]
+    fn a_large_gap_on_a_large_graph_earns_one_more_cycle() {
+        let cycles = |size, gap| {
+            let loads = [Load {
+                is_resting: true,
+                ..Load::example(size)
+            }];
+            let mut schedule = BySteps::new(&loads, None);
+            let mut count = 0;
+            while !schedule.is_spent() {
+                count += schedule.plan(&loads, Effort::FIRST)[0]
+                    .next_cycle
+                    .iter()
+                    .count();
+                schedule.learn(
+                    &loads,
+                    &Spent {
+                        gap,
+                        ..Spent::default()
+                    },
+                );
+            }
+            count
+        };
+        assert_eq!(
+            [
+                cycles(500_000, 0.2),
+                cycles(500_000, 0.01),
+                cycles(50_000, 0.2)
+            ],
+            [1, 0, 0]
+        );
     }
 
     #[test]

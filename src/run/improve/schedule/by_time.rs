@@ -16,6 +16,9 @@ const PLANNED: f64 = 0.9;
 const MOST_WIDENING: f64 = 8.0;
 const REGIONS_PER_THREAD: usize = 2;
 
+/// The search counts as gaining while a round closes this fraction of the gap.
+const LEAST_GAIN: f64 = 0.1;
+
 /// While the search still gains, a cycle of the bound takes no more than this fraction of what is
 /// left, and waits until the search has had this many times the bound's time.
 const BOUND_BESIDE_GAINS: f64 = 0.5;
@@ -75,6 +78,7 @@ impl Schedule for ByTime {
             };
             let room = Partition::count(load.nodes) / (REGIONS_PER_THREAD * (threads + 1));
             Allotment {
+                effort,
                 chains: chains(load),
                 search: fit.search(load),
                 runs: fit.runs(load, widening),
@@ -99,6 +103,7 @@ impl Schedule for ByTime {
             busy,
             elapsed,
             gain,
+            gap,
         }: &Spent,
     ) {
         self.speed = Some(work.search.0.max(1.0) / elapsed.as_secs_f64().max(f64::EPSILON));
@@ -109,7 +114,7 @@ impl Schedule for ByTime {
         }
         self.busy.search += busy.search;
         self.busy.bound += busy.bound;
-        self.is_gaining = *gain > 0.0;
+        self.is_gaining = *gain > LEAST_GAIN * gap;
     }
 }
 
@@ -133,6 +138,7 @@ mod tests {
             },
             elapsed: SECOND,
             gain,
+            gap: 0.02,
         };
         schedule.learn(&[], &spent);
         schedule

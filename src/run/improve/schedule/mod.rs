@@ -7,4 +7,4 @@ mod plan;
 pub(super) use self::by_steps::BySteps;
 pub(super) use self::by_time::ByTime;
 pub(crate) use self::plan::Work;
-pub(super) use self::plan::{Allotment, Effort, Load, Schedule, Spent};
+pub(super) use self::plan::{Allotment, Effort, Load, Schedule, Spent, Steps};

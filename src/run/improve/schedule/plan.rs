@@ -55,8 +55,9 @@ pub(in crate::run::improve) struct Spent {
     /// Summed over the threads.
     pub busy: PerStage<Duration>,
     pub elapsed: Duration,
-    /// As a fraction of the cost.
+    /// Both as fractions of the cost.
     pub gain: f64,
+    pub gap: f64,
 }
 
 /// What a schedule knows of a part.
@@ -68,6 +69,7 @@ pub(in crate::run::improve) struct Load {
     /// The steps that it repays, relative to other parts.
     pub weight: f64,
     pub has_regions: bool,
+    pub is_wide: bool,
     /// Its bound is between two cycles.
     pub is_resting: bool,
 }
@@ -75,6 +77,7 @@ pub(in crate::run::improve) struct Load {
 /// A part's steps in a round.
 #[derive(Clone, Copy)]
 pub(in crate::run::improve) struct Allotment {
+    pub effort: Effort,
     pub chains: usize,
     /// For each chain, or for all the regions together.
     pub search: Steps,
@@ -125,6 +128,7 @@ impl Load {
             size: part.size(),
             weight: part.size().max(ACTIVE_WEIGHT * part.term.nodes().len()) as f64,
             has_regions: part.has_regions(),
+            is_wide: part.is_wide(),
             is_resting: part.dual.cycle.is_resting(),
         }
     }
@@ -154,6 +158,7 @@ impl Load {
             size,
             weight: size as f64,
             has_regions: false,
+            is_wide: false,
             is_resting: false,
         }
     }
