@@ -19,7 +19,7 @@ pub enum Stage {
     Bound,
     /// Building a model.
     Encode,
-    /// A solver on neighbourhoods of the best extraction.
+    /// The search in restricted graphs around the best extraction.
     Neighbourhoods,
     /// A solver on a pruned model.
     Pruned,

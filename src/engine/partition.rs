@@ -9,7 +9,7 @@ use crate::graph::ClassId;
 const REGION_NODES: usize = if cfg!(test) { 40 } else { 100_000 };
 
 /// A class with more users than this says nothing about which of them are close.
-pub(crate) const HUB_USERS: usize = 64;
+const HUB_USERS: usize = 64;
 
 /// An SCC of up to this many classes stays in one region.
 const SMALL_COMPONENT: usize = 64;

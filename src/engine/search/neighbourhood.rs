@@ -2,14 +2,11 @@
 //!
 //! Making one takes time and memory for its own size only, whatever that of the graph.
 
-use std::collections::VecDeque;
-
 use fastrand::Rng;
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::merge::Patch;
 use crate::constraints::{Constraints, Margins};
-use crate::engine::partition::HUB_USERS;
 use crate::engine::view::View;
 use crate::graph::rank::Ranking;
 use crate::graph::scc::Components;
@@ -68,34 +65,6 @@ impl<'a> Placement<'a> {
 
     fn node(&self, class: ClassId) -> Option<NodeId> {
         Some(self.view.term.nodes()[self.places[class].checked_sub(1)? as usize])
-    }
-
-    /// The classes nearest to a random class of the incumbent, with about `nodes` nodes in all.
-    pub fn ball(&self, mut nodes: usize, rng: &mut Rng) -> Vec<ClassId> {
-        let View {
-            graph,
-            parents,
-            term,
-            ..
-        } = self.view;
-        let mut classes = Vec::new();
-        let centre = rng.choice(term.nodes()).map(|&node| graph.class_of(node));
-        let (mut queue, mut seen) = (VecDeque::from_iter(centre), HashSet::<_>::from_iter(centre));
-        while nodes > 0
-            && let Some(class) = queue.pop_front()
-        {
-            classes.push(class);
-            nodes = nodes.saturating_sub(graph.nodes_of(class).len());
-            let users = parents.of(class);
-            let first = rng.usize(..=users.len().saturating_sub(HUB_USERS));
-            let users = users[first..]
-                .iter()
-                .take(HUB_USERS)
-                .map(|&node| graph.class_of(node));
-            let others = users.chain(graph.successors(class).iter().copied());
-            queue.extend(others.filter(|&other| seen.insert(other)));
-        }
-        classes
     }
 
     /// Frees the incumbent's classes among `region`. They may build up to `room` nodes' worth of

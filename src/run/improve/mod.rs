@@ -121,24 +121,30 @@ impl<'a> Improver<'a> {
 
     /// Goes on to a proof, the gap, the end of `time` or, without it, the end of its steps.
     pub fn run(&mut self, best: &mut Incumbent, time: Option<Duration>) {
-        let Context {
-            monitor, settings, ..
-        } = self.context;
-        let (began, stop) = (Instant::now(), monitor.stop_before(Step::WRAP_UP));
+        let began = Instant::now();
         let left = || time.map(|time| time.saturating_sub(began.elapsed()));
-        let stop = || stop() || left() == Some(Duration::ZERO);
-        while !best.is_done(settings.gap)
-            && (time.is_some() || !self.by_steps.is_spent())
-            && monitor.has_time_for(Step::SET_UP)
-            && !stop()
-        {
-            self.round(best, left(), &stop);
+        while self.try_round(best, left(), &|| false) {
             self.tidy(best);
         }
     }
 
     /// One round, which leaves the parts as they are numbered. `time` is what is left for all rounds.
-    pub fn round(&mut self, best: &mut Incumbent, time: Option<Duration>, stop: Stop) {
+    /// False if there is no need or no time for one.
+    pub fn try_round(&mut self, best: &mut Incumbent, time: Option<Duration>, stop: Stop) -> bool {
+        let Context {
+            monitor, settings, ..
+        } = self.context;
+        let (began, is_late) = (Instant::now(), monitor.stop_before(Step::WRAP_UP));
+        let stop = || stop() || is_late() || time.is_some_and(|time| began.elapsed() >= time);
+        let is_spent = time.is_none() && self.by_steps.is_spent();
+        if is_spent || best.is_done(settings.gap) || !monitor.has_time_for(Step::SET_UP) || stop() {
+            return false;
+        }
+        self.round(best, time, &stop);
+        true
+    }
+
+    fn round(&mut self, best: &mut Incumbent, time: Option<Duration>, stop: Stop) {
         let (monitor, before) = (self.context.monitor, best.core.cost());
         monitor.publish(Stage::Search, None, None);
         let schedule: &mut dyn Schedule = match time {
@@ -178,7 +184,13 @@ impl<'a> Improver<'a> {
             .search
             .div_duration_f64(spent.busy.search + spent.busy.bound);
         let search_time = spent.elapsed.mul_f64(searching.max(0.0));
-        monitor.record(Stage::Search, search_time);
+        let is_restricted = engine.is_some() && loads.iter().any(|load| load.is_wide);
+        let stage = if is_restricted {
+            Stage::Neighbourhoods
+        } else {
+            Stage::Search
+        };
+        monitor.record(stage, search_time);
         monitor.record(Stage::Bound, spent.elapsed.saturating_sub(search_time));
         best.take_term(self.context);
         best.report(Stage::Search, monitor);
@@ -270,8 +282,7 @@ fn run_nested(outer: Context, part: &Part, work: Work, seed: u64, stop: Stop) ->
     let mut best = Incumbent::new(input, part.term.clone(), copy.into());
     let mut improver = Improver::start_within(context, &mut best, BySteps::exactly(work));
     improver.is_nested = true;
-    while !best.is_done(None) && !improver.by_steps.is_spent() && !stop() {
-        improver.round(&mut best, None, stop);
+    while improver.try_round(&mut best, None, stop) {
         improver.tidy(&mut best);
     }
     Solved {

@@ -7,13 +7,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use super::heuristics::Heuristics;
 use super::job::Job;
 use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
 use crate::Stage;
 use crate::graph::Pool;
 use crate::graph::exact::Exact;
 use crate::run::context::Context;
+use crate::run::improve::Improver;
 use crate::run::incumbent::{Incumbent, raise};
 
 /// How long the caller's thread waits for a finding before it looks at the clock.
@@ -48,16 +48,18 @@ impl Attempt<'_> {
     pub fn run(
         &self,
         best: &mut Incumbent,
-        heuristics: Option<&mut Heuristics>,
+        improver: Option<&mut Improver>,
         notes: &mut Notes,
     ) -> Vec<JobState> {
-        let threads = self.context.threads;
         let thread_count = self.context.settings.thread_count();
         let provers = self.jobs.len().clamp(1, thread_count);
         // An outside solver uses all the threads itself.
-        let spare = eboost_solvers::in_process(self.context.settings.solver)
-            .then(|| thread_count - provers);
-        let mut heuristics = heuristics.zip(spare.filter(|&spare| spare > 0));
+        let has_spare_threads =
+            eboost_solvers::in_process(self.context.settings.solver) && thread_count > provers;
+        let mut improver = improver.filter(|_| has_spare_threads);
+        if let Some(improver) = &mut improver {
+            improver.use_threads(thread_count - provers);
+        }
         let (began, next, open) = (
             Instant::now(),
             AtomicUsize::new(0),
@@ -83,8 +85,8 @@ impl Attempt<'_> {
             self.context.monitor.publish(self.stage(), None, None);
             while !is_over() {
                 let mut wait = POLL;
-                if let Some((heuristics, spare)) = &mut heuristics
-                    && heuristics.turn(best, threads.at_most(*spare), left(), notes, &is_over)
+                if let Some(improver) = &mut improver
+                    && improver.try_round(best, Some(left()), &is_over)
                 {
                     wait = Duration::ZERO;
                 }

@@ -1,10 +1,8 @@
 //! Goes on from the search to a solver, as an anytime method.
 
 mod attempt;
-mod heuristics;
 mod job;
 mod mip;
-mod neighbourhood;
 mod next;
 mod portfolio;
 

@@ -1,9 +1,8 @@
 //! Shares the time of a solve between the solver and the heuristics.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::attempt::{Attempt, JobState};
-use super::heuristics::Heuristics;
 use super::job::Job;
 use super::mip::Notes;
 use crate::engine::core::Core;
@@ -29,7 +28,7 @@ const HEURISTICS_SHARE: u32 = 8;
 pub(super) fn run(
     context: Context,
     best: &mut Incumbent,
-    improver: Option<&mut Improver>,
+    mut improver: Option<&mut Improver>,
     notes: &mut Notes,
 ) {
     let Context {
@@ -40,13 +39,12 @@ pub(super) fn run(
     } = context;
     let in_process = eboost_solvers::in_process(settings.solver);
     let is_automatic = settings.theta == Theta::Auto;
-    let mut heuristics = improver.map(|improver| Heuristics::new(context, improver));
     let remaining = || monitor.clock.remaining().unwrap_or(Duration::MAX / 2);
     for attempts in 0.. {
         if best.is_done(settings.gap) || !notes.is_sound() || !monitor.has_time_for(Step::SET_UP) {
             break;
         }
-        let is_only = !is_automatic || heuristics.is_none();
+        let is_only = !is_automatic || improver.is_none();
         let time = match attempts {
             _ if is_only => remaining(),
             0 => remaining() / GLANCE_SHARE,
@@ -60,37 +58,21 @@ pub(super) fn run(
                 context,
                 time,
             };
-            let states = attempt.run(best, heuristics.as_mut(), notes);
+            let states = attempt.run(best, improver.as_deref_mut(), notes);
             settle(context, best, &jobs, &states, notes);
         }
         let is_over = is_only || notes.exhausted || !notes.is_sound();
-        let Some(heuristics) = heuristics.as_mut().filter(|_| !is_over) else {
+        let Some(improver) = improver.as_mut().filter(|_| !is_over) else {
             break;
         };
         // Where the solver is out of reach, one long cycle of the bound does best.
-        let is_last =
-            attempts > 0 && jobs.is_empty() || !is_within_reach(best, settings, remaining());
-        let (began, time) = (
-            Instant::now(),
-            remaining() / if is_last { 1 } else { HEURISTICS_SHARE },
-        );
-        heuristics.improver.tidy(best);
-        while !best.is_done(settings.gap)
-            && heuristics.turn(
-                best,
-                threads,
-                time.saturating_sub(began.elapsed()),
-                notes,
-                &|| false,
-            )
-        {
-            heuristics.improver.tidy(best);
-        }
+        let is_out_of_reach = reachable(best, settings, Some(remaining())).is_empty();
+        let is_last = is_out_of_reach || attempts > 0 && jobs.is_empty();
+        let time = remaining() / if is_last { 1 } else { HEURISTICS_SHARE };
+        improver.use_threads(threads.count());
+        improver.tidy(best);
+        improver.run(best, Some(time));
     }
-}
-
-fn is_within_reach(best: &Incumbent, settings: &Settings, time: Duration) -> bool {
-    !reachable(best, settings, Some(time)).is_empty()
 }
 
 /// The open parts that a solver can hope to prove in `time`, smallest first.
