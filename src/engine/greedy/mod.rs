@@ -67,7 +67,12 @@ pub(crate) fn greedy(order: Order, score_all: bool, threads: Threads, clock: &Cl
         schedule,
     } = order;
     let Subgraph { graph, origin, .. } = sub;
-    let found = pass::run(&graph, &schedule, &favourites, score_all, threads, clock);
+    let run = if graph.class_count() <= 1 << u16::BITS {
+        pass::run::<u16>
+    } else {
+        pass::run::<u32>
+    };
+    let found = run(&graph, &schedule, &favourites, score_all, threads, clock);
     let selection = Selection::of(input, found.selection.nodes().map(|node| origin[node]));
     let mut scores = Vec::new();
     if score_all {

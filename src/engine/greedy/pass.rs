@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 use super::arena::Arena;
-use super::cost_set::CostSet;
+use super::cost_set::{CostSet, Key};
 use super::schedule::Schedule;
 use super::slot::Slot;
 use super::sweep::{Effort, Sweep};
@@ -42,7 +42,7 @@ pub(crate) struct Greedy {
     pub scores: Vec<f64>,
 }
 
-struct Shared<'a> {
+struct Shared<'a, K> {
     graph: &'a Graph,
     schedule: &'a Schedule,
     /// At first the ranking's favourites, which win ties.
@@ -54,24 +54,24 @@ struct Shared<'a> {
     scores: &'a Table,
     /// No cost is negative, so a union weighs no less than any of its sets.
     monotone: bool,
-    sets: Vec<Slot<'a, CostSet<'a>>>,
+    sets: Vec<Slot<'a, CostSet<'a, K>>>,
 }
 
-struct Worker<'s, 'a> {
-    shared: &'s Shared<'a>,
+struct Worker<'s, 'a, K> {
+    shared: &'s Shared<'a, K>,
     sweep: &'s Sweep<'s>,
     /// The place in the schedule of the class in hand.
     at: usize,
     uniter: Uniter<'a>,
     /// The sets of one node's children.
-    sets: Vec<&'a CostSet<'a>>,
+    sets: Vec<&'a CostSet<'a, K>>,
     /// The loose classes of the best node so far, and of the one on trial.
     best: Vec<u32>,
     trial: Vec<u32>,
 }
 
 /// Classes left over when time or memory runs out keep their favourite, and have no scores.
-pub(super) fn run(
+pub(super) fn run<K: Key>(
     graph: &Graph,
     schedule: &Schedule,
     favourites: &Selection,
@@ -100,7 +100,7 @@ pub(super) fn run(
     let costs = Table::new(classes, 0.0);
     let sweep = || Sweep::new(&schedule.levels, allowance);
     let deciding = sweep();
-    let shared = Shared {
+    let shared = Shared::<K> {
         graph,
         schedule,
         choices: favourites
@@ -143,13 +143,13 @@ pub(super) fn run(
     Greedy { selection, scores }
 }
 
-impl<'a> Shared<'a> {
+impl<'a, K: Key> Shared<'a, K> {
     /// Visits the classes, with a thread for each arena.
     fn sweep<'s>(
         &'s self,
         sweep: &'s Sweep,
         arenas: &'a mut [Arena],
-        visit: impl Fn(&mut Worker<'s, 'a>, ClassId) -> Option<()> + Sync,
+        visit: impl Fn(&mut Worker<'s, 'a, K>, ClassId) -> Option<()> + Sync,
     ) {
         let arenas = Mutex::new(arenas.iter_mut());
         self.threads.team(|member, team| {
@@ -174,8 +174,8 @@ impl<'a> Shared<'a> {
     }
 }
 
-impl<'s, 'a> Worker<'s, 'a> {
-    fn new(shared: &'s Shared<'a>, sweep: &'s Sweep, arena: &'a Arena, team: usize) -> Self {
+impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
+    fn new(shared: &'s Shared<'a, K>, sweep: &'s Sweep, arena: &'a Arena, team: usize) -> Self {
         let classes = shared.graph.class_count();
         let forest = Forest::new(arena, shared.costs, classes);
         Self {
