@@ -65,8 +65,6 @@ pub(crate) struct Head {
     pub idle: u8,
     /// It is never forgotten, as it could not be found again.
     pub pinned: bool,
-    /// The zones in a row that grew from it and found nothing.
-    pub misses: u8,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -89,7 +87,6 @@ impl Rows {
             least: row.least,
             idle: 0,
             pinned: false,
-            misses: 0,
         });
     }
 

@@ -12,10 +12,6 @@ use crate::graph::{Graph, Parents, Stop, Threads};
 /// A lane gets at least this many steps, and one more for each node, whose share it copies.
 const LANE_WORK: usize = if cfg!(test) { 300 } else { 100_000 };
 
-/// Each zone in a row that finds nothing makes its landmark this much less likely as a start.
-const MISS: f32 = 0.3;
-const MOST_MISSES: u8 = 3;
-
 /// The steps between looks at the clock.
 const TICK: usize = 100_000;
 
@@ -60,13 +56,8 @@ impl<'a> Separator<'a> {
         });
         let mut spent = lp.work;
         for (share, rows, work) in found {
-            for (&at, head) in share.iter().zip(&rows.heads) {
-                lp.rows.heads[at].misses = head.misses;
-            }
             for at in share.len()..rows.len() {
-                if lp.add(rows.get(at)) {
-                    lp.rows.last_mut().misses = rows.heads[at].misses;
-                }
+                lp.add(rows.get(at));
             }
             spent += work;
         }
@@ -85,43 +76,22 @@ fn landmarks(lp: &Scaling) -> impl Iterator<Item = usize> {
     (0..lp.rows.len()).filter(|&at| lp.rows.get(at).is_landmark())
 }
 
-/// Grows zones from the landmarks in random order, first from those that paid last.
+/// Grows zones from the landmarks in random order, and again from those that paid.
 fn find_landmarks(zone: &mut Zone, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
-    let mut starts: [Vec<usize>; MOST_MISSES as usize + 1] = Default::default();
-    for at in landmarks(lp) {
-        starts[usize::from(lp.rows.heads[at].misses)].push(at);
-    }
-    let mut next_check = lp.work;
-    while lp.work < until
-        && let Some(at) = pick(&mut starts, rng)
-    {
-        if lp.work >= next_check {
+    let mut starts: Vec<usize> = landmarks(lp).collect();
+    let mut next_look = lp.work;
+    while lp.work < until && !starts.is_empty() {
+        if lp.work >= next_look {
             if stop() {
                 return;
             }
-            next_check = lp.work + TICK;
+            next_look = lp.work + TICK;
         }
-        let known = lp.rows.len();
-        zone.grow(at, lp, rng);
-        let found = known..lp.rows.len();
-        let misses = &mut lp.rows.heads[at].misses;
-        *misses = if found.is_empty() {
-            MOST_MISSES.min(*misses + 1)
-        } else {
-            0
-        };
-        starts[0].extend((!found.is_empty()).then_some(at).into_iter().chain(found));
+        let (start, known) = (starts.swap_remove(rng.usize(..starts.len())), lp.rows.len());
+        zone.grow(start, lp, rng);
+        if lp.rows.len() > known {
+            starts.push(start);
+            starts.extend(known..lp.rows.len());
+        }
     }
-}
-
-/// Takes a random landmark out of lists by their misses.
-fn pick(starts: &mut [Vec<usize>], rng: &mut Rng) -> Option<usize> {
-    let weight = |(list, misses): (&Vec<usize>, i32)| list.len() as f32 * MISS.powi(misses);
-    let mut rest = rng.f32() * starts.iter().zip(0..).map(weight).sum::<f32>();
-    let list = starts.iter().zip(0..).position(|entry| {
-        rest -= weight(entry);
-        rest <= 0.0 && !entry.0.is_empty()
-    });
-    let list = &mut starts[list?];
-    Some(list.swap_remove(rng.usize(..list.len())))
 }

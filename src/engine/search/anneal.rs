@@ -12,9 +12,8 @@ const REFRESH_SHARE: usize = 10;
 /// The part of a schedule after which no move may lose.
 const QUENCH: f64 = 0.97;
 
-/// The chance that a move is an eviction, and that a losing move looks for sharers.
+/// The chance that a move is an eviction.
 const EVICTION: f32 = 0.1;
-const SHARING: f32 = 0.15;
 
 /// The steps that a move gets to show that it meets the constraints.
 const CHECK_WORK: usize = 1000;
@@ -99,7 +98,6 @@ impl<'a> Annealer<'a> {
             return;
         }
         mover.is_cautious = mover.guard.has_constraints() && mover.rng.f32() < CAUTION;
-        let old = mover.state.slots[class].node;
         let moved = if mover.rng.f32() < EVICTION {
             mover.evict_child(class)
         } else {
@@ -108,29 +106,13 @@ impl<'a> Annealer<'a> {
         if !moved {
             return mover.state.undo();
         }
-        let draw = |mover: &mut Mover| -temperature * f64::from(mover.rng.f32().ln());
-        let mut allowed = None;
-        if mover.state.delta > 0.0 {
-            let allowed = *allowed.insert(draw(mover));
-            if mover.state.delta > allowed && mover.state.slots[class].node != old {
-                mover.reverse(class, old);
-            }
-            if mover.state.delta > allowed && mover.rng.f32() < SHARING {
-                mover.share();
-            }
-            if mover.state.delta > allowed {
-                return mover.state.undo();
-            }
-        }
+        let allowed_loss = -temperature * f64::from(mover.rng.f32().ln());
         let mut repairs = REPAIRS;
-        while mover.state.delta.is_finite() {
+        while mover.state.delta.is_finite() && mover.state.delta <= allowed_loss {
             if mover.guard.admit(&mut mover.state, CHECK_WORK) {
                 return self.accept();
             }
-            if repairs == 0
-                || !mover.repair()
-                || mover.state.delta > *allowed.get_or_insert_with(|| draw(mover))
-            {
+            if repairs == 0 || !mover.repair() {
                 break;
             }
             repairs -= 1;
