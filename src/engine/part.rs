@@ -15,7 +15,7 @@ use crate::graph::{Graph, NodeId, Parents, Selection};
 
 /// A wide part has more nodes and edges than this, and than so many for each node of its term. The
 /// property tests need wide parts that can be enumerated.
-const LEAST_WIDE_SIZE: usize = if cfg!(test) { 20 } else { 20_000 };
+const LEAST_WIDE_SIZE: usize = if cfg!(test) { 20 } else { 50_000 };
 const WIDE_RATIO: usize = if cfg!(test) { 9 } else { 200 };
 
 pub(crate) struct Part {

@@ -1,11 +1,12 @@
 //! Reductions keep the optimum, bounds stay below it, and `optimal` is never wrong.
 
 use super::exact::{READINGS, Reading, is_below, is_near};
-use super::oracle::{Costs, PALETTES, chosen, deep, egraph, extractions, knotted, small};
+use super::oracle::{Costs, PALETTES, chosen, deep, egraph, extractions, knotted, small, wide};
 use super::setup::{Method, Seeds, assert_no_other_warning, settings};
 use crate::engine::reduce::Reduction;
 use crate::engine::tiny;
 use crate::graph::verify::verify;
+use crate::graph::wires::Wires;
 use crate::graph::{NodeId, Threads};
 use crate::{Error, Extraction, Objective, Settings, Status, extract};
 
@@ -86,6 +87,41 @@ fn extract_is_never_wrong() {
     assert!(proved_share(4000, &settings(|s| s.greedy = true), extract) > 0.3);
     assert!(proved_share(4000, &settings(|_| ()), extract) > 0.9);
     assert!(proved_share(4000, &settings(|_| ()), extract_in_stages) > 0.9);
+}
+
+#[test]
+fn no_bound_passes_the_optimum_with_wires_and_restricted_graphs() {
+    // By whether the graph has a negative cost.
+    let (mut restricted, mut with_wires) = ([0, 0], 0);
+    for seed in Seeds(0..600) {
+        let graph = wide(seed);
+        let result = extract_in_stages(&egraph(&graph), &settings(|s| s.seed = seed)).unwrap();
+        let all = extractions(&graph);
+        let cost = |term: &Vec<NodeId>| term.iter().map(|&node| graph.costs[node]).sum();
+        let least = all.iter().map(cost).fold(f64::INFINITY, f64::min);
+        let chosen = chosen(&result);
+        assert!(all.contains(&chosen) && result.cost == cost(&chosen));
+        assert!(result.lower_bound.unwrap() <= least);
+        assert!(
+            result
+                .trace()
+                .iter()
+                .filter_map(|point| point.lower_bound)
+                .all(|bound| bound <= least)
+        );
+
+        let is_restricted = result
+            .timings()
+            .iter()
+            .any(|&(stage, _)| stage == crate::Stage::Neighbourhoods);
+        restricted[usize::from(graph.has_negative_cost())] += usize::from(is_restricted);
+        let wires = Wires::find(&graph).unwrap().nodes;
+        with_wires += usize::from(wires.iter().any(|wire| chosen.contains(wire)));
+    }
+    assert!(
+        restricted.iter().all(|&count| count >= 10) && with_wires >= 100,
+        "{restricted:?}, {with_wires}"
+    );
 }
 
 #[test]

@@ -87,6 +87,28 @@ pub(super) fn knotted(seed: u64) -> Graph {
     graph
 }
 
+/// A small cyclic graph with many nodes in each class, some of them free, and with two wires.
+pub(super) fn wide(seed: u64) -> Graph {
+    const CLASSES: u32 = 6;
+    let mut rng = Rng::with_seed(seed);
+    let lowest = [0, 0, -2][seed as usize % 3];
+    let mut graph = Graph::with_capacity(0, 0, 0);
+    for _ in 0..CLASSES {
+        graph.push_node(f64::from(rng.i32(12..16)), []);
+        for _ in 0..4 {
+            let cost = f64::from(rng.i32(lowest..3));
+            graph.push_node(cost, [(); 2].map(|()| ClassId(rng.u32(..CLASSES + 2))));
+        }
+        graph.close_class();
+    }
+    for _ in 0..2 {
+        graph.push_node(0.0, [ClassId(rng.u32(..CLASSES + 2))]);
+        graph.close_class();
+    }
+    graph.roots = (0..2).map(ClassId).collect();
+    graph
+}
+
 /// A deep graph with short cycles and integer costs from `lowest` up, in which every class has
 /// a term. Children lie within `reach` classes.
 pub(super) fn deep(seed: u64, classes: u32, reach: u32, lowest: i32) -> Graph {

@@ -23,6 +23,14 @@ const SEPARATION: usize = 8;
 /// The implied rows are looked for in one step of this many.
 const IMPLIED_SHARE: usize = 15;
 
+/// An iteration that finds fewer than one new row in this many moves the cycle on by [`SKIP`], so
+/// that an LP that has converged ends early.
+const FEW_ROWS: usize = 100;
+const SKIP: f64 = 0.1;
+
+/// So does one of the quench, by this much.
+const QUENCH_SKIP: f64 = 0.006;
+
 /// The fewest iterations of a quench.
 const LEAST_QUENCH: f64 = 4.0;
 
@@ -58,7 +66,7 @@ pub(super) fn ascend(
 ) -> f64 {
     let separator = Separator::new(graph, parents, stretch.lanes, threads);
     let mut rng = Rng::with_seed(stretch.seed);
-    let (mut next_implied, mut last) = (0, stretch.from);
+    let (mut skipped, mut next_implied, mut last) = (0.0, 0, stretch.from);
     let (first, end) = (lp.work, lp.work + stretch.work);
     let length = stretch.to - stretch.from;
     loop {
@@ -69,7 +77,7 @@ pub(super) fn ascend(
             stretch.to
         };
         // However few the steps, the quench is worth them: without it the bound is a fifth lower.
-        let position = planned
+        let position = (planned + skipped)
             .min(last.max(QUENCH) + (1.0 - QUENCH) / LEAST_QUENCH)
             .min(1.0);
         let before = lp.work;
@@ -85,20 +93,25 @@ pub(super) fn ascend(
         }
         last = position;
         if position >= QUENCH {
+            skipped += QUENCH_SKIP;
             continue;
         }
         lp.forget(MEMORY);
-        let allowed = (lp.work - before) * SEPARATION;
+        let (rows, allowed) = (lp.rows.len(), (lp.work - before) * SEPARATION);
         if lp.work >= next_implied {
             let before = lp.work;
             implied::separate(graph, parents, lp);
             next_implied = before + (lp.work - before) * IMPLIED_SHARE;
         }
         // The steps of the quench are kept for it.
-        let until_quench = (QUENCH - stretch.from) / length * stretch.work as f64;
+        let until_quench = (QUENCH - skipped - stretch.from) / length * stretch.work as f64;
         let until = (lp.work + allowed)
             .min(end)
             .min(first.saturating_add(until_quench as usize));
         separator.run(lp, until, &mut rng, stop);
+        if (lp.rows.len() - rows) * FEW_ROWS <= rows && lp.work < end {
+            // Skipping must not cut into the quench.
+            skipped += SKIP.min(QUENCH - position);
+        }
     }
 }

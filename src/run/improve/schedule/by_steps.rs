@@ -16,7 +16,7 @@ const LARGE_BOUND: (usize, usize) = (60_000_000, 140);
 /// and of the size of its regions.
 const LARGE_SIZE: usize = 200_000;
 const LARGE_GAP: f64 = 0.04;
-const SECOND_SEARCH: f64 = 1.5;
+const SECOND_SEARCH: f64 = 1.0;
 const SECOND_BOUND: f64 = 2.5;
 const SECOND_REGION_SCALE: f64 = 2.0;
 
@@ -29,7 +29,7 @@ const MORE_AFTER_RELAXED: (usize, usize) = (1_000_000, 25);
 /// On a large graph the steps follow the gains. A round that takes this fraction off the cost earns
 /// another, until the search has had this many times its steps.
 const RICH_GAIN: f64 = 0.0005;
-const MOST_EXTENSION: f64 = 2.5;
+const MOST_EXTENSION: f64 = 4.0;
 
 /// And once the bound has ended, a round that gains less than this is the last.
 const POOR_GAIN: f64 = 0.0002;
