@@ -35,7 +35,7 @@ pub(super) struct Solved {
     pub work: Work,
 }
 
-/// A term that is no dearer than the part's, from as many restricted graphs as `steps` pay for.
+/// The best term from as many restricted graphs as `steps` pay for.
 pub(super) fn search(
     part: &Part,
     Steps(mut steps): Steps,
@@ -45,6 +45,16 @@ pub(super) fn search(
     stop: Stop,
 ) -> Term {
     let (graph, mut best) = (&part.graph, part.term.clone());
+    // Where the last round gained nothing, the incumbent may be a trap.
+    if part.is_stalled && rng.bool() {
+        let mut terms = varied_terms(part.view(), &part.dual.reduced_costs, rng, stop);
+        best = terms
+            .pop()
+            .filter(|term| part.view().admits(term))
+            .unwrap_or(best);
+    }
+    // Some graphs repay many small restricted graphs, and others one that grows.
+    let may_grow = rng.bool();
     let mut is_kept = vec![false; graph.class_count()];
     while !stop() {
         let view = part.view().with_term(&best);
@@ -69,8 +79,7 @@ pub(super) fn search(
         if let Ok(found) = verify(graph, &Selection::of(graph, restricted.lift(&solved.term))) {
             best = combine(view, &found);
         }
-        // A graph that was solved was too small, so the next keeps its classes.
-        if !solved.is_optimal {
+        if !(may_grow && solved.is_optimal) {
             is_kept.fill(false);
         }
 

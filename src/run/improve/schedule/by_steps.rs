@@ -17,8 +17,8 @@ const LARGE_BOUND: (usize, usize) = (60_000_000, 140);
 const LARGE_SIZE: usize = 200_000;
 const LARGE_GAP: f64 = 0.04;
 const SECOND_SEARCH: f64 = 1.0;
-const SECOND_BOUND: f64 = 2.5;
-const SECOND_REGION_SCALE: f64 = 2.0;
+const SECOND_BOUND: f64 = 3.75;
+const SECOND_REGION_SCALE: f64 = 3.0;
 
 /// A problem with constraints gets these multiples of the steps that its relaxation took, so that
 /// it is quick where that was, and some more. The bound has little to add by then.
@@ -27,12 +27,10 @@ const BOUND_AFTER_RELAXED: f64 = 0.4;
 const MORE_AFTER_RELAXED: (usize, usize) = (1_000_000, 25);
 
 /// On a large graph the steps follow the gains. A round that takes this fraction off the cost earns
-/// another, until the search has had this many times its steps.
-const RICH_GAIN: f64 = 0.0005;
-const MOST_EXTENSION: f64 = 4.0;
-
-/// And once the bound has ended, a round that gains less than this is the last.
-const POOR_GAIN: f64 = 0.0002;
+/// another, until the search has had this many times its steps. Once the bound has ended, a round
+/// that gains less is the last.
+const LEAST_GAIN: f64 = 0.0002;
+const MOST_EXTENSION: f64 = 5.0;
 
 /// The chains of a lone part. So that more cores have work, each is split into this many shorter
 /// ones, of at least this effort and these steps. They do as well.
@@ -46,7 +44,7 @@ const LANES: usize = 4;
 
 pub(in crate::run::improve) struct BySteps {
     left: Work,
-    /// What rich gains can still earn the search.
+    /// What gains can still earn the search.
     reserve: Steps,
     /// What a large gap can still earn.
     second_cycle: Option<Work>,
@@ -147,10 +145,10 @@ impl Schedule for BySteps {
         if !loads.iter().any(|load| load.has_regions) {
             return;
         }
-        if spent.gain >= RICH_GAIN && self.is_spent() && self.reserve > Steps(0.0) {
+        if spent.gain >= LEAST_GAIN && self.is_spent() && self.reserve > Steps(0.0) {
             self.left.search = Steps(spent.work.search.0.min(self.reserve.0));
             self.reserve.0 -= spent.work.search.0;
-        } else if spent.gain < POOR_GAIN && is_resting {
+        } else if spent.gain < LEAST_GAIN && is_resting {
             self.left.search = Steps(0.0);
         }
     }
