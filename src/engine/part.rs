@@ -14,9 +14,9 @@ use crate::graph::verify::{Term, verify_share};
 use crate::graph::{Graph, NodeId, Parents, Selection};
 
 /// A wide part has more nodes and edges than this, and than so many for each node of its term. The
-/// property tests need wide parts that can be enumerated.
-const LEAST_WIDE_SIZE: usize = if cfg!(test) { 20 } else { 50_000 };
-const WIDE_RATIO: usize = if cfg!(test) { 9 } else { 200 };
+/// property tests and the fuzzer need wide parts that can be enumerated.
+const LEAST_WIDE_SIZE: usize = if cfg!(any(test, fuzzing)) { 20 } else { 50_000 };
+const WIDE_RATIO: usize = if cfg!(any(test, fuzzing)) { 9 } else { 200 };
 
 pub(crate) struct Part {
     /// It always holds an optimal choice for its classes. Costs are without what was settled.
