@@ -5,6 +5,9 @@ use std::fs;
 /// Less than this is not worth a system call: a process so close to its cap fails anywhere.
 const TRIVIAL: usize = 4 << 20;
 
+/// The address space that the system's allocator takes at once for a further thread.
+pub(crate) const THREAD_BYTES: usize = 128 << 20;
+
 /// Whether one allocation of this many bytes succeeds.
 pub(crate) fn has_room(bytes: usize) -> bool {
     let mut probe = Vec::<u8>::new();

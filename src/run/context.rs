@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::monitor::Monitor;
 use crate::constraints::{Constraints, Shortcut};
-use crate::graph::memory::Caps;
+use crate::graph::memory::{Caps, THREAD_BYTES};
 use crate::graph::verify::{Term, verify};
 use crate::graph::wires::Wires;
 use crate::graph::{Graph, NodeId, Pool, Selection, Threads};
@@ -15,9 +15,6 @@ use crate::{EGraph, Error, Objective, Settings};
 /// What the engine may allocate between two looks at the clock: so many bytes, and so many more for
 /// each node and edge.
 const RESERVE: (usize, usize) = (8 << 20, 140);
-
-/// The address space that the system's allocator takes at once for a further thread.
-const THREAD_BYTES: usize = 128 << 20;
 
 /// A smaller graph needs so little memory that asking for the process's caps does not pay.
 const GUARDED_SIZE: usize = 2000;

@@ -246,7 +246,7 @@ fn a_run_that_has_a_term_returns_it_under_any_cap() {
         let dir =
             Dir::with_graph(json!({"nodes": nodes, "root_eclasses": instance.roots}).to_string());
         let least = least_cap(&dir, STEP);
-        for steps in [1, 2, 4, 7] {
+        for steps in [1, 2, 4, 7, 16] {
             let cap = least + steps * STEP;
             let run = dir.shell(&format!(
                 r#"ulimit -v {cap}; "$EBOOST" {command} g.json {limit} -o r.json"#

@@ -18,6 +18,8 @@ use std::path::Path;
 use self::lexer::{Lexer, Parsed};
 pub(crate) use self::result::Claim;
 use self::text::Text;
+use crate::graph::Pool;
+use crate::graph::memory::{Caps, THREAD_BYTES};
 use crate::{Cancel, EGraph, Error, Settings};
 
 /// An [`Error`] that does not yet know its file.
@@ -56,7 +58,11 @@ impl EGraph {
     /// Like [`from_reader`](Self::from_reader), but messages call the input `name`, and the
     /// settings' [`threads`](Settings::threads) and [`cancel`](Settings::cancel) apply.
     pub fn read(reader: impl Read, name: &str, settings: &Settings) -> Result<Self, Error> {
-        let pool = settings.pool();
+        let mut pool = settings.pool();
+        // Under a tight cap, threads would take the memory that the graph needs.
+        if Caps::of_process().room() / 4 < pool.threads().count() * THREAD_BYTES {
+            pool = Pool::new(1);
+        }
         let threads = pool.threads();
         document(reader, name, settings, |lexer| {
             egraph::parse(lexer, threads)
