@@ -1,5 +1,7 @@
 //! The edges of a graph, backwards.
 
+use std::ops::Range;
+
 use super::flat::{ClassId, Graph, NodeId};
 use super::scc::{Components, SMALL_SCC};
 use super::steps;
@@ -71,7 +73,14 @@ impl Parents {
 
     #[inline]
     pub fn of(&self, class: ClassId) -> &[NodeId] {
-        steps::count(1 + self.count(class));
-        &self.nodes[self.first[class] as usize..self.first[class.index() + 1] as usize]
+        self.some_of(class, 0..self.count(class))
+    }
+
+    /// Those at some places in the class's list.
+    #[inline]
+    pub fn some_of(&self, class: ClassId, places: Range<usize>) -> &[NodeId] {
+        steps::count(1 + places.len());
+        let first = self.first[class] as usize;
+        &self.nodes[first + places.start..first + places.end]
     }
 }

@@ -12,8 +12,9 @@ const REFRESH_SHARE: usize = 10;
 /// The part of a schedule after which no move may lose.
 const QUENCH: f64 = 0.97;
 
-/// The chance that a move is an eviction.
+/// The chance that a move is an eviction, and that a losing move looks for sharers.
 const EVICTION: f32 = 0.1;
+const SHARING: f32 = 0.15;
 
 /// The steps that a move gets to show that it meets the constraints.
 const CHECK_WORK: usize = 1000;
@@ -107,6 +108,9 @@ impl<'a> Annealer<'a> {
             return mover.state.undo();
         }
         let allowed_loss = -temperature * f64::from(mover.rng.f32().ln());
+        if mover.state.delta > allowed_loss && mover.rng.f32() < SHARING {
+            mover.share();
+        }
         let mut repairs = REPAIRS;
         while mover.state.delta.is_finite() && mover.state.delta <= allowed_loss {
             if mover.guard.admit(&mut mover.state, CHECK_WORK) {

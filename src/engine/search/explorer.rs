@@ -68,7 +68,7 @@ impl<'a> Explorer<'a> {
         }
         let class = state.graph.class_of(node);
         let is_open = state.is_active(class) && state.slots[class].node != node;
-        (is_open && self.mover.switch(class, node, MOST_BUILT)).then_some(self.mover.state.delta)
+        (is_open && self.mover.switch(class, &[node], MOST_BUILT)).then_some(self.mover.state.delta)
     }
 
     /// Fills [`changes`](Self::changes).

@@ -50,6 +50,29 @@ impl<'a> Levels<'a> {
             && (!state.is_active(other) || self.levels[class] > self.levels[other])
     }
 
+    /// A quick look for a cycle through `class`, in the middle of a move. `admit` has the last word.
+    pub fn has_short_cycle(&mut self, state: &mut State<'a>, class: ClassId) -> bool {
+        self.walked.clear();
+        self.walked.push(class);
+        for next in 0..32 {
+            let Some(&at) = self.walked.get(next) else {
+                break;
+            };
+            for &child in state.graph.children(state.slots[at].node) {
+                state.work += 1;
+                if child == class {
+                    return true;
+                }
+                if self.components.together(class, child)
+                    && (self.levels[child] > self.levels[class] || state.has_changed(child))
+                {
+                    self.walked.push(child);
+                }
+            }
+        }
+        false
+    }
+
     /// Orders the levels for the pending move. False, with the levels unchanged, if it has a cycle.
     pub fn admit(&mut self, state: &mut State<'a>) -> bool {
         self.log.clear();

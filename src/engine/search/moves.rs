@@ -1,13 +1,14 @@
 //! The annealer's moves. Each leaves a pending change in the state, or reports that it found none.
 
 use fastrand::Rng;
+use smallvec::SmallVec;
 
 use super::guard::Guard;
 use super::topology::Topology;
 use crate::graph::state::State;
 use crate::graph::{ClassId, NodeId};
 
-/// Of a long list of nodes, a move looks at this many, from a random place.
+/// Of a long list of nodes or users, a move looks at this many, from a random place.
 const SAMPLE: usize = 64;
 
 /// The inner classes that a switch may build: mostly, and in one move of 32.
@@ -19,6 +20,10 @@ const USUAL_EVICTION: f32 = 4.0;
 
 /// One with more possible users than this never is.
 const MAX_EVICTED_PARENTS: usize = 1000;
+
+/// The steps that `share` may take, and the unused classes that it may pass on the way to a user.
+const SHARING_WORK: usize = 600;
+const MAX_ROUTE: usize = 3;
 
 /// What a node that seems to break a constraint counts for beyond its cost, in typical costs.
 const PENALTY: f32 = 10.0;
@@ -36,6 +41,9 @@ pub(super) struct Mover<'a> {
     /// Whether new classes avoid the nodes that seem to break a constraint.
     pub is_cautious: bool,
 }
+
+/// Nodes that lead from a newly built class up to a possible user, lowest first.
+type Route = SmallVec<[NodeId; MAX_ROUTE + 1]>;
 
 impl<'a> Mover<'a> {
     pub fn new(topology: &'a Topology<'a>, term: &[NodeId], seed: u64) -> Self {
@@ -83,7 +91,7 @@ impl<'a> Mover<'a> {
         } else {
             USUAL_CAP
         };
-        self.switch(class, node, cap)
+        self.switch(class, &[node], cap)
     }
 
     /// Moves every user off a child of `parent` at once. Singly, only the last of them would gain.
@@ -115,7 +123,7 @@ impl<'a> Mover<'a> {
                     user,
                     caution,
                 );
-                if !other.is_some_and(|other| self.switch(user, other, USUAL_CAP)) {
+                if !other.is_some_and(|other| self.switch(user, &[other], USUAL_CAP)) {
                     break;
                 }
             }
@@ -148,7 +156,7 @@ impl<'a> Mover<'a> {
             }
         }
         self.is_cautious = true;
-        best.is_some_and(|node| self.switch(self.state.graph.class_of(node), node, USUAL_CAP))
+        best.is_some_and(|node| self.switch(self.state.graph.class_of(node), &[node], USUAL_CAP))
     }
 
     /// Large evictions are as much rarer as they take longer.
@@ -156,11 +164,63 @@ impl<'a> Mover<'a> {
         (USUAL_EVICTION / self.rng.f32()) as u32
     }
 
-    /// Switches a class to `node`. Each new class is built from the node that seems to add the least.
+    /// Lets other classes use what the pending move has built, where that saves cost. The first
+    /// user of a shared class pays for all of it, so that step alone looks like a loss.
+    pub fn share(&mut self) {
+        let graph = self.state.graph;
+        let limit = self.state.work + SHARING_WORK;
+        let mut routes: SmallVec<[(ClassId, Route); 16]> = SmallVec::new();
+        let (mut next, mut seen) = (0, 0);
+        while self.state.work < limit {
+            let built = self.state.built[seen..].iter().rev();
+            routes.extend(built.map(|&class| (class, Route::new())));
+            seen = self.state.built.len();
+            let Some((class, below)) = routes.get(next).cloned() else {
+                return;
+            };
+            next += 1;
+            let parents = &self.topology.parents;
+            for &node in parents.some_of(class, sample(&mut self.rng, parents.count(class))) {
+                // Each of these switches may release most of the extraction.
+                if self.state.work > limit + graph.size() {
+                    return;
+                }
+                self.state.work += 1 + graph.children(node).len();
+                let (state, user) = (&self.state, graph.class_of(node));
+                let route = || below.iter().copied().chain([node]).collect::<Route>();
+                let others = graph.children(node).iter().filter(|&&child| child != class);
+                let missing = others.filter(|&&child| !state.is_active(child)).count();
+                if !state.is_active(user) {
+                    if missing == 0 && below.len() < MAX_ROUTE {
+                        routes.push((user, route()));
+                    }
+                } else if missing <= 1 && state.slots[user].node != node && !state.has_changed(user)
+                {
+                    self.switch_if_cheaper(user, &route());
+                }
+            }
+        }
+    }
+
+    fn switch_if_cheaper(&mut self, class: ClassId, route: &[NodeId]) {
+        let mark = self.state.mark();
+        if self.switch(class, route, USUAL_CAP)
+            && (self.state.delta >= mark.delta
+                || self.guard.levels.has_short_cycle(&mut self.state, class))
+        {
+            self.state.roll_back(mark);
+        }
+    }
+
+    /// Switches `class` to the last node of `route`, whose other nodes are used where they fit.
+    /// Every other new class is built from the node that seems to add the least.
     #[inline]
-    pub fn switch(&mut self, class: ClassId, node: NodeId, cap: usize) -> bool {
+    pub fn switch(&mut self, class: ClassId, route: &[NodeId], cap: usize) -> bool {
         let (topology, state, rng) = (self.topology, &mut self.state, &mut self.rng);
         let caution = self.is_cautious.then_some((&self.guard, class));
+        let Some((&node, below)) = route.split_last() else {
+            return false;
+        };
         let mut left = cap + state.graph.children(node).len();
         state.switch(class, node, |state, child| {
             left = left.checked_sub(1)?;
@@ -168,7 +228,8 @@ impl<'a> Mover<'a> {
             if nodes.len() == 1 {
                 return Some(NodeId(nodes.start));
             }
-            cheapest(topology, state, rng, self.noise, child, caution)
+            let given = below.iter().copied().find(|node| nodes.contains(&node.0));
+            given.or_else(|| cheapest(topology, state, rng, self.noise, child, caution))
         })
     }
 }
