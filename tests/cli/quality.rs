@@ -23,11 +23,12 @@ use dialect::{Graph, Node};
 
 /// The arguments of `extract`, and the cost and bound that it reached when they were pinned.
 const PINS: [(&str, f64, f64); 5] = [
-    ("multiplier.json", 599.0, 596.0),
-    ("saturated.json", 3299.0, 3283.0),
-    ("cover.json", 218.0, 192.0),
-    ("mapping.json", 570.0, 552.0),
-    ("mapping.json --max-delay 70", 642.0, 552.0),
+    ("multiplier.json", 599.0, 595.0),
+    ("saturated.json", 3298.0, 3275.0),
+    // The cover's cost varies from 218 to 231 with the seed.
+    ("cover.json", 228.0, 193.0),
+    ("mapping.json", 568.0, 559.0),
+    ("mapping.json --max-delay 70", 599.0, 553.0),
 ];
 
 /// The fraction by which a result may be worse than its pin. Math libraries round differently,

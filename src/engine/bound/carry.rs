@@ -6,6 +6,10 @@ use crate::graph::{Graph, NodeId, Parents};
 /// The nodes that may be looked at for a row: so many, and so many more for each that it has.
 const GROWTH: (usize, usize) = (1000, 4);
 
+/// Many rows may grow into the same long one. So all together may gain only so many nodes, and so
+/// many more for each node and edge.
+const TOTAL_GROWTH: (usize, usize) = (100_000, 4);
+
 /// What a reduction has made of a node.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Fate {
@@ -31,6 +35,7 @@ pub(crate) fn carry(
     let mut carried = Rows::default();
     let mut seen = vec![usize::MAX; graph.node_count()];
     let (mut plus, mut minus, mut stack) = (Vec::new(), Vec::new(), Vec::<NodeId>::new());
+    let mut total_room = TOTAL_GROWTH.0 + TOTAL_GROWTH.1 * graph.size();
     'rows: for (at, (row, multiplier)) in rows.iter().enumerate() {
         plus.clear();
         stack.clear();
@@ -43,10 +48,12 @@ pub(crate) fn carry(
             } else if let Fate::Kept(number) = fate(node) {
                 plus.push(number);
             } else if fate(node) == Fate::Settled {
-                match room.checked_sub(parents.count(class)) {
-                    Some(left) if !is_root[class] => room = left,
-                    _ => continue 'rows,
+                let users = parents.count(class);
+                if is_root[class] || users > room.min(total_room) {
+                    continue 'rows;
                 }
+                room -= users;
+                total_room -= users;
                 stack.extend(parents.of(class));
             }
         }
