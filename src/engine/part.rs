@@ -27,8 +27,6 @@ pub(crate) struct Part {
     /// The best extraction so far. It meets the constraints.
     pub term: Term,
     pub dual: Dual,
-    /// The last round found no cheaper term.
-    pub is_stalled: bool,
     /// A partition has failed.
     is_tangled: bool,
     /// Made when it is first needed, which with `greedy` is never.
@@ -43,7 +41,6 @@ impl Part {
             constraints,
             term,
             dual: Dual::default(),
-            is_stalled: false,
             is_tangled: false,
             index: OnceLock::new(),
         }

@@ -61,7 +61,9 @@ impl<'a> Run<'a> {
         if caps.room() / 2 < reserve(size, &pool) {
             pool = Pool::new(1);
         }
-        let may_bypass = settings.objective == Objective::Dag
+        // Only the search and the bound gain from it.
+        let may_bypass = !settings.greedy
+            && settings.objective == Objective::Dag
             && problem.constraints.permit(Shortcut::Reductions);
         let wires = may_bypass.then(|| Wires::find(&problem.graph)).flatten();
         let direct = wires.map(|wires| (wires.bypass(&problem.graph), wires.nodes));

@@ -11,7 +11,7 @@ use super::scaling::Scaling;
 use crate::graph::{ClassId, Graph, NodeId, Parents, steps};
 
 /// A landmark becomes a row if its shares add up to less than this.
-const VIOLATED: f32 = 0.85;
+const VIOLATED: f32 = 0.95;
 
 /// A zone is given up once they add up to more than this: landmarks that lie beyond are long and weak.
 const CEILING: f32 = 1.0;

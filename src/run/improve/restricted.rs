@@ -35,7 +35,7 @@ pub(super) struct Solved {
     pub work: Work,
 }
 
-/// The best term from as many restricted graphs as `steps` pay for.
+/// A term that is no dearer than the part's, from as many restricted graphs as `steps` pay for.
 pub(super) fn search(
     part: &Part,
     Steps(mut steps): Steps,
@@ -45,14 +45,6 @@ pub(super) fn search(
     stop: Stop,
 ) -> Term {
     let (graph, mut best) = (&part.graph, part.term.clone());
-    // Where the last round gained nothing, the incumbent may be a trap.
-    if part.is_stalled && rng.bool() {
-        let mut terms = varied_terms(part.view(), &part.dual.reduced_costs, rng, stop);
-        best = terms
-            .pop()
-            .filter(|term| part.view().admits(term))
-            .unwrap_or(best);
-    }
     // Some graphs repay many small restricted graphs, and others one that grows.
     let may_grow = rng.bool();
     let mut is_kept = vec![false; graph.class_count()];

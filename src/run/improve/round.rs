@@ -103,7 +103,7 @@ pub(super) fn round(
         plan.conclude(found, inner)
     });
     threads.map(parts.iter_mut().zip(results), |(part, (term, outcome))| {
-        part.is_stalled = !part.offer(term);
+        part.offer(term);
         part.dual.has_new_costs = false;
         match outcome {
             Some(outcome) => part.with_dual(|dual, view| dual.finish(view, outcome, stop)),
