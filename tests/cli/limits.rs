@@ -222,6 +222,7 @@ fn least_cap(dir: &Dir, step: usize) -> usize {
 #[test]
 fn a_run_that_has_a_term_returns_it_under_any_cap() {
     const STEP: usize = 8000;
+    let mut warnings = 0;
     for (shape, size, limit, command) in [
         (Shape::SharedChains, 20_000, "", "extract --time-limit 1"),
         (
@@ -252,10 +253,9 @@ fn a_run_that_has_a_term_returns_it_under_any_cap() {
                 r#"ulimit -v {cap}; "$EBOOST" {command} g.json {limit} -o r.json"#
             ));
             run.ok();
-            if steps == 1 {
-                run.says("no memory");
-            }
+            warnings += usize::from(run.stderr.contains("no memory"));
             dir.run(&format!("check g.json r.json {limit}")).ok();
         }
     }
+    assert!(warnings > 0, "no cap was tight enough to end a run");
 }

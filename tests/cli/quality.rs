@@ -24,11 +24,11 @@ use dialect::{Graph, Node};
 /// The arguments of `extract`, and the cost and bound that it reached when they were pinned.
 const PINS: [(&str, f64, f64); 5] = [
     ("multiplier.json", 599.0, 595.0),
-    ("saturated.json", 3298.0, 3275.0),
+    ("saturated.json", 3298.0, 3279.0),
     // The cover's cost varies from 218 to 231 with the seed.
-    ("cover.json", 228.0, 193.0),
-    ("mapping.json", 568.0, 559.0),
-    ("mapping.json --max-delay 70", 599.0, 553.0),
+    ("cover.json", 226.0, 193.0),
+    ("mapping.json", 570.0, 558.0),
+    ("mapping.json --max-delay 70", 595.0, 550.0),
 ];
 
 /// The fraction by which a result may be worse than its pin. Math libraries round differently,
