@@ -1,7 +1,7 @@
 //! Ctrl-C and SIGTERM: finish with the best result so far, or leave at once if there can be none.
 
 use std::io;
-use std::sync::OnceLock;
+use std::sync::{OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
 use eboost::Cancel;
@@ -18,7 +18,9 @@ const ECHO: Duration = Duration::from_secs(1);
 pub fn listen() -> io::Result<()> {
     // Catching SIGXFSZ turns a file size limit into an error that can be cleaned up after.
     let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
+    let (starting, started) = mpsc::channel::<()>();
     let listen = move || {
+        drop(starting);
         let mut first: Option<Instant> = None;
         for _ in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             match (RUN.get(), first) {
@@ -35,7 +37,11 @@ pub fn listen() -> io::Result<()> {
             }
         }
     };
-    std::thread::Builder::new().spawn(listen).map(drop)
+    std::thread::Builder::new().spawn(listen)?;
+    // A thread that starts takes much address space for a moment. Under `ulimit -v`, an allocation
+    // at that moment would fail, so this waits until the sender is dropped.
+    started.recv().unwrap_or_default();
+    Ok(())
 }
 
 /// From now on, a first signal stops this run and lets it report.

@@ -10,7 +10,7 @@ use crate::graph::NodeId;
 use crate::graph::memory::Caps;
 use crate::graph::verify::{Term, verify};
 use crate::milp::encode::{self, encode};
-use crate::{Formulation, Settings};
+use crate::{Formulation, Settings, Solver};
 
 pub(super) const INFEASIBLE: &str = "\"infeasible\" for a model with a feasible start";
 pub(super) const REFUTED: &str = "a bound above the cost of a known extraction";
@@ -61,6 +61,11 @@ impl Notes {
     }
 }
 
+pub(super) fn no_memory(solver: Solver) -> eboost_solvers::Error {
+    let detail = "there is no memory for its model; allow the process more".into();
+    eboost_solvers::Error::Failed { solver, detail }
+}
+
 impl Mip<'_> {
     /// True if the solver finished: what was kept has nothing cheaper than it has told of.
     pub fn run(&self, start: &Term, tell: &dyn Fn(Finding), stop: &dyn Fn() -> bool) -> bool {
@@ -71,11 +76,7 @@ impl Mip<'_> {
             WRITING_BYTES
         };
         if Caps::of_process().room() < fixed + each * self.part.size() {
-            let detail = "there is no memory for its model; allow the process more".into();
-            tell(Finding::Failure(eboost_solvers::Error::Failed {
-                solver,
-                detail,
-            }));
+            tell(Finding::Failure(no_memory(solver)));
             return false;
         }
         let (began, mut forbidden) = (Instant::now(), Vec::new());

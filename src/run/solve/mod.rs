@@ -14,6 +14,7 @@ use super::context::{Context, Run};
 use super::driver::{Goal, drive};
 use super::improve::Improver;
 use super::incumbent::Incumbent;
+use crate::graph::memory::THREAD_BYTES;
 use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
@@ -85,7 +86,12 @@ fn prove(
     if notes.exhausted || !notes.is_sound() {
         return;
     }
-    if !best.is_done(settings.gap) {
+    let has_room_for_provers = monitor
+        .clock
+        .has_memory_for(THREAD_BYTES * settings.thread_count());
+    if !best.is_done(settings.gap) && !has_room_for_provers {
+        notes.failure = Some(mip::no_memory(settings.solver));
+    } else if !best.is_done(settings.gap) {
         portfolio::run(context, best, improver, notes);
     } else if !best.is_relaxed() && monitor.clock.remaining() > Some(DISCOVERY_TIME) {
         // Better to learn of a missing solver now than on the first graph that needs it.
