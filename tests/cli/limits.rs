@@ -1,7 +1,6 @@
 //! Inputs that are very deep, very large or endless.
 
 #[path = "../../benches/compare/shapes.rs"]
-#[expect(dead_code, reason = "these tests use few of the shapes")]
 mod shapes;
 
 use std::io::Write;
