@@ -1,5 +1,6 @@
 //! Checks that a selection is a term, and recomputes its cost.
 
+use crate::Error;
 use crate::graph::exact::{Exact, sum};
 use crate::graph::rank::{Value, combined};
 use crate::graph::{ClassId, Graph, NodeId, Selection};
@@ -13,6 +14,13 @@ pub(crate) enum Flaw {
     Forbidden(NodeId),
     /// Each class uses the next, and the last uses the first.
     Cycle(Vec<ClassId>),
+}
+
+impl Flaw {
+    /// For a selection that eboost made itself, which the message calls `what`.
+    pub fn internal_error(self, what: &str) -> Error {
+        Error::Internal(format!("{what} is invalid: {self:?}"))
+    }
 }
 
 /// A verified extraction: the nodes that the roots need, children before parents.

@@ -176,7 +176,7 @@ fn extractions(
             continue;
         }
         let term = verify(input, &Selection::of(input, part.lift(term)))
-            .map_err(|flaw| Error::Internal(format!("an alternative is invalid: {flaw:?}")))?;
+            .map_err(|flaw| flaw.internal_error("an alternative"))?;
         let proof = if optimum.is_some_and(|optimum| cost <= optimum) {
             Proof::Optimal
         } else {

@@ -96,7 +96,7 @@ impl<'a> Run<'a> {
             return Ok(Cow::Borrowed(term));
         }
         let restored = verify(&self.problem.graph, &self.with_wires(term.nodes()))
-            .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+            .map_err(|flaw| flaw.internal_error("the extraction"))?;
         Ok(Cow::Owned(restored))
     }
 

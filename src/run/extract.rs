@@ -40,7 +40,6 @@ fn extract_tree(run: &Run) -> Result<Extraction, Error> {
     let cheapest = || tree::cheapest(graph, run.settings.objective, &monitor.clock);
     let found = monitor.stage(Stage::Order, cheapest);
     let (selection, proof) = found.map_err(|root| run.problem.no_term(root))?;
-    let term = verify(graph, &selection)
-        .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+    let term = verify(graph, &selection).map_err(|flaw| flaw.internal_error("the extraction"))?;
     conclude(run, &term, proof)
 }

@@ -59,8 +59,7 @@ pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Incumbent, Error
         (monitor.stage(Stage::Greedy, pass), reduction)
     };
 
-    let invalid =
-        |flaw: Flaw| Error::Internal(format!("the greedy extraction is invalid: {flaw:?}"));
+    let invalid = |flaw: Flaw| flaw.internal_error("the greedy extraction");
     let mut core = Core::default();
     if let Some(reduction) = reduction {
         let term = verify_share(input, &selection, &reduction.core, &reduction.origin);

@@ -157,7 +157,7 @@ impl Incumbent {
     pub fn finish(&mut self, context: Context) -> Result<(), Error> {
         let (input, is_optimal) = (context.input, self.is_proved());
         self.term = verify(input, &self.core.selection(input))
-            .map_err(|flaw| Error::Internal(format!("the extraction is invalid: {flaw:?}")))?;
+            .map_err(|flaw| flaw.internal_error("the extraction"))?;
         self.cost = self.term.exact_cost(input);
         if is_optimal {
             self.mark_optimal();

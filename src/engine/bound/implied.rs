@@ -13,7 +13,7 @@ const MANY_FREE: usize = 4;
 /// A class is scanned once for each of its users, which is quadratic for a hub. So past these steps
 /// for each node and edge, only classes with few nodes and edges are looked at.
 const MOST_WORK: usize = 16;
-const NARROW: usize = 32;
+const SHORT_SCAN: usize = 32;
 
 /// Adds those rows that the shares violate.
 pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
@@ -35,10 +35,10 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
     for class in graph.classes() {
         let mut active = activity(lp, class);
         let by_class = |&a: &NodeId, &b: &NodeId| graph.class_of(a) == graph.class_of(b);
-        let is_wide = graph.width(class) > NARROW;
+        let is_slow_to_scan = graph.width(class) > SHORT_SCAN;
         for users in parents.of(class).chunk_by(by_class) {
             let (parent, wanted) = (graph.class_of(users[0]), lp.total(users));
-            if wanted < MARGIN || has_many_free[parent] || is_wide && lp.work > until {
+            if wanted < MARGIN || has_many_free[parent] || is_slow_to_scan && lp.work > until {
                 continue;
             }
             // The class must be there for its users, and with a node that does not lead back.

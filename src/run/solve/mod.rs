@@ -86,13 +86,15 @@ fn prove(
     if notes.exhausted || !notes.is_sound() {
         return;
     }
-    let has_room_for_provers = monitor
-        .clock
-        .has_memory_for(THREAD_BYTES * settings.thread_count());
-    if !best.is_done(settings.gap) && !has_room_for_provers {
-        notes.failure = Some(mip::no_memory(settings.solver));
-    } else if !best.is_done(settings.gap) {
-        portfolio::run(context, best, improver, notes);
+    if !best.is_done(settings.gap) {
+        if monitor
+            .clock
+            .has_memory_for(THREAD_BYTES * settings.thread_count())
+        {
+            portfolio::run(context, best, improver, notes);
+        } else {
+            notes.failure = Some(mip::no_memory(settings.solver));
+        }
     } else if !best.is_relaxed() && monitor.clock.remaining() > Some(DISCOVERY_TIME) {
         // Better to learn of a missing solver now than on the first graph that needs it.
         notes.failure = eboost_solvers::discover(settings.solver).err();
