@@ -105,9 +105,9 @@ impl Constraints {
 
     /// Whether a term stays within them when `node` replaces `other`, a node of the same class
     /// that has all its children.
-    pub fn is_no_worse(&self, node: NodeId, other: NodeId) -> bool {
+    pub fn is_no_worse(&self, graph: &Graph, node: NodeId, other: NodeId) -> bool {
         self.iter().all(|constraint| match constraint {
-            Constraint::Delay(timing) => timing.is_no_slower(node, other),
+            Constraint::Delay(timing) => timing.is_no_slower(graph, node, other),
         })
     }
 
@@ -126,6 +126,14 @@ impl Constraints {
             Constraint::Delay(timing) => Constraint::Delay(timing.of(whole, part, origin)),
         };
         Self(self.iter().map(of_part).collect())
+    }
+
+    /// The same constraints on the graph whose edges lead past these wires.
+    pub fn bypassing(&self, graph: &Graph, wires: &[NodeId]) -> Self {
+        let bypassing = |constraint: &Constraint| match constraint {
+            Constraint::Delay(timing) => Constraint::Delay(timing.bypassing(graph, wires)),
+        };
+        Self(self.iter().map(bypassing).collect())
     }
 
     /// From the leaves up, gives each class the node of least area flow, among those that keep

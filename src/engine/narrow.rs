@@ -83,7 +83,7 @@ fn dominated(
         graph.costs[a] <= graph.costs[b]
             && (own.len() == other.len() || own.len() < other.len() && !has_rewards)
             && own.iter().all(|child| other.binary_search(child).is_ok())
-            && constraints.is_no_worse(a, b)
+            && constraints.is_no_worse(graph, a, b)
     };
     let is_dominated = |node: NodeId| {
         let mut rivals = graph.nodes_of(graph.class_of(node));

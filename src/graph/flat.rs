@@ -165,6 +165,12 @@ impl Graph {
         self.edges(node.0..node.0 + 1)
     }
 
+    /// The places of a node's edges among those of all nodes.
+    #[inline]
+    pub fn edge_range(&self, node: NodeId) -> Range<usize> {
+        self.first_child[node] as usize..self.first_child[node.index() + 1] as usize
+    }
+
     /// The children of all nodes of a class, with repeats.
     #[inline]
     pub fn successors(&self, class: ClassId) -> &[ClassId] {

@@ -73,9 +73,12 @@ impl<'a> State<'a> {
         self.slots[class].users > 0
     }
 
-    /// While a switch asks for a choice: the nodes from the switched one down to that class's user.
+    /// While a switch asks for a choice: the nodes from that class's user up to the switched one.
     pub fn open_nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.path.iter().map(|&(class, _)| self.slots[class].node)
+        self.path
+            .iter()
+            .rev()
+            .map(|&(class, _)| self.slots[class].node)
     }
 
     /// Whether the pending move may have switched or built the class.

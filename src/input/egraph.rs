@@ -5,15 +5,13 @@ use std::sync::OnceLock;
 
 use crate::Error;
 use crate::graph::{ClassId, Graph, NodeId};
+use crate::input::delays::{Delay, GivenDelays};
 use crate::input::ids::Ids;
 use crate::input::names::{self, Names};
 use crate::message::quoted;
 
 /// The op that egglog gives to the rows that it leaves out of an export.
 const PLACEHOLDER: &str = "[...]";
-
-/// The delay of a node that was given none.
-pub(crate) const DEFAULT_DELAY: f64 = 1.0;
 
 /// An e-graph to extract from: read from JSON, or made with a [`Builder`](crate::Builder).
 ///
@@ -39,8 +37,7 @@ pub struct EGraph {
     pub(crate) places: Vec<u32>,
     pub(crate) ops: Names,
     pub(crate) subsumed: Vec<bool>,
-    /// NaN where the input's is no number.
-    pub(crate) delays: Vec<f64>,
+    pub(crate) delays: GivenDelays,
     pub(crate) types: Labels,
     /// Each is a comma-separated list.
     pub(crate) lets: Labels,
@@ -112,7 +109,7 @@ impl EGraph {
             places: Vec::new(),
             ops,
             subsumed: Vec::new(),
-            delays: Vec::new(),
+            delays: GivenDelays::default(),
             types: Labels::default(),
             lets: Labels::default(),
             source: source.to_owned(),
@@ -187,11 +184,24 @@ impl EGraph {
     }
 
     /// A node's own delay, which may be infinite. A faulty one is an error only once it is needed.
-    pub(crate) fn delay(&self, node: NodeId) -> Result<f64, Error> {
-        let fault = match *self.delays.get(self.place(node)).unwrap_or(&DEFAULT_DELAY) {
-            delay if delay >= 0.0 => return Ok(delay + 0.0),
-            delay if delay < 0.0 => format!("the delay {delay}; give it one of at least 0"),
-            _ => "a delay that is not a number; give it one, under the key \"delay\"".into(),
+    pub(crate) fn delay(&self, node: NodeId) -> Result<Delay<'_>, Error> {
+        let is_faulty = |delay: &&f64| delay.is_nan() || **delay < 0.0;
+        let fault = match self.delays.get(self.place(node)) {
+            Ok(delay) => match delay.numbers().iter().find(is_faulty) {
+                None => return Ok(delay),
+                Some(&delay) if delay < 0.0 => {
+                    format!("the delay {delay}; give it one of at least 0")
+                }
+                Some(_) => {
+                    "a delay that is not a number; give it one, under the key \"delay\"".into()
+                }
+            },
+            Err(length) => {
+                let children = self.graph.children(node).len();
+                format!(
+                    "a list of delays of length {length}, but a list of children of length {children}; give one delay for each child, or a single number"
+                )
+            }
         };
         Err(Error::Input {
             file: self.source.clone(),
@@ -249,9 +259,10 @@ impl fmt::Debug for EGraph {
 
 #[cfg(test)]
 mod tests {
+    use super::Delay::{self, Each, Same};
     use crate::{Builder, EGraph, KeyedBuilder};
 
-    fn delays(egraph: &EGraph) -> Vec<Result<f64, String>> {
+    fn delays(egraph: &EGraph) -> Vec<Result<Delay<'_>, String>> {
         let delay = |node| egraph.delay(node).map_err(|error| error.to_string());
         egraph.graph.nodes().map(delay).collect()
     }
@@ -270,8 +281,11 @@ mod tests {
             r#""delay" : " 25e-1""#,
             r#""Delay": 7, "delay": 2.5"#,
         ] {
-            assert_eq!(delays(&read(fields)), [Ok(1.0), Ok(2.5)]);
+            assert_eq!(delays(&read(fields)), [Ok(Same(1.0)), Ok(Same(2.5))]);
         }
+        let listed = read(r#""delay": [2, "0.5"], "children": ["a", "a"]"#);
+        assert_eq!(delays(&listed)[1], Ok(Each(&[2.0, 0.5])));
+        assert_eq!(delays(&read(r#""delay": []"#))[1], Ok(Same(0.0)));
         for (fields, words) in [
             (r#""delay": -1"#, "the delay -1"),
             (r#""delay": "slow""#, "a delay that is not a number"),
@@ -279,6 +293,26 @@ mod tests {
             (r#""delay": NaN"#, "a delay that is not a number"),
             (r#""delay": {"rise": [1]}"#, "a delay that is not a number"),
             (r#""delay": 1, "delay": 2"#, "a delay that is not a number"),
+            (
+                r#""delay": [1]"#,
+                "a list of delays of length 1, but a list of children of length 0",
+            ),
+            (
+                r#""delay": [], "children": ["a"]"#,
+                "a list of delays of length 0",
+            ),
+            (
+                r#""delay": [1, -2], "children": ["a", "a"]"#,
+                "the delay -2",
+            ),
+            (
+                r#""delay": [[1]], "children": ["a"]"#,
+                "a delay that is not a number",
+            ),
+            (
+                r#""delay": [null], "children": ["a"]"#,
+                "a delay that is not a number",
+            ),
             (r#""Delay": 1"#, "a delay that is not a number"),
         ] {
             let error = delays(&read(fields)).remove(1).unwrap_err();
@@ -292,19 +326,44 @@ mod tests {
     #[test]
     fn the_builders_give_a_delay_to_the_node_added_last() {
         let (mut named, mut keyed) = (Builder::new(), KeyedBuilder::new());
-        let delay = |node: u32| Some(f64::from(node)).filter(|_| node % 8192 == 8191);
+        let lists = Vec::from_iter((0..20_000).map(|node| [f64::from(node), 0.5]));
+        let delay = |node: u32| match node % 4096 {
+            4095 => Same(f64::from(node)),
+            7 => Each(&lists[node as usize]),
+            _ => Same(1.0),
+        };
         // Past the ends of parts, and not in the graph's order.
         for node in (0..20_000).step_by(2).chain((1..20_000).step_by(2)) {
-            named.add_node(&node.to_string(), &(node / 2).to_string(), "", 1.0, &[]);
-            keyed.add_node(node / 2, (), 1.0, []);
-            if let Some(delay) = delay(node) {
-                named.with_delay(delay);
-                keyed.with_delay(delay);
+            named.add_node(
+                &node.to_string(),
+                &(node / 2).to_string(),
+                "",
+                1.0,
+                &["0", "0"],
+            );
+            keyed.add_node(node / 2, (), 1.0, [0, 0]);
+            match delay(node) {
+                Same(1.0) => {}
+                Same(delay) => {
+                    named.with_delay(delay);
+                    keyed.with_delay(delay);
+                }
+                Each(delays) => {
+                    named.with_child_delays(delays);
+                    keyed.with_child_delays(delays);
+                }
             }
         }
-        let expected = Vec::from_iter((0..20_000).map(|node| Ok(delay(node).unwrap_or(1.0))));
+        let expected = Vec::from_iter((0..20_000).map(|node| Ok(delay(node))));
         assert!(delays(&named.build().unwrap()) == expected);
         assert!(delays(keyed.build().unwrap().egraph()) == expected);
         assert!(Builder::new().with_delay(1.0).clone().build().is_err());
+        assert!(
+            Builder::new()
+                .with_child_delays(&[])
+                .clone()
+                .build()
+                .is_err()
+        );
     }
 }

@@ -1,6 +1,7 @@
 //! From a file, a builder or another crate to an e-graph, and from that to a problem.
 
 pub(crate) mod builder;
+pub(crate) mod delays;
 pub(crate) mod egglog;
 pub(crate) mod egraph;
 pub(crate) mod ids;

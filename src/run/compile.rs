@@ -15,7 +15,7 @@ use crate::engine::split::join;
 use crate::graph::exact::Exact;
 use crate::graph::{NodeId, memory};
 use crate::milp::encode::{self, Encoding, encode};
-use crate::milp::map::{self, Body, Excerpt, Record, StoredLimit};
+use crate::milp::map::{self, Body, Excerpt, Record, Stored};
 use crate::run::conclude::conclude_with;
 use crate::run::context::Run;
 use crate::run::driver::{Goal, drive};
@@ -183,7 +183,7 @@ impl<'a> Compiler<'a> {
                 optimal: best.is_optimal(),
                 warnings: problem.warnings.clone(),
             },
-            StoredLimit::of(problem, &numbers),
+            &Stored::of(problem, |node| numbers[node].is_some()),
         )?;
         Ok((encoding, map, size))
     }

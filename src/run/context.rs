@@ -24,13 +24,19 @@ pub(super) struct Run<'a> {
     pub problem: Problem<'a>,
     pub settings: Settings,
     pub monitor: Monitor,
-    /// The problem's graph with its wires bypassed, and their nodes, if it has any.
-    direct: Option<(Graph, Vec<NodeId>)>,
+    direct: Option<Direct>,
     pool: Pool,
     caps: Caps,
 }
 
-/// The same without the e-graph's ids and wires.
+/// A problem that has wires, with those bypassed.
+struct Direct {
+    graph: Graph,
+    constraints: Constraints,
+    wires: Vec<NodeId>,
+}
+
+/// A run without the e-graph's ids and wires.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub input: &'a Graph,
@@ -61,12 +67,15 @@ impl<'a> Run<'a> {
         if caps.room() / 2 < reserve(size, &pool) {
             pool = Pool::new(1);
         }
-        // Only the search and the bound gain from it.
-        let may_bypass = !settings.greedy
-            && settings.objective == Objective::Dag
-            && problem.constraints.permit(Shortcut::Reductions);
+        // The greedy pass alone gains nothing from it.
+        let is_greedy = settings.greedy && problem.constraints.permit(Shortcut::DirectTerm);
+        let may_bypass = !is_greedy && settings.objective == Objective::Dag;
         let wires = may_bypass.then(|| Wires::find(&problem.graph)).flatten();
-        let direct = wires.map(|wires| (wires.bypass(&problem.graph), wires.nodes));
+        let direct = wires.map(|wires| Direct {
+            graph: wires.bypass(&problem.graph),
+            constraints: problem.constraints.bypassing(&problem.graph, &wires.nodes),
+            wires: wires.nodes,
+        });
         let settings = settings.clone();
         Ok(Self {
             problem,
@@ -86,7 +95,7 @@ impl<'a> Run<'a> {
 
     /// Choices in the context's graph as choices in the problem's.
     pub fn with_wires(&self, nodes: &[NodeId]) -> Selection {
-        let wires = self.direct.iter().flat_map(|(_, wires)| wires);
+        let wires = self.direct.iter().flat_map(|direct| &direct.wires);
         Selection::of(&self.problem.graph, wires.chain(nodes).copied())
     }
 
@@ -101,12 +110,13 @@ impl<'a> Run<'a> {
     }
 
     pub fn context(&self) -> Context<'_> {
+        let (input, constraints) = match &self.direct {
+            Some(direct) => (&direct.graph, &direct.constraints),
+            None => (&*self.problem.graph, &self.problem.constraints),
+        };
         Context {
-            input: self
-                .direct
-                .as_ref()
-                .map_or(&self.problem.graph, |(graph, _)| graph),
-            constraints: &self.problem.constraints,
+            input,
+            constraints,
             settings: &self.settings,
             monitor: &self.monitor,
             threads: self.pool.threads(),

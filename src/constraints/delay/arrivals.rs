@@ -4,6 +4,8 @@
 //! wait for. A move that fits the labels needs no more checking. Otherwise it pushes those below it
 //! down and those above it up, as far as it must. So slack flows to where it is wanted.
 
+use std::ops::Range;
+
 use super::ticks::Tick;
 use super::timing::Timing;
 use crate::graph::state::State;
@@ -20,7 +22,8 @@ pub(crate) struct Arrivals<'a> {
     tight: Vec<u64>,
     stamp: u64,
     log: Vec<(ClassId, Tick)>,
-    path: Vec<(ClassId, Tick, std::slice::Iter<'a, ClassId>)>,
+    /// The classes that are being lowered, each with its target and its children that are left.
+    path: Vec<(ClassId, Tick, Range<usize>)>,
     raised: Vec<ClassId>,
     /// The classes on the paths that made the last move late.
     pub critical: Vec<ClassId>,
@@ -81,8 +84,11 @@ impl<'a> Arrivals<'a> {
     /// Whether `node`, below the open nodes of a move on `class`, seems to miss the class's label.
     #[inline]
     pub fn seems_late(&self, state: &State, class: ClassId, node: NodeId) -> bool {
-        let open = state.open_nodes().take(COUNTED_DEPTH);
-        let above: Tick = open.map(|node| self.timing.delays[node]).sum();
+        let (graph, mut below, mut above) = (state.graph, node, 0);
+        for user in state.open_nodes().take(COUNTED_DEPTH) {
+            above += self.timing.delays.from(graph, user, graph.class_of(below));
+            below = user;
+        }
         self.estimate(state, node) > self.labels[class].saturating_sub(above)
     }
 
@@ -152,16 +158,18 @@ impl<'a> Arrivals<'a> {
             (
                 class,
                 target.max(timing.earliest[node]),
-                graph.children(node).iter(),
+                0..graph.children(node).len(),
             )
         };
         self.path.push(enter(state, class, target));
         while let Some((owner, target, children)) = self.path.last_mut() {
             let (owner, target) = (*owner, *target);
-            let start = target - timing.delays[state.slots[owner].node];
+            let node = state.slots[owner].node;
             state.work += 3;
             match children.next() {
-                Some(&child) => {
+                Some(place) => {
+                    let child = graph.children(node)[place];
+                    let start = target - timing.delays.at(graph, node, place);
                     if self.labels[child] > start
                         && self.tight[child] != self.stamp
                         && state.work < until
@@ -172,7 +180,7 @@ impl<'a> Arrivals<'a> {
                 None => {
                     self.path.pop();
                     let arrival = self.arrival(state, owner);
-                    if arrival > target || target == timing.earliest[state.slots[owner].node] {
+                    if arrival > target || target == timing.earliest[node] {
                         self.tight[owner] = self.stamp;
                         self.critical.push(owner);
                     }
@@ -193,11 +201,12 @@ impl<'a> Arrivals<'a> {
             state.work += 2 + self.parents.count(class);
             for &node in self.parents.of(class) {
                 let user = state.graph.class_of(node);
-                let arrival = self.labels[class] + self.timing.delays[node];
-                if state.slots[user].node == node
-                    && state.is_active(user)
-                    && arrival > self.labels[user]
-                {
+                if state.slots[user].node != node || !state.is_active(user) {
+                    continue;
+                }
+                let arrival =
+                    self.labels[class] + self.timing.delays.from(state.graph, node, class);
+                if arrival > self.labels[user] {
                     self.critical.push(user);
                     if arrival > self.timing.due[user] || state.work > until {
                         return false;

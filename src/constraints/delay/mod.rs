@@ -1,6 +1,7 @@
 //! A limit on delay: the most that the delays on a path from a root to a leaf may add up to.
 
 mod arrivals;
+mod delays;
 mod recovery;
 mod rows;
 mod slack;
@@ -8,6 +9,7 @@ mod ticks;
 mod timing;
 
 pub(crate) use self::arrivals::Arrivals;
+pub(crate) use self::delays::Delays;
 pub(super) use self::recovery::recover_area;
 pub(super) use self::rows::add_rows;
 pub(crate) use self::slack::Slack;

@@ -46,12 +46,11 @@ pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'
             continue;
         }
         let class = graph.class_of(node);
-        let deadline = timing.due[class] as i128 - timing.delays[node] as i128;
-        edges.extend(graph.children(node).iter().map(|&child| Edge {
+        edges.extend(timing.delays.edges(graph, node).map(|(child, delay)| Edge {
             child,
             class,
             node,
-            deadline,
+            deadline: timing.due[class] as i128 - delay as i128,
         }));
     }
     edges.sort_unstable();
@@ -75,13 +74,14 @@ pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'
 fn in_steps(graph: &Graph, timing: &Timing, most_steps: Tick) -> (Timing, bool) {
     let is_usable = |&node: &NodeId| timing.can_be_on_time(graph, node);
     let usable = || graph.nodes().filter(is_usable);
-    let times = usable().flat_map(|node| [timing.delays[node], timing.earliest[node]]);
+    let delays = |node| timing.delays.edges(graph, node).map(|(_, delay)| delay);
+    let times = usable().flat_map(|node| delays(node).chain([timing.earliest[node]]));
     let divisor = times.fold(0, greatest_common_divisor).max(1);
 
     // No path has a class twice, so nothing arrives after the horizon.
     let slowest = |class| {
         let nodes = graph.nodes_of(class).filter(is_usable);
-        nodes.map(|node| timing.delays[node]).max()
+        nodes.flat_map(delays).max()
     };
     let last_start = usable().map(|node| timing.earliest[node]).max();
     let horizon = last_start.unwrap_or(0) + graph.classes().filter_map(slowest).sum::<Tick>();
@@ -96,7 +96,7 @@ fn in_steps(graph: &Graph, timing: &Timing, most_steps: Tick) -> (Timing, bool) 
         false => NEVER,
     };
     let steps = Timing {
-        delays: timing.delays.iter().map(|delay| delay / step).collect(),
+        delays: timing.delays.clone().map(|delay| delay / step),
         earliest: graph.nodes().map(earliest).collect(),
         due: graph.classes().map(|class| due(class) / step).collect(),
         ..*timing

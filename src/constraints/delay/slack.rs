@@ -45,7 +45,7 @@ impl<'a> Slack<'a> {
             for &node in parents.of(class) {
                 let user = whole.class_of(node);
                 if self.chosen.get(user) == Some(node) && is_outside(user) {
-                    let start = self.required[user] - self.timing.delays[node];
+                    let start = self.required[user] - self.timing.delays.from(whole, node, class);
                     timing.due[root] = timing.due[root].min(start);
                 }
             }

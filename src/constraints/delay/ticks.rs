@@ -1,10 +1,5 @@
 //! Delays as whole numbers of ticks, so that no rounding decides whether a term is on time.
 
-use hashbrown::HashMap;
-
-use crate::graph::scc::Components;
-use crate::graph::{Graph, NodeId};
-
 pub(crate) type Tick = u128;
 
 /// Later than any limit. Two of these can be added.
@@ -22,6 +17,19 @@ impl Unit {
     pub fn to_float(self, ticks: Tick) -> f64 {
         let float = format!("{ticks}e{}", self.0).parse().ok();
         float.filter(|_| ticks < NEVER).unwrap_or(f64::INFINITY)
+    }
+
+    /// For a delay that is whole in this unit, or infinite.
+    pub(super) fn ticks(self, delay: f64) -> Tick {
+        if delay == 0.0 {
+            return 0;
+        }
+        if delay.is_infinite() {
+            return NEVER;
+        }
+        let (digits, exponent) = decimal(delay);
+        let scale = Tick::saturating_pow(10, (exponent - self.0) as u32);
+        scale.saturating_mul(digits).min(HUGE)
     }
 
     /// The most ticks whose float is within `limit`. So a result's delay, given back as the
@@ -48,34 +56,11 @@ fn decimal(number: f64) -> (Tick, i32) {
     (value, exponent + 1 - digits.len() as i32)
 }
 
-/// The delays in ticks, and the node that sets their unit. What no root reaches has no say.
-pub(super) fn in_ticks(
-    graph: &Graph,
-    components: &Components,
-    delays: &[f64],
-) -> (Vec<Tick>, Unit, NodeId) {
-    let counts =
-        |&node: &NodeId| components.size_of(graph.class_of(node)) > 0 && delays[node].is_finite();
-    let (mut decimals, mut finest) = (HashMap::new(), None);
-    for node in graph
-        .nodes()
-        .filter(counts)
-        .filter(|&node| delays[node] > 0.0)
-    {
-        let (_, exponent) = *decimals
-            .entry(delays[node].to_bits())
-            .or_insert_with(|| decimal(delays[node]));
-        finest = finest
-            .filter(|&(least, _)| least <= exponent)
-            .or(Some((exponent, node)));
-    }
-    let (least, finest) = finest.unwrap_or_default();
-    let ticks = |node: NodeId| match decimals.get(&delays[node].to_bits()) {
-        _ if !counts(&node) => NEVER,
-        Some(&(digits, exponent)) => Tick::saturating_pow(10, (exponent - least) as u32)
-            .saturating_mul(digits)
-            .min(HUGE),
-        None => 0,
-    };
-    (graph.nodes().map(ticks).collect(), Unit(least), finest)
+/// The unit in which all these delays are whole, and the delay that sets it.
+pub(super) fn unit_of(delays: impl Iterator<Item = f64>) -> (Unit, f64) {
+    let counted = delays.filter(|&delay| delay > 0.0 && delay.is_finite());
+    let units = counted.map(|delay| (Unit(decimal(delay).1), delay));
+    units
+        .min_by_key(|(unit, _)| unit.0)
+        .unwrap_or((Unit(0), 0.0))
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::ticks::{HUGE, NEVER, Tick, Unit, in_ticks};
+use super::delays::Delays;
+use super::ticks::{HUGE, NEVER, Tick, Unit, unit_of};
 use crate::graph::rank::{Rank, Ranking};
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;
@@ -11,8 +12,7 @@ use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
 /// A term is *on time* if each of its classes arrives when it is due, or before.
 #[derive(Clone)]
 pub(crate) struct Timing {
-    /// For each node.
-    pub delays: Vec<Tick>,
+    pub delays: Delays,
     /// The limit itself.
     pub most: Tick,
     pub unit: Unit,
@@ -27,8 +27,8 @@ pub(crate) enum Unmet {
     NoTerm(ClassId),
     /// With the least delay that there is.
     Late(f64),
-    /// With the node whose delay has the smallest digit.
-    TooManyDigits(NodeId),
+    /// With the delay that has the smallest digit, and its node.
+    TooManyDigits(NodeId, f64),
 }
 
 impl Rank for Tick {
@@ -44,9 +44,10 @@ impl Rank for Tick {
 }
 
 impl Timing {
-    pub fn new(graph: &Graph, delays: Vec<Tick>, most: Tick, unit: Unit) -> Self {
+    pub fn new(graph: &Graph, delays: Delays, most: Tick, unit: Unit) -> Self {
+        let alone = |node| delays.arrival(graph, node, |_| 0);
         Self {
-            earliest: delays.clone(),
+            earliest: graph.nodes().map(alone).collect(),
             due: vec![most; graph.class_count()],
             delays,
             most,
@@ -54,11 +55,11 @@ impl Timing {
         }
     }
 
-    /// Also gives each class's fastest node. No delay may be negative or NaN. Without `most`, the
-    /// limit is the least delay that there is.
+    /// Also gives each class's fastest node. `delay` is as for [`Delays::new`], and never negative or
+    /// NaN. Without `most`, the limit is the least delay that there is.
     pub fn of_input(
         graph: &Graph,
-        delays: &[f64],
+        delay: impl Fn(NodeId, usize) -> f64,
         most: Option<f64>,
     ) -> Result<(Self, Selection), Unmet> {
         let components = &Components::new(graph, |node| graph.costs[node].is_finite());
@@ -68,7 +69,14 @@ impl Timing {
             parents,
             components,
         };
-        let (delays, unit, finest) = in_ticks(graph, components, delays);
+        // What no root reaches has no say in the unit.
+        let delay = |node, place| match components.size_of(graph.class_of(node)) {
+            0 => f64::INFINITY,
+            _ => delay(node, place),
+        };
+        let given = Delays::new(graph, |node, place| delay(node, place).to_bits());
+        let (unit, finest) = unit_of(given.table.iter().copied().map(f64::from_bits));
+        let delays = given.map(|bits| unit.ticks(f64::from_bits(bits)));
         let mut timing = Self::new(graph, delays, NEVER, unit);
         let fastest = timing.find_earliest(indexed);
 
@@ -78,8 +86,12 @@ impl Timing {
             least = least.max(fastest.values[root]);
         }
         timing.most = unit.within(most.unwrap_or(unit.to_float(least)));
-        if least < NEVER && least.max(timing.most) >= HUGE && timing.delays.contains(&HUGE) {
-            return Err(Unmet::TooManyDigits(finest));
+        if least < NEVER && least.max(timing.most) >= HUGE && timing.delays.table.contains(&HUGE) {
+            let places = |node| 0..graph.children(node).len().max(1);
+            let has_finest =
+                |&node: &NodeId| places(node).any(|place| delay(node, place) == finest);
+            let node = graph.nodes().find(has_finest).unwrap_or_default();
+            return Err(Unmet::TooManyDigits(node, finest));
         }
         if least > timing.most || unit.to_float(least).is_infinite() {
             return Err(Unmet::Late(unit.to_float(least)));
@@ -91,30 +103,35 @@ impl Timing {
 
     /// For `part`, whose nodes have this `origin` in `whole`.
     pub fn of(&self, whole: &Graph, part: &Graph, origin: &[NodeId]) -> Self {
-        let pick = |times: &[Tick]| origin.iter().map(|&node| times[node]).collect();
         let due = |class| {
             let first = part.nodes_of(class).next();
             first.map_or(0, |node| self.due[whole.class_of(origin[node])])
         };
         Self {
-            delays: pick(&self.delays),
-            earliest: pick(&self.earliest),
+            delays: self.delays.of(whole, part, origin),
+            earliest: origin.iter().map(|&node| self.earliest[node]).collect(),
             due: part.classes().map(due).collect(),
             ..*self
         }
     }
 
-    /// When a node has its value, given when its children have theirs.
-    #[inline]
-    fn after(&self, graph: &Graph, node: NodeId, below: impl Fn(ClassId) -> Tick) -> Tick {
-        let latest = graph.children(node).iter().map(|&child| below(child)).max();
-        (latest.unwrap_or(0) + self.delays[node]).min(NEVER)
+    /// For the graph whose edges lead past these wires.
+    pub fn bypassing(&self, graph: &Graph, wires: &[NodeId]) -> Self {
+        Self {
+            delays: self.delays.bypassing(graph, wires),
+            earliest: self.earliest.clone(),
+            due: self.due.clone(),
+            ..*self
+        }
     }
 
-    /// The same, with what is known of children outside the graph.
+    /// When a node has its value, given when its children have theirs. It includes what is known of
+    /// children outside the graph.
     #[inline]
     pub fn arrival(&self, graph: &Graph, node: NodeId, below: impl Fn(ClassId) -> Tick) -> Tick {
-        self.after(graph, node, below).max(self.earliest[node])
+        self.delays
+            .arrival(graph, node, below)
+            .max(self.earliest[node])
     }
 
     /// For each class of the term, when it has its value.
@@ -130,9 +147,9 @@ impl Timing {
     pub fn required(&self, graph: &Graph, term: &Term) -> Vec<Tick> {
         let mut required = self.due.clone();
         for &node in term.nodes().iter().rev() {
-            let start = required[graph.class_of(node)].saturating_sub(self.delays[node]);
-            for &child in graph.children(node) {
-                required[child] = required[child].min(start);
+            let own = required[graph.class_of(node)];
+            for (child, delay) in self.delays.edges(graph, node) {
+                required[child] = required[child].min(own.saturating_sub(delay));
             }
         }
         required
@@ -148,11 +165,9 @@ impl Timing {
             .find(|&&node| is_late(graph.class_of(node)))?;
         let chosen = term.selection(graph);
         let below = |&node: &NodeId| {
-            let last = graph
-                .children(node)
-                .iter()
-                .max_by_key(|&&child| arrivals[child]);
-            chosen.get(*last?)
+            let edges = self.delays.edges(graph, node);
+            let (last, _) = edges.max_by_key(|&(child, delay)| arrivals[child] + delay)?;
+            chosen.get(last)
         };
         Some(std::iter::successors(Some(*top), below).collect())
     }
@@ -161,7 +176,8 @@ impl Timing {
     pub fn delay_of(&self, graph: &Graph, term: &Term) -> Result<f64, String> {
         let mut arrivals = vec![0; graph.class_count()];
         for &node in term.nodes() {
-            arrivals[graph.class_of(node)] = self.after(graph, node, |child| arrivals[child]);
+            arrivals[graph.class_of(node)] =
+                self.delays.arrival(graph, node, |child| arrivals[child]);
         }
         let ticks = graph
             .roots
@@ -180,8 +196,11 @@ impl Timing {
         self.earliest[node] <= self.due[graph.class_of(node)]
     }
 
-    pub fn is_no_slower(&self, node: NodeId, other: NodeId) -> bool {
-        self.delays[node] <= self.delays[other] && self.earliest[node] <= self.earliest[other]
+    /// `other` must have all the children of `node`, in a sorted graph.
+    pub fn is_no_slower(&self, graph: &Graph, node: NodeId, other: NodeId) -> bool {
+        let is_no_longer = |(child, delay)| delay <= self.delays.from(graph, other, child);
+        self.earliest[node] <= self.earliest[other]
+            && self.delays.edges(graph, node).all(is_no_longer)
     }
 
     /// Marks each node of a class that is faster than all those that are marked.
@@ -239,8 +258,8 @@ impl Timing {
                     .nodes_of(class)
                     .filter(|&node| self.earliest[node] <= due)
                 {
-                    for &child in graph.children(node) {
-                        let start = (due - self.delays[node]).min(self.due[child]);
+                    for (child, delay) in self.delays.edges(graph, node) {
+                        let start = (due - delay).min(self.due[child]);
                         if latest[child] < Some(start) {
                             latest[child] = Some(start);
                             if components.together(class, child) {
@@ -274,7 +293,7 @@ mod tests {
             graph.close_class();
         }
         graph.roots.extend(graph.classes().next_back());
-        let (timing, _) = Timing::of_input(&graph, delays, most)?;
+        let (timing, _) = Timing::of_input(&graph, |node, _| delays[node], most)?;
         Ok(timing.unit.to_float(timing.most))
     }
 
@@ -312,7 +331,7 @@ mod tests {
     fn what_cannot_be_added_exactly_is_refused() {
         assert!(matches!(
             limit(&[1e-300, 1.0], None),
-            Err(Unmet::TooManyDigits(NodeId(0)))
+            Err(Unmet::TooManyDigits(NodeId(0), 1e-300))
         ));
         assert!(matches!(
             limit(&[f64::INFINITY], None),

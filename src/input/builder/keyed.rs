@@ -1,6 +1,7 @@
 //! Collects the caller's own nodes under the caller's own class keys, with no strings.
 
 use std::hash::Hash;
+use std::ops::Range;
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
@@ -8,7 +9,8 @@ use indexmap::IndexSet;
 use super::size::Size;
 use super::{NO_NODE_YET, SOURCE, check_cost};
 use crate::graph::{ClassId, Graph};
-use crate::input::egraph::{DEFAULT_DELAY, Numbers};
+use crate::input::delays::GivenDelays;
+use crate::input::egraph::Numbers;
 use crate::input::names::Names;
 use crate::{EGraph, Error};
 
@@ -37,7 +39,7 @@ pub struct KeyedBuilder<K, N> {
     children: Vec<ClassId>,
     /// Both reach up to the last node that has one.
     ops: Names,
-    delays: Vec<f64>,
+    delays: GivenDelays,
     roots: Vec<u32>,
     /// The first fault, kept for `build`.
     fault: Option<String>,
@@ -71,7 +73,7 @@ impl<K, N> Default for KeyedBuilder<K, N> {
             pending: Vec::new(),
             children: Vec::new(),
             ops: Names::default(),
-            delays: Vec::new(),
+            delays: GivenDelays::default(),
             roots: Vec::new(),
             fault: None,
         }
@@ -125,9 +127,19 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
     /// Gives the node added last a delay other than 1. It counts only under a limit on delay.
     pub fn with_delay(&mut self, delay: f64) -> &mut Self {
         self.add(|builder| {
-            let before = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
-            builder.delays.resize(before, DEFAULT_DELAY);
-            builder.delays.push(delay);
+            let last = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
+            builder.delays.set(last, delay);
+            Ok(())
+        })
+    }
+
+    /// Gives the node added last one delay for each child, in their order. The node's value arrives
+    /// at the latest of each child's arrival plus its delay.
+    pub fn with_child_delays(&mut self, delays: &[f64]) -> &mut Self {
+        self.add(|builder| {
+            let last = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
+            let children = builder.edges_of(last).len();
+            builder.delays.set_list(last, delays, children);
             Ok(())
         })
     }
@@ -159,8 +171,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         let mut graph = Graph::with_capacity(classes, places.len(), self.children.len());
         for (done, &place) in (1..).zip(&places) {
             let node = self.pending[place as usize];
-            let before = place.checked_sub(1).map(|at| self.pending[at as usize]);
-            let edges = before.map_or(0, |n| n.children_end as usize)..node.children_end as usize;
+            let edges = self.edges_of(place as usize);
             graph.push_node(node.cost, self.children[edges].iter().copied());
             if starts[node.class] == done {
                 graph.close_class();
@@ -179,6 +190,13 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
             keys: self.keys,
             nodes: self.nodes,
         })
+    }
+
+    /// The places in `children` of the children of the node that was added at `place`.
+    #[inline]
+    fn edges_of(&self, place: usize) -> Range<usize> {
+        let end = |place: usize| self.pending[place].children_end as usize;
+        place.checked_sub(1).map_or(0, end)..end(place)
     }
 
     #[inline]

@@ -101,10 +101,13 @@ impl Builder {
 
     /// Gives the node added last a delay other than 1. It counts only under a limit on delay.
     pub fn with_delay(&mut self, delay: f64) -> &mut Self {
-        if self.open.nodes.is_empty() {
-            self.fault.get_or_insert_with(|| NO_NODE_YET.into());
-        }
-        self.add(|builder| builder.open.set_delay(delay))
+        self.change_last(|part| part.set_delay(delay))
+    }
+
+    /// Gives the node added last one delay for each child, in their order. The node's value arrives
+    /// at the latest of each child's arrival plus its delay.
+    pub fn with_child_delays(&mut self, delays: &[f64]) -> &mut Self {
+        self.change_last(|part| part.set_child_delays(delays))
     }
 
     /// Makes a class a root. [`Settings::roots`] overrides these.
@@ -127,6 +130,13 @@ impl Builder {
     /// Fails with [`Error::Input`] on a repeated node id, an unknown child or an invalid cost.
     pub fn build(self) -> Result<EGraph, Error> {
         self.link(SOURCE, Settings::default().pool().threads())
+    }
+
+    fn change_last(&mut self, change: impl FnOnce(&mut Part)) -> &mut Self {
+        if self.open.nodes.is_empty() {
+            self.fault.get_or_insert_with(|| NO_NODE_YET.into());
+        }
+        self.add(|builder| change(&mut builder.open))
     }
 
     fn add(&mut self, change: impl FnOnce(&mut Self)) -> &mut Self {

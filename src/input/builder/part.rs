@@ -3,7 +3,7 @@
 use super::endings::{Endings, Suffix};
 use super::key::Name;
 use super::size::Size;
-use crate::input::egraph::DEFAULT_DELAY;
+use crate::input::delays::GivenDelays;
 use crate::input::names::Names;
 
 /// An address is a part's number above these bits, and the place of a run in it below.
@@ -45,9 +45,9 @@ pub(crate) struct Part {
 pub(crate) struct Written {
     pub ids: Names,
     pub ops: Names,
-    /// Both end with the last node that needs them.
+    /// It ends with the last node that is.
     pub(super) subsumed: Vec<bool>,
-    pub(super) delays: Vec<f64>,
+    pub(super) delays: GivenDelays,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -86,7 +86,7 @@ impl Written {
     pub(super) fn append(&mut self, more: &Self) {
         let place = self.ids.len();
         extend_at(&mut self.subsumed, place, false, &more.subsumed);
-        extend_at(&mut self.delays, place, DEFAULT_DELAY, &more.delays);
+        self.delays.append(place, &more.delays);
         self.ids.append(&more.ids);
         self.ops.append(&more.ops);
     }
@@ -194,8 +194,19 @@ impl Part {
 
     /// Of the node that was closed last.
     pub fn set_delay(&mut self, delay: f64) {
+        self.written.delays.set(self.nodes.len() - 1, delay);
+    }
+
+    /// The same, with one for each child.
+    pub fn set_child_delays(&mut self, delays: &[f64]) {
         let place = self.nodes.len() - 1;
-        extend_at(&mut self.written.delays, place, DEFAULT_DELAY, &[delay]);
+        let first_child = place
+            .checked_sub(1)
+            .map_or(0, |before| self.nodes[before].children_end);
+        let children = self.nodes[place].children_end - first_child;
+        self.written
+            .delays
+            .set_list(place, delays, children as usize);
     }
 
     #[inline]

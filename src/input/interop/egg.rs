@@ -122,4 +122,64 @@ impl<L: Language> FromEgg<L> {
     pub fn egraph(&self) -> &EGraph {
         &self.egraph
     }
+
+    /// Gives each node the delay that `delay` returns for it and its class, in place of 1. Delays
+    /// count only under a [`max_delay`](crate::Settings::max_delay), and are checked then.
+    ///
+    /// ```
+    /// use egg::{EGraph, SymbolLang};
+    ///
+    /// let mut egraph = EGraph::<SymbolLang, ()>::default();
+    /// let root = egraph.add_expr(&"(mux (not s) a b)".parse()?);
+    /// egraph.rebuild();
+    /// let graph = eboost::FromEgg::new(&egraph, &[root], |_class, _node| 1.0)?
+    ///     .with_delays(|_class, _node| 0.0)
+    ///     .with_child_delays(|_class, node, child| match (node.op.as_str(), child) {
+    ///         ("mux", 0) => 3.0,
+    ///         _ => 2.0,
+    ///     });
+    ///
+    /// let mut settings = eboost::Settings::default();
+    /// settings.max_delay = Some(eboost::MaxDelay::Min);
+    /// assert_eq!(eboost::extract(graph.egraph(), &settings)?.delay, Some(5.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_delays(mut self, mut delay: impl FnMut(Id, &L) -> f64) -> Self {
+        for (place, node) in self.nodes.iter().enumerate() {
+            let class = self.class_at(place);
+            self.egraph.delays.set(place, delay(class, node));
+        }
+        self
+    }
+
+    /// Gives each node one delay for each child. `delay` also gets the child's index. Leaves keep
+    /// their delays.
+    #[must_use]
+    pub fn with_child_delays(mut self, mut delay: impl FnMut(Id, &L, usize) -> f64) -> Self {
+        let mut delays = Vec::new();
+        for (place, node) in self
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|(_, node)| !node.is_leaf())
+        {
+            let class = self.class_at(place);
+            delays.clear();
+            delays.extend((0..node.len()).map(|child| delay(class, node, child)));
+            self.egraph.delays.set_list(place, &delays, node.len());
+        }
+        self
+    }
+
+    /// egg's id of the class of the node at a place in `nodes`.
+    fn class_at(&self, place: usize) -> Id {
+        let class = self.egraph.graph.class_of(NodeId(place as u32));
+        let numbers = self
+            .egraph
+            .numbers
+            .as_ref()
+            .expect("a graph from egg is numbered");
+        Id::from(numbers.classes[class] as usize)
+    }
 }

@@ -3,12 +3,13 @@
 use super::{Problem, ops};
 use crate::constraints::Constraint;
 use crate::constraints::delay::{Timing, Unmet};
-use crate::input::egraph::DEFAULT_DELAY;
+use crate::graph::NodeId;
+use crate::input::delays::Delay;
 use crate::message::quoted;
 use crate::naming::named;
 use crate::{EGraph, Error, MaxDelay, OpTable, Settings};
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
     /// Fails if no extraction meets the limit.
     pub(super) fn set_limit(&mut self, settings: &Settings) -> Result<(), Error> {
         let most = match settings.max_delay {
@@ -24,12 +25,12 @@ impl Problem<'_> {
             }
         };
         let (delays, file) = (self.delays(settings)?, self.egraph.source.clone());
-        let (timing, fastest) = Timing::of_input(&self.graph, &delays, most).map_err(|unmet| match unmet {
+        let (timing, fastest) = Timing::of_input(&self.graph, |node, place| delays[node].at(place), most).map_err(|unmet| match unmet {
             Unmet::NoTerm(root) => self.no_term(root),
             Unmet::Late(least_delay) => Error::Late { file, least_delay },
-            Unmet::TooManyDigits(node) => Error::Input {
+            Unmet::TooManyDigits(node, delay) => Error::Input {
                 file,
-                message: format!("the delays have too many digits to be added up exactly: node {} has {:e}, beside others over 1e28 times its last digit; round the small ones", quoted(self.egraph.node_name(node)), delays[node]),
+                message: format!("the delays have too many digits to be added up exactly: node {} has {delay:e}, beside others over 1e28 times its last digit; round the small ones", quoted(self.egraph.node_name(node))),
             },
         })?;
         self.constraints.add(Constraint::Delay(timing));
@@ -38,19 +39,18 @@ impl Problem<'_> {
     }
 
     /// A node's own delay may be faulty if the table replaces it, or the node may not be chosen.
-    fn delays(&mut self, settings: &Settings) -> Result<Vec<f64>, Error> {
+    fn delays(&mut self, settings: &Settings) -> Result<Vec<Delay<'a>>, Error> {
         let (egraph, graph) = (self.egraph, &self.graph);
-        let mut delays = vec![f64::NAN; graph.node_count()];
+        let mut from_table = vec![None; graph.node_count()];
         let missing = ops::for_each_node(egraph, settings.delays.iter(), |node, delay| {
-            delays[node] = delay
+            from_table[node] = Some(delay)
         });
-        for node in graph.nodes() {
-            if graph.costs[node].is_infinite() {
-                delays[node] = f64::INFINITY;
-            } else if delays[node].is_nan() {
-                delays[node] = egraph.delay(node)?;
-            }
-        }
+        let delay = |node: NodeId| match from_table[node] {
+            _ if graph.costs[node] == f64::INFINITY => Ok(Delay::Same(f64::INFINITY)),
+            Some(delay) => Ok(Delay::Same(delay)),
+            None => egraph.delay(node),
+        };
+        let delays = graph.nodes().map(delay).collect::<Result<_, _>>()?;
         self.warnings
             .extend(ops::warning(egraph, "delay table's", &missing));
         Ok(delays)
@@ -63,8 +63,7 @@ impl EGraph {
     pub fn with_delays(mut self, table: &OpTable) -> Self {
         let mut delays = std::mem::take(&mut self.delays);
         ops::for_each_node(&self, table.iter(), |node, delay| {
-            delays.resize(self.node_count(), DEFAULT_DELAY);
-            delays[self.place(node)] = delay;
+            delays.set(self.place(node), delay);
         });
         Self { delays, ..self }
     }

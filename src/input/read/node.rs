@@ -37,6 +37,7 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     const KEYS: [&str; 6] = ["op", "children", "eclass", "cost", "subsumed", "delay"];
     let mut fields = Fields::tolerating(DELAY);
     let (mut cost, mut subsumed, mut delay) = (1.0, false, None);
+    let mut child_delays = None;
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
@@ -55,6 +56,7 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
                 }
             }
             Some(SUBSUMED) => subsumed = lexer.flag("\"subsumed\"")?,
+            Some(DELAY) if lexer.peek()? == b'[' => child_delays = Some(lexer.numbers_or_nan()?),
             Some(DELAY) => delay = Some(lexer.number_or_nan()?),
             _ => lexer.skip_value()?,
         }
@@ -70,6 +72,8 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     part.close_node(cost, subsumed);
     if let Some(delay) = fields.is_ambiguous().then_some(f64::NAN).or(delay) {
         part.set_delay(delay);
+    } else if let Some(delays) = child_delays {
+        part.set_child_delays(&delays);
     }
     Ok(())
 }

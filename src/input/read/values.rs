@@ -1,5 +1,7 @@
 //! The values that graphs and results share: ids, numbers, and objects with known keys.
 
+use smallvec::SmallVec;
+
 use super::lexer::{LIST, Lexer, Parsed, Scalar};
 use crate::input::limits::MAX_LIST;
 use crate::message::quoted;
@@ -37,12 +39,18 @@ impl Lexer<'_> {
     /// Passes each id of a list to `take`.
     #[inline(always)]
     pub fn ids(&mut self, list: &str, item: &str, mut take: impl FnMut(&str, bool)) -> Parsed<()> {
-        let mut more = self.open(LIST, list)?;
+        self.list(list, |lexer| lexer.id(item, &mut take))
+    }
+
+    /// Reads each item of a list with `item`.
+    #[inline(always)]
+    fn list(&mut self, wanted: &str, mut item: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
+        let mut more = self.open(LIST, wanted)?;
         for _ in 0..MAX_LIST {
             if !more {
                 break;
             }
-            self.id(item, &mut take)?;
+            item(self)?;
             more = self.more(LIST)?;
         }
         if more {
@@ -75,6 +83,16 @@ impl Lexer<'_> {
             b'[' | b'{' => self.skip_value().map(|()| f64::NAN),
             _ => self.any_scalar(|text| text.trim().parse().unwrap_or(f64::NAN)),
         }
+    }
+
+    /// A list of such numbers.
+    pub fn numbers_or_nan(&mut self) -> Parsed<SmallVec<[f64; 8]>> {
+        let mut numbers = SmallVec::new();
+        self.list("a list of numbers", |lexer| {
+            numbers.push(lexer.number_or_nan()?);
+            Ok(())
+        })?;
+        Ok(numbers)
     }
 
     pub fn flag(&mut self, field: &str) -> Parsed<bool> {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::constraints::Constraint;
-use crate::constraints::delay::{Timing, Unit};
+use crate::constraints::delay::{Delays, Timing, Unit};
 use crate::graph::ClassId;
 use crate::graph::precision::Precision;
 use crate::graph::verify::verify;
@@ -243,7 +243,7 @@ fn every_term_on_time_is_a_feasible_start_and_no_coefficient_is_large() {
     for (seed, graph, terms) in graphs() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let longest = [3, 1_000, 10_000_000, 1 << 70][seed as usize % 4];
-        let delays: Vec<_> = graph.nodes().map(|_| rng.u128(0..longest)).collect();
+        let delays = Delays::new(&graph, |_, _| rng.u128(0..longest));
         let limited_to = |most| Timing::new(&graph, delays.clone(), most, Unit(0));
         let arrivals = limited_to(0).arrivals(&graph, rng.choice(&terms).unwrap().nodes());
         let timing = limited_to(arrivals.into_iter().max().unwrap());

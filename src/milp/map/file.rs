@@ -1,9 +1,15 @@
 //! A map on disk: the line `eboost-map/VERSION FINGERPRINT LENGTH CHECKSUM`, then a postcard body.
 //!
-//! The body is an [`Excerpt`] and then a [`Record`]. From version 2 on, a [`StoredLimit`] follows;
-//! a map without one is written as version 1. Version 3 has the fields of version 2, and stands for
-//! a model that is sound at solvers' default tolerances. The body has no field names, so any change to the fields
-//! needs a new version, and the old ones must stay readable.
+//! The body is an [`Excerpt`], a [`Record`] and the constraints. A map is written in the oldest
+//! version that can hold it:
+//!
+//! 1. No constraints.
+//! 2. A limit on delay, with one delay for each node. No longer written.
+//! 3. The same, for a model that is sound at solvers' default tolerances.
+//! 4. A list of [`Stored`] constraints.
+//!
+//! The body has no field names, so any change to the fields needs a new version, and the old ones
+//! must stay readable.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -13,8 +19,8 @@ use eboost_formats::Fingerprint;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::constraints::Stored;
 use super::excerpt::Excerpt;
-use super::limit::StoredLimit;
 use crate::Error;
 use crate::graph::precision::Precision;
 use crate::milp::encode::Scale;
@@ -23,6 +29,7 @@ const MAGIC: &str = "eboost-map/";
 const PLAIN: u32 = 1;
 pub(super) const WITH_UNSOUND_MODEL: u32 = 2;
 const WITH_LIMIT: u32 = 3;
+const WITH_CONSTRAINTS: u32 = 4;
 const MAX_HEADER_BYTES: u64 = 128;
 
 /// What a map knows beside the graph. Core costs are those of the reduced graph.
@@ -90,23 +97,32 @@ impl Body {
         })
     }
 
-    pub fn finish(mut self, record: &Record, limit: Option<StoredLimit>) -> Result<Self, Error> {
-        self.bytes = postcard::to_extend(record, self.bytes).map_err(unstorable)?;
-        if let Some(limit) = limit {
-            self.bytes = postcard::to_extend(&limit, self.bytes).map_err(unstorable)?;
-            self.version = WITH_LIMIT;
-        }
-        Ok(self)
+    pub fn finish(self, record: &Record, constraints: &[Stored]) -> Result<Self, Error> {
+        let bytes = postcard::to_extend(record, self.bytes).map_err(unstorable)?;
+        let (version, bytes) = match constraints {
+            [] => (PLAIN, Ok(bytes)),
+            [Stored::Delay(limit, exceptions)] if exceptions.is_empty() => {
+                (WITH_LIMIT, postcard::to_extend(limit, bytes))
+            }
+            _ => (WITH_CONSTRAINTS, postcard::to_extend(constraints, bytes)),
+        };
+        let bytes = bytes.map_err(unstorable)?;
+        Ok(Self { version, bytes })
     }
 
     /// `None` if the bytes are not those of this version.
-    pub(super) fn parse(&self) -> Option<(Excerpt<'_>, Record, Option<StoredLimit>)> {
+    pub(super) fn parse(&self) -> Option<(Excerpt<'_>, Record, Vec<Stored>)> {
         let ((excerpt, record), rest) = postcard::take_from_bytes(&self.bytes).ok()?;
-        if self.version == PLAIN {
-            // The checksum does not cover the version, and no limit may get lost.
-            return rest.is_empty().then_some((excerpt, record, None));
-        }
-        Some((excerpt, record, Some(postcard::from_bytes(rest).ok()?)))
+        let (constraints, rest) = match self.version {
+            PLAIN => (Vec::new(), rest),
+            WITH_CONSTRAINTS => postcard::take_from_bytes(rest).ok()?,
+            _ => {
+                let (limit, rest) = postcard::take_from_bytes(rest).ok()?;
+                (vec![Stored::Delay(limit, Vec::new())], rest)
+            }
+        };
+        // The checksum does not cover the version, and no constraint may get lost.
+        rest.is_empty().then_some((excerpt, record, constraints))
     }
 
     pub fn write(&self, fingerprint: Fingerprint, mut out: impl Write) -> io::Result<()> {
@@ -162,10 +178,10 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
     };
     let mut fields = rest.trim_end().split(' ');
     let version = fields.next().and_then(|version| version.parse().ok());
-    if let Some(version) = version.filter(|&version| version > WITH_LIMIT) {
+    if let Some(version) = version.filter(|&version| version > WITH_CONSTRAINTS) {
         return Err(refuse(format!(
             "the map is of version {version}, which is newer than this eboost reads \
-             ({WITH_LIMIT}); upgrade eboost"
+             ({WITH_CONSTRAINTS}); upgrade eboost"
         )));
     }
     let mut number = || u64::from_str_radix(fields.next()?, 16).ok();

@@ -2,11 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::constraints::delay::{NEVER, Tick, Timing, Unit};
-use crate::constraints::{Constraint, Constraints};
-use crate::graph::Graph;
-use crate::graph::verify::Term;
-use crate::input::problem::Problem;
+use crate::constraints::delay::{Delays, NEVER, Tick, Timing, Unit};
+use crate::graph::{Graph, NodeId};
 
 /// The models of version 2 held each time in one column. Beyond this many ticks, a solver's
 /// default tolerances could cut off terms that are on time.
@@ -14,38 +11,51 @@ const MOST_SOUND_TICKS: Tick = 10_000;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredLimit {
-    /// For each node of the excerpt.
+    /// For each node, the delay of a leaf or from the first child.
     delays: Vec<Tick>,
     most: Tick,
     /// The power of ten that a tick is.
     unit: i32,
 }
 
+/// The delays that differ from their node's in a [`StoredLimit`], each with the place of the node
+/// and of the child, in that order.
+pub(super) type Exceptions = Vec<((u32, u32), Tick)>;
+
 impl StoredLimit {
-    /// The problem's limit, for the input nodes that have a number in the excerpt.
-    pub fn of(problem: &Problem, numbers: &[Option<u32>]) -> Option<Self> {
-        let limit = limit_of(problem)?;
-        let nodes = problem
-            .graph
-            .nodes()
-            .filter(|&node| numbers[node].is_some());
-        Some(Self {
-            delays: nodes.map(|node| limit.delays[node]).collect(),
-            most: limit.most,
-            unit: limit.unit.0,
-        })
+    /// The limit for some nodes of the graph.
+    pub(super) fn of(timing: &Timing, graph: &Graph, nodes: &[NodeId]) -> (Self, Exceptions) {
+        let delays = Vec::from_iter(nodes.iter().map(|&node| timing.delays.at(graph, node, 0)));
+        let mut exceptions = Vec::new();
+        for ((&node, &first), place) in nodes.iter().zip(&delays).zip(0..) {
+            let edges = timing.delays.edges(graph, node).zip(0..);
+            let others = edges.filter(|&((_, delay), _)| delay != first);
+            exceptions.extend(others.map(|((_, delay), child)| ((place, child), delay)));
+        }
+        let (most, unit) = (timing.most, timing.unit.0);
+        (Self { delays, most, unit }, exceptions)
     }
 
-    /// `None` if it does not fit the excerpt's graph and incumbent.
-    pub(super) fn checked(self, graph: &Graph, incumbent: &Term) -> Option<Constraints> {
-        let (delays, most, unit) = (self.delays, self.most, Unit(self.unit));
-        let fits = most < NEVER
-            && unit.to_float(most).is_finite()
-            && delays.len() == graph.node_count()
-            && delays.iter().all(|&delay| delay <= NEVER);
-        let mut constraints = Constraints::NONE;
-        constraints.add(Constraint::Delay(Timing::new(graph, delays, most, unit)));
-        (fits && constraints.measure(graph, incumbent).is_ok()).then_some(constraints)
+    /// `None` if it does not fit the excerpt's graph.
+    pub(super) fn timing(&self, exceptions: &Exceptions, graph: &Graph) -> Option<Timing> {
+        let (most, unit) = (self.most, Unit(self.unit));
+        if most >= NEVER
+            || unit.to_float(most).is_infinite()
+            || self.delays.len() != graph.node_count()
+        {
+            return None;
+        }
+        let mut exceptions = exceptions.iter().peekable();
+        let delays = Delays::new(graph, |node, child| {
+            let exception = exceptions.next_if(|(place, _)| *place == (node.0, child as u32));
+            exception
+                .map_or(self.delays[node], |&(_, delay)| delay)
+                .min(NEVER)
+        });
+        exceptions
+            .next()
+            .is_none()
+            .then(|| Timing::new(graph, delays, most, unit))
     }
 
     /// Whether a model of version 2 may have counted more steps than a solver can tell apart.
@@ -55,22 +65,19 @@ impl StoredLimit {
         let total = delays.fold(0, Tick::saturating_add);
         self.most.min(total.saturating_mul(2)) > MOST_SOUND_TICKS
     }
-}
 
-/// What the limit adds to the hash of a problem.
-pub(super) fn identity_bytes(problem: &Problem) -> Vec<u8> {
-    let Some(limit) = limit_of(problem) else {
-        return Vec::new();
-    };
-    let times = limit.delays.iter().chain([&limit.most]);
-    let mut bytes = limit.unit.0.to_le_bytes().to_vec();
-    bytes.extend(times.flat_map(|ticks| ticks.to_le_bytes()));
-    bytes
-}
-
-fn limit_of<'a>(problem: &'a Problem) -> Option<&'a Timing> {
-    let timing = |constraint: &'a Constraint| match constraint {
-        Constraint::Delay(timing) => timing,
-    };
-    problem.constraints.iter().map(timing).next()
+    /// What it adds to the hash of a problem.
+    pub(super) fn identity_bytes(&self, exceptions: &Exceptions, bytes: &mut Vec<u8>) {
+        bytes.extend(self.unit.to_le_bytes());
+        let times = self.delays.iter().chain([&self.most]);
+        bytes.extend(times.flat_map(|ticks| ticks.to_le_bytes()));
+        for ((node, child), delay) in exceptions {
+            bytes.extend(
+                [node, child]
+                    .into_iter()
+                    .flat_map(|place| place.to_le_bytes()),
+            );
+            bytes.extend(delay.to_le_bytes());
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! The `.eboost` map: all that is needed to decode a model's solutions without the e-graph.
 
+mod constraints;
 mod excerpt;
 mod file;
 mod limit;
@@ -11,9 +12,9 @@ use std::path::Path;
 
 use eboost_formats::Fingerprint;
 
+pub(crate) use constraints::Stored;
 pub(crate) use excerpt::Excerpt;
 pub(crate) use file::{Body, Record, peek};
-pub(crate) use limit::StoredLimit;
 
 use crate::constraints::Constraints;
 use crate::graph::verify::{Term, verify};
@@ -76,7 +77,7 @@ impl Map {
 
     /// A checksum does not make the content consistent, so nothing here is trusted.
     fn from_body(fingerprint: Fingerprint, body: &Body, name: &str) -> Option<Self> {
-        let (excerpt, record, limit) = body.parse()?;
+        let (excerpt, record, stored) = body.parse()?;
         let (egraph, graph) = excerpt.egraph(name)?;
         let node = |node: u32| Some(NodeId(node)).filter(|_| (node as usize) < graph.node_count());
         let selection = |nodes: &[u32]| {
@@ -93,13 +94,9 @@ impl Map {
         }
         let incumbent = verify(&graph, &selection(&excerpt.incumbent)?).ok()?;
         let is_model_unsound = body.version == file::WITH_UNSOUND_MODEL
-            && limit
-                .as_ref()
-                .is_some_and(StoredLimit::is_too_fine_for_version_2);
-        let constraints = match limit {
-            Some(stored) => stored.checked(&graph, &incumbent)?,
-            None => Constraints::NONE,
-        };
+            && matches!(&stored[..], [Stored::Delay(limit, _)] if limit.is_too_fine_for_version_2());
+        let constraints = constraints::restore(&stored, &graph)?;
+        constraints.measure(&graph, &incumbent).ok()?;
         Some(Self {
             fingerprint,
             record,
@@ -115,7 +112,7 @@ impl Map {
 
 /// A hash of the problem, which all its maps share.
 pub(crate) fn identity(problem: &Problem) -> u64 {
-    excerpt::identity(problem, &limit::identity_bytes(problem))
+    excerpt::identity(problem, &constraints::identity_bytes(problem))
 }
 
 impl fmt::Debug for Map {

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{buffered, chosen};
 use crate::graph::ClassId;
+use crate::input::delays::Delay;
 use crate::{EGraph, Extraction};
 
 #[derive(Serialize)]
@@ -16,7 +17,7 @@ struct Node<'a> {
     eclass: &'a str,
     cost: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    delay: Option<f64>,
+    delay: Option<Delay<'a>>,
 }
 
 #[derive(Serialize)]
@@ -59,7 +60,7 @@ pub fn write_json(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> 
                 .has_delays()
                 .then(|| egraph.delay(node).ok())
                 .flatten()
-                .filter(|delay| delay.is_finite()),
+                .filter(|delay| delay.numbers().iter().all(|delay| delay.is_finite())),
         };
         (egraph.node_name(node), fields)
     });
