@@ -49,8 +49,18 @@ struct Node {
     /// For each reading, unless the cost is infinite.
     exact: Option<[BigInt; 2]>,
     children: Vec<usize>,
-    /// In tenths.
-    delay: u32,
+    /// In tenths: one for each child, or a single one.
+    delays: Vec<u32>,
+}
+
+impl Node {
+    fn arrival(&self, arrivals: &[Option<u32>]) -> Option<u32> {
+        if self.children.is_empty() {
+            return Some(self.delays[0]);
+        }
+        let mut edges = self.children.iter().zip(self.delays.iter().cycle());
+        edges.try_fold(0, |latest, (&child, delay)| Some((arrivals[child]? + delay).max(latest)))
+    }
 }
 
 #[derive(Debug)]
@@ -95,7 +105,7 @@ impl Graph {
                 exact: cost
                     .is_finite()
                     .then(|| READINGS.map(|reading| reading.of(cost))),
-                delay: 10,
+                delays: vec![10],
                 children: (0..bytes.below(4)).map(|_| bytes.below(count)).collect(),
             }
         };
@@ -110,11 +120,11 @@ impl Graph {
         }
     }
 
-    pub fn set_delays(&mut self, mut delay: impl FnMut() -> u32) {
-        self.classes
-            .iter_mut()
-            .flatten()
-            .for_each(|node| node.delay = delay());
+    pub fn set_delays(&mut self, for_each_child: bool, mut delay: impl FnMut() -> u32) {
+        for node in self.classes.iter_mut().flatten() {
+            let count = if for_each_child { node.children.len() } else { 1 };
+            node.delays = (0..count.max(1)).map(|_| delay()).collect();
+        }
     }
 
     /// `None` if there is no term.
@@ -124,7 +134,7 @@ impl Graph {
             for (class, nodes) in self.classes.iter().enumerate() {
                 let usable = nodes.iter().filter(|node| node.cost.is_finite());
                 arrivals[class] = usable
-                    .filter_map(|node| Some(node.delay + latest(&node.children, &arrivals)?))
+                    .filter_map(|node| node.arrival(&arrivals))
                     .min();
             }
         }
@@ -138,7 +148,7 @@ impl Graph {
             for (class, nodes) in self.classes.iter().enumerate() {
                 let node = choices[class].map(|index| &nodes[index]);
                 arrivals[class] =
-                    node.and_then(|node| Some(node.delay + latest(&node.children, &arrivals)?));
+                    node.and_then(|node| node.arrival(&arrivals));
             }
         }
         latest(&self.roots, &arrivals).unwrap()
@@ -160,9 +170,12 @@ impl Graph {
                 let children: Vec<_> = children.iter().map(String::as_str).collect();
                 let id = format!("{class}.{index}");
                 builder.add_node(&id, &class.to_string(), "f", node.cost, &children);
-                if node.delay != 10 {
-                    builder.with_delay(f64::from(node.delay) / 10.0);
-                }
+                let delays = Vec::from_iter(node.delays.iter().map(|&delay| f64::from(delay) / 10.0));
+                match delays[..] {
+                    [1.0] => &mut builder,
+                    [delay] => builder.with_delay(delay),
+                    _ => builder.with_child_delays(&delays),
+                };
             }
         }
         for root in &self.roots {

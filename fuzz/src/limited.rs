@@ -28,8 +28,9 @@ pub fn limited(data: &[u8]) {
         .map(|_| bytes.pick(&[0, 10, 0, 1, 2, 3, 20, 30_000_001]))
         .collect();
     let mut graph = Graph::new(bytes);
+    let for_each_child = !delays.len().is_multiple_of(3);
     let mut delays = delays.into_iter().cycle();
-    graph.set_delays(|| delays.next().unwrap());
+    graph.set_delays(for_each_child, || delays.next().unwrap());
     let least = graph.least_delay();
     graph.max_delay = slack.map(|slack| least.unwrap_or(0).saturating_add_signed(slack));
     settings.max_delay = graph.max_delay.map(|most| match slack {

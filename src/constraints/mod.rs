@@ -5,7 +5,7 @@
 
 pub(crate) mod delay;
 
-use self::delay::{Arrivals, Slack, Timing};
+use self::delay::{Arrivals, Deadlines, Slack, Timing};
 use crate::graph::model::ModelBuilder;
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::state::State;
@@ -156,6 +156,28 @@ impl Constraints {
                 Ranking::new(indexed, value).choice
             }
         }
+    }
+
+    /// Choices of low area flow that keep within the constraints, and owe nothing to a known term.
+    /// `None` if no constraint has such a method, or it finds none.
+    pub fn fresh_flow(
+        &self,
+        indexed: Indexed,
+        cost: impl Fn(NodeId) -> f64,
+        users: impl Fn(ClassId) -> f64,
+    ) -> Option<Selection> {
+        delay::cover(self.timing()?, indexed, cost, users)
+    }
+
+    /// The times that the bound can use, if there are any.
+    pub fn deadlines(&self, indexed: Indexed) -> Option<Deadlines> {
+        Some(Deadlines::new(self.timing()?, indexed))
+    }
+
+    fn timing(&self) -> Option<&Timing> {
+        self.0.first().map(|constraint| match constraint {
+            Constraint::Delay(timing) => timing,
+        })
     }
 
     /// Follows a search that starts from `term`.

@@ -60,6 +60,16 @@ impl Part {
         Self::new(graph, origin, constraints, term)
     }
 
+    /// Works out what the constraints imply in a graph that has lost nodes.
+    pub fn tighten(&mut self) {
+        if self.constraints.is_empty() {
+            return;
+        }
+        let mut constraints = std::mem::take(&mut self.constraints);
+        constraints.tighten(self.view().indexed(), |_| true);
+        self.constraints = constraints;
+    }
+
     /// Every node of the input that some term may have.
     pub fn unreduced(input: &Graph, constraints: &Constraints, chosen: &Selection) -> Self {
         let usable = reduce::usable(input, |_| true);

@@ -71,6 +71,12 @@ impl Parents {
         (self.first[class.index() + 1] - self.first[class]) as usize
     }
 
+    /// The places of a class's parents among those of all classes.
+    #[inline]
+    pub fn range(&self, class: ClassId) -> Range<usize> {
+        self.first[class] as usize..self.first[class.index() + 1] as usize
+    }
+
     #[inline]
     pub fn of(&self, class: ClassId) -> &[NodeId] {
         self.some_of(class, 0..self.count(class))

@@ -4,9 +4,19 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 
 use super::exact::{READINGS, Reading, is_below, is_near};
-use super::oracle::{Costs, PALETTES, chosen, deep, extractions, knotted, small, with_delays};
+use super::oracle::{
+    Costs, PALETTES, arrival, chosen, deep, extractions, knotted, random_delays, small, wide,
+    with_delays,
+};
 use super::setup::{Method, Seeds, assert_no_other_warning, settings};
-use crate::graph::{Graph, NodeId};
+use crate::constraints::Constraint;
+use crate::constraints::delay::Tick;
+use crate::engine::bound::Row;
+use crate::engine::narrow::narrow;
+use crate::engine::part::Part;
+use crate::graph::verify::verify;
+use crate::graph::{Graph, NodeId, Selection};
+use crate::input::problem::Problem;
 use crate::{Error, Extraction, MaxDelay, Objective, Settings, Status, extract};
 
 /// Each has zero delays, which let cycles be on time. The last two are too fine for a model's steps.
@@ -20,24 +30,20 @@ const DELAYS: [&[f64]; 5] = [
 
 struct Case {
     graph: Graph,
-    /// The same graph with the delays as costs.
-    timed: Graph,
+    delays: Vec<Vec<f64>>,
     settings: Settings,
 }
 
 impl Case {
     fn new(seed: u64, has_limit: bool, has_alternatives: bool, base: &Settings) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let graph = if seed.is_multiple_of(2) {
-            knotted(seed)
-        } else {
-            small(seed)
+        let graph = match seed % 16 {
+            0 => wide(seed),
+            rest if rest.is_multiple_of(2) => knotted(seed),
+            _ => small(seed),
         };
         let palette = DELAYS[rng.usize(..DELAYS.len())];
-        let mut timed = graph.clone();
-        timed
-            .costs
-            .fill_with(|| palette[rng.usize(..palette.len())]);
+        let delays = random_delays(&graph, palette, &mut rng);
         let limit = match rng.u8(..3) {
             0 => MaxDelay::Min,
             _ => MaxDelay::AtMost(
@@ -55,9 +61,14 @@ impl Case {
         };
         Self {
             graph,
-            timed,
+            delays,
             settings,
         }
+    }
+
+    fn delay(&self, chosen: &[NodeId]) -> BigInt {
+        let arrival = |&root| arrival(&self.graph, &self.delays, chosen, root);
+        self.graph.roots.iter().map(arrival).max().unwrap()
     }
 
     /// The extractions within the limit, and the least delay of all.
@@ -65,10 +76,9 @@ impl Case {
         let Some(limit) = self.settings.max_delay else {
             return (all, None);
         };
-        let is_finite = |&node: &NodeId| self.timed.costs[node].is_finite();
+        let is_finite = |&node: &NodeId| self.delays[node].iter().all(|delay| delay.is_finite());
         all.retain(|chosen| chosen.iter().all(is_finite));
-        let delays = Costs::new(&self.timed, Reading::Decimal);
-        let delay = |chosen: &Vec<NodeId>| delays.of(chosen, Objective::Depth);
+        let delay = |chosen: &Vec<NodeId>| self.delay(chosen);
         let least = all.iter().map(delay).min();
         let most = match (limit, &least) {
             (MaxDelay::AtMost(most), _) => most,
@@ -81,7 +91,7 @@ impl Case {
     /// Returns the result if there is one, and it has no more digits than a solver can tell apart.
     fn judge(&self, method: Method) -> Option<Extraction> {
         let (graph, settings) = (&self.graph, &self.settings);
-        let answer = method(&with_delays(graph, &self.timed.costs), settings);
+        let answer = method(&with_delays(graph, &self.delays), settings);
         let all = extractions(graph);
         let has_term = !all.is_empty();
         let (allowed, least) = self.allowed(all);
@@ -114,8 +124,10 @@ impl Case {
             );
             let cost = Costs::new(graph, Reading::Float).of(term, Objective::Dag);
             assert!(is_near(found.cost, &cost));
-            let delay = Costs::new(&self.timed, Reading::Decimal).of(term, Objective::Depth);
-            assert_eq!(found.delay, settings.max_delay.map(|_| nearest(&delay)));
+            assert_eq!(
+                found.delay,
+                settings.max_delay.map(|_| nearest(&self.delay(term)))
+            );
         }
         let next = |at: usize| {
             let far_enough = allowed.iter().filter(|term| differs(term, &terms[..at]));
@@ -222,7 +234,7 @@ fn regions_keep_the_limit_and_give_one_result_on_any_number_of_threads() {
     for (seed, lowest, differ) in [(1, 1, 1), (2, -2, 6)] {
         let graph = deep(seed, 300, 12, lowest);
         let mut rng = Rng::with_seed(seed);
-        let delays = Vec::from_iter(graph.nodes().map(|_| f64::from(rng.u8(..4))));
+        let delays = random_delays(&graph, &[0.0, 1.0, 2.0, 3.0], &mut rng);
         let egraph = with_delays(&graph, &delays);
         let base = Settings {
             max_delay: Some(MaxDelay::Min),
@@ -250,4 +262,74 @@ fn regions_keep_the_limit_and_give_one_result_on_any_number_of_threads() {
         });
         assert!(one == two);
     }
+}
+
+#[test]
+fn landmarks_with_deadlines_hold_for_every_term_on_time() {
+    let (mut cutting, mut carried) = (0, 0);
+    for seed in Seeds(0..1500) {
+        let case = Case::new(2 * seed + 2, true, false, &settings(|_| ()));
+        let egraph = with_delays(&case.graph, &case.delays);
+        let Ok(mut problem) = Problem::new(&egraph, &case.settings) else {
+            continue;
+        };
+        problem.forbid_ruled_out_nodes();
+        let first = problem.first_term.as_ref().unwrap();
+        let mut part = Part::unreduced(&problem.graph, &problem.constraints, first);
+        if part.graph.node_count() > 24 {
+            continue;
+        }
+        part.with_dual(|dual, view| dual.complete(view, 30_000, &|| false));
+        cutting += late_terms_cut_off(&part);
+        for mut left in narrow(part, |node| (u64::from(node.0) + seed) % 9 > 0).parts {
+            carried += left
+                .dual
+                .rows
+                .iter()
+                .filter(|(row, _)| !row.deadlines.is_empty())
+                .count();
+            left.with_dual(|dual, view| dual.complete(view, 10_000, &|| false));
+            late_terms_cut_off(&left);
+        }
+    }
+    assert!(cutting > 100 && carried > 100, "{cutting}, {carried}");
+}
+
+/// Asserts that each term on time has a node of each landmark, by that node's deadline. Counts the
+/// late terms that miss a landmark.
+fn late_terms_cut_off(part: &Part) -> usize {
+    let graph = &part.graph;
+    let Some(Constraint::Delay(timing)) = part.constraints.iter().next() else {
+        panic!("the part has lost its limit");
+    };
+    // Each edge of a path may lose up to 1 when its delay is made coarse.
+    let is_exact = Tick::from(timing.coarse(timing.most)) == timing.most;
+    let rounding = if is_exact {
+        0
+    } else {
+        graph.class_count() as u32
+    };
+    let mut cut_off = 0;
+    for chosen in extractions(graph) {
+        let term = verify(graph, &Selection::of(graph, chosen.iter().copied())).unwrap();
+        let arrivals = timing.arrivals(graph, term.nodes());
+        let is_hit = |row: Row| {
+            let deadlines = row
+                .deadlines
+                .iter()
+                .copied()
+                .chain(std::iter::repeat(u32::MAX));
+            let is_in_time = |(node, deadline): (&NodeId, u32)| {
+                chosen.contains(node)
+                    && timing.coarse(arrivals[graph.class_of(*node)])
+                        <= deadline.saturating_add(rounding)
+            };
+            row.plus.iter().zip(deadlines).any(is_in_time)
+        };
+        let mut landmarks = part.dual.rows.iter().filter(|(row, _)| row.is_landmark());
+        let hits_all = landmarks.all(|(row, _)| is_hit(row));
+        assert!(hits_all || !part.view().admits(&term));
+        cut_off += usize::from(!hits_all);
+    }
+    cut_off
 }

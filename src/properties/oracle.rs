@@ -142,7 +142,8 @@ pub(super) fn egraph(graph: &Graph) -> EGraph {
     with_delays(graph, &[])
 }
 
-pub(super) fn with_delays(graph: &Graph, delays: &[f64]) -> EGraph {
+/// A node's list has one delay for each child, or a single one.
+pub(super) fn with_delays(graph: &Graph, delays: &[Vec<f64>]) -> EGraph {
     let class_id = |class: &ClassId| format!("c{}", class.0);
     let mut builder = Builder::new();
     for node in graph.nodes() {
@@ -150,14 +151,54 @@ pub(super) fn with_delays(graph: &Graph, delays: &[f64]) -> EGraph {
         let children = Vec::from_iter(children.iter().map(String::as_str));
         let (id, class) = (format!("n{}", node.0), class_id(&graph.class_of(node)));
         builder.add_node(&id, &class, "op", graph.costs[node], &children);
-        if let Some(&delay) = delays.get(node.index()) {
-            builder.with_delay(delay);
-        }
+        match delays.get(node.index()).map(Vec::as_slice) {
+            Some(&[delay]) => builder.with_delay(delay),
+            Some(delays) => builder.with_child_delays(delays),
+            None => &mut builder,
+        };
     }
     for root in &graph.roots {
         builder.add_root(&class_id(root));
     }
     builder.build().unwrap()
+}
+
+/// For [`with_delays`]. About half of the nodes get one for each child.
+pub(super) fn random_delays(graph: &Graph, palette: &[f64], rng: &mut Rng) -> Vec<Vec<f64>> {
+    let list = |node| {
+        let length = if rng.bool() {
+            graph.children(node).len().max(1)
+        } else {
+            1
+        };
+        (0..length)
+            .map(|_| palette[rng.usize(..palette.len())])
+            .collect()
+    };
+    graph.nodes().map(list).collect()
+}
+
+/// When a class of an extraction arrives, with finite delays read as decimals.
+pub(super) fn arrival(
+    graph: &Graph,
+    delays: &[Vec<f64>],
+    chosen: &[NodeId],
+    class: ClassId,
+) -> BigInt {
+    let node = choice(graph, chosen, class).unwrap();
+    let mut own = delays[node]
+        .iter()
+        .cycle()
+        .map(|&delay| Reading::Decimal.of(delay));
+    let through =
+        |(&child, delay): (&ClassId, BigInt)| arrival(graph, delays, chosen, child) + delay;
+    let latest = graph
+        .children(node)
+        .iter()
+        .zip(own.clone())
+        .map(through)
+        .max();
+    latest.or_else(|| own.next()).unwrap()
 }
 
 /// Every extraction, as its sorted nodes.

@@ -9,9 +9,9 @@ use super::incumbent::Incumbent;
 use crate::constraints::Shortcut;
 use crate::{Error, Objective, Stage, Theta};
 
-/// Under constraints, the relaxed problem gets one part in this many of the time, and more only
-/// while they do not bind.
-const RELAXED_SHARE: u32 = 6;
+/// Under constraints, the relaxed problem gets up to this fraction of the time, and more only while
+/// they do not bind. It gets less where its reductions remove less.
+const RELAXED_SHARE: f64 = 1.0 / 6.0;
 
 /// Starting a thread takes longer than finding the first terms of a smaller graph does.
 const NODES_PER_THREAD: usize = 2048;
@@ -88,10 +88,11 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Incumbent, Error> {
     // bind, its term is the answer.
     let mut relaxed_work = None;
     if let Some(part) = constrained {
+        let removed = 1.0 - (best.core.size() as f64 / part.size() as f64).min(1.0);
         let mut improver = search(
             context,
             &mut best,
-            time.map(|time| time / RELAXED_SHARE),
+            time.map(|time| time.mul_f64(RELAXED_SHARE * removed.powi(2))),
             None,
         );
         best.end_once_constraints_bind();

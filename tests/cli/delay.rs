@@ -242,3 +242,67 @@ fn the_extracted_graph_has_the_delays_of_the_run() {
             .contains("delay 4")
     );
 }
+
+/// `late` arrives at 5. The cheap node has it on its slow pin, and the dear one on its fast pin.
+fn slow_pins(as_wires: bool) -> Dir {
+    let mut nodes = json!({
+        "late": {"op": "late", "eclass": "L", "delay": 5},
+        "early": {"op": "early", "eclass": "E", "delay": 0},
+        "cheap": {"op": "and", "eclass": "R", "cost": 1, "delay": [4, 1], "children": ["late", "early"]},
+        "dear": {"op": "and", "eclass": "R", "cost": 2, "delay": [4, 1], "children": ["early", "late"]},
+    });
+    for node in ["cheap", "dear"].into_iter().filter(|_| as_wires) {
+        let wire = format!("pin of {node}");
+        let child = std::mem::replace(&mut nodes[node]["children"][0], json!(wire));
+        nodes[&wire] =
+            json!({"op": "pin", "eclass": wire, "cost": 0, "delay": 3, "children": [child]});
+        nodes[node]["delay"] = json!(1);
+    }
+    Dir::with_graph(json!({"nodes": nodes, "root_eclasses": ["R"]}).to_string())
+}
+
+#[test]
+fn a_delay_for_each_child_goes_through_every_command_as_a_wire_does() {
+    for as_wires in [false, true] {
+        let dir = slow_pins(as_wires);
+        for (limit, cost, delay) in [("9", 3.0, 9.0), ("8.9", 4.0, 6.0), ("min", 4.0, 6.0)] {
+            let (options, expected) = (
+                format!("--max-delay {limit}"),
+                json!([cost, delay, "optimal"]),
+            );
+            dir.run(&format!(
+                "extract g.json {options} -o r.json --egraph e.json"
+            ))
+            .ok();
+            assert_eq!(standing(&dir.json("r.json")), expected);
+            for graph in ["g.json", "e.json"] {
+                dir.run(&format!("check {graph} r.json {options}")).ok();
+                dir.run(&format!("check {graph} r.json --max-delay 5"))
+                    .exits(1);
+            }
+            dir.run(&format!(
+                "compile g.json {options} --greedy --theta off -o {limit}.lp --start {limit}.sol"
+            ))
+            .ok();
+            assert_eq!(
+                dir.run(&format!("decode {limit}.sol")).json()["delay"],
+                delay
+            );
+        }
+    }
+}
+
+#[test]
+fn a_list_of_delays_must_fit_its_node_and_gives_way_to_a_table() {
+    let dir = slow_pins(false);
+    dir.write("g.json", dir.read("g.json").replacen("[4,1]", "[4]", 1));
+    dir.run("extract g.json --max-delay 9")
+        .exits(2)
+        .says(r#"g.json: node "cheap" has a list of delays of length 1"#)
+        .says("give one delay for each child");
+    dir.run("extract g.json").ok();
+    let result = dir
+        .run("extract g.json --max-delay min --delay and=2")
+        .json();
+    assert_eq!(standing(&result), json!([3.0, 7.0, "optimal"]));
+}

@@ -1,6 +1,10 @@
 """The form in which an e-graph is handed to the compiled module."""
 
 from dataclasses import dataclass, field
+from typing import TypeAlias
+
+# One for the node, or one for each child.
+Delay: TypeAlias = float | tuple[float, ...]
 
 
 @dataclass
@@ -10,7 +14,7 @@ class Columns:
     classes: list[int] = field(default_factory=list)
     ops: list[str] = field(default_factory=list)
     costs: list[float] = field(default_factory=list)
-    delays: list[float] = field(default_factory=list)
+    delays: list[Delay] = field(default_factory=list)
     arities: list[int] = field(default_factory=list)
     children: list[int] = field(default_factory=list)
     roots: list[int] = field(default_factory=list)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from typing import Any, TypeAlias
 
 from . import _json, _native
+from ._columns import Delay
 from ._errors import InputError, shown
 from ._keyed import KeyedSource
 from ._settings import FilePath, is_path, to_number
@@ -19,7 +20,7 @@ class EGraph:
 
     def __init__(self) -> None:
         self._nodes: dict[Hashable, Node] = {}
-        self._delays: list[float] = []
+        self._delays: list[Delay] = []
         self._roots: list[Hashable] = []
         self._built: KeyedSource | None = None
         self._loaded: Source | None = None
@@ -48,14 +49,14 @@ class EGraph:
         children: Iterable[Hashable] = (),
         cost: float = 1,
         *,
-        delay: float = 1,
+        delay: float | Iterable[float] = 1,
         id: Hashable | None = None,
     ) -> Any:
         """Adds a node to a class, and returns its id, by default its number from 0.
 
         The children are classes, whose nodes may come later. The cost is the node's own: it may be
         zero or negative, and `math.inf` forbids the node. Tables know the op as `str(op)`. The
-        delay counts only under `max_delay`.
+        delay is a number, or a list with one for each child. It counts only under `max_delay`.
         """
         self._change()
         id = len(self._nodes) if id is None else id
@@ -72,14 +73,8 @@ class EGraph:
             raise TypeError(f"{name()}: {cause}; give keys that can be hashed") from None
         if id in self._nodes:
             raise InputError(f"{name()} has the id {shown(id)} of another; give each its own")
-        try:
-            length = to_number(delay)
-        except TypeError:
-            length = math.nan
-        if not length >= 0:
-            raise InputError(f"{name()} has the delay {shown(delay)}; give it one of at least 0")
+        self._delays.append(_to_delay(delay, len(node.children), name))
         self._nodes[id] = node
-        self._delays.append(length)
         return id
 
     def add_root(self, eclass: Hashable) -> None:
@@ -120,6 +115,29 @@ class EGraph:
         if self._built is None:
             self._built = KeyedSource([*self._nodes.values()], self._delays[:], self._roots[:])
         return self._built
+
+
+def _to_delay(given: Any, children: int, name: Callable[[], str]) -> Delay:
+    def number(value: Any) -> float:
+        try:
+            delay = to_number(value)
+        except TypeError:
+            delay = math.nan
+        if not delay >= 0:
+            raise InputError(f"{name()} has the delay {shown(value)}; give it one of at least 0")
+        return delay
+
+    # An array of no dimensions claims to be iterable, but is a number.
+    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
+    if not is_list or isinstance(given, str | bytes | Mapping | Set):
+        return number(given)
+    delays = tuple(map(number, given))
+    if len(delays) != children:
+        raise InputError(
+            f"{name()} has the delays {shown(list(delays))}; "
+            f"give a list of length {children}, with one for each child, or a single number"
+        )
+    return delays
 
 
 GraphLike: TypeAlias = EGraph | Mapping[str, Any] | FilePath

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from . import _json, _native
-from ._columns import Columns
+from ._columns import Columns, Delay
 from ._errors import Error, InputError, NoTermError, RootsError, shown, warn
 from ._source import Node, Source, ask_cost, read
 
@@ -33,7 +33,7 @@ class _Names(dict[Hashable, str]):
 
 
 class KeyedSource(Source):
-    def __init__(self, nodes: list[Node], delays: list[float], roots: list[Hashable]) -> None:
+    def __init__(self, nodes: list[Node], delays: list[Delay], roots: list[Hashable]) -> None:
         self.own_nodes, self.delays, self.roots = nodes, delays, roots
         self.keys = list({key: None for node in nodes for key in (node.eclass, *node.children)})
         self.numbers = numbers = {key: number for number, key in enumerate(self.keys)}

@@ -56,10 +56,17 @@ struct Columns {
     ops: Vec<PyBackedStr>,
     costs: Vec<f64>,
     /// Empty if no node has one.
-    delays: Vec<f64>,
+    delays: Vec<Delay>,
     arities: Vec<usize>,
     children: Vec<u32>,
     roots: Vec<u32>,
+}
+
+#[derive(FromPyObject)]
+enum Delay {
+    Same(f64),
+    /// One for each child.
+    Each(Vec<f64>),
 }
 
 impl Columns {
@@ -76,9 +83,11 @@ impl Columns {
             let children = children.by_ref().take(self.arities[node]);
             builder.add_node(class, node, self.costs[node], children);
             builder.with_op(&self.ops[node]);
-            if let Some(&delay) = self.delays.get(node) {
-                builder.with_delay(delay);
-            }
+            match self.delays.get(node) {
+                Some(&Delay::Same(delay)) => builder.with_delay(delay),
+                Some(Delay::Each(delays)) => builder.with_child_delays(delays),
+                None => &mut builder,
+            };
         }
         for &root in &self.roots {
             builder.add_root(root);

@@ -98,3 +98,28 @@ def test_solve_proves_the_next_best():
         [5, 5],
         True,
     )
+
+
+@pytest.mark.parametrize("call", [eboost.extract, eboost.solve])
+def test_a_delay_for_each_child(call):
+    graph = eboost.EGraph()
+    graph.add_node("late", "late", delay=5)
+    graph.add_node("early", "early", delay=0)
+    graph.add_node("out", "and", ["late", "early"], 1, delay=(4, 1))
+    graph.add_node("out", "and", ["early", "late"], 2, delay=[4, 1])
+    graph.add_root("out")
+    graph.save("g.json")
+    for form in [graph, pickle.loads(pickle.dumps(graph)), "g.json"]:
+        results = [call(form, max_delay=limit) for limit in [9, 8]]
+        assert [(r.cost, r.delay) for r in results] == [(3, 9), (4, 6)]
+
+
+@pytest.mark.parametrize(
+    ("delay", "words"),
+    [([1], "a list of length 2"), ([1, -1], "the delay -1"), ([1, "x"], "'x'"), ({1, 2}, "at least 0")],
+)
+def test_a_faulty_list_of_delays_adds_no_node(delay, words):
+    graph = eboost.EGraph()
+    with pytest.raises(eboost.InputError, match=words):
+        graph.add_node("out", "and", ["a", "b"], delay=delay)
+    assert repr(graph) == "<EGraph: 0 classes, 0 nodes>"

@@ -9,6 +9,9 @@ use crate::graph::scc::Components;
 use crate::graph::verify::Term;
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
 
+/// The bits of a [coarse](Timing::coarse) time.
+const COARSE_BITS: u32 = 29;
+
 /// A term is *on time* if each of its classes arrives when it is due, or before.
 #[derive(Clone)]
 pub(crate) struct Timing {
@@ -189,6 +192,20 @@ impl Timing {
             return Err(format!("its delay is {delay}, over the limit of {limit}"));
         }
         Ok(delay)
+    }
+
+    /// A time before which a class never arrives.
+    pub(super) fn earliest_of(&self, graph: &Graph, class: ClassId) -> Tick {
+        let times = graph.nodes_of(class).map(|node| self.earliest[node]);
+        times.min().unwrap_or(NEVER)
+    }
+
+    /// A time within the limit, rounded down to so few bits that sums cannot overflow. A sum of
+    /// coarse times is never more than the coarse sum.
+    #[inline]
+    pub fn coarse(&self, ticks: Tick) -> u32 {
+        let bits = Tick::BITS - self.most.leading_zeros();
+        (ticks >> bits.saturating_sub(COARSE_BITS)) as u32
     }
 
     #[inline]

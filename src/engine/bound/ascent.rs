@@ -5,7 +5,8 @@ use fastrand::Rng;
 use super::implied;
 use super::scaling::{MEMORY, Scaling};
 use super::separation::Separator;
-use crate::graph::{Graph, Parents, Stop, Threads};
+use super::zone::Edges;
+use crate::graph::{Stop, Threads};
 
 /// The temperatures between which rows are sought, in typical costs. While it is warm the shares
 /// are spread out, and a landmark that they violate is a strong one.
@@ -57,14 +58,14 @@ pub(super) struct Stretch {
 
 /// Returns the position that it reached.
 pub(super) fn ascend(
-    graph: &Graph,
-    parents: &Parents,
+    edges: Edges,
     lp: &mut Scaling,
     stretch: Stretch,
     threads: Threads,
     stop: Stop,
 ) -> f64 {
-    let separator = Separator::new(graph, parents, stretch.lanes, threads);
+    let Edges { graph, parents, .. } = edges;
+    let separator = Separator::new(edges, stretch.lanes, threads);
     let mut rng = Rng::with_seed(stretch.seed);
     let (mut skipped, mut next_implied, mut last) = (0.0, 0, stretch.from);
     let (first, end) = (lp.work, lp.work + stretch.work);

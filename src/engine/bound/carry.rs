@@ -70,11 +70,13 @@ pub(crate) fn carry(
         );
         if (row.is_landmark() || !minus.is_empty()) && (row.least < 0 || !plus.is_empty()) {
             plus.sort_unstable();
+            let deadlines = kept_deadlines(row, &fate);
             carried.push(
                 Row {
                     plus: &plus,
                     minus: &minus,
                     least: row.least,
+                    deadlines: &deadlines,
                 },
                 multiplier,
             );
@@ -82,4 +84,15 @@ pub(crate) fn carry(
         }
     }
     carried
+}
+
+/// In the order of the nodes' new numbers. Under a limit no node is settled, so none stands in for another.
+fn kept_deadlines(row: Row, fate: impl Fn(NodeId) -> Fate) -> Vec<u32> {
+    let kept = |(&node, &deadline): (&NodeId, &u32)| match fate(node) {
+        Fate::Kept(number) => Some((number, deadline)),
+        _ => None,
+    };
+    let mut kept = Vec::from_iter(row.plus.iter().zip(row.deadlines).filter_map(kept));
+    kept.sort_unstable();
+    kept.into_iter().map(|(_, deadline)| deadline).collect()
 }

@@ -1,4 +1,4 @@
-//! The state of one graph's bound. It ignores the constraints, and so holds for every term.
+//! The state of one graph's bound. It holds for the terms that meet the graph's constraints.
 
 use super::ascent::{self, Stretch};
 use super::certificate::Certificate;
@@ -128,6 +128,10 @@ impl Dual {
             graph,
             parents,
             rows,
+            deadlines: split
+                .is_none()
+                .then(|| view.constraints.deadlines(view.indexed()))
+                .flatten(),
             stretch: Stretch {
                 from,
                 to,

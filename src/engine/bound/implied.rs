@@ -55,6 +55,7 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
                         plus: &own,
                         minus: users,
                         least: 0,
+                        deadlines: &[],
                     });
                     active = activity(lp, class);
                 }
@@ -74,6 +75,7 @@ pub(super) fn cap_rewards(graph: &Graph, rows: &mut Rows) {
                 plus: &[],
                 minus: &nodes,
                 least: -1,
+                deadlines: &[],
             },
             -graph.reward(class),
         );

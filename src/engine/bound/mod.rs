@@ -12,6 +12,7 @@ mod dual;
 mod fixed;
 mod goals;
 mod implied;
+mod lateness;
 mod lm_cut;
 mod round;
 mod rows;

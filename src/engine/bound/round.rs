@@ -6,6 +6,8 @@
 use super::ascent::{self, Stretch};
 use super::rows::Rows;
 use super::scaling::Scaling;
+use super::zone::Edges;
+use crate::constraints::delay::Deadlines;
 use crate::engine::partition::Partition;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Stop, Threads};
 
@@ -19,6 +21,8 @@ pub(crate) struct Round<'a> {
     pub(super) graph: &'a Graph,
     pub(super) parents: &'a Parents,
     pub(super) rows: &'a Rows,
+    /// Regions do without them.
+    pub(super) deadlines: Option<Deadlines>,
     pub(super) stretch: Stretch,
     /// `None` for a graph that is one region.
     pub(super) split: Option<Split<'a>>,
@@ -134,8 +138,12 @@ impl Round<'_> {
                 self.rows.clone(),
                 self.stretch.full_share,
             );
-            let position =
-                ascent::ascend(whole, self.parents, &mut lp, self.stretch, threads, stop);
+            let edges = Edges {
+                graph: whole,
+                parents: self.parents,
+                deadlines: self.deadlines.as_ref(),
+            };
+            let position = ascent::ascend(edges, &mut lp, self.stretch, threads, stop);
             return Ascended {
                 rows: lp.rows,
                 position,
@@ -170,7 +178,12 @@ impl Round<'_> {
             ..self.stretch
         };
         let mut lp = Scaling::new(graph.costs.clone(), rows, stretch.full_share);
-        let position = ascent::ascend(&graph, &parents, &mut lp, stretch, Threads::ONE, stop);
+        let edges = Edges {
+            graph: &graph,
+            parents: &parents,
+            deadlines: None,
+        };
+        let position = ascent::ascend(edges, &mut lp, stretch, Threads::ONE, stop);
         lp.rows.rename(|node| origin[node]);
         Ascended {
             rows: lp.rows,

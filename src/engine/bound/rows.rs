@@ -2,12 +2,16 @@
 
 use crate::graph::NodeId;
 
+const NO_DEADLINE: u32 = u32::MAX;
+
 /// An extraction chooses at least `least` more of the nodes in `plus` than of those in `minus`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row<'a> {
     pub plus: &'a [NodeId],
     pub minus: &'a [NodeId],
     pub least: i8,
+    /// For each node of a landmark, or empty. One of them is chosen and arrives by its deadline.
+    pub deadlines: &'a [u32],
 }
 
 impl<'a> Row<'a> {
@@ -17,6 +21,7 @@ impl<'a> Row<'a> {
             plus: nodes,
             minus: &[],
             least: 1,
+            deadlines: &[],
         }
     }
 
@@ -71,11 +76,14 @@ pub(crate) struct Head {
 pub(crate) struct Rows {
     pub heads: Vec<Head>,
     nodes: Vec<NodeId>,
+    /// For each of those. It ends with the last row that has deadlines.
+    deadlines: Vec<u32>,
 }
 
 impl Rows {
     pub fn push(&mut self, row: Row, multiplier: f64) {
         let start = self.nodes.len() as u32;
+        self.push_deadlines(row);
         self.nodes.extend(row.plus);
         self.nodes.extend(row.minus);
         let (middle, end) = (start + row.plus.len() as u32, self.nodes.len() as u32);
@@ -90,6 +98,14 @@ impl Rows {
         });
     }
 
+    #[inline]
+    fn push_deadlines(&mut self, row: Row) {
+        if !row.deadlines.is_empty() {
+            self.deadlines.resize(self.nodes.len(), NO_DEADLINE);
+            self.deadlines.extend(row.deadlines);
+        }
+    }
+
     pub fn last_mut(&mut self) -> &mut Head {
         self.heads.last_mut().expect("a row was just pushed")
     }
@@ -98,6 +114,7 @@ impl Rows {
     #[inline]
     pub fn copy(&mut self, other: &Self, at: usize, rename: impl Fn(NodeId) -> NodeId) {
         let (head, start) = (other.heads[at], self.nodes.len() as u32);
+        self.push_deadlines(other.get(at));
         let nodes = &other.nodes[head.start as usize..head.end as usize];
         self.nodes.extend(nodes.iter().map(|&node| rename(node)));
         let (middle, end) = (start + (head.middle - head.start), self.nodes.len() as u32);
@@ -141,7 +158,16 @@ impl Rows {
         } = self.heads[at];
         let (plus, minus) =
             self.nodes[start as usize..end as usize].split_at((middle - start) as usize);
-        Row { plus, minus, least }
+        let deadlines = self
+            .deadlines
+            .get(start as usize..end as usize)
+            .unwrap_or_default();
+        Row {
+            plus,
+            minus,
+            least,
+            deadlines,
+        }
     }
 
     /// Each row with its multiplier.
@@ -151,11 +177,19 @@ impl Rows {
 
     pub fn retain(&mut self, mut keep: impl FnMut(Row, &Head) -> bool) {
         let (mut kept, mut end) = (0, 0);
+        let has_deadlines = !self.deadlines.is_empty();
+        if has_deadlines {
+            self.deadlines.resize(self.nodes.len(), NO_DEADLINE);
+        }
         for at in 0..self.len() {
             let mut head = self.heads[at];
             if keep(self.get(at), &head) {
                 self.nodes
                     .copy_within(head.start as usize..head.end as usize, end as usize);
+                if has_deadlines {
+                    self.deadlines
+                        .copy_within(head.start as usize..head.end as usize, end as usize);
+                }
                 let shift = head.start - end;
                 (head.start, head.middle, head.end) = (end, head.middle - shift, head.end - shift);
                 (self.heads[kept], kept, end) = (head, kept + 1, head.end);
@@ -163,6 +197,7 @@ impl Rows {
         }
         self.heads.truncate(kept);
         self.nodes.truncate(end as usize);
+        self.deadlines.truncate(end as usize);
     }
 
     /// Takes what the rows pay off the costs of their nodes, which leaves the reduced costs.

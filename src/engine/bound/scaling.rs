@@ -39,7 +39,7 @@ pub(super) struct Scaling {
     pub shares: Vec<f32>,
     temperature: f64,
     /// The share of a node whose reduced cost is 0.
-    full_share: f32,
+    pub full_share: f32,
     known: HashSet<u64>,
     pub work: usize,
     sweeps: usize,

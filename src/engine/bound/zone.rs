@@ -3,11 +3,18 @@
 //! If a chosen node has a child in a set of classes, the *zone*, then the lowest class that the
 //! extraction has in the zone chooses a node with no child in it. So a landmark stays one when its
 //! nodes with a child in the zone give way to the zone's own nodes that have none.
+//!
+//! Under a limit on delay, each node of a landmark has a *deadline*: some node of it is not only
+//! chosen, but arrives by then. A class joins the zone with a deadline too. It then replaces only the
+//! users that need it by that time, and brings in only its nodes that can arrive by that time. Without
+//! a limit all times are 0.
 
 use fastrand::Rng;
 
+use super::lateness::Lateness;
 use super::rows::Row;
 use super::scaling::Scaling;
+use crate::constraints::delay::Deadlines;
 use crate::graph::{ClassId, Graph, NodeId, Parents, steps};
 
 /// A landmark becomes a row if its shares add up to less than this.
@@ -23,7 +30,7 @@ const MOST_ROWS: usize = 20;
 /// A class must stand for this much of the landmark to join the zone.
 const LEAST_SAVING: f32 = 0.01;
 
-/// A node with a smaller share does not count for its children. In wide classes most are such.
+/// A node with less than this fraction of the full share does not count for its children. In wide classes most are such.
 const NEGLIGIBLE: f32 = 0.001;
 
 /// Added to what a class brings in, so that of two equal ones the larger is taken.
@@ -41,6 +48,20 @@ const LARGE_CROWD: usize = 2000;
 /// A zone is given up after so many steps, and so many more for each node and edge.
 const MOST_WORK: (usize, usize) = (100_000, 30);
 
+/// The chance that a zone first follows the nodes that seem late, and the range of the share from
+/// which it takes one for chosen. It stops at this total.
+const LATE_CHANCE: f32 = 0.3;
+const LATE_SHARES: (f32, f32) = (0.1, 0.4);
+const LATE_CEILING: f32 = 3.0;
+
+/// A graph's edges in both directions, with their delays if there is a limit.
+#[derive(Clone, Copy)]
+pub(super) struct Edges<'a> {
+    pub graph: &'a Graph,
+    pub parents: &'a Parents,
+    pub deadlines: Option<&'a Deadlines>,
+}
+
 #[derive(Clone, Copy, Default)]
 struct Class {
     stamp: u32,
@@ -48,59 +69,67 @@ struct Class {
     saved: f32,
     /// The shares that its own nodes would add. Known once it is a candidate.
     added: f32,
-    state: State,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum State {
-    #[default]
-    Seen,
-    Candidate,
-    Inside,
+    /// The latest time at which those users need it.
+    deadline: u32,
+    is_candidate: bool,
+    /// `added` is not known for this deadline.
+    is_stale: bool,
 }
 
 pub(super) struct Zone<'a> {
     graph: &'a Graph,
     parents: &'a Parents,
+    deadlines: Option<&'a Deadlines>,
     classes: Vec<Class>,
-    /// `stamp` for a node of the landmark, and one more for a node with a child in the zone.
+    /// `stamp` for a node of the landmark, and one more for another with a child in the zone.
     marks: Vec<u32>,
+    /// For a node of the landmark, its deadline. For one with a child in the zone, the latest deadline
+    /// for which the zone stands in for it. Empty without a limit.
+    times: Vec<u32>,
     stamp: u32,
     /// The landmark, and nodes that have left it since it was last listed.
     landmark: Vec<NodeId>,
     total: f32,
+    negligible: f32,
     candidates: Vec<ClassId>,
 }
 
 impl<'a> Zone<'a> {
-    pub fn new(graph: &'a Graph, parents: &'a Parents) -> Self {
+    pub fn new(
+        Edges {
+            graph,
+            parents,
+            deadlines,
+        }: Edges<'a>,
+    ) -> Self {
         Self {
             graph,
             parents,
+            deadlines,
             classes: vec![Class::default(); graph.class_count()],
             marks: vec![0; graph.node_count()],
+            times: vec![0; deadlines.map_or(0, |_| graph.node_count())],
             stamp: 0,
             landmark: Vec::new(),
             total: 0.0,
+            negligible: 0.0,
             candidates: Vec::new(),
         }
     }
 
     /// Grows a zone from the landmark in row `start`, and adds the violated ones that it meets.
-    pub fn grow(&mut self, start: usize, lp: &mut Scaling, rng: &mut Rng) {
-        if self.stamp > u32::MAX - 4 {
-            *self = Self::new(self.graph, self.parents);
-        }
-        self.stamp += 2;
-        self.candidates.clear();
-        self.landmark.clear();
-        self.landmark.extend(lp.rows.get(start).plus);
-        self.landmark
-            .iter()
-            .for_each(|&node| self.marks[node] = self.stamp);
+    pub fn grow(&mut self, start: usize, lp: &mut Scaling, lateness: &Lateness, rng: &mut Rng) {
+        self.begin(lp.rows.get(start));
+        self.negligible = NEGLIGIBLE * lp.full_share;
         self.weigh_landmark(lp);
         if lp.rows.heads[start].pinned {
             self.pass_free_nodes(lp);
+        }
+        if let Some(deadlines) = self.deadlines
+            && rng.f32() < LATE_CHANCE
+        {
+            let least_share = LATE_SHARES.0 * (LATE_SHARES.1 / LATE_SHARES.0).powf(rng.f32());
+            self.pass_late_nodes(deadlines, lateness, least_share, lp);
         }
         let (mut patience, mut rows) = (PATIENCE, 0);
         let until = lp.work + MOST_WORK.0 + MOST_WORK.1 * self.graph.size();
@@ -129,30 +158,48 @@ impl<'a> Zone<'a> {
         }
     }
 
+    fn begin(&mut self, start: Row) {
+        if self.stamp > u32::MAX - 4 {
+            self.marks.fill(0);
+            self.classes.fill(Class::default());
+            self.stamp = 0;
+        }
+        self.stamp += 2;
+        self.candidates.clear();
+        self.landmark.clear();
+        self.landmark.extend(start.plus);
+        for (at, &node) in start.plus.iter().enumerate() {
+            self.marks[node] = self.stamp;
+            if let Some(deadlines) = self.deadlines {
+                let due = deadlines.due[self.graph.class_of(node)];
+                self.times[node] = start.deadlines.get(at).map_or(due, |&own| own.min(due));
+            }
+        }
+    }
+
     /// The class that adds the least for what it saves.
     fn best_candidate(&mut self, lp: &mut Scaling, rng: &mut Rng) -> Option<ClassId> {
         let (mut best, mut least) = (None, f32::INFINITY);
         let floor = LEAST_SAVING * self.total.min(1.0) / 2.0;
         lp.work += 2 * self.candidates.len() + 8;
         steps::count(self.candidates.len());
-        self.candidates.retain(|&class| {
-            let entry = &mut self.classes[class];
-            if entry.state == State::Inside {
+        let mut candidates = std::mem::take(&mut self.candidates);
+        candidates.retain(|&class| {
+            let saved = self.classes[class].saved;
+            if saved < floor {
+                self.classes[class].is_candidate = false;
                 return false;
             }
-            if entry.saved < floor {
-                entry.state = State::Seen;
-                return false;
-            }
-            let added = entry.added + TOLL;
-            if added < least * entry.saved {
-                let ratio = added / entry.saved * (1.0 + NOISE * rng.f32());
+            let added = self.added(class, lp) + TOLL;
+            if added < least * saved {
+                let ratio = added / saved * (1.0 + NOISE * rng.f32());
                 if ratio < least {
                     (best, least) = (Some(class), ratio);
                 }
             }
             true
         });
+        self.candidates = candidates;
         best
     }
 
@@ -164,13 +211,7 @@ impl<'a> Zone<'a> {
         };
         for at in 0..self.candidates.len() {
             let class = self.candidates[at];
-            let Class {
-                saved,
-                added,
-                state,
-                ..
-            } = self.classes[class];
-            if state == State::Candidate && factor * (added + TOLL) < saved {
+            if self.classes[class].saved > factor * (self.added(class, lp) + TOLL) {
                 self.enter(class, lp);
             }
         }
@@ -189,6 +230,30 @@ impl<'a> Zone<'a> {
         }
     }
 
+    /// Replaces each chosen node that seems late by the child that it waits for. No single one of
+    /// these steps lowers the total, so the usual choice of classes would not take them.
+    fn pass_late_nodes(
+        &mut self,
+        deadlines: &Deadlines,
+        lateness: &Lateness,
+        least_share: f32,
+        lp: &mut Scaling,
+    ) {
+        let mut at = 0;
+        while at < self.landmark.len() && self.total < LATE_CEILING {
+            let node = self.landmark[at];
+            at += 1;
+            if lp.shares[node] > least_share
+                && self.marks[node] == self.stamp
+                && let Some(place) = lateness.late_child(node, self.times[node])
+            {
+                let delay = deadlines.after_children(self.graph, node)[place];
+                let child = self.graph.children(node)[place];
+                self.enter_by(child, self.times[node].saturating_sub(delay), lp);
+            }
+        }
+    }
+
     /// What is known of a class in this zone.
     #[inline]
     fn class(&mut self, class: ClassId) -> &mut Class {
@@ -202,63 +267,128 @@ impl<'a> Zone<'a> {
         entry
     }
 
+    /// Whether a node would join the landmark if its class joined the zone with this deadline.
+    #[inline]
+    fn is_fresh(&self, node: NodeId, deadline: u32) -> bool {
+        let mark = self.marks[node];
+        let Some(deadlines) = self.deadlines else {
+            return mark < self.stamp;
+        };
+        let is_open = mark < self.stamp || mark > self.stamp && self.times[node] < deadline;
+        is_open && deadlines.earliest[node] <= deadline
+    }
+
+    #[inline]
+    fn added(&mut self, class: ClassId, lp: &mut Scaling) -> f32 {
+        if std::mem::take(&mut self.classes[class].is_stale) {
+            let (nodes, deadline) = (self.graph.nodes_of(class), self.classes[class].deadline);
+            lp.work += nodes.len();
+            let fresh = nodes.filter(|&node| self.is_fresh(node, deadline));
+            self.classes[class].added = fresh.map(|node| lp.shares[node]).sum();
+        }
+        self.classes[class].added
+    }
+
     fn enter(&mut self, class: ClassId, lp: &mut Scaling) {
-        let graph = self.graph;
-        self.class(class).state = State::Inside;
+        let deadline = self.class(class).deadline;
+        self.enter_by(class, deadline, lp);
+    }
+
+    fn enter_by(&mut self, class: ClassId, deadline: u32, lp: &mut Scaling) {
         lp.work += 4 * self.parents.count(class);
-        for &node in self.parents.of(class) {
-            let (mark, share) = (self.marks[node], lp.shares[node]);
-            self.marks[node] = self.stamp + 1;
-            if mark == self.stamp {
-                self.total -= share;
-            }
-            if share < NEGLIGIBLE {
-                continue;
-            }
-            if mark == self.stamp {
-                for &child in graph.children(node) {
-                    self.classes[child].saved -= share;
+        let delays = self
+            .deadlines
+            .map(|deadlines| deadlines.before_parents(self.parents, class));
+        for (at, &node) in self.parents.of(class).iter().enumerate() {
+            self.stand_in_for(
+                node,
+                delays.map(|delays| deadline + delays[at]),
+                lp.shares[node],
+            );
+        }
+        let entry = self.class(class);
+        if deadline >= entry.deadline {
+            (entry.saved, entry.added) = (0.0, 0.0);
+        } else {
+            entry.is_stale = true;
+        }
+        for node in self.graph.nodes_of(class) {
+            if self.is_fresh(node, deadline) {
+                self.marks[node] = self.stamp;
+                if let Some(time) = self.times.get_mut(node.index()) {
+                    *time = deadline;
                 }
-            } else if mark < self.stamp {
-                self.classes[graph.class_of(node)].added -= share;
+                self.landmark.push(node);
+                self.weigh(node, lp.shares[node], lp);
+            } else if self.marks[node] == self.stamp
+                && self
+                    .times
+                    .get(node.index())
+                    .is_some_and(|&own| own < deadline)
+            {
+                self.times[node] = deadline;
+                self.weigh(node, 0.0, lp);
             }
         }
-        for node in graph.nodes_of(class) {
-            if self.marks[node] < self.stamp {
-                self.marks[node] = self.stamp;
-                self.landmark.push(node);
-                self.weigh(node, lp);
+    }
+
+    /// A child of `node` has joined the zone, and stands in for it at deadlines up to `time`.
+    #[inline]
+    fn stand_in_for(&mut self, node: NodeId, time: Option<u32>, share: f32) {
+        let (mark, own) = (self.marks[node], self.graph.class_of(node));
+        let counts = share >= self.negligible && mark != self.stamp;
+        let was_fresh = counts && self.is_fresh(node, self.classes[own].deadline);
+        if let Some(time) = time {
+            if mark >= self.stamp && time < self.times[node] {
+                return;
             }
+            self.times[node] = time;
+        }
+        self.marks[node] = self.stamp + 1;
+        if mark == self.stamp {
+            self.total -= share;
+            if share >= self.negligible {
+                for &child in self.graph.children(node) {
+                    self.classes[child].saved -= share;
+                }
+            }
+        } else if was_fresh && !self.is_fresh(node, self.classes[own].deadline) {
+            self.classes[own].added -= share;
         }
     }
 
     fn weigh_landmark(&mut self, lp: &mut Scaling) {
         self.total = 0.0;
-        (0..self.landmark.len()).for_each(|at| self.weigh(self.landmark[at], lp));
+        for at in 0..self.landmark.len() {
+            let node = self.landmark[at];
+            self.weigh(node, lp.shares[node], lp);
+        }
     }
 
-    /// Counts a node of the landmark, for the total and for each of its children.
+    /// Counts `share` of a node of the landmark, for the total and for each of its children, and tells
+    /// those when it needs them.
     #[inline]
-    fn weigh(&mut self, node: NodeId, lp: &mut Scaling) {
-        let share = lp.shares[node];
+    fn weigh(&mut self, node: NodeId, share: f32, lp: &mut Scaling) {
         self.total += share;
         lp.work += 1;
-        if share < NEGLIGIBLE {
+        if lp.shares[node] < self.negligible {
             return;
         }
         let graph = self.graph;
         lp.work += 1 + 3 * graph.children(node).len();
-        for &child in graph.children(node) {
+        let delays = self
+            .deadlines
+            .map(|deadlines| deadlines.after_children(graph, node));
+        for (at, &child) in graph.children(node).iter().enumerate() {
+            let needed = delays.map_or(0, |delays| self.times[node].saturating_sub(delays[at]));
             let entry = self.class(child);
             entry.saved += share;
-            if entry.state == State::Seen && entry.saved > LEAST_SAVING {
-                entry.state = State::Candidate;
-                let fresh = graph
-                    .nodes_of(child)
-                    .filter(|&node| self.marks[node] < self.stamp);
-                self.classes[child].added = fresh.map(|node| lp.shares[node]).sum();
+            if needed > entry.deadline {
+                (entry.deadline, entry.is_stale) = (needed, true);
+            }
+            if !entry.is_candidate && entry.saved > LEAST_SAVING {
+                (entry.is_candidate, entry.is_stale) = (true, true);
                 self.candidates.push(child);
-                lp.work += graph.nodes_of(child).len();
             }
         }
     }
@@ -266,7 +396,18 @@ impl<'a> Zone<'a> {
     /// Adds the landmark as a row, and takes in the shares that this gives it.
     fn emit(&mut self, lp: &mut Scaling) -> bool {
         self.landmark.retain(|&node| self.marks[node] == self.stamp);
-        if self.landmark.is_empty() || !lp.add(Row::landmark(&self.landmark)) {
+        let mut deadlines = Vec::new();
+        if self.deadlines.is_some() {
+            // A node may have left, and come back with a later deadline.
+            self.landmark.sort_unstable();
+            self.landmark.dedup();
+            deadlines.extend(self.landmark.iter().map(|&node| self.times[node]));
+        }
+        let row = Row {
+            deadlines: &deadlines,
+            ..Row::landmark(&self.landmark)
+        };
+        if self.landmark.is_empty() || !lp.add(row) {
             return false;
         }
         for &child in self

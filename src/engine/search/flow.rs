@@ -10,21 +10,45 @@ use crate::graph::{ClassId, NodeId, Stop};
 const PASSES: usize = 3;
 
 /// How far a class's expected users move towards their count in a term: in the search for a start,
-/// for the incumbent before varied terms are made, and for each of those.
+/// and for the incumbent before varied terms are made.
 const START_RATE: f64 = 2.0 / 3.0;
 const INCUMBENT_RATE: (f64, f64) = (0.5, 0.9);
-const VARIED_RATE: f64 = 0.2;
 
-/// At first, varied terms expect this power of the users that a start does.
-const DOUBT: f64 = 0.25;
-
-/// They blur costs and users by up to these fractions, and add up to so many typical costs to break ties.
-const COST_NOISE: f64 = 0.4;
-const USER_NOISE: f64 = 0.7;
+/// Noisy passes add up to so many typical costs to a node's, to break ties.
 const TIE_NOISE: f64 = 0.01;
 
-/// A node's cost in them is its reduced cost by a fraction in this range, and its own by the rest.
-const GUIDANCE: (f64, f64) = (0.4, 1.0);
+/// A series of noisy passes.
+struct Series {
+    passes: usize,
+    /// At first it expects this power of the users that a start does.
+    doubt: f64,
+    /// How far those move towards their count in each of its terms.
+    rate: f64,
+    /// It blurs costs and users by up to these fractions.
+    cost_noise: f64,
+    user_noise: f64,
+    /// A node's cost is its reduced cost by a fraction in this range, and its own by the rest.
+    guidance: (f64, f64),
+}
+
+const VARIED: Series = Series {
+    passes: PASSES,
+    doubt: 0.25,
+    rate: 0.2,
+    cost_noise: 0.4,
+    user_noise: 0.7,
+    guidance: (0.4, 1.0),
+};
+
+/// Longer and calmer, as it has to settle on classes to share by itself.
+const FRESH: Series = Series {
+    passes: 8,
+    doubt: 0.2,
+    rate: 0.5,
+    cost_noise: 0.16,
+    user_noise: 0.28,
+    guidance: (0.0, 0.8),
+};
 
 /// The cheapest of a few passes.
 pub(crate) fn area_flow(view: View, stop: impl Fn() -> bool) -> Option<Term> {
@@ -48,34 +72,80 @@ pub(crate) fn varied_terms(
     rng: &mut Rng,
     stop: Stop,
 ) -> Vec<Term> {
-    let (graph, unit) = (view.graph, view.typical_cost());
-    let guidance = between(GUIDANCE, rng);
-    let guided_cost = |node: NodeId| {
-        let own = graph.costs[node] / unit;
-        let reduced = reduced_costs
-            .get(node.index())
-            .map_or(own, |&cost| cost.into());
-        own + guidance * (reduced - own)
-    };
-    let mut expected = guess_users(view);
-    expected
-        .iter_mut()
-        .for_each(|users| *users = users.powf(DOUBT));
+    let mut expected = VARIED.first_users(view);
     learn_users(view, &mut expected, between(INCUMBENT_RATE, rng));
-    let mut terms = Vec::new();
-    for _ in (0..PASSES).take_while(|_| !stop()) {
-        let blur_cost = |node| {
-            (guided_cost(node) * (1.0 + COST_NOISE * rng.f64()) + TIE_NOISE * rng.f64()) as f32
-        };
-        let costs: Vec<f32> = graph.nodes().map(blur_cost).collect();
-        let blur_users = |users| users * (1.0 + USER_NOISE * rng.f64());
-        let users: Vec<f64> = expected.iter().map(blur_users).collect();
-        if let Some(term) = pass(view, |node| costs[node].into(), |child| users[child]) {
-            learn_users(view.with_term(&term), &mut expected, VARIED_RATE);
-            terms.push(term);
-        }
+    let pass =
+        |costs: &[f32], users: &[f64]| pass(view, |node| costs[node].into(), |child| users[child]);
+    VARIED.run(view, expected, reduced_costs, rng, stop, pass)
+}
+
+/// Terms that owe nothing to the incumbent, if the constraints have a method for those. Under a tight
+/// limit on delay, terms that share other classes lie too far apart for any search to get across.
+pub(crate) fn fresh_terms(
+    view: View,
+    reduced_costs: &[f32],
+    rng: &mut Rng,
+    stop: Stop,
+) -> Vec<Term> {
+    let pass = |costs: &[f32], users: &[f64]| {
+        let choices = view.constraints.fresh_flow(
+            view.indexed(),
+            |node| costs[node].into(),
+            |child| users[child],
+        );
+        verify(view.graph, &choices?).ok()
+    };
+    FRESH.run(
+        view,
+        FRESH.first_users(view),
+        reduced_costs,
+        rng,
+        stop,
+        pass,
+    )
+}
+
+impl Series {
+    fn first_users(&self, view: View) -> Vec<f64> {
+        let guesses = guess_users(view).into_iter();
+        guesses.map(|users| users.powf(self.doubt)).collect()
     }
-    terms
+
+    /// `pass` gets each node's cost and each class's expected users.
+    fn run(
+        &self,
+        view: View,
+        mut expected: Vec<f64>,
+        reduced_costs: &[f32],
+        rng: &mut Rng,
+        stop: Stop,
+        pass: impl Fn(&[f32], &[f64]) -> Option<Term>,
+    ) -> Vec<Term> {
+        let (graph, unit) = (view.graph, view.typical_cost());
+        let guidance = between(self.guidance, rng);
+        let guided_cost = |node: NodeId| {
+            let own = graph.costs[node] / unit;
+            let reduced = reduced_costs
+                .get(node.index())
+                .map_or(own, |&cost| cost.into());
+            own + guidance * (reduced - own)
+        };
+        let mut terms = Vec::new();
+        for _ in (0..self.passes).take_while(|_| !stop()) {
+            let blur_cost = |node| {
+                (guided_cost(node) * (1.0 + self.cost_noise * rng.f64()) + TIE_NOISE * rng.f64())
+                    as f32
+            };
+            let costs: Vec<f32> = graph.nodes().map(blur_cost).collect();
+            let blur_users = |users| users * (1.0 + self.user_noise * rng.f64());
+            let users: Vec<f64> = expected.iter().map(blur_users).collect();
+            if let Some(term) = pass(&costs, &users) {
+                learn_users(view.with_term(&term), &mut expected, self.rate);
+                terms.push(term);
+            }
+        }
+        terms
+    }
 }
 
 fn between((low, high): (f64, f64), rng: &mut Rng) -> f64 {

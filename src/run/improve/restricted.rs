@@ -6,12 +6,22 @@ use fastrand::Rng;
 
 use super::schedule::{Effort, Steps, Work};
 use crate::engine::part::Part;
-use crate::engine::search::{combine, varied_terms};
+use crate::engine::search::{combine, fresh_terms, varied_terms};
 use crate::graph::verify::{Term, verify};
 use crate::graph::{Selection, Stop};
 
 /// The series of varied terms that make one restricted graph.
 const SERIES: usize = 2;
+
+/// Under constraints, this is the chance that it is made from so many fresh terms instead.
+const FRESH_CHANCE: f64 = 0.35;
+const FRESH_TERMS: usize = 4;
+
+/// The term of a fresh graph may lead to a better one than the incumbent, but has had far less
+/// search. So while it is within this fraction of the incumbent's cost, it gets a graph of its own,
+/// and the fraction halves.
+const RIVAL_MARGIN: f64 = 0.1;
+const LEAST_MARGIN: f64 = 0.01;
 
 /// The search in it gets this many times the round's effort, which counts up to the most.
 const SEARCH_EFFORT: f64 = 6.0;
@@ -21,9 +31,10 @@ const MOST_EFFORT: f64 = 100.0;
 const BOUND_STEPS: f64 = 3.0;
 
 /// What is charged, in steps of the search: for a step of the bound, for each node and edge in a
-/// pass of area flow, and for each in setting the engine up.
+/// pass of area flow or a fresh one, and for each in setting the engine up.
 const BOUND_CHARGE: f64 = 1.0 / 6.0;
 const PASS_CHARGE: f64 = 0.5;
+const FRESH_PASS_CHARGE: f64 = 1.0;
 const SET_UP_CHARGE: f64 = 30.0;
 
 /// Runs the engine on a problem of its own, within some work and from a seed.
@@ -38,52 +49,124 @@ pub(super) struct Solved {
 /// A term that is no dearer than the part's, from as many restricted graphs as `steps` pay for.
 pub(super) fn search(
     part: &Part,
-    Steps(mut steps): Steps,
+    steps: Steps,
     effort: Effort,
     engine: Engine,
     rng: &mut Rng,
     stop: Stop,
 ) -> Term {
-    let (graph, mut best) = (&part.graph, part.term.clone());
-    // Some graphs repay many small restricted graphs, and others one that grows.
-    let may_grow = rng.bool();
-    let mut is_kept = vec![false; graph.class_count()];
+    let mut searcher = Searcher {
+        part,
+        effort,
+        engine,
+        stop,
+        is_kept: vec![false; part.graph.class_count()],
+        // Some graphs repay many small restricted graphs, and others one that grows.
+        may_grow: rng.bool(),
+        rng,
+        left: steps.0,
+    };
+    let mut best = part.term.clone();
     while !stop() {
-        let view = part.view().with_term(&best);
-        let mut terms = vec![best.clone()];
-        for _ in 0..SERIES {
-            terms.extend(varied_terms(view, &part.dual.reduced_costs, rng, stop));
-        }
-        for &node in terms.iter().flat_map(Term::nodes) {
-            is_kept[graph.class_of(node)] = true;
-        }
-        // Only kept classes are reached, so it is enough to look at a node's children.
-        let is_among = |node| graph.children(node).iter().all(|&child| is_kept[child]);
-        let restricted = Part::of_nodes(graph, view.constraints, &best.selection(graph), is_among);
+        let before = searcher.left;
+        let is_fresh = !part.constraints.is_empty() && searcher.rng.f64() < FRESH_CHANCE;
+        let rival = is_fresh.then(|| searcher.rival(&best)).flatten();
+        let found = rival.unwrap_or_else(|| searcher.around(&best));
+        best = combine(part.view().with_term(&best), &found);
 
-        let size = restricted.size() as f64;
-        let search = SEARCH_EFFORT * effort.0.min(MOST_EFFORT) * size;
-        let work = Work {
-            search: Steps(search),
-            bound: Steps(BOUND_STEPS * search),
-        };
-        let solved = engine(&restricted, work, rng.u64(..), stop);
-        if let Ok(found) = verify(graph, &Selection::of(graph, restricted.lift(&solved.term))) {
-            best = combine(view, &found);
-        }
-        if !(may_grow && solved.is_optimal) {
-            is_kept.fill(false);
-        }
-
-        let charge = PASS_CHARGE * (terms.len() * graph.size()) as f64
-            + SET_UP_CHARGE * size
-            + solved.work.search.0
-            + BOUND_CHARGE * solved.work.bound.0;
         // Another is begun only if most of its steps are left.
-        steps -= charge;
-        if steps < charge / 2.0 {
+        if searcher.left < (before - searcher.left) / 2.0 {
             break;
         }
     }
     best
+}
+
+struct Searcher<'a> {
+    part: &'a Part,
+    effort: Effort,
+    engine: Engine<'a>,
+    stop: Stop<'a>,
+    rng: &'a mut Rng,
+    /// The classes of the next restricted graph, so far.
+    is_kept: Vec<bool>,
+    may_grow: bool,
+    /// The steps that are left.
+    left: f64,
+}
+
+impl Searcher<'_> {
+    /// The best term among `term` and some that vary from it.
+    fn around(&mut self, term: &Term) -> Term {
+        let (view, reduced_costs) = (
+            self.part.view().with_term(term),
+            &self.part.dual.reduced_costs,
+        );
+        let mut terms = vec![term.clone()];
+        for _ in 0..SERIES {
+            terms.extend(varied_terms(view, reduced_costs, self.rng, self.stop));
+        }
+        self.left -= PASS_CHARGE * (terms.len() * view.graph.size()) as f64;
+        self.solve(&terms)
+    }
+
+    /// A good term that owes nothing to `best`, if the constraints have a method for fresh terms.
+    fn rival(&mut self, best: &Term) -> Option<Term> {
+        let (view, graph) = (self.part.view(), &self.part.graph);
+        let mut terms = fresh_terms(view, &self.part.dual.reduced_costs, self.rng, self.stop);
+        self.left -= FRESH_PASS_CHARGE * (terms.len() * graph.size()) as f64;
+        terms.retain(|term| view.admits(term));
+        terms.sort_by_cached_key(|term| term.exact_cost(graph));
+        terms.truncate(FRESH_TERMS);
+        terms.first()?;
+        self.is_kept.fill(false);
+        let mut rival = self.solve(&terms);
+
+        let (to_beat, mut margin) = (best.dag_cost(graph), RIVAL_MARGIN);
+        let is_within = |rival: &Term, margin: f64| {
+            (0.0..margin * to_beat.abs()).contains(&(rival.dag_cost(graph) - to_beat))
+        };
+        while margin > LEAST_MARGIN
+            && self.left > 0.0
+            && is_within(&rival, margin)
+            && !(self.stop)()
+        {
+            rival = self.around(&rival);
+            margin /= 2.0;
+        }
+        Some(rival)
+    }
+
+    /// Runs the engine on the restricted graph of these terms, from the first.
+    fn solve(&mut self, terms: &[Term]) -> Term {
+        let graph = &self.part.graph;
+        for &node in terms.iter().flat_map(Term::nodes) {
+            self.is_kept[graph.class_of(node)] = true;
+        }
+        // Only kept classes are reached, so it is enough to look at a node's children.
+        let is_kept = &self.is_kept;
+        let is_among = |node| graph.children(node).iter().all(|&child| is_kept[child]);
+        let mut restricted = Part::of_nodes(
+            graph,
+            &self.part.constraints,
+            &terms[0].selection(graph),
+            is_among,
+        );
+        restricted.tighten();
+
+        let size = restricted.size() as f64;
+        let search = SEARCH_EFFORT * self.effort.0.min(MOST_EFFORT) * size;
+        let work = Work {
+            search: Steps(search),
+            bound: Steps(BOUND_STEPS * search),
+        };
+        let solved = (self.engine)(&restricted, work, self.rng.u64(..), self.stop);
+        if !(self.may_grow && solved.is_optimal) {
+            self.is_kept.fill(false);
+        }
+        self.left -=
+            SET_UP_CHARGE * size + solved.work.search.0 + BOUND_CHARGE * solved.work.bound.0;
+        let found = verify(graph, &Selection::of(graph, restricted.lift(&solved.term)));
+        found.unwrap_or_else(|_| terms[0].clone())
+    }
 }

@@ -23,7 +23,7 @@ const SECOND_REGION_SCALE: f64 = 3.0;
 /// A problem with constraints gets these multiples of the steps that its relaxation took, so that
 /// it is quick where that was, and some more. The bound has little to add by then.
 const SEARCH_AFTER_RELAXED: f64 = 1.1;
-const BOUND_AFTER_RELAXED: f64 = 0.4;
+const BOUND_AFTER_RELAXED: f64 = 0.25;
 const MORE_AFTER_RELAXED: (usize, usize) = (1_000_000, 25);
 
 /// On a large graph the steps follow the gains. A round that takes this fraction off the cost earns

@@ -24,6 +24,10 @@ const LEAST_GAIN: f64 = 0.1;
 const BOUND_BESIDE_GAINS: f64 = 0.5;
 const SEARCH_LEAD: u32 = 2;
 
+/// A part with constraints is not reduced, so its bound has more to do. It gets this many times the
+/// usual steps and lanes.
+const CONSTRAINED_BOUND: f64 = 1.6;
+
 pub(in crate::run::improve) struct ByTime {
     /// For all further rounds.
     pub left: Duration,
@@ -63,6 +67,13 @@ impl Schedule for ByTime {
         let left = Steps(self.speed.map_or(f64::MAX, in_time));
         let total: f64 = loads.iter().map(|load| load.weight).sum();
         let lanes = |load: &Load| load.lanes(self.threads / 2, total);
+        let factor = |load: &Load| {
+            if load.has_constraints {
+                CONSTRAINED_BOUND
+            } else {
+                1.0
+            }
+        };
         let chains = |load: &Load| {
             let for_bound = if load.is_resting { 0 } else { lanes(load) };
             load.chains(self.threads - for_bound, total)
@@ -70,7 +81,7 @@ impl Schedule for ByTime {
         let fit = Fit::new(loads, chains, effort, left);
         let widening = (effort.0 / MOST_REGION_EFFORT).clamp(1.0, MOST_WIDENING);
         let allot = |load: &Load| {
-            let work = fit.search(load).0 * self.exchange;
+            let work = fit.search(load).0 * self.exchange * factor(load);
             let threads = if load.has_regions {
                 self.threads.max(2) - 1
             } else {
@@ -87,7 +98,7 @@ impl Schedule for ByTime {
                     work: work as usize,
                     left: (work * fit.rounds) as usize,
                     threads,
-                    lanes: lanes(load),
+                    lanes: (lanes(load) as f64 * factor(load)).round() as usize,
                 },
                 next_cycle: self.next_cycle(work * fit.rounds / load.size as f64),
             }
@@ -110,7 +121,12 @@ impl Schedule for ByTime {
         let speed = |Steps(steps), time: Duration| steps / time.as_secs_f64();
         let exchange = speed(work.bound, busy.bound) / speed(work.search, busy.search);
         if exchange.is_normal() {
-            self.exchange = (self.exchange * exchange).sqrt();
+            let is_first = self.busy.bound.is_zero();
+            self.exchange = if is_first {
+                exchange
+            } else {
+                (self.exchange * exchange).sqrt()
+            };
         }
         self.busy.search += busy.search;
         self.busy.bound += busy.bound;
@@ -160,7 +176,7 @@ mod tests {
     #[test]
     fn a_bound_with_faster_steps_gets_more_of_them() {
         let allotment = plan(&mut after_a_round(0.0), 100 * SECOND);
-        assert_eq!(allotment.bound.work as f64, 2.0 * allotment.search.0);
+        assert_eq!(allotment.bound.work as f64, 4.0 * allotment.search.0);
     }
 
     #[test]

@@ -14,6 +14,9 @@ const FIRST_EFFORT: f64 = 20.0;
 const GROWTH: f64 = 1.5;
 const MOST_EFFORT: f64 = 400.0;
 
+/// On a wide part a longer round only has more restricted graphs, and leaves threads idle for longer.
+const MOST_WIDE_EFFORT: f64 = 60.0;
+
 /// In regions, gains are local and come by chance: short runs and new borders do best.
 const LEAST_REGION_EFFORT: f64 = 24.0;
 pub(super) const MOST_REGION_EFFORT: f64 = 48.0;
@@ -70,6 +73,7 @@ pub(in crate::run::improve) struct Load {
     pub weight: f64,
     pub has_regions: bool,
     pub is_wide: bool,
+    pub has_constraints: bool,
     /// Its bound is between two cycles.
     pub is_resting: bool,
 }
@@ -115,6 +119,8 @@ impl Effort {
     fn on(self, load: &Load) -> f64 {
         if load.has_regions {
             self.0.clamp(LEAST_REGION_EFFORT, MOST_REGION_EFFORT)
+        } else if load.is_wide {
+            self.0.min(MOST_WIDE_EFFORT)
         } else {
             self.0
         }
@@ -129,6 +135,7 @@ impl Load {
             weight: part.size().max(ACTIVE_WEIGHT * part.term.nodes().len()) as f64,
             has_regions: part.has_regions(),
             is_wide: part.is_wide(),
+            has_constraints: !part.constraints.is_empty(),
             is_resting: part.dual.cycle.is_resting(),
         }
     }
@@ -159,6 +166,7 @@ impl Load {
             weight: size as f64,
             has_regions: false,
             is_wide: false,
+            has_constraints: false,
             is_resting: false,
         }
     }

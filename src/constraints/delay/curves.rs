@@ -1,0 +1,249 @@
+//! Covers from area-delay curves, as in technology mapping.
+//!
+//! From the leaves up, each class gets a *curve*: its least area flow at a few times of arrival. From
+//! the roots down, each class then takes the best node for the time when it is due.
+
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use super::ticks::{NEVER, Tick};
+use super::timing::Timing;
+use crate::graph::{ClassId, Graph, Indexed, NodeId, Selection};
+
+/// The most points of a curve.
+const POINTS: usize = 8;
+
+/// The most points that are tried for a node, before its fastest.
+const MOST_STEPS: usize = 2 * POINTS;
+
+/// What a child that is already needed costs, as a fraction of its share of its flow.
+const SHARED: f32 = 0.3;
+
+/// Added for a child that has chosen a node with this class as its own child.
+const CYCLE_PRICE: f32 = 1e30;
+
+/// In an SCC a class may have to choose again. A cover is given up after so many choices for each class.
+const MOST_CHOICES: usize = 4;
+
+#[derive(Clone, Copy)]
+struct Point {
+    time: u32,
+    flow: f32,
+    node: NodeId,
+}
+
+/// Times rise and flows fall.
+#[derive(Clone, Default)]
+struct Curve(SmallVec<[Point; 2]>);
+
+struct Curves<'a, C> {
+    timing: &'a Timing,
+    indexed: Indexed<'a>,
+    cost: C,
+    /// For each class, 1 over its expected users.
+    shares: Vec<f32>,
+    curves: Vec<Curve>,
+}
+
+/// Choices that are on time, but may have a cycle of nodes with no delay. `None` if it finds none.
+pub(crate) fn cover(
+    timing: &Timing,
+    indexed: Indexed,
+    cost: impl Fn(NodeId) -> f64,
+    users: impl Fn(ClassId) -> f64,
+) -> Option<Selection> {
+    let graph = indexed.graph;
+    let mut curves = Curves {
+        timing,
+        indexed,
+        cost,
+        shares: graph
+            .classes()
+            .map(|class| users(class).recip() as f32)
+            .collect(),
+        curves: vec![Curve::default(); graph.class_count()],
+    };
+    curves.draw();
+    curves.choose()
+}
+
+impl<C: Fn(NodeId) -> f64> Curves<'_, C> {
+    fn draw(&mut self) {
+        let (graph, timing) = (self.indexed.graph, self.timing);
+        let (mut order, mut waiting) = (Vec::new(), Vec::new());
+        for members in self.indexed.components.iter() {
+            order.clear();
+            order.extend(members);
+            // The children of a class's fastest node then come before it.
+            order.sort_by_cached_key(|&class| timing.earliest_of(graph, class));
+            for &class in &order {
+                let usable = graph
+                    .nodes_of(class)
+                    .filter(|&node| timing.can_be_on_time(graph, node));
+                waiting.extend(usable.filter(|&node| !self.add(node, false)));
+            }
+            for node in waiting.drain(..) {
+                self.add(node, true);
+            }
+        }
+    }
+
+    /// Adds a node's points to its class's curve. False if a child has no curve yet.
+    fn add(&mut self, node: NodeId, may_lead_back: bool) -> bool {
+        let (graph, timing) = (self.indexed.graph, self.timing);
+        let (class, children) = (graph.class_of(node), graph.children(node));
+        let fastest = Point {
+            time: timing.coarse(timing.earliest[node]),
+            flow: (self.cost)(node) as f32,
+            node,
+        };
+        let mut least_flow = fastest.flow;
+        for &child in children {
+            let Some(cheapest) = self.curves[child].0.last() else {
+                return false;
+            };
+            least_flow += cheapest.flow * self.shares[child];
+        }
+        // In a wide class, most nodes end here.
+        if !self.curves[class].would_gain(fastest.time, least_flow) {
+            return true;
+        }
+
+        // Each child starts at its cheapest point. The one that arrives last then moves to a faster one.
+        let cheapest = |&child: &ClassId| self.curves[child].0.len() - 1;
+        let mut places: SmallVec<[usize; 8]> = children.iter().map(cheapest).collect();
+        for step in 0..=MOST_STEPS {
+            if step == MOST_STEPS {
+                places.fill(0);
+            }
+            let (point, last) = self.point(fastest, &places);
+            // Such a point would share the class's flow with itself.
+            let leads_back = |(&child, &place): (&ClassId, &usize)| {
+                graph
+                    .children(self.curves[child].0[place].node)
+                    .contains(&class)
+            };
+            let is_cyclic = may_lead_back && children.iter().zip(&places).any(leads_back);
+            let curve = &mut self.curves[class];
+            if point.time <= timing.coarse(timing.due[class]) && !is_cyclic {
+                curve.insert(point);
+            }
+            match last {
+                Some(last) if places[last] > 0 && curve.would_gain(fastest.time, point.flow) => {
+                    places[last] -= 1
+                }
+                _ => break,
+            }
+        }
+        true
+    }
+
+    /// Adds to a node's own `point` those of its children at these places. Also gives the child
+    /// that it waits for.
+    fn point(&self, mut point: Point, places: &[usize]) -> (Point, Option<usize>) {
+        let mut last = None;
+        let edges = self.timing.delays.edges(self.indexed.graph, point.node);
+        for (at, (child, delay)) in edges.enumerate() {
+            let below = self.curves[child].0[places[at]];
+            point.flow += below.flow * self.shares[child];
+            let time = below.time + self.timing.coarse(delay);
+            if time > point.time {
+                (point.time, last) = (time, Some(at));
+            }
+        }
+        (point, last)
+    }
+
+    fn choose(&self) -> Option<Selection> {
+        let (graph, timing) = (self.indexed.graph, self.timing);
+        // Users come before their children, as far as an SCC allows.
+        let entry = |class: ClassId, due: Tick| {
+            let earliest = self.curves[class].0.first().map_or(0, |point| point.time);
+            (self.indexed.components.number(class), earliest, class, due)
+        };
+        let mut due = vec![NEVER; graph.class_count()];
+        let mut queue = BinaryHeap::new();
+        for &root in &graph.roots {
+            due[root] = timing.due[root];
+            queue.push(entry(root, due[root]));
+        }
+        let mut chosen = Selection::empty(graph);
+        let mut choices_left = MOST_CHOICES * graph.class_count();
+        while let Some((.., class, time)) = queue.pop() {
+            if time != due[class] {
+                continue;
+            }
+            choices_left = choices_left.checked_sub(1)?;
+            let in_time = graph
+                .nodes_of(class)
+                .filter(|&node| timing.earliest[node] <= time);
+            let priced =
+                in_time.filter_map(|node| Some((self.price(graph, node, &due, &chosen)?, node)));
+            let (_, node) = priced.min_by(|a, b| a.0.total_cmp(&b.0))?;
+            chosen.set(class, node);
+            for (child, delay) in timing.delays.edges(graph, node) {
+                let start = (time - delay).min(timing.due[child]);
+                if start < due[child] {
+                    due[child] = start;
+                    queue.push(entry(child, start));
+                }
+            }
+        }
+        Some(chosen)
+    }
+
+    /// About what a node adds to the cover so far. `None` if its children cannot be in time.
+    fn price(&self, graph: &Graph, node: NodeId, due: &[Tick], chosen: &Selection) -> Option<f32> {
+        let (class, timing) = (graph.class_of(node), self.timing);
+        let mut price = (self.cost)(node) as f32;
+        for (child, delay) in timing.delays.edges(graph, node) {
+            let start = (due[class] - delay).min(due[child]);
+            let flow = self.curves[child].at(timing.coarse(start))?;
+            if due[child] == NEVER {
+                price += flow * self.shares[child];
+                continue;
+            }
+            let before = self.curves[child].at(timing.coarse(due[child]))?;
+            price += (flow - before + SHARED * before) * self.shares[child];
+            if chosen
+                .get(child)
+                .is_some_and(|own| graph.children(own).contains(&class))
+            {
+                price += CYCLE_PRICE;
+            }
+        }
+        Some(price)
+    }
+}
+
+impl Curve {
+    /// The least flow by this time.
+    #[inline]
+    fn at(&self, time: u32) -> Option<f32> {
+        Some(self.0.iter().rfind(|point| point.time <= time)?.flow)
+    }
+
+    #[inline]
+    fn would_gain(&self, time: u32, flow: f32) -> bool {
+        self.at(time).is_none_or(|least| flow < least)
+    }
+
+    fn insert(&mut self, new: Point) {
+        if !self.would_gain(new.time, new.flow) {
+            return;
+        }
+        let points = &mut self.0;
+        points.retain(|point| point.time < new.time || point.flow < new.flow);
+        points.insert(points.partition_point(|point| point.time < new.time), new);
+        if points.len() > POINTS {
+            // The fastest and the cheapest stay.
+            let loss = |at: usize| {
+                (points[at - 1].flow - points[at].flow)
+                    * (points[at + 1].time - points[at].time) as f32
+            };
+            let least = (1..points.len() - 1).min_by(|&a, &b| loss(a).total_cmp(&loss(b)));
+            points.remove(least.expect("a full curve has inner points"));
+        }
+    }
+}
