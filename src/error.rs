@@ -67,6 +67,28 @@ pub enum Error {
         /// The least delay that an extraction has. It may be infinite.
         least_delay: f64,
     },
+    /// No extraction was found within [`Settings::budgets`](crate::Settings::budgets).
+    #[error("{file}: {message}")]
+    #[non_exhaustive]
+    OverBudget {
+        /// The e-graph's name.
+        file: String,
+        /// The first resource whose budget could not be met together with those before it.
+        resource: String,
+        /// Whether it is proved that none exists.
+        is_proved: bool,
+        /// What was found, and the remedy.
+        message: String,
+    },
+    /// The [`checkpoint`](crate::Settings::checkpoint) cannot be written.
+    #[error("cannot write the checkpoint {file}: {cause}")]
+    #[non_exhaustive]
+    Checkpoint {
+        /// Its path.
+        file: String,
+        /// What the operating system reported.
+        cause: std::io::Error,
+    },
     /// A result that was given to [`check`](crate::check) is wrong.
     #[error("{file} is invalid: {message}")]
     #[non_exhaustive]

@@ -33,6 +33,7 @@ pub mod naming;
 mod op_table;
 mod progress;
 mod settings;
+mod start;
 mod verdict;
 
 // The layers, in order. Each imports only those before it.
@@ -73,4 +74,5 @@ pub use run::compile::{Compiled, Compiler, ModelSize, compile};
 pub use run::extract::extract;
 pub use run::solve::solve;
 pub use settings::{Cancel, Formulation, MaxDelay, Objective, Settings, Theta};
+pub use start::Start;
 pub use verdict::{Report, Verdict};

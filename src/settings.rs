@@ -1,6 +1,8 @@
 //! What a caller can ask for.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,7 +13,7 @@ use eboost_formats::Solver;
 use eboost_threads::Pool;
 
 use crate::message::quoted;
-use crate::{Error, OpTable, Progress};
+use crate::{Error, OpTable, Progress, Start};
 
 /// How to extract. Start from the default and set the fields that you need.
 ///
@@ -55,6 +57,31 @@ pub struct Settings {
     /// Replaces the delay of every node with one of these ops. A node's own is 1, unless it was
     /// given another. Delays count only under a [`max_delay`](Self::max_delay).
     pub delays: OpTable,
+    /// For each of some resources, the most that an extraction's nodes may use, each counted once.
+    /// The result's bound and status then speak of those extractions only.
+    ///
+    /// A node uses what it was given, or what [`uses`](Self::uses) gives its op. If neither names
+    /// the resource, each node whose op has the resource's name uses 1.
+    ///
+    /// ```
+    /// let mut builder = eboost::Builder::new();
+    /// builder.add_node("hard", "Product", "dsp_mul", 1.0, &[]).with_use("dsp", 1.0);
+    /// builder.add_node("soft", "Product", "lut_mul", 9.0, &[]).add_root("Product");
+    /// let mut settings = eboost::Settings::default();
+    /// settings.budgets.insert("dsp".into(), 0.0);
+    /// let best = eboost::extract(&builder.build()?, &settings)?;
+    /// assert_eq!((best.cost, best.uses["dsp"]), (9.0, 0.0));
+    /// # Ok::<(), eboost::Error>(())
+    /// ```
+    pub budgets: BTreeMap<String, f64>,
+    /// For each of some resources, replaces the amount that every node with one of these ops uses.
+    pub uses: BTreeMap<String, OpTable>,
+    /// Extractions to go on from. The result is never dearer than the best of them that is valid.
+    /// One that does not fit the e-graph or the settings is used as far as it fits, with a warning.
+    pub starts: Vec<Start>,
+    /// A file that always holds a whole, verified result while the run goes on. It is written at the
+    /// first extraction, then at most once in five seconds, and at the end.
+    pub checkpoint: Option<PathBuf>,
     /// How many further extractions [`extract`](crate::extract) and [`solve`](crate::solve) look
     /// for. They come back as [`Extraction::alternatives`](crate::Extraction::alternatives).
     pub alternatives: usize,
@@ -87,6 +114,10 @@ impl Default for Settings {
             costs: OpTable::default(),
             max_delay: None,
             delays: OpTable::default(),
+            budgets: BTreeMap::new(),
+            uses: BTreeMap::new(),
+            starts: Vec::new(),
+            checkpoint: None,
             alternatives: 0,
             differ: 1,
             theta: Theta::Auto,
@@ -150,6 +181,8 @@ impl Settings {
         }
         let asked = [
             (self.max_delay.is_some(), "a delay limit needs"),
+            (!self.budgets.is_empty(), "a budget needs"),
+            (!self.starts.is_empty(), "starting terms need"),
             (self.alternatives > 0, "alternatives need"),
         ];
         if let Some((_, what)) = asked.iter().find(|(is_asked, _)| *is_asked)
@@ -160,6 +193,7 @@ impl Settings {
                 self.objective
             )));
         }
+        self.validate_amounts()?;
         self.costs.validate()?;
         self.delays.validate()?;
         match self.delays.iter().find(|&(_, delay)| delay < 0.0) {
@@ -169,6 +203,29 @@ impl Settings {
             ))),
             None => Ok(()),
         }
+    }
+
+    fn validate_amounts(&self) -> Result<(), Error> {
+        let refuse = |what: String| {
+            Err(Error::Settings(format!(
+                "{what}; give a finite number of at least 0"
+            )))
+        };
+        for (resource, &most) in &self.budgets {
+            if !is_amount(most) {
+                return refuse(format!("the budget of {} is {most}", quoted(resource)));
+            }
+        }
+        for (resource, table) in &self.uses {
+            if let Some((op, amount)) = table.iter().find(|&(_, amount)| !is_amount(amount)) {
+                return refuse(format!(
+                    "the op {} uses {amount} of {}",
+                    quoted(op),
+                    quoted(resource)
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn thread_count(&self) -> usize {
@@ -184,6 +241,11 @@ impl Settings {
             Pool::new(self.thread_count())
         }
     }
+}
+
+/// Whether a node can use this much of a resource.
+pub(crate) fn is_amount(number: f64) -> bool {
+    number.is_finite() && number >= 0.0
 }
 
 /// The cost of an extraction.

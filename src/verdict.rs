@@ -18,7 +18,7 @@ pub struct Report {
 pub enum Verdict {
     /// It is an extraction of this cost, recomputed from the e-graph.
     Valid(f64),
-    /// It is for the right model, but has the cycle, the class without a choice or the delay named here.
+    /// It is for the right model, but has the cycle, the class without a choice or the broken limit named here.
     Invalid(String),
     /// The solver calls the model infeasible.
     Infeasible,

@@ -3,9 +3,15 @@
 //! Each kind of constraint has a folder, and answers the questions in this file. Every `match` here
 //! is exhaustive, so a new kind does not compile until it has answered them all.
 
+pub(crate) mod budget;
 pub(crate) mod delay;
+pub(crate) mod ticks;
 
+use std::collections::BTreeMap;
+
+use self::budget::{Budget, Spending};
 use self::delay::{Arrivals, Deadlines, Slack, Timing};
+use self::ticks::Tick;
 use crate::graph::model::ModelBuilder;
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::state::State;
@@ -15,6 +21,7 @@ use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
 #[derive(Clone)]
 pub(crate) enum Constraint {
     Delay(Timing),
+    Budget(Budget),
 }
 
 /// The constraints on the terms of one graph.
@@ -28,7 +35,7 @@ pub(crate) enum Shortcut {
     Reductions,
     /// Solving parts of the graph that share no cost one by one.
     Splitting,
-    /// Returning the term of the greedy pass, or of branch and bound on a tiny graph.
+    /// Returning the term of the greedy pass.
     DirectTerm,
 }
 
@@ -36,6 +43,14 @@ pub(crate) enum Shortcut {
 #[derive(Default)]
 pub(crate) struct Measures {
     pub delay: Option<f64>,
+    /// The total of each resource that has a budget.
+    pub uses: BTreeMap<String, f64>,
+}
+
+impl FromIterator<Constraint> for Constraints {
+    fn from_iter<I: IntoIterator<Item = Constraint>>(constraints: I) -> Self {
+        Self(constraints.into_iter().collect())
+    }
 }
 
 impl Constraints {
@@ -53,11 +68,36 @@ impl Constraints {
         self.0.iter()
     }
 
+    pub fn timing(&self) -> Option<&Timing> {
+        self.iter().find_map(|constraint| match constraint {
+            Constraint::Delay(timing) => Some(timing),
+            Constraint::Budget(_) => None,
+        })
+    }
+
+    pub fn budgets(&self) -> Vec<&Budget> {
+        let budgets = self.iter().filter_map(|constraint| match constraint {
+            Constraint::Delay(_) => None,
+            Constraint::Budget(budget) => Some(budget),
+        });
+        budgets.collect()
+    }
+
+    /// The same with only the first so many budgets.
+    pub fn with_budgets(&self, count: usize) -> Self {
+        let budgets = self.budgets().into_iter().take(count).cloned();
+        let timing = self.timing().cloned().map(Constraint::Delay);
+        timing
+            .into_iter()
+            .chain(budgets.map(Constraint::Budget))
+            .collect()
+    }
+
     pub fn permit(&self, shortcut: Shortcut) -> bool {
         self.iter().all(|constraint| match (constraint, shortcut) {
-            // Every edge carries delay, and the cheapest node may be slow.
+            // The cheapest node may be slow or use much, and all parts of a graph share the limit.
             (
-                Constraint::Delay(_),
+                Constraint::Delay(_) | Constraint::Budget(_),
                 Shortcut::Reductions | Shortcut::Splitting | Shortcut::DirectTerm,
             ) => false,
         })
@@ -67,6 +107,7 @@ impl Constraints {
     pub fn conflict(&self, graph: &Graph, term: &Term) -> Option<Vec<NodeId>> {
         self.iter().find_map(|constraint| match constraint {
             Constraint::Delay(timing) => timing.late_path(graph, term),
+            Constraint::Budget(budget) => budget.overspenders(term),
         })
     }
 
@@ -80,6 +121,11 @@ impl Constraints {
         for constraint in self.iter() {
             match constraint {
                 Constraint::Delay(timing) => measures.delay = Some(timing.delay_of(graph, term)?),
+                Constraint::Budget(budget) => {
+                    measures
+                        .uses
+                        .insert(budget.resource.to_string(), budget.total_of(term)?);
+                }
             }
         }
         Ok(measures)
@@ -90,6 +136,7 @@ impl Constraints {
     pub fn allow(&self, graph: &Graph, node: NodeId) -> bool {
         self.iter().all(|constraint| match constraint {
             Constraint::Delay(timing) => timing.can_be_on_time(graph, node),
+            Constraint::Budget(budget) => budget.amounts[node] <= budget.most,
         })
     }
 
@@ -99,6 +146,7 @@ impl Constraints {
         for constraint in &mut self.0 {
             match constraint {
                 Constraint::Delay(timing) => timing.tighten(indexed, &keep),
+                Constraint::Budget(_) => {}
             }
         }
     }
@@ -108,6 +156,7 @@ impl Constraints {
     pub fn is_no_worse(&self, graph: &Graph, node: NodeId, other: NodeId) -> bool {
         self.iter().all(|constraint| match constraint {
             Constraint::Delay(timing) => timing.is_no_slower(graph, node, other),
+            Constraint::Budget(budget) => budget.amounts[node] <= budget.amounts[other],
         })
     }
 
@@ -116,6 +165,7 @@ impl Constraints {
         for constraint in self.iter() {
             match constraint {
                 Constraint::Delay(timing) => timing.keep_faster(graph, class, keep),
+                Constraint::Budget(budget) => budget.keep_thriftier(graph, class, keep),
             }
         }
     }
@@ -124,20 +174,30 @@ impl Constraints {
     pub fn of(&self, whole: &Graph, part: &Graph, origin: &[NodeId]) -> Self {
         let of_part = |constraint: &Constraint| match constraint {
             Constraint::Delay(timing) => Constraint::Delay(timing.of(whole, part, origin)),
+            Constraint::Budget(budget) => Constraint::Budget(budget.of(origin, budget.most)),
         };
         Self(self.iter().map(of_part).collect())
+    }
+
+    /// Whether a node of no cost may count as a wire.
+    pub fn may_bypass(&self, node: NodeId) -> bool {
+        self.iter().all(|constraint| match constraint {
+            Constraint::Delay(_) => true,
+            Constraint::Budget(budget) => budget.amounts[node] == 0,
+        })
     }
 
     /// The same constraints on the graph whose edges lead past these wires.
     pub fn bypassing(&self, graph: &Graph, wires: &[NodeId]) -> Self {
         let bypassing = |constraint: &Constraint| match constraint {
             Constraint::Delay(timing) => Constraint::Delay(timing.bypassing(graph, wires)),
+            Constraint::Budget(_) => constraint.clone(),
         };
         Self(self.iter().map(bypassing).collect())
     }
 
-    /// From the leaves up, gives each class the node of least area flow, among those that keep
-    /// within the constraints as `term` does.
+    /// From the leaves up, gives each class the node of least area flow, among those that are on
+    /// time where `term` is. It does not look at budgets.
     pub fn cheapest_flow(
         &self,
         indexed: Indexed,
@@ -145,10 +205,8 @@ impl Constraints {
         cost: impl Fn(NodeId) -> f64,
         users: impl Fn(ClassId) -> f64,
     ) -> Selection {
-        match self.0.first() {
-            Some(Constraint::Delay(timing)) => {
-                delay::recover_area(timing, indexed, term, cost, users)
-            }
+        match self.timing() {
+            Some(timing) => delay::recover_area(timing, indexed, term, cost, users),
             None => {
                 let value = |node, flows: &[f64]| {
                     cost(node) + flow_value(indexed.graph, node, |child| flows[child], &users)
@@ -158,8 +216,8 @@ impl Constraints {
         }
     }
 
-    /// Choices of low area flow that keep within the constraints, and owe nothing to a known term.
-    /// `None` if no constraint has such a method, or it finds none.
+    /// Choices of low area flow that are on time, and owe nothing to a known term. `None` without
+    /// a limit on delay, or if it finds none.
     pub fn fresh_flow(
         &self,
         indexed: Indexed,
@@ -174,16 +232,11 @@ impl Constraints {
         Some(Deadlines::new(self.timing()?, indexed))
     }
 
-    fn timing(&self) -> Option<&Timing> {
-        self.0.first().map(|constraint| match constraint {
-            Constraint::Delay(timing) => timing,
-        })
-    }
-
     /// Follows a search that starts from `term`.
     pub fn trackers<'a>(&'a self, indexed: Indexed<'a>, term: &[NodeId]) -> Vec<Tracker<'a>> {
         let tracker = |constraint: &'a Constraint| match constraint {
             Constraint::Delay(timing) => Tracker::Delay(Arrivals::new(indexed, timing, term)),
+            Constraint::Budget(budget) => Tracker::Budget(Spending::new(budget, term)),
         };
         self.iter().map(tracker).collect()
     }
@@ -192,6 +245,11 @@ impl Constraints {
     pub fn margins<'a>(&'a self, graph: &Graph, term: &Term) -> Margins<'a> {
         let margin = |constraint: &'a Constraint| match constraint {
             Constraint::Delay(timing) => Margin::Delay(Slack::new(timing, graph, term)),
+            Constraint::Budget(budget) => Margin::Budget {
+                budget,
+                chosen: term.selection(graph),
+                spare: budget.most - budget.used_by(term.nodes()),
+            },
         };
         Margins(self.iter().map(margin).collect())
     }
@@ -201,6 +259,7 @@ impl Constraints {
     pub fn add_rows(&self, builder: &mut ModelBuilder) -> Vec<&'static str> {
         let add = |constraint: &Constraint| match constraint {
             Constraint::Delay(timing) => delay::add_rows(builder, timing),
+            Constraint::Budget(budget) => budget.add_row(builder),
         };
         self.iter().filter_map(add).collect()
     }
@@ -210,6 +269,11 @@ pub(crate) struct Margins<'a>(Vec<Margin<'a>>);
 
 enum Margin<'a> {
     Delay(Slack<'a>),
+    Budget {
+        budget: &'a Budget,
+        chosen: Selection,
+        spare: Tick,
+    },
 }
 
 impl Margins<'_> {
@@ -225,6 +289,16 @@ impl Margins<'_> {
             Margin::Delay(slack) => {
                 Constraint::Delay(slack.inside((whole, parents), (part, origin), &is_outside))
             }
+            Margin::Budget {
+                budget,
+                chosen,
+                spare,
+            } => {
+                let own = origin
+                    .iter()
+                    .filter(|&&node| chosen.get(whole.class_of(node)) == Some(node));
+                Constraint::Budget(budget.of(origin, budget.used_by(own) + spare))
+            }
         };
         Constraints(self.0.iter().map(inside).collect())
     }
@@ -233,6 +307,7 @@ impl Margins<'_> {
 /// Keeps the term of a search within one constraint, move by move.
 pub(crate) enum Tracker<'a> {
     Delay(Arrivals<'a>),
+    Budget(Spending<'a>),
 }
 
 impl<'a> Tracker<'a> {
@@ -241,6 +316,7 @@ impl<'a> Tracker<'a> {
     pub fn admit(&mut self, state: &mut State<'a>, work: usize) -> bool {
         match self {
             Self::Delay(arrivals) => arrivals.admit(state, work),
+            Self::Budget(spending) => spending.admit(state),
         }
     }
 
@@ -248,6 +324,7 @@ impl<'a> Tracker<'a> {
     pub fn retract(&mut self) {
         match self {
             Self::Delay(arrivals) => arrivals.retract(),
+            Self::Budget(spending) => spending.retract(),
         }
     }
 
@@ -256,6 +333,8 @@ impl<'a> Tracker<'a> {
     pub fn warns_of(&self, state: &State, class: ClassId, node: NodeId) -> bool {
         match self {
             Self::Delay(arrivals) => arrivals.seems_late(state, class, node),
+            // The rest of the move may save as much.
+            Self::Budget(_) => false,
         }
     }
 
@@ -263,6 +342,7 @@ impl<'a> Tracker<'a> {
     pub fn culprits(&self) -> &[ClassId] {
         match self {
             Self::Delay(arrivals) => &arrivals.critical,
+            Self::Budget(spending) => &spending.spenders,
         }
     }
 
@@ -270,6 +350,7 @@ impl<'a> Tracker<'a> {
     pub fn is_remedy(&self, state: &State, node: NodeId) -> bool {
         match self {
             Self::Delay(arrivals) => arrivals.seems_faster(state, node),
+            Self::Budget(spending) => spending.saves(state, node),
         }
     }
 }

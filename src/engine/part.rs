@@ -10,7 +10,7 @@ use crate::constraints::Constraints;
 use crate::graph::exact::Exact;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::verify::{Term, verify_share};
+use crate::graph::verify::{Term, verify, verify_share};
 use crate::graph::{Graph, NodeId, Parents, Selection};
 
 /// A wide part has more nodes and edges than this, and than so many for each node of its term. The
@@ -60,25 +60,36 @@ impl Part {
         Self::new(graph, origin, constraints, term)
     }
 
-    /// Works out what the constraints imply in a graph that has lost nodes.
-    pub fn tighten(&mut self) {
-        if self.constraints.is_empty() {
-            return;
+    /// The *restricted graph* of the classes that are kept: every node among them. They must include
+    /// those of `start`.
+    pub fn restricted(&self, is_kept: &[bool], start: &Term) -> Self {
+        let graph = &self.graph;
+        // Only kept classes are reached, so it is enough to look at a node's children.
+        let is_among = |node| graph.children(node).iter().all(|&child| is_kept[child]);
+        let mut part = Self::of_nodes(graph, &self.constraints, &start.selection(graph), is_among);
+        if part.constraints.timing().is_some() {
+            let mut constraints = std::mem::take(&mut part.constraints);
+            constraints.tighten(part.view().indexed(), |_| true);
+            part.constraints = constraints;
         }
-        let mut constraints = std::mem::take(&mut self.constraints);
-        constraints.tighten(self.view().indexed(), |_| true);
-        self.constraints = constraints;
+        part
     }
 
     /// Every node of the input that some term may have.
     pub fn unreduced(input: &Graph, constraints: &Constraints, chosen: &Selection) -> Self {
-        let usable = reduce::usable(input, |_| true);
+        let usable = reduce::usable(input, |node| constraints.allow(input, node));
         Self::of_nodes(input, constraints, chosen, |node| usable[node])
     }
 
     /// The input nodes of one of its terms.
     pub fn lift(&self, term: &Term) -> impl Iterator<Item = NodeId> {
         term.nodes().iter().map(|&node| self.origin[node])
+    }
+
+    /// One of its terms as a term of `whole`, which its nodes come from.
+    pub fn lifted(&self, whole: &Graph, term: &Term) -> Term {
+        verify(whole, &Selection::of(whole, self.lift(term)))
+            .expect("a subgraph's term is one of the graph")
     }
 
     pub fn size(&self) -> usize {

@@ -54,6 +54,13 @@ impl Clock {
         self.reserve.get_or_init(|| (caps, bytes));
     }
 
+    /// Takes over the reserve of another clock.
+    pub fn share_reserve(&self, other: &Self) {
+        if let Some((caps, bytes)) = other.reserve.get() {
+            self.reserve_memory(caps.clone(), *bytes);
+        }
+    }
+
     /// Whether this many bytes are free beside the reserve.
     pub fn has_memory_for(&self, bytes: usize) -> bool {
         self.reserve

@@ -24,7 +24,7 @@ impl Flaw {
 }
 
 /// A verified extraction: the nodes that the roots need, children before parents.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Term(Vec<NodeId>);
 
 #[derive(Clone, Copy, PartialEq)]

@@ -11,13 +11,15 @@ pub(crate) struct Wires {
 }
 
 impl Wires {
-    /// `None` if there are none.
-    pub fn find(graph: &Graph) -> Option<Self> {
+    /// Only nodes that `may_bypass` accepts count. `None` if there are none.
+    pub fn find(graph: &Graph, may_bypass: impl Fn(NodeId) -> bool) -> Option<Self> {
         let wire = |class| {
             let mut nodes = graph
                 .nodes_of(class)
                 .filter(|&node| graph.costs[node].is_finite());
-            let node = nodes.next().filter(|&node| graph.costs[node] == 0.0)?;
+            let node = nodes
+                .next()
+                .filter(|&node| graph.costs[node] == 0.0 && may_bypass(node))?;
             let is_wire = graph.children(node).len() == 1 && nodes.next().is_none();
             is_wire.then_some(node)
         };

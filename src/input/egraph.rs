@@ -8,6 +8,7 @@ use crate::graph::{ClassId, Graph, NodeId};
 use crate::input::delays::{Delay, GivenDelays};
 use crate::input::ids::Ids;
 use crate::input::names::{self, Names};
+use crate::input::uses::GivenUses;
 use crate::message::quoted;
 
 /// The op that egglog gives to the rows that it leaves out of an export.
@@ -32,12 +33,13 @@ pub struct EGraph {
     pub(crate) numbers: Option<Numbers>,
     /// The roots are as declared: they may repeat, or name no class.
     pub(crate) ids: OnceLock<Ids>,
-    /// For each node, its place in the input, which orders written node ids and the next three
+    /// For each node, its place in the input, which orders written node ids and the next four
     /// tables. Empty if that is the node's own number. Those tables may end early.
     pub(crate) places: Vec<u32>,
     pub(crate) ops: Names,
     pub(crate) subsumed: Vec<bool>,
     pub(crate) delays: GivenDelays,
+    pub(crate) uses: GivenUses,
     pub(crate) types: Labels,
     /// Each is a comma-separated list.
     pub(crate) lets: Labels,
@@ -110,6 +112,7 @@ impl EGraph {
             ops,
             subsumed: Vec::new(),
             delays: GivenDelays::default(),
+            uses: GivenUses::default(),
             types: Labels::default(),
             lets: Labels::default(),
             source: source.to_owned(),

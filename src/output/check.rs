@@ -1,5 +1,6 @@
 //! Checks a result from any source against its e-graph.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 
 use crate::constraints::Measures;
@@ -26,6 +27,8 @@ pub struct Checked {
     pub nodes: usize,
     /// Under a [`max_delay`](Settings::max_delay), the result's delay, recomputed.
     pub delay: Option<f64>,
+    /// The total of each resource that has one of the [`budgets`](Settings::budgets), recomputed.
+    pub uses: BTreeMap<String, f64>,
     /// The number of alternatives, which are all valid too.
     pub alternatives: usize,
     /// Whether the result says `optimal`. Its bound meets its cost, but the bound is taken on trust.
@@ -38,7 +41,7 @@ pub struct Checked {
 ///
 /// The result needs only `choices`. Its `cost`, `lower_bound`, `status` and `roots` are checked
 /// where present. The roots are the settings', else the e-graph's, else the result's own.
-/// It must meet the settings' limit on delay. Its `alternatives` must too, be in order of cost,
+/// It must meet the settings' limit on delay and budgets. Its `alternatives` must too, be in order of cost,
 /// and differ in [`Settings::differ`] nodes. A result that is readable but wrong gives [`Error::Invalid`].
 ///
 /// ```
@@ -82,13 +85,14 @@ pub fn check(
     let (graph, objective) = (&problem.graph, claim.objective);
     let cost = Extraction::new(egraph, graph, &term, objective, Proof::None)?.cost;
     check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
-    let Measures { delay } = check_constraints(&problem, &term, &claim).map_err(invalid)?;
+    let Measures { delay, uses } = check_constraints(&problem, &term, &claim).map_err(invalid)?;
     check_alternatives(&problem, &term, &claim, &settings).map_err(invalid)?;
     Ok(Checked {
         objective,
         cost,
         nodes: term.nodes().len(),
         delay,
+        uses,
         alternatives: claim.alternatives.len(),
         claims_optimal: claim.optimal,
         warnings: problem.warnings,
@@ -174,11 +178,24 @@ fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result
 fn check_constraints(problem: &Problem, term: &Term, claim: &Claim) -> Result<Measures, String> {
     if !problem.constraints.is_empty() && claim.objective != Objective::Dag {
         return Err(format!(
-            "its objective is {}, and a delay limit needs dag",
+            "its objective is {}, and a delay limit or a budget needs dag",
             claim.objective
         ));
     }
     let measures = problem.constraints.measure(&problem.graph, term)?;
+    for (resource, &total) in &measures.uses {
+        if let Some(stated) = claim
+            .uses
+            .get(resource)
+            .filter(|&&stated| !precision::agrees(stated, total, total))
+        {
+            return Err(format!(
+                "it states that it uses {stated} of {}, but its choices use {total}; give {} as when it was made",
+                quoted(resource),
+                named("Settings::uses")
+            ));
+        }
+    }
     match (claim.delay, measures.delay) {
         (Some(stated), Some(delay)) if !precision::agrees(stated, delay, delay) => Err(format!(
             "it states the delay {stated}, but its choices have {delay}; give {} as when it was made",

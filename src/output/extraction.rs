@@ -1,5 +1,6 @@
 //! A verified result, with its evidence.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Write};
 use std::time::Duration;
@@ -9,7 +10,7 @@ use crate::constraints::{Constraints, Measures};
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Proof};
 use crate::progress::{self, Log, Progress, Stage};
-use crate::{EGraph, Error, Objective};
+use crate::{EGraph, Error, Objective, Start};
 
 /// Whether an extraction is proved to be the cheapest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +73,8 @@ pub struct Extraction {
     /// Under a [`max_delay`](crate::Settings::max_delay), the largest sum of delays along a path
     /// from a root to a leaf.
     pub delay: Option<f64>,
+    /// The total of each resource that has one of the [`budgets`](crate::Settings::budgets).
+    pub uses: BTreeMap<String, f64>,
     /// Up to [`Settings::alternatives`](crate::Settings::alternatives) further extractions, cheapest
     /// first. Each has this one's bound, and is `Optimal` only if it ties with an optimal result.
     pub alternatives: Vec<Extraction>,
@@ -119,6 +122,7 @@ impl Extraction {
             bound_source: lower_bound.map(|_| BoundSource::Eboost),
             model_bound: None,
             delay: None,
+            uses: BTreeMap::new(),
             alternatives: Vec::new(),
             alternatives_proved: false,
             lists_alternatives: false,
@@ -136,8 +140,8 @@ impl Extraction {
         term: &Term,
     ) -> Result<Self, Error> {
         let invalid = |fault| Error::Internal(format!("the extraction is invalid: {fault}"));
-        let Measures { delay } = constraints.measure(graph, term).map_err(invalid)?;
-        self.delay = delay;
+        let Measures { delay, uses } = constraints.measure(graph, term).map_err(invalid)?;
+        (self.delay, self.uses) = (delay, uses);
         Ok(self)
     }
 
@@ -182,6 +186,7 @@ impl Extraction {
             status: self.status.to_string(),
             cost: self.cost,
             delay: self.delay,
+            uses: &self.uses,
             lower_bound: self.lower_bound,
             bound_source: self.bound_source.map(|source| source.to_string()),
             model_bound: self.model_bound,
@@ -199,6 +204,12 @@ impl Extraction {
     }
 }
 
+impl From<&Extraction> for Start {
+    fn from(extraction: &Extraction) -> Self {
+        Self::new("the starting term", extraction.choices())
+    }
+}
+
 #[derive(serde::Serialize)]
 struct Document<'a> {
     format: &'a str,
@@ -207,6 +218,8 @@ struct Document<'a> {
     cost: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     delay: Option<f64>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    uses: &'a BTreeMap<String, f64>,
     lower_bound: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bound_source: Option<String>,
@@ -228,6 +241,8 @@ struct Alternative<'a> {
     cost: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     delay: Option<f64>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    uses: &'a BTreeMap<String, f64>,
     #[serde(serialize_with = "choices")]
     choices: &'a Extraction,
 }
@@ -237,6 +252,7 @@ impl<'a> From<&'a Extraction> for Alternative<'a> {
         Self {
             cost: choices.cost,
             delay: choices.delay,
+            uses: &choices.uses,
             choices,
         }
     }

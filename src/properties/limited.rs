@@ -10,7 +10,7 @@ use super::oracle::{
 };
 use super::setup::{Method, Seeds, assert_no_other_warning, settings};
 use crate::constraints::Constraint;
-use crate::constraints::delay::Tick;
+use crate::constraints::ticks::Tick;
 use crate::engine::bound::Row;
 use crate::engine::narrow::narrow;
 use crate::engine::part::Part;
@@ -273,8 +273,8 @@ fn landmarks_with_deadlines_hold_for_every_term_on_time() {
         let Ok(mut problem) = Problem::new(&egraph, &case.settings) else {
             continue;
         };
-        problem.forbid_ruled_out_nodes();
-        let first = problem.first_term.as_ref().unwrap();
+        problem.forbid_late_nodes();
+        let first = problem.fastest.as_ref().unwrap();
         let mut part = Part::unreduced(&problem.graph, &problem.constraints, first);
         if part.graph.node_count() > 24 {
             continue;

@@ -115,7 +115,7 @@ fn no_bound_passes_the_optimum_with_wires_and_restricted_graphs() {
             .iter()
             .any(|&(stage, _)| stage == crate::Stage::Neighbourhoods);
         restricted[usize::from(graph.has_negative_cost())] += usize::from(is_restricted);
-        let wires = Wires::find(&graph).unwrap().nodes;
+        let wires = Wires::find(&graph, |_| true).unwrap().nodes;
         with_wires += usize::from(wires.iter().any(|wire| chosen.contains(wire)));
     }
     assert!(

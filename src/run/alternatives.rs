@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::conclude::{conclude_with, extraction_of};
+use super::conclude::conclude_with;
 use super::context::Run;
 use super::incumbent::Incumbent;
 use crate::engine::alternatives::{Pool, enumerate, fill};
@@ -182,7 +182,7 @@ fn extractions(
         } else {
             bound.map_or(Proof::None, Proof::AtLeast)
         };
-        let mut extraction = extraction_of(run, &term, proof)?;
+        let mut extraction = run.extraction(&term, proof)?;
         extraction.bound_source = extraction
             .bound_source
             .map(|_| source.unwrap_or(BoundSource::Eboost));

@@ -3,14 +3,15 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
+use super::checkpoint::Checkpoint;
 use super::monitor::Monitor;
 use crate::constraints::{Constraints, Shortcut};
 use crate::graph::memory::{Caps, THREAD_BYTES};
 use crate::graph::verify::{Term, verify};
 use crate::graph::wires::Wires;
-use crate::graph::{Graph, NodeId, Pool, Selection, Threads};
-use crate::input::problem::Problem;
-use crate::{EGraph, Error, Objective, Settings};
+use crate::graph::{Graph, NodeId, Pool, Proof, Selection, Threads};
+use crate::input::problem::{Fitted, Problem};
+use crate::{EGraph, Error, Extraction, Objective, Settings};
 
 /// What the engine may allocate between two looks at the clock: so many bytes, and so many more for
 /// each node and edge.
@@ -24,6 +25,8 @@ pub(super) struct Run<'a> {
     pub problem: Problem<'a>,
     pub settings: Settings,
     pub monitor: Monitor,
+    pub starts: Vec<Fitted>,
+    pub checkpoint: Option<Checkpoint>,
     direct: Option<Direct>,
     pool: Pool,
     caps: Caps,
@@ -44,6 +47,8 @@ pub(super) struct Context<'a> {
     pub settings: &'a Settings,
     pub monitor: &'a Monitor,
     pub threads: Threads<'a>,
+    /// `None` in a nested run, whose terms are not the caller's.
+    pub run: Option<&'a Run<'a>>,
 }
 
 impl<'a> Run<'a> {
@@ -56,7 +61,13 @@ impl<'a> Run<'a> {
         settings.validate()?;
         let monitor = Monitor::new(settings, time_limit);
         let mut problem = Problem::new(egraph, settings)?;
-        problem.forbid_ruled_out_nodes();
+        let checkpoint = settings
+            .checkpoint
+            .as_deref()
+            .map(Checkpoint::new)
+            .transpose()?;
+        let starts = problem.fit(&settings.starts);
+        problem.forbid_late_nodes();
         let size = problem.graph.size();
         let caps = if size < GUARDED_SIZE {
             Caps::default()
@@ -70,7 +81,9 @@ impl<'a> Run<'a> {
         // The greedy pass alone gains nothing from it.
         let is_greedy = settings.greedy && problem.constraints.permit(Shortcut::DirectTerm);
         let may_bypass = !is_greedy && settings.objective == Objective::Dag;
-        let wires = may_bypass.then(|| Wires::find(&problem.graph)).flatten();
+        let wires = may_bypass
+            .then(|| Wires::find(&problem.graph, |node| problem.constraints.may_bypass(node)))
+            .flatten();
         let direct = wires.map(|wires| Direct {
             graph: wires.bypass(&problem.graph),
             constraints: problem.constraints.bypassing(&problem.graph, &wires.nodes),
@@ -81,6 +94,8 @@ impl<'a> Run<'a> {
             problem,
             settings,
             monitor,
+            starts,
+            checkpoint,
             direct,
             pool,
             caps,
@@ -109,6 +124,29 @@ impl<'a> Run<'a> {
         Ok(Cow::Owned(restored))
     }
 
+    /// The result for a term of the problem's graph.
+    pub fn extraction(&self, term: &Term, proof: Proof) -> Result<Extraction, Error> {
+        let Problem {
+            egraph,
+            graph,
+            constraints,
+            ..
+        } = &self.problem;
+        Extraction::new(egraph, graph, term, self.settings.objective, proof)?.within(
+            constraints,
+            graph,
+            term,
+        )
+    }
+
+    /// The last step of a call.
+    pub fn deliver(&self, mut result: Extraction) -> Extraction {
+        if let Some(checkpoint) = &self.checkpoint {
+            checkpoint.finish(&mut result);
+        }
+        result
+    }
+
     pub fn context(&self) -> Context<'_> {
         let (input, constraints) = match &self.direct {
             Some(direct) => (&direct.graph, &direct.constraints),
@@ -120,6 +158,7 @@ impl<'a> Run<'a> {
             settings: &self.settings,
             monitor: &self.monitor,
             threads: self.pool.threads(),
+            run: Some(self),
         }
     }
 }

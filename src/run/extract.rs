@@ -27,11 +27,11 @@ use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     let mut run = Run::new(egraph, settings, time_for_result(settings))?;
     if settings.objective != Objective::Dag {
-        return extract_tree(&run);
+        return Ok(run.deliver(extract_tree(&run)?));
     }
     let best = drive(&run, Goal::Term)?;
     let found = alternatives::find(&mut run, &best);
-    alternatives::conclude(&run, &best, found)
+    Ok(run.deliver(alternatives::conclude(&run, &best, found)?))
 }
 
 /// Under the tree or the depth objective.
@@ -41,5 +41,5 @@ fn extract_tree(run: &Run) -> Result<Extraction, Error> {
     let found = monitor.stage(Stage::Order, cheapest);
     let (selection, proof) = found.map_err(|root| run.problem.no_term(root))?;
     let term = verify(graph, &selection).map_err(|flaw| flaw.internal_error("the extraction"))?;
-    conclude(run, &term, proof)
+    conclude(run, || run.extraction(&term, proof))
 }

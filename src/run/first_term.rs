@@ -2,18 +2,23 @@
 
 use super::context::{Context, Run};
 use super::incumbent::Incumbent;
+use crate::constraints::budget::Budget;
 use crate::engine::core::Core;
 use crate::engine::greedy::{Greedy, Order, greedy};
-use crate::engine::part::Part;
 use crate::engine::reduce::Rounds;
-use crate::engine::search::area_flow;
+use crate::engine::search::{area_flow, flow_at};
 use crate::engine::tiny;
-use crate::graph::Selection;
-use crate::graph::verify::{Flaw, verify, verify_share};
+use crate::engine::view::View;
+use crate::graph::scc::Components;
+use crate::graph::verify::{Flaw, Term, verify, verify_share};
+use crate::graph::{NodeId, Parents};
 use crate::{Error, Stage};
 
 /// Starting a thread takes longer than ordering a smaller graph does.
 const NODES_PER_THREAD: usize = 16_384;
+
+/// In a term that is to use little, the largest cost weighs as much as this fraction of a budget.
+const TIE_BREAK: f64 = 1e-6;
 
 /// What a run needs of its first stages. Each includes those before it.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,9 +29,17 @@ pub(super) enum Wanted {
     Scores,
 }
 
-/// The optimum of a tiny graph, if branch and bound finds it at once.
-pub(super) fn tiny_optimum(Context { input, monitor, .. }: Context) -> Option<Incumbent> {
-    let term = verify(input, &tiny::cheapest(input)?).ok()?;
+/// The optimum of a tiny graph, if branch and bound finds it at once and it meets the constraints.
+pub(super) fn tiny_optimum(
+    Context {
+        input,
+        constraints,
+        monitor,
+        ..
+    }: Context,
+) -> Option<Incumbent> {
+    let term = verify(input, &tiny::cheapest(input)?).ok();
+    let term = term.filter(|term| constraints.admit(input, term))?;
     monitor.record(Stage::Search, monitor.clock.elapsed());
     let mut best = Incumbent::new(input, term, Core::default());
     best.mark_optimal();
@@ -73,17 +86,41 @@ pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Incumbent, Error
     Ok(best)
 }
 
-/// The problem with its constraints, and with a cheaper term than `first` that meets them.
-pub(super) fn constrained_start(context: Context, first: &Selection) -> Part {
-    let mut part = Part::unreduced(context.input, context.constraints, first);
-    if let Some(term) = area_flow(part.view(), || context.monitor.clock.should_stop()) {
-        part.offer(term);
+/// A term that is on time, and that uses little of any resource with a budget, found with no search.
+/// `None` if the graph has no term.
+pub(super) fn quick_term(
+    Context {
+        input,
+        constraints,
+        monitor,
+        ..
+    }: Context,
+    fastest: Option<&Term>,
+) -> Option<Term> {
+    let components = &Components::new(input, |node| input.costs[node].is_finite());
+    let (parents, budgets) = (&Parents::new(input), constraints.budgets());
+    let largest_cost = input
+        .costs
+        .iter()
+        .filter(|cost| cost.is_finite())
+        .fold(f64::MIN_POSITIVE, |a, &b| a.max(b));
+    let strain = |node: NodeId| {
+        let fraction =
+            |budget: &&Budget| f64::from(budget.steps(node)) / f64::from(budget.most_steps() + 1);
+        budgets.iter().map(fraction).sum::<f64>()
+            + TIE_BREAK * input.costs[node].max(0.0) / largest_cost
+    };
+    let no_term = Term::default();
+    let view = View {
+        graph: input,
+        parents,
+        components,
+        constraints,
+        term: fastest.unwrap_or(&no_term),
+    };
+    if budgets.is_empty() {
+        area_flow(view, || monitor.clock.should_stop())
+    } else {
+        flow_at(view, strain)
     }
-    part
-}
-
-/// For a run that can do no more than return `first`, which meets the constraints.
-pub(super) fn given_term(Context { input, .. }: Context, first: &Selection) -> Incumbent {
-    let term = verify(input, first).expect("the first term is one of the input");
-    Incumbent::new(input, term, Core::default())
 }

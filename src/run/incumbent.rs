@@ -1,16 +1,15 @@
 //! The best term so far, what is proved about it, and the core in which the search goes on.
 
-use super::context::Context;
-use super::monitor::Monitor;
+use super::context::{Context, Run};
 use crate::engine::core::Core;
 use crate::engine::part::Part;
 use crate::engine::search::combine;
 use crate::graph::exact::Exact;
 use crate::graph::precision::Precision;
 use crate::graph::verify::{Term, verify, verify_share};
-use crate::graph::{Graph, Proof, Selection};
+use crate::graph::{Graph, Proof};
 use crate::progress::gap;
-use crate::{BoundSource, Error, Stage};
+use crate::{BoundSource, Error, Extraction, Stage};
 
 pub(super) struct Incumbent {
     /// A term of the input that meets the constraints.
@@ -31,6 +30,8 @@ pub(super) struct Incumbent {
     pub solver_bound: Option<f64>,
     /// A part was settled by a solver's proof.
     pub rests_on_solver: bool,
+    /// The work ends once the cost is no more than this, or the bound is more.
+    pub target: Option<f64>,
     /// The greedy cost of each input node, if the run prunes.
     pub scores: Vec<f64>,
 }
@@ -59,6 +60,7 @@ impl Incumbent {
             own_bound: None,
             solver_bound: None,
             rests_on_solver: false,
+            target: None,
             scores: Vec::new(),
         }
     }
@@ -100,8 +102,34 @@ impl Incumbent {
             }
         }
         if self.core.is_proved() {
-            self.floor = self.seen.as_ref().map(|(_, cost)| cost.clone());
+            let proved = self.seen.as_ref().map(|(_, cost)| cost.clone());
+            self.floor = self.floor.take().max(proved);
         }
+    }
+
+    /// Takes a term of the input that was found outside the core, if it is cheaper and meets the constraints.
+    pub fn offer(
+        &mut self,
+        Context {
+            input, constraints, ..
+        }: Context,
+        term: Term,
+    ) {
+        let cost = term.exact_cost(input);
+        if cost < self.cost && constraints.admit(input, &term) {
+            (self.term, self.cost) = (term, cost);
+        }
+    }
+
+    /// Takes a bound that was proved outside the core.
+    pub fn offer_bound(&mut self, bound: f64) {
+        raise(&mut self.own_bound, bound);
+    }
+
+    /// Goes on in another core of the same problem.
+    pub fn replace_core(&mut self, context: Context, core: Core) {
+        (self.core, self.seen) = (core, None);
+        self.take_term(context);
     }
 
     pub fn take_bound(&mut self) {
@@ -113,10 +141,9 @@ impl Incumbent {
         raise(best, self.core.bound().floor());
     }
 
-    /// Declares the core a relaxation of `constrained`, whose term becomes the best so far.
-    pub fn relax(&mut self, context: Context, constrained: &Part) {
-        let chosen = Selection::of(context.input, constrained.lift(&constrained.term));
-        self.term = verify(context.input, &chosen).expect("a subgraph's term is one of the graph");
+    /// Declares the core a relaxation. `first` meets the constraints, and becomes the best so far.
+    pub fn relax(&mut self, context: Context, first: Term) {
+        self.term = first;
         self.cost = self.term.exact_cost(context.input);
         (self.phase, self.seen) = (Phase::Relaxed, None);
         self.take_term(context);
@@ -133,7 +160,7 @@ impl Incumbent {
         self.take_term(context);
         self.take_bound();
         if !self.core.is_proved() {
-            self.floor = self.bound().map(Exact::from);
+            self.floor = self.floor.take().max(self.bound().map(Exact::from));
         }
         monitor.stage(Stage::Search, || {
             for chosen in [self.term.selection(input), self.core.selection(input)] {
@@ -148,9 +175,9 @@ impl Incumbent {
                 constrained.offer(term);
             }
         });
-        (self.core, self.phase, self.seen) = (constrained.into(), Phase::Final, None);
-        self.take_term(context);
-        self.report(Stage::Search, monitor);
+        self.phase = Phase::Final;
+        self.replace_core(context, constrained.into());
+        self.report(Stage::Search, context);
     }
 
     /// Takes the core's term even if it only ties, so that a model's start is the result.
@@ -185,13 +212,11 @@ impl Incumbent {
 
     /// Whether the work on this core can end, as it does at a gap of `percent`.
     pub fn is_done(&self, percent: Option<f64>) -> bool {
-        let gap = || gap(self.core.cost().nearest(), self.bound()?);
-        // At 0 a bound that rounds to the cost is not enough.
-        let is_close =
-            |percent: f64| percent > 0.0 && gap().is_some_and(|gap| gap * 100.0 <= percent);
+        let settles = |target: f64| self.cost <= target.into() || self.bound() > Some(target);
         self.is_proved()
+            || self.target.is_some_and(settles)
             || self.phase == Phase::RelaxedUntilBinding && self.constraints_bind
-            || percent.is_some_and(is_close)
+            || self.is_within(self.core.cost().nearest(), percent)
     }
 
     pub fn bound(&self) -> Option<f64> {
@@ -201,14 +226,14 @@ impl Incumbent {
             .reduce(f64::max)
     }
 
-    pub fn proof(&self) -> Proof {
+    fn proof(&self) -> Proof {
         if self.is_optimal() {
             return Proof::Optimal;
         }
         self.bound().map_or(Proof::None, Proof::AtLeast)
     }
 
-    pub fn source(&self) -> BoundSource {
+    fn source(&self) -> BoundSource {
         let is_solvers = if self.is_optimal() {
             self.rests_on_solver
         } else {
@@ -221,14 +246,59 @@ impl Incumbent {
         }
     }
 
-    pub fn report(&self, stage: Stage, monitor: &Monitor) {
-        let cost = self.cost.nearest();
-        let bound = if self.is_optimal() {
+    /// A bound that no rounding has lifted.
+    pub fn exact_bound(&self) -> Option<f64> {
+        let cost = self.cost.floor();
+        if self.is_optimal() {
             Some(cost)
         } else {
-            self.bound().map(|bound| bound.min(cost))
-        };
-        monitor.publish(stage, Some(cost), bound);
+            Some(self.bound()?.min(cost))
+        }
+    }
+
+    /// Whether the best term is optimal, or within a gap of `percent`.
+    pub fn is_close(&self, percent: Option<f64>) -> bool {
+        self.is_optimal() || self.is_within(self.cost.nearest(), percent)
+    }
+
+    fn is_within(&self, cost: f64, percent: Option<f64>) -> bool {
+        let gap = || gap(cost, self.bound()?);
+        // At 0 a bound that rounds to the cost is not enough.
+        percent
+            .is_some_and(|percent| percent > 0.0 && gap().is_some_and(|gap| gap * 100.0 <= percent))
+    }
+
+    /// The cost, and the bound that holds.
+    pub fn standing(&self) -> (f64, Option<f64>) {
+        let cost = self.cost.nearest();
+        if self.is_optimal() {
+            return (cost, Some(cost));
+        }
+        (cost, self.bound().map(|bound| bound.min(cost)))
+    }
+
+    pub fn report(&self, stage: Stage, context: Context) {
+        self.save(context);
+        let (cost, bound) = self.standing();
+        context.monitor.publish(stage, Some(cost), bound);
+    }
+
+    /// Brings the run's checkpoint up to date, if it has one and it is time.
+    pub fn save(&self, context: Context) {
+        if let Some(run) = context.run
+            && let Some(checkpoint) = &run.checkpoint
+        {
+            checkpoint.offer(self.standing(), || self.extraction(run));
+        }
+    }
+
+    /// The result as it stands, with the problem's warnings.
+    pub fn extraction(&self, run: &Run) -> Result<Extraction, Error> {
+        let term = run.restore(&self.term)?;
+        let mut extraction = run.extraction(&term, self.proof())?;
+        extraction.bound_source = extraction.bound_source.and(Some(self.source()));
+        extraction.warnings.clone_from(&run.problem.warnings);
+        Ok(extraction)
     }
 
     /// What a solver can tell of a part that is a copy of some of the core's.

@@ -1,6 +1,8 @@
 //! Puts the stages in order, and shares out the time.
 
 mod alternatives;
+mod budgets;
+mod checkpoint;
 pub(crate) mod compile;
 mod conclude;
 mod context;
@@ -10,4 +12,6 @@ mod first_term;
 mod improve;
 mod incumbent;
 mod monitor;
+mod nested;
 pub(crate) mod solve;
+mod starts;

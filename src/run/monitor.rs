@@ -43,10 +43,11 @@ impl Monitor {
         }
     }
 
-    /// For a run within this one, on a fraction of its graph. It has the same deadline, and no observer.
+    /// For a run within this one, on a fraction of its graph. It has the same deadline and memory
+    /// reserve, and the observer of its `settings`.
     pub fn nested(&self, settings: &Settings, fraction: f64) -> Self {
-        let mut nested = Self::new(settings, self.clock.remaining());
-        nested.observer = Observer(None);
+        let nested = Self::new(settings, self.clock.remaining());
+        nested.clock.share_reserve(&self.clock);
         nested.record(Stage::Reduce, self.length(Step(fraction)));
         nested
     }

@@ -14,6 +14,7 @@ use crate::values::{self, TableFile, percent, seconds, whole};
 
 const GRAPH: &str = "E-graph";
 const DELAY: &str = "Delay";
+const BUDGETS: &str = "Budgets";
 
 // A file's e-graph, and what to extract from it.
 #[derive(Args)]
@@ -82,6 +83,15 @@ pub struct ProblemArgs {
     #[arg(long = "delays", value_name = "FILE", value_parser = TableFile::parser(),
         value_hint = ValueHint::FilePath, help_heading = DELAY)]
     delay_files: Vec<TableFile>,
+    /// Allow only terms whose nodes use at most K of the resource NAME; if no node has such a
+    /// resource, each node with the op NAME uses 1 (repeatable)
+    #[arg(long = "budget", value_name = "NAME=K", value_parser = values::budget,
+        allow_hyphen_values = true, help_heading = BUDGETS)]
+    budgets: Vec<(String, f64)>,
+    /// Make every node with this op use this much of the resource NAME (repeatable)
+    #[arg(long = "use", value_name = "NAME:OP=VALUE", value_parser = values::resource_use,
+        allow_hyphen_values = true, help_heading = BUDGETS)]
+    uses: Vec<(String, String, f64)>,
     /// Use this many threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = whole::<usize>, allow_negative_numbers = true,
         help_heading = "Effort")]
@@ -96,6 +106,14 @@ impl ProblemArgs {
         settings.costs = TableFile::merge(&self.cost_files, &self.costs);
         settings.max_delay = self.max_delay;
         settings.delays = TableFile::merge(&self.delay_files, &self.delays);
+        settings.budgets = self.budgets.iter().cloned().collect();
+        for (resource, op, amount) in &self.uses {
+            settings
+                .uses
+                .entry(resource.clone())
+                .or_default()
+                .insert(op, *amount);
+        }
         settings.threads = self.threads;
         // The library would refuse this too, but could not name the file.
         for (op, delay) in settings.delays.iter().filter(|&(_, delay)| delay < 0.0) {

@@ -2,7 +2,7 @@
 
 use eboost::{Error, Report, Verdict};
 
-/// No valid extraction: no finite term, none on time, an invalid solution, or nothing to return yet.
+/// No valid extraction: no finite term, none within the limits, an invalid solution, or nothing to return yet.
 pub const NO_EXTRACTION: u8 = 1;
 /// Bad usage, an unreadable input or an unwritable output. clap exits with this too.
 const REFUSED: u8 = 2;
@@ -12,6 +12,7 @@ pub fn code(error: &anyhow::Error) -> u8 {
         Some(
             Error::NoTerm { .. }
             | Error::Late { .. }
+            | Error::OverBudget { .. }
             | Error::Invalid { .. }
             | Error::Overflow { .. }
             | Error::Cancelled

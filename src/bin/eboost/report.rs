@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
-use eboost::{EGraph, Extraction, OpTable, Settings, export};
+use eboost::{EGraph, Extraction, Settings, export};
 
 use crate::args::GraphArgs;
+use crate::input::is_dash;
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::session::Session;
@@ -46,15 +47,43 @@ pub struct Report {
     plan: Plan,
     result: Option<Output>,
     others: Vec<(Output, Writer)>,
-    /// The tables of costs and delays of a run, if an output shows those.
-    tables: Option<(OpTable, OpTable)>,
+    /// The settings of a run, if an output shows the costs, delays and amounts of their tables.
+    tables: Option<Settings>,
 }
 
 impl ReportArgs {
     pub fn plan<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Report> {
+        self.plan_beside(inputs, [], None)
+    }
+
+    /// The result and the checkpoint may replace a starting term, as they are never dearer than
+    /// one that is valid. They may also be one file.
+    fn plan_beside<'a, 'b>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        starts: impl IntoIterator<Item = &'b Path>,
+        checkpoint: Option<&Path>,
+    ) -> Result<Report> {
         let mut plan = Plan::default();
         inputs.into_iter().for_each(|input| plan.input(input));
         let result = plan.optional("the result", &self.output)?;
+        if let Some(path) = checkpoint {
+            ensure!(
+                !is_dash(path),
+                "a checkpoint cannot go to standard output; name a file"
+            );
+            ensure!(
+                !path
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("gz")),
+                "a checkpoint is not compressed; leave .gz out of the name {}",
+                path.display()
+            );
+            if self.output.as_deref() != Some(path) {
+                plan.output("the checkpoint", path)?;
+            }
+        }
+        starts.into_iter().for_each(|start| plan.input(start));
         let mut report = Report {
             plan,
             result,
@@ -80,10 +109,17 @@ impl ReportArgs {
 }
 
 impl TracedReportArgs {
-    pub fn plan(&self, graph: &GraphArgs, settings: &Settings) -> Result<Report> {
-        let mut report = self.report.plan(graph.inputs())?;
+    pub fn plan<'a>(
+        &self,
+        graph: &GraphArgs,
+        starts: impl Iterator<Item = &'a Path>,
+        settings: &Settings,
+    ) -> Result<Report> {
+        let mut report =
+            self.report
+                .plan_beside(graph.inputs(), starts, settings.checkpoint.as_deref())?;
         if self.report.egraph.is_some() || self.report.dot.is_some() {
-            report.tables = Some((settings.costs.clone(), settings.delays.clone()));
+            report.tables = Some(settings.clone());
         }
         if let Some(plot) = &self.plot {
             let extension = plot.extension().unwrap_or_default();
@@ -120,10 +156,12 @@ impl Report {
     ) -> Result<()> {
         session.end(extraction);
         let mut failures: Vec<anyhow::Error> = session.time("write", || {
-            let priced = self
-                .tables
-                .as_ref()
-                .map(|(costs, delays)| egraph.with_costs(costs).with_delays(delays));
+            let priced = self.tables.as_ref().map(|run| {
+                egraph
+                    .with_costs(&run.costs)
+                    .with_delays(&run.delays)
+                    .with_uses(&run.uses)
+            });
             let egraph = priced.as_ref().unwrap_or(egraph);
             let result = self
                 .result
@@ -160,8 +198,9 @@ fn summarise(extraction: &Extraction, session: &Session) {
         .delay
         .map(|delay| format!("delay {}, ", terminal::number(delay)))
         .unwrap_or_default();
+    let uses = String::from_iter(terminal::uses(&extraction.uses).map(|used| used + ", "));
     terminal::say(format_args!(
-        "{}: {} {}; {delay}{} nodes, {:.2} s{ending}",
+        "{}: {} {}; {delay}{uses}{} nodes, {:.2} s{ending}",
         extraction.status,
         extraction.objective,
         terminal::standing(extraction.cost, extraction.lower_bound, extraction.gap()),

@@ -1,5 +1,6 @@
 //! Standard error: messages, and the progress line that they take turns with.
 
+use std::collections::BTreeMap;
 use std::fmt::{Display, Write as _};
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -125,6 +126,12 @@ pub fn end_progress() {
 
 pub fn alternatives(count: usize) -> String {
     format!("{count} alternative{}", if count == 1 { "" } else { "s" })
+}
+
+/// `uses 3 of "dsp"`, for each resource.
+pub fn uses(totals: &BTreeMap<String, f64>) -> impl Iterator<Item = String> {
+    let totals = totals.iter();
+    totals.map(|(resource, &total)| format!("uses {} of {resource:?}", number(total)))
 }
 
 #[cfg(test)]

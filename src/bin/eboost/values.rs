@@ -38,6 +38,30 @@ pub fn theta(text: &str) -> Result<Theta, &'static str> {
     }
 }
 
+/// Takes `NAME=K` apart at its last `=`, since a name may hold others.
+pub fn budget(text: &str) -> Result<(String, f64), &'static str> {
+    let (name, most) = text
+        .rsplit_once('=')
+        .ok_or("write NAME=K, such as dsp=40")?;
+    Ok((name.to_owned(), amount(most)?))
+}
+
+/// Takes `NAME:OP=VALUE` apart at its first `:` and its last `=`, since an op may hold others.
+pub fn resource_use(text: &str) -> Result<(String, String, f64), &'static str> {
+    let parts = text
+        .split_once(':')
+        .and_then(|(name, rest)| Some((name, rest.rsplit_once('=')?)));
+    let (name, (op, value)) = parts.ok_or("write NAME:OP=VALUE, such as dsp:Mul=2")?;
+    Ok((name.to_owned(), op.to_owned(), amount(value)?))
+}
+
+fn amount(text: &str) -> Result<f64, &'static str> {
+    match text.trim().parse() {
+        Ok(amount @ 0.0..f64::INFINITY) => Ok(amount + 0.0),
+        _ => Err("give a finite amount of at least 0, such as 4 or 0.5"),
+    }
+}
+
 pub fn objective() -> impl TypedValueParser<Value = Objective> {
     one_of(&[Objective::Dag, Objective::Tree, Objective::Depth])
 }

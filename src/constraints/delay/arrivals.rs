@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::ticks::Tick;
 use super::timing::Timing;
+use crate::constraints::ticks::Tick;
 use crate::graph::state::State;
 use crate::graph::{ClassId, Indexed, NodeId, Parents};
 

@@ -7,8 +7,8 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::ticks::{NEVER, Tick};
 use super::timing::Timing;
+use crate::constraints::ticks::{NEVER, Tick};
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Selection};
 
 /// The most points of a curve.

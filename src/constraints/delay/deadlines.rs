@@ -1,7 +1,7 @@
 //! The times of a graph in a short form, with which the bound gives landmarks deadlines.
 
-use super::ticks::Tick;
 use super::timing::Timing;
+use crate::constraints::ticks::Tick;
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents};
 
 /// All are [coarse](Timing::coarse), so a term that is on time is on time by these too.

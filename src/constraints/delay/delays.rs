@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 
-use super::ticks::{NEVER, Tick};
+use crate::constraints::ticks::{NEVER, Tick};
 use crate::graph::{ClassId, Graph, NodeId};
 
 /// Delays are long and most of them repeat, so edges and leaves hold places in a table.

@@ -7,7 +7,6 @@ mod delays;
 mod recovery;
 mod rows;
 mod slack;
-mod ticks;
 mod timing;
 
 pub(crate) use self::arrivals::Arrivals;
@@ -17,5 +16,4 @@ pub(crate) use self::delays::Delays;
 pub(super) use self::recovery::recover_area;
 pub(super) use self::rows::add_rows;
 pub(crate) use self::slack::Slack;
-pub(crate) use self::ticks::{NEVER, Tick, Unit};
 pub(crate) use self::timing::{Timing, Unmet};

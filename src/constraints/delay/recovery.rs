@@ -1,7 +1,7 @@
 //! Area recovery, as in technology mapping: the cheapest choices that keep the incumbent's times.
 
-use super::ticks::{NEVER, Tick};
 use super::timing::Timing;
+use crate::constraints::ticks::{NEVER, Tick};
 use crate::graph::rank::{Rank, Ranking, flow_value};
 use crate::graph::verify::Term;
 use crate::graph::{ClassId, Indexed, NodeId, Selection};

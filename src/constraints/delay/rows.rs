@@ -6,8 +6,8 @@
 
 use eboost_formats::{Column, Sense};
 
-use super::ticks::{NEVER, Tick};
 use super::timing::Timing;
+use crate::constraints::ticks::{NEVER, Tick, greatest_common_divisor};
 use crate::graph::model::ModelBuilder;
 use crate::graph::{ClassId, Graph, NodeId};
 
@@ -102,13 +102,6 @@ fn in_steps(graph: &Graph, timing: &Timing, most_steps: Tick) -> (Timing, bool) 
         ..*timing
     };
     (steps, step > divisor)
-}
-
-fn greatest_common_divisor(mut a: Tick, mut b: Tick) -> Tick {
-    while b > 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }
 
 /// The most slack that a class has when it chooses this node. It is negative for a late node.

@@ -1,7 +1,7 @@
 //! The time that a term leaves for changes to some of its classes.
 
-use super::ticks::Tick;
 use super::timing::Timing;
+use crate::constraints::ticks::Tick;
 use crate::graph::verify::Term;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Selection};
 

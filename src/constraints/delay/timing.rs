@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::delays::Delays;
-use super::ticks::{HUGE, NEVER, Tick, Unit, unit_of};
+use crate::constraints::ticks::{HUGE, NEVER, Tick, Unit, unit_of};
 use crate::graph::rank::{Rank, Ranking};
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;

@@ -79,8 +79,8 @@ pub(crate) fn varied_terms(
     VARIED.run(view, expected, reduced_costs, rng, stop, pass)
 }
 
-/// Terms that owe nothing to the incumbent, if the constraints have a method for those. Under a tight
-/// limit on delay, terms that share other classes lie too far apart for any search to get across.
+/// Terms that owe nothing to the incumbent, under a limit on delay. If that is
+/// tight, terms that share other classes lie too far apart for any search to get across.
 pub(crate) fn fresh_terms(
     view: View,
     reduced_costs: &[f32],
@@ -172,6 +172,12 @@ fn learn_users(View { graph, term, .. }: View, expected: &mut [f64], rate: f64) 
 /// that only pay when a whole long chain of classes makes them together.
 pub(crate) fn rounding(view: View, reduced_costs: &[f32]) -> Option<Term> {
     pass(view, |node| reduced_costs[node].into(), |_| 1.0)
+}
+
+/// One pass at other costs than the graph's.
+pub(crate) fn flow_at(view: View, cost: impl Fn(NodeId) -> f64) -> Option<Term> {
+    let users = VARIED.first_users(view);
+    pass(view, cost, |child| users[child])
 }
 
 fn pass(view: View, cost: impl Fn(NodeId) -> f64, users: impl Fn(ClassId) -> f64) -> Option<Term> {

@@ -12,6 +12,7 @@ use crate::graph::{ClassId, Graph};
 use crate::input::delays::GivenDelays;
 use crate::input::egraph::Numbers;
 use crate::input::names::Names;
+use crate::input::uses::GivenUses;
 use crate::{EGraph, Error};
 
 /// Makes a [`Keyed`] e-graph from any structure: `K` names a class, and `N` is your node.
@@ -37,9 +38,10 @@ pub struct KeyedBuilder<K, N> {
     nodes: Vec<N>,
     pending: Vec<Pending>,
     children: Vec<ClassId>,
-    /// Both reach up to the last node that has one.
+    /// It reaches up to the last node that has one.
     ops: Names,
     delays: GivenDelays,
+    uses: GivenUses,
     roots: Vec<u32>,
     /// The first fault, kept for `build`.
     fault: Option<String>,
@@ -74,6 +76,7 @@ impl<K, N> Default for KeyedBuilder<K, N> {
             children: Vec::new(),
             ops: Names::default(),
             delays: GivenDelays::default(),
+            uses: GivenUses::default(),
             roots: Vec::new(),
             fault: None,
         }
@@ -144,6 +147,16 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         })
     }
 
+    /// Says how much of a resource the node added last uses. It counts only under a
+    /// [budget](crate::Settings::budgets), and is checked then.
+    pub fn with_use(&mut self, resource: &str, amount: f64) -> &mut Self {
+        self.add(|builder| {
+            let last = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
+            builder.uses.push(last, resource, amount);
+            Ok(())
+        })
+    }
+
     /// Makes a class a root. Roots may repeat.
     pub fn add_root(&mut self, class: K) -> &mut Self {
         let root = self.class(class);
@@ -185,6 +198,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
             egraph: EGraph {
                 places,
                 delays: self.delays,
+                uses: self.uses,
                 ..EGraph::numbered(graph, numbers, self.ops, SOURCE)
             },
             keys: self.keys,
@@ -211,7 +225,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
             let size = Size {
                 nodes: self.nodes.len(),
                 edges: self.children.len(),
-                bytes: self.ops.bytes() as u64,
+                bytes: (self.ops.bytes() + self.uses.bytes()) as u64,
             };
             self.fault = outcome.and_then(|()| size.check()).err();
         }

@@ -81,6 +81,7 @@ impl Builder {
             places: origin.into_iter().map(|place| place.0).collect(),
             subsumed: written.subsumed,
             delays: written.delays,
+            uses: written.uses,
             types,
             lets,
             ..EGraph::written(graph, ids, written.ops, source)

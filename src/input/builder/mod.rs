@@ -22,7 +22,7 @@ use crate::{EGraph, Error, Settings};
 /// What messages call an e-graph that was made in memory.
 pub(crate) const SOURCE: &str = "the e-graph";
 
-const NO_NODE_YET: &str = "an op or a delay came before any node; call `add_node` first";
+const NO_NODE_YET: &str = "an op, a delay or an amount came before any node; call `add_node` first";
 
 /// Repeated ids are looked for at this many nodes of a stream, and otherwise only at its end.
 const REPEAT_CHECK: usize = 1 << 22;
@@ -108,6 +108,12 @@ impl Builder {
     /// at the latest of each child's arrival plus its delay.
     pub fn with_child_delays(&mut self, delays: &[f64]) -> &mut Self {
         self.change_last(|part| part.set_child_delays(delays))
+    }
+
+    /// Says how much of a resource the node added last uses. It counts only under a
+    /// [budget](Settings::budgets), and is checked then.
+    pub fn with_use(&mut self, resource: &str, amount: f64) -> &mut Self {
+        self.change_last(|part| part.set_use(resource, amount))
     }
 
     /// Makes a class a root. [`Settings::roots`] overrides these.

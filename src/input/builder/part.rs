@@ -5,6 +5,7 @@ use super::key::Name;
 use super::size::Size;
 use crate::input::delays::GivenDelays;
 use crate::input::names::Names;
+use crate::input::uses::GivenUses;
 
 /// An address is a part's number above these bits, and the place of a run in it below.
 const PLACE_BITS: u32 = 13;
@@ -48,6 +49,7 @@ pub(crate) struct Written {
     /// It ends with the last node that is.
     pub(super) subsumed: Vec<bool>,
     pub(super) delays: GivenDelays,
+    pub(super) uses: GivenUses,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +89,7 @@ impl Written {
         let place = self.ids.len();
         extend_at(&mut self.subsumed, place, false, &more.subsumed);
         self.delays.append(place, &more.delays);
+        self.uses.append(place, &more.uses);
         self.ids.append(&more.ids);
         self.ops.append(&more.ops);
     }
@@ -209,6 +212,21 @@ impl Part {
             .set_list(place, delays, children as usize);
     }
 
+    /// Of the node that was closed last.
+    pub fn set_use(&mut self, resource: &str, amount: f64) {
+        self.written
+            .uses
+            .push(self.nodes.len() - 1, resource, amount);
+    }
+
+    /// Notes that the `uses` of the node that was closed last is no object.
+    pub fn spoil_uses(&mut self) {
+        self.written
+            .uses
+            .malformed
+            .push(self.nodes.len() as u32 - 1);
+    }
+
     #[inline]
     pub fn is_full(&self) -> bool {
         self.nodes.len() == MAX_NODES || self.size().bytes > MAX_BYTES as u64
@@ -229,6 +247,7 @@ impl Part {
         self.written.ops.clear();
         self.written.subsumed.clear();
         self.written.delays.clear();
+        self.written.uses = GivenUses::default();
         self.nodes.clear();
         self.runs.clear();
         self.run_of.clear();
@@ -245,7 +264,7 @@ impl Part {
         Size {
             nodes: self.nodes.len(),
             edges: self.children.ids.len(),
-            bytes: (names + self.children.bytes) as u64,
+            bytes: (names + self.children.bytes + self.written.uses.bytes()) as u64,
         }
     }
 

@@ -34,7 +34,7 @@ impl<'a> Problem<'a> {
             },
         })?;
         self.constraints.add(Constraint::Delay(timing));
-        self.first_term = Some(fastest);
+        self.fastest = Some(fastest);
         Ok(())
     }
 

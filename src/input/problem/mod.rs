@@ -1,17 +1,20 @@
 //! An e-graph together with what is asked of it: the roots, the nodes that are ruled out, and
 //! the constraints.
 
+mod budget;
 mod delay;
 mod flaw;
 mod nearest;
 mod no_term;
 mod ops;
 mod roots;
+mod starts;
 mod stock;
 
 use std::borrow::Cow;
 
 pub(crate) use self::flaw::Describer;
+pub(crate) use self::starts::Fitted;
 use crate::constraints::Constraints;
 use crate::graph::{Graph, Selection};
 use crate::input::egglog::{self, EXPORT_IN_FULL, Exporter};
@@ -23,8 +26,8 @@ pub(crate) struct Problem<'a> {
     /// costs infinity.
     pub graph: Cow<'a, Graph>,
     pub constraints: Constraints,
-    /// Choices that meet the constraints, if there are any.
-    pub first_term: Option<Selection>,
+    /// Under a limit on delay, choices that meet it.
+    pub fastest: Option<Selection>,
     pub warnings: Vec<String>,
 }
 
@@ -35,6 +38,7 @@ impl<'a> Problem<'a> {
             problem.graph.to_mut().roots = roots::resolve(egraph, settings, &mut problem.warnings)?;
         }
         problem.set_limit(settings)?;
+        problem.set_budgets(settings)?;
         Ok(problem)
     }
 
@@ -64,18 +68,19 @@ impl<'a> Problem<'a> {
             egraph,
             graph,
             constraints: Constraints::NONE,
-            first_term: None,
+            fastest: None,
             warnings,
         }
     }
 
-    pub fn forbid_ruled_out_nodes(&mut self) {
-        if self.constraints.is_empty() {
+    /// Forbids the nodes that no term on time has.
+    pub fn forbid_late_nodes(&mut self) {
+        let Some(timing) = self.constraints.timing() else {
             return;
-        }
+        };
         let graph = self.graph.to_mut();
         for node in graph.nodes() {
-            if !self.constraints.allow(graph, node) {
+            if !timing.can_be_on_time(graph, node) {
                 graph.costs[node] = f64::INFINITY;
             }
         }

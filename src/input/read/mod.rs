@@ -20,7 +20,7 @@ pub(crate) use self::result::Claim;
 use self::text::Text;
 use crate::graph::Pool;
 use crate::graph::memory::{Caps, THREAD_BYTES};
-use crate::{Cancel, EGraph, Error, Settings};
+use crate::{Cancel, EGraph, Error, Settings, Start};
 
 /// An [`Error`] that does not yet know its file.
 enum Fault {
@@ -68,6 +68,27 @@ impl EGraph {
             egraph::parse(lexer, threads)
         })?
         .link(name, threads)
+    }
+}
+
+impl Start {
+    /// Reads a result, or any JSON object with `choices`, which messages call `name`. Its cost and
+    /// its bound are not used.
+    pub fn read(reader: impl Read, name: &str) -> Result<Self, Error> {
+        let claim = result(reader, name, &Settings::default())?;
+        Ok(Self::new(
+            name,
+            claim.classes.iter().zip(claim.nodes.iter()),
+        ))
+    }
+
+    /// Reads such a file.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let file = path.as_ref().display().to_string();
+        match File::open(path) {
+            Ok(bytes) => Self::read(bytes, &file),
+            Err(cause) => Err(Error::Read { file, cause }),
+        }
     }
 }
 

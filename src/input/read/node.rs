@@ -1,5 +1,7 @@
 //! One node of an e-graph's JSON.
 
+use std::collections::BTreeMap;
+
 use super::Fault;
 use super::lexer::{Lexer, OBJECT, Parsed};
 use super::plain;
@@ -34,10 +36,13 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     const COST: usize = 3;
     const SUBSUMED: usize = 4;
     const DELAY: usize = 5;
-    const KEYS: [&str; 6] = ["op", "children", "eclass", "cost", "subsumed", "delay"];
-    let mut fields = Fields::tolerating(DELAY);
+    const USES: usize = 6;
+    const KEYS: [&str; 7] = [
+        "op", "children", "eclass", "cost", "subsumed", "delay", "uses",
+    ];
+    let mut fields = Fields::tolerating_from(DELAY);
     let (mut cost, mut subsumed, mut delay) = (1.0, false, None);
-    let mut child_delays = None;
+    let (mut child_delays, mut uses) = (None, Some(BTreeMap::new()));
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
@@ -58,6 +63,7 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
             Some(SUBSUMED) => subsumed = lexer.flag("\"subsumed\"")?,
             Some(DELAY) if lexer.peek()? == b'[' => child_delays = Some(lexer.numbers_or_nan()?),
             Some(DELAY) => delay = Some(lexer.number_or_nan()?),
+            Some(USES) => uses = lexer.amounts()?,
             _ => lexer.skip_value()?,
         }
         more = lexer.more(OBJECT)?;
@@ -70,10 +76,16 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
         part.written.ops.push("");
     }
     part.close_node(cost, subsumed);
-    if let Some(delay) = fields.is_ambiguous().then_some(f64::NAN).or(delay) {
+    if let Some(delay) = fields.is_ambiguous(DELAY).then_some(f64::NAN).or(delay) {
         part.set_delay(delay);
     } else if let Some(delays) = child_delays {
         part.set_child_delays(&delays);
+    }
+    match uses.filter(|_| !fields.is_ambiguous(USES)) {
+        Some(uses) => uses
+            .iter()
+            .for_each(|(resource, &amount)| part.set_use(resource, amount)),
+        None => part.spoil_uses(),
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! A result file, from eboost or from anything else that writes `choices`.
 
+use std::collections::BTreeMap;
+
 use super::lexer::{LIST, Lexer, OBJECT, Parsed, Scalar};
 use super::values::Fields;
 use crate::Objective;
@@ -22,7 +24,9 @@ pub(crate) struct Claim {
     pub nodes: Names,
     /// NaN if it is no number.
     pub delay: Option<f64>,
-    /// Each has only choices, a cost and a delay.
+    /// Empty if it is no object.
+    pub uses: BTreeMap<String, f64>,
+    /// Each has only choices, a cost, a delay and uses.
     pub alternatives: Vec<Claim>,
 }
 
@@ -31,8 +35,8 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
 }
 
 fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
-    const DELAY: usize = 7;
-    const KEYS: [&str; 9] = [
+    const DELAY: usize = 8;
+    const KEYS: [&str; 10] = [
         "choices",
         "format",
         "objective",
@@ -40,10 +44,11 @@ fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
         "cost",
         "lower_bound",
         "roots",
-        "delay",
         "alternatives",
+        "delay",
+        "uses",
     ];
-    let mut fields = Fields::tolerating(DELAY);
+    let mut fields = Fields::tolerating_from(DELAY);
     let mut claim = Claim {
         objective: Objective::Dag,
         optimal: false,
@@ -53,6 +58,7 @@ fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
         classes: Names::default(),
         nodes: Names::default(),
         delay: None,
+        uses: BTreeMap::new(),
         alternatives: Vec::new(),
     };
     let mut more = lexer.open(OBJECT, "a result: a JSON object with the key \"choices\"")?;
@@ -77,6 +83,7 @@ fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
                 claim.roots.push(id)
             })?,
             Some("delay") => claim.delay = Some(lexer.number_or_nan()?),
+            Some("uses") => claim.uses = lexer.amounts()?.unwrap_or_default(),
             Some("alternatives") if !is_alternative && lexer.peek()? == LIST[0] => {
                 alternatives(lexer, &mut claim)?
             }

@@ -1,8 +1,10 @@
 //! The values that graphs and results share: ids, numbers, and objects with known keys.
 
+use std::collections::BTreeMap;
+
 use smallvec::SmallVec;
 
-use super::lexer::{LIST, Lexer, Parsed, Scalar};
+use super::lexer::{LIST, Lexer, OBJECT, Parsed, Scalar};
 use crate::input::limits::MAX_LIST;
 use crate::message::quoted;
 
@@ -95,6 +97,29 @@ impl Lexer<'_> {
         Ok(numbers)
     }
 
+    /// An object from names to such numbers, where a repeated name gets NaN. `null` is an empty one,
+    /// and any other value gives `None`.
+    pub fn amounts(&mut self) -> Parsed<Option<BTreeMap<String, f64>>> {
+        let mut amounts = BTreeMap::new();
+        match self.peek()? {
+            b'{' => {}
+            b'n' => return self.any_scalar(|word| (word == "null").then_some(amounts)),
+            _ => return self.skip_value().map(|()| None),
+        }
+        let mut more = self.open(OBJECT, "an object")?;
+        while more {
+            let name = self.key()?.to_owned();
+            self.colon()?;
+            let amount = self.number_or_nan()?;
+            amounts
+                .entry(name)
+                .and_modify(|old| *old = f64::NAN)
+                .or_insert(amount);
+            more = self.more(OBJECT)?;
+        }
+        Ok(Some(amounts))
+    }
+
     pub fn flag(&mut self, field: &str) -> Parsed<bool> {
         let (Scalar::String(text) | Scalar::Word(text)) = self.scalar("true or false")?;
         let message = match text {
@@ -124,36 +149,33 @@ pub(super) fn small_integer(text: &str) -> Option<f64> {
 pub(super) struct Fields<const N: usize> {
     seen: [bool; N],
     misspelt: Option<(usize, String)>,
-    /// A key whose faults are only noted, as it is an extra key unless a run needs it.
-    tolerated: Option<usize>,
-    is_repeated: bool,
-    is_misspelt: bool,
+    /// The keys from this one on have their faults only noted, as each is an extra key unless a run needs it.
+    first_tolerated: usize,
+    is_repeated: [bool; N],
+    is_misspelt: [bool; N],
 }
 
 impl<const N: usize> Fields<N> {
     #[inline(always)]
     pub fn new() -> Self {
+        Self::tolerating_from(N)
+    }
+
+    #[inline(always)]
+    pub fn tolerating_from(first_tolerated: usize) -> Self {
         Self {
             seen: [false; N],
             misspelt: None,
-            tolerated: None,
-            is_repeated: false,
-            is_misspelt: false,
+            first_tolerated,
+            is_repeated: [false; N],
+            is_misspelt: [false; N],
         }
     }
 
+    /// Whether a tolerated key occurred twice, or only in another spelling.
     #[inline(always)]
-    pub fn tolerating(field: usize) -> Self {
-        Self {
-            tolerated: Some(field),
-            ..Self::new()
-        }
-    }
-
-    /// Whether the tolerated key occurred twice, or only in another spelling.
-    #[inline(always)]
-    pub fn is_ambiguous(&self) -> bool {
-        self.is_repeated || self.is_misspelt && !self.tolerated.is_some_and(|field| self.has(field))
+    pub fn is_ambiguous(&self, field: usize) -> bool {
+        self.is_repeated[field] || self.is_misspelt[field] && !self.has(field)
     }
 
     /// Reads a key and its colon. Gives its place among the `known` keys.
@@ -168,11 +190,11 @@ impl<const N: usize> Fields<N> {
         if let Some(field) = field
             && std::mem::replace(&mut self.seen[field], true)
         {
-            if self.tolerated != Some(field) {
+            if field < self.first_tolerated {
                 let key = known[field];
                 return Err(lexer.fault(format!("the key {key:?} occurs twice; keep one")));
             }
-            self.is_repeated = true;
+            self.is_repeated[field] = true;
         }
         Ok(field)
     }
@@ -180,7 +202,7 @@ impl<const N: usize> Fields<N> {
     fn note_misspelling(&mut self, key: &str, known: &[&str; N]) {
         let near = |known: &&str| known.eq_ignore_ascii_case(key.trim());
         match known.iter().position(near) {
-            Some(field) if self.tolerated == Some(field) => self.is_misspelt = true,
+            Some(field) if field >= self.first_tolerated => self.is_misspelt[field] = true,
             Some(field) => {
                 let advice = format!("{}; spell it {:?}", quoted(key), known[field]);
                 self.misspelt = Some((field, advice));

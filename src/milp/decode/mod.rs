@@ -79,7 +79,7 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
     if let Some(other) = entries.iter().find(other) {
         let own = report.map_or(&best.map.egraph.source, |report| &reports[report].name);
         return Err(Error::Settings(format!(
-            "{own} and {} are solutions for different e-graphs or roots, or under different delay limits; decode them one at a time",
+            "{own} and {} are solutions for different e-graphs or roots, or under different delay limits or budgets; decode them one at a time",
             reports[other.report].name
         )));
     }

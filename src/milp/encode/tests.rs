@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::constraints::Constraint;
-use crate::constraints::delay::{Delays, Timing, Unit};
+use crate::constraints::delay::{Delays, Timing};
+use crate::constraints::ticks::Unit;
 use crate::graph::ClassId;
 use crate::graph::precision::Precision;
 use crate::graph::verify::verify;

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::limit::{Exceptions, StoredLimit};
+use crate::constraints::budget::Budget;
+use crate::constraints::ticks::{HUGE, NEVER, Tick, Unit};
 use crate::constraints::{Constraint, Constraints};
 use crate::graph::{Graph, NodeId};
 use crate::input::problem::Problem;
@@ -11,6 +13,14 @@ use crate::input::problem::Problem;
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Stored {
     Delay(StoredLimit, Exceptions),
+    Budget {
+        resource: String,
+        /// For each node.
+        amounts: Vec<Tick>,
+        most: Tick,
+        /// The power of ten that a tick is.
+        unit: i32,
+    },
 }
 
 impl Stored {
@@ -24,6 +34,12 @@ impl Stored {
                     let (limit, exceptions) = StoredLimit::of(timing, graph, &nodes);
                     Self::Delay(limit, exceptions)
                 }
+                Constraint::Budget(budget) => Self::Budget {
+                    resource: budget.resource.to_string(),
+                    amounts: nodes.iter().map(|&node| budget.amounts[node]).collect(),
+                    most: budget.most,
+                    unit: budget.unit.0,
+                },
             }
         };
         problem.constraints.iter().map(store).collect()
@@ -36,6 +52,20 @@ pub(super) fn restore(stored: &[Stored], graph: &Graph) -> Option<Constraints> {
     for constraint in stored {
         constraints.add(match constraint {
             Stored::Delay(limit, exceptions) => Constraint::Delay(limit.timing(exceptions, graph)?),
+            Stored::Budget {
+                resource,
+                amounts,
+                most,
+                unit,
+            } => {
+                let fits = *most < NEVER
+                    && Unit(*unit).to_float(*most).is_finite()
+                    && amounts.len() == graph.node_count()
+                    && amounts.iter().all(|&amount| amount <= HUGE);
+                Constraint::Budget(
+                    fits.then(|| Budget::new(resource, amounts.clone(), *most, Unit(*unit)))?,
+                )
+            }
         });
     }
     Some(constraints)
@@ -47,6 +77,9 @@ pub(super) fn identity_bytes(problem: &Problem) -> Vec<u8> {
     for constraint in Stored::of(problem, |_| true) {
         match constraint {
             Stored::Delay(limit, exceptions) => limit.identity_bytes(&exceptions, &mut bytes),
+            Stored::Budget { .. } => {
+                bytes.extend(postcard::to_stdvec(&constraint).unwrap_or_default())
+            }
         }
     }
     bytes

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::constraints::delay::{Delays, NEVER, Tick, Timing, Unit};
+use crate::constraints::delay::{Delays, Timing};
+use crate::constraints::ticks::{NEVER, Tick, Unit};
 use crate::graph::{Graph, NodeId};
 
 /// The models of version 2 held each time in one column. Beyond this many ticks, a solver's

@@ -1,5 +1,6 @@
 //! The extraction as an e-graph of its own, in egraph-serialize JSON.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use hashbrown::HashMap;
@@ -18,6 +19,8 @@ struct Node<'a> {
     cost: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     delay: Option<Delay<'a>>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    uses: BTreeMap<&'a str, f64>,
 }
 
 #[derive(Serialize)]
@@ -30,7 +33,7 @@ struct ClassData<'a> {
 
 /// Writes the chosen nodes as egraph-serialize JSON: an e-graph with one node in each class.
 ///
-/// Ids, ops, costs, delays, class types and `let` names are those of `egraph`. Children come before their
+/// Ids, ops, costs, delays, uses, class types and `let` names are those of `egraph`. Children come before their
 /// parents, one node to a line.
 ///
 /// ```
@@ -56,6 +59,7 @@ pub fn write_json(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> 
             children: children.collect(),
             eclass: egraph.class_name(graph.class_of(node)),
             cost: graph.costs[node],
+            uses: egraph.uses.of(egraph.place(node)).collect(),
             delay: egraph
                 .has_delays()
                 .then(|| egraph.delay(node).ok())

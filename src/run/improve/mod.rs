@@ -11,11 +11,13 @@ use fastrand::Rng;
 
 use self::restricted::{Engine, Solved};
 use self::round::round;
-pub(super) use self::schedule::Work;
 use self::schedule::{BySteps, ByTime, Effort, Load, Schedule};
+pub(super) use self::schedule::{Length, Work};
 use super::context::Context;
 use super::incumbent::Incumbent;
 use super::monitor::Step;
+use super::nested::nested;
+use crate::Stage;
 use crate::engine::alternatives::{Pool, enumerate};
 use crate::engine::core::Core;
 use crate::engine::narrow::{SMALL, narrow, pin_input_users, separate};
@@ -23,7 +25,6 @@ use crate::engine::part::Part;
 use crate::engine::search::{area_flow, combine};
 use crate::graph::{Stop, Threads};
 use crate::progress::gap;
-use crate::{Settings, Stage};
 
 /// A part is narrowed once the bound rules out one node in this many.
 const NARROWING_SHARE: usize = 10;
@@ -45,15 +46,25 @@ pub(super) struct Improver<'a> {
     /// The nodes and edges of all parts at the start.
     size: usize,
     /// It works on a restricted graph, and so makes none.
-    is_nested: bool,
+    is_restricted: bool,
 }
 
 impl<'a> Improver<'a> {
-    /// Finds the parts, and gives each a better extraction and a first bound. `relaxed_work` is what
-    /// the problem took without its constraints.
-    pub fn start(context: Context<'a>, best: &mut Incumbent, relaxed_work: Option<Work>) -> Self {
-        let by_steps = BySteps::new(&open_loads(&best.core), relaxed_work);
+    /// Finds the parts, and gives each a better extraction and a first bound. `length` sets the
+    /// steps that it takes without a time limit.
+    pub fn start(context: Context<'a>, best: &mut Incumbent, length: Length) -> Self {
+        let by_steps = BySteps::new(&open_loads(&best.core), length);
         Self::start_within(context, best, by_steps)
+    }
+
+    /// The same for the incumbent of a nested run, which is not reduced yet.
+    pub fn start_unreduced(context: Context<'a>, best: &mut Incumbent, length: Length) -> Self {
+        // A smaller one is reduced as it starts.
+        if best.core.size() >= SMALL && context.monitor.has_time_for(Step::NARROWING) {
+            let part = best.core.parts.pop().expect("it has one part");
+            best.replace_core(context, narrow(part, |_| true));
+        }
+        Self::start(context, best, length)
     }
 
     fn start_within(context: Context<'a>, best: &mut Incumbent, by_steps: BySteps) -> Self {
@@ -67,7 +78,7 @@ impl<'a> Improver<'a> {
             work_done: Work::default(),
             rng: Rng::with_seed(context.settings.seed),
             size,
-            is_nested: false,
+            is_restricted: false,
         };
         this.replace_parts(&mut best.core, settle_by_listing);
         if best.is_done(None) || !monitor.has_time_for(Step::SET_UP) {
@@ -161,9 +172,14 @@ impl<'a> Improver<'a> {
         let threads = self.threads.at_most(size / SIZE_PER_THREAD);
         let mut parts = Vec::from_iter(best.core.parts.iter_mut().filter(|part| !part.is_proved()));
         let context = self.context;
-        let nested =
-            move |part: &Part, work, seed, stop: Stop| run_nested(context, part, work, seed, stop);
-        let engine: Option<Engine> = if self.is_nested { None } else { Some(&nested) };
+        let solve = move |part: &Part, work, seed, stop: Stop| {
+            solve_restricted(context, part, work, seed, stop)
+        };
+        let engine: Option<Engine> = if self.is_restricted {
+            None
+        } else {
+            Some(&solve)
+        };
         let mut spent = round(
             &mut parts,
             &allotments,
@@ -184,8 +200,8 @@ impl<'a> Improver<'a> {
             .search
             .div_duration_f64(spent.busy.search + spent.busy.bound);
         let search_time = spent.elapsed.mul_f64(searching.max(0.0));
-        let is_restricted = engine.is_some() && loads.iter().any(|load| load.is_wide);
-        let stage = if is_restricted {
+        let has_restricted = engine.is_some() && loads.iter().any(|load| load.is_wide);
+        let stage = if has_restricted {
             Stage::Neighbourhoods
         } else {
             Stage::Search
@@ -193,9 +209,9 @@ impl<'a> Improver<'a> {
         monitor.record(stage, search_time);
         monitor.record(Stage::Bound, spent.elapsed.saturating_sub(search_time));
         best.take_term(self.context);
-        best.report(Stage::Search, monitor);
+        best.report(Stage::Search, self.context);
         best.take_bound();
-        best.report(Stage::Bound, monitor);
+        best.report(Stage::Bound, self.context);
     }
 
     pub fn use_threads(&mut self, count: usize) {
@@ -224,7 +240,7 @@ impl<'a> Improver<'a> {
         }
         best.take_term(self.context);
         monitor.record(Stage::Bound, began.elapsed());
-        best.report(Stage::Bound, monitor);
+        best.report(Stage::Bound, self.context);
     }
 
     fn tidy_part(&self, part: Part) -> Core {
@@ -257,39 +273,19 @@ impl<'a> Improver<'a> {
     }
 }
 
-/// Runs search and bound on a part as if it were a problem of its own, and reports to nobody.
-fn run_nested(outer: Context, part: &Part, work: Work, seed: u64, stop: Stop) -> Solved {
-    let settings = Settings {
-        seed,
-        ..Settings::default()
-    };
-    let fraction = part.size() as f64 / outer.input.size() as f64;
-    let monitor = outer.monitor.nested(outer.settings, fraction);
-    let (input, constraints) = (&part.graph, &part.constraints);
-    let context = Context {
-        input,
-        constraints,
-        settings: &settings,
-        monitor: &monitor,
-        ..outer
-    };
-    let copy = Part::new(
-        input.clone(),
-        input.nodes().collect(),
-        constraints.clone(),
-        part.term.clone(),
-    );
-    let mut best = Incumbent::new(input, part.term.clone(), copy.into());
-    let mut improver = Improver::start_within(context, &mut best, BySteps::exactly(work));
-    improver.is_nested = true;
-    while improver.try_round(&mut best, None, stop) {
-        improver.tidy(&mut best);
-    }
-    Solved {
-        term: best.term().clone(),
-        is_optimal: best.is_optimal(),
-        work: improver.work_done,
-    }
+fn solve_restricted(outer: Context, part: &Part, work: Work, seed: u64, stop: Stop) -> Solved {
+    nested(outer, part, seed, |context, mut best| {
+        let mut improver = Improver::start_within(context, &mut best, BySteps::exactly(work));
+        improver.is_restricted = true;
+        while improver.try_round(&mut best, None, stop) {
+            improver.tidy(&mut best);
+        }
+        Solved {
+            term: best.term().clone(),
+            is_optimal: best.is_optimal(),
+            work: improver.work_done,
+        }
+    })
 }
 
 fn open_loads(core: &Core) -> Vec<Load> {

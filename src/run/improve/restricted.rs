@@ -7,13 +7,13 @@ use fastrand::Rng;
 use super::schedule::{Effort, Steps, Work};
 use crate::engine::part::Part;
 use crate::engine::search::{combine, fresh_terms, varied_terms};
-use crate::graph::verify::{Term, verify};
-use crate::graph::{Selection, Stop};
+use crate::graph::Stop;
+use crate::graph::verify::Term;
 
 /// The series of varied terms that make one restricted graph.
 const SERIES: usize = 2;
 
-/// Under constraints, this is the chance that it is made from so many fresh terms instead.
+/// Under a limit on delay, this is the chance that it is made from so many fresh terms instead.
 const FRESH_CHANCE: f64 = 0.35;
 const FRESH_TERMS: usize = 4;
 
@@ -69,7 +69,7 @@ pub(super) fn search(
     let mut best = part.term.clone();
     while !stop() {
         let before = searcher.left;
-        let is_fresh = !part.constraints.is_empty() && searcher.rng.f64() < FRESH_CHANCE;
+        let is_fresh = part.constraints.timing().is_some() && searcher.rng.f64() < FRESH_CHANCE;
         let rival = is_fresh.then(|| searcher.rival(&best)).flatten();
         let found = rival.unwrap_or_else(|| searcher.around(&best));
         best = combine(part.view().with_term(&best), &found);
@@ -110,7 +110,7 @@ impl Searcher<'_> {
         self.solve(&terms)
     }
 
-    /// A good term that owes nothing to `best`, if the constraints have a method for fresh terms.
+    /// A good term that owes nothing to `best`.
     fn rival(&mut self, best: &Term) -> Option<Term> {
         let (view, graph) = (self.part.view(), &self.part.graph);
         let mut terms = fresh_terms(view, &self.part.dual.reduced_costs, self.rng, self.stop);
@@ -143,17 +143,7 @@ impl Searcher<'_> {
         for &node in terms.iter().flat_map(Term::nodes) {
             self.is_kept[graph.class_of(node)] = true;
         }
-        // Only kept classes are reached, so it is enough to look at a node's children.
-        let is_kept = &self.is_kept;
-        let is_among = |node| graph.children(node).iter().all(|&child| is_kept[child]);
-        let mut restricted = Part::of_nodes(
-            graph,
-            &self.part.constraints,
-            &terms[0].selection(graph),
-            is_among,
-        );
-        restricted.tighten();
-
+        let restricted = self.part.restricted(&self.is_kept, &terms[0]);
         let size = restricted.size() as f64;
         let search = SEARCH_EFFORT * self.effort.0.min(MOST_EFFORT) * size;
         let work = Work {
@@ -166,7 +156,6 @@ impl Searcher<'_> {
         }
         self.left -=
             SET_UP_CHARGE * size + solved.work.search.0 + BOUND_CHARGE * solved.work.bound.0;
-        let found = verify(graph, &Selection::of(graph, restricted.lift(&solved.term)));
-        found.unwrap_or_else(|_| terms[0].clone())
+        restricted.lifted(graph, &solved.term)
     }
 }

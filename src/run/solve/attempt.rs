@@ -158,7 +158,7 @@ impl Attempt<'_> {
     ) {
         let first = messages.recv_timeout(wait).ok();
         if first.is_none() && !wait.is_zero() {
-            return;
+            return best.save(self.context);
         }
         for (at, finding) in first.into_iter().chain(messages.try_iter()) {
             match finding {
@@ -190,7 +190,7 @@ impl Attempt<'_> {
                 job.end();
             }
         }
-        best.report(self.stage(), self.context.monitor);
+        best.report(self.stage(), self.context);
     }
 
     fn add_up_bounds(&self, best: &mut Incumbent, states: &[JobState]) {

@@ -41,8 +41,10 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
     let mut run = Run::new(egraph, &settings, time_for_result(&settings))?;
     let mut notes = Notes::default();
-    let mut solver = |best: &mut Incumbent, improver: Option<&mut Improver>| {
-        prove(run.context(), best, improver, &mut notes)
+    let mut solver = |context: Context, best: &mut Incumbent, improver: Option<&mut Improver>| {
+        prove(context, best, improver, &mut notes);
+        // A nested run's model is not the caller's.
+        notes.exhausted &= context.run.is_some();
     };
     let best = drive(&run, Goal::Proof(&mut solver))?;
     let mut found = alternatives::find(&mut run, &best);
@@ -65,7 +67,7 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     extraction.warnings.extend(notes.fault.map(|answer| {
         format!("{solver} answered with {answer}, which was ignored; try another solver")
     }));
-    Ok(extraction)
+    Ok(run.deliver(extraction))
 }
 
 fn prove(
@@ -95,7 +97,10 @@ fn prove(
         } else {
             notes.failure = Some(mip::no_memory(settings.solver));
         }
-    } else if !best.is_relaxed() && monitor.clock.remaining() > Some(DISCOVERY_TIME) {
+    } else if !best.is_relaxed()
+        && context.run.is_some()
+        && monitor.clock.remaining() > Some(DISCOVERY_TIME)
+    {
         // Better to learn of a missing solver now than on the first graph that needs it.
         notes.failure = eboost_solvers::discover(settings.solver).err();
     }

@@ -158,5 +158,5 @@ fn settle(
         best.take_bound();
     }
     best.take_term(context);
-    best.report(Stage::Proof, context.monitor);
+    best.report(Stage::Proof, context);
 }

@@ -48,6 +48,9 @@ impl Check {
         if let Some(delay) = checked.delay {
             verdict += &format!(", delay {}", terminal::number(delay));
         }
+        for used in terminal::uses(&checked.uses) {
+            verdict += &format!(", {used}");
+        }
         if checked.alternatives > 0 {
             verdict += &format!(", and {}", terminal::alternatives(checked.alternatives));
         }

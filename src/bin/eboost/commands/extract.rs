@@ -1,9 +1,12 @@
 //! `eboost extract` and `eboost solve`
 
+use std::path::PathBuf;
+
 use anyhow::Result;
-use clap::Args;
+use clap::{Args, ValueHint};
 use eboost::{EGraph, Extraction, Settings};
 
+use super::starts::StartArgs;
 use crate::args::{AlternativeArgs, GraphArgs, ObjectiveArgs, SearchArgs, SolverArgs};
 use crate::report::TracedReportArgs;
 use crate::session::Session;
@@ -17,6 +20,8 @@ Examples:
   eboost extract g.json.gz --time-limit 2 --plot progress.svg
   eboost extract egglog.json --root '$expr' --term -
   eboost extract g.json --max-delay min --delay and=2 --alternatives 10
+  eboost extract g.json --budget dsp=40 --use dsp:Mul=1
+  eboost extract g.json --from a.json --from b.json --checkpoint best.json
   eboost extract g.json --objective tree")]
 pub struct Extract {
     #[command(flatten)]
@@ -48,6 +53,11 @@ struct RunArgs {
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
+    starts: StartArgs,
+    /// Keep the best result so far in this file, for --from after the run is killed
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Effort")]
+    checkpoint: Option<PathBuf>,
+    #[command(flatten)]
     alternatives: AlternativeArgs,
     #[command(flatten)]
     report: TracedReportArgs,
@@ -78,12 +88,18 @@ impl RunArgs {
         let mut settings = self.graph.settings()?;
         self.search.apply(&mut settings);
         self.alternatives.apply(&mut settings);
+        settings.checkpoint.clone_from(&self.checkpoint);
+        settings.starts = self
+            .starts
+            .read(&self.graph.graph, self.checkpoint.as_deref())?;
         args::idle_differ(&settings).iter().for_each(terminal::warn);
         Ok(settings)
     }
 
     fn run(&self, method: Method, mut settings: Settings, session: &mut Session) -> Result<()> {
-        let report = self.report.plan(&self.graph, &settings)?;
+        let report = self
+            .report
+            .plan(&self.graph, self.starts.files(), &settings)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
         report.write(&egraph, &method(&egraph, &settings)?, session)
     }

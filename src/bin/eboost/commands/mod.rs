@@ -6,6 +6,7 @@ pub mod decode;
 mod extract;
 mod info;
 mod solvers;
+mod starts;
 
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};

@@ -20,11 +20,8 @@ const SECOND_SEARCH: f64 = 1.0;
 const SECOND_BOUND: f64 = 3.75;
 const SECOND_REGION_SCALE: f64 = 3.0;
 
-/// A problem with constraints gets these multiples of the steps that its relaxation took, so that
-/// it is quick where that was, and some more. The bound has little to add by then.
-const SEARCH_AFTER_RELAXED: f64 = 1.1;
-const BOUND_AFTER_RELAXED: f64 = 0.25;
-const MORE_AFTER_RELAXED: (usize, usize) = (1_000_000, 25);
+/// A run that follows another counts so many more steps than that took.
+const MORE_AFTER: (usize, usize) = (1_000_000, 25);
 
 /// On a large graph the steps follow the gains. A round that takes this fraction off the cost earns
 /// another, until the search has had this many times its steps. Once the bound has ended, a round
@@ -42,6 +39,15 @@ const LEAST_STEPS: f64 = 20_000.0;
 /// The lanes of a lone part's bound.
 const LANES: usize = 4;
 
+/// How many steps a run gets.
+#[derive(Clone, Copy)]
+pub(crate) enum Length {
+    Usual,
+    /// These multiples, for the search and for the bound, of what an earlier run took. So it is quick
+    /// where that was. No more than the usual steps count.
+    After(Work, (f64, f64)),
+}
+
 pub(in crate::run::improve) struct BySteps {
     left: Work,
     /// What gains can still earn the search.
@@ -54,8 +60,7 @@ pub(in crate::run::improve) struct BySteps {
 }
 
 impl BySteps {
-    /// `relaxed` is the work that the parts' relaxation took.
-    pub fn new(loads: &[Load], relaxed: Option<Work>) -> Self {
+    pub fn new(loads: &[Load], length: Length) -> Self {
         let size: usize = loads.iter().map(|load| load.size).sum();
         let steps = |(fixed, each): (usize, usize)| (fixed + each * size) as f64;
         let search = steps(SMALL_SEARCH).min(steps(LARGE_SEARCH));
@@ -64,10 +69,11 @@ impl BySteps {
             search: Steps(search),
             bound: Steps(bound),
         };
-        if let Some(relaxed) = relaxed {
-            let after = |Steps(taken), factor: f64| factor * taken + steps(MORE_AFTER_RELAXED);
-            let search = search.min(after(relaxed.search, SEARCH_AFTER_RELAXED));
-            let bound = bound.min(after(relaxed.bound, BOUND_AFTER_RELAXED));
+        if let Length::After(earlier, factors) = length {
+            let after =
+                |Steps(taken), factor: f64| factor * taken + factor.min(1.0) * steps(MORE_AFTER);
+            let search = search.min(after(earlier.search, factors.0));
+            let bound = bound.min(after(earlier.bound, factors.1));
             return Self::exactly(work(search, bound));
         }
         Self {
@@ -171,8 +177,8 @@ mod tests {
     use super::*;
 
     /// The steps that all rounds get together, if each gains so much.
-    fn total(loads: &[Load], relaxed: Option<Work>, gain: f64) -> Work {
-        let mut schedule = BySteps::new(loads, relaxed);
+    fn total(loads: &[Load], length: Length, gain: f64) -> Work {
+        let mut schedule = BySteps::new(loads, length);
         let (mut effort, mut total) = (Effort::FIRST, Work::default());
         while !schedule.is_spent() {
             let mut spent = Spent {
@@ -193,7 +199,10 @@ mod tests {
     #[test]
     fn the_rounds_add_up_to_the_steps_of_the_run() {
         let loads = [30_000, 5000, 40].map(Load::example);
-        let (given, all) = (total(&loads, None, 0.0), BySteps::new(&loads, None).left());
+        let (given, all) = (
+            total(&loads, Length::Usual, 0.0),
+            BySteps::new(&loads, Length::Usual).left(),
+        );
         assert!((given.search.0 / all.search.0 - 1.0).abs() < 1e-6);
         assert!((given.bound.0 / all.bound.0 - 1.0).abs() < 1e-6);
     }
@@ -204,7 +213,7 @@ mod tests {
             has_regions: true,
             ..Load::example(3_000_000)
         }];
-        let [poor, rich] = [0.0, 0.1].map(|gain| total(&loads, None, gain).search.0);
+        let [poor, rich] = [0.0, 0.1].map(|gain| total(&loads, Length::Usual, gain).search.0);
         assert!(poor < rich && rich <= 1.001 * MOST_EXTENSION * poor);
     }
 
@@ -215,7 +224,7 @@ mod tests {
                 is_resting: true,
                 ..Load::example(size)
             }];
-            let mut schedule = BySteps::new(&loads, None);
+            let mut schedule = BySteps::new(&loads, Length::Usual);
             let mut count = 0;
             while !schedule.is_spent() {
                 count += schedule.plan(&loads, Effort::FIRST)[0]
@@ -245,7 +254,7 @@ mod tests {
     #[test]
     fn a_relaxation_that_was_quick_makes_the_rest_quick() {
         let loads = [Load::example(30_000)];
-        let quick = total(&loads, Some(Work::default()), 0.0);
-        assert!(10.0 * quick.search.0 < total(&loads, None, 0.0).search.0);
+        let quick = total(&loads, Length::After(Work::default(), (1.0, 1.0)), 0.0);
+        assert!(10.0 * quick.search.0 < total(&loads, Length::Usual, 0.0).search.0);
     }
 }

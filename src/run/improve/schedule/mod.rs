@@ -5,6 +5,7 @@ mod by_time;
 mod plan;
 
 pub(super) use self::by_steps::BySteps;
+pub(crate) use self::by_steps::Length;
 pub(super) use self::by_time::ByTime;
 pub(crate) use self::plan::Work;
 pub(super) use self::plan::{Allotment, Effort, Load, Schedule, Spent, Steps};

@@ -14,6 +14,7 @@ use eboost::{Formulation, Settings, Solver, Theta};
 use self::bundle::{Bundle, BundleArgs};
 use self::files::ModelFiles;
 use self::summary::{summarise_model, summarise_start};
+use super::starts::StartArgs;
 use crate::args::{GraphArgs, SearchArgs};
 use crate::session::Session;
 use crate::{terminal, values};
@@ -52,6 +53,8 @@ pub struct Compile {
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
+    starts: StartArgs,
+    #[command(flatten)]
     cluster: BundleArgs,
 }
 
@@ -59,6 +62,7 @@ impl Compile {
     pub fn run(self, session: &mut Session) -> Result<()> {
         let mut settings = self.graph.settings()?;
         self.search.apply(&mut settings);
+        settings.starts = self.starts.read(&self.graph.graph, None)?;
         settings.formulation = self.formulation;
         let mut thetas = Vec::new();
         for &theta in &self.theta {
@@ -83,7 +87,10 @@ impl Compile {
     }
 
     fn write_one(&self, path: &Path, mut settings: Settings, session: &mut Session) -> Result<()> {
-        let (inputs, start) = (self.graph.inputs(), self.start.as_deref());
+        let (inputs, start) = (
+            self.graph.inputs().chain(self.starts.files()),
+            self.start.as_deref(),
+        );
         let files = ModelFiles::plan(inputs, path, start, self.solver)?;
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
         let compiled = eboost::compile(&egraph, &settings)?;

@@ -1,14 +1,14 @@
-//! Delays as whole numbers of ticks, so that no rounding decides whether a term is on time.
+//! Delays and amounts as whole numbers of ticks, so that no rounding decides whether a term meets a limit.
 
 pub(crate) type Tick = u128;
 
-/// Later than any limit. Two of these can be added.
+/// Beyond any limit. Two of these can be added.
 pub(crate) const NEVER: Tick = 1 << 126;
 
-/// Delays from here on are not told apart. Below it, no path adds up to [`NEVER`].
-pub(super) const HUGE: Tick = 1 << 94;
+/// Numbers from here on are not told apart. Below it, no term adds up to [`NEVER`].
+pub(crate) const HUGE: Tick = 1 << 94;
 
-/// The length of a tick, as a power of ten. Each delay stands for its shortest decimal.
+/// The length of a tick, as a power of ten. Each number stands for its shortest decimal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Unit(pub i32);
 
@@ -19,20 +19,20 @@ impl Unit {
         float.filter(|_| ticks < NEVER).unwrap_or(f64::INFINITY)
     }
 
-    /// For a delay that is whole in this unit, or infinite.
-    pub(super) fn ticks(self, delay: f64) -> Tick {
-        if delay == 0.0 {
+    /// For a number that is whole in this unit, or infinite.
+    pub(super) fn ticks(self, number: f64) -> Tick {
+        if number == 0.0 {
             return 0;
         }
-        if delay.is_infinite() {
+        if number.is_infinite() {
             return NEVER;
         }
-        let (digits, exponent) = decimal(delay);
+        let (digits, exponent) = decimal(number);
         let scale = Tick::saturating_pow(10, (exponent - self.0) as u32);
         scale.saturating_mul(digits).min(HUGE)
     }
 
-    /// The most ticks whose float is within `limit`. So a result's delay, given back as the
+    /// The most ticks whose float is within `limit`. So a result's delay or total, given back as the
     /// limit, is met by that result.
     pub(super) fn within(self, limit: f64) -> Tick {
         let bits = (0..NEVER.ilog2()).rev().map(|bit| 1 << bit);
@@ -56,11 +56,18 @@ fn decimal(number: f64) -> (Tick, i32) {
     (value, exponent + 1 - digits.len() as i32)
 }
 
-/// The unit in which all these delays are whole, and the delay that sets it.
-pub(super) fn unit_of(delays: impl Iterator<Item = f64>) -> (Unit, f64) {
-    let counted = delays.filter(|&delay| delay > 0.0 && delay.is_finite());
-    let units = counted.map(|delay| (Unit(decimal(delay).1), delay));
+/// The unit in which all these numbers are whole, and the number that sets it.
+pub(super) fn unit_of(numbers: impl Iterator<Item = f64>) -> (Unit, f64) {
+    let counted = numbers.filter(|&number| number > 0.0 && number.is_finite());
+    let units = counted.map(|number| (Unit(decimal(number).1), number));
     units
         .min_by_key(|(unit, _)| unit.0)
         .unwrap_or((Unit(0), 0.0))
+}
+
+pub(super) fn greatest_common_divisor(mut a: Tick, mut b: Tick) -> Tick {
+    while b > 0 {
+        (a, b) = (b, a % b);
+    }
+    a
 }

@@ -1,0 +1,46 @@
+//! `--from`, which `extract`, `solve` and `compile` share.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use clap::{Args, ValueHint};
+use eboost::Start;
+
+use crate::input::{Input, is_dash};
+
+#[derive(Args)]
+pub struct StartArgs {
+    /// Go on from this result, or any JSON with "choices"; the new result is never dearer
+    /// than the best one that is valid (repeatable)
+    #[arg(long = "from", value_name = "RESULT", value_hint = ValueHint::FilePath,
+        help_heading = "Effort")]
+    starts: Vec<PathBuf>,
+}
+
+impl StartArgs {
+    /// The run's own `checkpoint` may be among them before it exists, so that one command line
+    /// both starts a job and resumes it.
+    pub fn read(&self, graph: &Path, checkpoint: Option<&Path>) -> Result<Vec<Start>> {
+        ensure!(
+            self.files()
+                .chain([graph])
+                .filter(|path| is_dash(path))
+                .count()
+                < 2,
+            "only one of the e-graph and the starting terms can come from standard input; give the others files"
+        );
+        let is_yet_to_come = |path: &Path| checkpoint == Some(path) && !path.exists();
+        let read = |path| {
+            let Input { bytes, name } = Input::open(path)?;
+            Ok(Start::read(bytes, &name)?)
+        };
+        self.files()
+            .filter(|path| !is_yet_to_come(path))
+            .map(read)
+            .collect()
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.starts.iter().map(PathBuf::as_path)
+    }
+}

@@ -1,0 +1,158 @@
+//! What each node of a graph uses of one resource, and what a budget means for it.
+
+use std::sync::Arc;
+
+use eboost_formats::Sense;
+use hashbrown::HashMap;
+
+use crate::constraints::ticks::{HUGE, Tick, Unit, greatest_common_divisor, unit_of};
+use crate::graph::model::ModelBuilder;
+use crate::graph::verify::Term;
+use crate::graph::{ClassId, Graph, NodeId};
+use crate::message::quoted;
+
+/// A budget has at most this many steps, so that a solver's tolerance of 1e-5 hides no more than one.
+const MOST_STEPS: Tick = 100_000;
+
+#[derive(Clone)]
+pub(crate) struct Budget {
+    pub resource: Arc<str>,
+    /// For each node.
+    pub amounts: Vec<Tick>,
+    pub most: Tick,
+    pub unit: Unit,
+    /// Models and prices count in steps of this many ticks, rounded down. That keeps every term
+    /// that is within the budget.
+    step: Tick,
+}
+
+impl Budget {
+    pub fn new(resource: &str, amounts: Vec<Tick>, most: Tick, unit: Unit) -> Self {
+        let possible = || {
+            amounts
+                .iter()
+                .copied()
+                .filter(|&amount| (1..=most).contains(&amount))
+        };
+        let divisor = possible().fold(0, greatest_common_divisor).max(1);
+        let reachable = possible().fold(0, Tick::saturating_add).min(most);
+        Self {
+            resource: resource.into(),
+            step: divisor * (reachable / divisor).div_ceil(MOST_STEPS).max(1),
+            amounts,
+            most,
+            unit,
+        }
+    }
+
+    /// The amounts must be finite and not negative. If they have too many digits to be added up
+    /// exactly, the error is the one with the smallest digit.
+    pub fn of_input(resource: &str, amounts: &[f64], most: f64) -> Result<Self, f64> {
+        let used = amounts.iter().filter(|&&amount| amount > 0.0);
+        let mut ticks: HashMap<u64, Tick> = used.map(|amount| (amount.to_bits(), 0)).collect();
+        let (unit, finest) = unit_of(ticks.keys().copied().map(f64::from_bits));
+        for (&bits, ticks) in &mut ticks {
+            *ticks = unit.ticks(f64::from_bits(bits));
+        }
+        let most = unit.within(most);
+        if most >= HUGE && ticks.values().any(|&ticks| ticks == HUGE) {
+            return Err(finest);
+        }
+        let in_ticks = |amount: &f64| ticks.get(&amount.to_bits()).copied().unwrap_or(0);
+        Ok(Self::new(
+            resource,
+            amounts.iter().map(in_ticks).collect(),
+            most,
+            unit,
+        ))
+    }
+
+    /// For a graph whose nodes have this `origin`, with `most` as its budget.
+    pub(in crate::constraints) fn of(&self, origin: &[NodeId], most: Tick) -> Self {
+        Self {
+            resource: self.resource.clone(),
+            amounts: origin.iter().map(|&node| self.amounts[node]).collect(),
+            most,
+            ..*self
+        }
+    }
+
+    pub fn used_by<'a>(&self, nodes: impl IntoIterator<Item = &'a NodeId>) -> Tick {
+        nodes.into_iter().map(|&node| self.amounts[node]).sum()
+    }
+
+    pub fn admits(&self, term: &Term) -> bool {
+        self.used_by(term.nodes()) <= self.most
+    }
+
+    /// The nodes of a term that use the resource, if they use too much.
+    pub(in crate::constraints) fn overspenders(&self, term: &Term) -> Option<Vec<NodeId>> {
+        let spenders = term.nodes().iter().filter(|&&node| self.amounts[node] > 0);
+        (!self.admits(term)).then(|| spenders.copied().collect())
+    }
+
+    /// What a term uses. Fails if that is too much.
+    pub(in crate::constraints) fn total_of(&self, term: &Term) -> Result<f64, String> {
+        let total = self.unit.to_float(self.used_by(term.nodes()));
+        if self.admits(term) {
+            return Ok(total);
+        }
+        let resource = quoted(&self.resource);
+        Err(format!(
+            "it uses {total} of {resource}, over the budget of {}",
+            self.limit()
+        ))
+    }
+
+    /// The most that a term can use and be within the budget.
+    pub fn limit(&self) -> f64 {
+        self.unit.to_float(self.most)
+    }
+
+    /// Marks each node of a class that uses less than all those that are marked.
+    pub(in crate::constraints) fn keep_thriftier(
+        &self,
+        graph: &Graph,
+        class: ClassId,
+        keep: &mut [bool],
+    ) {
+        let kept = graph.nodes_of(class).filter(|&node| keep[node]);
+        let least = kept.map(|node| self.amounts[node]).min();
+        for node in graph.nodes_of(class) {
+            keep[node] |= least.is_none_or(|least| self.amounts[node] < least);
+        }
+    }
+
+    /// A budget of more steps than a graph's nodes have together counts as one of that many.
+    pub fn most_steps(&self) -> u32 {
+        (self.most / self.step).min(MOST_STEPS) as u32
+    }
+
+    /// A node that is over the budget by itself counts one step more than that has.
+    #[inline]
+    pub fn steps(&self, node: NodeId) -> u32 {
+        match self.amounts[node] {
+            0 => 0,
+            amount if amount > self.most => self.most_steps() + 1,
+            amount => (amount / self.step) as u32,
+        }
+    }
+
+    /// Gives a warning if the amounts had to be rounded.
+    pub(in crate::constraints) fn add_row(
+        &self,
+        builder: &mut ModelBuilder,
+    ) -> Option<&'static str> {
+        let nodes = builder.graph.nodes();
+        let terms = nodes.map(|node| (node.0, self.steps(node) as i32));
+        let terms = Vec::from_iter(terms.filter(|&(_, steps)| steps > 0));
+        if !terms.is_empty() {
+            builder
+                .rows
+                .push(terms, Sense::AtMost, self.most_steps() as i32);
+        }
+        let is_rounded = |&amount: &Tick| amount <= self.most && !amount.is_multiple_of(self.step);
+        let warning = "the amounts of a resource have more digits than a solver can tell apart, so its solution may be a little over budget, and decode then gives the start; round them to a hundred-thousandth of the budget";
+        self.amounts.iter().any(is_rounded).then_some(warning)
+    }
+}

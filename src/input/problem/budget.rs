@@ -1,0 +1,135 @@
+//! The amounts of a run, and its budgets for them.
+
+use std::collections::BTreeMap;
+
+use super::nearest::nearest;
+use super::{Problem, ops};
+use crate::constraints::Constraint;
+use crate::constraints::budget::Budget;
+use crate::graph::NodeId;
+use crate::input::uses::GivenUses;
+use crate::message::quoted;
+use crate::naming::named;
+use crate::settings::is_amount;
+use crate::{EGraph, Error, OpTable, Settings};
+
+impl Problem<'_> {
+    pub(super) fn set_budgets(&mut self, settings: &Settings) -> Result<(), Error> {
+        for resource in settings
+            .uses
+            .keys()
+            .filter(|&resource| !settings.budgets.contains_key(resource))
+        {
+            let resource = nearest(resource, settings.budgets.keys().map(String::as_str));
+            let budgets = named("Settings::budgets");
+            self.warnings.push(format!(
+                "the amounts of {resource} have no effect without a budget for it; add {budgets}"
+            ));
+        }
+        if settings.budgets.is_empty() {
+            return Ok(());
+        }
+        let egraph = self.egraph;
+        let is_malformed = |node| {
+            egraph
+                .uses
+                .malformed
+                .binary_search(&(egraph.place(node) as u32))
+                .is_ok()
+        };
+        if let Some(node) = self.choosable().find(|&node| is_malformed(node)) {
+            return Err(self.fault(node, r#"has no object under the key "uses", or has that key twice or misspelt; write it as in "uses": {"dsp": 1}"#));
+        }
+        for (resource, &most) in &settings.budgets {
+            let amounts = self.amounts(resource, settings)?;
+            let budget = Budget::of_input(resource, &amounts, most).map_err(|finest| {
+                let node = amounts.iter().position(|&amount| amount == finest).unwrap_or(0);
+                let fault = format!("uses {finest:e} of {}, beside other amounts over 1e28 times its last digit, so they cannot be added up exactly; round the small ones", quoted(resource));
+                self.fault(NodeId(node as u32), &fault)
+            })?;
+            self.constraints.add(Constraint::Budget(budget));
+        }
+        Ok(())
+    }
+
+    /// For each node. Its own amount may be faulty if the table replaces it, or the node may not be chosen.
+    fn amounts(&mut self, resource: &str, settings: &Settings) -> Result<Vec<f64>, Error> {
+        let egraph = self.egraph;
+        let mut by_place = vec![None; egraph.node_count()];
+        for (place, _, amount) in egraph.uses.iter().filter(|entry| entry.1 == resource) {
+            by_place[place] = Some(amount);
+        }
+        let mut set = |node, amount| by_place[egraph.place(node)] = Some(amount);
+        if let Some(table) = settings.uses.get(resource) {
+            let missing = ops::for_each_node(egraph, table.iter(), &mut set);
+            let role = format!("resource {}'s", quoted(resource));
+            self.warnings.extend(ops::warning(egraph, &role, &missing));
+        }
+        if by_place.iter().all(Option::is_none) {
+            let set = |node, amount| by_place[egraph.place(node)] = Some(amount);
+            if !ops::for_each_node(egraph, [(resource, 1.0)].into_iter(), set).is_empty() {
+                self.warn_of_unused(resource);
+            }
+        }
+
+        let mut amounts = vec![0.0; egraph.node_count()];
+        for node in self.choosable() {
+            amounts[node] = by_place[egraph.place(node)].unwrap_or(0.0);
+            if !is_amount(amounts[node]) {
+                let amount = match amounts[node] {
+                    amount if amount.is_nan() => "an amount that is not a single number".into(),
+                    amount => format!("the amount {amount}"),
+                };
+                let fault = format!(
+                    "has {amount} for {}; give it a finite one of at least 0",
+                    quoted(resource)
+                );
+                return Err(self.fault(node, &fault));
+            }
+        }
+        Ok(amounts)
+    }
+
+    fn warn_of_unused(&mut self, resource: &str) {
+        let egraph = self.egraph;
+        let resources = egraph.uses.iter().map(|(_, resource, _)| resource);
+        let ops = egraph.graph.nodes().map(|node| egraph.op(node));
+        let names: hashbrown::HashSet<&str> = resources.chain(ops).collect();
+        let resource = nearest(resource, names.into_iter());
+        self.warnings.push(format!(
+            "no node uses the resource, or has the op, {resource}; so its budget has no effect"
+        ));
+    }
+
+    fn choosable(&self) -> impl Iterator<Item = NodeId> {
+        let graph = &self.graph;
+        graph.nodes().filter(|&node| graph.costs[node].is_finite())
+    }
+
+    fn fault(&self, node: NodeId, fault: &str) -> Error {
+        Error::Input {
+            file: self.egraph.source.clone(),
+            message: format!("node {} {fault}", quoted(self.egraph.node_name(node))),
+        }
+    }
+}
+
+impl EGraph {
+    /// The e-graph with the amounts of [`Settings::uses`], as [`with_costs`](Self::with_costs) is for costs.
+    #[must_use]
+    pub fn with_uses(self, tables: &BTreeMap<String, OpTable>) -> Self {
+        let mut entries = Vec::from_iter(self.uses.iter());
+        for (resource, table) in tables {
+            ops::for_each_node(&self, table.iter(), |node, amount| {
+                entries.push((self.place(node), resource, amount))
+            });
+        }
+        entries.sort_by_key(|&(place, ..)| place);
+        let mut uses = GivenUses::default();
+        uses.malformed.clone_from(&self.uses.malformed);
+        for (place, resource, amount) in entries {
+            uses.push(place, resource, amount);
+        }
+        Self { uses, ..self }
+    }
+}
