@@ -21,6 +21,9 @@ const RELAXED_SHARE: f64 = 1.0 / 6.0;
 /// The problem with its constraints then gets these multiples of the steps of the relaxed search and bound.
 const AFTER_RELAXED: (f64, f64) = (1.0, 0.4);
 
+/// After the search by prices, little is left to gain.
+const AFTER_PRICES: (f64, f64) = (0.15, 0.05);
+
 /// Starting a thread takes longer than finding the first terms of a smaller graph does.
 const NODES_PER_THREAD: usize = 2048;
 
@@ -112,11 +115,13 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Incumbent, Error> {
             context.constraints,
             &best.term().selection(context.input),
         );
-        if best.constraints_bind() {
+        let mut factors = AFTER_RELAXED;
+        if best.constraints_bind() && !context.constraints.budgets().is_empty() {
             search_by_prices(context, &mut best, &whole, relaxed_work, time.is_some());
+            factors = AFTER_PRICES;
         }
         best.impose(context, whole);
-        length = Length::After(relaxed_work.unwrap_or_default(), AFTER_RELAXED);
+        length = Length::After(relaxed_work.unwrap_or_default(), factors);
     }
 
     let mut improver = None;

@@ -38,7 +38,7 @@ impl Arena {
         if number.is_multiple_of(BLOCKS_PER_LOOK) && !memory::has_room(SPARE_BYTES) {
             return None;
         }
-        let bytes = (2 * self.block.allocated_bytes()).clampBLOCK_BYTES;
+        let bytes = (2 * self.block.allocated_bytes()).clamp(BLOCK_BYTES.0, BLOCK_BYTES.1);
         let block = Bump::try_with_capacity(bytes).ok()?;
         let next = OnceCell::new();
         Some(self.next.get_or_init(|| {

@@ -19,16 +19,16 @@ use crate::run::monitor::Step;
 use crate::run::nested::nested;
 
 /// The most short runs: so many, and so many more for each budget.
-const PROBES: (usize, usize) = (3, 2);
+const PROBES: (usize, usize) = (2, 2);
 
-/// They end once a run lowers the least value by less than this fraction.
+/// They end once a run lowers the least value by no more than this fraction.
 const SETTLED: f64 = 0.003;
 
 /// The steps of the search and of the bound, against those that the problem took without its
 /// constraints: in a short run, in a long one, and in the restricted graph.
 const SHORT: (f64, f64) = (0.1, 0.05);
 const LONG: (f64, f64) = (1.0, 2.5);
-const FILLING: (f64, f64) = (0.5, 0.2);
+const FILLING: (f64, f64) = (0.8, 0.2);
 
 /// Under a time limit there are so many turns. A long run gets one part in this many of the time that is
 /// left, and the restricted graph one in this many.
@@ -37,7 +37,7 @@ const LONG_SHARE: u32 = 3;
 const FILLING_SHARE: u32 = 6;
 
 /// The known terms that make the restricted graph, beside the best within the budgets.
-const PARENTS: usize = 4;
+const PARENTS: usize = 6;
 
 /// In it the prices are lower by this factor, so that the search presses against the budgets.
 const DISCOUNT: f64 = 0.8;
@@ -63,9 +63,6 @@ pub(in crate::run) fn search_by_prices(
     has_time: bool,
 ) {
     let budgets = &whole.constraints.budgets();
-    if budgets.is_empty() {
-        return;
-    }
     let mut pricer = Pricer {
         context,
         whole,
@@ -92,10 +89,7 @@ pub(in crate::run) fn search_by_prices(
         !best.is_close(context.settings.gap) && monitor.has_time_for(Step::NARROWING)
     };
     for _ in 0..PROBES.0 + PROBES.1 * budgets.len() {
-        if !goes_on(best)
-            || pricer.probe(best, &others, SHORT, None) < SETTLED
-                && pricer.market.best_prices().iter().any(|&price| price > 0.0)
-        {
+        if !goes_on(best) || pricer.probe(best, &others, SHORT, None) {
             break;
         }
     }
@@ -116,14 +110,14 @@ pub(in crate::run) fn search_by_prices(
 }
 
 impl Pricer<'_> {
-    /// Runs the engine at the market's prices. Gives the fraction by which that lowers the least value.
+    /// Runs the engine at the market's prices. True if it finds nothing to change them for.
     fn probe(
         &mut self,
         best: &mut Incumbent,
         others: &Constraints,
         factors: (f64, f64),
         time: Option<Duration>,
-    ) -> f64 {
+    ) -> bool {
         let wanted = self.market.best_prices();
         let (prices, before) = (
             Prices::new(&self.whole.graph, self.budgets, &wanted),
@@ -141,7 +135,7 @@ impl Pricer<'_> {
             }
             best.report(Stage::Bound, self.context);
         }
-        (before - self.market.value(&wanted)) / before.abs()
+        before - self.market.value(&wanted) <= SETTLED * before.abs()
     }
 
     /// Searches the restricted graph of the best terms, within all constraints.

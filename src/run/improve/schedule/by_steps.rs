@@ -70,10 +70,11 @@ impl BySteps {
             bound: Steps(bound),
         };
         if let Length::After(earlier, factors) = length {
-            let after =
-                |Steps(taken), factor: f64| factor * taken + factor.min(1.0) * steps(MORE_AFTER);
-            let search = search.min(after(earlier.search, factors.0));
-            let bound = bound.min(after(earlier.bound, factors.1));
+            let after = |Steps(taken), usual: f64, factor: f64| {
+                factor * usual.min(taken + steps(MORE_AFTER))
+            };
+            let search = after(earlier.search, search, factors.0);
+            let bound = after(earlier.bound, bound, factors.1);
             return Self::exactly(work(search, bound));
         }
         Self {
