@@ -7,7 +7,7 @@ BINDING := --manifest-path bindings/python/Cargo.toml
 PREFIX ?= $(or $(prefix),$(HOME)/.local)
 export PREFIX DESTDIR
 
-.PHONY: build run egglog test python-test lint bench egglog-bench egglog-compare slurm-test fuzz install uninstall dist setup scip clean
+.PHONY: build run egglog test python-test lint crates bench egglog-bench egglog-compare slurm-test fuzz install uninstall dist setup scip clean
 .NOTPARALLEL:
 
 # target/release/eboost, with SCIP.
@@ -29,10 +29,11 @@ test: setup fuzz/Cargo.lock
 	cargo test $(EGGLOG) --target-dir target
 	$(MAKE) python-test
 
-# Tests a debug wheel, unpacked in target/python/. ARGS go to pytest.
+# Tests a debug wheel, built from the sdist and installed in target/python/. ARGS go to pytest.
 python-test: setup
+	scripts/need.sh dist
 	rm -rf target/python
-	$(PYTHON) -m maturin build --profile dev --target-dir target --out target/python
+	$(PYTHON) scripts/python_dist.py target/python --profile dev
 	$(PYTHON) -m pip install --quiet --no-index --no-deps --target target/python target/python/*.whl
 	PYTHONPATH="$$PWD/target/python" $(PYTHON) -m pytest $(ARGS)
 
@@ -80,8 +81,14 @@ fuzz: fuzz/Cargo.lock
 	scripts/need.sh fuzz
 	scripts/fuzz.sh $(or $(SECONDS),600) $(TARGETS)
 
-install dist: build
+install: build
 	@$(PYTHON) scripts/package.py $@
+
+# The tarball, the sdist and a manylinux wheel, in target/dist/.
+dist: build
+	scripts/need.sh dist
+	$(PYTHON) scripts/package.py $@
+	$(PYTHON) scripts/python_dist.py target/dist --release --compatibility pypi --auditwheel check
 
 uninstall:
 	@python3 scripts/package.py $@

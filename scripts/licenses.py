@@ -48,10 +48,11 @@ def copy_scip_licences(folder: Path) -> None:
     shutil.copytree(TEXTS, folder)
 
 
-def copy_crate_licences(folder: Path) -> None:
-    command = ["cargo", "tree", "--features=scip", "--edges=normal,no-proc-macro", "--prefix=none"]
-    tree = subprocess.check_output([*command, "--format={p} | {l}"], cwd=ROOT, text=True)
-    folders = crate_folders(ROOT, "--features=scip")
+def copy_crate_licences(folder: Path, project: Path, *options: str) -> None:
+    """Covers the crates that cargo links into a project when it is given these options."""
+    command = ["cargo", "tree", *options, "--edges=normal,no-proc-macro", "--prefix=none"]
+    tree = subprocess.check_output([*command, "--format={p} | {l}"], cwd=project, text=True)
+    folders = crate_folders(project, *options)
     index = set()
     for line in tree.splitlines():
         (name, version, *_), terms = line.split(), line.rpartition(" | ")[2].removesuffix(" (*)")
@@ -91,7 +92,7 @@ def copy_rust_licence(folder: Path) -> None:
 
 def copy_licences(folder: Path) -> None:
     copy_scip_licences(folder / "scip")
-    copy_crate_licences(folder / "crates")
+    copy_crate_licences(folder / "crates", ROOT, "--features=scip")
     copy_rust_licence(folder / "rust")
 
 

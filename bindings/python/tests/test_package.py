@@ -1,11 +1,13 @@
-"""What the wheel holds: the command, the types, and one version."""
+"""What the wheel holds: the command, the types, the licences, the description and one version."""
 
+import doctest
 import json
 import re
 import signal
 import subprocess
 import sys
 from importlib import metadata
+from pathlib import Path
 
 from util import COMMAND, POWER, ROOT, command, cover, python, run
 
@@ -23,6 +25,25 @@ def test_one_wheel_serves_every_python_and_has_types():
     assert "Tag: cp310-abi3-" in wheel.read_text("WHEEL")
     assert {"eboost/py.typed", "eboost/_native.pyi"} <= set(map(str, wheel.files))
     assert all("extra ==" in requirement for requirement in wheel.requires)
+
+
+def test_every_crate_that_the_compiled_module_names_has_its_licence():
+    # Panic messages hold the path of their source file.
+    module = Path(eboost._native.__file__).read_bytes()
+    linked = set(re.findall(rb"/registry/src/[^/]+/([^/]+)/src/", module))
+    files = metadata.distribution("eboost").files
+    licensed = {file.parent.name for file in files if file.match("licenses/crates/*/*")}
+    assert linked
+    assert {crate.decode() for crate in linked} <= licensed
+
+
+def test_the_description_has_no_relative_link_and_its_example_runs():
+    description = metadata.metadata("eboost")["Description"]
+    assert not re.findall(r"\]\((?!https://)", description)
+    (example,) = re.findall(r"```pycon\n(.*?)```", description, re.S)
+    test = doctest.DocTestParser().get_doctest(example, {}, "description", None, 0)
+    failed, tried = doctest.DocTestRunner().run(test)
+    assert (failed, tried > 0) == (0, True)
 
 
 def test_the_stub_has_the_names_of_the_compiled_module():
