@@ -3,6 +3,8 @@ PYTHON := .deps/venv/bin/python
 FUZZ := --manifest-path fuzz/Cargo.toml
 EGGLOG := --manifest-path bindings/egglog/Cargo.toml
 BINDING := --manifest-path bindings/python/Cargo.toml
+PACKAGE := CARGO_PROFILE_DEV_DEBUG=false cargo package --allow-dirty --target-dir target/crates \
+	--config scripts/local-crates.toml
 
 PREFIX ?= $(or $(prefix),$(HOME)/.local)
 export PREFIX DESTDIR
@@ -55,6 +57,11 @@ lint: scip fuzz/Cargo.lock
 	$(PYTHON) -m mypy
 	.deps/venv/bin/shellcheck .ci/run scripts/*.sh solvers/src/external/*.sh \
 		src/bin/eboost/commands/compile/bundle/run.sh src/bin/eboost/commands/compile/bundle/job.sbatch
+
+# Packages each crate, and builds it from its package. ARGS go to `cargo package`.
+crates:
+	$(PACKAGE) --workspace $(ARGS)
+	$(PACKAGE) $(EGGLOG) $(ARGS)
 
 # Without ARGS, it prints its help.
 bench: scip
