@@ -91,11 +91,11 @@ fuzz: fuzz/Cargo.lock
 install: build
 	@$(PYTHON) scripts/package.py $@
 
-# The tarball, the sdist and a manylinux wheel, in target/dist/.
+# The tarball in target/dist/, and the sdist and a manylinux wheel in target/dist/python/.
 dist: build
 	scripts/need.sh dist
 	$(PYTHON) scripts/package.py $@
-	$(PYTHON) scripts/python_dist.py target/dist --release --compatibility pypi --auditwheel check
+	$(PYTHON) scripts/python_dist.py target/dist/python --release --compatibility pypi --auditwheel check
 
 uninstall:
 	@python3 scripts/package.py $@
