@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs bundles under a real one-node Slurm, from a folder with a space in its name: one task is
 # killed, one is preempted, requeued and then signalled through its batch script alone, and one
-# bundle has more tasks than an array. Needs root.
+# bundle has more tasks than an array. Then it runs seeds as an array, and merges them. Needs root.
 #
 #     scripts/slurm-test.sh EBOOST
 #
@@ -164,4 +164,20 @@ cat hard.out
 [ "$(cost $task.sol)" -le "$kept" ]
 "$eboost" decode hard -o result.json
 "$eboost" check hard.json result.json
-echo "The bundles ran under $(sinfo --version)."
+
+# Seeds as an array, merged by a job that waits for them. These are the lines of docs/resuming.md.
+ln -s "$eboost" eboost
+PATH=$PATH:$state
+# shellcheck disable=SC2016 # each task expands its own number
+seeds=$(sbatch --parsable --array=0-3 --mem=1G --wrap='s=$SLURM_ARRAY_TASK_ID
+    eboost extract hard.json --seed $s --time-limit 1 --from $s.json --checkpoint $s.json')
+sbatch --wait --dependency="afterany:$seeds" --mem=1G --wrap='
+    eboost extract hard.json --from 0.json --from 1.json --from 2.json --from 3.json -o best.json'
+"$eboost" check hard.json best.json
+cost_of() {
+    sed -n 's/.*"cost": *\([0-9]*\).*/\1/p' "$1"
+}
+for seed in 0 1 2 3; do
+    [ "$(cost_of best.json)" -le "$(cost_of $seed.json)" ]
+done
+echo "The bundles and the seeds ran under $(sinfo --version)."

@@ -259,7 +259,8 @@ impl Harness {
         Ok(samples.into_iter().map(|s| s.map(medians)).collect())
     }
 
-    fn run(&self, contender: &Contender, input: &Input) -> Result<Outcome> {
+    /// One run, whatever the repeats.
+    pub fn run(&self, contender: &Contender, input: &Input) -> Result<Outcome> {
         let scratch = tempfile::tempdir()?;
         let folder = scratch.path();
         let mut command = self.command(contender, input)?;

@@ -9,6 +9,7 @@ mod corpus;
 mod dialect;
 mod egg_peer;
 mod large;
+mod limits;
 mod multipliers;
 mod process;
 mod quality;
@@ -31,6 +32,7 @@ Examples, where `data` is that folder of extraction-gym:
   make bench ARGS=\"corpus data --run greedy,extract,egg --prove 60 --save optima.tsv\"
   make bench ARGS=\"corpus data --reference optima.tsv --gym ./extraction-gym\"
   make bench ARGS=\"multipliers --run extract,extract:10\"
+  make bench ARGS=\"limits circuits --run extract --with delay,budget,merge\"
   make bench ARGS=\"large data -o large\"
   make bench ARGS=\"corpus large --baseline ./older-eboost\"
   make bench ARGS=\"threads large --run greedy\"
@@ -63,6 +65,19 @@ enum Mode {
         multipliers: multipliers::Options,
         #[command(flatten)]
         runs: contender::Options,
+    },
+    /// Each run with and without a limit on delay, a budget, a checkpoint or starting terms
+    Limits {
+        #[command(flatten)]
+        args: CorpusArgs,
+        /// What to add to each run, one at a time
+        #[arg(
+            long,
+            value_enum,
+            value_delimiter = ',',
+            default_value = "delay,budget"
+        )]
+        with: Vec<limits::Variant>,
     },
     /// Writes large graphs: saturated circuits, and tiles of the corpus with a known optimum
     Large {
@@ -131,6 +146,9 @@ fn main() -> Result<()> {
         }
         Mode::Multipliers { multipliers, runs } => {
             multipliers::compare(&Harness::new(runs)?, &multipliers)
+        }
+        Mode::Limits { args, with } => {
+            limits::compare(&args.corpus, &Harness::new(args.runs)?, &with)
         }
         Mode::Large { args, large } => {
             large::write(&args.corpus, &Harness::new(args.runs)?, &large)

@@ -44,6 +44,9 @@ pub struct Options {
     /// Keep the graphs in this folder, as mulN.json
     #[arg(long, value_name = "FOLDER")]
     keep: Option<PathBuf>,
+    /// Plot the cost and the bound of the last run against time
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
 }
 
 pub fn compare(harness: &Harness, options: &Options) -> Result<()> {
@@ -67,7 +70,14 @@ pub fn compare(harness: &Harness, options: &Options) -> Result<()> {
         let path = folder.join(format!("mul{bits}.json"));
         write_in_child_process(bits, &path)?;
         let input = Input::new(&path, harness.needs_dialects())?;
-        let outcomes = harness.measure(&harness.contenders, &input)?;
+        let mut runs = harness.contenders.clone();
+        if let (Some(plot), Some(last)) = (&options.plot, runs.last_mut()) {
+            let flag = format!("--plot={}", std::path::absolute(plot)?.display());
+            *last = last
+                .with_flags([flag])
+                .context("only eboost can plot its run")?;
+        }
+        let outcomes = harness.measure(&runs, &input)?;
         for (run, outcome) in harness.contenders.iter().zip(outcomes) {
             let mut cells = vec![bits.to_string(), input.nodes.to_string(), run.to_string()];
             cells.extend(measured_cells(outcome));

@@ -17,6 +17,8 @@ pub struct Known {
     pub nodes: Option<f64>,
     pub best_known: Option<f64>,
     pub lower_bound: Option<f64>,
+    /// A limit on delay for the graph. The other fields are for no limit.
+    pub limit: Option<f64>,
     /// A run said `optimal`.
     pub is_proved: bool,
 }
@@ -50,7 +52,7 @@ pub fn excess(value: Option<f64>, base: Option<f64>) -> Option<f64> {
     })
 }
 
-/// A tab-separated file with the columns `name` and `best_known`, and perhaps `nodes` and
+/// A tab-separated file with the columns `name` and `best_known`, and perhaps `nodes`, `limit` and
 /// `lower_bound`. A cost is proved if the bound equals it.
 #[derive(Default)]
 pub struct Reference(pub BTreeMap<String, Known>);
@@ -80,6 +82,7 @@ impl Reference {
             let (best_known, lower_bound) = (number("best_known")?, number("lower_bound")?);
             let known = Known {
                 nodes: number("nodes")?,
+                limit: number("limit")?,
                 best_known,
                 lower_bound,
                 is_proved: best_known.is_some() && best_known == lower_bound,

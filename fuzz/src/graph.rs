@@ -51,6 +51,8 @@ struct Node {
     children: Vec<usize>,
     /// In tenths: one for each child, or a single one.
     delays: Vec<u32>,
+    /// Of each resource, in tenths.
+    uses: Vec<u32>,
 }
 
 impl Node {
@@ -59,7 +61,9 @@ impl Node {
             return Some(self.delays[0]);
         }
         let mut edges = self.children.iter().zip(self.delays.iter().cycle());
-        edges.try_fold(0, |latest, (&child, delay)| Some((arrivals[child]? + delay).max(latest)))
+        edges.try_fold(0, |latest, (&child, delay)| {
+            Some((arrivals[child]? + delay).max(latest))
+        })
     }
 }
 
@@ -69,12 +73,18 @@ pub struct Graph {
     roots: BTreeSet<usize>,
     /// In tenths. Only terms within it count.
     pub max_delay: Option<u32>,
+    /// The same for each resource.
+    budgets: Vec<u32>,
 }
 
 type Measure = (Objective, Reading);
 
 /// For each class, the index of its chosen node.
 pub type Choices = Vec<Option<usize>>;
+
+fn resource(at: usize) -> String {
+    format!("r{at}")
+}
 
 fn latest<'a>(
     classes: impl IntoIterator<Item = &'a usize>,
@@ -106,6 +116,7 @@ impl Graph {
                     .is_finite()
                     .then(|| READINGS.map(|reading| reading.of(cost))),
                 delays: vec![10],
+                uses: Vec::new(),
                 children: (0..bytes.below(4)).map(|_| bytes.below(count)).collect(),
             }
         };
@@ -117,14 +128,55 @@ impl Graph {
             classes,
             roots,
             max_delay: None,
+            budgets: Vec::new(),
         }
     }
 
     pub fn set_delays(&mut self, for_each_child: bool, mut delay: impl FnMut() -> u32) {
         for node in self.classes.iter_mut().flatten() {
-            let count = if for_each_child { node.children.len() } else { 1 };
+            let count = if for_each_child {
+                node.children.len()
+            } else {
+                1
+            };
             node.delays = (0..count.max(1)).map(|_| delay()).collect();
         }
+    }
+
+    /// Gives the name of the new resource.
+    pub fn add_budget(&mut self, most: u32, mut amount: impl FnMut() -> u32) -> String {
+        self.classes
+            .iter_mut()
+            .flatten()
+            .for_each(|node| node.uses.push(amount()));
+        self.budgets.push(most);
+        resource(self.budgets.len() - 1)
+    }
+
+    /// What a term uses of each resource.
+    fn totals(&self, choices: &Choices) -> impl Iterator<Item = u32> {
+        let chosen = || {
+            self.classes
+                .iter()
+                .zip(choices)
+                .filter_map(|(nodes, &index)| Some(&nodes[index?]))
+        };
+        (0..self.budgets.len()).map(move |at| chosen().map(|node| node.uses[at]).sum())
+    }
+
+    /// Whether a term is on time and within the budgets.
+    pub fn admits(&self, choices: &Choices) -> bool {
+        self.max_delay
+            .is_none_or(|most| self.delay(choices) <= most)
+            && self
+                .totals(choices)
+                .zip(&self.budgets)
+                .all(|(total, &most)| total <= most)
+    }
+
+    /// The number of nodes in each class.
+    pub fn sizes(&self) -> impl Iterator<Item = usize> {
+        self.classes.iter().map(Vec::len)
     }
 
     /// `None` if there is no term.
@@ -133,9 +185,7 @@ impl Graph {
         for _ in &self.classes {
             for (class, nodes) in self.classes.iter().enumerate() {
                 let usable = nodes.iter().filter(|node| node.cost.is_finite());
-                arrivals[class] = usable
-                    .filter_map(|node| node.arrival(&arrivals))
-                    .min();
+                arrivals[class] = usable.filter_map(|node| node.arrival(&arrivals)).min();
             }
         }
         latest(&self.roots, &arrivals)
@@ -147,8 +197,7 @@ impl Graph {
         while latest(&self.roots, &arrivals).is_none() {
             for (class, nodes) in self.classes.iter().enumerate() {
                 let node = choices[class].map(|index| &nodes[index]);
-                arrivals[class] =
-                    node.and_then(|node| node.arrival(&arrivals));
+                arrivals[class] = node.and_then(|node| node.arrival(&arrivals));
             }
         }
         latest(&self.roots, &arrivals).unwrap()
@@ -170,12 +219,16 @@ impl Graph {
                 let children: Vec<_> = children.iter().map(String::as_str).collect();
                 let id = format!("{class}.{index}");
                 builder.add_node(&id, &class.to_string(), "f", node.cost, &children);
-                let delays = Vec::from_iter(node.delays.iter().map(|&delay| f64::from(delay) / 10.0));
+                let delays =
+                    Vec::from_iter(node.delays.iter().map(|&delay| f64::from(delay) / 10.0));
                 match delays[..] {
                     [1.0] => &mut builder,
                     [delay] => builder.with_delay(delay),
                     _ => builder.with_child_delays(&delays),
                 };
+                for (at, &amount) in node.uses.iter().enumerate() {
+                    builder.with_use(&resource(at), f64::from(amount) / 10.0);
+                }
             }
         }
         for root in &self.roots {
@@ -211,7 +264,9 @@ impl Graph {
         require(needed == choices, "choices that no root needs");
         require(is_near(result.cost, &cost), "wrong cost");
         let delay = self.max_delay.map(|_| self.delay(&choices));
-        require(delay <= self.max_delay, "late");
+        require(self.admits(&choices), "late or over budget");
+        let totals = self.totals(&choices).map(|total| f64::from(total) / 10.0);
+        require(result.uses.values().copied().eq(totals), "wrong totals");
         require(
             result.delay == delay.map(|delay| f64::from(delay) / 10.0),
             "wrong delay",
@@ -235,7 +290,7 @@ impl Graph {
         require(READINGS.into_iter().any(holds), "bound above the optimum");
     }
 
-    /// Every term within the limit, perhaps with repeats. `None` if there are too many.
+    /// Every term within the limits, perhaps with repeats. `None` if there are too many.
     pub(crate) fn terms(
         &self,
         measure: Measure,
@@ -251,10 +306,7 @@ impl Graph {
             let choices: Vec<_> = self.classes.iter().map(digit).collect();
             self.evaluate(&choices, measure)
         });
-        Some(terms.filter(|(_, choices)| {
-            self.max_delay
-                .is_none_or(|most| self.delay(choices) <= most)
-        }))
+        Some(terms.filter(|(_, choices)| self.admits(choices)))
     }
 
     /// The cost of the roots' term and the choices that it needs, if there is such a term.

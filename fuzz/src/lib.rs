@@ -1,5 +1,6 @@
 //! What each fuzz target checks. `tests/inputs.rs` runs the same checks on the kept inputs.
 
+mod budgeted;
 #[path = "../../src/properties/exact.rs"]
 mod exact;
 mod graph;
@@ -7,6 +8,7 @@ mod limited;
 mod pipeline;
 mod readers;
 
+pub use budgeted::budgeted;
 pub use limited::limited;
 pub use pipeline::{extract, round_trip};
 pub use readers::{json, map, solutions};

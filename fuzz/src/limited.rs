@@ -1,7 +1,8 @@
 //! Limits on delay and alternatives: every term is on time, and none is called the next best wrongly.
 
 use eboost::{
-    Error, Extraction, Formulation, Map, MaxDelay, Objective, Settings, SolutionFile, StartFormat,
+    EGraph, Error, Extraction, Formulation, Map, MaxDelay, Objective, Settings, SolutionFile,
+    StartFormat,
 };
 
 use crate::exact::READINGS;
@@ -48,16 +49,29 @@ pub fn limited(data: &[u8]) {
         }
         other => other.unwrap_or_else(|error| panic!("{error}: {graph:?}")),
     };
-    judge_all(&graph, &result, &settings);
+    judge_every_form(&graph, &egraph, &result, &settings);
+}
+
+/// Judges a result and its alternatives, checks its JSON, and takes the problem through a map.
+pub fn judge_every_form(graph: &Graph, egraph: &EGraph, result: &Extraction, settings: &Settings) {
+    judge_all(graph, result, settings);
     let (mut json, mut start, mut map) = (Vec::new(), Vec::new(), Vec::new());
     result.write_json(&mut json).unwrap();
-    let checked = eboost::check(&egraph, &json[..], "result", &settings).unwrap();
+    let checked = eboost::check(egraph, &json[..], "result", settings).unwrap();
     assert_eq!(
         (checked.delay, checked.alternatives),
         (result.delay, result.alternatives.len())
     );
 
-    let compiled = eboost::compile(&egraph, &settings).unwrap();
+    let compiled = eboost::compile(egraph, settings);
+    // Its search differs a little, and may miss every term within the budgets.
+    if let Err(Error::OverBudget {
+        is_proved: false, ..
+    }) = compiled
+    {
+        return;
+    }
+    let compiled = compiled.unwrap();
     compiled.write_start(StartFormat::Sol, &mut start).unwrap();
     compiled.write_map(&mut map).unwrap();
     let maps = [Map::read(&map[..], "map").unwrap()];

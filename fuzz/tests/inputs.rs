@@ -25,4 +25,4 @@ macro_rules! replay {
     )*};
 }
 
-replay!(extract, json, limited, map, round_trip, solutions);
+replay!(budgeted, extract, json, limited, map, round_trip, solutions);

@@ -1,6 +1,8 @@
 //! Seeded property tests, against enumeration and naive versions of each stage.
 
 mod bound;
+mod budgets;
+mod case;
 mod exact;
 mod greedy;
 #[cfg(feature = "scip")]

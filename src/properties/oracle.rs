@@ -144,6 +144,15 @@ pub(super) fn egraph(graph: &Graph) -> EGraph {
 
 /// A node's list has one delay for each child, or a single one.
 pub(super) fn with_delays(graph: &Graph, delays: &[Vec<f64>]) -> EGraph {
+    builder(graph, delays, |_, _| ()).build().unwrap()
+}
+
+/// The same, where `describe` may say more of each node after it is added.
+pub(super) fn builder(
+    graph: &Graph,
+    delays: &[Vec<f64>],
+    describe: impl Fn(&mut Builder, NodeId),
+) -> Builder {
     let class_id = |class: &ClassId| format!("c{}", class.0);
     let mut builder = Builder::new();
     for node in graph.nodes() {
@@ -156,11 +165,12 @@ pub(super) fn with_delays(graph: &Graph, delays: &[Vec<f64>]) -> EGraph {
             Some(delays) => builder.with_child_delays(delays),
             None => &mut builder,
         };
+        describe(&mut builder, node);
     }
     for root in &graph.roots {
         builder.add_root(&class_id(root));
     }
-    builder.build().unwrap()
+    builder
 }
 
 /// For [`with_delays`]. About half of the nodes get one for each child.

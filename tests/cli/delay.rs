@@ -159,19 +159,7 @@ fn decode_refuses_the_solution_of_a_solver_that_missed_the_limit() {
     let dir = sharing_is_slow(1.0);
     dir.run("compile g.json --greedy --theta off --max-delay 3 -o g.lp --start g.sol")
         .ok();
-    // Every way to choose, so that this need not know the columns.
-    let start = dir.read("g.sol");
-    let fingerprint = start.lines().find(|line| line.starts_with("one_")).unwrap();
-    let columns = start.lines().filter(|line| line.starts_with('s')).count();
-    let files = (0..1 << columns).map(|bits| {
-        let values = (0..columns).map(|column| format!("s{column} {}\n", bits >> column & 1));
-        dir.write(
-            &format!("{bits}.sol"),
-            values.collect::<String>() + fingerprint + "\n",
-        );
-        format!(" {bits}.sol")
-    });
-    let run = dir.run(&format!("decode{}", files.collect::<String>()));
+    let run = dir.run(&format!("decode{}", dir.every_solution("g.sol")));
     assert_eq!(
         run.says("its delay is 4, over the limit of 3").json()["cost"],
         8.0

@@ -1,6 +1,7 @@
 //! Tests of the real binary, one module per topic.
 
 mod alternatives;
+mod budgets;
 mod bundle;
 mod cases;
 mod check;
@@ -16,6 +17,7 @@ mod library_interop;
 mod limits;
 mod output;
 mod quality;
+mod resuming;
 mod roots;
 mod round_trip;
 mod signals;

@@ -99,6 +99,23 @@ impl Dir {
         Run::wait(self.command(EBOOST).args(args).spawn().unwrap())
     }
 
+    /// Writes a solution for every way to set the `s` columns of a start, so that a test need not
+    /// know the columns. Gives their names, each after a space.
+    pub fn every_solution(&self, start: &str) -> String {
+        let start = self.read(start);
+        let fingerprint = start.lines().find(|line| line.starts_with("one_")).unwrap();
+        let columns = start.lines().filter(|line| line.starts_with('s')).count();
+        let files = (0..1 << columns).map(|bits| {
+            let values = (0..columns).map(|column| format!("s{column} {}\n", bits >> column & 1));
+            self.write(
+                &format!("{bits}.sol"),
+                values.collect::<String>() + fingerprint + "\n",
+            );
+            format!(" {bits}.sol")
+        });
+        files.collect()
+    }
+
     /// Runs a shell script in which `"$EBOOST"` is the binary.
     pub fn shell(&self, script: &str) -> Run {
         Run::wait(

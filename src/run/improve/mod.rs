@@ -81,6 +81,7 @@ impl<'a> Improver<'a> {
             is_restricted: false,
         };
         this.replace_parts(&mut best.core, settle_by_listing);
+        best.take_term(context);
         if best.is_done(None) || !monitor.has_time_for(Step::SET_UP) {
             return this;
         }
