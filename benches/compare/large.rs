@@ -81,6 +81,7 @@ pub fn write(corpus: &Corpus, harness: &Harness, options: &Options) -> Result<()
             best_known: optimum,
             lower_bound: optimum,
             is_proved: optimum.is_some(),
+            limit: None,
         };
         reference.0.insert(name, known);
         reference.write(&table)?;
