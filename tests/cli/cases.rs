@@ -108,16 +108,16 @@ fn a_needed_huge_cost_hides_no_small_one() {
 
 #[test]
 fn the_worked_example_goes_as_the_manual_says() {
-    let dir = Dir::with_graph(include_str!("../../examples/triangle.json"));
+    let dir = Dir::with_graph(include_str!("../../examples/ring.json"));
     dir.run("extract g.json --greedy")
         .ok()
-        .says("feasible: dag cost 9; 4 nodes");
+        .says("feasible: dag cost 99; 34 nodes");
     dir.run("extract g.json")
         .ok()
-        .says("optimal: dag cost 7, bound 7, gap 0%; 5 nodes");
+        .says("feasible: dag cost 67, bound 66, gap 1.5%; 50 nodes");
     let pruned = dir.run("solve g.json --greedy --theta 1.25").json();
     assert_eq!(
         (&pruned["cost"], &pruned["status"]),
-        (&9.0.into(), &"feasible".into())
+        (&99.0.into(), &"feasible".into())
     );
 }
