@@ -155,7 +155,7 @@ impl Graph {
 
     /// What a term uses of each resource.
     fn totals(&self, choices: &Choices) -> impl Iterator<Item = u32> {
-        let chosen = || {
+        let chosen = move || {
             self.classes
                 .iter()
                 .zip(choices)
