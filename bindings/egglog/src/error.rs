@@ -7,23 +7,23 @@ pub enum Error {
     /// egglog could not evaluate an expression, or read a table.
     #[error(transparent)]
     Egglog(Box<egglog::Error>),
-    /// eboost refused the settings, or they leave no term.
+    /// The settings are invalid, or no term meets them.
     #[error(transparent)]
     Eboost(#[from] eboost::Error),
-    /// egglog could not extract this root either.
+    /// A root has no extractable term. egglog's own extractor fails on it too.
     #[error(
-        "this {sort} has no term: each way to write it needs a row that is subsumed, deleted, \
-         :unextractable or of a function"
+        "this {sort} has no term to extract: every candidate contains a function call, or a \
+         constructor call that is subsumed, deleted or :unextractable"
     )]
     #[non_exhaustive]
     NoTerm {
-        /// The root's place among those given.
+        /// The root's index among the roots that were given.
         root: usize,
         /// The name of its sort.
         sort: String,
     },
     /// `set-cost` gave a row a negative cost, which egglog forbids.
-    #[error("set-cost gave a row of {constructor} the cost {cost}; give it 0 or more")]
+    #[error("set-cost gave a row of {constructor} the cost {cost}; give a cost of at least 0")]
     #[non_exhaustive]
     NegativeCost {
         /// The row's constructor.

@@ -10,11 +10,11 @@ use serde_json::json;
 use crate::class::{Class, Node, first_nodes};
 use crate::{Error, Graph, walk};
 
-/// A file for the `eboost` command, with nothing in it that egglog may not extract.
+/// Builds an input file for the `eboost` command that contains only extractable nodes.
 ///
-/// Graphs that agree on all their common classes share them. One that does not, because rules ran
-/// or a `pop` came between, starts a new part of the file, whose class ids end in `@2`, `@3` and
-/// so on. So each root has just the terms that it had when it was added.
+/// Each root keeps exactly the terms that it had when it was added. Graphs share the classes that
+/// they have in common. If a class has changed, because of a rule or a `pop`, the later graph
+/// starts a new part of the file, whose class ids end in `@2`, `@3` and so on.
 ///
 /// ```
 /// # let mut egraph = egglog::EGraph::default();
@@ -39,7 +39,7 @@ pub struct Export {
 }
 
 impl Export {
-    /// Writes this as the cost of every base value, in place of egglog's 1.
+    /// Sets the cost that is written for every base value, which is 1 in egglog.
     pub fn set_value_cost(&mut self, cost: f64) {
         self.value_cost = Some(cost);
     }

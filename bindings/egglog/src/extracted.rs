@@ -1,5 +1,6 @@
 //! The extracted terms, and their text in egglog.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use eboost::{Extraction, Status};
@@ -15,9 +16,9 @@ const EXACT_COSTS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 pub struct Extracted {
     /// Holds each subterm once.
     pub termdag: TermDag,
-    /// One for each root, in order.
+    /// One term for each root, in order.
     pub terms: Vec<TermId>,
-    /// Of all the terms together, under the settings' objective.
+    /// The cost of all the terms together, under the settings' objective.
     pub cost: f64,
     /// No terms for these roots cost less. Equal to `cost` when optimal.
     pub lower_bound: Option<f64>,
@@ -25,24 +26,26 @@ pub struct Extracted {
     pub status: Status,
     /// Under a limit on delay, the largest sum of delays from a root to a leaf.
     pub delay: Option<f64>,
+    /// For each resource that has a budget, the amount that all the terms use together.
+    pub uses: BTreeMap<String, f64>,
     /// Further terms for the same roots, cheapest first, if the settings ask for any.
     pub alternatives: Vec<Extracted>,
     /// Whether those are proved to be the next best.
     pub alternatives_proved: bool,
-    /// What the caller should know, such as an op in the settings that matches nothing.
+    /// Warnings to show to the user, such as an op in the settings that matches no node.
     pub warnings: Vec<String>,
     /// The subterms whose head is a constructor.
     pub(crate) constructors: HashSet<TermId>,
 }
 
-/// Which of the subterms that would be written twice get a name.
+/// Which shared subterms are bound by a `let` when terms are printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Lets {
     /// None, as in egglog's `extract`. The text can be exponentially longer.
     Never,
-    /// Calls of a constructor with arguments. A container is written in place, because egglog may
-    /// need its place to infer its sort.
+    /// Calls of a constructor with arguments. A container is written inline, because egglog may
+    /// need the context to infer its sort.
     Constructors,
     /// All but literals, as in egglog's `multi-extract :dag`.
     AllCalls,
@@ -62,8 +65,8 @@ impl Extracted {
     /// A line `(let NAME TERM)` for each shared subterm, and then each term on a line. The
     /// alternatives are left out.
     ///
-    /// `fresh_name` gives the names, which should be globals that the program lacks. A container
-    /// is always written in place, because egglog may need its place to infer its sort.
+    /// `fresh_name` returns the names, which should be unused global names. A container is always
+    /// written inline, because egglog may need the context to infer its sort.
     pub fn to_egglog(&self, fresh_name: impl FnMut() -> String) -> String {
         let Printed { lets, terms } = self.print(Lets::Constructors, fresh_name);
         let lets = lets
@@ -72,7 +75,7 @@ impl Extracted {
         lets.chain(terms).map(|line| line + "\n").collect()
     }
 
-    /// The parts of such a text, for a caller that lays them out itself.
+    /// The bindings and terms of [`to_egglog`](Self::to_egglog) as separate strings.
     pub fn print(&self, lets: Lets, mut fresh_name: impl FnMut() -> String) -> Printed {
         let mut names = vec![None; self.termdag.size()];
         let mut bound = Vec::new();
@@ -151,6 +154,7 @@ impl Extracted {
             lower_bound: extraction.lower_bound,
             status: extraction.status,
             delay: extraction.delay,
+            uses: extraction.uses.clone(),
             alternatives: Vec::new(),
             alternatives_proved: extraction.alternatives_proved,
             warnings: extraction.warnings.clone(),
@@ -164,7 +168,7 @@ impl Extracted {
         if self.cost >= EXACT_COSTS {
             (self.status, self.lower_bound) = (Status::Feasible, None);
             self.warnings.push(
-                "the cost is over 2^53 and so rounded, which leaves nothing proved; scale the \
+                "the cost is over 2^53 and was rounded, so no lower bound is reported; scale the \
                  costs down"
                     .into(),
             );

@@ -1,4 +1,4 @@
-//! What egglog may extract for some roots, as a problem for eboost, and the way back to terms.
+//! The extractable part of an e-graph, and the conversion of eboost's choices to egglog terms.
 
 use eboost::{Extraction, Settings};
 use egglog::{ArcSort, Core, EGraph, ReadState, TermDag, TermId, Value};
@@ -8,7 +8,7 @@ use crate::class::{Class, NodeId, VALUE_COST};
 use crate::problem::{Choices, Method, Problem, Root, Solved};
 use crate::{Error, Extracted, walk};
 
-/// All that egglog may extract for some roots, at egglog's costs.
+/// A copy of the nodes that egglog could extract for some roots, with egglog's costs.
 ///
 /// ```
 /// use egglog::prelude::*;
@@ -43,8 +43,8 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Like [`new`](Self::new), but a root that has no term is no error. It has no variants, and
-    /// is left out of all else.
+    /// Like [`new`](Self::new), but accepts a root that has no term. Its list of variants is empty,
+    /// and the other methods skip it.
     pub fn skipping_empty_roots(
         egraph: &'a EGraph,
         roots: &[(ArcSort, Value)],
@@ -58,8 +58,8 @@ impl<'a> Graph<'a> {
         })
     }
 
-    /// Charges this for every number, string or other base value, in place of egglog's 1. At 0, a
-    /// constant such as `(Bool false)` is no dearer than an op on terms that are needed anyway.
+    /// Sets the cost of every number, string or other base value, which is 1 in egglog. At 0, a
+    /// constant such as `(Bool false)` costs no more than an op on terms that are needed anyway.
     #[must_use]
     pub fn with_value_cost(self, value_cost: f64) -> Self {
         Self { value_cost, ..self }
@@ -71,7 +71,7 @@ impl<'a> Graph<'a> {
         self.convert(&solved, &solved.extraction)
     }
 
-    /// Runs [`eboost::solve`], which goes on to a solver for a proof.
+    /// Runs [`eboost::solve`], which uses a MILP solver to improve the terms or prove them optimal.
     pub fn solve(&self, settings: &Settings) -> Result<Extracted, Error> {
         let solved = self.run(eboost::solve, settings)?;
         self.convert(&solved, &solved.extraction)

@@ -9,10 +9,11 @@ use crate::{Error, Extracted, Graph};
 /// A table's name, and a row's inputs followed by its output.
 type Row = (String, Vec<Value>);
 
-/// Clears the e-graph but for the rows of `tables`, and one term for each value in them.
+/// Removes everything from the e-graph except the rows of `tables` and one term for each value in
+/// those rows.
 ///
 /// The terms are extracted together, with `value_cost` as in [`Graph::with_value_cost`]. They are
-/// returned, unless the tables are empty. After an error of extraction, the e-graph is unchanged.
+/// returned, unless the tables are empty. If extraction fails, the e-graph is unchanged.
 pub fn keep_best(
     egraph: &mut EGraph,
     tables: &[String],

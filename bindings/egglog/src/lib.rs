@@ -1,7 +1,7 @@
 //! Extracts the cheapest term from a live [`egglog::EGraph`] under DAG cost.
 //!
-//! It may choose just what egglog's own extractor may, at the same costs: `:cost`, `set-cost`,
-//! `:unextractable` and `subsume` all hold, and the row of a `function` is never a term.
+//! It chooses among the same nodes as egglog's own extractor, at the same costs. It respects
+//! `:cost`, `set-cost`, `:unextractable` and `subsume`, and never extracts a `function` call.
 //!
 //! ```
 //! use egglog::prelude::*;
@@ -15,15 +15,19 @@
 //! let roots = [expr!((A)), expr!((B))];
 //! let best = eboost_egglog::extract(&mut egraph, &roots, &Default::default())?;
 //!
-//! // Each is cheaper as it stands, but together they do better to share `(S)`.
+//! // `(A)` and `(B)` cost 40 together. `(F (S))` and `(G (S))` share `(S)`, and cost 27.
 //! assert_eq!(best.termdag.to_string(best.terms[0]), "(F (S))");
 //! assert_eq!((best.cost, best.lower_bound), (27.0, Some(27.0)));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A [`Graph`] takes values in place of expressions, gives variants, and leads on to a solver. An
-//! [`Export`] writes graphs to a file for the `eboost` command.
+//! Use a [`Graph`] to extract values instead of expressions, to list variants, or to run a solver.
+//! An [`Export`] writes graphs to a file for the `eboost` command.
+//!
+//! Every call respects the cost tables, delay limit and budgets in its [`Settings`]. It refuses
+//! `starts` and `checkpoint`, because node ids change from one egglog run to the next.
 
+mod amounts;
 mod class;
 mod error;
 mod export;

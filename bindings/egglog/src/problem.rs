@@ -1,10 +1,11 @@
 //! Runs eboost on the part of the copied classes that some roots can use.
 
-use eboost::{Extraction, Keyed, KeyedBuilder, Settings};
+use eboost::{Extraction, Keyed, KeyedBuilder, OpTable, Settings};
 use egglog::EGraph;
 use egglog::ast::FunctionSubtype;
 use hashbrown::{HashMap, HashSet};
 
+use crate::amounts::Amounts;
 use crate::class::{Class, Node, NodeId};
 
 /// [`eboost::extract`] or [`eboost::solve`].
@@ -25,10 +26,11 @@ pub(crate) struct Problem<'a> {
     /// The settings' table. It is applied here, because choices are made on it before a run.
     costs: HashMap<&'a str, f64>,
     excluded: HashSet<&'a str>,
-    /// The ops of the settings that are neither constructors nor in the classes.
+    amounts: Amounts<'a>,
+    /// The names in the settings that are neither constructors nor ops in the classes.
     unknown: HashSet<&'a str>,
     prefers_constants: bool,
-    /// Nodes that a root pays for, and that are therefore free anywhere else.
+    /// Nodes that a root pays for. Anywhere else they cost nothing and use no resource.
     pub paid: HashSet<NodeId>,
 }
 
@@ -47,10 +49,15 @@ impl<'a> Problem<'a> {
         settings: &'a Settings,
     ) -> Result<Self, eboost::Error> {
         settings.validate()?;
+        if !settings.starts.is_empty() || settings.checkpoint.is_some() {
+            return Err(eboost::Error::Settings(
+                "starting terms and checkpoints refer to node ids, which change from one egglog \
+                 run to the next; write the graph with `Export`, and use them on that file"
+                    .into(),
+            ));
+        }
         let excluded: HashSet<&str> = settings.exclude_ops.iter().map(String::as_str).collect();
-        let tabled = settings.costs.iter().chain(settings.delays.iter());
-        let mut unknown: HashSet<&str> = tabled.map(|(op, _)| op).collect();
-        unknown.extend(&excluded);
+        let mut unknown: HashSet<&str> = named_ops(settings).collect();
         unknown.retain(|op| !is_constructor(egraph, op));
         for node in classes.iter().flat_map(|class| &class.nodes) {
             unknown.remove(&*node.op);
@@ -60,6 +67,7 @@ impl<'a> Problem<'a> {
             value_cost,
             costs: settings.costs.iter().collect(),
             excluded,
+            amounts: Amounts::new(settings, &unknown),
             unknown,
             prefers_constants: false,
             paid: HashSet::new(),
@@ -95,14 +103,19 @@ impl<'a> Problem<'a> {
         roots: &[Root],
         settings: &Settings,
     ) -> Result<Solved, eboost::Error> {
-        let names_ops = self.costs.len() + self.excluded.len() + settings.delays.iter().len() > 0;
+        let names_ops = named_ops(settings).next().is_some();
         let (mut builder, mut ops) = (KeyedBuilder::new(), HashSet::new());
-        let mut add = |class: usize, id: NodeId, cost: f64, needed: &mut Vec<usize>| {
+        let mut add = |class: usize, id: NodeId, is_paid: bool, needed: &mut Vec<usize>| {
             let node = self.node(id);
+            let cost = if is_paid { 0.0 } else { self.cost(id) };
             builder.add_node(class, id, cost, node.children.iter().copied());
             if names_ops {
                 builder.with_op(&node.op);
                 ops.insert(&*node.op);
+            }
+            // An amount of 0 is given too, so that eboost knows a resource that no node here uses.
+            for (resource, amount) in self.amounts.of(&node.op) {
+                builder.with_use(resource, if is_paid { 0.0 } else { amount });
             }
             needed.extend(&node.children);
         };
@@ -117,7 +130,7 @@ impl<'a> Problem<'a> {
                 Root::OneOf(nodes) => {
                     keys.push(new);
                     for id in self.worth_choosing(nodes.iter().copied()) {
-                        add(new, id, self.cost(id), &mut needed);
+                        add(new, id, false, &mut needed);
                     }
                 }
             }
@@ -126,7 +139,7 @@ impl<'a> Problem<'a> {
         while let Some(class) = needed.pop() {
             if seen.insert(class) {
                 for id in self.worth_choosing(NodeId::all_of(self.classes, class)) {
-                    add(class, id, self.unpaid_cost(id), &mut needed);
+                    add(class, id, self.paid.contains(&id), &mut needed);
                 }
             }
         }
@@ -165,10 +178,13 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// The cost of a node with its children, if those are all base values and none is excluded.
+    /// The cost of a node with its children, if those are all base values. `None` if any of them
+    /// is excluded or uses a resource, because then it cannot replace every other node.
     fn cost_as_constant(&self, id: NodeId) -> Option<f64> {
-        let allowed_cost =
-            |id| (!self.excluded.contains(&*self.node(id).op)).then(|| self.cost(id));
+        let allowed_cost = |id| {
+            let op = &*self.node(id).op;
+            (!self.excluded.contains(op) && !self.amounts.uses_any(op)).then(|| self.cost(id))
+        };
         let value_cost = |&class: &usize| match self.classes[class].is_value() {
             true => allowed_cost(NodeId { class, index: 0 }),
             false => None,
@@ -187,6 +203,10 @@ impl<'a> Problem<'a> {
         narrow.costs = costs.filter(|(op, _)| self.unknown.contains(op)).collect();
         let delays = settings.delays.iter();
         narrow.delays = delays.filter(|(op, _)| applies(op)).collect();
+        for table in narrow.uses.values_mut() {
+            let unknown = table.iter().filter(|(op, _)| self.unknown.contains(op));
+            *table = unknown.collect();
+        }
         narrow
     }
 }
@@ -203,6 +223,14 @@ impl Solved {
 }
 
 pub(crate) type Choices = HashMap<usize, NodeId>;
+
+/// The ops that the settings name. The name of a budget may be one.
+fn named_ops(settings: &Settings) -> impl Iterator<Item = &str> {
+    let tables = [&settings.costs, &settings.delays].into_iter();
+    let entries = tables.chain(settings.uses.values()).flat_map(OpTable::iter);
+    let names = settings.exclude_ops.iter().chain(settings.budgets.keys());
+    entries.map(|(op, _)| op).chain(names.map(String::as_str))
+}
 
 pub(crate) fn is_constructor(egraph: &EGraph, name: &str) -> bool {
     let function = egraph.get_function(name);

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::time::{Duration, Instant};
 
+use eboost::Error::{Late, NoTerm, OverBudget};
 use eboost::{MaxDelay, Objective, Settings, Status};
 use hashbrown::HashMap;
 
@@ -14,13 +15,19 @@ use crate::{Error, Extracted, Graph};
 /// A variant's term, and the node at its top.
 type Variant = (NodeId, Extracted);
 
+const UNPROVED: &str = "a variant is left out because no term within the budgets was found for \
+                        it, though one may exist; allow more time";
+
 impl Graph<'_> {
     /// For each root, up to `count` variants, cheapest first, as `(extract e count)` gives them.
     ///
-    /// Each node of the root's class that has a term is one variant. Its children are extracted
-    /// together, and may hold that class again. Each variant has the bound of the whole class, and
-    /// is optimal only if it meets that. The time limit is for the whole call, and `alternatives`
-    /// are ignored.
+    /// A variant is the best term that has one given node of the root's class at its top. It may
+    /// contain that class again. Each variant reports the lower bound of the whole class, and is
+    /// optimal only if its cost equals that bound. The time limit covers the whole call, and
+    /// `alternatives` are ignored.
+    ///
+    /// A variant that exceeds the delay limit or a budget is left out. If that leaves none for a
+    /// root, the call fails.
     ///
     /// ```
     /// use egglog::prelude::*;
@@ -45,30 +52,64 @@ impl Graph<'_> {
         Ok(lists.into_iter().map(terms).collect())
     }
 
-    /// As many [`variants`](Self::variants), but all extracted together, so that they share
-    /// subterms. Returns them, one root's after the other's, with the number that each root has.
-    /// There are no terms if no root has one.
+    /// Like [`variants`](Self::variants), but extracts them all together, so that they share
+    /// subterms. Returns the terms, grouped by root, and the number of variants of each root. The
+    /// terms are `None` if no root has any.
     ///
-    /// With a `count` above 1, the bound speaks only of terms with the same nodes at the top.
+    /// With a `count` above 1, the bound holds only for terms with the same nodes at the top.
+    /// Budgets limit all the terms together, and `count` is lowered, with a warning, until they fit.
     pub fn shared_variants(
         &self,
         count: usize,
         settings: &Settings,
     ) -> Result<(Option<Extracted>, Vec<usize>), Error> {
-        let (began, mut settings) = (Instant::now(), without_alternatives(settings));
+        let (began, settings) = (Instant::now(), without_alternatives(settings));
         let mut first = settings.clone();
         first.time_limit = settings.time_limit.map(|limit| limit / 2);
         // With one variant each, the joint run chooses the nodes, and this only finds the roots.
         first.greedy |= count == 1;
         let lists = Search::new(self, &first)?.lists(count)?;
-        let lengths = lists.iter().map(Vec::len).collect();
-        let nodes: Vec<NodeId> = lists.iter().flatten().map(|&(node, _)| node).collect();
-        if nodes.is_empty() {
-            return Ok((None, lengths));
+        let lengths = |count: usize| lists.iter().map(|list| list.len().min(count)).collect();
+        let longest = lists.iter().map(Vec::len).max().unwrap_or(0);
+        if longest == 0 {
+            return Ok((None, lengths(0)));
+        }
+        let share = |count| {
+            let mut settings = settings.clone();
+            settings.time_limit = time_left(&settings, began);
+            self.share(&lists, count, &settings)
+        };
+        match share(count) {
+            Err(Error::Eboost(OverBudget { .. })) if longest > 1 => {}
+            shared => return Ok((Some(shared?), lengths(count))),
         }
 
-        settings.time_limit = time_left(&settings, began);
-        let mut problem = self.problem(&settings)?;
+        // Fewer variants never use more, so a bisection finds the longest lists that fit.
+        let (mut shared, mut fits, mut exceeds) = (share(1)?, 1, longest);
+        while fits + 1 < exceeds {
+            let middle = usize::midpoint(fits, exceeds);
+            match share(middle) {
+                Err(Error::Eboost(OverBudget { .. })) => exceeds = middle,
+                longer => (shared, fits) = (longer?, middle),
+            }
+        }
+        shared.warnings.push(format!(
+            "each list of variants is shortened to {fits}, because the budgets limit all their \
+             terms together; extract the variants separately to get more"
+        ));
+        Ok((Some(shared), lengths(fits)))
+    }
+
+    /// Extracts the first `count` variants of each list together.
+    fn share(
+        &self,
+        lists: &[Vec<Variant>],
+        count: usize,
+        settings: &Settings,
+    ) -> Result<Extracted, Error> {
+        let variants = || lists.iter().flat_map(|list| list.iter().take(count));
+        let nodes: Vec<NodeId> = variants().map(|&(node, _)| node).collect();
+        let mut problem = self.problem(settings)?;
         // A node that two roots ask for is paid for once.
         let (mut roots, mut places) = (Vec::new(), HashMap::new());
         for &node in &nodes {
@@ -83,13 +124,16 @@ impl Graph<'_> {
         if count > 1 && settings.objective == Objective::Dag {
             problem.paid.extend(&nodes);
         }
-        let solved = problem.run(eboost::extract, &roots, &settings)?;
+        let solved = problem.run(eboost::extract, &roots, settings)?;
         let mut shared = self.convert(&solved, &solved.extraction)?;
         shared.terms = nodes
             .iter()
             .map(|node| shared.terms[places[node]])
             .collect();
-        Ok((Some(shared), lengths))
+        if count > 1 && variants().any(|(_, term)| term.warnings.iter().any(|w| w == UNPROVED)) {
+            shared.warnings.push(UNPROVED.into());
+        }
+        Ok(shared)
     }
 }
 
@@ -157,27 +201,48 @@ impl<'a> Search<'a> {
             own.time_limit = time_left(&settings, began).map(part(runs_left));
             own
         };
+        let mut is_complete = true;
+        let mut best_of = |nodes: &[NodeId], runs_left| match self
+            .best(Root::OneOf(nodes.to_vec()), &with_time(runs_left))
+        {
+            Err(NoTerm { .. } | Late { .. }) => Ok(None),
+            Err(OverBudget { is_proved, .. }) => {
+                is_complete &= is_proved;
+                Ok(None)
+            }
+            variant => variant.map(Some),
+        };
         if count >= others.len() {
             for (done, &node) in others.iter().enumerate() {
-                list.extend(self.best_of(&[node], &with_time(others.len() - done))?);
+                list.extend(best_of(&[node], others.len() - done)?);
             }
         } else {
             // A run for each node would take longer than taking the best that is left each time.
             for runs_left in (1..=count).rev() {
-                let Some(variant) = self.best_of(&others, &with_time(runs_left))? else {
+                let Some(variant) = best_of(&others, runs_left)? else {
                     break;
                 };
                 others.retain(|&node| node != variant.0);
                 list.push(variant);
             }
         }
+        if list.is_empty() && !settings.budgets.is_empty() {
+            // If the budgets are the cause, a run on the whole class fails and says which one.
+            match self.best(Root::Class(class), &with_time(1)) {
+                Err(NoTerm { .. }) => {}
+                variant => list.push(variant?),
+            }
+        }
         list.sort_by(|a, b| self.order((a.1.cost, a.0), (b.1.cost, b.0)));
-        // No term of the class costs less than the least bound of any run.
+        // No term of the class costs less than the least bound of any run. A run that gave up has none.
         let bounds: Option<Vec<f64>> = list.iter().map(|(_, term)| term.lower_bound).collect();
         let bound = bounds.and_then(|bounds| bounds.into_iter().reduce(f64::min));
         let with_bound = |(node, mut term): Variant| {
-            term.lower_bound = bound;
-            if bound != Some(term.cost) {
+            term.lower_bound = bound.filter(|_| is_complete);
+            if !is_complete {
+                term.warnings.push(UNPROVED.into());
+            }
+            if term.lower_bound != Some(term.cost) {
                 term.status = Status::Feasible;
             }
             (node, term.without_rounded_proof())
@@ -201,6 +266,7 @@ impl<'a> Search<'a> {
         };
         is_tree_cost
             && settings.max_delay.is_none()
+            && settings.budgets.is_empty()
             && settings.exclude_ops.is_empty()
             && !self.problem.has_negative_costs()
     }
@@ -237,11 +303,13 @@ impl<'a> Search<'a> {
     fn limit_on_delay(&self, class: usize, settings: &Settings) -> Result<Option<MaxDelay>, Error> {
         let mut quick = settings.clone();
         quick.greedy = true;
+        // The least delay does not depend on the budgets, and the later runs apply those.
+        quick.budgets.clear();
         match self
             .problem
             .run(eboost::extract, &[Root::Class(class)], &quick)
         {
-            Err(eboost::Error::NoTerm { .. }) => Ok(None),
+            Err(NoTerm { .. }) => Ok(None),
             Err(error) => Err(error.into()),
             Ok(solved) if settings.max_delay == Some(MaxDelay::Min) => {
                 Ok(solved.extraction.delay.map(MaxDelay::AtMost))
@@ -250,18 +318,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// `None` if none of the nodes has a term that the settings allow.
-    fn best_of(&self, nodes: &[NodeId], settings: &Settings) -> Result<Option<Variant>, Error> {
-        let root = [Root::OneOf(nodes.to_vec())];
-        let solved = match self.problem.run(eboost::extract, &root, settings) {
-            Err(eboost::Error::NoTerm { .. } | eboost::Error::Late { .. }) => return Ok(None),
-            solved => solved?,
-        };
+    fn best(&self, root: Root, settings: &Settings) -> Result<Variant, eboost::Error> {
+        let solved = self.problem.run(eboost::extract, &[root], settings)?;
         let choices = solved.choices(&solved.extraction)?;
         let term = self
             .graph
             .terms(&solved.roots, &choices, &solved.extraction);
-        Ok(Some((choices[&solved.roots[0]], term)))
+        Ok((choices[&solved.roots[0]], term))
     }
 }
 

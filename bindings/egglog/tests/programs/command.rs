@@ -92,12 +92,12 @@ fn a_failure_names_its_place_and_keeps_what_came_before() {
         ("(extract (Missing))", "Missing"),
         ("(extract (A) -1)", "negative"),
         ("(extract)", "write (extract EXPR"),
-        ("(extract (A) \"2\")", "give one of i64"),
+        ("(extract (A) \"2\")", "give one of the sort i64"),
         ("(extract (A) :extractor tree)", "give greedy-dag"),
         ("(multi-extract 0 (A))", "a positive count"),
         ("(multi-extract 1 :dag)", "write (multi-extract COUNT"),
         ("(keep-best)", "write (keep-best"),
-        ("(keep-best 1)", "give one of String"),
+        ("(keep-best 1)", "give one of the sort String"),
         ("(keep-best \"none\")", "no table \"none\""),
         ("(H) (keep-best \"H\")", "this M has no term"),
         ("(check (= 1 2))", "Check failed"),
@@ -204,7 +204,7 @@ fn several_programs_run_on_one_e_graph() {
         "--max-functions=1",
         "--serialize-split-primitive-outputs",
     ])
-    .says("is cut");
+    .says("is truncated");
     assert!(read("b-split.dot").starts_with("digraph"));
 }
 

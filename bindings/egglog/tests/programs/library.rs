@@ -1,7 +1,7 @@
 //! What only the library can do.
 
-use eboost::Status;
-use eboost_egglog::{Error, Graph, Settings, extract};
+use eboost::{Start, Status};
+use eboost_egglog::{Error, Graph, Settings, extract, keep_best};
 use egglog::prelude::{EGraph, Write, expr, exprs};
 
 use crate::judge::confirm;
@@ -72,6 +72,42 @@ fn a_term_may_be_deeper_than_the_stack() {
     let graph = Graph::new(&egraph, &[(sort, value)]).unwrap();
     let best = graph.extract(&Settings::default()).unwrap();
     assert_eq!(best.to_egglog(String::new).matches("Next").count(), depth);
+}
+
+#[test]
+fn a_budget_covers_all_the_roots_together() {
+    let mut egraph = egraph(
+        "(datatype M (Hard i64) (Soft i64 :cost 5))
+         (union (Hard 1) (Soft 1)) (union (Hard 2) (Soft 2))",
+    );
+    let mut settings = Settings::default();
+    settings.budgets.insert("Hard".into(), 1.0);
+    let roots = [expr!((Hard 1)), expr!((Hard 2))];
+    let best = extract(&mut egraph, &roots, &settings).unwrap();
+    assert_eq!((best.cost, best.uses["Hard"]), (8.0, 1.0));
+}
+
+#[test]
+fn starting_terms_and_checkpoints_are_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut with_start, mut with_checkpoint) = (Settings::default(), Settings::default());
+    with_start.starts.push(Start::new("a", [("0", "0.0")]));
+    with_checkpoint.checkpoint = Some(folder.path().join("best.json"));
+    let mut egraph = egraph("(datatype M (A))");
+    let root = egraph.eval_expr(&expr!((A))).unwrap();
+    for settings in [with_start, with_checkpoint] {
+        let graph = Graph::new(&egraph, std::slice::from_ref(&root)).unwrap();
+        for error in [
+            graph.extract(&settings).unwrap_err(),
+            graph.solve(&settings).unwrap_err(),
+            graph.variants(2, &settings).unwrap_err(),
+            graph.shared_variants(2, &settings).unwrap_err(),
+            keep_best(&mut egraph, &["A".into()], 1.0, &settings).unwrap_err(),
+        ] {
+            assert!(error.to_string().contains("with `Export`"), "{error}");
+        }
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Runs egglog programs through the real binary and the library, with egglog as the judge.
 
+mod budgets;
 mod command;
 mod export;
 mod extraction;

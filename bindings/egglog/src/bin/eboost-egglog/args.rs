@@ -12,37 +12,38 @@ use egglog_reports::ReportLevel;
 use crate::pictures::PictureArgs;
 use crate::terminal;
 
-/// Runs egglog programs, and extracts each term under DAG cost with eboost
+/// Run egglog programs, extracting the terms of least DAG cost (shared subterms count once)
 #[derive(Parser)]
 #[command(
     name = "eboost-egglog",
     version,
     max_term_width = 100,
     allow_negative_numbers = true,
-    mut_arg("time_limit", |flag| flag.help("Stop each command that extracts after this long; its first terms are always finished")),
+    mut_arg("time_limit", |flag| flag.help("Limit the time of each extraction command; it always finishes its first result")),
     mut_arg("alternatives", |flag| flag.help("Print up to this many further terms for each (extract e), cheapest first")),
     after_help = "\
 Examples:
   eboost-egglog program.egg                     Print the cheapest term for each (extract e)
-  eboost-egglog program.egg --no-lets           Print it in full, as egglog does
-  eboost-egglog program.egg --value-cost 0      Prefer constants, as for generating code
-  eboost-egglog --mode interactive              Answer each command from standard input
-  eboost-egglog program.egg --to-json g.json    Go on with `eboost solve` or `eboost compile`
+  eboost-egglog program.egg --no-lets           Print it without lets, as egglog does
+  eboost-egglog program.egg --value-cost 0      Prefer folded constants, for code generation
+  eboost-egglog program.egg --budget Mul=2      Allow at most two Mul nodes in each term
+  eboost-egglog --mode interactive              Read commands from another program
+  eboost-egglog program.egg --to-json g.json    Export for `eboost solve` or `eboost compile`
 
 Exit codes:
-  0  the programs ran to their end
-  1  a program failed, or an expression has no term
+  0  success
+  1  a program failed, or an expression has no term within the delay limit and budgets
   2  bad usage, or a file that cannot be read or written"
 )]
 pub struct Args {
-    /// egglog programs, run in turn on one e-graph; - for standard input [default: the REPL]
+    /// egglog programs to run in order on one e-graph; - for standard input [default: the REPL]
     #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
     pub programs: Vec<PathBuf>,
-    /// Print terms in full, as egglog does, with no let for a shared subterm
+    /// Repeat shared subterms, as egglog does, instead of binding them with let
     #[arg(long)]
     pub no_lets: bool,
-    /// Write a graph for eboost, at egglog's costs and with the extracted expressions as roots;
-    /// - for standard output, which then gets nothing else
+    /// Export the e-graph for the eboost command, with the extracted expressions as roots;
+    /// - writes it to standard output, instead of the program's output
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub to_json: Option<PathBuf>,
     /// The cost of every number, string or other base value [default: 1, as in egglog]
@@ -63,12 +64,12 @@ pub struct Args {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "As in egglog")]
+#[command(next_help_heading = "egglog options")]
 pub struct EgglogArgs {
     /// What to print
     #[arg(long, default_value = "normal")]
     pub mode: Mode,
-    /// The folder of the files that `input` and `output` name
+    /// The directory for the files of the `input` and `output` commands
     #[arg(short = 'F', long, value_name = "FOLDER")]
     fact_directory: Option<PathBuf>,
     /// Run the rules on this many threads; 0 for all cores
@@ -81,13 +82,13 @@ pub struct EgglogArgs {
     /// Plan queries without tree decomposition
     #[arg(long)]
     no_decomp: bool,
-    /// Refuse a global whose name lacks the $
+    /// Reject a global whose name does not start with $
     #[arg(long)]
     strict_mode: bool,
-    /// How much the report on the rules holds
+    /// The level of detail in the run report
     #[arg(long, value_name = "LEVEL", default_value = "time-only")]
     report_level: ReportLevel,
-    /// Write that report as JSON
+    /// Write the run report as JSON
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub save_report: Option<PathBuf>,
     // Known only so that they are refused with the reason.
@@ -97,13 +98,13 @@ pub struct EgglogArgs {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Mode {
-    /// What the commands print
+    /// Print the output of each command
     Normal,
-    /// That with terms in full, and then (done) or (error), for a tool that drives the REPL
+    /// Print terms without lets, and end each answer with (done) or (error)
     Interactive,
-    /// Nothing
+    /// Print nothing
     NoMessages,
-    /// The programs without their syntactic sugar, in place of running them
+    /// Print the desugared programs instead of running them
     Desugar,
 }
 
@@ -113,10 +114,14 @@ impl Args {
         settings.objective = self.objective.objective;
         self.search.apply(&mut settings);
         self.alternatives.apply(&mut settings);
-        if self.to_json.is_some() && settings.costs.iter().len() + settings.exclude_ops.len() > 0 {
+        let changes_problem = settings.costs.iter().len() > 0
+            || !settings.exclude_ops.is_empty()
+            || settings.max_delay.is_some()
+            || !settings.budgets.is_empty();
+        if self.to_json.is_some() && changes_problem {
             terminal::warn(
-                "--to-json writes egglog's own nodes and costs; give eboost --cost, --costs and \
-                 --exclude-op again",
+                "--to-json does not save cost tables, excluded ops, delays or budgets; give eboost \
+                 those flags again",
             );
         }
         settings.validate()?;

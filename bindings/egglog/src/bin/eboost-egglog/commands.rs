@@ -28,7 +28,8 @@ const COMMANDS: [(&str, Handler); 5] = [
 ];
 
 pub fn install(egraph: &mut EGraph, extractor: &Arc<Extractor>) -> Result<(), Error> {
-    egraph.command_macros_mut().register(Arc::new(Rename));
+    let rename = Arc::new(Rename(extractor.clone()));
+    egraph.command_macros_mut().register(rename);
     for (name, handler) in COMMANDS {
         let extractor = extractor.clone();
         egraph.add_command(own_name(name), Arc::new(Own { extractor, handler }))?;
@@ -42,7 +43,7 @@ fn own_name(command: &str) -> String {
 }
 
 /// egglog passes every command through this, those of an `include` or a schedule too.
-struct Rename;
+struct Rename(Arc<Extractor>);
 
 impl CommandMacro for Rename {
     fn transform(
@@ -54,6 +55,11 @@ impl CommandMacro for Rename {
         let mut inner = &mut command;
         while let Command::Fail(_, failing) = inner {
             inner = failing;
+        }
+        match inner {
+            Command::Output { .. } => self.0.warn_of_ignored_limits("output"),
+            Command::PrintFunction(..) => self.0.warn_of_ignored_limits("print-function"),
+            _ => {}
         }
         if let Command::UserDefined(span, name, args) = inner
             && COMMANDS.iter().any(|(taken, _)| name == taken)
@@ -161,7 +167,10 @@ impl Call<'_> {
             (sort, value) if sort.name() == wanted => Ok(value),
             (sort, _) => Err(refuse(
                 expr.span(),
-                &format!("this is of the sort {}; give one of {wanted}", sort.name()),
+                &format!(
+                    "this expression has the sort {}; give one of the sort {wanted}",
+                    sort.name()
+                ),
             )),
         }
     }

@@ -142,6 +142,16 @@ impl Extractor {
         Ok(export)
     }
 
+    /// For a command that prints terms from egglog's own extractor.
+    pub fn warn_of_ignored_limits(&self, command: &str) {
+        if self.settings.max_delay.is_some() || !self.settings.budgets.is_empty() {
+            self.warn(&format!(
+                "{command} uses egglog's own extractor, which ignores --budget and --max-delay; \
+                 use extract for terms within those limits"
+            ));
+        }
+    }
+
     /// A program can repeat a command very often, so each warning is given once.
     pub fn warn(&self, warning: &str) {
         if self.history.lock().warnings.insert(warning.into()) {
@@ -180,7 +190,7 @@ impl Extractor {
     fn print(&self, egraph: &EGraph, term: &Extracted) -> Result<(String, String)> {
         ensure!(
             self.lets != Lets::Never || size_in_full(term) <= LARGEST_IN_FULL,
-            "in full, the term has over {LARGEST_IN_FULL} nodes; to print it with lets, \
+            "without lets, the term has over {LARGEST_IN_FULL} nodes; to print it with lets, \
              use (multi-extract 1 :dag ...), or leave out --no-lets and --mode interactive"
         );
         let mut history = self.history.lock();

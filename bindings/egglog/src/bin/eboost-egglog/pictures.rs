@@ -11,24 +11,24 @@ use egglog::{EGraph, SerializeConfig};
 use crate::terminal;
 
 #[derive(Clone, Copy, clap::Args)]
-#[command(next_help_heading = "Pictures, as in egglog")]
+#[command(next_help_heading = "egglog options for drawing")]
 pub struct PictureArgs {
-    /// After each program, draw the e-graph in a .dot file beside it
+    /// After each program, draw the e-graph in a .dot file next to the program
     #[arg(long)]
     to_dot: bool,
-    /// The same as .svg, with Graphviz
+    /// Like --to-dot, but write an .svg file; needs Graphviz
     #[arg(long)]
     to_svg: bool,
     /// Draw at most this many tables
     #[arg(long, value_name = "N", default_value_t = 40)]
     max_functions: usize,
-    /// Draw at most this many rows of each
+    /// Draw at most this many rows of each table
     #[arg(long, value_name = "N", default_value_t = 40)]
     max_calls_per_function: usize,
     /// Draw a base value once for each row that returns it, and add -split to the file's name
     #[arg(long = "serialize-split-primitive-outputs")]
     split: bool,
-    /// Draw leaves inside their parents, this many times over
+    /// Inline leaves into their parents, repeating this many times
     #[arg(
         long = "serialize-n-inline-leaves",
         value_name = "N",
@@ -51,7 +51,7 @@ impl PictureArgs {
         }
         ensure!(
             !programs.is_empty() && !programs.iter().any(|program| is_dash(program)),
-            "a picture goes beside its program; give the program as a file"
+            "a picture is written next to its program; give the program as a file"
         );
         let pictures = |program: &PathBuf| {
             let path =
@@ -82,7 +82,7 @@ impl Pictures {
         });
         if !serialized.is_complete() {
             terminal::warn(format_args!(
-                "the picture is cut; raise --max-functions or --max-calls-per-function\n{}",
+                "the picture is truncated; raise --max-functions or --max-calls-per-function\n{}",
                 serialized.omitted_description().trim_end()
             ));
         }

@@ -1,4 +1,4 @@
-//! Standard error, for what eboost has to say.
+//! Warnings, errors and summaries, which go to standard error.
 
 use std::fmt::Display;
 use std::time::Duration;
@@ -19,9 +19,11 @@ pub fn complain(error: &anyhow::Error) {
 pub fn summarise(best: &Extracted, others: &[Extracted], objective: Objective, time: Duration) {
     let bound = best.lower_bound.map(|bound| format!(", bound {bound}"));
     let delay = best.delay.map(|delay| format!(", delay {delay}"));
+    let used = |(resource, total)| format!(", uses {total} of {resource:?}");
+    let uses = String::from_iter(best.uses.iter().map(used));
     let more = |last: &Extracted| format!("; {} more, up to cost {}", others.len(), last.cost);
     say(format_args!(
-        "{}: {objective} cost {}{}{}{}; {:.4} s",
+        "{}: {objective} cost {}{}{}{uses}{}; {:.4} s",
         best.status,
         best.cost,
         bound.unwrap_or_default(),
