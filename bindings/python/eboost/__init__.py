@@ -1,4 +1,4 @@
-"""Extracts the cheapest term from an e-graph under DAG cost, where sharing is paid for once.
+"""Extracts the cheapest term from an e-graph under DAG cost, where a shared subterm counts once.
 
 >>> import eboost
 >>> graph = eboost.EGraph()
@@ -26,6 +26,7 @@ from ._errors import (
     InvalidResultError,
     LateError,
     NoTermError,
+    OverBudgetError,
     Report,
     RootsError,
     SettingsError,
@@ -56,6 +57,7 @@ __all__ = [
     "Model",
     "NoTermError",
     "Node",
+    "OverBudgetError",
     "Progress",
     "Report",
     "Result",

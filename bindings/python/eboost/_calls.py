@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _json, _native
@@ -17,9 +18,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Checked(NamedTuple):
-    """What `check` found in a valid result. A claim to be optimal is taken on trust."""
-
+class _CheckedFields(NamedTuple):
     objective: str
     cost: float
     nodes: int
@@ -29,21 +28,35 @@ class Checked(NamedTuple):
     warnings: list[str]
 
 
+class Checked(_CheckedFields):
+    """The recomputed figures of a valid result, as a named tuple.
+
+    `claims_optimal` repeats the result's status, which `check` does not verify.
+    """
+
+    uses: Mapping[str, float] = MappingProxyType({})
+    """For each resource in `budgets`, the amount used. It is not an element of the tuple."""
+
+
 def extract(graph: GraphLike, **settings: Unpack[ExtractSettings]) -> Result:
-    """Finds a cheap term and a lower bound, with no solver.
+    """Finds a cheap term and a lower bound on the cost, without a solver.
 
     `graph` is the path of egraph-serialize JSON, a dict of that form, or an `EGraph`.
 
-    roots: the classes to extract, in place of the e-graph's own.
-    skip_missing_roots: warns of a root that is not in the e-graph, and goes on.
+    roots: the classes to extract, instead of the e-graph's own roots.
+    skip_missing_roots: skips, with a warning, a root that is not in the e-graph.
     exclude_ops: ops that are never chosen.
     costs: a dict from op to cost, the path of one in JSON, or a function from `Node` to cost.
-    max_delay: allows only the terms within this delay; "min" is the least that any has.
+    max_delay: the largest delay that the term may have; "min" is the smallest possible.
     delays: a dict from op to delay, or the path of one in JSON.
+    budgets: the most that the term may use of each resource, such as `{"dsp": 2}`.
+    uses: for each resource, the amount that each op uses, such as `{"dsp": {"mul": 1}}`.
+    starts: earlier results to continue from. Each is a `Result`, a path or a dict with `choices`.
+    checkpoint: a file in which to keep the best result so far, for a later `starts`.
     alternatives: how many further terms to look for.
-    differ: the nodes that each of those terms has and another lacks; by default 1.
+    differ: the least number of nodes in which any two of those terms differ; by default 1.
     objective: "dag", "tree" or "depth".
-    time_limit: in seconds. Without it, the result depends only on the seed.
+    time_limit: in seconds. Without it, the same seed always gives the same result.
     gap: stops once the cost is proved to be within this many percent of the optimum.
     greedy: turns the local search and the landmark bound off.
     seed, threads: by default 0, and all cores.
@@ -58,15 +71,15 @@ def extract(graph: GraphLike, **settings: Unpack[ExtractSettings]) -> Result:
 
 
 def solve(graph: GraphLike, **settings: Unpack[SolveSettings]) -> Result:
-    """Like `extract`, and goes on to a solver for a cheaper term and a proof, for up to a minute.
+    """Runs `extract`, and then a MILP solver to improve the term or prove it optimal.
 
-    It takes the keywords of `extract` but `objective`, and:
+    The time limit is one minute by default. It takes `extract`'s keywords except `objective`, and:
 
     solver: "scip" (the default), "gurobi", "cplex", "cpsat", "highs" or "cbc". See `solvers`.
-    theta: prunes the nodes above this factor of their class's cheapest; "off" keeps all.
+    theta: drops nodes that cost over this factor times the cheapest in their class, or "off".
     formulation: "tight" or "classic".
 
-    A solver that is missing or fails is a warning, and the best result without it is returned.
+    If the solver is missing or fails, this warns and returns the best result found without it.
     """
     run = Run("solve", SolveSettings, settings)
     run.use(source_of(graph, run.keywords))
@@ -80,8 +93,8 @@ def check(
 ) -> Checked:
     """Verifies a result from any source and recomputes its cost, or raises `InvalidResultError`.
 
-    A dict or a JSON file needs only `choices`. Give the keywords that define the problem, such as
-    `roots` and `costs`, as they were when the result was made.
+    A dict or a JSON file needs only `choices`. Pass the keywords that define the problem, such as
+    `roots`, `costs` and `budgets`, with the values that produced the result.
     """
     run = Run("check", CheckSettings, settings)
     run.use(source_of(graph, run.keywords))
@@ -92,7 +105,10 @@ def check(
     else:
         fields = run.source.check_ids(_json.path_of(result, "the result"), run.keywords)
     warn(fields["warnings"])
-    return Checked(**fields)
+    uses = fields.pop("uses")
+    checked = Checked(**fields)
+    checked.uses = uses
+    return checked
 
 
 def solvers() -> dict[str, str]:

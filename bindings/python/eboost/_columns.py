@@ -5,6 +5,8 @@ from typing import TypeAlias
 
 # One for the node, or one for each child.
 Delay: TypeAlias = float | tuple[float, ...]
+# For each node that uses resources, its index and the amount of each.
+Uses: TypeAlias = dict[int, dict[str, float]]
 
 
 @dataclass
@@ -15,6 +17,7 @@ class Columns:
     ops: list[str] = field(default_factory=list)
     costs: list[float] = field(default_factory=list)
     delays: list[Delay] = field(default_factory=list)
+    uses: Uses = field(default_factory=dict)
     arities: list[int] = field(default_factory=list)
     children: list[int] = field(default_factory=list)
     roots: list[int] = field(default_factory=list)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 
 class Report(NamedTuple):
-    """What `decode` made of one solution. It has a cost only if it is valid."""
+    """The outcome of decoding one solution file. `cost` is `None` if the solution is invalid."""
 
     name: str
     cost: float | None
@@ -19,11 +19,11 @@ class Report(NamedTuple):
 
 
 class Error(Exception):
-    """The base of eboost's exceptions. The message names the place and the remedy."""
+    """The base class of eboost's exceptions."""
 
 
 class FileError(Error, OSError):
-    """A file cannot be read or written. For a missing one it is a `FileNotFoundError` too."""
+    """A file cannot be read or written. If it is missing, this is also a `FileNotFoundError`."""
 
     def __str__(self) -> str:
         """`OSError` would put its fields in place of the message."""
@@ -51,23 +51,32 @@ class RootsError(InputError):
 
 
 class SettingsError(Error, ValueError):
-    """A keyword has a value that it cannot take."""
+    """A keyword argument has an invalid value."""
 
 
 class NoTermError(Error):
-    """The class `root` has no finite term of nodes that may be chosen."""
+    """The class `root` has no term: every candidate has a cycle or a forbidden node."""
 
     root: Any = None
 
 
 class LateError(Error):
-    """No term is within `max_delay`. The least that one has is `least_delay`."""
+    """No term is within `max_delay`. `least_delay` is the smallest limit that can be met."""
 
     least_delay: float
 
 
+class OverBudgetError(Error):
+    """No term was found within `budgets`."""
+
+    resource: str
+    """The first resource, by name, whose budget could not be met together with the earlier ones."""
+    is_proved: bool
+    """Whether no such term exists. If this is false, a longer run may find one."""
+
+
 class InvalidResultError(Error):
-    """`check` found a result wrong."""
+    """The result that was passed to `check` is invalid."""
 
 
 class SolutionsError(Error):
@@ -85,15 +94,15 @@ class CancelledError(Error):
 
 
 class UnsupportedError(Error, ImportError):
-    """egglog is missing, or is of a version that eboost does not know."""
+    """egglog is not installed, or eboost does not support the installed version."""
 
 
 class InternalError(Error):
-    """eboost's own answer failed verification, and was withheld."""
+    """A result failed eboost's own verification. This is a bug in eboost."""
 
 
 class EboostWarning(UserWarning):
-    """Something in a result's `warnings`, such as a solver that was not found."""
+    """The category of eboost's warnings, which are also listed in `Result.warnings`."""
 
 
 def make(kind: type[Error], message: str, **fields: Any) -> Error:

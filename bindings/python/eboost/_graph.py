@@ -8,33 +8,34 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from typing import Any, TypeAlias
 
 from . import _json, _native
-from ._columns import Delay
+from ._columns import Delay, Uses
 from ._errors import InputError, shown
 from ._keyed import KeyedSource
-from ._settings import FilePath, is_path, to_number
+from ._settings import FilePath, is_path, to_amount, to_number
 from ._source import Node, Source, read, to_cost
 
 
 class EGraph:
-    """An e-graph to extract from. A class is named by any hashable key of yours."""
+    """An e-graph to extract from. Any hashable value can be the key of a class."""
 
     def __init__(self) -> None:
         self._nodes: dict[Hashable, Node] = {}
         self._delays: list[Delay] = []
+        self._uses: Uses = {}
         self._roots: list[Hashable] = []
         self._built: KeyedSource | None = None
         self._loaded: Source | None = None
 
     @classmethod
     def load(cls, graph: FilePath | Mapping[str, Any]) -> EGraph:
-        """Reads a path or a dict once, for many calls. The e-graph cannot be changed."""
+        """Parses a JSON file or a dict once, for use in many calls. The result is read-only."""
         loaded = cls()
         loaded._loaded = source_of(graph, {})
         return loaded
 
     @classmethod
     def from_json(cls, text: str | bytes) -> EGraph:
-        """Like `load`, for the JSON text itself."""
+        """Like `load`, but takes JSON text."""
         if not isinstance(text, str | bytes):
             raise TypeError(f"the JSON is {shown(text)}: give a string or bytes")
         data = text.encode(errors="surrogatepass") if isinstance(text, str) else text
@@ -50,13 +51,17 @@ class EGraph:
         cost: float = 1,
         *,
         delay: float | Iterable[float] = 1,
+        uses: Mapping[Any, float] | None = None,
         id: Hashable | None = None,
     ) -> Any:
-        """Adds a node to a class, and returns its id, by default its number from 0.
+        """Adds a node to the class `eclass`, and returns the node's id.
 
-        The children are classes, whose nodes may come later. The cost is the node's own: it may be
-        zero or negative, and `math.inf` forbids the node. Tables know the op as `str(op)`. The
-        delay is a number, or a list with one for each child. It counts only under `max_delay`.
+        op: any object. Tables and files refer to it as `str(op)`.
+        children: the keys of classes. Their nodes can be added later.
+        cost: the node's own cost. It can be zero or negative, and `math.inf` forbids the node.
+        delay: a number, or a list with one number for each child. Only `max_delay` uses it.
+        uses: the amount of each resource, such as `{"dsp": 1}`. Only `budgets` uses it.
+        id: any hashable value that no other node has. By default, nodes are numbered from 0.
         """
         self._change()
         id = len(self._nodes) if id is None else id
@@ -72,22 +77,27 @@ class EGraph:
         except TypeError as cause:
             raise TypeError(f"{name()}: {cause}; give keys that can be hashed") from None
         if id in self._nodes:
-            raise InputError(f"{name()} has the id {shown(id)} of another; give each its own")
-        self._delays.append(_to_delay(delay, len(node.children), name))
+            raise InputError(f"{name()} has the id {shown(id)} of another node; give a unique id")
+        delay = _to_delay(delay, len(node.children), name)
+        if uses is not None:
+            self._uses[len(self._nodes)] = _to_amounts(uses, name)
+        self._delays.append(delay)
         self._nodes[id] = node
         return id
 
     def add_root(self, eclass: Hashable) -> None:
-        """Makes a class a root. The keyword `roots` overrides these."""
+        """Marks a class as one to extract. The keyword `roots` overrides these roots."""
         self._change()
         hash(eclass)
         self._roots.append(eclass)
 
     def save(self, path: FilePath) -> None:
-        """Writes JSON for the `eboost` command. `decode(..., graph=...)` restores your keys."""
+        """Writes the e-graph as JSON for the `eboost` command, with numbers in place of keys."""
         source = self._source()
         if not isinstance(source, KeyedSource):
-            raise TypeError("a loaded e-graph is JSON already; give that to the command")
+            raise TypeError(
+                "a loaded e-graph cannot be saved; use the JSON that it was loaded from"
+            )
         text = json.dumps(source.to_dict())
         _native.write_file("the e-graph", _json.path_of(path, "the path"), text)
 
@@ -101,8 +111,12 @@ class EGraph:
     def __getstate__(self) -> dict[str, Any]:
         if self._loaded:
             raise TypeError("a loaded e-graph cannot be pickled; pass its path or its dict")
-        copies = {name: vars(self)[name].copy() for name in ("_nodes", "_delays", "_roots")}
-        return vars(self) | copies | {"_built": None}
+        mutable = ("_nodes", "_delays", "_uses", "_roots")
+        return vars(self) | {name: vars(self)[name].copy() for name in mutable} | {"_built": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before budgets has no `_uses`."""
+        vars(self).update({"_uses": {}} | state)
 
     def _change(self) -> None:
         if self._loaded:
@@ -113,7 +127,8 @@ class EGraph:
         if self._loaded:
             return self._loaded
         if self._built is None:
-            self._built = KeyedSource([*self._nodes.values()], self._delays[:], self._roots[:])
+            nodes = list(self._nodes.values())
+            self._built = KeyedSource(nodes, self._delays[:], self._uses.copy(), self._roots[:])
         return self._built
 
 
@@ -140,6 +155,19 @@ def _to_delay(given: Any, children: int, name: Callable[[], str]) -> Delay:
     return delays
 
 
+def _to_amounts(given: Any, name: Callable[[], str]) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise TypeError(f'{name()} uses {shown(given)}; give a dict such as {{"dsp": 1}}')
+    amounts = {}
+    for resource, amount in given.items():
+        try:
+            amounts[_json.printable(str(resource))] = to_amount(amount)
+        except TypeError:
+            fault = f"{name()} uses {shown(amount)} of {shown(resource)}"
+            raise InputError(f"{fault}; give a finite amount of at least 0") from None
+    return amounts
+
+
 GraphLike: TypeAlias = EGraph | Mapping[str, Any] | FilePath
 
 
@@ -154,4 +182,4 @@ def source_of(graph: GraphLike, keywords: dict[str, Any]) -> Source:
     remedy = "give a path, a dict or an eboost.EGraph"
     if kind.__module__.partition(".")[0] == "egglog":
         remedy = "for egglog, call eboost.egglog.extract(egraph, expr)"
-    raise TypeError(f"the e-graph is of the type {kind.__qualname__}; {remedy}")
+    raise TypeError(f"the e-graph has the type {kind.__qualname__}; {remedy}")

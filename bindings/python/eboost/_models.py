@@ -32,9 +32,9 @@ class Model:
     nonzeros: int = field(repr=False)
     input_nodes: int = field(repr=False)
     core_nodes: int = field(repr=False)
-    """Those that the reductions, which keep the optimum, leave."""
+    """The nodes that remain after the reductions, which preserve the optimum."""
     pruned_nodes: int = field(repr=False)
-    """Those of them that `theta` rules out. With any, the optimum may be lost."""
+    """The core nodes that `theta` removed. If there are any, the model may lack the optimum."""
 
 
 def compile(
@@ -44,18 +44,22 @@ def compile(
     start: FilePath | None = None,
     **settings: Unpack[CompileSettings],
 ) -> Model:
-    """Writes a MILP to `path`, a map for `decode` beside it, and the best term found to `start`.
+    """Writes the problem as a MILP for a solver that you run yourself.
 
-    The path ends in .mps, .lp or .pb.txt (for CP-SAT), and perhaps .gz. The keywords are those of
-    `solve` without `alternatives` and `differ`. Here `solver` names the start's dialect, and
-    `theta` is 1.25 by default, where a proof needs "off".
+    path: the model to write. It ends in .mps, .lp or .pb.txt (for CP-SAT), optionally followed by
+        .gz. A map file for `decode` is written next to it.
+    start: a file to write the best term found to, as the solver's warm start. To read earlier
+        results, use `starts`.
+
+    The other keywords are those of `solve`, except `alternatives`, `differ` and `checkpoint`.
+    `solver` selects the format of the warm start. `theta` is 1.25 by default; pass "off" if the
+    solver should prove optimality.
     """
     run = Run("compile", CompileSettings, settings)
     model = Path(_json.path_of(path, "the model"))
     start = None if start is None else Path(_json.path_of(start, "start"))
     run.use(source_of(graph, run.keywords))
-    inputs = [*run.table_files, *filter(None, [run.source.path])]
-    files = _native.ModelFiles(inputs, model, start, run.keywords.get("solver"))
+    files = _native.ModelFiles(run.input_files, model, start, run.keywords.get("solver"))
     raw, sizes = run.call(files.compile)
     return Model(model, start, files.map, run.result(raw, Result), *sizes)
 
@@ -68,8 +72,9 @@ def decode(
 ) -> Result:
     """Turns solvers' solution files, or a bundle's folder, into the best verified result.
 
-    The maps are looked for near the solutions unless they are given. They are all that is needed,
-    but know the classes of a built `EGraph` by number: pass it as `graph` to get your keys back.
+    maps: the map files that `compile` wrote. By default they are looked for near the solutions.
+    graph: the `EGraph` that was compiled. Maps refer to its classes by number, so pass it to get a
+        result with your own keys.
     """
     raw, excerpt, reports = _native.decode(_paths(solutions, "a solution"), _paths(maps, "a map"))
     result = Result(raw, Source(excerpt), {})
@@ -91,7 +96,7 @@ def _paths(given: Any, role: str) -> list[str]:
 def _match(result: Result, stored: dict[str, Node]) -> dict[Any, Node]:
     """The caller's nodes at the model's costs, if they are the nodes that the map holds."""
     source, nodes = result._source, {}
-    mismatch = InputError("the solutions are not of this e-graph; pass the one that was compiled")
+    mismatch = InputError("the solutions belong to another e-graph; pass the one that was compiled")
     try:
         same = Source(source.graph).nodes(result._raw, {})
     except OSError:

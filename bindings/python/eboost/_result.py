@@ -18,37 +18,39 @@ T = TypeVar("T")
 
 
 class Result:
-    """One node for each class that the roots need, checked against the e-graph.
+    """An extracted term: one node for each class that the roots need, verified against the e-graph.
 
-    In a notebook it draws its cost and bound against time.
+    A notebook displays it as a plot of cost and lower bound over time.
     """
 
     objective: Literal["dag", "tree", "depth"]
     """What `cost` measures."""
     status: Literal["optimal", "feasible"]
-    """`optimal` only if `lower_bound` meets `cost`."""
+    """`optimal` if `lower_bound` equals `cost`, and otherwise `feasible`."""
     cost: float
-    """Recomputed from the e-graph."""
+    """The cost of the term, recomputed from the e-graph."""
     lower_bound: float | None
-    """No term of the e-graph costs less."""
+    """No term within the delay limit and the budgets costs less than this."""
     gap: float | None
-    """At most this many percent of the cost can still be saved."""
+    """The distance from `cost` to `lower_bound`, in percent of the cost."""
     delay: float | None
     """Under `max_delay`, the largest sum of delays along a path from a root to a leaf."""
+    uses: dict[str, float]
+    """For each resource in `budgets`, the amount that the term uses."""
     alternatives: list[Self]
     """The further terms that were asked for, cheapest first."""
     alternatives_proved: bool
-    """Whether they are proved to be the next best, and all there are if they are too few."""
+    """Whether they are proved to be the next best. If there are too few, no others exist."""
     bound_source: Literal["eboost", "solver", "solution-file"] | None
-    """Whose word `lower_bound` rests on."""
+    """Where `lower_bound` came from."""
     model_bound: float | None
-    """A solver's bound on a pruned model. It says nothing of the e-graph."""
+    """A solver's bound on a pruned model. It is not a bound for the whole e-graph."""
     warnings: list[str]
     """Each was also issued as an `EboostWarning`."""
     timings: dict[str, float]
-    """The seconds of each stage."""
+    """The seconds spent in each stage."""
     reports: list[Report]
-    """After `decode`, what became of each solution."""
+    """After `decode`, the outcome for each solution file."""
 
     def __init__(
         self: Self, raw: _native.Extraction, source: Source, costs: dict[str, float]
@@ -65,12 +67,12 @@ class Result:
 
     @cached_property
     def choices(self) -> dict[Any, Any]:
-        """From class to node id, for exactly the classes that the roots need."""
+        """The id of the chosen node for each class that the roots need."""
         return self._source.choices(self._raw)
 
     @cached_property
     def nodes(self) -> dict[Any, Node]:
-        """From each of those classes to its chosen node, children first."""
+        """The chosen `Node` for each of those classes, children before parents."""
         return self._source.nodes(self._raw, self._costs)
 
     @cached_property
@@ -109,6 +111,8 @@ class Result:
             text += f", bound {_native.short_number(self.lower_bound)}"
         if self.delay is not None:
             text += f", delay {_native.short_number(self.delay)}"
+        for resource, total in self.uses.items():
+            text += f", uses {_native.short_number(total)} of {resource!r}"
         return f"<Result {text}>"
 
     def _repr_svg_(self) -> str:
@@ -120,6 +124,10 @@ class Result:
             if isinstance(member, cached_property):
                 getattr(self, name)
         return {name: value for name, value in vars(self).items() if name not in _NATIVE}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before budgets has no `uses`."""
+        vars(self).update({"uses": {}} | state)
 
 
 _NATIVE = {"_raw", "_source"}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import os
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -25,7 +27,8 @@ class Run:
         self.began = time.monotonic()
         self.keywords = _settings.parse(call, known, settings)
         self.interrupt: KeyboardInterrupt | None = None
-        self.table_files: list[str] = []
+        # The files that were read, which no output may replace.
+        self.input_files: list[str] = []
 
     def use(self, source: Source) -> None:
         """Prices the e-graph, and puts the keywords in its ids."""
@@ -33,12 +36,24 @@ class Run:
         if callable(keywords.get("costs")):
             source = source.priced(keywords.pop("costs"))
         self.source = source
+        if source.path is not None:
+            self.input_files.append(source.path)
         for name in keywords.keys() & {"costs", "delays"}:
             keywords[name] = self._table(name, keywords[name])
         excluded = map(source.op_name, keywords.get("exclude_ops", ()))
         keywords["exclude_ops"] = [op for op in excluded if op is not None]
         skip_missing = keywords.get("skip_missing_roots", False)
         keywords["roots"] = source.root_ids(keywords.get("roots", []), skip_missing)
+        self._name_resources()
+        # The checkpoint is planned first, because it may replace a starting term.
+        if "checkpoint" in keywords:
+            keywords["checkpoint"] = _json.path_of(keywords["checkpoint"], "checkpoint")
+            _native.plan_checkpoint(self.input_files, keywords["checkpoint"])
+        keywords["starts"] = [
+            self._start(start, f"starts[{place}]")
+            for place, start in enumerate(keywords.get("starts", ()))
+            if not self._is_future_checkpoint(start)
+        ]
 
     def call(self, method: Method[T]) -> T:
         if (limit := self.keywords.get("time_limit")) is not None:
@@ -51,6 +66,7 @@ class Run:
 
     def result(self, raw: _native.Extraction, kind: type[R]) -> R:
         result = kind(raw, self.source, dict(self.keywords.get("costs", ())))
+        result.warnings = list(map(self.source.reword, result.warnings))
         if self.interrupt is not None:
             # The run may have taken hours, so what it found goes with the Ctrl-C.
             vars(self.interrupt)["result"] = result
@@ -58,9 +74,45 @@ class Run:
         warn(result.warnings)
         return result
 
+    def _name_resources(self) -> None:
+        source, budgets, uses = self.source, {}, {}
+        for resource, table in self.keywords.get("uses", {}).items():
+            if table:
+                uses[source.resource_name(resource)] = self._table(
+                    f"uses[{shown(resource)}]", table
+                )
+        for resource, most in self.keywords.get("budgets", {}).items():
+            name = source.resource_name(resource)
+            budgets[name] = most
+            if source.op_name(resource) is None:
+                # An empty table marks a resource whose ops exist, but not in this e-graph.
+                uses.setdefault(name, [])
+        self.keywords |= {"budgets": budgets, "uses": uses}
+
+    def _is_future_checkpoint(self, start: Any) -> bool:
+        """Such a start is skipped, so that the same call begins a job and resumes it."""
+        checkpoint = self.keywords.get("checkpoint")
+        if checkpoint is None or not _settings.is_path(start):
+            return False
+        is_same = os.path.abspath(start) == os.path.abspath(checkpoint)
+        return is_same and not os.path.exists(start)
+
+    def _start(self, start: Any, name: str) -> _native.Start:
+        if isinstance(start, Result) and self.source.knows(start.choices):
+            start = self.source.start_in_ids({"choices": start.choices})
+        elif isinstance(start, Result):
+            start = json.loads(start._json)
+        elif isinstance(start, Mapping):
+            start = self.source.start_in_ids(start)
+        elif _settings.is_path(start):
+            self.input_files.append(_json.path_of(start, name))
+        else:
+            raise TypeError(f"{name} is {shown(start)}: give a Result, a path or a dict")
+        return _json.read(_native.Start.read, start, name)
+
     def _table(self, keyword: str, table: Any) -> list[tuple[str, float]]:
         if not isinstance(table, Mapping):
-            self.table_files.append(_json.path_of(table, keyword))
+            self.input_files.append(_json.path_of(table, keyword))
             return _json.read(_native.read_table, table, keyword)
         entries = []
         for op, value in table.items():

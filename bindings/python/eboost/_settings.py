@@ -19,7 +19,7 @@ SolverName: TypeAlias = Literal["scip", "gurobi", "cplex", "cpsat", "highs", "cb
 
 
 class Progress(NamedTuple):
-    """The state of a run at one moment. The gap is in percent, and what is unknown is `None`."""
+    """The state of a run at one moment. `gap` is in percent. A value not yet known is `None`."""
 
     stage: str
     seconds: float
@@ -32,6 +32,15 @@ class Event(Protocol):
     def is_set(self) -> bool: ...
 
 
+class ResultLike(Protocol):
+    """Stands for `Result`, whose module imports this one."""
+
+    def save(self, path: FilePath) -> None: ...
+
+
+Start: TypeAlias = ResultLike | Mapping[str, Any] | FilePath
+
+
 class ProblemSettings(TypedDict, total=False):
     roots: Iterable[Any] | None
     skip_missing_roots: bool
@@ -39,6 +48,8 @@ class ProblemSettings(TypedDict, total=False):
     costs: Table | Callable[..., float] | None
     max_delay: float | Literal["min"] | None
     delays: Table | None
+    budgets: Mapping[Any, float] | None
+    uses: Mapping[Any, Table] | None
     threads: int | None
 
 
@@ -47,6 +58,7 @@ class SearchSettings(ProblemSettings, total=False):
     gap: float | None
     seed: int
     greedy: bool
+    starts: Start | Iterable[Start] | None
     progress: Callable[[Progress], object] | None
     cancel: Event | None
 
@@ -58,6 +70,7 @@ class CheckSettings(ProblemSettings, total=False):
 
 class ExtractSettings(SearchSettings, CheckSettings, total=False):
     objective: Literal["dag", "tree", "depth"]
+    checkpoint: FilePath | None
 
 
 class CompileSettings(SearchSettings, total=False):
@@ -66,8 +79,8 @@ class CompileSettings(SearchSettings, total=False):
     formulation: Literal["tight", "classic"]
 
 
-class SolveSettings(CompileSettings, CheckSettings):
-    pass
+class SolveSettings(CompileSettings, CheckSettings, total=False):
+    checkpoint: FilePath | None
 
 
 def is_path(value: object) -> bool:
@@ -82,6 +95,13 @@ def to_number(value: Any) -> float:
         return float(value)
     except (OverflowError, ValueError):
         raise TypeError from None
+
+
+def to_amount(value: Any) -> float:
+    """Raises `TypeError` for all but a finite number of at least 0."""
+    if not 0 <= (amount := to_number(value)) < math.inf:
+        raise TypeError
+    return amount
 
 
 def _require(value: Any, holds: bool) -> Any:
@@ -111,6 +131,16 @@ def _table(value: Any) -> Any:
     return _require(value, isinstance(value, Mapping) or is_path(value))
 
 
+def _budgets(value: Any) -> dict[Any, float]:
+    _require(value, isinstance(value, Mapping))
+    return {resource: to_amount(most) for resource, most in value.items()}
+
+
+def _uses(value: Any) -> dict[Any, Any]:
+    _require(value, isinstance(value, Mapping))
+    return {resource: _table(table) for resource, table in value.items()}
+
+
 def _progress(callback: Any) -> Callable[..., object]:
     _require(callback, callable(callback))
     return lambda *fields: callback(Progress(*fields))
@@ -126,12 +156,13 @@ _RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
         "a dict from op to number, the path of one in JSON, or a function",
     ),
     "delays": (_table, "a dict from op to number, or the path of one in JSON"),
+    "budgets": (_budgets, "a dict from resource to a finite amount of at least 0"),
+    "uses": (_uses, 'a table of ops for each resource, such as {"dsp": {"mul": 1}}'),
+    "starts": (lambda value: [value] if isinstance(value, Mapping) else _several(value), "a list"),
+    "checkpoint": (lambda value: _require(value, is_path(value)), "a path"),
     "progress": (_progress, "a function that takes a Progress"),
     "cancel": (lambda value: _require(value, hasattr(value, "is_set")), "a threading.Event"),
-    "value_cost": (
-        lambda value: _require(cost := to_number(value), 0 <= cost < math.inf),
-        "a finite cost of at least 0",
-    ),
+    "value_cost": (to_amount, "a finite cost of at least 0"),
     "extractor": (
         lambda value: _require(value, isinstance(value, str) and value in ("greedy-dag", "tree")),
         "'greedy-dag' or 'tree'",
@@ -159,7 +190,9 @@ def parse(call: str, known: type, settings: Mapping[str, Any]) -> dict[str, Any]
     names, parsed = list(known.__annotations__), {}
     for name, value in settings.items():
         if name not in names:
-            near = [] if name in KEYWORDS else difflib.get_close_matches(name, names, n=1)
+            # The flag is --from, but Python reserves that word.
+            meant = "starts" if name.strip("_") == "from" else name
+            near = [] if name in KEYWORDS else difflib.get_close_matches(meant, names, n=1)
             remedy = f"did you mean {near[0]}?" if near else f"it takes {', '.join(names)}"
             raise TypeError(f"{call}() has no keyword {name!r}; {remedy}")
         if value is not None:

@@ -13,7 +13,7 @@ from ._settings import to_number
 
 
 class Node(NamedTuple):
-    """An e-node. Its children are classes, and its cost is its own, without theirs."""
+    """An e-node. `children` are classes, and `cost` does not include their costs."""
 
     id: Any
     eclass: Any
@@ -52,6 +52,10 @@ class Source:
         """The text of an op in the settings. `None` leaves it out, with no warning."""
         return _json.printable(str(op))
 
+    def resource_name(self, resource: object) -> str:
+        """The text of a resource in the settings, which may be an op."""
+        return _json.printable(str(resource))
+
     def root_ids(self, roots: list[Any], skip_missing: bool) -> list[str]:
         """No roots stand for the e-graph's own."""
         return [_json.printable(str(root)) for root in roots]
@@ -71,6 +75,18 @@ class Source:
             children = tuple(chosen[child]["eclass"] for child in node["children"])
             nodes[node["eclass"]] = Node(id, node["eclass"], node["op"], children, node["cost"])
         return nodes
+
+    def start_in_ids(self, start: Mapping[Any, Any]) -> Mapping[Any, Any]:
+        """A starting term in the caller's names, with the engine's ids in their place."""
+        return start
+
+    def knows(self, choices: Mapping[Any, Any]) -> bool:
+        """Whether these choices of a `Result` are in names that the caller gave this e-graph."""
+        return False
+
+    def reword(self, message: str) -> str:
+        """A message of the engine, in the caller's names."""
+        return message
 
     def explain(self, error: Error, keywords: dict[str, Any]) -> Error:
         """The error of a run, in the caller's names."""
@@ -95,5 +111,5 @@ def read(value: Any, keywords: dict[str, Any]) -> Source:
         return Source(graph, text if isinstance(text, str) else None)
 
     if isinstance(value, str) and value.lstrip().startswith("{") and '"nodes"' in value:
-        raise InputError("a string is taken for a path; give JSON text to eboost.EGraph.from_json")
+        raise InputError("a string is read as a path; pass JSON text to eboost.EGraph.from_json")
     return _json.read(reader, value, "the e-graph")

@@ -57,6 +57,7 @@ pub fn check<'py>(
     fields.set_item("cost", checked.cost)?;
     fields.set_item("nodes", checked.nodes)?;
     fields.set_item("delay", checked.delay)?;
+    fields.set_item("uses", checked.uses)?;
     fields.set_item("alternatives", checked.alternatives)?;
     fields.set_item("claims_optimal", checked.claims_optimal)?;
     fields.set_item("warnings", checked.warnings)?;

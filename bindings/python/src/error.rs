@@ -37,7 +37,7 @@ impl Failure {
                 }
                 file_error(self.0.downcast_ref())?
             }
-            Some(Error::Read { file, cause, .. }) => {
+            Some(Error::Read { file, cause, .. } | Error::Checkpoint { file, cause, .. }) => {
                 fields.set_item("filename", file)?;
                 file_error(Some(cause))?
             }
@@ -55,6 +55,15 @@ impl Failure {
             Some(Error::Late { least_delay, .. }) => {
                 fields.set_item("least_delay", least_delay)?;
                 "LateError"
+            }
+            Some(Error::OverBudget {
+                resource,
+                is_proved,
+                ..
+            }) => {
+                fields.set_item("resource", resource)?;
+                fields.set_item("is_proved", is_proved)?;
+                "OverBudgetError"
             }
             Some(Error::Invalid { .. }) => "InvalidResultError",
             Some(Error::Solutions { reports, .. }) => {

@@ -33,6 +33,7 @@ impl Extraction {
         fields.set_item("lower_bound", result.lower_bound)?;
         fields.set_item("gap", percent(result.gap()))?;
         fields.set_item("delay", result.delay)?;
+        fields.set_item("uses", &result.uses)?;
         fields.set_item("alternatives_proved", result.alternatives_proved)?;
         let source = result.bound_source.map(|source| source.to_string());
         fields.set_item("bound_source", source)?;

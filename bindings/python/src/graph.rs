@@ -1,5 +1,6 @@
 //! An e-graph that Python holds: read from JSON, or built from columns of numbers.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::PathBuf;
@@ -57,6 +58,8 @@ struct Columns {
     costs: Vec<f64>,
     /// Empty if no node has one.
     delays: Vec<Delay>,
+    /// By the place of the node, for those that use a resource.
+    uses: BTreeMap<usize, BTreeMap<String, f64>>,
     arities: Vec<usize>,
     children: Vec<u32>,
     roots: Vec<u32>,
@@ -88,6 +91,9 @@ impl Columns {
                 Some(Delay::Each(delays)) => builder.with_child_delays(delays),
                 None => &mut builder,
             };
+            for (resource, &amount) in self.uses.get(&node).into_iter().flatten() {
+                builder.with_use(resource, amount);
+            }
         }
         for &root in &self.roots {
             builder.add_root(root);

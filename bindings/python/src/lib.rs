@@ -7,6 +7,7 @@ mod graph;
 mod models;
 mod progress;
 mod settings;
+mod starts;
 mod worker;
 
 use pyo3::prelude::*;
@@ -25,6 +26,8 @@ mod native {
     use crate::models::{ModelFiles, decode};
     #[pymodule_export]
     use crate::settings::validate;
+    #[pymodule_export]
+    use crate::starts::{Start, plan_checkpoint};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

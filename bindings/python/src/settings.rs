@@ -1,10 +1,11 @@
 //! Reads the keywords of a call as the command's flags, so that both take the same values.
 
+use std::collections::BTreeMap;
 use std::error::Error as _;
 
 use clap::error::ContextKind;
 use clap::{Arg, ArgAction, CommandFactory, Parser};
-use eboost::{Error, Settings};
+use eboost::{Error, OpTable, Settings};
 use eboost_command::args::{
     AlternativeArgs, ObjectiveArgs, ProblemArgs, RootArgs, SearchArgs, SolverArgs,
 };
@@ -12,6 +13,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 
 use crate::error::Failure;
+use crate::starts::Start;
 use crate::worker::Worker;
 
 #[derive(Parser)]
@@ -31,6 +33,9 @@ struct Flags {
     solver: SolverArgs,
 }
 
+/// These are read directly, because their flags cannot spell a resource with `:` in its name.
+const UNSPELT: [&str; 2] = ["budgets", "uses"];
+
 /// How messages name a setting.
 pub fn keyword_of(name: &str) -> String {
     format!("`{name}=`")
@@ -39,16 +44,43 @@ pub fn keyword_of(name: &str) -> String {
 pub fn worker<'py>(keywords: &Bound<'py, PyDict>) -> PyResult<Worker<'py>> {
     let mut worker = Worker::plain(keywords.py());
     worker.settings = read(keywords)?;
+    read_values(keywords, &mut worker.settings)?;
     worker.progress = keywords.get_item("progress")?;
     worker.cancel = keywords.get_item("cancel")?;
     Ok(worker)
+}
+
+/// The keywords that do not go through a flag.
+fn read_values(keywords: &Bound<'_, PyDict>, settings: &mut Settings) -> PyResult<()> {
+    if let Some(budgets) = keywords.get_item("budgets")? {
+        settings.budgets = budgets.extract()?;
+    }
+    if let Some(uses) = keywords.get_item("uses")? {
+        for (resource, table) in uses.extract::<BTreeMap<String, Vec<(String, f64)>>>()? {
+            settings.uses.insert(resource, OpTable::from_iter(table));
+        }
+    }
+    if let Some(starts) = keywords.get_item("starts")? {
+        for start in starts.try_iter()? {
+            settings
+                .starts
+                .push(start?.cast::<Start>()?.get().0.clone());
+        }
+    }
+    if let Some(checkpoint) = keywords.get_item("checkpoint")? {
+        settings.checkpoint = Some(checkpoint.extract()?);
+    }
+    Ok(())
 }
 
 /// Leaves out the keywords that are no flags.
 pub fn read(keywords: &Bound<'_, PyDict>) -> PyResult<Settings> {
     let mut arguments = Vec::new();
     for flag in Flags::command().get_arguments() {
-        if let Some(value) = keywords.get_item(flag.get_id().as_str())? {
+        let name = flag.get_id().as_str();
+        if !UNSPELT.contains(&name)
+            && let Some(value) = keywords.get_item(name)?
+        {
             arguments.extend(spell(flag, &value)?);
         }
     }

@@ -5,6 +5,7 @@ import math
 import pickle
 from pathlib import Path
 
+import numpy
 import pytest
 from util import ROOT, command, cover
 
@@ -114,9 +115,26 @@ def test_a_delay_for_each_child(call):
         assert [(r.cost, r.delay) for r in results] == [(3, 9), (4, 6)]
 
 
+def test_a_list_of_delays_may_be_an_array_or_empty():
+    graph = eboost.EGraph()
+    graph.add_node("x", "x", delay=[])
+    graph.add_node("out", "f", ["x", "x"], delay=numpy.array([2, 3]))
+    graph.add_node("out", "never", ["x", "x"], cost=0, delay=[0, math.inf])
+    graph.add_root("out")
+    graph.save("g.json")
+    for form in [graph, "g.json"]:
+        result = eboost.extract(form, max_delay=9)
+        assert (result.cost, result.delay) == (2, 3)
+
+
 @pytest.mark.parametrize(
     ("delay", "words"),
-    [([1], "a list of length 2"), ([1, -1], "the delay -1"), ([1, "x"], "'x'"), ({1, 2}, "at least 0")],
+    [
+        ([1], "a list of length 2"),
+        ([1, -1], "the delay -1"),
+        ([1, "x"], "'x'"),
+        ({1, 2}, "at least 0"),
+    ],
 )
 def test_a_faulty_list_of_delays_adds_no_node(delay, words):
     graph = eboost.EGraph()

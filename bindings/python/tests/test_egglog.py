@@ -312,7 +312,7 @@ def test_ops_are_named_by_their_functions():
     assert extract(egraph, fourth, exclude_ops=[M.__mul__, M, zero]) == fourth
     assert extract(egraph, Vec(x), True, costs={Vec: 5})[1] == 7
     for op in [7, x + y, len]:
-        with pytest.raises(eboost.SettingsError, match="is no op"):
+        with pytest.raises(eboost.SettingsError, match="is not an op"):
             extract(egraph, fourth, exclude_ops=[op])
     with pytest.warns(eboost.EboostWarning, match='nearest: "M.__mul__"'):
         extract(egraph, fourth, exclude_ops="M.__mull__")
@@ -385,9 +385,59 @@ def test_alternatives_and_delay_limits():
         extract(egraph, fourth, alternatives=1)
 
 
+@pytest.mark.parametrize("call", [extract, solve])
+def test_budgets_name_ops_or_resources(call):
+    egraph = fourth_power()
+    for settings, expected, uses in [
+        ({"budgets": {M.__mul__: 2}}, square * square, {"M.__mul__": 2}),
+        ({"budgets": {M.__mul__: 1}}, fourth, {"M.__mul__": 0}),
+        ({"budgets": {"M.__mul__": 1}}, fourth, {"M.__mul__": 0}),
+        ({"budgets": {"a:b": 3}, "uses": {"a:b": {M.__mul__: 2, M.pow: 3}}}, fourth, {"a:b": 3}),
+    ]:
+        term, result = call(egraph, fourth, include_result=True, alternatives=1, **settings)
+        assert (term, result.uses, result.status) == (expected, uses, "optimal")
+        assert len(result.alternatives) == (expected is not fourth)
+    with pytest.raises(eboost.OverBudgetError) as refusal:
+        call(egraph, fourth, budgets={M.var: 0})
+    assert (refusal.value.resource, refusal.value.is_proved) == ("M.var", True)
+
+
+def test_only_a_misspelt_budget_warns():
+    egraph = EGraph(fourth, marked(x))
+    for settings, name in [
+        ({"budgets": {total: 0}}, "total"),
+        ({"budgets": {"marked": 0}}, "marked"),
+        ({"budgets": {"dsp": 0}, "uses": {"dsp": {total: 1}}}, "dsp"),
+        ({"budgets": {M.pow: 0}, "uses": {M.pow: {total: 1}}}, "M.pow"),
+    ]:
+        assert extract(egraph, fourth, include_result=True, **settings)[1].uses == {name: 0}
+    for settings in [{"budgets": {"M.pwo": 0}}, {"budgets": {"d": 0}, "uses": {"d": {"M.pwo": 1}}}]:
+        with pytest.warns(eboost.EboostWarning) as caught:
+            extract(egraph, fourth, **settings)
+        assert 'nearest: "M.pow"' in str(caught[0].message)
+
+
+def test_a_constant_wins_its_tie_only_if_it_uses_no_resource():
+    egraph, root = EGraph(union(x - x).with_(M(0))), x + (x - x)
+    for settings, expected in [
+        ({"budgets": {M: 0}}, root),
+        ({"budgets": {"0": 0}}, root),
+        ({"budgets": {"rom": 0}, "uses": {"rom": {M: 1}}}, root),
+        ({"budgets": {M.__sub__: 1}}, x + M(0)),
+    ]:
+        assert extract(egraph, root, value_cost=0, **settings) == expected
+
+
+@pytest.mark.parametrize("call", [extract, solve])
+@pytest.mark.parametrize("keyword", ["starts", "checkpoint"])
+def test_starts_and_checkpoints_are_refused(call, keyword):
+    with pytest.raises(eboost.SettingsError, match="change from one egglog run to the next"):
+        call(fourth_power(), fourth, **{keyword: "best.json"})
+
+
 def test_wrong_arguments():
     for arguments, kind, words in [
-        ((EGraph(), 1), TypeError, "1 is no expression"),
+        ((EGraph(), 1), TypeError, "1 is not an egglog expression"),
         ((EGraph(), []), eboost.RootsError, "empty"),
         ((eboost.EGraph(), x), TypeError, "give egglog's"),
     ]:
@@ -408,5 +458,5 @@ except eboost.UnsupportedError as error:
     print(error)
 """
     assert python(script).startswith(
-        f"eboost.egglog knows egglog 13.2 and 14, and this is {version}"
+        f"eboost.egglog supports egglog 13.2 and 14, and this is {version}"
     )

@@ -167,15 +167,20 @@ def test_no_value_in_any_place_does_worse_than_raise():
             call = eboost.solve if name in ("solver", "theta", "formulation") else eboost.extract
             # So short that `solve` does not start Python to look for a solver.
             yield call, [graph], {"time_limit": 1, name: value}
-        for key in ["op", "eclass", "children", "cost", "subsumed", "delay"]:
+        for key in ["op", "eclass", "children", "cost", "subsumed", "delay", "uses"]:
             graph = power_dict()
             graph["nodes"]["twice"][key] = value
             yield eboost.extract, [graph], {}
-        for key in ["eclass", "op", "children", "cost", "delay", "id"]:
+        for key in ["eclass", "op", "children", "cost", "delay", "uses", "id"]:
             yield (graph := power()).add_node, [], {"eclass": 4, "op": "f", key: value}
             yield eboost.extract, [graph], {}
         for key, graph in itertools.product(["choices", "roots", "cost"], [power(), POWER]):
             yield eboost.check, [graph, {"choices": {}, key: value}], {}
+        for graph in [power(), POWER]:
+            yield eboost.extract, [graph], {"budgets": {"*": value}}
+            yield eboost.extract, [graph], {"budgets": {"r": 1}, "uses": {"r": {"*": value}}}
+            yield eboost.extract, [graph], {"starts": {"choices": value}}
+            yield eboost.extract, [graph], {"starts": {"choices": {4: value}}}
         for call in [eboost.extract, eboost.decode, eboost.EGraph.from_json, power().save]:
             yield call, [value], {}
         yield eboost.compile, [POWER, value], {}

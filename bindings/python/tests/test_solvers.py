@@ -85,7 +85,7 @@ def test_a_model_goes_through_gurobi_and_comes_back_in_the_callers_keys():
     assert sum(node.cost for node in result.nodes.values()) == 10
     assert eboost.check(graph, {"choices": result.choices}).cost == 5
     assert [report.cost for report in result.reports] == [10]
-    with pytest.raises(eboost.InputError, match="not of this e-graph"):
+    with pytest.raises(eboost.InputError, match="belong to another e-graph"):
         eboost.decode("g.sol.json", graph=power())
 
 
@@ -134,7 +134,7 @@ def test_decode_refuses_a_graph_with_the_same_shape_and_other_ops():
 
     eboost.compile(chain("a"), "g.mps", start="g.sol")
     assert eboost.decode("g.sol", graph=chain("a")).choices == {"R": 0}
-    with pytest.raises(eboost.InputError, match="not of this e-graph"):
+    with pytest.raises(eboost.InputError, match="belong to another e-graph"):
         eboost.decode("g.sol", graph=chain("b"))
 
 

@@ -1,7 +1,7 @@
-"""Stands in for egglog's `egraph.extract`, and pays for a shared subterm once.
+"""A replacement for egglog's `egraph.extract` that counts a shared subterm once.
 
-It follows egglog's own rules on what may be extracted and at what cost, so that with
-`objective="tree"` it finds the cost that egglog does.
+It chooses among the same nodes as egglog, at the same costs. With `objective="tree"` it therefore
+finds the same cost as egglog.
 """
 
 from __future__ import annotations
@@ -45,7 +45,7 @@ class EgglogSolveSettings(SolveSettings, EgglogSettings):
 
 
 class Result(_result.Result):
-    """An `eboost.Result` with the expression, or the list of them, as `expr`."""
+    """An `eboost.Result` whose `expr` is the extracted expression, or the list of them."""
 
     expr: Any
 
@@ -63,7 +63,7 @@ class Result(_result.Result):
             )
             self.alternatives_proved = False
             self.warnings.append(
-                "the cost is over 2^53 and so rounded, which leaves nothing proved; scale the "
+                "the cost is over 2^53 and was rounded, so no lower bound is reported; scale the "
                 "costs down"
             )
 
@@ -113,17 +113,20 @@ def extract(
     include_result: bool = False,
     **settings: Unpack[EgglogExtractSettings],
 ) -> Any:
-    """The cheapest expression found that equals `expr`. Those of a list share their subterms.
+    """Returns the cheapest expression found that equals `expr`.
+
+    If `expr` is a list, its expressions are extracted together and share subterms.
 
     include_cost: returns `(expr, cost)`, as egglog does.
     include_result: returns `(expr, result)`, whose `Result` has the bound and the alternatives.
     cost_model: a `DagCostModel` of egglog 14 whose costs are numbers.
-    value_cost: the cost of every number, string or other base value; by default egglog's 1. Give 0
-        so that a constant is no dearer than an op on terms that are needed anyway.
+    value_cost: the cost of every number, string or other base value; by default egglog's 1. Pass 0
+        so that a constant costs no more than an op on terms that are needed anyway.
     extractor: as in egglog 14. "greedy-dag" changes nothing, and "tree" is `objective="tree"`.
 
-    The other keywords are those of `eboost.extract`, but `roots`. An op is a function, method or
-    class of yours. A function for `costs` takes an expression and the cost that egglog gives it.
+    The other keywords are those of `eboost.extract`, except `roots`, `starts` and `checkpoint`.
+    Name an op by its function, method or class, as in `budgets={Num.__mul__: 2}`. A function for
+    `costs` takes an expression and the cost that egglog gives it.
     """
     run = _begin("extract", EgglogExtractSettings, settings, include_result)
     result = _run(run, _native.extract, egraph, expr, cost_model)
@@ -139,7 +142,7 @@ def solve(
     include_result: bool = False,
     **settings: Unpack[EgglogSolveSettings],
 ) -> Any:
-    """Like `extract`, and goes on to a solver as `eboost.solve` does."""
+    """Like `extract`, but also runs a MILP solver, as `eboost.solve` does."""
     run = _begin("solve", EgglogSolveSettings, settings, include_result)
     result = _run(run, _native.solve, egraph, expr, cost_model)
     return _answer(result, include_cost, include_result)
@@ -149,10 +152,15 @@ def _begin(call: str, known: type, settings: Mapping[str, Any], include_result: 
     run = Run(call, known, settings)
     if "roots" in run.keywords:
         raise SettingsError("the expressions are the roots; leave out the keyword roots")
+    if run.keywords.get("starts") or "checkpoint" in run.keywords:
+        raise SettingsError(
+            "starts and checkpoint refer to node ids, which change from one egglog run to the "
+            "next; leave them out, or export the e-graph as JSON and pass that to eboost.extract"
+        )
     if run.keywords.pop("extractor", None) == "tree":
         run.keywords.setdefault("objective", "tree")
     if run.keywords.get("alternatives") and not include_result:
-        raise SettingsError("alternatives come back in the result; give include_result=True")
+        raise SettingsError("alternatives are returned in the result; pass include_result=True")
     return run
 
 
@@ -162,7 +170,9 @@ def _run(
     from egglog import EGraph
 
     if not isinstance(egraph, EGraph):
-        raise TypeError(f"the e-graph is of the type {type(egraph).__qualname__}; give egglog's")
+        raise TypeError(
+            f"the e-graph has the type {type(egraph).__qualname__}; give egglog's EGraph"
+        )
     cost = run.keywords.pop("costs") if callable(run.keywords.get("costs")) else None
     if cost_model is not None:
         if cost is not None or not hasattr(cost_model, "marginal_cost"):
@@ -176,9 +186,12 @@ def _run(
     value_cost = keywords.pop("value_cost", VALUE_COST)
     source = EgglogSource(egraph, exprs, is_list, cost, value_cost)
     run.use(source)
+    source.declare_unused(keywords["uses"])
     # A constant can stand in for any node, unless the others are asked for or may be faster.
     if value_cost < VALUE_COST and not (keywords.get("alternatives") or keywords.get("delays")):
-        source.prefer_constants(dict(keywords.get("costs", ())), keywords["exclude_ops"])
+        budgeted = {op for table in keywords["uses"].values() for op, amount in table if amount}
+        budgeted.update(keywords["budgets"])
+        source.prefer_constants(dict(keywords.get("costs", ())), keywords["exclude_ops"], budgeted)
     return run.result(run.call(method), Result)
 
 
@@ -191,7 +204,7 @@ def _expressions(exprs: Sequence[Any]) -> Sequence[Any]:
         raise RootsError("the list of expressions is empty; give at least one")
     for expr in exprs:
         if not is_expression(expr):
-            raise TypeError(f"{shown(expr)} is no expression of egglog; give one, or a list")
+            raise TypeError(f"{shown(expr)} is not an egglog expression; give one, or a list")
     return exprs
 
 

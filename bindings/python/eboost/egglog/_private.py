@@ -20,7 +20,7 @@ except metadata.PackageNotFoundError:
     raise UnsupportedError("egglog is not installed: `pip install 'egglog>=13.2,<15'`") from None
 if not _VERSION.startswith(("13.2.", "14.")):
     raise UnsupportedError(
-        f"eboost.egglog knows egglog 13.2 and 14, and this is {_VERSION}: "
+        f"eboost.egglog supports egglog 13.2 and 14, and this is {_VERSION}: "
         "`pip install 'egglog>=13.2,<15'`, or get a newer eboost"
     )
 
@@ -80,7 +80,7 @@ class Snapshot:
             ref = resolve_callable(function)[0]
         except (NotImplementedError, TypeError, ValueError):
             remedy = "give a function, method, class or constant of egglog, or a name"
-            raise SettingsError(f"{shown(function)} is no op; {remedy}") from None
+            raise SettingsError(f"{shown(function)} is not an op; {remedy}") from None
         return self.ops.get(ref) or _short_name(ref)
 
     def tables(self, sort: str) -> Iterator[Table]:
@@ -137,7 +137,7 @@ class Snapshot:
             values = self.raw.value_to_function(value)[1]
             types = [arg.tp for arg in decl.expr.call.args]
         elif not _is_hidden(tp):
-            raise InputError(f"eboost.egglog does not know the container {name}")
+            raise InputError(f"eboost.egglog does not support the container {name}")
         elif (sort, value) in self._parts:
             values = self._parts[sort, value]
         else:

@@ -137,10 +137,13 @@ class EgglogSource(Source):
         self.columns.costs += costs
         self.columns.arities += [arity] * len(classes)
 
-    def prefer_constants(self, table: dict[str, float], excluded: list[str]) -> None:
+    def prefer_constants(
+        self, table: dict[str, float], excluded: list[str], budgeted: set[str]
+    ) -> None:
         """Forbids each node that by itself costs as much as a constant of its class does in all.
 
         A constant is a call on base values. That keeps an optimum, and breaks ties in its favour.
+        One with a `budgeted` op does not count, since a budget may rule it out.
         """
         columns, starts = self.columns, self._starts
         table = table | dict.fromkeys(excluded, math.inf)
@@ -153,14 +156,16 @@ class EgglogSource(Source):
         base_sorts = {sort for sort in self.classes if self.snapshot.kind(sort) == "base"}
         values = {
             number: cost
-            for number, head, cost in zip(columns.classes, self.heads, costs, strict=True)
-            if isinstance(head, str) and head in base_sorts
+            for number, head, op, cost in zip(
+                columns.classes, self.heads, columns.ops, costs, strict=True
+            )
+            if isinstance(head, str) and head in base_sorts and op not in budgeted
         }
         least: dict[int, float] = defaultdict(lambda: math.inf)
         others = []
         for node, number in enumerate(columns.classes):
             children = columns.children[starts[node] : starts[node + 1]]
-            if all(child in values for child in children):
+            if columns.ops[node] not in budgeted and all(child in values for child in children):
                 total = costs[node] + sum(values[child] for child in children)
                 least[number] = min(least[number], total)
             else:
@@ -196,19 +201,29 @@ class EgglogSource(Source):
         return exprs if self.is_list else exprs[0]
 
     def op_name(self, op: object) -> str | None:
-        if isinstance(op, str):
-            return super().op_name(op)
-        # A constructor that this e-graph does not use is no misspelling.
-        name = self.snapshot.op_of(op)
-        return name if name in self._ops else None
+        name = self.resource_name(op)
+        # A constructor that these expressions do not reach is no misspelling.
+        is_constructor = not isinstance(op, str) or name in self.snapshot.ops.values()
+        return None if is_constructor and name not in self._ops else name
+
+    def resource_name(self, resource: object) -> str:
+        if isinstance(resource, str):
+            return super().resource_name(resource)
+        return self.snapshot.op_of(resource)
+
+    def declare_unused(self, uses: dict[str, list[tuple[str, float]]]) -> None:
+        """Gives each empty table an amount of 0, so that the engine does not warn of a typo."""
+        for table in uses.values():
+            if not table:
+                table.append((self.columns.ops[0], 0))
 
     def explain(self, error: Error, keywords: dict[str, Any]) -> Error:
         if not isinstance(error, NoTermError):
             return error
         place = self.columns.roots.index(self.graph.class_number(error.root) or 0)
         clearer = NoExpressionError(
-            f"the expression {shown(self.exprs[place])} has no term to extract: each needs a call "
-            "that is unextractable, subsumed, deleted, excluded or of infinite cost"
+            f"the expression {shown(self.exprs[place])} has no term to extract: every candidate "
+            "contains a call that is unextractable, subsumed, deleted, excluded or of infinite cost"
         )
         clearer.root = self.exprs[place]
         return clearer
