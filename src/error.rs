@@ -1,6 +1,6 @@
 //! Why a call gave no result.
 
-/// Why a call gave no result. The message names the place and the remedy.
+/// The reason why a call failed. Its message says what is wrong, where, and how to fix it.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -26,7 +26,7 @@ pub enum Error {
         /// What is wrong there.
         message: String,
     },
-    /// An input is wrong as a whole: two nodes share an id, say, or a child does not exist.
+    /// An input is inconsistent. For example, two nodes share an id, or a child does not exist.
     #[error("{file}: {message}")]
     #[non_exhaustive]
     Input {
@@ -41,7 +41,7 @@ pub enum Error {
     Roots {
         /// The e-graph's name.
         file: String,
-        /// What is missing, with likely roots.
+        /// What is missing, with suggestions for roots.
         message: String,
     },
     /// No extraction exists, because a root has no finite term.
@@ -55,7 +55,7 @@ pub enum Error {
         file: String,
         /// The root's class id.
         root: String,
-        /// The cycle or the forbidden node that is in the way.
+        /// The cycle or the forbidden node that prevents a term.
         reason: String,
     },
     /// No extraction is within [`Settings::max_delay`](crate::Settings::max_delay).
@@ -75,9 +75,9 @@ pub enum Error {
         file: String,
         /// The first resource whose budget could not be met together with those before it.
         resource: String,
-        /// Whether it is proved that none exists.
+        /// Whether it is proved that no extraction fits the budgets.
         is_proved: bool,
-        /// What was found, and the remedy.
+        /// The lowest use that was found, and what to change.
         message: String,
     },
     /// The [`checkpoint`](crate::Settings::checkpoint) cannot be written.
@@ -98,16 +98,16 @@ pub enum Error {
         /// What is wrong.
         message: String,
     },
-    /// A file is not a map, or is a damaged one, or one of a newer version.
+    /// A map is damaged or has a newer version, or the file is not a map.
     #[error("{file}: {message}")]
     #[non_exhaustive]
     Map {
         /// The map's name.
         file: String,
-        /// Which of these it is, and the remedy.
+        /// What is wrong, and how to fix it.
         message: String,
     },
-    /// None of the solutions that were given to [`decode`](crate::decode) is an extraction.
+    /// None of the solutions that were given to [`decode`](crate::decode) is valid.
     #[error("{}", crate::verdict::refusal(reports))]
     #[non_exhaustive]
     Solutions {
@@ -117,7 +117,7 @@ pub enum Error {
     /// The call was cancelled before it had a result.
     #[error("stopped before there was a result")]
     Cancelled,
-    /// A setting is out of range, or does not suit the call.
+    /// A setting is out of range, or cannot be used with this call.
     #[error("{0}")]
     Settings(String),
     /// The cost of the best extraction found cannot be held in an `f64`.
@@ -133,9 +133,9 @@ pub enum Error {
     #[error("the extraction is not of this e-graph: {0}; pass the e-graph that it came from")]
     Mismatch(String),
     /// The operating system refused to start the worker threads.
-    #[error("cannot start the worker threads: {0}; ask for fewer")]
+    #[error("cannot start the worker threads: {0}; use fewer threads")]
     Threads(String),
-    /// eboost's own answer failed verification, and was withheld.
+    /// eboost's own result failed verification and was not returned. This is a bug in eboost.
     #[error("internal error: {0}; please report this, with the input")]
     Internal(String),
 }
@@ -144,7 +144,7 @@ pub enum Error {
 fn if_program(file: &str) -> &'static str {
     let name = file.strip_suffix(".gz").unwrap_or(file);
     match name.to_ascii_lowercase().ends_with(".egg") {
-        true => "; to run an egglog program, give it to eboost-egglog, which `make egglog` builds",
+        true => "; to run an egglog program, use eboost-egglog, which `make egglog` builds",
         false => "",
     }
 }
@@ -152,10 +152,12 @@ fn if_program(file: &str) -> &'static str {
 fn late(least: f64) -> String {
     match least.is_finite() {
         true => format!(
-            "no term is within the delay limit: the least delay is {least}; allow that much, or give min"
+            "no term is within the delay limit: the least delay is {least}; raise the limit to \
+             that, or set it to min"
         ),
         false => {
-            "every term has an infinite delay; give the nodes that it needs finite ones".into()
+            "every term has an infinite delay; give finite delays to the nodes of at least one term"
+                .into()
         }
     }
 }

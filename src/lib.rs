@@ -1,17 +1,17 @@
 //! Extracts the cheapest term from an e-graph under DAG cost.
 //!
 //! Read an [`EGraph`] or make one with a [`Builder`] or a [`KeyedBuilder`], and pass it with
-//! some [`Settings`] to:
+//! [`Settings`] to:
 //!
-//! - [`extract`], for a cheap term and a lower bound with no solver;
-//! - [`solve`], which goes on to a MILP solver for a proof;
+//! - [`extract`], for a low-cost term and a lower bound, without a solver;
+//! - [`solve`], which also runs a MILP solver to improve the term or prove it optimal;
 //! - [`compile`] and later [`decode`], for a solver that runs elsewhere.
 //!
 //! Every [`Extraction`] is verified against the e-graph. The features `egg` and `egraph-serialize`
 //! take those crates' e-graphs directly. The library never prints or exits.
 //!
 //! ```
-//! // Each of `a` and `b` is cheaper alone, but together they do better to share `s`.
+//! // `a` and `b` each cost less than `s`, but sharing `s` costs less than both together.
 //! let mut builder = eboost::Builder::new();
 //! builder
 //!     .add_node("a", "A", "a", 2.0, &[])

@@ -1,4 +1,4 @@
-//! A number for each of some ops.
+//! A map from ops to numbers.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,8 @@ use crate::Error;
 use crate::message::quoted;
 use crate::naming::named;
 
-/// A number for each of some ops, such as [`Settings::costs`](crate::Settings::costs).
+/// A map from ops to numbers, used for settings such as
+/// [`Settings::costs`](crate::Settings::costs).
 ///
 /// ```
 /// let mut costs = eboost::OpTable::read(&br#"{"*": 4, "==": 2}"#[..], "costs.json")?;
@@ -18,7 +19,7 @@ use crate::naming::named;
 pub struct OpTable(BTreeMap<String, f64>);
 
 impl OpTable {
-    /// Gives an op its value, and returns the one that it had. A run refuses a value that is not
+    /// Sets an op's value, and returns its previous value. A run rejects a value that is not
     /// finite.
     pub fn insert(&mut self, op: impl Into<String>, value: f64) -> Option<f64> {
         // Adding zero turns -0 into 0.
@@ -30,7 +31,7 @@ impl OpTable {
         self.0.iter().map(|(op, &value)| (op.as_str(), value))
     }
 
-    /// Takes `OP=VALUE` apart at its last `=`, since an op may hold others.
+    /// Parses `OP=VALUE`. It splits at the last `=`, because an op may contain that character.
     pub fn parse_entry(text: &str) -> Result<(String, f64), Error> {
         let Some((op, value)) = text.rsplit_once('=') else {
             return Err(Error::Settings("write OP=VALUE, such as Mul=4".into()));

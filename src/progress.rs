@@ -7,23 +7,23 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// The reductions that keep the optimum.
+    /// The reductions, which shrink the graph without changing the optimum.
     Reduce,
     /// Ranking the classes from the leaves up, which also finds a first extraction.
     Order,
-    /// The greedy engine.
+    /// The greedy algorithm.
     Greedy,
     /// The local search.
     Search,
-    /// The landmark bound.
+    /// Computing the lower bound from landmarks: sets of nodes of which every term needs one.
     Bound,
     /// Building a model.
     Encode,
-    /// The search in restricted graphs around the best extraction.
+    /// Searching small subgraphs around the best extraction.
     Neighbourhoods,
-    /// A solver on a pruned model.
+    /// Running a solver on a pruned model.
     Pruned,
-    /// A solver on the unpruned model.
+    /// Running a solver on the unpruned model.
     Proof,
     /// Checking the result against the input graph.
     Verify,
@@ -55,7 +55,7 @@ impl fmt::Display for Stage {
 pub struct Progress {
     /// The stage that began, or that made the improvement.
     pub stage: Stage,
-    /// The time since the call.
+    /// The time since the call began.
     pub elapsed: Duration,
     /// The cost of the best extraction so far.
     pub cost: Option<f64>,
@@ -64,7 +64,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// `(cost - lower_bound) / |cost|`: at most this share of the cost can still be saved.
+    /// `(cost - lower_bound) / |cost|`: at most this fraction of the cost can still be saved.
     pub fn gap(&self) -> Option<f64> {
         gap(self.cost?, self.lower_bound?)
     }

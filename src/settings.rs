@@ -25,43 +25,46 @@ use crate::{Error, OpTable, Progress, Start};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// What to minimise. Only [`extract`](crate::extract) takes anything but the DAG cost.
+    /// What to minimise. Only [`extract`](crate::extract) accepts objectives other than DAG cost.
     pub objective: Objective,
-    /// Turns the local search and the landmark bound off.
+    /// Uses only the reductions and the greedy algorithm, without the local search and the landmark
+    /// lower bound.
     pub greedy: bool,
-    /// Counts from the call. The first extraction is always finished, however late.
+    /// Measured from the start of the call. A run always continues until it has a first extraction.
     ///
-    /// Without it, the search stops on a work budget that scales with the graph, and gives the
-    /// same result for a seed on any number of threads; [`solve`](crate::solve) takes a minute.
+    /// Without a limit, the search stops after a number of steps that depends on the graph's size,
+    /// and a given seed gives the same result on any number of threads. For
+    /// [`solve`](crate::solve), the default limit is a minute.
     pub time_limit: Option<Duration>,
     /// Stops as soon as the cost is proved to be within this many percent of the optimum: when
     /// `100 * (cost - lower_bound) / |cost|` is no larger. It never makes a run longer.
     pub gap: Option<f64>,
-    /// All available cores when `None`.
+    /// The number of threads. `None` uses all available cores.
     pub threads: Option<usize>,
-    /// Seeds the search and the solver.
+    /// The random seed for the search and the solver.
     pub seed: u64,
-    /// Class ids, node ids or egglog `let` names. When empty, the graph's own roots are used.
+    /// The roots to extract, as class ids, node ids or egglog `let` names. When empty, the graph's
+    /// own roots are used.
     pub roots: Vec<String>,
     /// Skips, with a warning, a root that is not in the graph.
     pub skip_missing_roots: bool,
     /// Nodes with these ops are never chosen.
     pub exclude_ops: Vec<String>,
-    /// Replaces the cost of every node with one of these ops. A node that may not be chosen
-    /// stays so.
+    /// Replaces the cost of every node with one of these ops. A forbidden node stays forbidden.
     pub costs: OpTable,
-    /// Asks for the least DAG cost among the extractions whose delay is within this. That delay is
-    /// the largest sum of nodes' delays along a path from a root to a leaf. The result's bound and
-    /// status then speak of those extractions only.
+    /// Allows only extractions whose delay is within this limit. An extraction's delay is the
+    /// largest sum of delays along a path from a root to a leaf. The result's bound and status then
+    /// apply only to the allowed extractions.
     pub max_delay: Option<MaxDelay>,
-    /// Replaces the delay of every node with one of these ops. A node's own is 1, unless it was
-    /// given another. Delays count only under a [`max_delay`](Self::max_delay).
+    /// Replaces the delay of every node with one of these ops. A node's default delay is 1. Delays
+    /// are ignored without a [`max_delay`](Self::max_delay).
     pub delays: OpTable,
-    /// For each of some resources, the most that an extraction's nodes may use, each counted once.
-    /// The result's bound and status then speak of those extractions only.
+    /// Maps a resource's name to the most that an extraction may use, counting each chosen node
+    /// once. The result's bound and status then apply only to extractions within the budgets.
     ///
-    /// A node uses what it was given, or what [`uses`](Self::uses) gives its op. If neither names
-    /// the resource, each node whose op has the resource's name uses 1.
+    /// A node's amount comes from [`uses`](Self::uses) if that lists its op, and otherwise from the
+    /// e-graph. If no node has an amount for the resource, each node whose op has the resource's
+    /// name uses 1.
     ///
     /// ```
     /// let mut builder = eboost::Builder::new();
@@ -74,23 +77,23 @@ pub struct Settings {
     /// # Ok::<(), eboost::Error>(())
     /// ```
     pub budgets: BTreeMap<String, f64>,
-    /// For each of some resources, replaces the amount that every node with one of these ops uses.
+    /// Maps a resource's name to a table that sets how much of it every node with an op uses.
     pub uses: BTreeMap<String, OpTable>,
-    /// Extractions to go on from. The result is never dearer than the best of them that is valid.
-    /// One that does not fit the e-graph or the settings is used as far as it fits, with a warning.
+    /// Extractions to start from. The result never costs more than the best valid one. One that is
+    /// not valid for this e-graph or these settings is used in part, with a warning.
     pub starts: Vec<Start>,
-    /// A file that always holds a whole, verified result while the run goes on. It is written at the
-    /// first extraction, then at most once in five seconds, and at the end.
+    /// A file to save the best verified result to during the run. It is replaced atomically: at the
+    /// first extraction, then at most every five seconds, and at the end.
     pub checkpoint: Option<PathBuf>,
     /// How many further extractions [`extract`](crate::extract) and [`solve`](crate::solve) look
     /// for. They come back as [`Extraction::alternatives`](crate::Extraction::alternatives).
     pub alternatives: usize,
-    /// Of any two among the result and its alternatives, each has this many nodes that the other
-    /// lacks. At least 1, which is the default.
+    /// How much any two extractions, including the result, must differ: each must have at least
+    /// this many nodes that the other lacks. The default and the minimum is 1.
     pub differ: usize,
-    /// How hard to prune the model that a solver gets.
+    /// The pruning threshold for the model that a solver gets.
     pub theta: Theta,
-    /// The form of that model.
+    /// The MILP formulation of that model.
     pub formulation: Formulation,
     /// The solver that [`solve`](crate::solve) runs.
     pub solver: Solver,
@@ -130,20 +133,21 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The time that [`solve`](crate::solve) takes without a [`time_limit`](Self::time_limit).
+    /// The default [`time_limit`](Self::time_limit) of [`solve`](crate::solve).
     pub const SOLVE_TIME_LIMIT: Duration = Duration::from_secs(60);
 
     const MAX_THREADS: usize = 1024;
 
     /// Calls `callback` when a stage begins and when the cost or the bound improves.
     ///
-    /// Calls come on the thread that called eboost, with no lock held, and the run waits for the
-    /// return. A panic in the callback ends the run, and goes on to the caller.
+    /// The callback runs on the thread that called eboost, with no lock held, and the run waits for
+    /// it to return. A panic in the callback ends the run and propagates to the caller.
     pub fn on_progress(&mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) {
         self.observer = Observer(Some(Arc::new(callback)));
     }
 
-    /// Refuses what every run would refuse, for a caller that wants to know before it has a graph.
+    /// Checks the settings that do not depend on a graph. Every run does this too, so call it only
+    /// to report an error before you load a graph.
     pub fn validate(&self) -> Result<(), Error> {
         if let Some(threads) = self.threads
             && !(1..=Self::MAX_THREADS).contains(&threads)
@@ -189,7 +193,7 @@ impl Settings {
             && self.objective != Objective::Dag
         {
             return Err(Error::Settings(format!(
-                "{what} the dag objective, not {}: leave out one of the two",
+                "{what} the dag objective, not {}: remove one of the two settings",
                 self.objective
             )));
         }
@@ -198,7 +202,7 @@ impl Settings {
         self.delays.validate()?;
         match self.delays.iter().find(|&(_, delay)| delay < 0.0) {
             Some((op, delay)) => Err(Error::Settings(format!(
-                "the op {} has the delay {delay}; give it one of at least 0",
+                "the op {} has the delay {delay}; a delay must be at least 0",
                 quoted(op)
             ))),
             None => Ok(()),
@@ -252,11 +256,11 @@ pub(crate) fn is_amount(number: f64) -> bool {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
-    /// Each chosen node is paid once, however often it is used.
+    /// Each chosen node counts once, however often it is used.
     Dag,
-    /// Each node is paid once per use, summed over the distinct roots.
+    /// Each node counts once per use, summed over the distinct roots.
     Tree,
-    /// The dearest path from a root to a leaf, with node costs as lengths.
+    /// The most expensive path from a root to a leaf, with node costs as lengths.
     Depth,
 }
 
@@ -290,7 +294,7 @@ impl fmt::Display for Objective {
 pub enum MaxDelay {
     /// The least delay that any extraction has.
     Min,
-    /// This delay.
+    /// A fixed limit.
     AtMost(f64),
 }
 
@@ -313,7 +317,8 @@ impl FromStr for MaxDelay {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Theta {
-    /// 1.25 when compiling. When solving, nothing is pruned, and the solver takes turns with the search.
+    /// 1.25 when compiling. When solving, nothing is pruned, and the solver alternates with the
+    /// search.
     Auto,
     /// Prunes nothing.
     Off,
@@ -321,11 +326,12 @@ pub enum Theta {
     Fixed(f64),
 }
 
-/// The form of the MILP.
+/// The MILP formulation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Formulation {
-    /// Fewer and stronger rows: aggregated child rows, levels only inside cycles, landmarks.
+    /// A smaller and stronger model. It merges the rows for a class's edges to one child, orders
+    /// only the classes on cycles, and adds the lower bound's landmarks as rows.
     Tight,
     /// Equations 5a to 5i of the e-boost paper.
     Classic,
@@ -350,7 +356,7 @@ impl Cancel {
         self.0.store(true, Ordering::Relaxed);
     }
 
-    /// Whether a stop was asked for.
+    /// Whether a stop was requested.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }

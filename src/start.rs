@@ -1,4 +1,4 @@
-//! An extraction for a run to go on from.
+//! An extraction for a run to start from.
 
 use std::fmt;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub struct Start {
 }
 
 impl Start {
-    /// From pairs of a class id and the id of the node chosen in it. Warnings call it `name`.
+    /// Makes a starting term from `(class id, node id)` pairs. `name` identifies it in warnings.
     pub fn new(
         name: &str,
         choices: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-/// What [`decode`](crate::decode) made of one solution.
+/// The outcome of [`decode`](crate::decode) for one solution.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
-    /// The file's name, and the solution's place if the file has several.
+    /// The file's name, and the solution's position if the file has several.
     pub name: String,
     /// Whether it is an extraction, and if not, why.
     pub verdict: Verdict,
@@ -18,19 +18,20 @@ pub struct Report {
 pub enum Verdict {
     /// It is an extraction of this cost, recomputed from the e-graph.
     Valid(f64),
-    /// It is for the right model, but has the cycle, the class without a choice or the broken limit named here.
+    /// It is for the right model, but is not valid. The text names the cycle, the class without a
+    /// choice or the limit that is exceeded.
     Invalid(String),
-    /// The solver calls the model infeasible.
+    /// The solver reports the model as infeasible.
     Infeasible,
     /// The solver stopped before it had a solution.
     NoSolution,
     /// The solver stopped without a solution, and more time would not help. The text says why.
     Obstructed(String),
-    /// It solves a model that none of the maps is for. The text says which.
+    /// Its model matches none of the maps. The text identifies the model.
     OtherModel(String),
-    /// The file ends early.
+    /// The file is truncated.
     CutShort,
-    /// The file cannot be read or is no solution file, for this reason.
+    /// The file cannot be read, or is not a solution file. The text says why.
     Unreadable(String),
 }
 
@@ -46,12 +47,12 @@ impl fmt::Display for Verdict {
             Self::Valid(cost) => write!(f, "valid, cost {cost:?}"),
             Self::Invalid(flaw) => write!(f, "invalid solution: {flaw}"),
             Self::Infeasible => f.write_str(
-                "the solver calls the model infeasible, though a compiled model always has its \
-                 start; check that it got the whole model, and no cutoff",
+                "the solver reports the model as infeasible, but a compiled model always has a \
+                 solution; check that the model is complete and that no cutoff was set",
             ),
             Self::NoSolution => f.write_str(
-                "no solution yet: the solver stopped before it found one; give it the start, or \
-                 more time",
+                "no solution yet: the solver stopped before it found one; give it the MIP start, \
+                 or more time",
             ),
             Self::CutShort => eboost_formats::ReadError::CutShort.fmt(f),
             Self::Obstructed(reason) | Self::OtherModel(reason) | Self::Unreadable(reason) => {
@@ -69,5 +70,5 @@ pub(crate) fn refusal(reports: &[Report]) -> String {
         [only] => only.clone(),
         _ => format!("no solution is valid:\n  {}", lines.join("\n  ")),
     };
-    format!("{problem}\nFor the start that compile found, decode the .eboost map itself.")
+    format!("{problem}\nTo get the term that compile found, decode the .eboost map itself.")
 }

@@ -19,7 +19,7 @@ pub struct Column {
     pub lower: u32,
     /// Its greatest value.
     pub upper: u32,
-    /// Whether its value must be whole. CP-SAT's own format makes every column so.
+    /// Whether its value must be an integer. In CP-SAT's own format, every column is an integer.
     pub integer: bool,
     pub(crate) letter: u8,
 }
@@ -55,7 +55,7 @@ impl Column {
         }
     }
 
-    /// The same column with only one value.
+    /// The same column, fixed to `value`.
     #[must_use]
     pub fn fixed(self, value: u32) -> Self {
         Self {
@@ -119,8 +119,8 @@ pub enum Violation {
     /// It does not have one value per column.
     #[error("the point does not have one value per column")]
     Length,
-    /// This column is out of bounds, or is not whole and should be.
-    #[error("column {0} has a value that it may not take")]
+    /// This column is out of bounds, or is an integer column with a fractional value.
+    #[error("column {0} is out of bounds or fractional")]
     Column(usize),
     /// This row does not hold.
     #[error("row {0} does not hold")]

@@ -46,7 +46,7 @@ pub struct Row<'a> {
 }
 
 impl Rows {
-    /// Room for this many rows, and this many terms in all.
+    /// Makes an empty list with capacity for this many rows, and this many terms in total.
     pub fn with_capacity(rows: usize, terms: usize) -> Self {
         Self {
             heads: Vec::with_capacity(rows),
@@ -144,7 +144,7 @@ impl<'a> Row<'a> {
         std::iter::zip(self.columns, self.coefficients).map(|(&column, &value)| (column, value))
     }
 
-    /// By how much a point, one value per column, misses the row: 0 if it satisfies it.
+    /// By how much a point, one value per column, violates the row: 0 if it satisfies it.
     pub fn violation(&self, point: &[f64]) -> f64 {
         let term = |(column, coefficient)| f64::from(coefficient) * point[column as usize];
         let excess = self.terms().map(term).sum::<f64>() - f64::from(self.rhs);

@@ -4,16 +4,16 @@ use std::fmt;
 
 use crate::model::Fingerprint;
 
-/// How a solver's run ended, in its own opinion.
+/// How a solver's run ended, as the solver reports it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// It calls its point optimal. By default most solvers do so at a gap of 1e-4, so only
+    /// It reports its point as optimal. By default most solvers do so at a gap of 1e-4, so only
     /// [`Solution::bound`] is evidence.
     Optimal,
     /// It has a point, and either stopped early or does not say.
     Feasible,
-    /// It calls the model infeasible.
+    /// It reports the model as infeasible.
     Infeasible,
     /// It stopped before it found a point.
     NoSolution,
@@ -27,9 +27,9 @@ pub enum Obstacle {
     Cutoff,
     /// It ran out of memory.
     Memory,
-    /// It gave up on numerical trouble or an error of its own.
+    /// It stopped on numerical trouble or an error of its own.
     Failure,
-    /// It calls the model invalid or unbounded.
+    /// It reports the model as invalid or unbounded.
     Model,
 }
 
@@ -45,12 +45,12 @@ impl fmt::Display for Obstacle {
                  fewer threads or a smaller theta"
             }
             Self::Failure => {
-                "the solver gave up on numerical trouble or an error, with no solution; see its \
+                "the solver stopped on numerical trouble or an error, with no solution; see its \
                  log, and try another seed or solver"
             }
             Self::Model => {
-                "the solver calls the model or its parameters invalid, or the model unbounded; \
-                 see its log, and check that it got the whole model, unchanged"
+                "the solver reports an invalid model, invalid parameters or an unbounded model; \
+                 see its log, and check that the model is complete and unchanged"
             }
         })
     }
@@ -66,10 +66,10 @@ pub struct Solution {
     pub fingerprint: Option<Fingerprint>,
     /// The index and value of each column that is not 0. All values are finite.
     pub values: Vec<(u32, f64)>,
-    /// The solver's dual bound, offset included. It is the point's objective if the file has no
-    /// bound but says that no gap is left, which SCIP and CPLEX tell from a small gap.
+    /// The solver's dual bound, offset included. If the file has no bound but reports a gap of
+    /// exactly zero, as those of SCIP and CPLEX can, it is the point's objective.
     pub bound: Option<f64>,
-    /// Why the status is [`Status::NoSolution`], unless it is for want of time.
+    /// Why the status is [`Status::NoSolution`], unless the solver ran out of time.
     pub obstacle: Option<Obstacle>,
 }
 

@@ -59,7 +59,7 @@ impl fmt::Display for Solver {
     }
 }
 
-/// A name that is no [`Solver`]'s.
+/// The error for a name that does not match any [`Solver`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown solver {0:?}: use gurobi, cplex, cpsat, scip, highs or cbc")]
 pub struct UnknownSolver(String);

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use eboost_formats::Solver;
 
-/// Why a solver gave no answer. The message names the solver and the remedy.
+/// Why a solver gave no answer. The message names the solver and suggests a fix.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -26,7 +26,7 @@ pub enum Error {
     Licence {
         /// The solver.
         solver: Solver,
-        /// Its own words.
+        /// The solver's message.
         detail: String,
     },
     /// It crashed, or ended with no answer that could be read.
@@ -34,10 +34,10 @@ pub enum Error {
     Failed {
         /// The solver.
         solver: Solver,
-        /// How it ended, and its last words.
+        /// How it ended, and its last lines of output.
         detail: String,
     },
-    /// It had not answered at its time limit, and was ended.
+    /// It had not answered at its time limit, and was stopped.
     #[error(
         "{solver} gave no answer within its {:.1} s and was stopped; it hung, or needs more time",
         limit.as_secs_f64()
@@ -53,7 +53,7 @@ pub enum Error {
     Files {
         /// The folder for temporary files.
         folder: PathBuf,
-        /// What the system said.
+        /// The operating system's error.
         cause: io::Error,
     },
 }
@@ -64,8 +64,8 @@ fn remedy(solver: Solver) -> &'static str {
         Solver::Cplex => "put cplex on PATH, or `pip install cplex`",
         Solver::CpSat => "`pip install ortools`",
         Solver::Scip => {
-            "this build has no SCIP of its own: `make build` or `make install` in eboost's source \
-             gives one that has; or put scip on PATH, or `pip install pyscipopt`"
+            "this build does not include SCIP: put scip on PATH, `pip install pyscipopt`, or build \
+             eboost from source with `make build` or `make install`"
         }
         Solver::Highs => "put highs on PATH, or `pip install highspy`",
         Solver::Cbc => "put cbc on PATH (Debian's package is coinor-cbc)",

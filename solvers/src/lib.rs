@@ -29,9 +29,9 @@ pub use external::{SCRIPTS, set_default_python};
 pub use options::{LazyRows, OnPoint, Options};
 pub use outcome::Outcome;
 
-/// Minimises `model` with a zero gap, from the point `start`, or from nothing if that is empty.
+/// Minimises `model` with a zero gap, from the point `start`, or without a start if that is empty.
 ///
-/// An infeasible start is ignored. Calls from several threads run side by side. No process that
+/// An infeasible start is ignored. Calls from several threads run in parallel. No process that
 /// the call started outlives it, or outlives the calling process if that is killed.
 ///
 /// # Panics
@@ -51,7 +51,7 @@ pub fn solve(
     external::solve(solver, model, start, options)
 }
 
-/// Whether `solver` is linked into this build. Only such a solver takes all of the [`Options`].
+/// Whether `solver` is linked into this build. Only such a solver supports all of the [`Options`].
 pub fn in_process(solver: Solver) -> bool {
     cfg!(feature = "scip") && solver == Solver::Scip
 }

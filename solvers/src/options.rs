@@ -14,17 +14,18 @@ pub type OnPoint<'a> = &'a dyn Fn(&[f64]);
 /// How to run a solver. Start from the default and set the fields that you need.
 ///
 /// Every callback runs on the thread that called [`solve`](crate::solve), before it returns. The
-/// fields from `node_limit` on need a solver that is [`in_process`](crate::in_process). Any other
-/// refuses `lazy_rows` and ignores the rest.
+/// fields from `node_limit` on need a solver that is [`in_process`](crate::in_process). Other
+/// solvers reject `lazy_rows` and ignore the rest.
 #[derive(Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Options<'a> {
     /// Wall time from the call. In-process, the call ends within 0.2 s of it; otherwise within
     /// 0.3 s or a twentieth of it, whichever is more.
     pub time_limit: Option<Duration>,
-    /// 0 means 1. In-process SCIP always uses one, CBC at most 99, and the rest at most 1024.
+    /// The number of threads; 0 means 1. In-process SCIP always uses one, CBC at most 99, and the
+    /// rest at most 1024.
     pub threads: usize,
-    /// Seeds the solver.
+    /// The solver's random seed.
     pub seed: u64,
     /// Polled every 10 ms. Once it is true the call returns the best point so far: within 0.2 s
     /// in-process, and otherwise within a second.
@@ -35,9 +36,9 @@ pub struct Options<'a> {
     /// violates none of the rows returned for it, and each of them must hold at every feasible
     /// point. Integer columns come rounded, but the point may violate the model's own rows.
     pub lazy_rows: Option<LazyRows<'a>>,
-    /// Hears of each better point that the solver finds.
+    /// Called with each better point that the solver finds.
     pub on_point: Option<OnPoint<'a>>,
-    /// Hears of each better dual bound, offset included.
+    /// Called with each better dual bound, offset included.
     pub on_bound: Option<&'a dyn Fn(f64)>,
     /// SCIP's parameters by name, with values as in its settings files: `("lp/pricing", "s")`.
     pub parameters: &'a [(&'a str, &'a str)],

@@ -2,7 +2,7 @@
 
 use eboost_formats::{Model, Status};
 
-/// What a run found. It is the solver's word: check the point before you rely on it.
+/// What the solver reported. It is not verified, so check the point before you rely on it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -12,7 +12,7 @@ pub struct Outcome {
     pub point: Option<Vec<f64>>,
     /// No point has a lower objective, offset included, up to the solver's tolerances.
     pub bound: Option<f64>,
-    /// The solver was stopped and handed nothing over, so whatever it had found is lost.
+    /// Whether the solver was stopped before it wrote a solution, so that its progress is lost.
     pub unanswered: bool,
 }
 

@@ -193,10 +193,10 @@ impl EGraph {
             Ok(delay) => match delay.numbers().iter().find(is_faulty) {
                 None => return Ok(delay),
                 Some(&delay) if delay < 0.0 => {
-                    format!("the delay {delay}; give it one of at least 0")
+                    format!("the delay {delay}; a delay must be at least 0")
                 }
                 Some(_) => {
-                    "a delay that is not a number; give it one, under the key \"delay\"".into()
+                    "a delay that is not a number; write a number under the key \"delay\"".into()
                 }
             },
             Err(length) => {

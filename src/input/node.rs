@@ -7,7 +7,7 @@ use crate::input::builder::check_cost;
 use crate::message::quoted;
 use crate::{EGraph, Error};
 
-/// An e-node of an [`EGraph`], as [`EGraph::with_node_costs`] shows it.
+/// An e-node of an [`EGraph`], as passed to the closure of [`EGraph::with_node_costs`].
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     egraph: &'a EGraph,
@@ -15,7 +15,7 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// Its own id.
+    /// The node's id.
     pub fn id(&self) -> &'a str {
         self.egraph.node_name(self.node)
     }
@@ -25,7 +25,7 @@ impl<'a> Node<'a> {
         (self.egraph).class_name(self.egraph.graph.class_of(self.node))
     }
 
-    /// Empty if it was given none.
+    /// Its op, which is empty if none was given.
     pub fn op(&self) -> &'a str {
         self.egraph.op(self.node)
     }
@@ -37,7 +37,7 @@ impl<'a> Node<'a> {
         children.map(move |&child| egraph.class_name(child))
     }
 
-    /// Its own cost, without its children's.
+    /// Its own cost, excluding its children.
     pub fn cost(&self) -> f64 {
         self.egraph.graph.costs[self.node]
     }
@@ -51,8 +51,8 @@ impl fmt::Debug for Node<'_> {
 }
 
 impl EGraph {
-    /// The e-graph with the cost that `cost` gives each node. Infinity forbids a node, and one
-    /// that is forbidden already is not asked about.
+    /// Returns a copy of the e-graph in which each node costs `cost(node)`. Infinity forbids a
+    /// node. `cost` is not called for nodes that are already forbidden.
     ///
     /// ```
     /// let mut builder = eboost::Builder::new();

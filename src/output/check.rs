@@ -21,7 +21,7 @@ use crate::{EGraph, Error, Extraction, Objective, Settings};
 pub struct Checked {
     /// The result's objective, or the DAG cost if it names none.
     pub objective: Objective,
-    /// Recomputed from the e-graph.
+    /// The cost, recomputed from the e-graph.
     pub cost: f64,
     /// The number of chosen nodes.
     pub nodes: usize,
@@ -31,18 +31,20 @@ pub struct Checked {
     pub uses: BTreeMap<String, f64>,
     /// The number of alternatives, which are all valid too.
     pub alternatives: usize,
-    /// Whether the result says `optimal`. Its bound meets its cost, but the bound is taken on trust.
+    /// Whether the result says `optimal`. Its bound meets its cost, but the bound itself is not
+    /// verified.
     pub claims_optimal: bool,
-    /// What the caller should know, such as a skipped root.
+    /// Warnings, such as for a skipped root.
     pub warnings: Vec<String>,
 }
 
-/// Checks a result in JSON, which messages call `name`, and recomputes its cost.
+/// Checks a result in JSON and recomputes its cost. `name` identifies it in messages.
 ///
 /// The result needs only `choices`. Its `cost`, `lower_bound`, `status` and `roots` are checked
-/// where present. The roots are the settings', else the e-graph's, else the result's own.
-/// It must meet the settings' limit on delay and budgets. Its `alternatives` must too, be in order of cost,
-/// and differ in [`Settings::differ`] nodes. A result that is readable but wrong gives [`Error::Invalid`].
+/// where present. The roots come from the first of these that has any: the settings, the e-graph,
+/// the result. The result and its `alternatives` must meet the settings' delay limit and budgets.
+/// The alternatives must also be in order of cost, and differ in [`Settings::differ`] nodes. A
+/// result that is readable but wrong gives [`Error::Invalid`].
 ///
 /// ```
 /// let mut builder = eboost::Builder::new();
@@ -111,7 +113,7 @@ fn check_roots(problem: &Problem, claim: &Claim) -> Result<(), String> {
     }
     let [claimed, wanted] = [claimed, wanted].map(|ids| listed(ids.into_iter().map(quoted), ", "));
     Err(format!(
-        "its roots are {claimed}, not {wanted}; if it was made with {}, give the same here",
+        "its roots are {claimed}, not {wanted}; if it was made with {}, give the same roots here",
         named("Settings::roots")
     ))
 }
@@ -190,7 +192,8 @@ fn check_constraints(problem: &Problem, term: &Term, claim: &Claim) -> Result<Me
             .filter(|&&stated| !precision::agrees(stated, total, total))
         {
             return Err(format!(
-                "it states that it uses {stated} of {}, but its choices use {total}; give {} as when it was made",
+                "it states that it uses {stated} of {}, but its choices use {total}; give the same \
+                 {} that the result was made with",
                 quoted(resource),
                 named("Settings::uses")
             ));
@@ -198,7 +201,8 @@ fn check_constraints(problem: &Problem, term: &Term, claim: &Claim) -> Result<Me
     }
     match (claim.delay, measures.delay) {
         (Some(stated), Some(delay)) if !precision::agrees(stated, delay, delay) => Err(format!(
-            "it states the delay {stated}, but its choices have {delay}; give {} as when it was made",
+            "it states the delay {stated}, but its choices have {delay}; give the same {} that the \
+             result was made with",
             named("Settings::delays")
         )),
         _ => Ok(measures),

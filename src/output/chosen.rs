@@ -22,7 +22,7 @@ impl Chosen {
             .and_then(|(numbers, chosen)| by_numbers(egraph, numbers, chosen))
             .map_or_else(|| by_ids(egraph, extraction), Ok)?;
         let term = verify_from(&egraph.graph, &roots, &selection)
-            .map_err(|_| Error::Mismatch("the choices form no term in it".into()))?;
+            .map_err(|_| Error::Mismatch("the choices do not form a term in it".into()))?;
         Ok(Self {
             selection: term.selection(&egraph.graph),
             roots,

@@ -6,8 +6,8 @@ use super::chosen::Chosen;
 use crate::{Error, Extraction, FromEgg};
 
 impl<L: Language> FromEgg<L> {
-    /// The extracted DAG, with each chosen node once, and the place in it of each root given to
-    /// [`new`](Self::new). With one root, that is the last node, as egg expects.
+    /// Returns the extracted DAG, with each chosen node once, and the id in it of each root given
+    /// to [`new`](Self::new). With one root, that is the last node, as egg expects.
     ///
     /// ```
     /// let mut egraph = egg::EGraph::<egg::SymbolLang, ()>::default();
@@ -22,7 +22,7 @@ impl<L: Language> FromEgg<L> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Mismatch`] if the extraction is of another graph, or lacks one of the roots.
+    /// [`Error::Mismatch`] if the extraction belongs to another graph, or lacks one of the roots.
     pub fn term(&self, extraction: &Extraction) -> Result<(RecExpr<L>, Vec<Id>), Error> {
         let chosen = Chosen::new(&self.egraph, extraction)?;
         // Not a `RecExpr` yet, whose `add` takes linear time in a debug build.

@@ -31,7 +31,7 @@ impl fmt::Display for Status {
     }
 }
 
-/// Whose word a lower bound rests on.
+/// Where a lower bound came from, which determines how far it can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BoundSource {
@@ -39,8 +39,8 @@ pub enum BoundSource {
     Eboost,
     /// A solver that eboost ran, with eboost's parameters.
     Solver,
-    /// A solver's bound that [`decode`](crate::decode) read from a file. Some of a solver's
-    /// parameters make it wrong, and the file does not show them.
+    /// A solver's bound that [`decode`](crate::decode) read from a file. Some solver parameters
+    /// make a bound wrong, and the file does not record them.
     SolutionFile,
 }
 
@@ -62,7 +62,7 @@ pub struct Extraction {
     pub objective: Objective,
     /// Whether `cost` is proved to be the least.
     pub status: Status,
-    /// Recomputed from the input graph. Always finite.
+    /// The cost, recomputed from the input graph. Always finite.
     pub cost: f64,
     /// No extraction of the input graph costs less. Equal to `cost` when optimal.
     pub lower_bound: Option<f64>,
@@ -78,10 +78,11 @@ pub struct Extraction {
     /// Up to [`Settings::alternatives`](crate::Settings::alternatives) further extractions, cheapest
     /// first. Each has this one's bound, and is `Optimal` only if it ties with an optimal result.
     pub alternatives: Vec<Extraction>,
-    /// Whether this is optimal, each alternative is proved to be the cheapest that differs enough from
-    /// all before it, and no further one exists if there are fewer than were asked for.
+    /// Whether all of these are proved: this extraction is optimal; each alternative is the
+    /// cheapest that differs enough from all earlier ones; and, if there are fewer than requested,
+    /// no other exists.
     pub alternatives_proved: bool,
-    /// What the caller should know, such as a skipped root or a solver that failed.
+    /// Warnings, such as for a skipped root or a solver that failed.
     pub warnings: Vec<String>,
     /// Alternatives were asked for, though there may be none.
     pub(crate) lists_alternatives: bool,
@@ -162,12 +163,12 @@ impl Extraction {
         Some(ids.nodes.get(ids.classes.find_sorted(class)?))
     }
 
-    /// `(cost - lower_bound) / |cost|`: at most this share of the cost can still be saved.
+    /// `(cost - lower_bound) / |cost|`: at most this fraction of the cost can still be saved.
     pub fn gap(&self) -> Option<f64> {
         progress::gap(self.cost, self.lower_bound?)
     }
 
-    /// The time spent in each stage. Stages that ran side by side each count in full.
+    /// The time spent in each stage. Stages that ran in parallel each count in full.
     pub fn timings(&self) -> &[(Stage, Duration)] {
         &self.log.timings
     }

@@ -33,7 +33,7 @@ pub struct Info {
     pub size: Size,
     /// The part that the roots reach, if there are roots.
     pub reachable: Option<Size>,
-    /// What the reductions leave to decide, if every root has a term. Empty when they solve it.
+    /// The size after the reductions, if every root has a term. It is zero if they solve the graph.
     pub reduced: Option<Size>,
     /// The ids of the root classes.
     pub roots: Vec<String>,
@@ -54,13 +54,13 @@ pub struct Info {
     pub cyclic_classes: usize,
     /// The classes in the largest of them.
     pub largest_component: usize,
-    /// What the caller should know, such as why nothing can be extracted.
+    /// Warnings, such as why nothing can be extracted.
     pub warnings: Vec<String>,
 }
 
-/// Counts the parts and cycles of an e-graph, and runs the reductions on it.
+/// Measures the size and the cycles of an e-graph, and runs the reductions on it.
 ///
-/// Of the settings, the roots, the costs and the excluded ops apply. A graph with no usable root
+/// It uses the settings' roots, costs and excluded ops. A graph with no usable root
 /// of its own, or with no term, is described as far as it can be, with a warning.
 ///
 /// ```
@@ -140,7 +140,7 @@ impl Size {
     }
 }
 
-/// Everything but the warnings.
+/// Formats everything except the warnings as a table.
 impl fmt::Display for Info {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(

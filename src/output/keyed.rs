@@ -5,12 +5,14 @@ use crate::{Error, Extraction, Keyed};
 
 impl<K, N> Keyed<K, N> {
     /// Calls `make` once for each chosen node, children first, with its class and what `make`
-    /// returned for each of its children. Returns what it made of each root, as they were added.
+    /// returned for each of its children. Returns the value for each root, in the order in which
+    /// the roots were added.
     ///
-    /// A shared child's value is cloned for each use, so let it be an index or a pointer.
+    /// A shared child's value is cloned for each use, so use a cheap type, such as an index or a
+    /// pointer.
     ///
     /// # Errors
-    /// [`Error::Mismatch`] if the extraction is of another graph, or lacks one of the roots.
+    /// [`Error::Mismatch`] if the extraction belongs to another graph, or lacks one of the roots.
     /// Then `make` is never called.
     pub fn fold<'a, T: Clone>(
         &'a self,

@@ -203,7 +203,7 @@ impl Case {
             }
             other => other.unwrap(),
         };
-        let is_stale = |warning: &&String| warning.contains("as far as it fits");
+        let is_stale = |warning: &&String| warning.contains("used only in part");
         let stale = self
             .starts
             .iter()

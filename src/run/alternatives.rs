@@ -29,7 +29,7 @@ const FIRST_BATCH: usize = 256;
 const BATCH_GROWTH: usize = 8;
 
 const NO_MEMORY: &str =
-    "there is no memory for more alternatives; ask for fewer, or allow the process more";
+    "there is no memory for more alternatives; ask for fewer, or raise the memory limit";
 
 pub(super) struct Alternatives {
     /// Every node that some extraction may have.

@@ -40,7 +40,9 @@ impl Checkpoint {
         let prepare = || {
             let path = match fs::metadata(path) {
                 Ok(file) if !file.is_file() => {
-                    return Err(io::Error::other("it is not a regular file; name one"));
+                    return Err(io::Error::other(
+                        "it is not a regular file; choose another path",
+                    ));
                 }
                 Ok(_) => fs::canonicalize(path)?,
                 Err(_) => std::path::absolute(path)?,

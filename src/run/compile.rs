@@ -57,7 +57,7 @@ pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> 
     Compiler::new(egraph, settings)?.compile(settings.theta)
 }
 
-/// Compiles one e-graph at several thresholds, with one search for them all.
+/// Compiles one e-graph at several pruning thresholds, and runs the search only once.
 pub struct Compiler<'a> {
     run: Run<'a>,
     best: Incumbent,
@@ -65,9 +65,9 @@ pub struct Compiler<'a> {
     core: Part,
 }
 
-/// A model with its start and its map.
+/// A MILP model, with its MIP start and its [`Map`](crate::Map).
 ///
-/// The writers need no buffer. They format large models on [`Settings::threads`] threads.
+/// The writers buffer their output. They format large models on [`Settings::threads`] threads.
 pub struct Compiled {
     model: Model,
     start: Vec<f64>,
@@ -81,7 +81,7 @@ pub struct Compiled {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ModelSize {
-    /// As a solver counts them, with the fixed one that identifies the model.
+    /// The variables, including the fixed one that identifies the model.
     pub columns: usize,
     /// The constraints.
     pub rows: usize,
@@ -89,16 +89,19 @@ pub struct ModelSize {
     pub nonzeros: usize,
     /// The nodes of the e-graph.
     pub input_nodes: usize,
-    /// The nodes that are left after the steps that keep the optimum.
+    /// The nodes that are left after the reductions.
     pub core_nodes: usize,
-    /// Those of the core nodes that theta rules out. With any, the optimum may be lost.
+    /// How many of the `core_nodes` were pruned. If any were, the model may not contain the
+    /// optimum.
     pub pruned_nodes: usize,
-    /// Whether numbers were rounded, so that the model's optimum may break a limit by a little.
+    /// Whether delays or resource amounts were rounded, so that the model's optimum may slightly
+    /// exceed a delay limit or a budget.
     pub is_rounded: bool,
 }
 
 impl<'a> Compiler<'a> {
-    /// Does the reductions, the search and the bound. [`Settings::theta`] is not used.
+    /// Runs the reductions and the search, and computes the lower bound. [`Settings::theta`] is not
+    /// used.
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
         let reserve = WRITING_TIME.mul_f64(egraph.graph.size() as f64);
         let time_limit = settings
@@ -122,7 +125,7 @@ impl<'a> Compiler<'a> {
         } = &self.run;
         if !memory::has_room(MODEL_BYTES * self.core.size()) {
             let message =
-                "there is no memory for its model; allow the process more, or use extract".into();
+                "there is no memory for its model; raise the memory limit, or use extract".into();
             return Err(Error::Input {
                 file: problem.egraph.source.clone(),
                 message,

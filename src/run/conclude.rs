@@ -20,7 +20,7 @@ pub(super) fn conclude(
 pub(super) fn conclude_with(run: &Run, best: &Incumbent) -> Result<Extraction, Error> {
     let mut extraction = conclude(run, || best.extraction(run))?;
     if run.monitor.clock.has_run_short() && !best.is_optimal() {
-        extraction.warnings.push("there is no memory for the search to go on, so this is the best term so far; allow the process more".into());
+        extraction.warnings.push("there is no memory for the search to continue, so this is the best term so far; raise the memory limit".into());
     }
     Ok(extraction)
 }

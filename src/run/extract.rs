@@ -8,7 +8,7 @@ use crate::engine::tree;
 use crate::graph::verify::verify;
 use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
 
-/// Finds a cheap extraction and a lower bound, with no solver.
+/// Finds a low-cost extraction and a lower bound, without a solver.
 ///
 /// The result is verified against `egraph`. When the time limit passes or the run is cancelled,
 /// it is the best found so far. Ties are broken by ids and the seed, never by the input's order.

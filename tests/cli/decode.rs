@@ -177,7 +177,7 @@ fn a_better_incumbent_is_kept() {
         .collect();
     let run = decode(&dir, choosing(&dir, "g.lp", &["15"]) + &lines.join("\n"));
     assert_eq!(
-        run.says("kept the incumbent").json()["choices"],
+        run.says("kept the term").json()["choices"],
         start["choices"]
     );
 }

@@ -212,7 +212,7 @@ fn a_delay_with_many_digits_spoils_no_other_sum() {
     );
     dir.run("compile g.json --delay fast=3.0000000001 --max-delay 12 --greedy -o g.lp")
         .ok()
-        .says("may be a little late");
+        .says("may slightly exceed the limit");
     // No root needs `Total` and its tiny delay.
     dir.run("extract g.json --root Sum --delay c=1e-300 --max-delay min")
         .ok();

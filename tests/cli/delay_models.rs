@@ -114,11 +114,11 @@ fn a_task_that_ends_on_a_late_term_is_not_proved_and_leaves_the_start() {
     let case = chain(5, 1_000_000_000_000);
     case.run_bundle(Solver::Highs);
     let again = case.dir.shell("b/run.sh");
-    assert!(again.ok().stdout.contains("may be late") && !again.stdout.contains("proved"));
+    assert!(again.ok().stdout.contains("may exceed a limit") && !again.stdout.contains("proved"));
 
     let start = case.dir.run("decode b/theta-off.eboost").json();
     let run = case.dir.run("decode b");
-    let result = run.says("over the limit").says("this is the start").json();
+    let result = run.says("over the limit").says("this is the term").json();
     assert_eq!(result["choices"], start["choices"]);
     assert_eq!(result["status"], "feasible");
     let bound = |result: &Value| result["lower_bound"].as_f64().unwrap();

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::util::{Dir, Run, python};
 
-const CANNOT_TELL: &str = "name each with --exclude-op, or run the program with eboost-egglog";
+const CANNOT_TELL: &str = "exclude each with --exclude-op, or run the program with eboost-egglog";
 const IN_FULL: &str = "--max-calls-per-function";
 
 fn sample(name: &str) -> String {

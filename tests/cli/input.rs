@@ -160,7 +160,7 @@ fn a_faulty_node_is_named() {
         (r#""subsumed": "maybe""#, "true or false"),
         (r#""children": "b""#, "a list of children"),
         (r#""children": [null]"#, "a child's id"),
-        (r#""children": [3]"#, "no class id"),
+        (r#""children": [3]"#, "not a class id"),
         (r#""x": tru"#, "without quotes"),
     ] {
         with_fields(fields)

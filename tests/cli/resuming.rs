@@ -79,18 +79,8 @@ fn a_stale_start_is_used_as_far_as_it_fits() {
     let dir = two_shares();
     let start = dir.read("s.json");
     for (stale, options, expected, words) in [
-        (
-            start.replace("ownD", "gone"),
-            "",
-            11.0,
-            "with 4 of its 5 nodes",
-        ),
-        (
-            r#"{"choices": {}}"#.into(),
-            "",
-            12.0,
-            "with 0 of its 0 nodes",
-        ),
+        (start.replace("ownD", "gone"), "", 11.0, "(4 of its 5 nodes"),
+        (r#"{"choices": {}}"#.into(), "", 12.0, "(0 of its 0 nodes"),
         (
             start.clone(),
             "--budget use=1",
@@ -106,7 +96,7 @@ fn a_stale_start_is_used_as_far_as_it_fits() {
         ));
         assert_eq!(
             cost(
-                &run.says("old.json is used only as far as it fits")
+                &run.says("old.json is not a valid term here")
                     .says(words)
                     .json()
             ),

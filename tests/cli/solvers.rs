@@ -101,14 +101,18 @@ fn a_solver_that_fails_is_explained_and_the_incumbent_is_kept() {
     for (solver, script, words) in [
         (
             "cbc",
-            "echo last words; kill -SEGV $$",
-            "crashed on signal 11, saying \"last words",
+            "echo some text; kill -SEGV $$",
+            "crashed on signal 11; its last output was \"some text",
         ),
-        ("cbc", "kill -KILL $$", "killed, perhaps for want of memory"),
+        (
+            "cbc",
+            "kill -KILL $$",
+            "killed, possibly because it ran out of memory",
+        ),
         (
             "cbc",
             "printf 'bad \\033[2J luck'; exit 3",
-            "exit code 3 and no solution, saying \"bad  [2J luck",
+            "exit code 3 and no solution; its last output was \"bad  [2J luck",
         ),
         ("cbc", "true", "cbc wrote no solution"),
         ("cbc", &answer("nonsense"), "not a solution file"),

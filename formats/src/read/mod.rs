@@ -43,10 +43,10 @@ pub enum ReadError {
     /// It is Gurobi's JSON, and has a point but not the values of its columns by name.
     #[error(
         "Gurobi found a solution but left its values out of this JSON, as it does before version \
-         9.5 and once anything has a tag; have it write a .sol file, and decode that"
+         9.5 or when a variable or row has a tag; have it write a .sol file, and decode that"
     )]
     Unnamed,
-    /// It is, or expands to, more than any solver writes.
+    /// It is over the size limit, before or after decompression.
     #[error("the file is, or expands to, more than the limit of {} MiB", .0 >> 20)]
     TooLarge(u64),
 }

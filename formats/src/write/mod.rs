@@ -30,7 +30,7 @@ pub enum ModelFormat {
 }
 
 impl ModelFormat {
-    /// The format that a file's name asks for. Case and a last `.gz` make no difference.
+    /// The format for a file's extension. Case and a trailing `.gz` are ignored.
     ///
     /// ```
     /// use eboost_formats::ModelFormat;
@@ -59,7 +59,7 @@ impl ModelFormat {
         self == Self::Mps || (self == Self::CpSat) == (solver == Solver::CpSat)
     }
 
-    /// The end of a file's name, without the first dot.
+    /// The file extension, without the leading dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Mps => "mps",
@@ -69,7 +69,7 @@ impl ModelFormat {
     }
 }
 
-/// Writes a model. `out` needs no buffer; large models are formatted on all cores.
+/// Writes a model. `out` does not need to be buffered. Large models are formatted on all cores.
 ///
 /// Only [`ModelFormat::CpSat`] holds `start`, which is a point, or empty for no hint.
 pub fn write_model(

@@ -25,7 +25,7 @@ pub enum StartFormat {
 }
 
 impl StartFormat {
-    /// The dialect that a solver reads.
+    /// The format that a solver reads.
     pub fn for_solver(solver: Solver) -> Self {
         match solver {
             Solver::Gurobi => Self::Gurobi,
@@ -35,7 +35,7 @@ impl StartFormat {
         }
     }
 
-    /// The extension by which its solvers know it, without the dot.
+    /// The file extension that its solvers expect, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Sol => "sol",
@@ -45,7 +45,7 @@ impl StartFormat {
     }
 }
 
-/// Writes a point as a start for its model. `out` needs no buffer.
+/// Writes a point as a start for its model. `out` does not need to be buffered.
 pub fn write_start(
     model: &Model,
     format: StartFormat,

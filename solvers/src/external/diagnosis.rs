@@ -1,4 +1,4 @@
-//! Tells from a solver's exit code and last words why it gave no answer.
+//! Tells from a solver's exit code and last output why it gave no answer.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -46,9 +46,9 @@ pub(super) fn printable(line: &str) -> String {
 }
 
 pub(super) fn diagnose(solver: Solver, status: ExitStatus, lines: &[String]) -> Error {
-    let last_words = lines[lines.len().saturating_sub(3)..].join(" | ");
+    let last_output = lines[lines.len().saturating_sub(3)..].join(" | ");
     if status.code() == Some(NOT_FOUND) {
-        let detail = last_words;
+        let detail = last_output;
         return Error::Missing { solver, detail };
     }
     let refuses = |line: &&String| REFUSALS.iter().any(|r| line.to_lowercase().contains(r));
@@ -57,13 +57,13 @@ pub(super) fn diagnose(solver: Solver, status: ExitStatus, lines: &[String]) -> 
     }
     // The shell reports a signal as 128 more than its number.
     let ending = match status.code() {
-        Some(137) | None => "it was killed, perhaps for want of memory".to_owned(),
+        Some(137) | None => "it was killed, possibly because it ran out of memory".to_owned(),
         Some(code @ 129..160) => format!("it crashed on signal {}", code - 128),
         Some(code) => format!("it ended with exit code {code} and no solution"),
     };
-    let detail = match last_words.as_str() {
+    let detail = match last_output.as_str() {
         "" => format!("{ending}; try another solver"),
-        _ => format!("{ending}, saying \"{last_words}\"; try another solver"),
+        _ => format!("{ending}; its last output was \"{last_output}\"; try another solver"),
     };
     Error::Failed { solver, detail }
 }

@@ -17,8 +17,8 @@ pub(crate) use run::{discover, solve};
 
 static PYTHON: OnceLock<PathBuf> = OnceLock::new();
 
-/// Names the Python whose packages this process runs, in place of `python3`. Only the first call
-/// counts, and the variable `EBOOST_PYTHON` still overrides it.
+/// Sets the Python interpreter that runs the solver packages, instead of `python3`. Only the first
+/// call counts, and the variable `EBOOST_PYTHON` still overrides it.
 pub fn set_default_python(interpreter: PathBuf) {
     PYTHON.get_or_init(|| interpreter);
 }

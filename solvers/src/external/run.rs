@@ -93,7 +93,7 @@ fn read_outcome(model: &Model, file: File) -> Result<Outcome, String> {
         return Err(obstacle.to_string());
     }
     if solution.has_point() && solution.fingerprint != Some(model.fingerprint()) {
-        return Err("its solution is of another model".to_owned());
+        return Err("its solution belongs to another model".to_owned());
     }
     let point = solution.point(model.columns().len());
     Ok(Outcome {

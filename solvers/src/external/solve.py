@@ -197,7 +197,9 @@ def main(solver: str, *arguments: str) -> int:
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
     package, solve = PACKAGES[solver]
     if importlib.util.find_spec(package) is None:
-        print(f"{sys.executable} has no package {package} (EBOOST_PYTHON names another Python)")
+        print(
+            f"{sys.executable} has no package {package} (set EBOOST_PYTHON to use another Python)"
+        )
         return NOT_FOUND
     if not arguments:
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):

@@ -71,7 +71,7 @@ cplex) unread=cplex.par ;;
 scip) unread=scip.set ;;
 *) unread='' ;;
 esac
-[ -e "$unread" ] && echo "$unread is ignored: $solver runs with eboost's parameters alone" >&2
+[ -e "$unread" ] && echo "$unread is ignored: $solver runs only with eboost's parameters" >&2
 unset CPLEXPARFILE ILOG_CPLEX_PARAMETER_FILE ILOG_CPLEX_PARAMETER_STRING
 work=.${name##*/}.work
 rm -rf "$work" && mkdir "$work" || exit

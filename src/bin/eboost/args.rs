@@ -43,10 +43,10 @@ impl GraphArgs {
 
 #[derive(Args)]
 pub struct RootArgs {
-    /// Extract this class id, node id or egglog let name, not the file's roots (repeatable)
+    /// Extract this class id, node id or egglog let name instead of the file's roots (repeatable)
     #[arg(long = "root", value_name = "ID", allow_negative_numbers = true, help_heading = GRAPH)]
     roots: Vec<String>,
-    /// Skip, with a warning, a root that is not in the e-graph
+    /// Warn about a root that is not in the e-graph, instead of failing
     #[arg(long, help_heading = GRAPH)]
     skip_missing_roots: bool,
 }
@@ -64,22 +64,23 @@ pub struct ProblemArgs {
     /// Never choose a node with this op (repeatable)
     #[arg(long = "exclude-op", value_name = "OP", allow_hyphen_values = true, help_heading = GRAPH)]
     exclude_ops: Vec<String>,
-    /// Give every node with this op this cost (repeatable)
+    /// Set the cost of every node with this op (repeatable)
     #[arg(long = "cost", value_name = "OP=VALUE", value_parser = OpTable::parse_entry,
         allow_hyphen_values = true, help_heading = GRAPH)]
     costs: Vec<(String, f64)>,
-    /// Take such costs from a JSON object from op to number; --cost overrides it (repeatable)
+    /// Read costs from a JSON object that maps ops to numbers; --cost overrides it (repeatable)
     #[arg(long = "costs", value_name = "FILE", value_parser = TableFile::parser(),
         value_hint = ValueHint::FilePath, help_heading = GRAPH)]
     cost_files: Vec<TableFile>,
-    /// Limit the sum of the delays on any path from a root to a leaf; min is the least possible
+    /// Limit the total delay on every path from a root to a leaf; min picks the lowest limit that a
+    /// term can meet
     #[arg(long, value_name = "D|min", allow_negative_numbers = true, help_heading = DELAY)]
     max_delay: Option<MaxDelay>,
-    /// Give every node with this op this delay, in place of its own, by default 1 (repeatable)
+    /// Set the delay of every node with this op; a node's default delay is 1 (repeatable)
     #[arg(long = "delay", value_name = "OP=VALUE", value_parser = OpTable::parse_entry,
         allow_hyphen_values = true, help_heading = DELAY)]
     delays: Vec<(String, f64)>,
-    /// Take such delays from a JSON object from op to number; --delay overrides it (repeatable)
+    /// Read delays from a JSON object that maps ops to numbers; --delay overrides it (repeatable)
     #[arg(long = "delays", value_name = "FILE", value_parser = TableFile::parser(),
         value_hint = ValueHint::FilePath, help_heading = DELAY)]
     delay_files: Vec<TableFile>,
@@ -88,7 +89,7 @@ pub struct ProblemArgs {
     #[arg(long = "budget", value_name = "NAME=K", value_parser = values::budget,
         allow_hyphen_values = true, help_heading = BUDGETS)]
     budgets: Vec<(String, f64)>,
-    /// Make every node with this op use this much of the resource NAME (repeatable)
+    /// Set how much of the resource NAME every node with this op uses (repeatable)
     #[arg(long = "use", value_name = "NAME:OP=VALUE", value_parser = values::resource_use,
         allow_hyphen_values = true, help_heading = BUDGETS)]
     uses: Vec<(String, String, f64)>,
@@ -120,7 +121,7 @@ impl ProblemArgs {
             let has_it = |file: &&TableFile| file.table.iter().any(|entry| entry == (op, delay));
             if let Some(file) = self.delay_files.iter().find(has_it) {
                 let file = file.path.display();
-                bail!("{file}: the op {op:?} has the delay {delay}; give it one of at least 0");
+                bail!("{file}: the op {op:?} has the delay {delay}; a delay must be at least 0");
             }
         }
         Ok(settings)
@@ -135,7 +136,8 @@ impl ProblemArgs {
 
 #[derive(Args)]
 pub struct ObjectiveArgs {
-    /// What to minimise: each node once, each node per use, or the dearest path
+    /// The cost to minimise: dag counts each node once, tree counts it once per use, and depth is
+    /// the most expensive path from a root to a leaf
     #[arg(long, default_value = "dag", value_parser = values::objective(), help_heading = GRAPH)]
     pub objective: Objective,
 }
@@ -144,16 +146,18 @@ pub struct ObjectiveArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Effort")]
 pub struct SearchArgs {
-    /// Turn the local search and the landmark bound off
+    /// Use only the reductions and the greedy algorithm, without the local search and the landmark
+    /// lower bound
     #[arg(long)]
     greedy: bool,
-    /// Stop after this long, reading included; the first extraction is always finished
+    /// Stop after this long, including the time to read the e-graph; a run always continues until
+    /// it has a first term
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
     /// Stop as soon as the cost is proved to be within this many percent of the optimum
     #[arg(long, value_name = "PERCENT", value_parser = percent, allow_negative_numbers = true)]
     gap: Option<f64>,
-    /// Seed the search and the solver
+    /// The random seed for the search and the solver
     #[arg(long, value_name = "N", default_value = "0", value_parser = whole::<u64>,
         allow_negative_numbers = true)]
     seed: u64,
@@ -171,11 +175,11 @@ impl SearchArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Alternatives")]
 pub struct AlternativeArgs {
-    /// Up to this many further extractions, cheapest first
+    /// The maximum number of next-best terms to return with the result, cheapest first
     #[arg(long, value_name = "K", default_value = "0", value_parser = whole::<usize>,
         allow_negative_numbers = true, hide_default_value = true)]
     alternatives: usize,
-    /// Of any two, the result included, each has this many nodes that the other lacks
+    /// Require any two terms, including the result, to differ in at least this many nodes
     #[arg(long, value_name = "N", default_value = "1", value_parser = whole::<usize>,
         allow_negative_numbers = true)]
     differ: usize,
@@ -201,11 +205,11 @@ pub struct SolverArgs {
     /// The solver to run; `eboost solvers` lists those that are installed
     #[arg(long, value_name = "NAME", default_value = "scip", value_parser = values::solver())]
     solver: Solver,
-    /// Keep the nodes within this factor of their class's cheapest, or with off all of them
-    /// [default: prune nothing, and take turns with the search]
+    /// Prune nodes whose greedy cost is over this factor times the lowest in their class; off keeps
+    /// every node [default: no pruning, and the solver alternates with the search]
     #[arg(long, value_parser = values::theta, allow_negative_numbers = true)]
     theta: Option<Theta>,
-    /// The form of the model: small and strong, or the paper's
+    /// The MILP formulation: tight is smaller and stronger; classic is the e-boost paper's
     #[arg(long, default_value = "tight", value_parser = values::formulation())]
     formulation: Formulation,
 }

@@ -74,7 +74,7 @@ impl Plan {
                 let taken = std::mem::replace(&mut self.uses_stdout, true);
                 ensure!(
                     !taken,
-                    "another output goes there already; give {role} a file"
+                    "another output goes there already; write {role} to a file"
                 );
             }
             if let Some(identity) = identity {
@@ -124,7 +124,7 @@ fn locate(path: &Path) -> Result<(Target, Option<Identity>)> {
     let Some(file) = follow_links(path)? else {
         return Ok((Target::Stream, identify(&fs::metadata(path)?)));
     };
-    temporary_beside(&file).context("no file can be made in its folder")?;
+    temporary_beside(&file).context("cannot create a file in its folder")?;
     let identity = existing
         .as_ref()
         .map_or_else(|| Identity::New(file.clone()), Identity::of);

@@ -17,7 +17,7 @@ use crate::{signals, terminal};
 #[derive(Args)]
 #[command(next_help_heading = "Output (- is standard output; a name ending in .gz is gzipped)")]
 pub struct ReportArgs {
-    /// Write the result as JSON [default: standard output, unless another output takes it]
+    /// Write the result as JSON [default: standard output, unless another output goes there]
     #[arg(short, long, value_name = "RESULT", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     /// Write the term as s-expressions with let-bindings
@@ -125,7 +125,7 @@ impl TracedReportArgs {
             let extension = plot.extension().unwrap_or_default();
             ensure!(
                 extension.eq_ignore_ascii_case("svg"),
-                "a plot is SVG; end the name {} in .svg",
+                "plots are written as SVG; give {} the extension .svg",
                 plot.display()
             );
             report.add("the plot", &self.plot, |_, run, out| {

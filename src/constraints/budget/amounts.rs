@@ -152,7 +152,7 @@ impl Budget {
                 .push(terms, Sense::AtMost, self.most_steps() as i32);
         }
         let is_rounded = |&amount: &Tick| amount <= self.most && !amount.is_multiple_of(self.step);
-        let warning = "the amounts of a resource have more digits than a solver can tell apart, so its solution may be a little over budget, and decode then gives the start; round them to a hundred-thousandth of the budget";
+        let warning = "the amounts of a resource have more digits than a solver can tell apart, so its solution may be slightly over budget, in which case decode returns the term that compile found; round the amounts to a hundred-thousandth of the budget";
         self.amounts.iter().any(is_rounded).then_some(warning)
     }
 }

@@ -66,7 +66,7 @@ pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'
         }
         require_fast_nodes(builder, timing, users);
     }
-    is_rounded.then_some("the delays have more digits than a solver can tell apart, so its solution may be a little late, and decode then gives the start; round them to a ten-millionth of the limit")
+    is_rounded.then_some("the delays have more digits than a solver can tell apart, so its solution may slightly exceed the limit, in which case decode returns the term that compile found; round the delays to a ten-millionth of the limit")
 }
 
 /// The same times, in steps of the delays' greatest common divisor. Where those would be too many,

@@ -56,9 +56,9 @@ struct Pending {
 
 /// An e-graph of your own class keys and nodes, from a [`KeyedBuilder`].
 ///
-/// Where results and messages need an id, a class's is its number, in the order in which the keys
-/// were first given, from 0. A node's is `CLASS.INDEX`, in the order of adding. These orders also
-/// break ties between equally cheap terms.
+/// Results and messages use generated ids. Classes are numbered from 0, in the order in which their
+/// keys were first given. A node's id is `CLASS.INDEX`, in the order in which nodes were added.
+/// These orders also break ties between equally cheap terms.
 #[derive(Clone, Debug)]
 pub struct Keyed<K, N> {
     pub(crate) egraph: EGraph,
@@ -84,15 +84,16 @@ impl<K, N> Default for KeyedBuilder<K, N> {
 }
 
 impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
-    /// An e-graph with nothing in it.
+    /// Makes an empty builder.
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Adds `node` to the class `class`. Its children are classes, whose nodes may come later.
     ///
-    /// A cost is the node's own, without its children's. It may be zero or negative, and a node of
-    /// infinite cost is never chosen. [`build`](Self::build) refuses NaN and minus infinity.
+    /// `cost` is the node's own cost, excluding its children. It may be zero or negative, and a
+    /// node of infinite cost is never chosen. [`build`](Self::build) rejects NaN and minus
+    /// infinity.
     pub fn add_node(
         &mut self,
         class: K,
@@ -116,7 +117,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         })
     }
 
-    /// Gives the node added last an op, for [`Settings::costs`](crate::Settings::costs),
+    /// Sets the op of the last node added, for [`Settings::costs`](crate::Settings::costs),
     /// [`exclude_ops`](crate::Settings::exclude_ops) and the [writers](crate::export).
     pub fn with_op(&mut self, op: &str) -> &mut Self {
         self.add(|builder| {
@@ -127,7 +128,8 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         })
     }
 
-    /// Gives the node added last a delay other than 1. It counts only under a limit on delay.
+    /// Sets the delay of the last node added. The default is 1. Delays are ignored without a delay
+    /// limit.
     pub fn with_delay(&mut self, delay: f64) -> &mut Self {
         self.add(|builder| {
             let last = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
@@ -136,8 +138,8 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         })
     }
 
-    /// Gives the node added last one delay for each child, in their order. The node's value arrives
-    /// at the latest of each child's arrival plus its delay.
+    /// Sets one delay for each child of the last node added, in the children's order. The node's
+    /// arrival time is the maximum, over its children, of the child's arrival time plus its delay.
     pub fn with_child_delays(&mut self, delays: &[f64]) -> &mut Self {
         self.add(|builder| {
             let last = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
@@ -147,8 +149,8 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         })
     }
 
-    /// Says how much of a resource the node added last uses. It counts only under a
-    /// [budget](crate::Settings::budgets), and is checked then.
+    /// Sets how much of a resource the last node added uses. The amount is checked and used only if
+    /// the resource has a [budget](crate::Settings::budgets).
     pub fn with_use(&mut self, resource: &str, amount: f64) -> &mut Self {
         self.add(|builder| {
             let last = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;

@@ -97,7 +97,7 @@ pub(super) fn check_ids(ids: &Names, count: usize, threads: Threads) -> Result<(
     let mut seen = HashSet::new();
     let id = ids.iter().find(|&id| !seen.insert(id)).unwrap_or_default();
     Err(format!(
-        "two nodes have the id {}; give each its own",
+        "two nodes have the id {}; node ids must be unique",
         quoted(id)
     ))
 }
@@ -173,7 +173,7 @@ fn dangling(part: &Part, ids: &Names, edge: usize) -> String {
     let (nodes, children) = (&part.nodes, &part.children);
     let parent = nodes.partition_point(|node| node.children_end as usize <= edge);
     let problem = if children.is_class(edge) {
-        "is a number but no class id; write a node's id as a string"
+        "is a number but not a class id; write a node's id as a string"
     } else {
         "is neither a node nor a class; add it, or remove its parent"
     };

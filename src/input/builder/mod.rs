@@ -68,7 +68,7 @@ struct PendingLabels {
 }
 
 impl Builder {
-    /// An e-graph with nothing in it.
+    /// Makes an empty builder.
     pub fn new() -> Self {
         Self::default()
     }
@@ -77,7 +77,7 @@ impl Builder {
     ///
     /// A child that is a node's id stands for that node's class; any other child is a class id.
     /// Children may be added later. A cost may be zero or negative, and a node of infinite cost
-    /// is never chosen. [`build`](Self::build) refuses NaN and minus infinity.
+    /// is never chosen. [`build`](Self::build) rejects NaN and minus infinity.
     pub fn add_node(
         &mut self,
         id: &str,
@@ -99,19 +99,20 @@ impl Builder {
         })
     }
 
-    /// Gives the node added last a delay other than 1. It counts only under a limit on delay.
+    /// Sets the delay of the last node added. The default is 1. Delays are ignored without a delay
+    /// limit.
     pub fn with_delay(&mut self, delay: f64) -> &mut Self {
         self.change_last(|part| part.set_delay(delay))
     }
 
-    /// Gives the node added last one delay for each child, in their order. The node's value arrives
-    /// at the latest of each child's arrival plus its delay.
+    /// Sets one delay for each child of the last node added, in the children's order. The node's
+    /// arrival time is the maximum, over its children, of the child's arrival time plus its delay.
     pub fn with_child_delays(&mut self, delays: &[f64]) -> &mut Self {
         self.change_last(|part| part.set_child_delays(delays))
     }
 
-    /// Says how much of a resource the node added last uses. It counts only under a
-    /// [budget](Settings::budgets), and is checked then.
+    /// Sets how much of a resource the last node added uses. The amount is checked and used only if
+    /// the resource has a [budget](Settings::budgets).
     pub fn with_use(&mut self, resource: &str, amount: f64) -> &mut Self {
         self.change_last(|part| part.set_use(resource, amount))
     }
@@ -121,7 +122,7 @@ impl Builder {
         self.add(|builder| builder.roots.push(class))
     }
 
-    /// Gives a class a name, or several with commas between, for use in [`Settings::roots`].
+    /// Gives a class a name, or a comma-separated list of names, for use in [`Settings::roots`].
     pub fn add_name(&mut self, class: &str, name: &str) -> &mut Self {
         self.add(|builder| builder.lets.push(class, name))
     }
@@ -131,7 +132,7 @@ impl Builder {
         self.add(|builder| builder.types.push(class, name))
     }
 
-    /// Links the children to their classes.
+    /// Resolves the children and returns the e-graph.
     ///
     /// Fails with [`Error::Input`] on a repeated node id, an unknown child or an invalid cost.
     pub fn build(self) -> Result<EGraph, Error> {

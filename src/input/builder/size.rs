@@ -42,7 +42,7 @@ impl Size {
 
     pub fn out_of_memory(self) -> String {
         let nodes = self.nodes;
-        format!("out of memory after {nodes} nodes; allow the process more")
+        format!("out of memory after {nodes} nodes; raise the memory limit")
     }
 }
 

@@ -47,6 +47,8 @@ pub(crate) fn describe_cut(egraph: &EGraph) -> Option<String> {
     }
     (!signs.is_empty()).then(|| {
         let signs = signs.join(" and ");
-        format!("the export may have been truncated (it has {signs}, where egglog cuts by default)")
+        format!(
+            "the export may have been truncated (it has {signs}, which is egglog's default limit)"
+        )
     })
 }

@@ -15,7 +15,7 @@ const EMPTY: ClassId = ClassId(u32::MAX);
 
 /// An [`egg::EGraph`] with roots and costs, ready for extraction. Needs the feature `egg`.
 ///
-/// It replaces egg's `LpExtractor`: each node is paid once, however often the term uses it.
+/// It replaces egg's `LpExtractor`: each node counts once, however often the term uses it.
 ///
 /// ```
 /// use egg::{Runner, SymbolLang, rewrite};
@@ -42,14 +42,14 @@ pub struct FromEgg<L> {
 impl<L: Language + Display> FromEgg<L> {
     /// Copies `egraph`, calling `cost` once for each node with its class.
     ///
-    /// A cost is the node's own, without its children's. It may be zero or negative, and a node of
-    /// infinite cost is never chosen. A class's id is egg's canonical one, in decimal; a node's
-    /// is `CLASS.INDEX`; and its op is what it displays as. Roots may repeat and need not be
-    /// canonical.
+    /// `cost` returns the node's own cost, excluding its children. It may be zero or negative, and
+    /// a node of infinite cost is never chosen. A class's id is egg's canonical id, in decimal. A
+    /// node's id is `CLASS.INDEX`, and its op is its `Display` text. Roots may repeat and need not
+    /// be canonical.
     ///
     /// # Errors
     /// [`Error::Input`] for a cost of NaN or minus infinity, and [`Error::Settings`] for a root
-    /// that is not of this e-graph or an e-graph that needs a `rebuild`.
+    /// that is not in this e-graph or an e-graph that needs a `rebuild`.
     pub fn new<N: Analysis<L>>(
         egraph: &egg::EGraph<L, N>,
         roots: &[Id],
@@ -123,8 +123,8 @@ impl<L: Language> FromEgg<L> {
         &self.egraph
     }
 
-    /// Gives each node the delay that `delay` returns for it and its class, in place of 1. Delays
-    /// count only under a [`max_delay`](crate::Settings::max_delay), and are checked then.
+    /// Sets each node's delay to `delay(class, node)`. The default is 1. Delays are checked and
+    /// used only with a [`max_delay`](crate::Settings::max_delay).
     ///
     /// ```
     /// use egg::{EGraph, SymbolLang};
@@ -153,8 +153,8 @@ impl<L: Language> FromEgg<L> {
         self
     }
 
-    /// Gives each node one delay for each child. `delay` also gets the child's index. Leaves keep
-    /// their delays.
+    /// Sets the delay from each child of each node to `delay(class, node, child's index)`. Leaves
+    /// keep their delays.
     #[must_use]
     pub fn with_child_delays(mut self, mut delay: impl FnMut(Id, &L, usize) -> f64) -> Self {
         let mut delays = Vec::new();

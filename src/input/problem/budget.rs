@@ -44,7 +44,7 @@ impl Problem<'_> {
             let amounts = self.amounts(resource, settings)?;
             let budget = Budget::of_input(resource, &amounts, most).map_err(|finest| {
                 let node = amounts.iter().position(|&amount| amount == finest).unwrap_or(0);
-                let fault = format!("uses {finest:e} of {}, beside other amounts over 1e28 times its last digit, so they cannot be added up exactly; round the small ones", quoted(resource));
+                let fault = format!("uses {finest:e} of {}, and other amounts are so much larger that they cannot be added up exactly in 28 digits; round the small ones", quoted(resource));
                 self.fault(NodeId(node as u32), &fault)
             })?;
             self.constraints.add(Constraint::Budget(budget));
@@ -81,7 +81,7 @@ impl Problem<'_> {
                     amount => format!("the amount {amount}"),
                 };
                 let fault = format!(
-                    "has {amount} for {}; give it a finite one of at least 0",
+                    "has {amount} for {}; an amount must be finite and at least 0",
                     quoted(resource)
                 );
                 return Err(self.fault(node, &fault));
@@ -97,7 +97,7 @@ impl Problem<'_> {
         let names: hashbrown::HashSet<&str> = resources.chain(ops).collect();
         let resource = nearest(resource, names.into_iter());
         self.warnings.push(format!(
-            "no node uses the resource, or has the op, {resource}; so its budget has no effect"
+            "no resource or op is named {resource}, so its budget has no effect"
         ));
     }
 
@@ -115,7 +115,8 @@ impl Problem<'_> {
 }
 
 impl EGraph {
-    /// The e-graph with the amounts of [`Settings::uses`], as [`with_costs`](Self::with_costs) is for costs.
+    /// Applies the amounts of [`Settings::uses`] to the e-graph, as
+    /// [`with_costs`](Self::with_costs) applies costs.
     #[must_use]
     pub fn with_uses(self, tables: &BTreeMap<String, OpTable>) -> Self {
         let mut entries = Vec::from_iter(self.uses.iter());

@@ -30,7 +30,7 @@ impl<'a> Problem<'a> {
             Unmet::Late(least_delay) => Error::Late { file, least_delay },
             Unmet::TooManyDigits(node, delay) => Error::Input {
                 file,
-                message: format!("the delays have too many digits to be added up exactly: node {} has {delay:e}, beside others over 1e28 times its last digit; round the small ones", quoted(self.egraph.node_name(node))),
+                message: format!("the delays have too many digits to be added up exactly: node {} has {delay:e}, and others are so much larger that a sum needs over 28 digits; round the small ones", quoted(self.egraph.node_name(node))),
             },
         })?;
         self.constraints.add(Constraint::Delay(timing));
@@ -58,7 +58,7 @@ impl<'a> Problem<'a> {
 }
 
 impl EGraph {
-    /// The e-graph with the delays of this table, as [`with_costs`](Self::with_costs) is for costs.
+    /// Applies a table of delays to the e-graph, as [`with_costs`](Self::with_costs) applies costs.
     #[must_use]
     pub fn with_delays(mut self, table: &OpTable) -> Self {
         let mut delays = std::mem::take(&mut self.delays);

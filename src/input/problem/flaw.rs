@@ -54,7 +54,7 @@ impl Describer<'_> {
                 named("Settings::exclude_ops")
             ),
             Some(Ban::FunctionRow) => {
-                format!("node {id}, which is a row of an egglog function, and so no term")
+                format!("node {id}, which is a row of an egglog function, not a constructor")
             }
             Some(Ban::Subsumed) => format!("node {id}, which is subsumed"),
             _ => format!("node {id}, whose cost is null or infinite"),

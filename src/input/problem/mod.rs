@@ -95,11 +95,11 @@ impl<'a> Problem<'a> {
 }
 
 impl EGraph {
-    /// The e-graph at the costs that a run with this table uses.
+    /// Returns a copy of the e-graph with the costs that a run with this table would use.
     ///
-    /// The [writers](crate::export) show the costs of the e-graph that they are given, so give
-    /// them this one after a run with [`Settings::costs`]. In an export of egglog, it also has the
-    /// costs of `set-cost`, and forbids the rows of functions.
+    /// The [writers](crate::export) show the costs of the e-graph that they are given, so pass them
+    /// this copy after a run with [`Settings::costs`]. For a graph exported by egglog, the copy
+    /// also has the costs of `set-cost`, and forbids the rows of functions.
     pub fn with_costs(&self, costs: &OpTable) -> Self {
         let mut priced = self.clone();
         price(self, costs, &mut priced.graph);

@@ -97,7 +97,8 @@ impl Problem<'_> {
         path.drain(..path.iter().take_while(|&&other| other != class).count());
         let cycle = self.describer().name_cycle(&path);
         format!(
-            "every choice runs into a cycle, such as {cycle}; one of its classes needs a node that leaves it"
+            "every choice runs into a cycle, such as {cycle}; one of these classes needs a node \
+             that does not depend on the cycle"
         )
     }
 }

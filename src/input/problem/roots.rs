@@ -30,7 +30,7 @@ pub(super) fn resolve(
     };
     if found.is_empty() {
         let advice = advice(egraph);
-        let cut = describe_cut(egraph).map(|cut| format!("{cut}: {EXPORT_IN_FULL}. Besides, "));
+        let cut = describe_cut(egraph).map(|cut| format!("{cut}: {EXPORT_IN_FULL}. Also, "));
         return Err(refuse(format!(
             "{}the e-graph has no roots; name one with {}. {advice}",
             cut.unwrap_or_default(),

@@ -29,7 +29,8 @@ impl Problem<'_> {
             if let Some(fault) = &fault {
                 let (name, found, all) = (&start.name, nodes.len(), start.choices.len());
                 self.warnings.push(format!(
-                    "{name} is used only as far as it fits, with {found} of its {all} nodes in the e-graph: {fault}"
+                    "{name} is not a valid term here, so it is used only in part ({found} of its \
+                     {all} nodes are in the e-graph): {fault}"
                 ));
             }
             let is_valid = fault.is_none();

@@ -25,9 +25,9 @@ pub(super) fn forbid_function_rows(egraph: &EGraph, graph: &mut Graph) {
 /// Where the result may still differ from egglog's.
 pub(super) fn caveats(egraph: &EGraph, table: &OpTable) -> Vec<String> {
     let mut caveats = vec![format!(
-        "egglog's export cannot tell a function that returns a datatype, or an :unextractable \
-         constructor, from a constructor, so the term may hold one; name each with {}, or run the \
-         program with eboost-egglog",
+        "egglog's export does not mark :unextractable constructors or functions that return a \
+         datatype, so the term may contain one; exclude each with {}, or run the program with \
+         eboost-egglog",
         named("Settings::exclude_ops")
     )];
     let (mut charged, mut pairs) = (BTreeSet::new(), BTreeSet::new());
@@ -43,7 +43,7 @@ pub(super) fn caveats(egraph: &EGraph, table: &OpTable) -> Vec<String> {
     table.iter().for_each(|(op, _)| _ = charged.remove(op));
     if !charged.is_empty() {
         caveats.push(format!(
-            "the export charges for containers, which egglog's extractor does not; for its costs, \
+            "the export charges for containers, but egglog's extractor does not; to match egglog, \
              use {} to charge 0 for {}",
             named("Settings::costs"),
             listed(charged.into_iter().map(quoted), ", ")
@@ -56,8 +56,8 @@ pub(super) fn caveats(egraph: &EGraph, table: &OpTable) -> Vec<String> {
     }
     if !pairs.is_empty() {
         caveats.push(format!(
-            "the export does not tell a pair from a map with one entry, and eboost writes {} as \
-             pairs; if that is wrong, run the program with eboost-egglog",
+            "the export does not distinguish a pair from a map with one entry, and eboost writes \
+             {} as pairs; if that is wrong, run the program with eboost-egglog",
             listed(pairs.into_iter().map(quoted), ", ")
         ));
     }

@@ -50,13 +50,13 @@ impl EGraph {
         }
     }
 
-    /// Reads egraph-serialize JSON, plain or gzipped. The reader needs no buffer.
+    /// Reads egraph-serialize JSON, plain or gzipped. The reader does not need to be buffered.
     pub fn from_reader(reader: impl Read) -> Result<Self, Error> {
         Self::read(reader, "the input", &Settings::default())
     }
 
-    /// Like [`from_reader`](Self::from_reader), but messages call the input `name`, and the
-    /// settings' [`threads`](Settings::threads) and [`cancel`](Settings::cancel) apply.
+    /// Like [`from_reader`](Self::from_reader), but `name` identifies the input in messages, and
+    /// the settings' [`threads`](Settings::threads) and [`cancel`](Settings::cancel) apply.
     pub fn read(reader: impl Read, name: &str, settings: &Settings) -> Result<Self, Error> {
         let mut pool = settings.pool();
         // Under a tight cap, threads would take the memory that the graph needs.
@@ -72,8 +72,8 @@ impl EGraph {
 }
 
 impl Start {
-    /// Reads a result, or any JSON object with `choices`, which messages call `name`. Its cost and
-    /// its bound are not used.
+    /// Reads a result, or any JSON object with `choices`. Its cost and bound are ignored. `name`
+    /// identifies it in messages.
     pub fn read(reader: impl Read, name: &str) -> Result<Self, Error> {
         let claim = result(reader, name, &Settings::default())?;
         Ok(Self::new(
@@ -82,7 +82,7 @@ impl Start {
         ))
     }
 
-    /// Reads such a file.
+    /// Like [`read`](Self::read), from a file.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
         let file = path.as_ref().display().to_string();
         match File::open(path) {

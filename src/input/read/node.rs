@@ -57,7 +57,7 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
             Some(COST) => {
                 cost = lexer.number("the cost")?.unwrap_or(f64::INFINITY);
                 if cost == f64::NEG_INFINITY {
-                    return Err(lexer.fault("the cost is minus infinity; write a finite reward"));
+                    return Err(lexer.fault("the cost is minus infinity; write a finite number"));
                 }
             }
             Some(SUBSUMED) => subsumed = lexer.flag("\"subsumed\"")?,

@@ -9,8 +9,8 @@ use crate::message::quoted;
 use crate::{Error, OpTable, Settings};
 
 impl OpTable {
-    /// Reads a JSON object from op to number, in any form that an e-graph may have. Messages call
-    /// it `name`.
+    /// Reads a JSON object that maps ops to numbers. It may be encoded or gzipped like an e-graph.
+    /// `name` identifies it in messages.
     pub fn read(reader: impl Read, name: &str) -> Result<Self, Error> {
         document(reader, name, &Settings::default(), parse)
     }

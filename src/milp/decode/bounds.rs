@@ -35,7 +35,8 @@ impl Bounds {
         };
         if map.is_model_unsound {
             return Err(
-                "may be wrong, as an earlier eboost wrote the model with numbers beyond a solver's tolerances; for a proof, compile again",
+                "may be wrong, because an earlier version of eboost wrote this model with \
+                 coefficients too large for a solver's tolerances; for a proof, compile again",
             );
         }
         let (record, own) = (&map.record, std::ptr::eq(map, best.map));

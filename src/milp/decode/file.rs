@@ -11,8 +11,8 @@ use crate::milp::map;
 
 /// A solution file of any of the solvers, in any format that they write.
 ///
-/// Reading never fails: what is wrong with one file must not stop the others from being decoded,
-/// so it becomes that file's [`Verdict`].
+/// Reading never fails, so that one bad file does not stop the others from being decoded. Any
+/// problem is reported as that file's [`Verdict`].
 #[derive(Clone, Debug)]
 pub struct SolutionFile {
     pub(super) name: String,
@@ -22,7 +22,8 @@ pub struct SolutionFile {
 }
 
 impl SolutionFile {
-    /// Reads a file, whose format is recognised by content. A map stands for the start in it.
+    /// Reads a file, whose format is recognised by content. A map is also accepted, and gives the
+    /// extraction stored in it.
     pub fn from_path(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
         let name = path.display().to_string();
@@ -39,7 +40,7 @@ impl SolutionFile {
         Self::new(name, file.and_then(read_solutions))
     }
 
-    /// Like [`from_path`](Self::from_path), for a file that messages call `name`.
+    /// Like [`from_path`](Self::from_path), from a reader. `name` identifies it in messages.
     pub fn read(reader: impl Read, name: &str) -> Self {
         Self::new(name.to_owned(), read_solutions(reader))
     }

@@ -12,26 +12,28 @@ use crate::{BoundSource, EGraph, Error, Extraction, Report, Verdict};
 use bounds::{Bounds, Entry};
 use candidate::{Candidate, map_of};
 
-/// The best of some solutions and of the incumbents in their maps.
+/// The result of [`decode`]: the best extraction among the solutions and those stored in the maps.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Decoded<'a> {
-    /// Verified on the e-graph's own edges, with its cost recomputed.
+    /// The best extraction, verified against the e-graph, with its cost recomputed.
     pub extraction: Extraction,
     /// The part of the e-graph that the extraction's map holds.
     pub egraph: &'a EGraph,
-    /// One for each solution, in order.
+    /// A report for each solution, in order.
     pub reports: Vec<Report>,
-    /// The report of the solution that was taken. `None` if a stored incumbent beat them all.
+    /// The index in `reports` of the solution that was chosen. `None` if an extraction stored in a
+    /// map was chosen instead.
     pub best: Option<usize>,
 }
 
-/// Returns the best valid solution, or a map's incumbent if that is cheaper.
+/// Returns the best valid solution, or the extraction stored in a map if that is cheaper.
 ///
-/// The maps may be those of several models of one e-graph; each solution finds its own. The
+/// The maps may belong to several models of one e-graph; each solution is matched to its map. The
 /// result is `optimal` only if the stored bound, or a solver's bound on an unpruned model, meets
-/// its cost. With no valid solution the error is [`Error::Solutions`], unless one is wrong only in
-/// breaking a limit, or a file is itself one of the maps. The result is then that map's incumbent.
+/// its cost. With no valid solution the error is [`Error::Solutions`], unless a solution's only
+/// fault is that it exceeds a delay limit or a budget, or a file is itself one of the maps. The
+/// result is then the extraction stored in that map.
 ///
 /// See [`compile`](crate::compile) for an example.
 pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>, Error> {
@@ -105,12 +107,12 @@ fn conclude<'a>(
     let mut warnings = best.map.record.warnings.clone();
     if report.is_none() && !reports.is_empty() {
         warnings.push(format!(
-            "no solution is valid, so this is the start stored in {}",
+            "no solution is valid, so this is the term stored in {}",
             best.map.egraph.source
         ));
     } else if taken != report {
         warnings.push(format!(
-            "kept the incumbent stored in {} (cost {:?}), which is better than the solver's best \
+            "kept the term stored in {} (cost {:?}), which is better than the solver's best \
              (cost {solved:?})",
             best.map.egraph.source, best.cost
         ));

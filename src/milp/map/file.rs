@@ -199,9 +199,9 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
 pub(super) fn damaged(name: &str) -> Error {
     Error::Map {
         file: name.to_owned(),
-        message: "the map is damaged or cut short; copy it again, as a binary file, or repeat \
-                  the compile"
-            .to_owned(),
+        message:
+            "the map is damaged or cut short; copy it again, as a binary file, or run compile again"
+                .to_owned(),
     }
 }
 

@@ -22,9 +22,10 @@ use crate::graph::{Graph, NodeId, Proof, Selection};
 use crate::input::problem::Problem;
 use crate::{EGraph, Error, Extraction, Objective};
 
-/// What [`compile`](crate::compile) knew about a model, for [`decode`](crate::decode).
+/// The data that [`decode`](crate::decode) needs to turn a model's solutions into extractions.
+/// [`compile`](crate::compile) writes it.
 ///
-/// It holds the excerpt of the e-graph that the model's solutions can use, the best extraction that
+/// It holds the part of the e-graph that the model's solutions can use, the best extraction that
 /// was found before the solver, and the lower bound.
 pub struct Map {
     pub(crate) fingerprint: Fingerprint,
@@ -50,13 +51,13 @@ impl Map {
         }
     }
 
-    /// Reads a map that messages call `name`. The reader needs no buffer.
+    /// Reads a map. `name` identifies it in messages. The reader does not need to be buffered.
     pub fn read(reader: impl Read, name: &str) -> Result<Self, Error> {
         let (fingerprint, body) = file::read(reader, name)?;
         Self::from_body(fingerprint, &body, name).ok_or_else(|| file::damaged(name))
     }
 
-    /// The excerpt of the e-graph that solutions can use, with its ids, ops, children and costs.
+    /// The part of the e-graph that solutions can use, with its ids, ops, children and costs.
     pub fn egraph(&self) -> &EGraph {
         &self.egraph
     }

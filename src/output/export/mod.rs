@@ -2,7 +2,7 @@
 //!
 //! The writers buffer their output. Those that take an e-graph fail with
 //! [`InvalidInput`](io::ErrorKind::InvalidInput), before writing anything, if the extraction
-//! is of another e-graph.
+//! belongs to another e-graph.
 
 mod dot;
 mod egglog;

@@ -25,8 +25,8 @@ const MAX_REPEATED_LEAF: usize = 32;
 /// Each of the extraction's alternatives follows in the same form, with names of its own, after a
 /// line such as `; alternative 1, cost 17`.
 ///
-/// For a graph that egglog exported, each `let` and each `TERM` is egglog. A map then nests as deep
-/// as it is long.
+/// For a graph that egglog exported, each `let` and each `TERM` is in egglog's syntax. An egglog
+/// map then nests one level for each entry.
 ///
 /// ```
 /// let mut builder = eboost::Builder::new();

@@ -85,12 +85,14 @@ fn refusal(run: &Run, (at, budget): (usize, &Budget), least: &Term, is_proved: b
     let used = budget.unit.to_float(budget.used_by(least.nodes()));
     let message = if is_proved {
         format!(
-            "no term exists within {limits}; the least use that was found is {used}, so allow that much"
+            "no term exists within {limits}; the least use that was found is {used}, so raise the \
+             budget to that"
         )
     } else {
         let time = named("Settings::time_limit");
         format!(
-            "no term was found within {limits}, though one may exist; the least use that was found is {used}, so allow that much, or run solve with a longer {time}"
+            "no term was found within {limits}, though one may exist; the least use that was found \
+             is {used}, so raise the budget to that, or run solve with a longer {time}"
         )
     };
     Error::OverBudget {

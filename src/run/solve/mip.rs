@@ -62,7 +62,7 @@ impl Notes {
 }
 
 pub(super) fn no_memory(solver: Solver) -> eboost_solvers::Error {
-    let detail = "there is no memory for its model; allow the process more".into();
+    let detail = "there is no memory for its model; raise the memory limit".into();
     eboost_solvers::Error::Failed { solver, detail }
 }
 
@@ -139,7 +139,7 @@ impl Mip<'_> {
         let on_point = |point: &[f64]| {
             tell(match verify(graph, &encoding.selection(graph, point)) {
                 Ok(term) => Finding::Term(term),
-                Err(_) => Finding::Fault("a solution that is no extraction"),
+                Err(_) => Finding::Fault("a solution that is not a valid extraction"),
             })
         };
         let on_bound = |dual: f64| tell(Finding::Bound(encoding.bound(dual)));

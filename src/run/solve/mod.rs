@@ -20,11 +20,11 @@ use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
 const DISCOVERY_TIME: Duration = Duration::from_secs(5);
 
-/// Like [`extract`](crate::extract), and then goes on to a MILP solver to improve the result and
-/// to prove it optimal. It ends at a proof, at the time limit, which is a minute by default, or
-/// when the solver has finished all that it was given.
+/// Like [`extract`](crate::extract), but also runs a MILP solver to improve the result or prove it
+/// optimal. It ends at a proof, at the time limit, which is a minute by default, or when the solver
+/// has solved its model.
 ///
-/// A solver that is missing or fails is no error: the best extraction so far comes back, with
+/// A missing or failing solver is not an error: the call returns the best extraction so far, with
 /// the solver's message among its [`warnings`](Extraction::warnings).
 ///
 /// ```
@@ -57,7 +57,8 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     let (mut extraction, solver) = (alternatives::conclude(&run, &best, found)?, settings.solver);
     if notes.exhausted && notes.fault.is_none() && !extraction.alternatives_proved {
         extraction.warnings.push(format!(
-            "{solver} finished, but these costs have more digits than a solver can tell apart, so that is no proof; round them to nine significant digits of the total"
+            "{solver} finished, but these costs have more digits than a solver can tell apart, so \
+             optimality is not proved; round the costs to nine significant digits of the total"
         ));
     }
     extraction.model_bound = notes.model_bound;

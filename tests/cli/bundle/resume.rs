@@ -90,12 +90,12 @@ fn every_solver_keeps_its_best_on_a_signal_and_goes_on_from_it() {
         let (run, best) = runs
             .find(|(_, cost)| cost.is_some() && *cost < greedy)
             .unwrap();
-        run.exits(1).says("cut short");
+        run.exits(1).says("stopped early");
 
         // In this time a solver gets nowhere near that cost by itself.
         let mut reruns = [0.01, 0.3, 1.0, 3.0, 10.0].into_iter().map(|seconds| {
             let run = dir.shell(&format!("PATH=bin:$PATH EBOOST_SECONDS={seconds} b/run.sh"));
-            assert!(run.stdout.contains("going on from"), "{run:?}");
+            assert!(run.stdout.contains("resuming from"), "{run:?}");
             cost(&dir, SOLUTION)
         });
         assert!(reruns.find(Option::is_some).unwrap() <= best);
@@ -149,7 +149,7 @@ fn only_a_longer_limit_reruns_what_is_unproved() {
             ("1", "wrote"),
             ("1", "unproved after 1 s"),
             ("0.5", "unproved after 1 s"),
-            ("1.5", "going on from"),
+            ("1.5", "resuming from"),
             ("1.5", "unproved after 1.5 s"),
         ] {
             let run = run(&dir, &format!("{ending} EBOOST_SECONDS={seconds}"));
@@ -158,7 +158,7 @@ fn only_a_longer_limit_reruns_what_is_unproved() {
         // A solver that stops long before its limit has not used it up.
         run(&dir, &format!("{ending} EBOOST_SECONDS=600"))
             .exits(1)
-            .says("cut short");
+            .says("stopped early");
         // A run that fails takes nothing away.
         dir.shell("EBOOST_CBC=false b/run.sh").exits(1);
         assert_eq!(cost(&dir, "b"), Some(5.0));

@@ -31,7 +31,7 @@ impl Check {
     pub fn run(self, session: &mut Session) -> Result<()> {
         ensure!(
             !(is_dash(&self.graph.graph) && is_dash(&self.result)),
-            "the e-graph and the result cannot both come from standard input; give one a file"
+            "the e-graph and the result cannot both come from standard input; put one in a file"
         );
         let mut settings = self.graph.settings()?;
         self.alternatives.apply(&mut settings);

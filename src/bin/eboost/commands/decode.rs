@@ -20,10 +20,12 @@ Examples:
   eboost decode seed1.sol seed2.sol --map models/g.eboost
   eboost decode bundle --term -")]
 pub struct Decode {
-    /// A solution file of any of the solvers, a bundle's folder, a map for its start, or - for standard input
+    /// A solver's solution file, a bundle folder, or - for standard input; a .eboost map gives the
+    /// term that compile found
     #[arg(required = true, value_name = "SOLUTION", value_hint = ValueHint::AnyPath)]
     solutions: Vec<PathBuf>,
-    /// The map that compile wrote (repeatable) [default: found near the solution]
+    /// The map that compile wrote (repeatable)
+    /// [default: look in the solution's folder, its parent and the current folder]
     #[arg(long = "map", value_name = "MAP", value_hint = ValueHint::FilePath)]
     maps: Vec<PathBuf>,
     #[command(flatten)]

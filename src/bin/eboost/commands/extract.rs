@@ -12,7 +12,7 @@ use crate::report::TracedReportArgs;
 use crate::session::Session;
 use crate::{args, terminal};
 
-/// Find a cheap term and a lower bound, with no solver
+/// Find a low-cost term and a lower bound, without a solver
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -30,7 +30,8 @@ pub struct Extract {
     args: RunArgs,
 }
 
-/// Extract, then run a solver for a cheaper term and a proof; 60 seconds by default
+/// Extract, then run a MILP solver to improve the term or prove it optimal (for up to 60 seconds by
+/// default)
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -54,7 +55,7 @@ struct RunArgs {
     search: SearchArgs,
     #[command(flatten)]
     starts: StartArgs,
-    /// Keep the best result so far in this file, for --from after the run is killed
+    /// Save the best result so far to this file during the run; resume from it with --from
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Effort")]
     checkpoint: Option<PathBuf>,
     #[command(flatten)]

@@ -8,7 +8,7 @@ use crate::output::Output;
 use crate::session::Session;
 use crate::terminal;
 
-/// Show an e-graph's size, roots and cycles, and what the reductions leave
+/// Show an e-graph's size, roots and cycles, and its size after the reductions
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -17,7 +17,7 @@ Examples:
 pub struct Info {
     #[command(flatten)]
     graph: GraphArgs,
-    /// Print JSON, not a table
+    /// Print JSON instead of a table
     #[arg(long)]
     json: bool,
 }

@@ -24,9 +24,9 @@ use crate::signals;
     max_term_width = 100,
     after_help = "\
 Examples:
-  eboost extract g.json -o result.json     A good term and a bound, with no solver
-  eboost solve g.json --time-limit 60      Go on to SCIP, for a better term or a proof
-  eboost compile g.json -o g.mps           Write a model for a solver elsewhere
+  eboost extract g.json -o result.json     Find a term and a bound, without a solver
+  eboost solve g.json --time-limit 60      Also run SCIP, for a better term or a proof
+  eboost compile g.json -o g.mps           Write a MILP for a solver that you run
   eboost decode g.sol                      Turn that solver's solution into a result
   eboost check g.json result.json          Verify a result from any source
 
@@ -58,7 +58,7 @@ Examples:
   eboost completions bash > ~/.local/share/bash-completion/completions/eboost
   eboost completions fish > ~/.config/fish/completions/eboost.fish")]
     Completions {
-        /// The shell to complete in
+        /// The shell that will load the script
         shell: Shell,
     },
 }

@@ -7,15 +7,15 @@ use eboost_solvers::{Error, discover};
 
 use crate::output::Output;
 
-/// List the solvers that `solve --solver` can run here, and how to get the others
+/// List the solvers that `solve --solver` can run here, and how to install the others
 #[derive(Args)]
 #[command(after_help = "\
-A solver's own program is preferred to its Python package. No licence is checked.
+A solver's executable is preferred to its Python package. Licences are not checked.
 
 Environment:
-  EBOOST_PYTHON   The Python that has the packages [default: python3]
+  EBOOST_PYTHON   The Python interpreter that has the solver packages [default: python3]
   EBOOST_GUROBI, EBOOST_CPLEX, EBOOST_SCIP, EBOOST_HIGHS, EBOOST_CBC
-                  The solver's program, or `python` for its package")]
+                  The solver's executable, or `python` to use its Python package")]
 pub struct Solvers {}
 
 impl Solvers {

@@ -10,8 +10,8 @@ use crate::input::{Input, is_dash};
 
 #[derive(Args)]
 pub struct StartArgs {
-    /// Go on from this result, or any JSON with "choices"; the new result is never dearer
-    /// than the best one that is valid (repeatable)
+    /// Start from this result, or any JSON with "choices"; the new result never costs more than the
+    /// best valid one given (repeatable)
     #[arg(long = "from", value_name = "RESULT", value_hint = ValueHint::FilePath,
         help_heading = "Effort")]
     starts: Vec<PathBuf>,
@@ -27,7 +27,8 @@ impl StartArgs {
                 .filter(|path| is_dash(path))
                 .count()
                 < 2,
-            "only one of the e-graph and the starting terms can come from standard input; give the others files"
+            "only one of the e-graph and the starting terms can come from standard input; put the \
+             others in files"
         );
         let is_yet_to_come = |path: &Path| checkpoint == Some(path) && !path.exists();
         let read = |path| {

@@ -77,11 +77,11 @@ impl ModelFiles {
 fn model_format(path: &Path, solver: Option<Solver>) -> Result<ModelFormat, String> {
     let model = path.display();
     let format = ModelFormat::from_path(path).ok_or_else(|| {
-        format!("{model} names no model format; end it in .mps, .lp or .pb.txt, and perhaps .gz")
+        format!("{model} names no model format; use the extension .mps, .lp or .pb.txt, with or without .gz")
     })?;
     match solver {
         Some(solver) if !format.is_read_by(solver) => Err(format!(
-            "{solver} cannot read the format of {model}; end the name in .{}",
+            "{solver} cannot read the format of {model}; use the extension .{}",
             ModelFormat::for_solver(solver).extension()
         )),
         _ => Ok(format),

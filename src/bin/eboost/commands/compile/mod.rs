@@ -19,7 +19,7 @@ use crate::args::{GraphArgs, SearchArgs};
 use crate::session::Session;
 use crate::{terminal, values};
 
-/// Write a MILP, a start and a map, for a solver that you run yourself
+/// Write the problem as a MILP, for a solver that you run yourself
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -31,23 +31,24 @@ Examples:
 pub struct Compile {
     #[command(flatten)]
     graph: GraphArgs,
-    /// Write the model as .mps, .lp or .pb.txt (CP-SAT), also with .gz, and its map as .eboost
+    /// Write the model as .mps, .lp or .pb.txt (CP-SAT), with or without .gz; the map that decode
+    /// needs is written next to it as .eboost
     #[arg(short, long, value_name = "MODEL", value_hint = ValueHint::FilePath,
         required_unless_present = "bundle")]
     output: Option<PathBuf>,
     /// Write the best term found as a MIP start
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     start: Option<PathBuf>,
-    /// Write the start in this solver's dialect [default: .mst for Gurobi; .sol for Gurobi, SCIP
-    /// and HiGHS], or make the bundle for it [default: scip]
+    /// The solver to write the MIP start or the bundle for [default: gurobi for a start named .mst;
+    /// otherwise scip, whose start Gurobi and HiGHS also read]
     #[arg(long, value_name = "NAME", value_parser = values::solver())]
     solver: Option<Solver>,
-    /// Keep the nodes within this factor of their class's cheapest, or with off all of them; a
-    /// bundle takes several, with commas between
+    /// Prune nodes whose greedy cost is over this factor times the lowest in their class; off keeps
+    /// every node; --bundle accepts a comma-separated list
     #[arg(long, default_value = "1.25", value_parser = values::theta, allow_negative_numbers = true,
         value_delimiter = ',')]
     theta: Vec<Theta>,
-    /// The form of the model: small and strong, or the paper's
+    /// The MILP formulation: tight is smaller and stronger; classic is the e-boost paper's
     #[arg(long, default_value = "tight", value_parser = values::formulation())]
     formulation: Formulation,
     #[command(flatten)]
@@ -80,7 +81,10 @@ impl Compile {
             return bundle.write(&self.graph.graph, settings, session);
         }
         let (Some(path), &[theta]) = (&self.output, &thetas[..]) else {
-            bail!("one model has one theta; for several, use --bundle in place of --output");
+            bail!(
+                "a single model takes one --theta value; for several, use --bundle instead of \
+                 --output"
+            );
         };
         settings.theta = theta;
         self.write_one(path, settings, session)

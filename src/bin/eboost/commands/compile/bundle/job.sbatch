@@ -1,6 +1,6 @@
 #!/bin/bash
 # Runs this bundle's tasks, one for each theta and seed, as an array: sbatch FOLDER/job.sbatch
-# Options of sbatch override those below. Submitting again goes on with what is unfinished.
+# Options of sbatch override those below. Submit it again to resume unfinished tasks.
 #SBATCH --job-name=eboost
 #SBATCH --array=0-@last_index@
 #SBATCH --ntasks=1

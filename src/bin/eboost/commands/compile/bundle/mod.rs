@@ -31,7 +31,8 @@ const SEED_MODULUS: u64 = 1_000_000_000;
 #[derive(Args)]
 #[command(next_help_heading = "Bundle")]
 pub struct BundleArgs {
-    /// Write a new folder with a model, start and map per theta, a run script and a Slurm array
+    /// Write a folder to solve on a cluster: a model, MIP start and map for each theta, a run
+    /// script and a Slurm job array
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath,
         conflicts_with_all = ["output", "start"])]
     pub bundle: Option<PathBuf>,
@@ -39,18 +40,19 @@ pub struct BundleArgs {
     #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "output",
         value_parser = value_parser!(u64).range(1..=1000))]
     seeds: u64,
-    /// Give each run of the solver this long
+    /// The solver's time limit for each task (one model with one seed)
     #[arg(long, value_name = "SECONDS", default_value = "3600", conflicts_with = "output",
         value_parser = values::seconds)]
     solver_time_limit: Duration,
-    /// Give each run of the solver this many threads
+    /// The solver's threads for each task
     #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "output",
         value_parser = value_parser!(u64).range(1..=1024))]
     solver_threads: u64,
-    /// Ask Slurm for this much memory for each run, such as 16G [default: by the model's size]
+    /// The memory to request from Slurm for each task, such as 16G
+    /// [default: estimated from the model's size]
     #[arg(long, value_name = "SIZE", conflicts_with = "output", value_parser = slurm::mebibytes)]
     solver_memory: Option<u64>,
-    /// The cluster's MaxArraySize; further runs share the array's jobs
+    /// The cluster's MaxArraySize; if there are more tasks, each job runs several in turn
     #[arg(long, value_name = "N", default_value_t = 1001, conflicts_with = "output",
         value_parser = value_parser!(u64).range(1..))]
     max_array_size: u64,
@@ -91,7 +93,7 @@ impl Bundle<'_> {
                 Ok(false)
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {
-                Err(error).context("the folder above it does not exist; create that first")
+                Err(error).context("its parent folder does not exist; create that first")
             }
             other => Ok(other.map(|()| true)?),
         }

@@ -1,13 +1,13 @@
 #!/bin/sh
-# Solves this bundle's models. It needs the solver, and no eboost.
+# Solves this bundle's models. It needs the solver, but not eboost.
 #
 #     ./run.sh           every task in turn
 #     ./run.sh TASK...   these tasks, counted from 0
 #
-# A task is one theta with one seed. It is skipped if its solution is proved, or if it has had the
-# whole of this time limit. Otherwise it goes on from the best that it has found.
+# A task is one theta with one seed. It is skipped if its solution is proved optimal, or if it has
+# used up this time limit. Otherwise it resumes from its best solution.
 # EBOOST_SECONDS and EBOOST_THREADS override the limits below; solve.sh says how the solver is found.
-# Afterwards, anywhere: eboost decode FOLDER
+# To get the result, run this on any machine: eboost decode FOLDER
 set -u
 solver='@solver@'
 thetas='@thetas@'
@@ -63,7 +63,7 @@ prepare() {
     rm -f "$path.sol"
     from=${start:+$stem.$start}
     [ "$runs" = 0 ] && return
-    echo "task $task: going on from $name-run-$runs.sol"
+    echo "task $task: resuming from $name-run-$runs.sol"
     from=state/$label.${start:-hint}
     if [ -n "$start" ]; then
         LC_ALL=C awk -f "$folder/resume.awk" "$path-run-$runs.sol" "$folder/$stem.$start"
@@ -102,15 +102,15 @@ attempt() {
     case $(outcome "$path.sol") in
     proved)
         if [ "$rounded" = true ]; then
-            echo "task $task: $name.sol exists, but may be late, as the delays were rounded; decode it"
+            echo "task $task: $name.sol exists, but may exceed a limit, as delays or amounts were rounded; decode it to check"
         else
-            echo "task $task: $name.sol exists, and is proved"
+            echo "task $task: $name.sol exists, and is proved optimal for its model"
         fi
         return
         ;;
     unproved)
         if [ -n "$had" ] && holds "$had >= $seconds"; then
-            echo "task $task: $name.sol exists, unproved after $had s; a higher EBOOST_SECONDS goes on"
+            echo "task $task: $name.sol exists, unproved after $had s; raise EBOOST_SECONDS to continue"
             return
         fi
         ;;
@@ -125,7 +125,7 @@ attempt() {
     unproved)
         # The solver alone may have been signalled, or be out of memory. Solvers stop a little early.
         if [ -n "$stopped" ] || holds "$(date +%s) - $began + 2 < 0.9 * $seconds"; then
-            echo "task $task: cut short; $name.sol has its best, and the next run goes on from it" >&2
+            echo "task $task: stopped early; $name.sol has its best solution, and the next run resumes from it" >&2
             return 1
         fi
         echo "$seconds" >"$state"
