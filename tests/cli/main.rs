@@ -15,6 +15,7 @@ mod large_input;
 mod library_export;
 mod library_interop;
 mod limits;
+mod manual;
 mod output;
 mod quality;
 mod resuming;
