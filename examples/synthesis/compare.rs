@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use eboost::MaxDelay;
 
 use crate::abc::{Abc, Measured};
@@ -49,11 +49,11 @@ pub struct Comparison<'a> {
 
 /// The result without a limit on delay.
 pub struct Areas {
-    /// For ABC alone, tree extraction and eboost: the area under each script.
+    /// For ABC alone, tree extraction and eboost: under each script, the least area of any round.
     pub flows: [Vec<f64>; 3],
     /// The cells that eboost chose, with no mapping by ABC.
     pub own_cells: f64,
-    /// eboost's circuit, in both forms, and the time that it took.
+    /// eboost's best equations for the first script, its smallest netlist, and the time that it took.
     pub equations: String,
     pub netlist: String,
     pub time: Duration,
@@ -73,26 +73,36 @@ pub struct AtDelay {
 
 impl Comparison<'_> {
     pub fn areas(&self) -> Result<Areas> {
-        let Self {
-            library,
-            circuit,
-            rounds,
-            ..
-        } = *self;
-        let map = |equations: &str| -> Result<Vec<f64>> {
-            let area = |script: &String| Ok(self.map(equations, script, None)?.area);
-            self.scripts.iter().map(area).collect()
-        };
-        let alone = map(self.equations)?;
-        let tree = optimize(circuit, library, Extraction::Tree, rounds)?;
+        let rounds = |extraction| optimize(self.circuit, self.library, extraction, self.rounds);
+        let tree = rounds(Extraction::Tree)?;
         let start = Instant::now();
-        let dag = optimize(circuit, library, Extraction::Dag, rounds)?;
+        let dag = rounds(Extraction::Dag)?;
         let time = start.elapsed();
-        let (equations, netlist) = (dag.equations(library), dag.netlist(library));
+
+        let written = |circuit: &Circuit| circuit.equations(self.library);
+        let versions = [
+            vec![self.equations.to_owned()],
+            tree.iter().map(written).collect(),
+            dag.iter().map(written).collect(),
+        ];
+        let mut flows: [Vec<f64>; 3] = Default::default();
+        let mut equations = None;
+        for script in self.scripts {
+            let area = |equations: &str| Ok(self.map(equations, script, None)?.area);
+            let [alone, tree, dag] = versions.each_ref().map(|versions| smallest(versions, area));
+            let (dag_area, dag_equations) = dag?;
+            flows[0].push(alone?.0);
+            flows[1].push(tree?.0);
+            flows[2].push(dag_area);
+            equations.get_or_insert(dag_equations);
+        }
+        let netlists = Vec::from_iter(dag.iter().map(|circuit| circuit.netlist(self.library)));
+        let (own_cells, netlist) =
+            smallest(&netlists, |netlist| Ok(self.abc.measure(netlist)?.area))?;
         Ok(Areas {
-            flows: [alone, map(&tree.equations(library))?, map(&equations)?],
-            own_cells: self.abc.measure(&netlist)?.area,
-            equations,
+            flows,
+            own_cells,
+            equations: equations.context("there is no script")?,
             netlist,
             time,
         })
@@ -139,4 +149,16 @@ impl Comparison<'_> {
         let flag = limit.map_or(String::new(), |limit| format!("-D {limit}"));
         self.abc.map(equations, &script.replace(LIMIT_MARK, &flag))
     }
+}
+
+/// The least `area` among some versions of a circuit, and the first version that has it.
+fn smallest(versions: &[String], area: impl Fn(&str) -> Result<f64>) -> Result<(f64, String)> {
+    let mut best = (f64::INFINITY, "");
+    for version in versions {
+        let area = area(version)?;
+        if area < best.0 {
+            best = (area, version);
+        }
+    }
+    Ok((best.0, best.1.to_owned()))
 }

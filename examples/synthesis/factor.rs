@@ -94,8 +94,24 @@ impl TwoLevel {
             factors.into_iter().map(pin).collect()
         };
         let terms = factors(formula, top, false).into_iter().map(term);
-        let terms = terms.collect::<Option<_>>()?;
-        Some(Self { negated, terms })
+        let terms: Vec<_> = terms.collect::<Option<_>>()?;
+        // A cut supplies the NANDs' outputs, so it must have room for them.
+        (terms.len() <= VARIABLES.len()).then_some(Self { negated, terms })
+    }
+
+    /// The same cell with its terms in each order that connects differently.
+    pub fn orders(&self) -> Vec<Self> {
+        let mut orders = permutations(self.terms.len());
+        // Terms with the same polarities are interchangeable, so one of their orders is enough.
+        let polarities = |&term: &usize| Vec::from_iter(self.terms[term].iter().map(|pin| pin.1));
+        let kind = |order: &[usize]| Vec::from_iter(order.iter().map(polarities));
+        orders.sort_by_cached_key(|order| kind(order));
+        orders.dedup_by_key(|order| kind(order));
+        let reordered = |order: &Vec<usize>| Self {
+            negated: self.negated,
+            terms: order.iter().map(|&term| self.terms[term].clone()).collect(),
+        };
+        orders.iter().map(reordered).collect()
     }
 }
 
@@ -110,4 +126,12 @@ fn factors(formula: &RecExpr<Logic>, id: Id, negated: bool) -> Vec<(Id, bool)> {
         }
     }
     found
+}
+
+pub fn permutations(count: usize) -> Vec<Vec<usize>> {
+    (0..count).fold(vec![Vec::new()], |shorter, item| {
+        let insert = |order: &[usize], at| [&order[..at], &[item], &order[at..]].concat();
+        let longer = |at| shorter.iter().map(move |order| insert(order, at));
+        (0..=item).flat_map(longer).collect()
+    })
 }

@@ -4,6 +4,7 @@ use anyhow::Result;
 use eboost::{FromEgg, MaxDelay, Settings};
 use egg::{CostFunction, Extractor, Id, Language, RecExpr};
 
+use crate::balance::balance;
 use crate::cells::add_cells;
 use crate::circuit::Circuit;
 use crate::library::Library;
@@ -21,28 +22,24 @@ pub enum Extraction {
     Dag,
 }
 
-/// The smallest circuit of cells from `rounds` rounds, each of which starts from the one before.
+/// The circuit of cells from each of `rounds` rounds. Each starts from the one before.
 pub fn optimize(
     circuit: &Circuit,
     library: &Library,
     extraction: Extraction,
     rounds: u64,
-) -> Result<Circuit> {
+) -> Result<Vec<Circuit>> {
     let mut circuit = circuit.clone();
-    let mut best = (f64::INFINITY, circuit.gates.clone());
+    let mut results = Vec::new();
     for round in 0..rounds {
         let (egraph, root) = saturate(&circuit, library, false);
         circuit.gates = match extraction {
             Extraction::Tree => Extractor::new(&egraph, TreeArea(library)).find_best(root).1,
             Extraction::Dag => extract_dag(&egraph, root, library, round)?,
         };
-        let area: f64 = circuit.gates.iter().map(|node| library.cost(node)).sum();
-        if area < best.0 {
-            best = (area, circuit.gates.clone());
-        }
+        results.push(circuit.clone());
     }
-    circuit.gates = best.1;
-    Ok(circuit)
+    Ok(results)
 }
 
 /// The smallest circuit of cells within `limit`, or the fastest if no round meets it.
@@ -73,7 +70,12 @@ pub fn optimize_within(
 
 fn saturate(circuit: &Circuit, library: &Library, timed: bool) -> (EGraph, Id) {
     let (mut egraph, root, gates) = load(circuit, library);
+    let loaded = Network::new(&egraph, &gates);
     restructure(&mut egraph);
+    if timed {
+        balance(&mut egraph, &loaded);
+    }
+    simplify(&mut egraph);
     let network = Network::new(&egraph, &gates);
     resubstitute(&mut egraph, &network);
     simplify(&mut egraph);

@@ -1,12 +1,13 @@
 //! A cell library in genlib format, indexed by the functions that its cells can compute.
 
-use std::collections::HashMap;
 use std::ops::Index;
 
 use anyhow::{Context, Result, bail, ensure};
 use egg::RecExpr;
+use hashbrown::HashMap;
+use smallvec::SmallVec;
 
-use crate::factor::{TwoLevel, read_once, shannon};
+use crate::factor::{TwoLevel, permutations, read_once, shannon};
 use crate::logic::{CellId, Formula, Logic, without_comments};
 use crate::network::Literal;
 use crate::truth::{Truth, VARIABLES, depends_on, evaluate, negate_if};
@@ -14,6 +15,9 @@ use crate::truth::{Truth, VARIABLES, depends_on, evaluate, negate_if};
 const MAX_PINS: usize = 10;
 /// `PIN NAME PHASE LOAD MAX-LOAD RISE RISE-PER-LOAD FALL FALL-PER-LOAD`
 const PIN_WORDS: usize = 9;
+
+/// What each pin of a cell reads.
+pub type Pins = SmallVec<[Literal; 6]>;
 
 pub struct Cell {
     name: String,
@@ -23,16 +27,20 @@ pub struct Cell {
     /// From each pin to the output.
     pub delays: Vec<f64>,
     pub formula: RecExpr<Logic>,
+    /// The orders of the pins that give the same function. A wide cell has only its own.
+    pub symmetries: Vec<Vec<usize>>,
+    /// For each pin, the least delay of any that a symmetry puts in its place.
+    pub least_delays: Vec<f64>,
 }
 
 /// A way to compute a function of some leaves with one cell.
 #[derive(Clone)]
 pub struct Match {
     pub cell: CellId,
-    /// Each gives every pin its leaf. They differ only in delay, and there is at least one.
-    pub orders: Vec<Vec<usize>>,
+    /// The leaf that each pin reads.
+    order: Vec<usize>,
     /// A bit for each leaf that the cell takes in complement.
-    pub negated: usize,
+    negated: usize,
     /// No smaller cell takes the same leaves in complement.
     pub is_smallest: bool,
 }
@@ -40,7 +48,7 @@ pub struct Match {
 pub struct Library {
     cells: Vec<Cell>,
     matches: HashMap<Truth, Vec<Match>>,
-    /// The two-level cells that are too wide for a truth table.
+    /// The two-level cells that are too wide for a truth table, in each order of their terms.
     pub wide: Vec<(CellId, TwoLevel)>,
     pub buffer: CellId,
     pub inverter: CellId,
@@ -55,10 +63,9 @@ impl Index<CellId> for Library {
 }
 
 impl Match {
-    /// What each pin reads, in one of the [`orders`](Self::orders).
-    pub fn pins(&self, order: &[usize], leaves: &[usize]) -> impl Iterator<Item = Literal> {
+    pub fn pins(&self, leaves: &[usize]) -> Pins {
         let pin = |&leaf: &usize| (leaves[leaf], self.negated >> leaf & 1 == 1);
-        order.iter().map(pin)
+        self.order.iter().map(pin).collect()
     }
 }
 
@@ -78,8 +85,8 @@ impl Library {
         for (cell, id) in cells.iter().zip((0..).map(CellId)) {
             if cell.pins.len() <= VARIABLES.len() {
                 cell.add_matches(id, &mut matches);
-            } else {
-                wide.extend(TwoLevel::of(&cell.formula).map(|shape| (id, shape)));
+            } else if let Some(shape) = TwoLevel::of(&cell.formula) {
+                wide.extend(shape.orders().into_iter().map(|shape| (id, shape)));
             }
         }
         let plain = |truth: Truth, what: &str| {
@@ -138,6 +145,14 @@ impl Cell {
             true => (0..count).all(|pin| depends_on(evaluate(&nodes, &VARIABLES), pin)),
             false => factored.is_some(),
         };
+        let symmetries = symmetries(&nodes, count);
+        let mut least_delays = delays.clone();
+        for (&pin, &delay) in symmetries
+            .iter()
+            .flat_map(|order| order.iter().zip(&delays))
+        {
+            least_delays[pin] = least_delays[pin].min(delay);
+        }
         Ok(usable.then(|| Self {
             name: words[0].to_owned(),
             output: output.trim().to_owned(),
@@ -146,6 +161,8 @@ impl Cell {
                 shannon(evaluate(&nodes, &VARIABLES), &mut formula);
                 formula
             }),
+            symmetries,
+            least_delays,
             pins: names,
             area,
             delays,
@@ -159,17 +176,15 @@ impl Cell {
                 let input = |&leaf: &usize| negate_if(VARIABLES[leaf], negated >> leaf & 1 == 1);
                 let inputs: Vec<Truth> = leaves.iter().map(input).collect();
                 let ways = matches.entry(evaluate(&self.formula, &inputs)).or_default();
-                match ways.iter_mut().rfind(|way| way.negated == negated) {
-                    Some(way) if way.cell == cell => way.orders.push(leaves.clone()),
-                    smaller => {
-                        let is_smallest = smaller.is_none();
-                        ways.push(Match {
-                            cell,
-                            orders: vec![leaves.clone()],
-                            negated,
-                            is_smallest,
-                        });
-                    }
+                let last = ways.iter().rfind(|way| way.negated == negated);
+                if last.is_none_or(|way| way.cell != cell) {
+                    let is_smallest = last.is_none();
+                    ways.push(Match {
+                        cell,
+                        order: leaves.clone(),
+                        negated,
+                        is_smallest,
+                    });
                 }
             }
         }
@@ -204,10 +219,15 @@ fn pin_delays(text: &str, pins: &[String]) -> Result<Vec<f64>> {
     pins.iter().map(delay).collect()
 }
 
-pub fn permutations(count: usize) -> Vec<Vec<usize>> {
-    (0..count).fold(vec![Vec::new()], |shorter, item| {
-        let insert = |order: &[usize], at| [&order[..at], &[item], &order[at..]].concat();
-        let longer = |at| shorter.iter().map(move |order| insert(order, at));
-        (0..=item).flat_map(longer).collect()
-    })
+fn symmetries(formula: &[Logic], count: usize) -> Vec<Vec<usize>> {
+    if count > VARIABLES.len() {
+        return vec![(0..count).collect()];
+    }
+    let truth = evaluate(formula, &VARIABLES);
+    let mut orders = permutations(count);
+    orders.retain(|order| {
+        let inputs = Vec::from_iter(order.iter().map(|&pin| VARIABLES[pin]));
+        evaluate(formula, &inputs) == truth
+    });
+    orders
 }

@@ -2,11 +2,12 @@
 //! extract with eboost, and compare with ABC. docs/synthesis.md explains the method.
 
 mod abc;
-mod arrivals;
+mod balance;
 mod cells;
 mod circuit;
 mod compare;
 mod cuts;
+mod estimates;
 mod factor;
 mod flow;
 mod library;
@@ -32,7 +33,7 @@ use circuit::Circuit;
 use compare::{Comparison, Limit};
 use library::Library;
 
-const AREA_SCRIPT: &str = "strash; dch; amap -m";
+const AREA_SCRIPT: &str = "strash; dch; amap -m -x -F 20 -A 20";
 const DELAY_SCRIPT: &str = "strash; dch; map {D}";
 
 /// Compares the mapped area of three flows that end in one ABC script: ABC alone, egg's tree

@@ -1,8 +1,10 @@
 //! A view of the e-graph in which a class and its complement are one signal.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use egg::Id;
+use hashbrown::HashMap;
 
 use crate::logic::{EGraph, Logic};
 
@@ -30,6 +32,16 @@ pub struct Signal {
     /// Its gate in the circuit that was loaded, and the number of gates there that read it.
     pub gate: Option<And>,
     pub fanout: usize,
+    /// The most gates on a path to it in that circuit, or 0 if it has no gate there.
+    pub depth: usize,
+    /// How many pins and outputs of that circuit read the signal, and how many its complement.
+    pub pins: [usize; 2],
+}
+
+impl Signal {
+    pub fn is_in_circuit(&self) -> bool {
+        self.fanout > 0 || self.pins != [0, 0]
+    }
 }
 
 pub struct Network {
@@ -37,7 +49,7 @@ pub struct Network {
 }
 
 impl Network {
-    /// `egraph` is simplified, and `gates` are the loaded circuit's ANDs, children first.
+    /// `egraph` is simplified, and `gates` are the loaded circuit's nodes, children first.
     pub fn new(egraph: &EGraph, gates: &[Logic]) -> Self {
         let mut classes: Vec<Id> = egraph.classes().map(|class| class.id).collect();
         classes.sort();
@@ -79,12 +91,20 @@ impl Network {
             }
         }
         for gate in gates {
+            if let Logic::Cell(_, pins) | Logic::Outputs(pins) = gate {
+                for &pin in pins {
+                    let (signal, negated) = literals[&egraph.find(pin)];
+                    signals[signal].pins[usize::from(negated)] += 1;
+                }
+            }
             if let (Logic::And(inputs), Some(id)) = (gate, egraph.lookup(gate.clone())) {
                 let and = and(id, inputs);
                 // The first gate of a signal cannot depend on it, so these form no cycle.
+                let [a, b] = and.inputs.map(|input| signals[input.0].depth);
                 let signal = &mut signals[and.output.0];
                 if signal.gate.is_none() && signal.input.is_none() && signal.constant.is_none() {
                     signal.gate = Some(and);
+                    signal.depth = a.max(b) + 1;
                     and.inputs.iter().for_each(|i| signals[i.0].fanout += 1);
                 }
             }
@@ -96,18 +116,28 @@ impl Network {
         self.signals[signal].classes[usize::from(negated)]
     }
 
-    /// Each signal after the inputs of one of its ANDs, the shallowest first.
+    /// Each signal after the inputs of all its ANDs. Where cycles prevent that, the shallowest
+    /// signal that has the inputs of one AND goes first.
     pub fn order(&self) -> Vec<usize> {
         let is_leaf = |signal: &Signal| signal.input.is_some() || signal.constant.is_some();
-        let mut placed: Vec<bool> = self.signals.iter().map(is_leaf).collect();
-        let mut order: Vec<usize> = (0..placed.len()).filter(|&s| placed[s]).collect();
-        let mut next = 0;
-        while let Some(&signal) = order.get(next) {
-            next += 1;
+        let count = self.signals.len();
+        let leaves = (0..count).filter(|&signal| is_leaf(&self.signals[signal]));
+        let mut ready = BinaryHeap::from_iter(leaves.map(|signal| Reverse((false, 0, signal))));
+        let mut missing = Vec::from_iter(self.signals.iter().map(|signal| signal.ands.len()));
+        let mut depths = vec![None; count];
+        let mut order = Vec::new();
+        while let Some(Reverse((_, depth, signal))) = ready.pop() {
+            if depths[signal].is_some() {
+                continue;
+            }
+            depths[signal] = Some(depth);
+            order.push(signal);
             for and in &self.signals[signal].users {
-                if !placed[and.output.0] && and.inputs.iter().all(|input| placed[input.0]) {
-                    placed[and.output.0] = true;
-                    order.push(and.output.0);
+                if let [Some(a), Some(b)] = and.inputs.map(|input| depths[input.0]) {
+                    let user = and.output.0;
+                    missing[user] = missing[user].saturating_sub(1);
+                    let depth = self.signals[user].depth.max(a.max(b) + 1);
+                    ready.push(Reverse((missing[user] > 0, depth, user)));
                 }
             }
         }

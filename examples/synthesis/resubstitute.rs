@@ -2,7 +2,7 @@
 //!
 //! These are the choices that only a DAG cost can value, since their inputs are paid for elsewhere.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 use crate::logic::{EGraph, Logic};
 use crate::network::{And, Literal, Network};

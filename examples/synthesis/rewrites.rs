@@ -35,7 +35,7 @@ pub fn restructuring() -> Vec<Rewrite<Logic, ()>> {
     ]
 }
 
-/// The e-graph, its root, and the AND gates of the circuit itself, children first.
+/// The e-graph, its root, and the nodes of the circuit itself, children first.
 pub fn load(circuit: &Circuit, library: &Library) -> (EGraph, Id, Vec<Logic>) {
     let mut egraph = EGraph::default();
     let [zero, one] = [false, true].map(|value| egraph.add(Logic::Const(value)));
@@ -43,11 +43,9 @@ pub fn load(circuit: &Circuit, library: &Library) -> (EGraph, Id, Vec<Logic>) {
     egraph.union(not_zero, one);
     let inputs = (0..circuit.inputs.len()).map(|index| egraph.add(Logic::Input(index)));
     let inputs: Vec<Id> = inputs.collect();
-    let mut ands = Vec::new();
+    let mut gates = Vec::new();
     let mut add = |egraph: &mut EGraph, node: Logic| {
-        if let Logic::And(_) = node {
-            ands.push(node.clone());
-        }
+        gates.push(node.clone());
         egraph.add(node)
     };
     let root = instantiate(&circuit.gates, &inputs, |node| {
@@ -60,13 +58,12 @@ pub fn load(circuit: &Circuit, library: &Library) -> (EGraph, Id, Vec<Logic>) {
         id
     });
     simplify(&mut egraph);
-    (egraph, root, ands)
+    (egraph, root, gates)
 }
 
 /// One step only: these rules never saturate, and the next round goes on from the best result.
 pub fn restructure(egraph: &mut EGraph) {
     apply(egraph, &restructuring(), 1);
-    simplify(egraph);
 }
 
 /// Afterwards every signal's class holds the NOT of its complement's class.

@@ -7,12 +7,13 @@ use egg::Language;
 use crate::AREA_SCRIPT;
 use crate::abc::Abc;
 use crate::circuit::Circuit;
+use crate::compare::Comparison;
 use crate::factor::{read_once, shannon};
 use crate::flow::{Extraction, optimize};
 use crate::library::Library;
 use crate::logic::{Formula, Logic};
 use crate::rewrites::{restructuring, simplifying};
-use crate::truth::{VARIABLES, evaluate};
+use crate::truth::{Cube, VARIABLES, evaluate, negate_if, sum_of_products};
 
 const ADDER: &str = include_str!("adder4.eqn");
 const CMOS: &str = include_str!("cmos.genlib");
@@ -21,7 +22,7 @@ const CMOS: &str = include_str!("cmos.genlib");
 fn proved_area(equations: &str, genlib: &str, extraction: Extraction) -> f64 {
     let library = Library::parse(genlib).unwrap();
     let circuit = Circuit::parse(equations).unwrap();
-    let circuit = optimize(&circuit, &library, extraction, 2).unwrap();
+    let circuit = &optimize(&circuit, &library, extraction, 2).unwrap()[1];
     let abc = Abc::new("berkeley-abc", genlib, equations).unwrap();
     abc.map(&circuit.equations(&library), AREA_SCRIPT).unwrap();
     abc.measure(&circuit.netlist(&library)).unwrap().area
@@ -32,6 +33,32 @@ fn eboost_gives_an_equivalent_and_smaller_adder() {
     let dag = proved_area(ADDER, CMOS, Extraction::Dag);
     let tree = proved_area(ADDER, CMOS, Extraction::Tree);
     assert!(dag < tree, "{dag} is not below {tree}");
+}
+
+#[test]
+fn each_flow_reports_its_best_round() {
+    let library = Library::parse(CMOS).unwrap();
+    let circuit = Circuit::parse(ADDER).unwrap();
+    let comparison = Comparison {
+        abc: Abc::new("berkeley-abc", CMOS, ADDER).unwrap(),
+        library: &library,
+        equations: ADDER,
+        circuit: &circuit,
+        scripts: &["strash; map -a".into()],
+        rounds: 3,
+    };
+    let (abc, areas) = (&comparison.abc, comparison.areas().unwrap());
+    let mapped = |equations: &str| abc.map(equations, "strash; map -a").unwrap().area;
+    for (extraction, flow) in [(Extraction::Tree, 1), (Extraction::Dag, 2)] {
+        let rounds = optimize(&circuit, &library, extraction, 3).unwrap();
+        let each = rounds
+            .iter()
+            .map(|round| mapped(&round.equations(&library)));
+        assert_eq!(areas.flows[flow], [each.fold(f64::INFINITY, f64::min)]);
+    }
+    assert_eq!(areas.flows[0], [mapped(ADDER)]);
+    assert_eq!(areas.flows[2], [mapped(&areas.equations)]);
+    assert_eq!(areas.own_cells, abc.measure(&areas.netlist).unwrap().area);
 }
 
 #[test]
@@ -90,6 +117,26 @@ fn a_cell_keeps_its_function_when_it_is_factored() {
     }
     let factored = read_once(&Formula::parse("a*b + a*c").unwrap().nodes, 3).unwrap();
     assert_eq!(evaluate(&factored, &VARIABLES), a & (b | c));
+}
+
+#[test]
+fn a_sum_of_products_has_its_function_and_no_spare_cube() {
+    let product = |cube: &Cube| {
+        let literals = cube
+            .iter()
+            .map(|&(v, negated)| negate_if(VARIABLES[v], negated));
+        literals.fold(!0, |product, literal| product & literal)
+    };
+    let sum = |cubes: &[Cube]| cubes.iter().fold(0, |sum, cube| sum | product(cube));
+    let mut random = fastrand::Rng::with_seed(0);
+    let narrow = (0..=u8::MAX).map(|rows| u64::from_le_bytes([rows; 8]));
+    for truth in narrow.chain((0..200).map(|_| random.u64(..))) {
+        let cubes = sum_of_products(truth);
+        assert_eq!(sum(&cubes), truth);
+        for spare in 0..cubes.len() {
+            assert_ne!(sum(&cubes[..spare]) | sum(&cubes[spare + 1..]), truth);
+        }
+    }
 }
 
 #[test]

@@ -55,3 +55,42 @@ pub fn variable_word(variable: usize, word: usize) -> Truth {
         Some(high) => negate_if(0, word >> high & 1 == 1),
     }
 }
+
+/// An AND of variables, each of which may be complemented.
+pub type Cube = Vec<(usize, bool)>;
+
+/// An irredundant sum of products, by the method of Minato and Morreale.
+pub fn sum_of_products(truth: Truth) -> Vec<Cube> {
+    let mut cubes = Vec::new();
+    cover(truth, truth, &mut cubes);
+    cubes
+}
+
+/// Adds cubes that cover all rows of `lower` and only rows of `upper`, and returns their sum.
+fn cover(lower: Truth, upper: Truth, cubes: &mut Vec<Cube>) -> Truth {
+    if lower == 0 {
+        return 0;
+    }
+    if upper == Truth::MAX {
+        cubes.push(Cube::new());
+        return upper;
+    }
+    let variable = (0..VARIABLES.len())
+        .find(|&variable| depends_on(lower, variable) || depends_on(upper, variable))
+        .expect("the lower function is not 0, and implies the upper one, which is not 1");
+    let halves = |truth| [false, true].map(|value| cofactor(truth, variable, value));
+    let uppers = halves(upper);
+    let mut sum = 0;
+    for (value, half) in [false, true].into_iter().zip(halves(lower)) {
+        // Only the rows that the other half forbids need this variable.
+        let first = cubes.len();
+        let needy = half & !uppers[usize::from(!value)];
+        let covered = cover(needy, uppers[usize::from(value)], cubes);
+        for cube in &mut cubes[first..] {
+            cube.push((variable, !value));
+        }
+        sum |= covered & negate_if(VARIABLES[variable], !value);
+    }
+    let [off, on] = halves(lower & !sum);
+    sum | cover(off | on, uppers[0] & uppers[1], cubes)
+}

@@ -105,14 +105,33 @@ fn outputs_may_be_constants_or_inputs() {
     assert_eq!(proved(wire, CMOS, Min, 2), (4.0, 2.0));
 }
 
+/// `y` is a chain of gates on `count` inputs, which takes its operators from `operators` in turn.
+fn chain(count: usize, operators: &[&str]) -> String {
+    let names = Vec::from_iter((0..count).map(|index| format!("x{index}")));
+    let links = names[1..].iter().zip(operators.iter().cycle());
+    let formula = links.fold(names[0].clone(), |left, (name, op)| {
+        format!("({left} {op} {name})")
+    });
+    format!(
+        "INORDER = {}; OUTORDER = y; y = {formula};",
+        names.join(" ")
+    )
+}
+
+#[test]
+fn one_round_balances_a_chain() {
+    // Each chain has 15 gates, and no cell covers one in less than 0.7.
+    for operators in [&["*"][..], &["*", "+"]] {
+        let (_, delay) = proved(&chain(16, operators), CMOS, Min, 1);
+        assert!(delay < 9.0, "{operators:?} takes {delay}");
+    }
+}
+
 #[test]
 fn later_rounds_meet_a_limit_that_the_first_cannot() {
-    let names = Vec::from_iter((0..16).map(|index| format!("x{index}")));
-    let (inputs, product) = (names.join(" "), names.join(" * "));
-    let chain = format!("INORDER = {inputs}; OUTORDER = y; y = {product};");
-    let limit = 7.0;
+    let (chain, limit) = (chain(32, &["*"]), 9.0);
     assert!(proved(&chain, CMOS, AtMost(limit), 1).1 > limit);
-    assert!(proved(&chain, CMOS, AtMost(limit), 3).1 <= limit);
+    assert!(proved(&chain, CMOS, AtMost(limit), 2).1 <= limit);
 }
 
 #[test]
