@@ -1,6 +1,6 @@
 //! Adds library cells to the e-graph, where one computes the function of a cut.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::cuts::{Cut, merged_cuts};
 use crate::estimates::Estimates;
@@ -73,6 +73,7 @@ pub fn add_cells(egraph: &mut EGraph, network: &Network, library: &Library, time
         matcher.visit(signal);
     }
     matcher.add_needed(egraph);
+    matcher.merge_equal(egraph);
     egraph.rebuild();
 }
 
@@ -230,5 +231,23 @@ impl Matcher<'_> {
                 open.extend(&candidate.pins);
             }
         }
+    }
+
+    /// Merges signals that are the same function of the same leaves, so that they share a cell.
+    fn merge_equal(&self, egraph: &mut EGraph) {
+        let mut first = HashMap::new();
+        let mut n = 0;
+        for (signal, cuts) in self.cuts.iter().enumerate() {
+            for cut in cuts {
+                // Of a function and its complement, the key is the one that is 0 in its first row.
+                let negated = cut.truth & 1 == 1;
+                let key = (&cut.leaves, negate_if(cut.truth, negated));
+                let classes = [negated, !negated].map(|phase| self.network.class((signal, phase)));
+                let known = first.entry(key).or_insert(classes);
+                n += egraph.union(known[0], classes[0]) as usize;
+                egraph.union(known[1], classes[1]);
+            }
+        }
+        eprint!("merged {n}/{}", self.cuts.len());
     }
 }
