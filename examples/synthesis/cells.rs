@@ -236,7 +236,6 @@ impl Matcher<'_> {
     /// Merges signals that are the same function of the same leaves, so that they share a cell.
     fn merge_equal(&self, egraph: &mut EGraph) {
         let mut first = HashMap::new();
-        let mut n = 0;
         for (signal, cuts) in self.cuts.iter().enumerate() {
             for cut in cuts {
                 // Of a function and its complement, the key is the one that is 0 in its first row.
@@ -244,10 +243,9 @@ impl Matcher<'_> {
                 let key = (&cut.leaves, negate_if(cut.truth, negated));
                 let classes = [negated, !negated].map(|phase| self.network.class((signal, phase)));
                 let known = first.entry(key).or_insert(classes);
-                n += egraph.union(known[0], classes[0]) as usize;
+                egraph.union(known[0], classes[0]);
                 egraph.union(known[1], classes[1]);
             }
         }
-        eprint!("merged {n}/{}", self.cuts.len());
     }
 }

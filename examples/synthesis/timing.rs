@@ -46,7 +46,6 @@ pub fn extract_timed(
         Err(Error::Late { .. }) => extract(MaxDelay::Min)?,
         other => other?,
     };
-    eprintln!(" => {:.2} @ {:?}", extraction.cost, extraction.delay);
     let mut gates = Vec::new();
     let drivers = graph.fold(&extraction, |_, node, children: &[Id]| {
         let mut gate = node.clone();
