@@ -23,9 +23,9 @@ impl Quota {
     /// fewer rivals suffice, as each also has to be as fast.
     fn of(signal: &Signal, timed: bool) -> Self {
         let (cuts, rivals) = match (signal.is_in_circuit(), timed) {
-            (true, false) => (10, 10),
+            (true, false) => (10, 20),
             (true, true) => (10, 4),
-            (false, false) => (5, 3),
+            (false, false) => (5, 6),
             (false, true) => (5, 1),
         };
         Self { cuts, rivals }

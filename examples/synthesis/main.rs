@@ -56,7 +56,7 @@ struct Args {
     #[arg(long, value_name = "DELAY", allow_negative_numbers = true)]
     max_delay: Option<Limit>,
     /// Rounds of saturation and extraction
-    #[arg(long, default_value_t = 6, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, default_value_t = 8, value_parser = clap::value_parser!(u64).range(1..))]
     rounds: u64,
     #[arg(long, help = format!(
         "ABC commands that end in a mapper; {{D}} stands for `-D LIMIT`. Repeat it to compare \

@@ -8,7 +8,7 @@ use crate::logic::{EGraph, Logic};
 use crate::network::{And, Literal, Network};
 use crate::truth::{Truth, VARIABLES, negate_if, variable_word};
 
-const LEAVES: usize = 10;
+const LEAVES: usize = 12;
 const MAX_WINDOW: usize = 100;
 const MAX_DIVISORS: usize = 300;
 const MAX_NEW_ANDS: usize = 6;
