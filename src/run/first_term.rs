@@ -5,6 +5,7 @@ use super::incumbent::Incumbent;
 use crate::constraints::budget::Budget;
 use crate::engine::core::Core;
 use crate::engine::greedy::{Greedy, Order, greedy};
+use crate::engine::part::Part;
 use crate::engine::reduce::Rounds;
 use crate::engine::search::{area_flow, flow_at};
 use crate::engine::tiny;
@@ -88,39 +89,57 @@ pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Incumbent, Error
 
 /// A term that is on time, and that uses little of any resource with a budget, found with no search.
 /// `None` if the graph has no term.
-pub(super) fn quick_term(
-    Context {
+pub(super) fn quick_term(context: Context, fastest: Option<&Term>) -> Option<Term> {
+    let Context {
         input,
         constraints,
         monitor,
         ..
+    } = context;
+    let Some(fastest) = fastest else {
+        let view = View {
+            graph: input,
+            parents: &Parents::new(input),
+            components: &Components::new(input, |node| input.costs[node].is_finite()),
+            constraints,
+            term: &Term::default(),
+        };
+        return flow_at(view, strain(context));
+    };
+    // The part and its own fastest term are the same whether or not the input has wires.
+    let mut part = Part::unreduced(
+        input,
+        &constraints.with_budgets(0),
+        &fastest.selection(input),
+    );
+    let fastest = part
+        .constraints
+        .timing()?
+        .fastest(part.view().indexed())
+        .choice;
+    part.term = verify(&part.graph, &fastest).ok()?;
+    let term = if constraints.budgets().is_empty() {
+        area_flow(part.view(), || monitor.clock.should_stop())
+    } else {
+        let strain = strain(context);
+        flow_at(part.view(), |node| strain(part.origin[node]))
+    };
+    Some(part.lifted(input, &term?))
+}
+
+/// For a node of the input, the fractions of the budgets that it uses, summed.
+fn strain(
+    Context {
+        input, constraints, ..
     }: Context,
-    fastest: Option<&Term>,
-) -> Option<Term> {
-    let components = &Components::new(input, |node| input.costs[node].is_finite());
-    let (parents, budgets) = (&Parents::new(input), constraints.budgets());
-    let largest_cost = input
-        .costs
-        .iter()
-        .filter(|cost| cost.is_finite())
-        .fold(f64::MIN_POSITIVE, |a, &b| a.max(b));
-    let strain = |node: NodeId| {
+) -> impl Fn(NodeId) -> f64 {
+    let budgets = constraints.budgets();
+    let finite_costs = input.costs.iter().filter(|cost| cost.is_finite());
+    let largest_cost = finite_costs.fold(f64::MIN_POSITIVE, |a, &b| a.max(b));
+    move |node| {
         let fraction =
             |budget: &&Budget| f64::from(budget.steps(node)) / f64::from(budget.most_steps() + 1);
         budgets.iter().map(fraction).sum::<f64>()
             + TIE_BREAK * input.costs[node].max(0.0) / largest_cost
-    };
-    let no_term = Term::default();
-    let view = View {
-        graph: input,
-        parents,
-        components,
-        constraints,
-        term: fastest.unwrap_or(&no_term),
-    };
-    if budgets.is_empty() {
-        area_flow(view, || monitor.clock.should_stop())
-    } else {
-        flow_at(view, strain)
     }
 }

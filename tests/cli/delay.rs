@@ -294,3 +294,33 @@ fn a_list_of_delays_must_fit_its_node_and_gives_way_to_a_table() {
         .json();
     assert_eq!(standing(&result), json!([3.0, 7.0, "optimal"]));
 }
+
+#[test]
+fn wires_and_lists_give_the_same_choices_on_a_graph_that_is_not_proved() {
+    let mut lists: Value = serde_json::from_str(&tangle(200)).unwrap();
+    let (mut wires, mut random) = (lists.clone(), fastrand::Rng::with_seed(1));
+    for (id, node) in lists["nodes"].as_object_mut().unwrap() {
+        let Some(first) = node["children"]
+            .get(0)
+            .cloned()
+            .filter(|_| node["eclass"] != 0)
+        else {
+            continue;
+        };
+        let (extra, wire) = (random.u8(1..4), format!("pin {id}"));
+        node["delay"] = json!([1 + extra, 1]);
+        wires["nodes"][&wire] =
+            json!({"eclass": wire, "cost": 0, "delay": extra, "children": [first]});
+        wires["nodes"][id]["children"][0] = json!(wire);
+    }
+    let [lists, mut wires] = [lists, wires].map(|graph| {
+        Dir::with_graph(graph.to_string())
+            .run("extract g.json --max-delay 7")
+            .json()
+    });
+    wires["choices"]
+        .as_object_mut()
+        .unwrap()
+        .retain(|class, _| !class.starts_with("pin"));
+    assert_eq!((&lists["status"], &lists), (&json!("feasible"), &wires));
+}

@@ -238,14 +238,17 @@ impl Timing {
         self.find_due(indexed);
     }
 
+    /// Each class's fastest node, and its arrival.
+    pub fn fastest(&self, indexed: Indexed) -> Ranking<Tick> {
+        Ranking::new(indexed, |node, below: &[Tick]| {
+            self.arrival(indexed.graph, node, |child| below[child])
+        })
+    }
+
     fn find_earliest(&mut self, indexed: Indexed) -> Ranking<Tick> {
-        let graph = indexed.graph;
-        let arrive = |node, below: &[Tick]| self.arrival(graph, node, |child| below[child]);
-        let fastest = Ranking::new(indexed, arrive);
-        self.earliest = graph
-            .nodes()
-            .map(|node| arrive(node, &fastest.values))
-            .collect();
+        let (graph, fastest) = (indexed.graph, self.fastest(indexed));
+        let arrive = |node| self.arrival(graph, node, |child| fastest.values[child]);
+        self.earliest = graph.nodes().map(arrive).collect();
         fastest
     }
 

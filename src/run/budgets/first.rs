@@ -92,7 +92,7 @@ fn refusal(run: &Run, (at, budget): (usize, &Budget), least: &Term, is_proved: b
         let time = named("Settings::time_limit");
         format!(
             "no term was found within {limits}, though one may exist; the least use that was found \
-             is {used}, so raise the budget to that, or run solve with a longer {time}"
+             is {used}, so raise the budget to that, or allow more time with {time}, or use a solver"
         )
     };
     Error::OverBudget {

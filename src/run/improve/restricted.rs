@@ -67,9 +67,12 @@ pub(super) fn search(
         left: steps.0,
     };
     let mut best = part.term.clone();
+    // The first incumbent keeps the times of a fastest term, which are a poor start.
+    let mut is_first = effort.0 == Effort::FIRST.0;
     while !stop() {
         let before = searcher.left;
-        let is_fresh = part.constraints.timing().is_some() && searcher.rng.f64() < FRESH_CHANCE;
+        let is_fresh = part.constraints.timing().is_some()
+            && (std::mem::take(&mut is_first) || searcher.rng.f64() < FRESH_CHANCE);
         let rival = is_fresh.then(|| searcher.rival(&best)).flatten();
         let found = rival.unwrap_or_else(|| searcher.around(&best));
         best = combine(part.view().with_term(&best), &found);
