@@ -26,9 +26,10 @@ const PINS: [(&str, f64, f64); 5] = [
     ("multiplier.json", 599.0, 595.0),
     ("saturated.json", 3298.0, 3279.0),
     // The cover's cost varies from 218 to 231 with the seed.
-    ("cover.json", 226.0, 193.0),
-    ("mapping.json", 570.0, 558.0),
-    ("mapping.json --max-delay 70", 595.0, 550.0),
+    ("cover.json", 225.0, 193.0),
+    ("mapping.json", 568.0, 559.0),
+    // From 595 to 601 with the seed.
+    ("mapping.json --max-delay 70", 601.0, 559.0),
 ];
 
 /// The fraction by which a result may be worse than its pin. Math libraries round differently,
