@@ -9,7 +9,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::extraction::Extraction;
-use crate::graph::{Graph, Input};
+use crate::graph::Graph;
+use crate::input::Input;
 use crate::settings;
 use crate::worker::{Interruptible, Worker};
 

@@ -1,19 +1,16 @@
 //! An e-graph that Python holds: read from JSON, or built from columns of numbers.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{Cursor, Read};
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::Context;
 use eboost::{EGraph, Keyed, KeyedBuilder, OpTable};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::error::Failure;
+use crate::input::Input;
 use crate::settings;
 
 #[pyclass(frozen, module = "eboost._native")]
@@ -24,30 +21,6 @@ enum Kind {
     Written(EGraph),
     /// Python hashes its own keys, and numbers them. A node is its place in the columns.
     Keyed(Keyed<u32, usize>),
-}
-
-/// JSON text, or the path of a file that has it.
-#[derive(FromPyObject)]
-pub enum Input {
-    Text(PyBackedBytes),
-    Path(PathBuf),
-}
-
-impl Input {
-    /// Opening is left to the thread that reads, since a pipe can block it.
-    pub fn opener(self) -> impl FnOnce(&str) -> Result<Box<dyn Read>, Failure> + Send {
-        let source = match self {
-            Self::Text(text) => Ok(text.to_vec()),
-            Self::Path(path) => Err(path),
-        };
-        move |name| match source {
-            Ok(text) => Ok(Box::new(Cursor::new(text))),
-            Err(path) => {
-                let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
-                Ok(Box::new(file))
-            }
-        }
-    }
 }
 
 /// The attributes of `Columns` in `eboost/_columns.py`.

@@ -4,6 +4,7 @@ mod calls;
 mod error;
 mod extraction;
 mod graph;
+mod input;
 mod models;
 mod progress;
 mod settings;

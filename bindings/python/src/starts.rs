@@ -7,7 +7,7 @@ use eboost_command::{Plan, is_dash};
 use pyo3::prelude::*;
 
 use crate::error::Failure;
-use crate::graph::Input;
+use crate::input::Input;
 use crate::worker::Worker;
 
 #[pyclass(frozen, module = "eboost._native")]

@@ -69,7 +69,7 @@ def test_a_start_fits_a_graph_that_grew_or_was_built_in_another_order():
     ],
 )
 def test_a_stale_start_is_described_in_the_callers_keys(choices, settings, words):
-    with pytest.warns(eboost.EboostWarning, match=rf"^starts\[0\] is used only .*{words}"):
+    with pytest.warns(eboost.EboostWarning, match=rf"^starts\[0\] is not a valid .*{words}"):
         result = eboost.extract(power(), starts={"choices": choices}, **settings)
     assert result.cost == (12 if settings else 9)
 

@@ -13,8 +13,12 @@ use crate::graph::verify::Term;
 /// The series of varied terms that make one restricted graph.
 const SERIES: usize = 2;
 
-/// Under a limit on delay, this is the chance that it is made from so many fresh terms instead.
-const FRESH_CHANCE: f64 = 0.35;
+/// A fresh term has no slack left and is slow to improve, so it must not replace an incumbent that
+/// still gains this fraction from a restricted graph.
+const LEAST_GAIN: f64 = 0.015;
+
+/// After that, under a limit on delay, this is the chance that the next is made from so many fresh terms.
+const FRESH_CHANCE: f64 = 0.7;
 const FRESH_TERMS: usize = 4;
 
 /// The term of a fresh graph may lead to a better one than the incumbent, but has had far less
@@ -67,15 +71,16 @@ pub(super) fn search(
         left: steps.0,
     };
     let mut best = part.term.clone();
-    // The first incumbent keeps the times of a fastest term, which are a poor start.
-    let mut is_first = effort.0 == Effort::FIRST.0;
+    let mut has_stalled = false;
     while !stop() {
         let before = searcher.left;
-        let is_fresh = part.constraints.timing().is_some()
-            && (std::mem::take(&mut is_first) || searcher.rng.f64() < FRESH_CHANCE);
+        let is_fresh =
+            has_stalled && part.constraints.timing().is_some() && searcher.rng.f64() < FRESH_CHANCE;
         let rival = is_fresh.then(|| searcher.rival(&best)).flatten();
         let found = rival.unwrap_or_else(|| searcher.around(&best));
+        let cost = best.dag_cost(&part.graph);
         best = combine(part.view().with_term(&best), &found);
+        has_stalled = cost - best.dag_cost(&part.graph) < LEAST_GAIN * cost.abs();
 
         // Another is begun only if most of its steps are left.
         if searcher.left < (before - searcher.left) / 2.0 {

@@ -26,7 +26,7 @@ const SEARCH_LEAD: u32 = 2;
 
 /// A part with constraints is not reduced, so its bound has more to do. It gets this many times the
 /// usual steps and lanes.
-const CONSTRAINED_BOUND: f64 = 1.6;
+const CONSTRAINED_BOUND: f64 = 2.0;
 
 pub(in crate::run::improve) struct ByTime {
     /// For all further rounds.
