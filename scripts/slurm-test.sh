@@ -145,7 +145,7 @@ job=$(stdbuf -oL sbatch --parsable --output=hard.out hard/job.sbatch)
 await "grep -q 'Integer solution of [5-7][0-9][0-9][0-9] ' $task.log 2>/dev/null"
 sbatch --wait --partition=urgent --exclusive --mem=1 --output=/dev/null --wrap=true
 cat hard.out
-grep -q 'cut short' hard.out
+grep -q 'stopped early' hard.out
 kept=$(cost $task.sol)
 [ "$kept" -lt "$(cost hard/theta-off.start.txt)" ]
 
@@ -160,7 +160,7 @@ await "grep -q 'Integer solution of $kept ' $task.log"
 scancel --batch --signal=TERM "$job"
 await '! squeue --noheader | grep -q .'
 cat hard.out
-[ "$(grep -c 'cut short' hard.out)" = 2 ]
+[ "$(grep -c 'stopped early' hard.out)" = 2 ]
 [ "$(cost $task.sol)" -le "$kept" ]
 "$eboost" decode hard -o result.json
 "$eboost" check hard.json result.json
