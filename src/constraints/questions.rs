@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::budget::Budget;
 use super::delay::{self, Deadlines, Timing};
+use super::ticks::Tick;
 use crate::graph::model::ModelBuilder;
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::verify::Term;
@@ -151,12 +152,18 @@ impl Constraints {
         })
     }
 
-    /// Marks the further nodes of a class that pruning by cost must keep.
+    /// Marks the further nodes of a class that pruning by cost must keep: those that are faster, or
+    /// use less of a resource, than all that are marked.
     pub fn protect(&self, graph: &Graph, class: ClassId, keep: &mut [bool]) {
         for constraint in self.iter() {
-            match constraint {
-                Constraint::Delay(timing) => timing.keep_faster(graph, class, keep),
-                Constraint::Budget(budget) => budget.keep_thriftier(graph, class, keep),
+            let needs: &[Tick] = match constraint {
+                Constraint::Delay(timing) => timing.earliest_arrivals(),
+                Constraint::Budget(budget) => &budget.amounts,
+            };
+            let kept = graph.nodes_of(class).filter(|&node| keep[node]);
+            let least = kept.map(|node| needs[node]).min();
+            for node in graph.nodes_of(class) {
+                keep[node] |= least.is_none_or(|least| needs[node] < least);
             }
         }
     }

@@ -60,10 +60,17 @@ impl Part {
         Self::new(graph, origin, constraints, term)
     }
 
-    /// The *restricted graph* of the classes that are kept: every node among them. They must include
-    /// those of `start`.
-    pub fn restricted(&self, is_kept: &[bool], start: &Term) -> Self {
+    /// The *restricted graph* of `start` and some other terms: their classes, and every node among those.
+    pub fn restricted<'t>(
+        &self,
+        start: &'t Term,
+        others: impl IntoIterator<Item = &'t Term>,
+    ) -> Self {
         let graph = &self.graph;
+        let mut is_kept = vec![false; graph.class_count()];
+        for &node in others.into_iter().chain([start]).flat_map(Term::nodes) {
+            is_kept[graph.class_of(node)] = true;
+        }
         // Only kept classes are reached, so it is enough to look at a node's children.
         let is_among = |node| graph.children(node).iter().all(|&child| is_kept[child]);
         let mut part = Self::of_nodes(graph, &self.constraints, &start.selection(graph), is_among);

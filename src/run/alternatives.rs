@@ -183,6 +183,8 @@ fn extractions(
             bound.map_or(Proof::None, Proof::AtLeast)
         };
         let mut extraction = run.extraction(&term, proof)?;
+        // Only the result itself repeats the problem's warnings.
+        extraction.warnings.clear();
         extraction.bound_source = extraction
             .bound_source
             .map(|_| source.unwrap_or(BoundSource::Eboost));

@@ -12,7 +12,6 @@ pub(super) fn conclude(
     let monitor = &run.monitor;
     let mut extraction = monitor.stage(Stage::Verify, verified)?;
     monitor.publish(Stage::Verify, Some(extraction.cost), extraction.lower_bound);
-    extraction.warnings.clone_from(&run.problem.warnings);
     extraction.log = monitor.log();
     Ok(extraction)
 }

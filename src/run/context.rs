@@ -124,19 +124,19 @@ impl<'a> Run<'a> {
         Ok(Cow::Owned(restored))
     }
 
-    /// The result for a term of the problem's graph.
+    /// The result for a term of the problem's graph, with the problem's warnings.
     pub fn extraction(&self, term: &Term, proof: Proof) -> Result<Extraction, Error> {
         let Problem {
             egraph,
             graph,
             constraints,
+            warnings,
             ..
         } = &self.problem;
-        Extraction::new(egraph, graph, term, self.settings.objective, proof)?.within(
-            constraints,
-            graph,
-            term,
-        )
+        let extraction = Extraction::new(egraph, graph, term, self.settings.objective, proof)?;
+        let mut extraction = extraction.within(constraints, graph, term)?;
+        extraction.warnings.clone_from(warnings);
+        Ok(extraction)
     }
 
     /// The last step of a call.

@@ -248,12 +248,15 @@ impl Incumbent {
 
     /// A bound that no rounding has lifted.
     pub fn exact_bound(&self) -> Option<f64> {
-        let cost = self.cost.floor();
+        self.bound_up_to(self.cost.floor())
+    }
+
+    /// The bound that holds, given the cost as a float.
+    fn bound_up_to(&self, cost: f64) -> Option<f64> {
         if self.is_optimal() {
-            Some(cost)
-        } else {
-            Some(self.bound()?.min(cost))
+            return Some(cost);
         }
+        Some(self.bound()?.min(cost))
     }
 
     /// Whether the best term is optimal, or within a gap of `percent`.
@@ -271,10 +274,7 @@ impl Incumbent {
     /// The cost, and the bound that holds.
     pub fn standing(&self) -> (f64, Option<f64>) {
         let cost = self.cost.nearest();
-        if self.is_optimal() {
-            return (cost, Some(cost));
-        }
-        (cost, self.bound().map(|bound| bound.min(cost)))
+        (cost, self.bound_up_to(cost))
     }
 
     pub fn report(&self, stage: Stage, context: Context) {
@@ -292,12 +292,11 @@ impl Incumbent {
         }
     }
 
-    /// The result as it stands, with the problem's warnings.
+    /// The result as it stands.
     pub fn extraction(&self, run: &Run) -> Result<Extraction, Error> {
         let term = run.restore(&self.term)?;
         let mut extraction = run.extraction(&term, self.proof())?;
         extraction.bound_source = extraction.bound_source.and(Some(self.source()));
-        extraction.warnings.clone_from(&run.problem.warnings);
         Ok(extraction)
     }
 

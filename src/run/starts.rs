@@ -57,24 +57,18 @@ pub(super) fn go_on_from(
 fn merge(context: Context, best: &Term, starts: &[Fitted], time: Option<Duration>) -> Term {
     let input = context.input;
     let mut whole = Part::unreduced(input, context.constraints, &best.selection(input));
-    let mut is_kept = vec![false; whole.graph.class_count()];
-    let terms = Vec::from_iter(
-        starts
-            .iter()
-            .filter_map(|start| complete(context, &whole, start)),
-    );
-    for term in terms.iter().chain([&whole.term]) {
-        term.nodes()
-            .iter()
-            .for_each(|&node| is_kept[whole.graph.class_of(node)] = true);
-    }
+    let completed = starts
+        .iter()
+        .filter_map(|start| complete(context, &whole, start));
+    let terms = Vec::from_iter(completed);
+    let first = whole.term.clone();
     for term in &terms {
         whole.offer(combine(whole.view(), term));
     }
     if context.settings.greedy {
         return whole.lifted(input, &whole.term);
     }
-    let restricted = whole.restricted(&is_kept, &whole.term);
+    let restricted = whole.restricted(&whole.term, terms.iter().chain([&first]));
     let found = nested(
         context,
         &restricted,

@@ -6,9 +6,9 @@ use eboost_formats::Sense;
 use hashbrown::HashMap;
 
 use crate::constraints::ticks::{HUGE, Tick, Unit, greatest_common_divisor, unit_of};
+use crate::graph::NodeId;
 use crate::graph::model::ModelBuilder;
 use crate::graph::verify::Term;
-use crate::graph::{ClassId, Graph, NodeId};
 use crate::message::quoted;
 
 /// A budget has at most this many steps, so that a solver's tolerance of 1e-5 hides no more than one.
@@ -107,20 +107,6 @@ impl Budget {
     /// The most that a term can use and be within the budget.
     pub fn limit(&self) -> f64 {
         self.unit.to_float(self.most)
-    }
-
-    /// Marks each node of a class that uses less than all those that are marked.
-    pub(in crate::constraints) fn keep_thriftier(
-        &self,
-        graph: &Graph,
-        class: ClassId,
-        keep: &mut [bool],
-    ) {
-        let kept = graph.nodes_of(class).filter(|&node| keep[node]);
-        let least = kept.map(|node| self.amounts[node]).min();
-        for node in graph.nodes_of(class) {
-            keep[node] |= least.is_none_or(|least| self.amounts[node] < least);
-        }
     }
 
     /// A budget of more steps than a graph's nodes have together counts as one of that many.

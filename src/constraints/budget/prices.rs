@@ -76,40 +76,34 @@ impl<'a> Prices<'a> {
     /// What a bound on the priced graph says of the terms within the budgets, and whether that
     /// proves `term` to be the cheapest of them.
     pub fn conclude(&self, priced_bound: f64, term: &Term) -> (f64, bool) {
-        // The bound may be for costs read as decimals, which differ from their floats by a little.
-        let doubt = if self.decimals.is_some() {
-            0.0
-        } else {
-            self.doubt(priced_bound)
+        let Some(decimals) = self.decimals else {
+            // The bound may be for costs read as decimals, which differ from their floats by a little.
+            let sure = priced_bound - self.doubt(priced_bound);
+            return (self.less_the_budgets(sure), false);
         };
-        let mut bound = Exact::from(priced_bound - doubt);
-        for (budget, price) in &self.budgets {
-            bound.add(-price * f64::from(budget.most_steps()));
+        let bound = self.less_the_budgets(priced_bound);
+        let is_exact = bound.abs() < MOST_WHOLE * MOST_FACTOR;
+        if !is_exact {
+            return (f64::NEG_INFINITY, false);
         }
-        let bound = bound.floor() / self.factor;
-        let Some(decimals) = self
-            .decimals
-            .filter(|_| bound.abs() < MOST_WHOLE * MOST_FACTOR)
-        else {
-            return (
-                if self.decimals.is_some() {
-                    f64::NEG_INFINITY
-                } else {
-                    bound
-                },
-                false,
-            );
-        };
-        let (whole, divisor) = (
-            bound.ceil() as i64,
-            decimals.divisor(&self.graph.costs) as i64,
-        );
+        // Every term costs a multiple of the divisor.
+        let divisor = decimals.divisor(&self.graph.costs) as i64;
+        let whole = bound.ceil() as i64;
         let least = whole + (-whole).rem_euclid(divisor);
         let costs = term
             .nodes()
             .iter()
             .map(|&node| self.whole(self.graph.costs[node]) as i64);
         (least as f64 / decimals.scale, least >= costs.sum())
+    }
+
+    /// Takes the price of the whole budgets off a priced cost, and undoes the factor.
+    fn less_the_budgets(&self, priced: f64) -> f64 {
+        let mut rest = Exact::from(priced);
+        for (budget, price) in &self.budgets {
+            rest.add(-price * f64::from(budget.most_steps()));
+        }
+        rest.floor() / self.factor
     }
 
     /// More than the rounding of all the costs in a term of about this cost.

@@ -220,13 +220,9 @@ impl Timing {
             && self.delays.edges(graph, node).all(is_no_longer)
     }
 
-    /// Marks each node of a class that is faster than all those that are marked.
-    pub fn keep_faster(&self, graph: &Graph, class: ClassId, keep: &mut [bool]) {
-        let kept = graph.nodes_of(class).filter(|&node| keep[node]);
-        let fastest = kept.map(|node| self.earliest[node]).min();
-        for node in graph.nodes_of(class) {
-            keep[node] |= fastest.is_none_or(|fastest| self.earliest[node] < fastest);
-        }
+    /// For each node, the earliest that it can arrive.
+    pub(in crate::constraints) fn earliest_arrivals(&self) -> &[Tick] {
+        &self.earliest
     }
 
     /// Narrows the times to what terms of the kept nodes allow.

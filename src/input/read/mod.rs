@@ -43,11 +43,8 @@ impl From<io::Error> for Fault {
 impl EGraph {
     /// Reads a file of egraph-serialize JSON, plain or gzipped.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let file = path.as_ref().display().to_string();
-        match File::open(path) {
-            Ok(bytes) => Self::read(bytes, &file, &Settings::default()),
-            Err(cause) => Err(Error::Read { file, cause }),
-        }
+        let (file, name) = open(path.as_ref())?;
+        Self::read(file, &name, &Settings::default())
     }
 
     /// Reads egraph-serialize JSON, plain or gzipped. The reader does not need to be buffered.
@@ -84,11 +81,17 @@ impl Start {
 
     /// Like [`read`](Self::read), from a file.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let file = path.as_ref().display().to_string();
-        match File::open(path) {
-            Ok(bytes) => Self::read(bytes, &file),
-            Err(cause) => Err(Error::Read { file, cause }),
-        }
+        let (file, name) = open(path.as_ref())?;
+        Self::read(file, &name)
+    }
+}
+
+/// A file, and its name for messages.
+pub(crate) fn open(path: &Path) -> Result<(File, String), Error> {
+    let name = path.display().to_string();
+    match File::open(path) {
+        Ok(file) => Ok((file, name)),
+        Err(cause) => Err(Error::Read { file: name, cause }),
     }
 }
 

@@ -6,7 +6,6 @@ mod file;
 mod limit;
 
 use std::fmt;
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -20,6 +19,7 @@ use crate::constraints::Constraints;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{Graph, NodeId, Proof, Selection};
 use crate::input::problem::Problem;
+use crate::input::read::open;
 use crate::{EGraph, Error, Extraction, Objective};
 
 /// The data that [`decode`](crate::decode) needs to turn a model's solutions into extractions.
@@ -44,11 +44,8 @@ pub struct Map {
 impl Map {
     /// Reads a map from a file.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let file = path.as_ref().display().to_string();
-        match File::open(path) {
-            Ok(bytes) => Self::read(bytes, &file),
-            Err(cause) => Err(Error::Read { file, cause }),
-        }
+        let (file, name) = open(path.as_ref())?;
+        Self::read(file, &name)
     }
 
     /// Reads a map. `name` identifies it in messages. The reader does not need to be buffered.

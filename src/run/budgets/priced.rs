@@ -142,11 +142,7 @@ impl Pricer<'_> {
     fn fill(&mut self, best: &mut Incumbent, time: Option<Duration>) {
         let (graph, wanted) = (&self.whole.graph, self.market.best_prices());
         let parents = self.market.ranking(&wanted).into_iter().take(PARENTS);
-        let mut is_kept = vec![false; graph.class_count()];
-        for &node in parents.chain([&self.within]).flat_map(Term::nodes) {
-            is_kept[graph.class_of(node)] = true;
-        }
-        let mut restricted = self.whole.restricted(&is_kept, &self.within);
+        let mut restricted = self.whole.restricted(&self.within, parents);
         let lower = Vec::from_iter(wanted.iter().map(|price| DISCOUNT * price));
         restricted.graph =
             Prices::new(&restricted.graph, &restricted.constraints.budgets(), &lower)

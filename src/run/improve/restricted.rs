@@ -64,7 +64,7 @@ pub(super) fn search(
         effort,
         engine,
         stop,
-        is_kept: vec![false; part.graph.class_count()],
+        earlier: Vec::new(),
         // Some graphs repay many small restricted graphs, and others one that grows.
         may_grow: rng.bool(),
         rng,
@@ -96,8 +96,8 @@ struct Searcher<'a> {
     engine: Engine<'a>,
     stop: Stop<'a>,
     rng: &'a mut Rng,
-    /// The classes of the next restricted graph, so far.
-    is_kept: Vec<bool>,
+    /// The terms of earlier restricted graphs that the next one includes.
+    earlier: Vec<Term>,
     may_grow: bool,
     /// The steps that are left.
     left: f64,
@@ -115,7 +115,7 @@ impl Searcher<'_> {
             terms.extend(varied_terms(view, reduced_costs, self.rng, self.stop));
         }
         self.left -= PASS_CHARGE * (terms.len() * view.graph.size()) as f64;
-        self.solve(&terms)
+        self.solve(terms)
     }
 
     /// A good term that owes nothing to `best`.
@@ -127,8 +127,8 @@ impl Searcher<'_> {
         terms.sort_by_cached_key(|term| term.exact_cost(graph));
         terms.truncate(FRESH_TERMS);
         terms.first()?;
-        self.is_kept.fill(false);
-        let mut rival = self.solve(&terms);
+        self.earlier.clear();
+        let mut rival = self.solve(terms);
 
         let (to_beat, mut margin) = (best.dag_cost(graph), RIVAL_MARGIN);
         let is_within = |rival: &Term, margin: f64| {
@@ -146,12 +146,11 @@ impl Searcher<'_> {
     }
 
     /// Runs the engine on the restricted graph of these terms, from the first.
-    fn solve(&mut self, terms: &[Term]) -> Term {
+    fn solve(&mut self, terms: Vec<Term>) -> Term {
         let graph = &self.part.graph;
-        for &node in terms.iter().flat_map(Term::nodes) {
-            self.is_kept[graph.class_of(node)] = true;
-        }
-        let restricted = self.part.restricted(&self.is_kept, &terms[0]);
+        let restricted = self
+            .part
+            .restricted(&terms[0], terms.iter().chain(&self.earlier));
         let size = restricted.size() as f64;
         let search = SEARCH_EFFORT * self.effort.0.min(MOST_EFFORT) * size;
         let work = Work {
@@ -159,8 +158,10 @@ impl Searcher<'_> {
             bound: Steps(BOUND_STEPS * search),
         };
         let solved = (self.engine)(&restricted, work, self.rng.u64(..), self.stop);
-        if !(self.may_grow && solved.is_optimal) {
-            self.is_kept.fill(false);
+        if self.may_grow && solved.is_optimal {
+            self.earlier.extend(terms);
+        } else {
+            self.earlier.clear();
         }
         self.left -=
             SET_UP_CHARGE * size + solved.work.search.0 + BOUND_CHARGE * solved.work.bound.0;
