@@ -4,15 +4,15 @@ use anyhow::Result;
 use eboost::{FromEgg, MaxDelay, Settings};
 use egg::{CostFunction, Extractor, Id, Language, RecExpr};
 
-use crate::balance::balance;
-use crate::cells::add_cells;
 use crate::circuit::Circuit;
 use crate::library::Library;
 use crate::logic::{EGraph, Logic};
-use crate::network::Network;
-use crate::resubstitute::resubstitute;
-use crate::rewrites::{load, restructure, simplify};
+use crate::saturate::{Saturated, saturate};
 use crate::timing::{Timed, extract_timed};
+
+/// Under a limit, a round starts from the last one's circuit. If it saves less than this fraction,
+/// the next starts afresh, and so may reach a different structure.
+const LEAST_GAIN: f64 = 0.003;
 
 #[derive(Clone, Copy)]
 pub enum Extraction {
@@ -32,7 +32,7 @@ pub fn optimize(
     let mut circuit = circuit.clone();
     let mut results = Vec::new();
     for round in 0..rounds {
-        let (egraph, root) = saturate(&circuit, library, false);
+        let Saturated { egraph, root, .. } = saturate(&circuit, library, false);
         circuit.gates = match extraction {
             Extraction::Tree => Extractor::new(&egraph, TreeArea(library)).find_best(root).1,
             Extraction::Dag => extract_dag(&egraph, root, library, round)?,
@@ -49,39 +49,27 @@ pub fn optimize_within(
     limit: MaxDelay,
     rounds: u64,
 ) -> Result<Timed> {
-    let round = |circuit: &Circuit, seed| {
-        let (egraph, root) = saturate(circuit, library, true);
-        extract_timed(&egraph, root, circuit, library, limit, seed)
+    let round = |circuit: &Circuit, seed, resumes| {
+        let saturated = saturate(circuit, library, true);
+        extract_timed(&saturated, circuit, library, limit, seed, resumes)
     };
     let rank = |timed: &Timed| match limit {
         MaxDelay::AtMost(limit) => (timed.delay.max(limit), timed.area),
         _ => (timed.delay, timed.area),
     };
-    let mut last = round(circuit, 0)?;
+    let mut last = round(circuit, 0, false)?;
     let mut best = last.clone();
+    let mut resumes = true;
     for seed in 1..rounds {
-        last = round(&last.circuit, seed)?;
+        let (delay, area) = rank(&last);
+        last = round(&last.circuit, seed, resumes)?;
+        let has_gained = rank(&last) < (delay, area * (1.0 - LEAST_GAIN));
+        resumes = has_gained || !resumes;
         if rank(&last) < rank(&best) {
             best = last.clone();
         }
     }
     Ok(best)
-}
-
-fn saturate(circuit: &Circuit, library: &Library, timed: bool) -> (EGraph, Id) {
-    let (mut egraph, root, gates) = load(circuit, library);
-    let loaded = Network::new(&egraph, &gates);
-    restructure(&mut egraph);
-    if timed {
-        balance(&mut egraph, &loaded);
-    }
-    simplify(&mut egraph);
-    let network = Network::new(&egraph, &gates);
-    resubstitute(&mut egraph, &network);
-    simplify(&mut egraph);
-    let network = Network::new(&egraph, &gates);
-    add_cells(&mut egraph, &network, library, timed);
-    (egraph, root)
 }
 
 fn extract_dag(egraph: &EGraph, root: Id, library: &Library, seed: u64) -> Result<RecExpr<Logic>> {

@@ -4,6 +4,7 @@
 mod abc;
 mod balance;
 mod cells;
+mod choices;
 mod circuit;
 mod compare;
 mod cuts;
@@ -16,6 +17,7 @@ mod network;
 mod report;
 mod resubstitute;
 mod rewrites;
+mod saturate;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -33,7 +35,7 @@ use circuit::Circuit;
 use compare::{Comparison, Limit};
 use library::Library;
 
-const AREA_SCRIPT: &str = "strash; dch; amap -m -F 20";
+const AREA_SCRIPT: &str = "strash; dc2; dch; amap -m -F 20";
 const DELAY_SCRIPT: &str = "strash; dch; map {D}";
 
 /// Compares the mapped area of three flows that end in one ABC script: ABC alone, egg's tree

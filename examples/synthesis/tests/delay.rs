@@ -4,12 +4,15 @@ use std::fs;
 
 use clap::Parser;
 use eboost::MaxDelay::{self, AtMost, Min};
+use eboost::Settings;
 
 use super::CMOS;
 use crate::abc::Abc;
+use crate::choices::{Choices, loaded_cells};
 use crate::circuit::Circuit;
 use crate::flow::optimize_within;
 use crate::library::Library;
+use crate::saturate::saturate;
 use crate::{Args, run};
 
 const NAND: &str = "INORDER = a b; OUTORDER = y; y = !(a * b);";
@@ -63,6 +66,26 @@ fn a_tighter_limit_is_met_and_costs_area() {
     let (area, delay) = proved(FULL_ADDER, CMOS, AtMost(limit), 1);
     assert!(delay <= limit, "{delay} is above {limit}");
     assert!((least_area..=most_area).contains(&area), "{area}");
+}
+
+#[test]
+fn a_resumed_round_starts_from_the_whole_of_the_last_circuit() {
+    let library = Library::parse(CMOS).unwrap();
+    // The last two outputs need a buffer or a copy of a cell.
+    let equations = FULL_ADDER.replace("sum carry;", "sum carry x y; x = a; y = sum;");
+    let circuit = Circuit::parse(&equations).unwrap();
+    let last = optimize_within(&circuit, &library, Min, 1).unwrap();
+
+    let saturated = saturate(&last.circuit, &library, true);
+    let choices = Choices::new(&saturated, &last.circuit, &library);
+    let graph = choices.graph(&library).unwrap();
+    let mut settings = Settings::default();
+    settings.greedy = true;
+    settings.max_delay = Some(AtMost(last.delay));
+    settings.starts = vec![choices.start(&graph, &loaded_cells(&saturated, &library))];
+    let resumed = eboost::extract(graph.egraph(), &settings).unwrap();
+    assert_eq!(resumed.warnings, [""; 0]);
+    assert!(resumed.cost <= last.area, "{}", resumed.cost);
 }
 
 #[test]

@@ -9,6 +9,10 @@ use crate::graph::{ClassId, NodeId, Stop};
 /// The passes in a row. Each expects about the users that the passes before it had.
 const PASSES: usize = 3;
 
+/// The passes that look for fresh terms, and how many of their terms are kept.
+pub(crate) const FRESH_PASSES: usize = 6;
+const FRESH_TERMS: usize = 4;
+
 /// How far a class's expected users move towards their count in a term: in the search for a start,
 /// and for the incumbent before varied terms are made.
 const START_RATE: f64 = 2.0 / 3.0;
@@ -42,7 +46,7 @@ const VARIED: Series = Series {
 
 /// Longer and calmer, as it has to settle on classes to share by itself.
 const FRESH: Series = Series {
-    passes: 8,
+    passes: FRESH_PASSES,
     doubt: 0.2,
     rate: 0.5,
     cost_noise: 0.16,
@@ -79,8 +83,8 @@ pub(crate) fn varied_terms(
     VARIED.run(view, expected, reduced_costs, rng, stop, pass)
 }
 
-/// Terms that owe nothing to the incumbent, under a limit on delay. If that is
-/// tight, terms that share other classes lie too far apart for any search to get across.
+/// A few terms that do not depend on the incumbent, cheapest first. Under a tight limit on delay, good
+/// terms differ too much for small changes to lead from one to another. Without a limit there are none.
 pub(crate) fn fresh_terms(
     view: View,
     reduced_costs: &[f32],
@@ -95,14 +99,12 @@ pub(crate) fn fresh_terms(
         );
         verify(view.graph, &choices?).ok()
     };
-    FRESH.run(
-        view,
-        FRESH.first_users(view),
-        reduced_costs,
-        rng,
-        stop,
-        pass,
-    )
+    let expected = FRESH.first_users(view);
+    let mut terms = FRESH.run(view, expected, reduced_costs, rng, stop, pass);
+    terms.retain(|term| view.admits(term));
+    terms.sort_by_cached_key(|term| term.exact_cost(view.graph));
+    terms.truncate(FRESH_TERMS);
+    terms
 }
 
 impl Series {

@@ -15,7 +15,9 @@ use fastrand::Rng;
 
 use self::anneal::Annealer;
 pub(crate) use self::explorer::Explorer;
-pub(crate) use self::flow::{area_flow, flow_at, fresh_terms, rounding, varied_terms};
+pub(crate) use self::flow::{
+    FRESH_PASSES, area_flow, flow_at, fresh_terms, rounding, varied_terms,
+};
 pub(crate) use self::merge::{Patch, combine, merge};
 use self::moves::Mover;
 pub(crate) use self::neighbourhood::{Guide, Neighbourhood, Placement};

@@ -6,36 +6,35 @@ use fastrand::Rng;
 
 use super::schedule::{Effort, Steps, Work};
 use crate::engine::part::Part;
-use crate::engine::search::{combine, fresh_terms, varied_terms};
+use crate::engine::search::{FRESH_PASSES, combine, fresh_terms, varied_terms};
 use crate::graph::Stop;
 use crate::graph::verify::Term;
 
 /// The series of varied terms that make one restricted graph.
 const SERIES: usize = 2;
 
-/// A fresh term has no slack left and is slow to improve, so it must not replace an incumbent that
-/// still gains this fraction from a restricted graph.
+/// Under a limit on delay, a search that gains less than this fraction from a restricted graph has
+/// stalled. With this chance it then tries a *rival*: a term that grows from fresh terms alone.
 const LEAST_GAIN: f64 = 0.015;
+const RIVAL_CHANCE: f64 = 0.9;
 
-/// After that, under a limit on delay, this is the chance that the next is made from so many fresh terms.
-const FRESH_CHANCE: f64 = 0.7;
-const FRESH_TERMS: usize = 4;
-
-/// The term of a fresh graph may lead to a better one than the incumbent, but has had far less
-/// search. So while it is within this fraction of the incumbent's cost, it gets a graph of its own,
-/// and the fraction halves.
+/// A rival may lead to a better term than the incumbent, but has had far less search. So while it
+/// is within this fraction of the incumbent's cost, it gets another graph, and the fraction halves.
 const RIVAL_MARGIN: f64 = 0.1;
 const LEAST_MARGIN: f64 = 0.01;
 
-/// The search in it gets this many times the round's effort, which counts up to the most.
+/// A rival that ends within this fraction shares a graph with the incumbent.
+const CROSSING_MARGIN: f64 = 0.05;
+
+/// The search in a restricted graph gets this many times the round's effort, which counts up to the most.
 const SEARCH_EFFORT: f64 = 6.0;
-const MOST_EFFORT: f64 = 100.0;
+const MOST_GRAPH_EFFORT: f64 = 100.0;
 
 /// Its bound gets this many steps for each of those.
 const BOUND_STEPS: f64 = 3.0;
 
 /// What is charged, in steps of the search: for a step of the bound, for each node and edge in a
-/// pass of area flow or a fresh one, and for each in setting the engine up.
+/// pass over the part or a fresh one, and for each in setting the engine up.
 const BOUND_CHARGE: f64 = 1.0 / 6.0;
 const PASS_CHARGE: f64 = 0.5;
 const FRESH_PASS_CHARGE: f64 = 1.0;
@@ -70,14 +69,18 @@ pub(super) fn search(
         rng,
         left: steps.0,
     };
+    let has_timing = part.constraints.timing().is_some();
     let mut best = part.term.clone();
     let mut has_stalled = false;
     while !stop() {
         let before = searcher.left;
-        let is_fresh =
-            has_stalled && part.constraints.timing().is_some() && searcher.rng.f64() < FRESH_CHANCE;
-        let rival = is_fresh.then(|| searcher.rival(&best)).flatten();
-        let found = rival.unwrap_or_else(|| searcher.around(&best));
+        let found = if has_timing && has_stalled && searcher.rng.f64() < RIVAL_CHANCE {
+            searcher.with_rival(&best)
+        } else if has_timing && effort == Effort::FIRST {
+            searcher.with_fresh_terms(&best)
+        } else {
+            searcher.around(&best)
+        };
         let cost = best.dag_cost(&part.graph);
         best = combine(part.view().with_term(&best), &found);
         has_stalled = cost - best.dag_cost(&part.graph) < LEAST_GAIN * cost.abs();
@@ -106,43 +109,68 @@ struct Searcher<'a> {
 impl Searcher<'_> {
     /// The best term among `term` and some that vary from it.
     fn around(&mut self, term: &Term) -> Term {
-        let (view, reduced_costs) = (
-            self.part.view().with_term(term),
-            &self.part.dual.reduced_costs,
-        );
         let mut terms = vec![term.clone()];
         for _ in 0..SERIES {
-            terms.extend(varied_terms(view, reduced_costs, self.rng, self.stop));
+            terms.extend(self.varied_terms(term));
         }
-        self.left -= PASS_CHARGE * (terms.len() * view.graph.size()) as f64;
         self.solve(terms)
     }
 
-    /// A good term that owes nothing to `best`.
-    fn rival(&mut self, best: &Term) -> Option<Term> {
-        let (view, graph) = (self.part.view(), &self.part.graph);
-        let mut terms = fresh_terms(view, &self.part.dual.reduced_costs, self.rng, self.stop);
-        self.left -= FRESH_PASS_CHARGE * (terms.len() * graph.size()) as f64;
-        terms.retain(|term| view.admits(term));
-        terms.sort_by_cached_key(|term| term.exact_cost(graph));
-        terms.truncate(FRESH_TERMS);
-        terms.first()?;
-        self.earlier.clear();
-        let mut rival = self.solve(terms);
+    /// The same with fresh terms among them. The engine still starts from `term`, because a fresh
+    /// term has no slack left, and annealing then improves it only slowly.
+    fn with_fresh_terms(&mut self, term: &Term) -> Term {
+        let fresh = self.fresh_terms();
+        let cheapest = fresh.first().cloned();
+        let mut terms = vec![term.clone()];
+        terms.extend(fresh);
+        terms.extend(self.varied_terms(term));
+        let found = self.solve(terms);
+        match cheapest {
+            Some(fresh) => combine(self.part.view().with_term(&found), &fresh),
+            None => found,
+        }
+    }
 
-        let (to_beat, mut margin) = (best.dag_cost(graph), RIVAL_MARGIN);
-        let is_within = |rival: &Term, margin: f64| {
-            (0.0..margin * to_beat.abs()).contains(&(rival.dag_cost(graph) - to_beat))
-        };
-        while margin > LEAST_MARGIN
-            && self.left > 0.0
-            && is_within(&rival, margin)
-            && !(self.stop)()
-        {
+    /// Grows a rival of `best`, and combines the two if it comes close.
+    fn with_rival(&mut self, best: &Term) -> Term {
+        let fresh = self.fresh_terms();
+        if fresh.is_empty() {
+            return self.around(best);
+        }
+        self.earlier.clear();
+        let mut rival = self.solve(fresh);
+
+        let graph = &self.part.graph;
+        let to_beat = best.dag_cost(graph);
+        let excess = |rival: &Term| (rival.dag_cost(graph) - to_beat) / to_beat.abs();
+        let mut margin = RIVAL_MARGIN;
+        while margin > LEAST_MARGIN && (0.0..margin).contains(&excess(&rival)) && self.may_go_on() {
             rival = self.around(&rival);
             margin /= 2.0;
         }
-        Some(rival)
+        if excess(&rival) > CROSSING_MARGIN || (self.stop)() {
+            return rival;
+        }
+        let combined = combine(self.part.view().with_term(best), &rival);
+        self.earlier.extend([rival, best.clone()]);
+        self.around(&combined)
+    }
+
+    fn may_go_on(&self) -> bool {
+        self.left > 0.0 && !(self.stop)()
+    }
+
+    fn varied_terms(&mut self, term: &Term) -> Vec<Term> {
+        let view = self.part.view().with_term(term);
+        let terms = varied_terms(view, &self.part.dual.reduced_costs, self.rng, self.stop);
+        self.left -= PASS_CHARGE * (terms.len() * self.part.size()) as f64;
+        terms
+    }
+
+    fn fresh_terms(&mut self) -> Vec<Term> {
+        self.left -= FRESH_PASS_CHARGE * (FRESH_PASSES * self.part.size()) as f64;
+        let view = self.part.view();
+        fresh_terms(view, &self.part.dual.reduced_costs, self.rng, self.stop)
     }
 
     /// Runs the engine on the restricted graph of these terms, from the first.
@@ -152,7 +180,7 @@ impl Searcher<'_> {
             .part
             .restricted(&terms[0], terms.iter().chain(&self.earlier));
         let size = restricted.size() as f64;
-        let search = SEARCH_EFFORT * self.effort.0.min(MOST_EFFORT) * size;
+        let search = SEARCH_EFFORT * self.effort.0.min(MOST_GRAPH_EFFORT) * size;
         let work = Work {
             search: Steps(search),
             bound: Steps(BOUND_STEPS * search),
@@ -163,6 +191,7 @@ impl Searcher<'_> {
         } else {
             self.earlier.clear();
         }
+        self.left -= PASS_CHARGE * self.part.size() as f64;
         self.left -=
             SET_UP_CHARGE * size + solved.work.search.0 + BOUND_CHARGE * solved.work.bound.0;
         restricted.lifted(graph, &solved.term)

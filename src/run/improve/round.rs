@@ -11,7 +11,8 @@ use crate::engine::bound::{self, Ascended, Outcome};
 use crate::engine::part::Part;
 use crate::engine::partition::Partition;
 use crate::engine::search::{
-    Neighbourhood, Patch, Placement, anneal, combine, guide, merge, rounding,
+    FRESH_PASSES, Neighbourhood, Patch, Placement, anneal, combine, fresh_terms, guide, merge,
+    rounding,
 };
 use crate::graph::verify::Term;
 use crate::graph::{Stop, Threads};
@@ -25,6 +26,7 @@ struct Plan<'a> {
     allotment: Allotment,
     seed: u64,
     gap: f64,
+    /// Only if the part is searched through restricted graphs.
     engine: Option<Engine<'a>>,
     ascent: Option<bound::Round<'a>>,
     regions: Option<(&'a Partition, Placement<'a>)>,
@@ -35,7 +37,10 @@ enum Task {
     Ascend(usize),
     /// A region, or else a chain on the whole part.
     Search(usize),
+    /// A term from the reduced costs.
     Round,
+    /// Fresh terms, under a limit on delay.
+    Cover,
 }
 
 /// What a part's tasks have found.
@@ -43,7 +48,8 @@ enum Task {
 struct Found {
     ascended: Vec<Ascended>,
     patches: Vec<Patch>,
-    roundings: Vec<Term>,
+    /// From rounding and from covers.
+    terms: Vec<Term>,
 }
 
 /// Without an `engine` for restricted graphs, wide parts are annealed like any other.
@@ -96,7 +102,7 @@ pub(super) fn round(
         }
         found[at].ascended.extend(own.ascended);
         found[at].patches.extend(own.patches);
-        found[at].roundings.extend(own.roundings);
+        found[at].terms.extend(own.terms);
     }
     let inner = threads.at_most(threads.count() / plans.len().max(1));
     let results = threads.map(plans.into_iter().zip(found), |(plan, found)| {
@@ -128,7 +134,7 @@ impl<'a> Plan<'a> {
             allotment,
             seed,
             gap: part.gap(),
-            engine,
+            engine: engine.filter(|_| part.is_wide()),
             ascent: part.dual.plan(view, partition, allotment.bound, seed),
             regions: partition.map(|partition| (partition, Placement::new(view))),
         }
@@ -141,10 +147,13 @@ impl<'a> Plan<'a> {
     fn tasks(&self) -> impl Iterator<Item = Task> + use<> {
         let ascents = self.ascent.as_ref().map_or(0, bound::Round::regions);
         let searches = self.region_count().unwrap_or(self.allotment.chains);
+        // A search through restricted graphs makes its own fresh terms.
+        let needs_covers = self.part.constraints.timing().is_some() && self.engine.is_none();
         (0..ascents)
             .map(Task::Ascend)
             .chain((0..searches).map(Task::Search))
             .chain(self.part.dual.has_new_costs.then_some(Task::Round))
+            .chain(needs_covers.then_some(Task::Cover))
     }
 
     fn length(&self, task: Task) -> usize {
@@ -154,10 +163,12 @@ impl<'a> Plan<'a> {
             }
             Task::Search(_) => self.allotment.search.0 as usize / self.region_count().unwrap_or(1),
             Task::Round => 0,
+            Task::Cover => FRESH_PASSES * self.part.size(),
         }
     }
 
     fn run(&self, task: Task, threads: Threads, stop: Stop) -> Found {
+        let (view, reduced_costs) = (self.part.view(), &self.part.dual.reduced_costs);
         let mut found = Found::default();
         match (task, &self.ascent) {
             // A region's rows must come back even when there is no time to improve them.
@@ -165,9 +176,11 @@ impl<'a> Plan<'a> {
                 found.ascended.push(ascent.run(region, threads, stop))
             }
             (Task::Search(index), _) if !stop() => found.patches.push(self.search(index, stop)),
-            (Task::Round, _) if !stop() => found
-                .roundings
-                .extend(rounding(self.part.view(), &self.part.dual.reduced_costs)),
+            (Task::Round, _) if !stop() => found.terms.extend(rounding(view, reduced_costs)),
+            (Task::Cover, _) if !stop() => {
+                let rng = &mut Rng::with_seed(self.seed);
+                found.terms = fresh_terms(view, reduced_costs, rng, stop);
+            }
             _ => {}
         }
         found
@@ -175,7 +188,7 @@ impl<'a> Plan<'a> {
 
     fn search(&self, index: usize, stop: Stop) -> Patch {
         let rng = &mut Rng::with_seed(self.seed.wrapping_add(index as u64)).fork();
-        if let Some(engine) = self.engine.filter(|_| self.part.is_wide()) {
+        if let Some(engine) = self.engine {
             let Allotment { search, effort, .. } = self.allotment;
             let found = restricted::search(self.part, search, effort, engine, rng, stop);
             let (old, new) = (self.part.term.nodes().to_vec(), found.nodes().to_vec());
@@ -204,7 +217,7 @@ impl<'a> Plan<'a> {
                 let terms = found.patches.iter().map(|patch| patch.term(view.graph));
                 terms.fold(view.term.clone(), |term, other| combined(term, &other))
             };
-            found.roundings.iter().fold(term, combined)
+            found.terms.iter().fold(term, combined)
         };
         threads.join(search, || Some(self.ascent?.conclude(found.ascended)))
     }

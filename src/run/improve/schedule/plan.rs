@@ -95,7 +95,7 @@ pub(in crate::run::improve) struct Allotment {
 }
 
 /// The steps of a chain for each unit of weight. It grows from round to round.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(in crate::run::improve) struct Effort(pub f64);
 
 /// A round that fits into the steps that the search has left.
