@@ -37,6 +37,14 @@ struct Point {
 #[derive(Clone, Default)]
 struct Curve(SmallVec<[Point; 2]>);
 
+/// A child of the node whose points are being made.
+struct Pin<'c> {
+    /// The child's curve, up to the point that is in use.
+    points: &'c [Point],
+    share: f32,
+    delay: u32,
+}
+
 struct Curves<'a, C> {
     timing: &'a Timing,
     indexed: Indexed<'a>,
@@ -78,81 +86,75 @@ impl<C: Fn(NodeId) -> f64> Curves<'_, C> {
             // The children of a class's fastest node then come before it.
             order.sort_by_cached_key(|&class| timing.earliest_of(graph, class));
             for &class in &order {
+                let mut curve = Curve::default();
                 let usable = graph
                     .nodes_of(class)
                     .filter(|&node| timing.can_be_on_time(graph, node));
-                waiting.extend(usable.filter(|&node| !self.add(node, false)));
+                waiting.extend(usable.filter(|&node| !self.add(&mut curve, node, false)));
+                self.curves[class] = curve;
             }
             for node in waiting.drain(..) {
-                self.add(node, true);
+                let class = graph.class_of(node);
+                let mut curve = std::mem::take(&mut self.curves[class]);
+                self.add(&mut curve, node, true);
+                self.curves[class] = curve;
             }
         }
     }
 
-    /// Adds a node's points to its class's curve. False if a child has no curve yet.
-    fn add(&mut self, node: NodeId, may_lead_back: bool) -> bool {
+    /// Adds a node's points to its class's `curve`. False if a child has no curve yet.
+    fn add(&self, curve: &mut Curve, node: NodeId, may_lead_back: bool) -> bool {
         let (graph, timing) = (self.indexed.graph, self.timing);
-        let (class, children) = (graph.class_of(node), graph.children(node));
+        let class = graph.class_of(node);
         let fastest = Point {
             time: timing.coarse(timing.earliest[node]),
             flow: (self.cost)(node) as f32,
             node,
         };
         let mut least_flow = fastest.flow;
-        for &child in children {
+        for &child in graph.children(node) {
             let Some(cheapest) = self.curves[child].0.last() else {
                 return false;
             };
             least_flow += cheapest.flow * self.shares[child];
         }
         // In a wide class, most nodes end here.
-        if !self.curves[class].would_gain(fastest.time, least_flow) {
+        let to_beat = curve.at(fastest.time);
+        if to_beat.is_some_and(|flow| flow <= least_flow) {
             return true;
         }
 
         // Each child starts at its cheapest point. The one that arrives last then moves to a faster one.
-        let cheapest = |&child: &ClassId| self.curves[child].0.len() - 1;
-        let mut places: SmallVec<[usize; 8]> = children.iter().map(cheapest).collect();
+        let mut pins: SmallVec<[Pin; 8]> = SmallVec::new();
+        for (child, delay) in timing.delays.edges(graph, node) {
+            pins.push(Pin {
+                points: &self.curves[child].0,
+                share: self.shares[child],
+                delay: timing.coarse(delay),
+            });
+        }
+        let pins = pins.as_mut_slice();
+        let due = timing.coarse(timing.due[class]);
         for step in 0..=MOST_STEPS {
             if step == MOST_STEPS {
-                places.fill(0);
+                pins.iter_mut()
+                    .for_each(|pin| pin.points = &pin.points[..1]);
             }
-            let (point, last) = self.point(fastest, &places);
+            let (point, last) = fastest.with_children(pins);
             // Such a point would share the class's flow with itself.
-            let leads_back = |(&child, &place): (&ClassId, &usize)| {
-                graph
-                    .children(self.curves[child].0[place].node)
-                    .contains(&class)
-            };
-            let is_cyclic = may_lead_back && children.iter().zip(&places).any(leads_back);
-            let curve = &mut self.curves[class];
-            if point.time <= timing.coarse(timing.due[class]) && !is_cyclic {
+            let leads_back = |pin: &Pin| graph.children(pin.point().node).contains(&class);
+            if point.time <= due && !(may_lead_back && pins.iter().any(leads_back)) {
                 curve.insert(point);
             }
-            match last {
-                Some(last) if places[last] > 0 && curve.would_gain(fastest.time, point.flow) => {
-                    places[last] -= 1
-                }
-                _ => break,
+            let Some(last) = last.map(|at| &mut pins[at]) else {
+                break;
+            };
+            if last.points.len() == 1 || to_beat.is_some_and(|flow| flow <= point.flow) {
+                break;
             }
+            last.points = &last.points[..last.points.len() - 1];
         }
         true
-    }
-
-    /// Adds to a node's own `point` those of its children at these places. Also gives the child
-    /// that it waits for.
-    fn point(&self, mut point: Point, places: &[usize]) -> (Point, Option<usize>) {
-        let mut last = None;
-        let edges = self.timing.delays.edges(self.indexed.graph, point.node);
-        for (at, (child, delay)) in edges.enumerate() {
-            let below = self.curves[child].0[places[at]];
-            point.flow += below.flow * self.shares[child];
-            let time = below.time + self.timing.coarse(delay);
-            if time > point.time {
-                (point.time, last) = (time, Some(at));
-            }
-        }
-        (point, last)
     }
 
     fn choose(&self) -> Option<Selection> {
@@ -217,6 +219,30 @@ impl<C: Fn(NodeId) -> f64> Curves<'_, C> {
     }
 }
 
+impl Pin<'_> {
+    #[inline]
+    fn point(&self) -> Point {
+        self.points[self.points.len() - 1]
+    }
+}
+
+impl Point {
+    /// Adds the points of a node's children to its own. Also gives the child that it waits for.
+    #[inline]
+    fn with_children(mut self, pins: &[Pin]) -> (Self, Option<usize>) {
+        let mut last = None;
+        for (at, pin) in pins.iter().enumerate() {
+            let below = pin.point();
+            self.flow += below.flow * pin.share;
+            let time = below.time + pin.delay;
+            if time > self.time {
+                (self.time, last) = (time, Some(at));
+            }
+        }
+        (self, last)
+    }
+}
+
 impl Curve {
     /// The least flow by this time.
     #[inline]
@@ -225,12 +251,8 @@ impl Curve {
     }
 
     #[inline]
-    fn would_gain(&self, time: u32, flow: f32) -> bool {
-        self.at(time).is_none_or(|least| flow < least)
-    }
-
     fn insert(&mut self, new: Point) {
-        if !self.would_gain(new.time, new.flow) {
+        if self.at(new.time).is_some_and(|least| least <= new.flow) {
             return;
         }
         let points = &mut self.0;
