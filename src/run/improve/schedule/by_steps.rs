@@ -139,24 +139,24 @@ impl Schedule for BySteps {
     }
 
     fn learn(&mut self, loads: &[Load], spent: &Spent) {
+        let is_large = loads.iter().any(|load| load.has_regions);
         let is_resting = loads.iter().all(|load| load.is_resting);
-        if self.is_spent()
-            && spent.gap > LARGE_GAP
+        let is_gaining = spent.gain >= LEAST_GAIN;
+        if is_large && is_resting && !is_gaining {
+            self.left.search = Steps(0.0);
+        }
+        if !self.is_spent() {
+            return;
+        }
+        if spent.gap > LARGE_GAP
             && let Some(more) = self.second_cycle.take()
         {
             self.left = more;
             self.region_scale = SECOND_REGION_SCALE;
             self.begins_cycle = true;
-            return;
-        }
-        if !loads.iter().any(|load| load.has_regions) {
-            return;
-        }
-        if spent.gain >= LEAST_GAIN && self.is_spent() && self.reserve > Steps(0.0) {
+        } else if is_large && is_gaining && self.reserve > Steps(0.0) {
             self.left.search = Steps(spent.work.search.0.min(self.reserve.0));
             self.reserve.0 -= spent.work.search.0;
-        } else if spent.gain < LEAST_GAIN && is_resting {
-            self.left.search = Steps(0.0);
         }
     }
 }
@@ -220,9 +220,10 @@ mod tests {
 
     #[test]
     fn a_large_gap_on_a_large_graph_earns_one_more_cycle() {
-        let cycles = |size, gap| {
+        let cycles = |size, gap, has_regions| {
             let loads = [Load {
                 is_resting: true,
+                has_regions,
                 ..Load::example(size)
             }];
             let mut schedule = BySteps::new(&loads, Length::Usual);
@@ -242,14 +243,11 @@ mod tests {
             }
             count
         };
-        assert_eq!(
-            [
-                cycles(500_000, 0.2),
-                cycles(500_000, 0.01),
-                cycles(50_000, 0.2)
-            ],
-            [1, 0, 0]
-        );
+        assert_eq!(cycles(500_000, 0.2, false), 1);
+        assert_eq!(cycles(500_000, 0.01, false), 0);
+        assert_eq!(cycles(50_000, 0.2, false), 0);
+        // Here the search ends early, as it does after a good starting term.
+        assert_eq!(cycles(3_000_000, 0.2, true), 1);
     }
 
     #[test]
