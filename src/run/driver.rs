@@ -19,7 +19,7 @@ use crate::{Error, Objective, Stage, Theta};
 const RELAXED_SHARE: f64 = 1.0 / 6.0;
 
 /// The problem with its constraints then gets these multiples of the steps of the relaxed search and bound.
-const AFTER_RELAXED: (f64, f64) = (1.0, 0.4);
+const AFTER_RELAXED: (f64, f64) = (0.85, 0.3);
 
 /// After the search by prices, little is left to gain.
 const AFTER_PRICES: (f64, f64) = (0.15, 0.05);

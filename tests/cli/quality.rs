@@ -28,8 +28,8 @@ const PINS: [(&str, f64, f64); 5] = [
     // The cover's cost varies from 218 to 231 with the seed.
     ("cover.json", 225.0, 193.0),
     ("mapping.json", 568.0, 559.0),
-    // From 589 to 621 with the seed.
-    ("mapping.json --max-delay 70", 619.0, 559.0),
+    // From 588 to 601 with the seed.
+    ("mapping.json --max-delay 70", 598.0, 559.0),
 ];
 
 /// The fraction by which a result may be worse than its pin. Math libraries round differently,
