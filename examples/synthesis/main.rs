@@ -35,7 +35,7 @@ use circuit::Circuit;
 use compare::{Comparison, Limit};
 use library::Library;
 
-const AREA_SCRIPT: &str = "strash; dc2; dch; amap -m -F 20";
+const AREA_SCRIPT: &str = "strash; dch; amap -m -F 20";
 const DELAY_SCRIPT: &str = "strash; dch; map {D}";
 
 /// Compares the mapped area of three flows that end in one ABC script: ABC alone, egg's tree
