@@ -9,7 +9,7 @@ use crate::graph::{ClassId, NodeId, Stop};
 /// The passes in a row. Each expects about the users that the passes before it had.
 const PASSES: usize = 3;
 
-/// The passes that look for fresh terms, and how many of their terms are kept.
+/// The usual passes that look for fresh terms, and how many of their terms are kept.
 pub(crate) const FRESH_PASSES: usize = 6;
 const FRESH_TERMS: usize = 4;
 
@@ -87,6 +87,7 @@ pub(crate) fn varied_terms(
 /// terms differ too much for small changes to lead from one to another. Without a limit there are none.
 pub(crate) fn fresh_terms(
     view: View,
+    passes: usize,
     reduced_costs: &[f32],
     rng: &mut Rng,
     stop: Stop,
@@ -99,8 +100,9 @@ pub(crate) fn fresh_terms(
         );
         verify(view.graph, &choices?).ok()
     };
-    let expected = FRESH.first_users(view);
-    let mut terms = FRESH.run(view, expected, reduced_costs, rng, stop, pass);
+    let series = Series { passes, ..FRESH };
+    let expected = series.first_users(view);
+    let mut terms = series.run(view, expected, reduced_costs, rng, stop, pass);
     terms.retain(|term| view.admits(term));
     terms.sort_by_cached_key(|term| term.exact_cost(view.graph));
     terms.truncate(FRESH_TERMS);

@@ -23,6 +23,11 @@ const RIVAL_CHANCE: f64 = 0.9;
 const RIVAL_MARGIN: f64 = 0.1;
 const LEAST_MARGIN: f64 = 0.01;
 
+/// In rounds of more than this effort the incumbent is hard to beat. Fresh terms then get more passes,
+/// which find more classes to share.
+const LATE_EFFORT: f64 = 150.0;
+const LATE_PASSES: usize = 12;
+
 /// A rival that ends within this fraction shares a graph with the incumbent.
 const CROSSING_MARGIN: f64 = 0.05;
 
@@ -168,9 +173,14 @@ impl Searcher<'_> {
     }
 
     fn fresh_terms(&mut self) -> Vec<Term> {
-        self.left -= FRESH_PASS_CHARGE * (FRESH_PASSES * self.part.size()) as f64;
-        let view = self.part.view();
-        fresh_terms(view, &self.part.dual.reduced_costs, self.rng, self.stop)
+        let passes = if self.effort.0 > LATE_EFFORT {
+            LATE_PASSES
+        } else {
+            FRESH_PASSES
+        };
+        self.left -= FRESH_PASS_CHARGE * (passes * self.part.size()) as f64;
+        let (view, reduced_costs) = (self.part.view(), &self.part.dual.reduced_costs);
+        fresh_terms(view, passes, reduced_costs, self.rng, self.stop)
     }
 
     /// Runs the engine on the restricted graph of these terms, from the first.

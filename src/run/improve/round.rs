@@ -179,7 +179,7 @@ impl<'a> Plan<'a> {
             (Task::Round, _) if !stop() => found.terms.extend(rounding(view, reduced_costs)),
             (Task::Cover, _) if !stop() => {
                 let rng = &mut Rng::with_seed(self.seed);
-                found.terms = fresh_terms(view, reduced_costs, rng, stop);
+                found.terms = fresh_terms(view, FRESH_PASSES, reduced_costs, rng, stop);
             }
             _ => {}
         }
