@@ -317,12 +317,12 @@ impl FromStr for MaxDelay {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Theta {
-    /// 1.25 when compiling. When solving, nothing is pruned, and the solver alternates with the
-    /// search.
+    /// Prunes nothing. When solving, the solver alternates with the search.
     Auto,
-    /// Prunes nothing.
+    /// Prunes nothing. When solving, the solver gets all the time that the first search leaves.
     Off,
-    /// Keeps a node whose greedy cost is at most `min + (theta - 1) * |min|` for its class.
+    /// Keeps a node whose greedy cost is at most `min + (theta - 1) * |min|` for its class. The
+    /// e-boost paper uses 1.25.
     Fixed(f64),
 }
 

@@ -22,8 +22,6 @@ use crate::run::driver::{Goal, drive};
 use crate::run::incumbent::Incumbent;
 use crate::{EGraph, Error, Extraction, Settings, Theta};
 
-/// The paper's threshold.
-const DEFAULT_THETA: f64 = 1.25;
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
 
@@ -33,7 +31,8 @@ const MODEL_BYTES: usize = 120;
 /// Starting a thread takes longer than encoding a smaller graph does.
 const NODES_PER_THREAD: usize = 4096;
 
-/// Finds a good extraction, prunes by [`Settings::theta`], and builds a MILP that starts from it.
+/// Finds a good extraction, and builds a MILP that starts from it. The MILP contains the optimum,
+/// unless [`Settings::theta`] is set to prune it.
 ///
 /// ```
 /// use eboost::{EGraph, Map, ModelFormat, Settings, SolutionFile, StartFormat};
@@ -74,6 +73,7 @@ pub struct Compiled {
     map: Body,
     incumbent: Extraction,
     size: ModelSize,
+    objective_scale: (f64, f64),
     threads: usize,
 }
 
@@ -136,7 +136,14 @@ impl<'a> Compiler<'a> {
         incumbent
             .warnings
             .extend(encoding.roundings.iter().map(|&warning| warning.into()));
+        let scale = encoding.scale;
+        // The objective includes what the reductions settled, unless that is too large a number.
+        let settled = match scale.offset {
+            0.0 => self.best.core.offset.nearest(),
+            _ => 0.0,
+        };
         Ok(Compiled {
+            objective_scale: (scale.step, scale.shift + settled),
             model: encoding.model,
             start: encoding.start,
             map,
@@ -151,8 +158,7 @@ impl<'a> Compiler<'a> {
         let threads = self.run.context().threads;
         let threads = threads.at_most(1 + problem.graph.node_count() / NODES_PER_THREAD);
         let threshold = match theta {
-            Theta::Auto => Some(DEFAULT_THETA),
-            Theta::Off => None,
+            Theta::Auto | Theta::Off => None,
             Theta::Fixed(theta) => Some(theta),
         };
         let (keep, identity) = threads.join(
@@ -241,6 +247,18 @@ impl Compiled {
     /// Whether the map at `path` is for this model. Only its first line is read.
     pub fn matches_map(&self, path: impl AsRef<Path>) -> bool {
         map::peek(path.as_ref()) == Some(self.model.fingerprint())
+    }
+
+    /// The fingerprint of the map at `path`, if that is a map for another model.
+    pub fn other_fingerprint(&self, path: impl AsRef<Path>) -> Option<String> {
+        let other = map::peek(path.as_ref()).filter(|&other| other != self.model.fingerprint());
+        other.map(|other| other.to_string())
+    }
+
+    /// The `(factor, constant)` for which `cost = factor * objective + constant`, in every
+    /// solution that costs no more than the start. Costs that solvers handle well give `(1, 0)`.
+    pub fn objective_scale(&self) -> (f64, f64) {
+        self.objective_scale
     }
 
     /// The best extraction that was found, with the bound that was proved.

@@ -179,7 +179,7 @@ fn tasks_beyond_the_largest_array_share_its_jobs() {
             .ok();
         let names: Vec<_> = seeds
             .iter()
-            .map(|seed| format!("theta-1.25-seed-{seed}.sol"))
+            .map(|seed| format!("theta-off-seed-{seed}.sol"))
             .collect();
         assert_eq!(solutions(&dir), names.join(" "));
     }

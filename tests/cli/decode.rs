@@ -231,8 +231,10 @@ fn only_a_bound_on_the_unpruned_model_proves() {
 #[test]
 fn each_solution_finds_its_own_map() {
     let dir = compiled("off");
-    dir.run(&format!("{COMPILE} -o pruned.lp --start pruned.mst"))
-        .ok();
+    dir.run(&format!(
+        "{COMPILE} --theta 1.25 -o pruned.lp --start pruned.mst"
+    ))
+    .ok();
     fs::create_dir(dir.path("solutions")).unwrap();
     dir.run("decode .").exits(1).says("no solution yet");
     dir.write("solutions/1.sol", dir.read("pruned.mst"));
@@ -311,4 +313,16 @@ fn compile_refuses_a_format_that_cannot_work() {
         .exits(2)
         .says("cpsat cannot read");
     assert_eq!(dir.list(), ["g.json"]);
+}
+
+#[test]
+fn the_librarys_default_model_keeps_what_the_papers_theta_prunes() {
+    let egraph = eboost::EGraph::from_reader(ring(1.0).as_bytes()).unwrap();
+    let mut settings = eboost::Settings::default();
+    settings.greedy = true;
+    let compiled = eboost::compile(&egraph, &settings).unwrap();
+    assert_eq!(compiled.size().pruned_nodes, 0);
+    settings.theta = eboost::Theta::Fixed(1.25);
+    let pruned = eboost::compile(&egraph, &settings).unwrap();
+    assert!(pruned.size().pruned_nodes > 0);
 }

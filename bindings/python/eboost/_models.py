@@ -52,8 +52,8 @@ def compile(
         results, use `starts`.
 
     The other keywords are those of `solve`, except `alternatives`, `differ` and `checkpoint`.
-    `solver` selects the format of the warm start. `theta` is 1.25 by default; pass "off" if the
-    solver should prove optimality.
+    `solver` selects the format of the warm start. The model contains the optimum, unless you
+    prune it with a `theta` such as 1.25.
     """
     run = Run("compile", CompileSettings, settings)
     model = Path(_json.path_of(path, "the model"))

@@ -43,10 +43,9 @@ pub struct Compile {
     /// otherwise scip, whose start Gurobi and HiGHS also read]
     #[arg(long, value_name = "NAME", value_parser = values::solver())]
     solver: Option<Solver>,
-    /// Prune nodes whose greedy cost is over this factor times the lowest in their class; off keeps
-    /// every node; --bundle accepts a comma-separated list
-    #[arg(long, default_value = "1.25", value_parser = values::theta, allow_negative_numbers = true,
-        value_delimiter = ',')]
+    /// Prune nodes whose greedy cost is over this factor times the lowest in their class, such as
+    /// 1.25; this can lose the optimum; --bundle accepts a comma-separated list [default: off]
+    #[arg(long, value_parser = values::theta, allow_negative_numbers = true, value_delimiter = ',')]
     theta: Vec<Theta>,
     /// The MILP formulation: tight is smaller and stronger; classic is the e-boost paper's
     #[arg(long, default_value = "tight", value_parser = values::formulation())]
@@ -70,6 +69,9 @@ impl Compile {
             if !thetas.contains(&theta) {
                 thetas.push(theta);
             }
+        }
+        if thetas.is_empty() {
+            thetas.push(Theta::Auto);
         }
         if let Some(folder) = &self.cluster.bundle {
             let bundle = Bundle {
