@@ -1,13 +1,23 @@
-//! Ctrl-C and SIGTERM, and the progress line that tells a test when to send them.
+//! Signals that stop a run, and the progress line that tells a test when to send them.
 
 use std::fs::File;
 use std::io::{Read, Write};
 use std::process::Child;
+use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use crate::util::{Dir, EBOOST, Run, tangle};
+
+const STOPPING: [Signal; 6] = [
+    Signal::SIGINT,
+    Signal::SIGTERM,
+    Signal::SIGUSR1,
+    Signal::SIGUSR2,
+    Signal::SIGXCPU,
+    Signal::SIGHUP,
+];
 
 fn signal(child: &Child, signal: Signal) {
     kill(Pid::from_raw(child.id() as i32), signal).unwrap();
@@ -42,7 +52,7 @@ fn interrupt(dir: &Dir, args: &str, stage: &str, with: Signal) -> Run {
 
 #[test]
 fn a_signal_during_the_search_writes_the_best_result() {
-    for with in [Signal::SIGINT, Signal::SIGTERM] {
+    for with in STOPPING {
         let dir = Dir::with_graph(tangle(1000));
         interrupt(
             &dir,
@@ -73,7 +83,7 @@ fn a_signal_while_scip_runs_writes_the_best_result() {
 
 #[test]
 fn a_signal_ends_a_read_that_is_waiting() {
-    for with in [Signal::SIGINT, Signal::SIGTERM] {
+    for with in STOPPING {
         let dir = Dir::new();
         let mut child = dir.spawn("extract - -o r.json");
         let mut stdin = child.stdin.take().unwrap();
@@ -83,6 +93,47 @@ fn a_signal_ends_a_read_that_is_waiting() {
         Run::wait(child).exits(1).says("interrupted");
         assert!(dir.list().is_empty());
     }
+}
+
+#[test]
+fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
+    let dir = Dir::new();
+    let script = r#"trap '' USR1 USR2 XCPU HUP; exec "$0" extract - --greedy"#;
+    let shell = dir.command("sh").args(["-c", script, EBOOST]).spawn();
+    let mut child = shell.unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(&vec![b' '; 1 << 21]).unwrap();
+    STOPPING[2..].iter().for_each(|&with| signal(&child, with));
+    stdin.write_all(tangle(1000).as_bytes()).unwrap();
+    drop(stdin);
+    assert!(!Run::wait(child).ok().stderr.contains("interrupted"));
+}
+
+#[test]
+fn a_limit_on_processor_time_writes_the_best_result() {
+    let dir = Dir::with_graph(tangle(1000));
+    dir.shell(r#"ulimit -S -t 1; "$EBOOST" extract g.json --time-limit 600 -o r.json"#)
+        .ok()
+        .says("interrupted");
+    dir.run("check g.json r.json").ok();
+}
+
+#[test]
+fn a_repeated_sigxcpu_does_not_cut_the_writing_short() {
+    let dir = Dir::with_graph(tangle(1000));
+    // The run cannot write its result to the pipe before something reads that.
+    dir.shell("mkfifo pipe").ok();
+    let child = dir.spawn("extract g.json --time-limit 600 --checkpoint c.json -o pipe");
+    while !dir.path("c.json").exists() {
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    for _ in 0..4 {
+        signal(&child, Signal::SIGXCPU);
+        std::thread::sleep(Duration::from_millis(500));
+    }
+    dir.shell("timeout 60 cat pipe >r.json").ok();
+    Run::wait(child).ok();
+    dir.run("check g.json r.json").ok();
 }
 
 #[test]

@@ -72,11 +72,13 @@ impl Session {
     }
 }
 
-/// Known on Linux only.
 fn peak_kib() -> Option<u64> {
+    process_status("VmHWM:")?.parse().ok()
+}
+
+/// The first word after `label` in the process's status, which only Linux has.
+pub fn process_status(label: &str) -> Option<String> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let peak = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))?;
-    peak.split_whitespace().next()?.parse().ok()
+    let rest = status.lines().find_map(|line| line.strip_prefix(label))?;
+    rest.split_whitespace().next().map(str::to_owned)
 }
