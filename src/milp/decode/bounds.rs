@@ -4,12 +4,15 @@ use super::candidate::Candidate;
 use crate::graph::precision;
 use crate::milp::map::Map;
 
-/// A solution that is a term of its map's graph.
+/// A solution that has a map.
 pub(super) struct Entry<'a> {
     pub report: usize,
     pub map: &'a Map,
     /// The solver's bound, made safe, as a core cost.
     pub bound: Option<f64>,
+    /// It is a term of the map's graph, or has a bound.
+    pub is_usable: bool,
+    pub is_finished: bool,
 }
 
 #[derive(Default)]

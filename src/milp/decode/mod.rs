@@ -6,6 +6,8 @@ mod file;
 
 pub use file::SolutionFile;
 
+use eboost_formats::Status;
+
 use crate::graph::Proof;
 use crate::milp::map::Map;
 use crate::{BoundSource, EGraph, Error, Extraction, Report, Verdict};
@@ -25,15 +27,24 @@ pub struct Decoded<'a> {
     /// The index in `reports` of the solution that was chosen. `None` if an extraction stored in a
     /// map was chosen instead.
     pub best: Option<usize>,
+    /// The cost of the cheapest extraction that the maps store, which the solver started from.
+    pub start_cost: f64,
+    /// Whether there are solutions, and all are of pruned models. If only some are, the next two
+    /// fields ignore those.
+    pub is_pruned: bool,
+    /// Whether a solver reports that it solved its model.
+    pub is_finished: bool,
+    /// Whether a solution file holds a solver's bound.
+    pub has_bound: bool,
 }
 
 /// Returns the best valid solution, or the extraction stored in a map if that is cheaper.
 ///
 /// The maps may belong to several models of one e-graph; each solution is matched to its map. The
 /// result is `optimal` only if the stored bound, or a solver's bound on an unpruned model, meets
-/// its cost. With no valid solution the error is [`Error::Solutions`], unless a solution's only
-/// fault is that it exceeds a delay limit or a budget, or a file is itself one of the maps. The
-/// result is then the extraction stored in that map.
+/// its cost. With no valid solution the error is [`Error::Solutions`], unless a solution comes
+/// with a bound, its only fault is that it exceeds a delay limit or a budget, or a file is itself
+/// one of the maps. The result is then the extraction stored in that map, with the best bound.
 ///
 /// See [`compile`](crate::compile) for an example.
 pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>, Error> {
@@ -49,20 +60,30 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
             reports.push(Report { name, verdict });
         }
         for (solution, place) in solutions.iter().zip(1..) {
-            let candidate = map_of(maps, solution).and_then(|map| Candidate::decode(map, solution));
-            let verdict = candidate.map(|candidate| {
-                let (report, map, cost) = (reports.len(), candidate.map, candidate.cost);
-                // A model that allows too much still gives a true bound.
+            let verdict = map_of(maps, solution).and_then(|map| {
+                let (report, candidate) = (reports.len(), Candidate::decode(map, solution));
+                // A solver that allowed too much has still proved its bound.
                 let bound = solution.bound.map(|dual| map.record.scale.bound(dual));
-                entries.push(Entry { report, map, bound });
-                if let Some(violation) = map.violation(&candidate.term) {
+                let is_usable = candidate.is_ok() || bound.is_some();
+                entries.push(Entry {
+                    report,
+                    map,
+                    bound,
+                    is_usable,
+                    is_finished: solution.status == Status::Optimal,
+                });
+                if is_usable {
                     fallback.get_or_insert(map);
-                    return Verdict::Invalid(violation);
                 }
+                let candidate = candidate?;
+                if let Some(violation) = map.violation(&candidate.term) {
+                    return Err(Verdict::Invalid(violation));
+                }
+                let cost = candidate.cost;
                 if best.as_ref().is_none_or(|(best, _)| candidate.beats(best)) {
                     best = Some((candidate, report));
                 }
-                Verdict::Valid(cost)
+                Ok(Verdict::Valid(cost))
             });
             let name = match solutions.len() {
                 1 => file.name.clone(),
@@ -78,7 +99,7 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
         (None, None) => return Err(Error::Solutions { reports }),
     };
     let other = |entry: &&Entry| entry.map.record.problem != best.map.record.problem;
-    if let Some(other) = entries.iter().find(other) {
+    if let Some(other) = entries.iter().filter(|entry| entry.is_usable).find(other) {
         let own = report.map_or(&best.map.egraph.source, |report| &reports[report].name);
         return Err(Error::Settings(format!(
             "{own} and {} are solutions for different e-graphs or roots, or under different delay limits or budgets; decode them one at a time",
@@ -98,8 +119,9 @@ fn conclude<'a>(
 ) -> Result<Decoded<'a>, Error> {
     let (problem, solved) = (best.map.record.problem, best.cost);
     let maps = maps.iter().filter(|map| map.record.problem == problem);
-    let mut taken = report;
+    let (mut taken, mut start_cost) = (report, f64::INFINITY);
     for incumbent in maps.clone().map(Candidate::incumbent) {
+        start_cost = start_cost.min(incumbent.cost);
         if incumbent.beats(&best) {
             (best, taken) = (incumbent, None);
         }
@@ -140,10 +162,17 @@ fn conclude<'a>(
     }
     extraction.model_bound = bounds.pruned;
     extraction.warnings = warnings;
+    let is_pruned = !entries.is_empty() && entries.iter().all(|entry| entry.map.record.pruned);
+    let counts = |entry: &&Entry| entry.map.record.pruned == is_pruned;
+    let counted = || entries.iter().filter(counts);
     Ok(Decoded {
         extraction,
         egraph: &map.egraph,
         reports,
         best: taken,
+        start_cost,
+        is_pruned,
+        is_finished: counted().any(|entry| entry.is_finished),
+        has_bound: counted().any(|entry| entry.bound.is_some()),
     })
 }
