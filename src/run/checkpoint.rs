@@ -1,4 +1,4 @@
-//! Keeps a whole result in a file while a run goes on.
+//! Keeps a whole result in a file while a run goes on, and goes on from the result that it finds there.
 
 use std::fs::{self, File};
 use std::io;
@@ -7,7 +7,10 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::{Error, Extraction};
+use crate::graph::Proof;
+use crate::graph::verify::verify;
+use crate::input::problem::{Fitted, Problem};
+use crate::{Error, Extraction, Objective, Settings, Start};
 
 /// The least time from one write to the next. A slow write waits this many times as long as it took.
 const INTERVAL: Duration = Duration::from_secs(5);
@@ -20,6 +23,8 @@ pub(super) struct Checkpoint {
     path: PathBuf,
     /// A result is written here, and then takes the place of the last in one step.
     draft: PathBuf,
+    /// What the term that was in the file costs in this problem, if it is valid here.
+    earlier_cost: Option<f64>,
     began: Instant,
     state: Mutex<State>,
 }
@@ -34,8 +39,29 @@ struct State {
 }
 
 impl Checkpoint {
+    /// Adds the term that the file holds to the `starts`, which are those of the settings.
+    pub fn open(
+        path: &Path,
+        problem: &mut Problem,
+        settings: &Settings,
+        starts: &mut Vec<Fitted>,
+    ) -> Result<Self, Error> {
+        let mut checkpoint = Self::new(path)?;
+        let Some(earlier) = checkpoint.read()? else {
+            return Ok(checkpoint);
+        };
+        let is_earlier = |start: &Start| start.choices == earlier.choices;
+        let given = settings.starts.iter().position(is_earlier);
+        let place = given.unwrap_or(starts.len());
+        if given.is_none() {
+            starts.extend(problem.fit(&[earlier]));
+        }
+        checkpoint.earlier_cost = cost_of(&starts[place], problem, settings.objective);
+        Ok(checkpoint)
+    }
+
     /// Fails now if no file can be written there, and not after hours.
-    pub fn new(path: &Path) -> Result<Self, Error> {
+    fn new(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
         let prepare = || {
             let path = match fs::metadata(path) {
@@ -57,11 +83,30 @@ impl Checkpoint {
                 name,
                 path,
                 draft,
+                earlier_cost: None,
                 began: Instant::now(),
                 state: Mutex::default(),
             }),
             Err(cause) => Err(Error::Checkpoint { file: name, cause }),
         }
+    }
+
+    /// `None` if there is no file or an empty one. Any other file must be a result, because the
+    /// run will replace it.
+    fn read(&self) -> Result<Option<Start>, Error> {
+        if !fs::metadata(&self.path).is_ok_and(|file| file.len() > 0) {
+            return Ok(None);
+        }
+        let refuse = |cause| Error::Checkpoint {
+            file: self.name.clone(),
+            cause,
+        };
+        let start = Start::read(File::open(&self.path).map_err(refuse)?, &self.name);
+        start.map(Some).map_err(|error| {
+            refuse(io::Error::other(format!(
+                "the file holds no result to go on from ({error}); remove it, or choose another path"
+            )))
+        })
     }
 
     /// Writes the `result`, which has this cost and bound, if those are new and it is time.
@@ -71,7 +116,9 @@ impl Checkpoint {
         result: impl FnOnce() -> Result<Extraction, Error>,
     ) {
         let (mut state, now) = (self.state.lock(), self.began.elapsed());
-        if now < state.next_write || state.saved == Some(standing) {
+        // The earlier result may have a bound or a proof that this run has yet to reach.
+        let is_no_gain = self.earlier_cost.is_some_and(|cost| cost <= standing.0);
+        if now < state.next_write || state.saved == Some(standing) || is_no_gain {
             return;
         }
         // A term that gives no result, such as one whose cost overflows, fails the run at its end.
@@ -84,6 +131,9 @@ impl Checkpoint {
 
     /// Writes the run's result. A failure must not cost that result, and so is a warning.
     pub fn finish(&self, result: &mut Extraction) {
+        if self.earlier_cost.is_some_and(|cost| cost < result.cost) {
+            return;
+        }
         let failure = self.write(result).err();
         if let Some(cause) = failure.or(self.state.lock().failure.take()) {
             let file = self.name.clone();
@@ -100,12 +150,24 @@ impl Checkpoint {
                 file.set_permissions(old.permissions())?;
             }
             result.write_json(&file)?;
-            // Waiting for the disk guards against a crash of the machine, but would slow a short run.
-            if self.began.elapsed() > INTERVAL {
-                file.sync_all()?;
-            }
+            // Otherwise a crash of the machine could leave the name on an empty file.
+            file.sync_all()?;
             fs::rename(&self.draft, &self.path)
         };
         write().inspect_err(|_| _ = fs::remove_file(&self.draft))
     }
+}
+
+/// `None` if the start is not valid.
+fn cost_of(start: &Fitted, problem: &Problem, objective: Objective) -> Option<f64> {
+    let term = verify(&problem.graph, &start.chosen).ok();
+    let term = term.filter(|_| start.is_valid)?;
+    let result = Extraction::new(
+        problem.egraph,
+        &problem.graph,
+        &term,
+        objective,
+        Proof::None,
+    );
+    Some(result.ok()?.cost)
 }

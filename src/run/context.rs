@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::checkpoint::Checkpoint;
 use super::monitor::Monitor;
 use crate::constraints::{Constraints, Shortcut};
-use crate::graph::memory::{Caps, THREAD_BYTES};
+use crate::graph::memory::Caps;
 use crate::graph::verify::{Term, verify};
 use crate::graph::wires::Wires;
 use crate::graph::{Graph, NodeId, Pool, Proof, Selection, Threads};
@@ -61,12 +61,9 @@ impl<'a> Run<'a> {
         settings.validate()?;
         let monitor = Monitor::new(settings, time_limit);
         let mut problem = Problem::new(egraph, settings)?;
-        let checkpoint = settings
-            .checkpoint
-            .as_deref()
-            .map(Checkpoint::new)
-            .transpose()?;
-        let starts = problem.fit(&settings.starts);
+        let mut starts = problem.fit(&settings.starts);
+        let open = |path| Checkpoint::open(path, &mut problem, settings, &mut starts);
+        let checkpoint = settings.checkpoint.as_deref().map(open).transpose()?;
         problem.forbid_late_nodes();
         let size = problem.graph.size();
         let caps = if size < GUARDED_SIZE {
@@ -75,7 +72,8 @@ impl<'a> Run<'a> {
             Caps::of_process()
         };
         let mut pool = settings.pool();
-        if caps.room() / 2 < reserve(size, &pool) {
+        let further = pool.threads().count() - 1;
+        if caps.beside_threads(2 * further).room() / 2 < reserve(size, &pool) {
             pool = Pool::new(1);
         }
         // The greedy pass alone gains nothing from it.
@@ -105,7 +103,8 @@ impl<'a> Run<'a> {
     /// From now on the run ends early rather than run out of memory. For a run that has a term.
     pub fn guard_memory(&self) {
         let bytes = reserve(self.problem.graph.size(), &self.pool);
-        self.monitor.clock.reserve_memory(self.caps.clone(), bytes);
+        let caps = self.caps.beside_threads(self.pool.threads().count() - 1);
+        self.monitor.clock.reserve_memory(caps, bytes);
     }
 
     /// Choices in the context's graph as choices in the problem's.
@@ -164,6 +163,5 @@ impl<'a> Run<'a> {
 }
 
 fn reserve(size: usize, pool: &Pool) -> usize {
-    let threads = pool.threads().count();
-    threads * (RESERVE.0 + RESERVE.1 * size) + (threads - 1) * THREAD_BYTES
+    pool.threads().count() * (RESERVE.0 + RESERVE.1 * size)
 }

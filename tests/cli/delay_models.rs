@@ -1,5 +1,7 @@
 //! Models under a limit on delay: real solvers at their default tolerances, and stored solutions.
 
+mod invalid;
+
 use eboost::Solver;
 use serde_json::{Map, Value, json};
 

@@ -134,12 +134,15 @@ fn bad_starts_and_checkpoints_are_refused_before_the_run() {
         ("--checkpoint -", "name a file"),
         ("--checkpoint /dev/null", "not a regular file"),
         ("--checkpoint c.json.gz", "not compressed"),
+        ("--checkpoint broken.json", "broken.json: line 1"),
+        ("--checkpoint broken.json", "remove it, or choose another"),
     ] {
         dir.run(&format!("extract g.json {options}"))
             .exits(2)
             .says(words);
     }
     assert_eq!(dir.list(), before);
+    assert_eq!(dir.read("broken.json"), r#"{"choices": {"A": "#);
 }
 
 #[test]
@@ -151,6 +154,63 @@ fn a_checkpoint_ends_as_the_result_and_can_be_its_own_start() {
         assert_eq!((cost(&result), &result), (expected, &dir.json("c.json")));
     }
     assert_eq!(dir.list(), ["c.json", "g.json", "s.json", "t.json"]);
+}
+
+#[test]
+fn a_checkpoint_that_exists_is_a_starting_term() {
+    let dir = two_shares();
+    for (earlier, options, expected) in [
+        (String::new(), "", 12.0),
+        (dir.read("s.json"), "", 11.0),
+        (dir.read("s.json"), "--budget use=2 --max-delay 2", 11.0),
+        (dir.read("s.json"), "--from ./c.json", 11.0),
+        (dir.read("s.json"), "--from t.json", 10.0),
+    ] {
+        dir.write("c.json", earlier);
+        let command = format!("extract g.json --greedy --checkpoint c.json {options}");
+        let result = dir.run(&command).json();
+        assert_eq!((cost(&result), result.get("warnings")), (expected, None));
+        assert_eq!(dir.json("c.json"), result);
+    }
+}
+
+#[test]
+fn a_checkpoint_of_another_problem_is_used_in_part_and_replaced() {
+    let dir = two_shares();
+    for from in ["", "--from c.json", "--from ./c.json"] {
+        dir.write("c.json", dir.read("s.json"));
+        let run = dir.run(&format!(
+            "extract g.json --greedy --budget use=1 --checkpoint c.json {from}"
+        ));
+        let warnings = run.stderr.matches("c.json is not a valid term here");
+        assert_eq!(warnings.count(), 1, "{}", run.stderr);
+        assert_eq!(cost(&dir.json("c.json")), 12.0);
+    }
+    dir.run("extract g.json --objective tree --checkpoint s.json")
+        .ok();
+    assert_eq!(dir.json("s.json")["objective"], "tree");
+}
+
+/// Whenever the run is killed, it leaves what its progress callback would have seen.
+#[test]
+fn a_second_run_leaves_the_checkpoint_alone_until_it_has_a_cheaper_term() {
+    let dir = Dir::with_graph(tangle(100));
+    let egraph = eboost::EGraph::from_path(dir.path("g.json")).unwrap();
+    let mut settings = eboost::Settings::default();
+    settings.checkpoint = Some(dir.path("c.json"));
+    let first = eboost::extract(&egraph, &settings).unwrap();
+    assert!(first.cost < cost(&dir.run("extract g.json --greedy").json()));
+
+    let (path, saved) = (dir.path("c.json"), dir.read("c.json"));
+    let (looks, seen) = std::sync::mpsc::channel();
+    settings.on_progress(move |_| looks.send(std::fs::read_to_string(&path).unwrap()).unwrap());
+    settings.greedy = true;
+    assert_eq!(
+        eboost::extract(&egraph, &settings).unwrap().cost,
+        first.cost
+    );
+    let seen = Vec::from_iter(seen.try_iter());
+    assert!(!seen.is_empty() && seen.iter().all(|text| *text == saved));
 }
 
 #[test]

@@ -66,6 +66,10 @@ impl Output {
             } else {
                 content(&mut file)?;
             }
+            // Otherwise a crash of the machine after the rename could leave an empty file.
+            if let Target::File(_) = self.target {
+                file.sync_all()?;
+            }
             // A network file system may report a full disk only now, and dropping would hide it.
             Ok(nix::unistd::close(file)?)
         };

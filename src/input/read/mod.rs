@@ -19,7 +19,7 @@ use self::lexer::{Lexer, Parsed};
 pub(crate) use self::result::Claim;
 use self::text::Text;
 use crate::graph::Pool;
-use crate::graph::memory::{Caps, THREAD_BYTES};
+use crate::graph::memory::Caps;
 use crate::{Cancel, EGraph, Error, Settings, Start};
 
 /// An [`Error`] that does not yet know its file.
@@ -57,7 +57,8 @@ impl EGraph {
     pub fn read(reader: impl Read, name: &str, settings: &Settings) -> Result<Self, Error> {
         let mut pool = settings.pool();
         // Under a tight cap, threads would take the memory that the graph needs.
-        if Caps::of_process().room() / 4 < pool.threads().count() * THREAD_BYTES {
+        let caps = Caps::of_process().beside_threads(4 * pool.threads().count());
+        if caps.room() == 0 {
             pool = Pool::new(1);
         }
         let threads = pool.threads();

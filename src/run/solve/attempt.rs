@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::job::Job;
-use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
+use super::mip::{Finding, INFEASIBLE, INVALID, Mip, Notes, REFUTED};
 use crate::Stage;
 use crate::graph::Pool;
 use crate::graph::exact::Exact;
@@ -165,7 +165,7 @@ impl Attempt<'_> {
                 Some(Finding::Term(term)) => self.jobs[at].offer(&term, best),
                 Some(Finding::Bound(bound)) => raise(&mut states[at].bound, bound),
                 Some(Finding::Infeasible) => notes.fault = Some(INFEASIBLE),
-                Some(Finding::Fault(answer)) => notes.fault = Some(answer),
+                Some(Finding::Fault(answer)) => notes.fault = notes.fault.or(Some(answer)),
                 Some(Finding::Failure(failure)) => notes.failure = Some(failure),
                 None => states[at].exhausted = true,
             }
@@ -175,7 +175,7 @@ impl Attempt<'_> {
         if jobs().any(|(job, state)| state.bound.is_some_and(|bound| job.is_refuted(bound, best))) {
             notes.fault = Some(REFUTED);
         }
-        if notes.fault.is_some() {
+        if notes.fault.is_some_and(|fault| fault != INVALID) {
             states.iter_mut().for_each(|state| state.bound = None);
             best.solver_bound = None;
         }

@@ -6,18 +6,22 @@ use std::time::{Duration, Instant};
 use eboost_formats::Status;
 
 use crate::engine::part::Part;
-use crate::graph::NodeId;
 use crate::graph::memory::Caps;
-use crate::graph::verify::{Term, verify};
+use crate::graph::verify::{Flaw, Term, verify};
+use crate::graph::{NodeId, Selection};
 use crate::milp::encode::{self, encode};
 use crate::{Formulation, Settings, Solver};
 
 pub(super) const INFEASIBLE: &str = "\"infeasible\" for a model with a feasible start";
 pub(super) const REFUTED: &str = "a bound above the cost of a known extraction";
+/// Unlike the other faults, this one says nothing against the solver's bound.
+pub(super) const INVALID: &str = "a solution that is not a valid extraction";
 
 /// What a model takes: so many bytes, and so many more for each node and edge.
 const WRITING_BYTES: (usize, usize) = (16 << 20, 400);
-const SOLVING_BYTES: (usize, usize) = (256 << 20, 4000);
+const SOLVING_BYTES: (usize, usize) = (64 << 20, 4000);
+/// Built-in SCIP takes the address space of this many threads.
+const SOLVING_THREADS: usize = 2;
 
 pub(super) struct Mip<'a> {
     pub part: &'a Part,
@@ -70,35 +74,50 @@ impl Mip<'_> {
     /// True if the solver finished: what was kept has nothing cheaper than it has told of.
     pub fn run(&self, start: &Term, tell: &dyn Fn(Finding), stop: &dyn Fn() -> bool) -> bool {
         let solver = self.settings.solver;
-        let (fixed, each) = if eboost_solvers::in_process(solver) {
-            SOLVING_BYTES
+        let ((fixed, each), threads) = if eboost_solvers::in_process(solver) {
+            (SOLVING_BYTES, SOLVING_THREADS)
         } else {
-            WRITING_BYTES
+            (WRITING_BYTES, 0)
         };
-        if Caps::of_process().room() < fixed + each * self.part.size() {
+        if Caps::of_process().beside_threads(threads).room() < fixed + each * self.part.size() {
             tell(Finding::Failure(no_memory(solver)));
             return false;
         }
         let (began, mut forbidden) = (Instant::now(), Vec::new());
-        // A model with rounded constraints may end on a term that breaks one by a little.
+        // A rounded model, or the solver's tolerances, may let it end on a cycle or on a term that
+        // breaks a constraint by a little. Its bound holds, and the next run forbids those nodes.
         loop {
             let last_conflict = RefCell::new(None);
-            let tell = |finding| {
-                if let Finding::Term(term) = &finding {
-                    last_conflict.replace(self.part.constraints.conflict(&self.part.graph, term));
-                    if last_conflict.borrow().is_some() {
-                        return;
-                    }
-                }
-                tell(finding);
-            };
+            let judge = |chosen| _ = last_conflict.replace(self.judge(&chosen, tell));
             let time = self.time_limit.saturating_sub(began.elapsed());
-            let finished = self.run_once(start, &forbidden, time, &tell, stop);
+            let finished = self.run_once(start, &forbidden, time, &judge, tell, stop);
             match last_conflict.into_inner() {
-                Some(nodes) if finished && !forbidden.contains(&nodes) => forbidden.push(nodes),
+                Some(nodes) if nodes.is_empty() || forbidden.contains(&nodes) => {
+                    tell(Finding::Fault(INVALID));
+                    return false;
+                }
+                Some(nodes) if finished => forbidden.push(nodes),
                 conflict => return finished && conflict.is_none(),
             }
         }
+    }
+
+    /// Tells of a valid term. Otherwise gives chosen nodes that no valid term has together, or an
+    /// empty list if no tolerance explains the flaw.
+    fn judge(&self, chosen: &Selection, tell: &dyn Fn(Finding)) -> Option<Vec<NodeId>> {
+        let Part {
+            graph, constraints, ..
+        } = self.part;
+        let mut nodes = match verify(graph, chosen) {
+            Ok(term) => constraints.conflict(graph, &term).or_else(|| {
+                tell(Finding::Term(term));
+                None
+            })?,
+            Err(Flaw::Cycle(classes)) => classes.iter().filter_map(|&at| chosen.get(at)).collect(),
+            Err(_) => Vec::new(),
+        };
+        nodes.sort_unstable();
+        Some(nodes)
     }
 
     fn run_once(
@@ -106,6 +125,7 @@ impl Mip<'_> {
         start: &Term,
         forbidden: &[Vec<NodeId>],
         time: Duration,
+        judge: &dyn Fn(Selection),
         tell: &dyn Fn(Finding),
         stop: &dyn Fn() -> bool,
     ) -> bool {
@@ -136,12 +156,7 @@ impl Mip<'_> {
             start,
             options,
         );
-        let on_point = |point: &[f64]| {
-            tell(match verify(graph, &encoding.selection(graph, point)) {
-                Ok(term) => Finding::Term(term),
-                Err(_) => Finding::Fault("a solution that is not a valid extraction"),
-            })
-        };
+        let on_point = |point: &[f64]| judge(encoding.selection(graph, point));
         let on_bound = |dual: f64| tell(Finding::Bound(encoding.bound(dual)));
         let cuts = |point: &[f64]| encoding.cycle_cuts(point);
 

@@ -14,7 +14,7 @@ use super::context::{Context, Run};
 use super::driver::{Goal, drive};
 use super::improve::Improver;
 use super::incumbent::Incumbent;
-use crate::graph::memory::THREAD_BYTES;
+use crate::graph::memory::Caps;
 use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
@@ -90,10 +90,9 @@ fn prove(
         return;
     }
     if !best.is_done(settings.gap) {
-        if monitor
-            .clock
-            .has_memory_for(THREAD_BYTES * settings.thread_count())
-        {
+        // The provers have threads of their own, beside those of the search.
+        let caps = Caps::of_process().beside_threads(2 * settings.thread_count() - 1);
+        if caps.room() > 0 && monitor.clock.has_memory_for(0) {
             portfolio::run(context, best, improver, notes);
         } else {
             notes.failure = Some(mip::no_memory(settings.solver));

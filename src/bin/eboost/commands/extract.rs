@@ -55,7 +55,7 @@ struct RunArgs {
     search: SearchArgs,
     #[command(flatten)]
     starts: StartArgs,
-    /// Save the best result so far to this file during the run; resume from it with --from
+    /// Save the best result so far to this file during the run, and start from it if it exists
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Effort")]
     checkpoint: Option<PathBuf>,
     #[command(flatten)]

@@ -18,8 +18,7 @@ pub struct StartArgs {
 }
 
 impl StartArgs {
-    /// The run's own `checkpoint` may be among them before it exists, so that one command line
-    /// both starts a job and resumes it.
+    /// The run's own `checkpoint` may be among them. It need not exist, and the run reads it itself.
     pub fn read(&self, graph: &Path, checkpoint: Option<&Path>) -> Result<Vec<Start>> {
         ensure!(
             self.files()
@@ -30,13 +29,12 @@ impl StartArgs {
             "only one of the e-graph and the starting terms can come from standard input; put the \
              others in files"
         );
-        let is_yet_to_come = |path: &Path| checkpoint == Some(path) && !path.exists();
         let read = |path| {
             let Input { bytes, name } = Input::open(path)?;
             Ok(Start::read(bytes, &name)?)
         };
         self.files()
-            .filter(|path| !is_yet_to_come(path))
+            .filter(|&path| checkpoint != Some(path))
             .map(read)
             .collect()
     }
