@@ -71,6 +71,10 @@ pub struct Solution {
     pub bound: Option<f64>,
     /// Why the status is [`Status::NoSolution`], unless the solver ran out of time.
     pub obstacle: Option<Obstacle>,
+    /// Whether it is a point of SCIP's presolved model, which lacks the columns that SCIP removed.
+    pub is_presolved: bool,
+    /// Whether it has the heading that CBC writes.
+    pub is_from_cbc: bool,
 }
 
 impl Solution {

@@ -265,6 +265,43 @@ fn each_solution_finds_its_own_map() {
 }
 
 #[test]
+fn other_styles_of_solution_give_their_term() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/solutions");
+    for (name, cost, status) in [
+        ("cbc-csv", 29.0, "feasible"),
+        ("highs-glpsol", 29.0, "feasible"),
+        ("scip-transformed", 29.0, "feasible"),
+        ("highs-improving", 5.0, "feasible"),
+        ("python-mip", 5.0, "feasible"),
+        ("scip-exact", 17.176766190229817, "optimal"),
+    ] {
+        let run = Dir::new().run_args(&["decode", &format!("{folder}/{name}.sol")]);
+        let result = run.json();
+        let found = (&result["cost"], &result["status"], result.get("warnings"));
+        assert_eq!(found, (&cost.into(), &status.into(), None), "{name}");
+    }
+}
+
+#[test]
+fn gurobis_json_gives_its_bound_only_to_a_solution_of_the_same_model() {
+    let dir = compiled("off");
+    let start = dir.read("g.mst");
+    let one = start.lines().last().unwrap().trim_end_matches(" 1");
+    for (name, status) in [(one, "optimal"), ("one_800000000000", "feasible")] {
+        let json = serde_json::json!({
+            "SolutionInfo": {"Status": 2, "ObjBound": 19, "SolCount": 1},
+            "Vars": [{"VarName": name, "X": 1}],
+        });
+        dir.write("g.sol.json", json.to_string());
+        assert_eq!(decode(&dir, best(&dir)).json()["status"], status);
+        dir.write("g.sol.gz", gzip(best(&dir)));
+        assert_eq!(dir.run("decode g.sol.gz").json()["status"], status);
+    }
+    dir.write("g.sol.json", "{");
+    assert_eq!(decode(&dir, best(&dir)).json()["cost"], 19.0);
+}
+
+#[test]
 fn a_damaged_or_newer_map_is_refused_as_such() {
     let dir = compiled("off");
     let map = fs::read(dir.path("g.eboost")).unwrap();

@@ -48,7 +48,12 @@ impl Line<'_> {
     }
 }
 
+/// A decimal number, or a fraction as SCIP writes in its exact mode.
 pub(super) fn finite(text: &str) -> Option<f64> {
-    let number = text.trim().parse().ok();
+    let parse = |text: &str| text.trim().parse::<f64>().ok().filter(|x| x.is_finite());
+    let number = match text.split_once('/') {
+        Some((above, below)) => Some(parse(above)? / parse(below)?),
+        None => parse(text),
+    };
     number.filter(|number: &f64| number.is_finite())
 }

@@ -2,6 +2,7 @@
 
 mod cplex;
 mod cpsat;
+mod ending;
 mod gurobi;
 mod highs;
 mod lines;
@@ -29,7 +30,10 @@ pub enum ReadError {
     #[error("the file is cut short: the solver may still be writing it, or a copy did not finish")]
     CutShort,
     /// It is not in any solver's solution format.
-    #[error("this is not a solution file of Gurobi, CPLEX, CP-SAT, SCIP, HiGHS or CBC")]
+    #[error(
+        "this is not a solution file of Gurobi, CPLEX, CP-SAT, SCIP, HiGHS or CBC, nor a list of \
+         columns with their values"
+    )]
     Unrecognised,
     /// It starts as a solution file and then breaks the format.
     #[error("line {line}: {problem}")]
@@ -46,6 +50,12 @@ pub enum ReadError {
          9.5 or when a variable or row has a tag; have it write a .sol file, and decode that"
     )]
     Unnamed,
+    /// It is a point of SCIP's presolved model, without the column that identifies the model.
+    #[error(
+        "this is SCIP's presolved solution, which lacks the column one_... and perhaps others; \
+         have SCIP `write solution` instead"
+    )]
+    Presolved,
     /// It is over the size limit, before or after decompression.
     #[error("the file is, or expands to, more than the limit of {} MiB", .0 >> 20)]
     TooLarge(u64),
@@ -53,34 +63,22 @@ pub enum ReadError {
 
 type Reader = fn(&str) -> Result<Vec<Solution>, ReadError>;
 
-/// How each format's first line starts. CBC's starts with a status of its own.
+/// How the first line starts in each format that is not a listing of names and values.
 const OPENINGS: &[(&str, Reader)] = &[
     ("<", cplex::read),
     ("{", gurobi::read),
-    ("Model status", highs::read_raw),
-    ("Columns", highs::read_pretty),
+    ("Columns", highs::read),
     ("status:", cpsat::read),
     ("solution:", cpsat::read),
     ("objective_value:", cpsat::read),
     ("best_objective_bound:", cpsat::read),
     ("num_", cpsat::read),
     ("wall_time:", cpsat::read),
-    ("solution status:", listing::read_scip),
-    ("objective value:", listing::read_scip),
-    ("no solution available", listing::read_scip),
-    ("=obj=", listing::read_plain),
-    ("=infeas=", listing::read_plain),
-    ("Optimal", listing::read_cbc),
-    ("Infeasible", listing::read_cbc),
-    ("Integer infeasible", listing::read_cbc),
-    ("Unbounded", listing::read_cbc),
-    ("Stopped on", listing::read_cbc),
-    ("Status unknown", listing::read_cbc),
-    ("Start - ", listing::read_cbc),
 ];
 
 /// Reads a solution file or a start of any of the solvers: at least one solution, and several
-/// from a pool. The file may be gzipped, and in UTF-8 or UTF-16.
+/// from a pool. It also reads any other text that has a column's name and value on each line, such
+/// as CSV. The file may be gzipped, and in UTF-8 or UTF-16.
 ///
 /// A comment `eboost bound = 12.5` on a line of its own sets [`Solution::bound`].
 ///
@@ -94,7 +92,11 @@ const OPENINGS: &[(&str, Reader)] = &[
 pub fn read_solutions(input: impl Read) -> Result<Vec<Solution>, ReadError> {
     let text = source::read_text(input)?;
     let mut solutions = recognise(&text)?(&text)?;
-    if let Some(bound) = commented_bound(&text) {
+    let model = solutions.first().and_then(|first| first.fingerprint);
+    // In files that were joined, the comment could be about any of their models.
+    if let Some(bound) = commented_bound(&text)
+        && solutions.iter().all(|other| other.fingerprint == model)
+    {
         for solution in solutions.iter_mut().filter(|solution| solution.has_point()) {
             solution.bound = Some(bound);
         }
@@ -105,20 +107,19 @@ pub fn read_solutions(input: impl Read) -> Result<Vec<Solution>, ReadError> {
 fn recognise(text: &str) -> Result<Reader, ReadError> {
     let first = lines::lines(text).find(|line| !line.is_comment());
     let first = first.ok_or(ReadError::CutShort)?;
-    let mut openings = OPENINGS.iter();
-    if let Some(&(_, reader)) = openings.find(|(opening, _)| first.text.starts_with(opening)) {
-        return Ok(reader);
+    // A script's own heading may look like one of these, but they begin no line with a column.
+    if text.contains("\none_") {
+        return Ok(listing::read);
     }
-    let commented = text.trim_start().starts_with('#');
-    if listing::pair(&first).is_ok() || (commented && !first.ended) {
-        return Ok(listing::read_plain);
+    for &(opening, reader) in OPENINGS {
+        if first.text.starts_with(opening) {
+            return Ok(reader);
+        }
+        if !first.ended && opening.starts_with(first.text) {
+            return Err(ReadError::CutShort);
+        }
     }
-    let begun = |(opening, _): &(&str, Reader)| opening.starts_with(first.text);
-    Err(if !first.ended && OPENINGS.iter().any(begun) {
-        ReadError::CutShort
-    } else {
-        ReadError::Unrecognised
-    })
+    Ok(listing::read)
 }
 
 fn commented_bound(text: &str) -> Option<f64> {

@@ -2,59 +2,93 @@
 
 use super::ReadError;
 use crate::model::{Column, Fingerprint};
-use crate::solution::{Obstacle, Solution, Status};
+use crate::solution::{Solution, Status};
 
 /// From here up, solvers mean infinity.
 const INFINITY: f64 = 1e20;
 
+/// SCIP puts this before each name of the model that it presolves.
+const PRESOLVED: &str = "t_";
+
+/// What a name means in the models that this crate writes.
+pub(super) enum Name {
+    Column(u32),
+    Fixed(Fingerprint),
+    /// Some files list the rows among the columns.
+    Row,
+    Foreign,
+}
+
+impl Name {
+    pub fn of(name: &str) -> Self {
+        let name = name.strip_prefix(PRESOLVED).unwrap_or(name);
+        let mut letters = name.chars();
+        match (letters.next(), letters.as_str().parse()) {
+            (Some('c'), Ok(_)) => Self::Row,
+            (Some(letter), Ok(index)) if Column::is_letter(letter) => Self::Column(index),
+            _ if name == "obj" => Self::Row,
+            _ => Fingerprint::from_column_name(name).map_or(Self::Foreign, Self::Fixed),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Point {
     values: Vec<(u32, f64)>,
-    fingerprint: Option<Fingerprint>,
-    /// Whether some name shows that the values are not those of one model from this crate.
-    foreign: bool,
+    fingerprints: Vec<Fingerprint>,
+    has_columns: bool,
+    has_foreign_columns: bool,
+    is_presolved: bool,
 }
 
 impl Point {
     pub fn add(&mut self, name: &str, value: f64) {
-        let mut letters = name.chars();
-        match (letters.next(), letters.as_str().parse()) {
-            // A row: CBC can list them among the columns.
-            (Some('c'), Ok(_)) => {}
-            (Some(letter), Ok(index)) if Column::is_letter(letter) => {
-                if value != 0.0 {
-                    self.values.push((index, value));
-                }
-            }
-            _ => match Fingerprint::from_column_name(name) {
-                Some(own) => self.foreign |= *self.fingerprint.get_or_insert(own) != own,
-                None => self.foreign = true,
-            },
+        match Name::of(name) {
+            Name::Row => return,
+            Name::Foreign => return self.has_foreign_columns = true,
+            Name::Column(index) => self.values.extend((value != 0.0).then_some((index, value))),
+            Name::Fixed(fingerprint) => self.fingerprints.push(fingerprint),
+        }
+        self.has_columns = true;
+        self.is_presolved |= name.starts_with(PRESOLVED);
+    }
+
+    /// Whether it has a column of a model from this crate.
+    pub fn has_columns(&self) -> bool {
+        self.has_columns
+    }
+
+    /// Whether it has the fixed column, which comes last in a model.
+    pub fn is_whole(&self) -> bool {
+        !self.fingerprints.is_empty()
+    }
+
+    /// For a format that does not mark its end. Another tool's model has no fixed column to miss.
+    pub fn ensure_whole(&self) -> Result<(), ReadError> {
+        match self.is_whole() {
+            false if self.is_presolved => Err(ReadError::Presolved),
+            false if !self.has_foreign_columns => Err(ReadError::CutShort),
+            _ => Ok(()),
         }
     }
 
-    /// For a format that marks its own end.
-    pub fn finish(self, status: Status, bound: Option<f64>) -> Solution {
+    pub fn finish(mut self, status: Status, bound: Option<f64>) -> Solution {
         if !matches!(status, Status::Optimal | Status::Feasible) {
             return without_point(status);
         }
+        // The solver's bound is then for another model than the one that the fingerprint names.
+        let is_changed = self.is_presolved || (self.is_whole() && self.has_foreign_columns);
+        self.fingerprints.dedup();
         Solution {
-            status,
-            fingerprint: self.fingerprint.filter(|_| !self.foreign),
+            fingerprint: self
+                .fingerprints
+                .pop()
+                .filter(|_| self.fingerprints.is_empty()),
             values: self.values,
-            bound: bound.and_then(self::bound),
-            obstacle: None,
+            bound: bound.and_then(self::bound).filter(|_| !is_changed),
+            is_presolved: self.is_presolved,
+            ..without_point(status)
         }
-    }
-
-    /// For a format that just stops. The fixed column comes last, so its absence shows a cut.
-    pub fn finish_list(self, status: Status, bound: Option<f64>) -> Result<Solution, ReadError> {
-        let cut = self.fingerprint.is_none() && !self.foreign;
-        let solution = self.finish(status, bound);
-        if cut && solution.has_point() {
-            return Err(ReadError::CutShort);
-        }
-        Ok(solution)
     }
 }
 
@@ -65,25 +99,9 @@ pub(super) fn without_point(status: Status) -> Solution {
         values: Vec::new(),
         bound: None,
         obstacle: None,
+        is_presolved: false,
+        is_from_cbc: false,
     }
-}
-
-/// From the words in which SCIP, HiGHS or CBC says how its run ended.
-pub(super) fn obstacle(verdict: &str) -> Option<Obstacle> {
-    const WORDS: [(&str, Obstacle); 9] = [
-        ("objective reached", Obstacle::Cutoff),
-        ("dual limit", Obstacle::Cutoff),
-        ("memory", Obstacle::Memory),
-        ("unbounded", Obstacle::Model),
-        ("load error", Obstacle::Model),
-        ("model error", Obstacle::Model),
-        ("error", Obstacle::Failure),
-        ("difficulties", Obstacle::Failure),
-        ("status unknown", Obstacle::Failure),
-    ];
-    let verdict = verdict.to_lowercase();
-    let found = WORDS.iter().find(|(words, _)| verdict.contains(words));
-    found.map(|&(_, obstacle)| obstacle)
 }
 
 pub(super) fn bound(value: f64) -> Option<f64> {

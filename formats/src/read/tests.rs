@@ -284,11 +284,85 @@ fn a_comment_can_give_the_bound() {
 
 #[test]
 fn a_bad_value_is_refused_with_its_line() {
-    for value in ["nan", "inf", "0,5", "", "1 1"] {
+    for value in ["nan", "inf", "0,5", "", "1/0"] {
         let text = own("gurobi-optimal.sol").replace("s2 1", &format!("s2 {value}"));
         assert!(
             matches!(first(text), Err(ReadError::Syntax { line: 5, .. })),
             "{value}"
+        );
+    }
+}
+
+#[test]
+fn names_and_values_are_read_in_any_layout() {
+    for (heading, line) in [
+        ("", "NAME VALUE"),
+        ("name,solution\n", "NAME,VALUE"),
+        ("Run 3\n\n;name;value\n", "7;NAME;VALUE;"),
+        ("\"name\",\"value\"\n", "\"NAME\", \"VALUE\""),
+        ("status: optimal\n", "NAME = VALUE"),
+        ("Time: 12.5\n", "NAME: VALUE,"),
+        ("solution,name\n", "VALUE,NAME"),
+        ("", "| NAME | VALUE |"),
+        ("", "** 7 NAME VALUE/1 0.5"),
+        ("Status: INTEGER OPTIMAL\n1 obj 2\n", "7 NAME\n * VALUE 0 1"),
+    ] {
+        let one = format!("one_{FINGERPRINT:x}");
+        let values = [("s0", "1"), ("s1", "0"), ("l2", "3.5"), (&one, "1")];
+        let lines = values.map(|(name, value)| line.replace("NAME", name).replace("VALUE", value));
+        let text = format!("{heading}{}\nObjective: 4\n", lines.join("\n"));
+        let solutions = read_solutions(text.as_bytes()).unwrap();
+        assert_eq!(solutions.len(), 1, "{text}");
+        assert_eq!(solutions[0].point(3).unwrap(), [1.0, 0.0, 3.5], "{text}");
+        assert_eq!(solutions[0].fingerprint, Fingerprint::new(FINGERPRINT));
+    }
+}
+
+#[test]
+fn improving_points_are_read_as_far_as_they_are_whole() {
+    let one = format!("one_{FINGERPRINT:x} 1 2");
+    let text = format!("Objective 9\ns0 1 0\n{one}\nObjective 5\ns1 1 1\n{one}\nObjective 4\ns0 1");
+    let solutions = read_solutions(text.as_bytes()).unwrap();
+    let points = Vec::from_iter(solutions.iter().map(|solution| solution.point(2).unwrap()));
+    assert_eq!(points, [[1.0, 0.0], [0.0, 1.0]]);
+}
+
+#[test]
+fn the_duals_of_highs_are_not_taken_for_values() {
+    let duals = "Feasible\n# Columns 1\ns1 1";
+    let text = own("highs-optimal-raw.sol").replacen("None", duals, 1);
+    assert_eq!(first(text).unwrap().point(2).unwrap(), [1.0, 0.0]);
+}
+
+#[test]
+fn no_bound_is_taken_for_a_changed_model() {
+    let text = own("scip-optimal.sol");
+    let extended = first(format!("{text}my_column 1\n")).unwrap();
+    let presolved = first(text.replace("\ns0", "\nt_s0")).unwrap();
+    for solution in [&extended, &presolved] {
+        assert_eq!(solution.point(4).unwrap(), [1.0, 0.0, 1.0, 1.0]);
+        assert_eq!(solution.fingerprint, Fingerprint::new(FINGERPRINT));
+        assert_eq!(solution.bound, None);
+    }
+    assert!(presolved.is_presolved && !extended.is_presolved);
+    let unnamed = first("objective value: 3\nt_s0 1 (obj:3)\n");
+    assert!(matches!(unnamed, Err(ReadError::Presolved)));
+
+    let plain = own("gurobi-optimal.sol");
+    let joined = format!(
+        "{plain}# eboost bound = 5\n{}",
+        plain.replace("one_a", "one_b")
+    );
+    let solutions = read_solutions(joined.as_bytes()).unwrap();
+    assert_eq!(Vec::from_iter(solutions.iter().map(|s| s.bound)), [None; 2]);
+}
+
+#[test]
+fn only_cbcs_files_are_marked_as_its_own() {
+    for &(name, ..) in SOLVED {
+        assert_eq!(
+            first(own(name)).unwrap().is_from_cbc,
+            name.starts_with("cbc")
         );
     }
 }
@@ -299,6 +373,8 @@ fn other_files_are_not_solutions() {
         "{\"nodes\": {}}",
         "<html></html>",
         "NAME g FREE\nROWS\n",
+        "NAME g FREE\nROWS\n N obj\nCOLUMNS\n s0 obj 1\n",
+        "Welcome to a solver\nNodes 3\n",
         "\0\0\0\0\0",
     ];
     for text in files {

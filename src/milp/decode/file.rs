@@ -24,6 +24,9 @@ pub struct SolutionFile {
 impl SolutionFile {
     /// Reads a file, whose format is recognised by content. A map is also accepted, and gives the
     /// extraction stored in it.
+    ///
+    /// Gurobi's `g.sol` has no bound. If `g.sol.json` lies beside it and is for the same model,
+    /// the bound is taken from there.
     pub fn from_path(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
         let name = path.display().to_string();
@@ -36,8 +39,11 @@ impl SolutionFile {
                 ..Self::new(name, Ok(Vec::new()))
             };
         }
-        let file = File::open(path).map_err(ReadError::Io);
-        Self::new(name, file.and_then(read_solutions))
+        let mut solutions = read_file(path);
+        if let Ok([solution]) = solutions.as_deref_mut() {
+            add_bound_from_json(solution, path);
+        }
+        Self::new(name, solutions)
     }
 
     /// Like [`from_path`](Self::from_path), from a reader. `name` identifies it in messages.
@@ -63,6 +69,28 @@ impl SolutionFile {
             name,
             solutions,
             start_of: None,
+        }
+    }
+}
+
+fn read_file(path: &Path) -> Result<Vec<Solution>, ReadError> {
+    read_solutions(File::open(path)?)
+}
+
+fn add_bound_from_json(solution: &mut Solution, path: &Path) {
+    let json = match path.extension() {
+        Some(extension) if extension == "gz" => path.with_extension("json"),
+        _ => path.with_added_extension("json"),
+    };
+    if solution.bound.is_none()
+        && json.is_file()
+        && let Ok([other]) = read_file(&json).as_deref()
+        && other.fingerprint == solution.fingerprint
+    {
+        solution.bound = other.bound;
+        // The two files may be from different runs.
+        if other.values == solution.values {
+            solution.status = other.status;
         }
     }
 }
