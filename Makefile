@@ -79,7 +79,7 @@ egglog-compare:
 
 # Needs root.
 slurm-test:
-	scripts/need.sh slurm cbc
+	scripts/need.sh slurm cbc test
 	cargo build --target-dir target
 	scripts/slurm-test.sh target/debug/eboost
 

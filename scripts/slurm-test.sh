@@ -1,13 +1,15 @@
 #!/bin/sh
 # Runs bundles under a real one-node Slurm, from a folder with a space in its name: one task is
-# killed, one is preempted, requeued and then signalled through its batch script alone, and one
-# bundle has more tasks than an array. Then it runs seeds as an array, and merges them. Needs root.
+# killed, one is preempted, requeued and then signalled through its batch script alone, one is killed
+# after it has saved a point, and one bundle has more tasks than an array. Then it runs seeds as an
+# array, and merges them. Needs root, CBC, and gurobipy in EBOOST_PYTHON or .deps/venv.
 #
 #     scripts/slurm-test.sh EBOOST
 #
 # The daemons listen on loopback and live in namespaces of their own, so none outlives this script.
 set -eu
 eboost=$(realpath "$1")
+export EBOOST_PYTHON="${EBOOST_PYTHON:-$PWD/.deps/venv/bin/python}"
 if [ $$ != 1 ]; then
     exec unshare --uts --pid --kill-child --mount-proc "$0" "$eboost"
 fi
@@ -135,7 +137,7 @@ BEGIN {
     print "}}"
 }' >hard.json
 unset EBOOST_CBC
-"$eboost" compile hard.json --greedy --bundle hard --solver cbc --theta off --solver-time-limit 600
+"$eboost" compile hard.json --greedy --bundle hard --solver cbc --solver-time-limit 600
 task=hard/solutions/theta-off-seed-0
 cost() {
     "$eboost" decode "$1" | sed -n 's/.*"cost": *\([0-9]*\).*/\1/p' | head -n 1
@@ -156,14 +158,28 @@ await "[ -e $task-run-1.sol ] && grep -q 'Cbc0045I MIPStart provided' $task.log 
 scontrol show job "$job" | grep -q Restarts=1
 [ "$(cost hard/state/theta-off-seed-0.start.txt)" = "$kept" ]
 await "grep -q 'Integer solution of $kept ' $task.log"
-# Under the default proctrack/cgroup, only the batch script gets SIGTERM. This does the same.
-scancel --batch --signal=TERM "$job"
+# Under the default proctrack/cgroup, only the batch script gets a signal. This does the same.
+scancel --batch --signal=USR1 "$job"
 await '! squeue --noheader | grep -q .'
 cat hard.out
 [ "$(grep -c 'stopped early' hard.out)" = 2 ]
 [ "$(cost $task.sol)" -le "$kept" ]
 "$eboost" decode hard -o result.json
 "$eboost" check hard.json result.json
+
+# SIGKILL leaves the points that Gurobi has saved. Its memory limit is four fifths of the job's.
+"$eboost" compile hard.json --greedy --bundle killed --solver gurobi --solver-memory 1G
+task=killed/solutions/theta-off-seed-0
+start=$(cost killed/theta-off.eboost)
+job=$(sbatch --parsable --output=killed.out killed/job.sbatch)
+await "[ -e $task.sol ] && [ \"\$(cost $task.sol 2>/dev/null)\" -lt $start ]"
+# scancel would send SIGTERM first. This kills the task's processes as the kernel would.
+# shellcheck disable=SC2046 # one word a process
+kill -KILL $(scontrol listpids "$job" | awk 'NR > 1 { print $1 }') || :
+await '! squeue --noheader | grep -q .'
+if grep -q SolutionInfo $task.sol; then exit 1; fi
+grep -q 'SoftMemLimit to value 0.859' $task.log
+[ "$(cost killed)" -lt "$start" ]
 
 # Seeds as an array, merged by a job that waits for them. These are the lines of docs/resuming.md.
 ln -s "$eboost" eboost

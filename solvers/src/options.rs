@@ -30,14 +30,15 @@ pub struct Options<'a> {
     /// Polled every 10 ms. Once it is true the call returns the best point so far: within 0.2 s
     /// in-process, and otherwise within a second.
     pub stop: Option<&'a dyn Fn() -> bool>,
+    /// Called with better points as the solver finds them. A solver in another process gives at
+    /// most one a second, and the programs of SCIP and CBC give only their last.
+    pub on_point: Option<OnPoint<'a>>,
     /// The most branch-and-bound nodes to explore.
     pub node_limit: Option<u64>,
     /// Rows that belong to the model but are too many to list. A point is feasible only if it
     /// violates none of the rows returned for it, and each of them must hold at every feasible
     /// point. Integer columns come rounded, but the point may violate the model's own rows.
     pub lazy_rows: Option<LazyRows<'a>>,
-    /// Called with each better point that the solver finds.
-    pub on_point: Option<OnPoint<'a>>,
     /// Called with each better dual bound, offset included.
     pub on_bound: Option<&'a dyn Fn(f64)>,
     /// SCIP's parameters by name, with values as in its settings files: `("lp/pricing", "s")`.

@@ -1,5 +1,7 @@
 //! `compile --bundle`, its scripts, and `decode` of its folder.
 
+mod check;
+mod limits;
 mod resume;
 
 use crate::util::{Dir, graph};
@@ -51,26 +53,14 @@ fn every_solver_proves_the_optimum_from_a_moved_bundle() {
     }
 }
 
-/// Installs the program of SCIP or HiGHS as `bin/NAME`.
-pub fn install_program(dir: &Dir, solver: &str) {
-    // PyPI has no scip program, but PySCIPOpt's library holds all of it but `main`.
-    let scip = "
-import ctypes, glob, os, sys, pyscipopt
-library = ctypes.CDLL(glob.glob(pyscipopt.__path__[0] + '.libs/libscip*')[0])
-arguments = (ctypes.c_char_p * len(sys.argv))(*map(os.fsencode, sys.argv))
-ctypes.CDLL(None).setlinebuf(ctypes.c_void_p.in_dll(library, 'stdout'))
-sys.exit(library.SCIPrunShell(len(sys.argv), arguments, b'scip.set') != 1)";
-    let highs = "
-import highsbox, os, sys
-os.execve(highsbox.highs_bin_path(), sys.argv, {'LD_LIBRARY_PATH': highsbox.highs_lib_dir()})";
-    install_python(dir, solver, if solver == "scip" { scip } else { highs });
-}
-
-fn install_python(dir: &Dir, name: &str, program: &str) {
-    dir.write("program.py", program);
-    let (python, path) = (crate::util::python(), dir.path("program.py"));
-    let wrapper = format!("#!/bin/sh\nexec '{python}' '{}' \"$@\"\n", path.display());
-    dir.write("wrapper", wrapper);
+/// Installs `scip`, `highs`, `gurobi_cl` or `cplex` in the folder `bin`.
+pub fn install_program(dir: &Dir, name: &str) {
+    let program = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/program.py");
+    let python = crate::util::python();
+    dir.write(
+        "wrapper",
+        format!("#!/bin/sh\nexec '{python}' '{program}' {name} \"$@\"\n"),
+    );
     dir.shell(&format!("install -D wrapper bin/{name}")).ok();
 }
 
@@ -91,26 +81,39 @@ fn the_programs_of_highs_and_scip_take_the_start_and_give_a_bound() {
 
 #[test]
 fn gurobi_proves_the_optimum_when_its_json_has_no_values() {
-    // With a tag on a row alone, Gurobi writes its JSON as it did before 9.5.
-    let gurobi_cl = "
-import gurobipy, sys
-model = gurobipy.read(sys.argv[-1])
-model.getConstrs()[0].CTag = 'tag'
-model.optimize()
-for word in sys.argv:
-    if word.startswith('ResultFile='): model.write(word.split('=')[1])";
     let dir = bundle("--solver gurobi --theta off");
-    install_python(&dir, "gurobi_cl", gurobi_cl);
-    dir.shell("PATH=bin:$PATH b/run.sh").ok();
+    install_program(&dir, "gurobi_cl");
+    dir.shell("OLD_JSON=1 PATH=bin:$PATH b/run.sh").ok();
     assert_proves_5(&dir);
     assert!(dir.shell("b/run.sh").ok().stdout.contains("is proved"));
 
-    dir.shell("bin/gurobi_cl ResultFile=b/own.json b/theta-off.mps")
+    dir.shell("OLD_JSON=1 bin/gurobi_cl ResultFile=b/own.json b/theta-off.mps")
         .ok();
     dir.run("decode b/own.json")
         .exits(2)
         .says("before version 9.5")
         .says(".sol file");
+}
+
+#[test]
+fn the_bound_of_an_unfinished_run_comes_from_the_programs_log() {
+    for (solver, log) in [
+        ("cbc", "Lower bound: 3.500"),
+        ("highs", "  Dual bound 3.5"),
+        (
+            "cplex",
+            "Current MIP best bound = 3.5e+00 (gap = 5.5, 61.11%)",
+        ),
+    ] {
+        let dir = bundle(&format!("--solver {solver} --solver-time-limit 1"));
+        dir.write(
+            "mock",
+            format!("#!/bin/sh\ncp ../*.start.* out.sol; echo '{log}'"),
+        );
+        let variable = format!("EBOOST_{}", solver.to_uppercase());
+        dir.shell(&format!("chmod +x mock; {variable}=./mock b/run.sh"));
+        assert_eq!(dir.run("decode b").json()["lower_bound"], 4.0, "{solver}");
+    }
 }
 
 #[test]
@@ -167,7 +170,7 @@ fn slurm_is_asked_for_memory() {
 #[test]
 fn tasks_beyond_the_largest_array_share_its_jobs() {
     let dir = greedy_pays_9_for_5();
-    dir.run("compile g.json --bundle large --theta 2,off --seeds 501")
+    dir.run("compile g.json --greedy --bundle large --theta 2,off --seeds 501")
         .says("501 jobs of 136 minutes")
         .says("up to 2 in turn");
     assert!(dir.read("large/job.sbatch").contains("--array=0-500\n"));

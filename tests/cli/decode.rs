@@ -10,7 +10,7 @@ const COMPILE: &str = "compile g.json --greedy --formulation classic";
 
 /// Classes 1, 2 and 3 each have a leaf of cost 10, a node that shares class 4, and a node that
 /// uses the next of them. Greedy takes the leaves, for 1 + 30. Sharing costs 1 + 3 + 15 = 19.
-fn ring(scale: f64) -> String {
+pub fn ring(scale: f64) -> String {
     let mut nodes = vec![(0, 1.0, vec![1, 2, 3])];
     for class in 1..4 {
         let next = class % 3 + 1;
@@ -132,9 +132,8 @@ fn a_solution_of_another_compile_is_refused() {
     let solution = best(&dir);
     // The same model, for a graph with other ids.
     dir.write("g.json", ring(1.0).replace("\"n1", "\"m1"));
-    dir.run(&format!("{COMPILE} --theta off -o g.mps"))
-        .ok()
-        .says("no longer decodes solutions of g.lp");
+    dir.run(&format!("{COMPILE} --theta off -o g.mps")).ok();
+    dir.shell("rm g.*.eboost").ok();
     decode(&dir, solution)
         .exits(1)
         .says("another model")

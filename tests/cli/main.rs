@@ -10,6 +10,7 @@ mod decode;
 mod delay;
 mod delay_models;
 mod egglog;
+mod hand_off;
 mod input;
 mod large_input;
 mod library_export;

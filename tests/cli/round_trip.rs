@@ -230,28 +230,3 @@ fn both_formulations_reach_the_enumerated_optimum() {
         "the solver had work on only {improved} models"
     );
 }
-
-#[test]
-fn the_printed_commands_work_in_another_folder_with_only_the_compiled_files() {
-    let graph = &hard_graphs()[0];
-    let (here, there) = (Dir::with_graph(graph.json()), Dir::new());
-    let files = ["-it's $g.mps", "a start.txt", "-it's $g.eboost"];
-    let model = format!("--output={}", files[0]);
-    let options = ["--solver", "cbc", "--greedy", "--theta", "off"];
-    let run = here.run_args(
-        &[
-            &["compile", "g.json", &model, "--start", files[1]],
-            &options[..],
-        ]
-        .concat(),
-    );
-    for file in files {
-        fs::rename(here.path(file), there.path(file)).unwrap();
-    }
-    let (_, commands) = run.ok().stderr.split_once("next:\n").unwrap();
-    let (solve, decode) = commands.split_once("\n  eboost").unwrap();
-    let result = there.shell(&format!("{solve} >&2 && \"$EBOOST\"{decode}"));
-    assert_eq!(result.json()["cost"], graph.optimum());
-    here.write("result.json", &result.stdout);
-    here.run("check g.json result.json").ok();
-}

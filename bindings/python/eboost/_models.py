@@ -47,8 +47,10 @@ def compile(
     """Writes the problem as a MILP for a solver that you run yourself.
 
     path: the model to write. It ends in .mps, .lp or .pb.txt (for CP-SAT), optionally followed by
-        .gz. A map file for `decode` is written next to it.
-    start: a file to write the best term found to, as the solver's warm start. To read earlier
+        .gz. A map file for `decode` is written next to it. If that replaces another model's map,
+        a warning names the file that keeps it.
+    start: a file to write the best term found to, as the solver's warm start. Without `solver`,
+        NAME.mst is for Gurobi, and NAME.cplex.mst is also written, for CPLEX. To read earlier
         results, use `starts`.
 
     The other keywords are those of `solve`, except `alternatives`, `differ` and `checkpoint`.

@@ -50,9 +50,9 @@ impl ModelFiles {
         let (graph, files) = (graph.clone(), self.0.clone());
         settings::worker(keywords)?.run(move |settings| {
             let compiled = eboost::compile(graph.egraph(), settings)?;
-            let warnings = files.write(&compiled)?;
+            let notice = files.write(&compiled)?;
             let (mut incumbent, size) = (compiled.incumbent().clone(), compiled.size());
-            incumbent.warnings.extend(warnings);
+            incumbent.warnings.extend(notice);
             let sizes = [
                 size.columns,
                 size.rows,
@@ -76,12 +76,13 @@ pub fn decode(
     Worker::plain(py).read(move |_| {
         let paths = find_solutions(&solutions)?;
         let files = Vec::from_iter(paths.iter().map(SolutionFile::from_path));
-        let maps = match maps[..] {
+        let (maps, warnings) = match maps[..] {
             [] => find_maps(&paths, &files),
-            _ => maps,
+            _ => (maps, Vec::new()),
         };
         let maps: Vec<Map> = maps.iter().map(Map::from_path).collect::<Result<_, _>>()?;
-        let decoded = eboost::decode(&maps, &files)?;
+        let mut decoded = eboost::decode(&maps, &files)?;
+        decoded.extraction.warnings.extend(warnings);
         let reports = decoded.reports.iter().map(report).collect();
         let graph = decoded.egraph.clone().into();
         Ok((Extraction(decoded.extraction), graph, reports))

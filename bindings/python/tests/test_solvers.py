@@ -71,22 +71,38 @@ def test_a_model_goes_through_gurobi_and_comes_back_in_the_callers_keys():
     import gurobipy
 
     graph = cover(2)
-    model = eboost.compile(graph, "g.lp", start="g.mst", theta="off", costs={"point": 2})
+    model = eboost.compile(graph, "g.lp", start="g.mst", costs={"point": 2})
     assert (model.map, model.incumbent.status) == (Path("g.eboost"), "feasible")
     problem = gurobipy.read(str(model.path))
     assert (problem.NumVars, problem.NumConstrs) == (model.columns, model.rows)
     assert (problem.NumNZs, model.input_nodes, model.pruned_nodes) == (model.nonzeros, 45, 0)
     problem.read(str(model.start))
     problem.optimize()
+    problem.write("g.sol")
     problem.write("g.sol.json")
+    assert "<CPLEXSolution>" in Path("g.cplex.mst").read_text()
 
-    result = eboost.decode("g.sol.json", graph=graph)
+    result = eboost.decode("g.sol", graph=graph)
     assert (result.cost, result.status, result.bound_source) == (10, "optimal", "solution-file")
     assert sum(node.cost for node in result.nodes.values()) == 10
     assert eboost.check(graph, {"choices": result.choices}).cost == 5
     assert [report.cost for report in result.reports] == [10]
     with pytest.raises(eboost.InputError, match="belong to another e-graph"):
         eboost.decode("g.sol.json", graph=power())
+
+
+def test_compile_prunes_only_when_asked_and_keeps_the_map_that_it_replaces():
+    graph = eboost.EGraph()
+    graph.add_node("shared", "s", cost=5)
+    for user in "ABC":
+        graph.add_node(user, "own", cost=3)
+        graph.add_node(user, "use", ["shared"], cost=0)
+        graph.add_root(user)
+    assert eboost.compile(graph, "g.mps", start="first.sol", greedy=True).pruned_nodes == 0
+    with pytest.warns(eboost.EboostWarning, match=r"it is kept as g\.[0-9a-f]{12}\.eboost"):
+        assert eboost.compile(graph, "g.mps", greedy=True, theta=1.25).pruned_nodes > 0
+    with pytest.warns(eboost.EboostWarning, match="first.sol is for an earlier model"):
+        assert eboost.decode("first.sol").cost == 9
 
 
 def test_compile_writes_what_the_command_writes():
@@ -104,6 +120,8 @@ def test_compile_refuses_before_it_writes():
         eboost.compile("g.json", "g.txt")
     with pytest.raises(eboost.SettingsError, match="cpsat cannot read"):
         eboost.compile("g.json", "g.lp", solver="cpsat")
+    with pytest.raises(eboost.SettingsError, match="scip cannot read a start named s.txt"):
+        eboost.compile("g.json", "g.lp", start="s.txt")
     with pytest.raises(eboost.FileError, match="same file as the input g.json"):
         eboost.compile("g.json", "g.lp", start="g.json")
     assert os.listdir() == ["g.json"]
@@ -141,7 +159,7 @@ def test_decode_refuses_a_graph_with_the_same_shape_and_other_ops():
 def test_a_saved_graph_goes_through_a_bundle():
     graph = cover(2)
     graph.save("g.json")
-    assert command("compile", "g.json", "--bundle", "runs", "--theta", "off").returncode == 0
+    assert command("compile", "g.json", "--bundle", "runs").returncode == 0
     assert run("runs/run.sh", env=os.environ | {"EBOOST_PYTHON": sys.executable}).returncode == 0
     result = eboost.decode("runs", graph=graph)
     assert result.status == "optimal"

@@ -80,7 +80,7 @@ const OPENINGS: &[(&str, Reader)] = &[
 /// from a pool. It also reads any other text that has a column's name and value on each line, such
 /// as CSV. The file may be gzipped, and in UTF-8 or UTF-16.
 ///
-/// A comment `eboost bound = 12.5` on a line of its own sets [`Solution::bound`].
+/// A comment `eboost bound = 12.5` on a line of its own raises [`Solution::bound`].
 ///
 /// ```
 /// use eboost_formats::{Status, read_solutions};
@@ -98,7 +98,8 @@ pub fn read_solutions(input: impl Read) -> Result<Vec<Solution>, ReadError> {
         && solutions.iter().all(|other| other.fingerprint == model)
     {
         for solution in solutions.iter_mut().filter(|solution| solution.has_point()) {
-            solution.bound = Some(bound);
+            // CPLEX can end at a proof while the bound that it gives a script is still far lower.
+            solution.bound = Some(solution.bound.map_or(bound, |own| own.max(bound)));
         }
     }
     Ok(solutions)

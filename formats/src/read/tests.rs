@@ -267,15 +267,19 @@ fn encodings_and_line_ends_make_no_difference() {
 }
 
 #[test]
-fn a_comment_can_give_the_bound() {
-    for &(name, ..) in SOLVED {
+fn a_comment_gives_the_bound_unless_the_file_has_a_higher_one() {
+    for &(name, _, own_bound) in SOLVED {
         let comment = match name.starts_with("cplex") {
             true => "<!-- eboost bound = -4.5 -->",
             false => "# eboost bound = -4.5",
         };
         let text = own(name);
         for text in [format!("{text}\n{comment}\n"), format!("{comment}\n{text}")] {
-            assert_eq!(first(text).unwrap().bound, Some(-4.5), "{name}");
+            assert_eq!(
+                first(text).unwrap().bound,
+                own_bound.or(Some(-4.5)),
+                "{name}"
+            );
         }
     }
     let cut = own("gurobi-optimal.sol") + "# eboost bound = -4";

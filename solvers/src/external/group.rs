@@ -9,11 +9,11 @@ use rustix::io::Errno;
 use rustix::process::{Pid, Signal, kill_process_group};
 
 /// Waits for its standard input to close, which happens only if this process dies.
-const GUARD: &str = r#"trap '' HUP INT TERM; read -r _; rm -rf -- "$1"; kill -s KILL 0"#;
+const GUARD: &str =
+    r#"trap '' HUP INT TERM USR1 USR2 XCPU; read -r _; rm -rf -- "$1"; kill -s KILL 0"#;
 
 /// Runs a script, and also writes its exit code to the file `$0`. Signals are left to the script.
-const RECORDER: &str =
-    r#"trap : INT TERM; /bin/sh "$@"; code=$?; echo $code 2>/dev/null >"$0"; exit $code"#;
+const RECORDER: &str = r#"trap : HUP INT TERM USR1 USR2 XCPU; /bin/sh "$@"; code=$?; echo $code 2>/dev/null >"$0"; exit $code"#;
 const EXIT_CODE_FILE: &str = "exit-code";
 
 /// A process group, led by a guard that ends it if this process is killed.

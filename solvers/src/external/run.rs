@@ -6,14 +6,14 @@ use std::path::PathBuf;
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
-use eboost_formats::{Model, Solver, Status, read_solutions};
+use eboost_formats::{Model, Solver};
 use tempfile::TempDir;
 
+use super::answer::{Points, read_outcome};
 use super::diagnosis::{diagnose, last_lines, printable};
 use super::group::Group;
 use super::{PYTHON, SCRIPTS, inputs};
 use crate::options::is_past;
-use crate::outcome::rounded;
 use crate::{Error, Options, Outcome};
 
 /// How long a solver has to write its best so far after a stop, and at least after its limit.
@@ -28,7 +28,7 @@ pub(crate) fn discover(solver: Solver) -> Result<String, Error> {
         ..Options::default()
     };
     let run = Run::new(solver, &options)?;
-    match run.watch(&[])? {
+    match run.watch(&[], &mut || {})? {
         Ending::Exited(status) if status.success() => {
             Ok(run.last_words().pop().unwrap_or_default())
         }
@@ -64,16 +64,23 @@ pub(crate) fn solve(
         let reserve = (left / 20 + Duration::from_millis(100)).min(left / 2);
         format!("{:.3}", (left - reserve).as_secs_f64().clamp(0.001, 1e9))
     });
-    let ending = run.watch(&[
+    let mut points = Points::new(model, run.path("run.sol"), options.on_point);
+    let arguments = [
         model_file,
         start_file,
         "run".to_owned(),
         seconds.unwrap_or_default(),
         options.threads.max(1).to_string(),
         options.small_seed().to_string(),
-    ])?;
+    ];
+    let ending = run.watch(&arguments, &mut || points.poll())?;
     let answer = File::open(run.path("run.sol")).map(|file| read_outcome(model, file));
+    if let Ok(Ok(outcome)) = &answer {
+        points.offer(outcome);
+    }
     match (answer, ending) {
+        // The file then holds only a point that the solver saved before it failed.
+        (_, Ending::Exited(status)) if !status.success() => Err(run.failure(ending)),
         (Ok(Ok(outcome)), _) => Ok(outcome),
         (_, Ending::Stopped) => Ok(Outcome {
             unanswered: true,
@@ -82,29 +89,6 @@ pub(crate) fn solve(
         (Ok(Err(detail)), Ending::Exited(_)) => Err(run.failed(printable(&detail))),
         _ => Err(run.failure(ending)),
     }
-}
-
-fn read_outcome(model: &Model, file: File) -> Result<Outcome, String> {
-    let solutions = read_solutions(file).map_err(|e| format!("cannot read its solution: {e}"))?;
-    let Some(solution) = solutions.first() else {
-        return Ok(Outcome::NOTHING);
-    };
-    if let Some(obstacle) = solution.obstacle {
-        return Err(obstacle.to_string());
-    }
-    if solution.has_point() && solution.fingerprint != Some(model.fingerprint()) {
-        return Err("its solution belongs to another model".to_owned());
-    }
-    let point = solution.point(model.columns().len());
-    Ok(Outcome {
-        status: match (solution.status, solution.bound) {
-            (Status::Optimal, None) => Status::Feasible,
-            (status, _) => status,
-        },
-        point: point.map(|point| rounded(model, point)),
-        bound: solution.bound,
-        unanswered: false,
-    })
 }
 
 fn files(cause: io::Error) -> Error {
@@ -149,7 +133,8 @@ impl<'a> Run<'a> {
     }
 
     /// Runs `solve.sh` until it ends, or until it has had its grace after an interrupt.
-    fn watch(&self, arguments: &[String]) -> Result<Ending, Error> {
+    /// Calls `poll` again and again meanwhile.
+    fn watch(&self, arguments: &[String], poll: &mut dyn FnMut()) -> Result<Ending, Error> {
         let output = File::create(self.path("output")).map_err(files)?;
         let mut command = Group::script(self.folder.path(), "solve.sh");
         command.arg(self.solver.name()).args(arguments);
@@ -164,6 +149,7 @@ impl<'a> Run<'a> {
             if let Some(status) = group.status().map_err(system)? {
                 return Ok(Ending::Exited(status));
             }
+            poll();
             std::thread::sleep(Options::POLL);
         }
         let overdue = is_past(self.deadline);

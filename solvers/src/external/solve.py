@@ -1,11 +1,15 @@
 """Runs one solver on one model with a zero gap, through its Python package. solve.sh calls this.
 
-    solve.py SOLVER MODEL START SOLUTION SECONDS THREADS SEED
+    solve.py SOLVER MODEL START SOLUTION PARAMETERS
 
-START and SECONDS may be empty. Given SOLVER alone, it says which package it would use.
+START may be empty. The file PARAMETERS has a condition, a name and a value on each line, from
+parameters.txt. Given SOLVER alone, it says which package it would use.
 """
 
+from __future__ import annotations
+
 import contextlib
+import functools
 import importlib.metadata
 import importlib.util
 import os
@@ -13,6 +17,7 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Callable, NamedTuple
 
@@ -20,25 +25,40 @@ BEGAN = time.monotonic()
 NOT_FOUND = 69
 FAILED = 70
 
+# A signal that was ignored at the start stays so. SIGINT is ignored in every background job.
+STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM} | {
+    number
+    for number in (signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
+    if signal.getsignal(number) != signal.SIG_IGN
+}
+
 
 class Job(NamedTuple):
     model: str
     start: str
     solution: str
-    seconds: float
-    threads: int
-    seed: int
+    parameter_file: str
 
-    def time_left(self) -> float:
-        """Importing the package and reading the model count too."""
-        return max(0.0, self.seconds - (time.monotonic() - BEGAN))
+    def parameters(self) -> Iterator[tuple[str, str]]:
+        for line in Path(self.parameter_file).read_text().splitlines():
+            condition, name, value = line.split()
+            if condition == "seconds":
+                # Importing the package and reading the model count too.
+                value = f"{max(0.0, float(value) - (time.monotonic() - BEGAN)):.3f}"
+            yield name, value
+
+
+def save_point(write: Callable[[str], object]) -> None:
+    """For watch.sh, which must never see half a point."""
+    write("saving")
+    os.replace("saving", "newest")
 
 
 def on_signal(stop: Callable[[], object]) -> None:
-    """Calls `stop` after SIGINT or SIGTERM. A handler would not run until the solver returned."""
+    """Calls `stop` after a signal to stop. A handler would not run until the solver returned."""
 
     def wait() -> None:
-        signal.sigwait({signal.SIGINT, signal.SIGTERM})
+        signal.sigwait(STOP_SIGNALS)
         # Solvers forget a request that comes before they begin.
         while True:
             with contextlib.suppress(Exception):
@@ -60,11 +80,10 @@ def gurobi(job: Job) -> None:
         model = gurobipy.read(job.model)
         if job.start:
             model.read(job.start)
-        model.setParam("MIPGap", 0)
-        model.setParam("MIPGapAbs", 0)
-        model.setParam("Threads", job.threads)
-        model.setParam("Seed", job.seed)
-        model.setParam("TimeLimit", job.time_left())
+        for name, value in job.parameters():
+            # An older version lacks the memory limit.
+            if about := model.getParamInfo(name):
+                model.setParam(name, about[1](value))
         on_signal(model.terminate)
         model.optimize()
         model.write(job.solution)
@@ -86,11 +105,9 @@ def cplex(job: Job) -> None:
     model.set_problem_type(model.problem_type.MILP)
     if job.start:
         model.MIP_starts.read(job.start)
-    model.parameters.mip.tolerances.mipgap.set(0)
-    model.parameters.mip.tolerances.absmipgap.set(0)
-    model.parameters.threads.set(job.threads)
-    model.parameters.randomseed.set(job.seed)
-    model.parameters.timelimit.set(job.time_left())
+    for name, value in job.parameters():
+        parameter = functools.reduce(getattr, name.split("."), model.parameters)
+        parameter.set(type(parameter.get())(value))
     on_signal(model.use_aborter(cplex.Aborter()).abort)
     model.solve()
     report_bound(model.solution.MIP.get_best_objective())
@@ -114,18 +131,18 @@ def cpsat(job: Job) -> None:
         model.solution_hint.values.clear()
         model.solution_hint.values.extend(map(int, Path(job.start).read_text().split()))
     parameters = sat.SatParameters()
-    parameters.absolute_gap_limit = 0
-    parameters.mip_wanted_precision = 1e-12
-    # With few workers, CP-SAT would leave clauses out of its LP and prove little.
-    parameters.linearization_level = 2
-    parameters.extra_subsolvers.append("max_lp")
-    parameters.num_workers = job.threads
-    parameters.random_seed = job.seed
-    parameters.max_time_in_seconds = job.time_left()
-    parameters.log_search_progress = True
+    if not parameters.parse_text_format(" ".join(map(":".join, job.parameters()))):
+        raise RuntimeError("cannot read the parameters")
     parameters.catch_sigint_signal = False
-    solver = sat.SolveWrapper()
+
+    class Saver(sat.SolutionCallback):
+        def OnSolutionCallback(self) -> None:
+            response = self.Response()  # type: ignore[no-untyped-call]
+            save_point(lambda name: Path(name).write_text(str(response)))
+
+    solver, saver = sat.SolveWrapper(), Saver()
     solver.set_parameters(parameters)
+    solver.add_solution_callback(saver)
     on_signal(solver.stop_search)
     response = solver.solve(model)
     if response.status == sat.CpSolverStatus.MODEL_INVALID:
@@ -141,8 +158,17 @@ def scip(job: Job) -> None:
     if job.start:
         model.readProblem(job.start)
     model.setParam("misc/catchctrlc", False)
-    model.setParam("randomization/randomseedshift", job.seed)
-    model.setParam("limits/time", job.time_left())
+    for name, value in job.parameters():
+        model.setParam(name, type(model.getParam(name))(value))
+
+    class Saver(pyscipopt.Eventhdlr):
+        def eventinit(self) -> None:
+            model.catchEvent(pyscipopt.scip.PY_SCIP_EVENTTYPE.BESTSOLFOUND, self)
+
+        def eventexec(self, event: object) -> None:
+            save_point(model.writeBestSol)
+
+    model.includeEventhdlr(Saver(), "saver", "saves each better point")
     on_signal(model.interruptSolve)
     model.optimizeNogil()
     report_bound(model.getDualbound())
@@ -169,11 +195,9 @@ def highs(job: Job) -> None:
         raise RuntimeError(f"cannot read {job.model}")
     if job.start:
         model.readSolution(job.start, 0)
-    model.setOptionValue("mip_rel_gap", 0.0)
-    model.setOptionValue("mip_abs_gap", 0.0)
-    model.setOptionValue("threads", job.threads)
-    model.setOptionValue("random_seed", job.seed)
-    model.setOptionValue("time_limit", job.time_left())
+    for name, value in job.parameters():
+        if model.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"cannot set {name} to {value}")
     model.HandleUserInterrupt = True
     on_signal(model.cancelSolve)
     if model.run() == highspy.HighsStatus.kError:
@@ -194,7 +218,7 @@ PACKAGES = {
 
 def main(solver: str, *arguments: str) -> int:
     # Before any import starts a thread, as threads inherit the mask.
-    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+    signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
     package, solve = PACKAGES[solver]
     if importlib.util.find_spec(package) is None:
         print(
@@ -206,9 +230,8 @@ def main(solver: str, *arguments: str) -> int:
             package += " " + importlib.metadata.version(package)
         print(f"the package {package} of {sys.executable}")
         return 0
-    model, start, solution, seconds, threads, seed = arguments
     try:
-        solve(Job(model, start, solution, float(seconds or 1e9), int(threads), int(seed)))
+        solve(Job(*arguments))
     except Exception as error:
         print(f"\n{str(error) or type(error).__name__}")
         return FAILED

@@ -5,11 +5,13 @@
 #
 # The files are named from this script's folder, with no spaces. START and SECONDS may be empty.
 # CP-SAT's start is in its model, unless START gives the value of each column, one a line.
-# The log is NAME.log, and NAME.sol appears once it is whole. Given SOLVER alone, the script says
-# what it would run. Exit code 69 means that the solver was not found.
+# The log is NAME.log. NAME.sol is always whole: it holds the last point that the solver has saved,
+# and after exit code 0 its answer. Given SOLVER alone, the script says what it would run. Exit
+# code 69 means that the solver was not found.
 #
 # EBOOST_GUROBI, EBOOST_CPLEX, EBOOST_SCIP, EBOOST_HIGHS and EBOOST_CBC name a solver's program;
 # the value `python` asks for its package instead. EBOOST_PYTHON names the interpreter.
+# If EBOOST_SYNC is set, NAME.sol is synced to disk before it gets that name.
 set -u
 solver=$1
 
@@ -62,6 +64,8 @@ model=$2 start=$3 name=$4 seconds=$5 threads=$6 seed=$7
 most=1024
 [ "$solver" = cbc ] && most=99
 [ "$threads" -le "$most" ] 2>/dev/null || threads=$most
+# To CBC, seed 0 is the time of day, and 0 threads are the main one alone.
+[ "$solver" = cbc ] && seed=$((seed + 1)) threads=$((threads > 1 ? threads : 0))
 
 # Some parameters make a solver's bound wrong, so it must see none but ours. It runs in an empty
 # folder, which also keeps unfinished files from being taken for solutions.
@@ -83,69 +87,64 @@ part=out.sol
 # Gurobi takes the format from the extension, and only its JSON has a status and a bound.
 [ "$solver" = gurobi ] && part=out.json
 
-# Becomes a solver's program. It writes its best only on SIGINT, so it must outlive Slurm's SIGTERM.
-# A shell makes a background job ignore SIGINT, which a newer env can undo.
+# Solvers count only some of their memory, and only now and then, so they get less than there is.
+room=$(awk -v root=/sys/fs/cgroup -f ../memory.awk /proc/self/cgroup 2>/dev/null)
+LC_ALL=C awk -v solver="$solver" -v seconds="$seconds" -v threads="$threads" -v seed="$seed" \
+    -v room="$room" '
+    BEGIN {
+        known["always"] = known["script"] = "yes"
+        known["seconds"] = seconds; known["threads"] = threads; known["seed"] = seed
+        if (room) known["mebibytes"] = int(0.8 * room) + 1
+        if (room) known["gigabytes"] = known["mebibytes"] * 2 ^ 20 / 1e9
+    }
+    $1 == solver && known[$2] != "" { print $2, $3, ($4 == "@" ? known[$2] : $4) }
+' ../parameters.txt >parameters || exit
+
+# Becomes a solver's program. Most write their best only on SIGINT, so they must outlive the signals
+# that a scheduler sends to every process. A shell makes a background job ignore SIGINT, which a
+# newer env can undo.
 become() {
+    [ "$route" = python ] || trap '' HUP USR1 USR2 XCPU
     [ "$stop" = TERM ] || trap '' TERM
     env --default-signal=INT true 2>/dev/null && exec env --default-signal=INT sh -c 'exec "$@"' sh "$@"
     exec "$@"
 }
 
 run() {
+    # The parameters, in the program's own syntax.
+    set --
+    while read -r condition key value; do
+        case $route:$condition in
+        # Gurobi has this limit from version 10. In its file, an unknown name is only a warning.
+        gurobi:gigabytes) echo "$key $value" >gurobi.env ;;
+        gurobi:*) set -- "$@" "$key=$value" ;;
+        cplex:*) set -- "$@" "set $(echo "$key" | tr . ' ') $value" ;;
+        scip:*) set -- "$@" -c "set $(echo "$key" | tr / ' ') $value" ;;
+        highs:*) echo "$key = $value" >>options ;;
+        cbc:*) set -- "$@" "-$key" "$value" ;;
+        esac
+    done <parameters
+
     case $route in
-    python)
-        become "$program" -u ../solve.py "$solver" "$model" "$start" "$part" \
-            "$seconds" "$threads" "$seed"
-        ;;
+    python) become "$program" -u ../solve.py "$solver" "$model" "$start" "$part" parameters ;;
     gurobi)
-        become "$program" MIPGap=0 MIPGapAbs=0 ${seconds:+"TimeLimit=$seconds"} \
-            "Threads=$threads" "Seed=$seed" LogFile= ${start:+"InputFile=$start"} \
+        become "$program" "$@" LogFile= ${start:+"InputFile=$start"} \
             ResultFile=out.sol "ResultFile=$part" "$model"
         ;;
     cplex)
-        become "$program" -c "set logfile *" "read $model" ${start:+"read $start"} \
-            "set mip tolerances mipgap 0" "set mip tolerances absmipgap 0" \
-            ${seconds:+"set timelimit $seconds"} "set threads $threads" "set randomseed $seed" \
+        become "$program" -c "set logfile *" "read $model" ${start:+"read $start"} "$@" \
             optimize "write $part sol"
         ;;
     scip)
-        become "$program" \
-            -c "read $model ${start:+read $start} ${seconds:+set limits time $seconds}" \
-            -c "set randomization randomseedshift $seed" -c "optimize write solution $part quit"
+        become "$program" "$@" -c "read $model ${start:+read $start}" \
+            -c "optimize write solution $part quit"
         ;;
     highs)
-        # It dies of any signal, so it saves each better point as it goes.
-        printf '%s\n' "mip_rel_gap = 0" "mip_abs_gap = 0" "threads = $threads" \
-            "random_seed = $seed" ${seconds:+"time_limit = $seconds"} "log_file = /dev/null" \
-            "mip_improving_solution_file = points" "mip_improving_solution_report_sparse = true" \
-            >options
         become "$program" "$model" --options_file options \
             ${start:+--read_solution_file "$start"} --solution_file "$part"
         ;;
-    cbc)
-        # On a model with carries, the k columns, its cuts have been seen to cut off the optimum.
-        cuts=off
-        grep -q '^ k[0-9]' "$model" || cuts=''
-        # To CBC, seed 0 is the time of day, and 0 threads are the main one alone.
-        become "$program" "$model" ${start:+-mipstart "$start"} -timeMode elapsed \
-            ${seconds:+-seconds "$seconds"} -ratioGap 0 -allowableGap 0 -increment 1e-9 \
-            -threads $((threads > 1 ? threads : 0)) -randomCbcSeed $((seed + 1)) \
-            ${cuts:+-cuts "$cuts"} -solve -solution "$part"
-        ;;
+    cbc) become "$program" "$model" ${start:+-mipstart "$start"} "$@" -solve -solution "$part" ;;
     esac
-}
-
-# The last whole point that HiGHS saved, as a solution file. The fixed column ends a point.
-last_point() {
-    awk '
-        /^Objective/ { lines = 0 }
-        { line[++lines] = $0 }
-        /^one_/ && NF == 3 { for (kept = 0; kept < lines;) { kept++; last[kept] = line[kept] } }
-        END {
-            if (kept) print "Model status\nInterrupted by user\n\n# Primal solution values\nFeasible"
-            for (i = 1; i <= kept; i++) print last[i]
-        }
-    ' points
 }
 
 # Before 9.5, Gurobi leaves the values out of its JSON. This takes them from its plain file.
@@ -172,36 +171,51 @@ bound() {
         route == "cbc" && /^Lower bound:/ { bound = lowered($3, 1e-3) }
         # CBC can take an LP that was cut short for an infeasible one, and its start for optimal.
         route == "cbc" && /^Total time/ && optimal && !stopped && $NF < limit + 0 { bound = proved }
-        END { if (bound ~ /^[-+]?[0-9]/ && bound < 1e19 && bound > -1e19) print bound }
+        END { if (bound ~ /^[-+]?[0-9]/ && bound + 0 < 1e19 && bound + 0 > -1e19) print bound }
     ' "$name.log"
 }
 
-# SIGINT comes from a terminal, which sends it to the solver too. SIGTERM may come to this script
-# alone, and is passed on once, as a second signal could end the solver before it has written.
+# Exit codes say little: HiGHS gives 1 at its time limit, and CBC gives 0 after a failed read.
+# A file without a point is an answer too, unless the solver has saved a point before.
+has_answered() {
+    if grep -Eq 'one_|^solution: ' "$part" 2>/dev/null; then
+        [ "$code" -le 1 ] || [ -n "$stopped" ]
+    else
+        [ -s "$part" ] && [ "$code" -le 1 ] && [ ! -f "$name.sol" ]
+    fi
+}
+
+# SIGINT comes from a terminal, which sends it to the solver too. The others may come to this script
+# alone, and are passed on once, as a second signal could end the solver before it has written.
+# A shell sets no trap for a signal that was ignored at its start, as SIGHUP is under nohup.
 case $route in python | highs) stop=TERM ;; *) stop=INT ;; esac
 stopped='' pid=''
 trap 'stopped=1' INT
-trap '[ -n "$stopped" ] || kill -s "$stop" "$pid" 2>/dev/null; stopped=1' TERM
+trap '[ -n "$stopped" ] || kill -s "$stop" "$pid" 2>/dev/null; stopped=1' HUP TERM USR1 USR2 XCPU
 run >"$name.log" 2>&1 </dev/null &
 pid=$!
 [ -z "$stopped" ] || kill -s KILL "$pid"
+# Descriptor 9 is the lock of a bundle's task, which must end with the solver.
+sh ../watch.sh "$name.sol" "$pid" "$room" >/dev/null 9>&- &
+watcher=$!
 # A signal ends a wait early. Stay to collect the solver's best.
 while :; do
     wait "$pid"
     code=$?
     kill -0 "$pid" 2>/dev/null || break
 done
-trap '' INT TERM
+trap '' HUP INT TERM USR1 USR2 XCPU
 trap 'cd .. && rm -rf "$work"' EXIT
+{ kill -s ALRM "$watcher" && wait "$watcher"; } 2>/dev/null
+sh ../watch.sh "$name.sol"
 
-if [ -n "$stopped" ] && [ "$code" -gt 1 ] && [ -s points ]; then
-    last_point >"$part"
-elif [ -s out.json ] && [ -s out.sol ] && ! grep -q VarName out.json; then
+if [ -s out.json ] && [ -s out.sol ] && ! grep -q VarName out.json; then
     part=whole.json
     with_values >"$part"
 fi
-# Exit codes say little: HiGHS gives 1 at its time limit, and CBC gives 0 after a failed read.
-if [ ! -s "$part" ] || { [ "$code" -gt 1 ] && [ -z "$stopped" ]; }; then
+if ! has_answered; then
+    # HiGHS's program dies of any signal, so its last point is its answer.
+    [ -n "$stopped" ] && [ -f "$name.sol" ] && exit 0
     [ "$code" = 0 ] && echo "$solver wrote no solution" >&2 && exit 1
     exit "$code"
 fi
@@ -211,4 +225,5 @@ case ${bound:+$solver} in
 cplex) echo "<!-- eboost bound = $bound -->" >>"$part" ;;
 *) echo "# eboost bound = $bound" >>"$part" ;;
 esac
+[ -z "${EBOOST_SYNC:-}" ] || sync "$part" 2>/dev/null
 mv -f "$part" "$name.sol"

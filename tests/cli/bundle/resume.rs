@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::{assert_proves_5, bundle, install_program, solutions};
 use crate::util::{Dir, Run, tangle};
 
-const SOLUTION: &str = "b/solutions/theta-off-seed-0.sol";
+pub const SOLUTION: &str = "b/solutions/theta-off-seed-0.sol";
 
 /// A tangle that is within the free licence of CPLEX and beyond a quick proof, beside a choice on
 /// which greedy loses so much that almost any point of a solver's own is better.
@@ -25,6 +25,18 @@ fn easy_to_improve_and_hard_to_prove() -> String {
     graph.to_string()
 }
 
+/// A bundle of that graph, and the cost of its start. `program` installs the solver's program.
+pub fn hard_bundle(solver: &str, program: bool) -> (Dir, f64) {
+    let dir = Dir::with_graph(easy_to_improve_and_hard_to_prove());
+    let flags = format!("--greedy --bundle b --solver {solver} --solver-time-limit 60");
+    dir.run(&format!("compile g.json {flags}")).ok();
+    if program {
+        install_program(&dir, solver);
+    }
+    let greedy = cost(&dir, "b/theta-off.eboost").unwrap();
+    (dir, greedy)
+}
+
 /// Who gets a signal.
 #[derive(Clone, Copy, Debug)]
 enum Target {
@@ -38,7 +50,7 @@ enum Target {
 fn run_until(dir: &Dir, time: Duration, signal: Signal, target: Target) -> Run {
     let mut command = dir.command("sh");
     // Tests that run in the background inherit an ignored SIGINT, which no shell can undo.
-    let script = "PATH=bin:$PATH exec env --default-signal=INT b/job.sbatch";
+    let script = "PATH=bin:$PATH exec env --default-signal b/job.sbatch";
     let child = command
         .args(["-c", script])
         .env("SLURM_ARRAY_TASK_ID", "0")
@@ -53,7 +65,7 @@ fn run_until(dir: &Dir, time: Duration, signal: Signal, target: Target) -> Run {
     Run::wait(child)
 }
 
-fn cost(dir: &Dir, path: &str) -> Option<f64> {
+pub fn cost(dir: &Dir, path: &str) -> Option<f64> {
     let run = dir.run(&format!("decode {path}"));
     (run.code == Some(0)).then(|| run.json()["cost"].as_f64().unwrap())
 }
@@ -64,31 +76,23 @@ fn every_solver_keeps_its_best_on_a_signal_and_goes_on_from_it() {
         .iter()
         .map(|solver| (solver.name(), false, Signal::TERM, Target::Script));
     let others = [
-        ("scip", true, Signal::TERM, Target::Script),
+        ("scip", true, Signal::USR1, Target::Script),
         ("highs", true, Signal::TERM, Target::Script),
         ("cbc", false, Signal::INT, Target::Script),
-        ("cbc", false, Signal::TERM, Target::Group),
+        ("cbc", false, Signal::USR2, Target::Group),
         ("cpsat", false, Signal::TERM, Target::Group),
         ("highs", true, Signal::INT, Target::Group),
     ];
     for (solver, program, signal, target) in packages.chain(others) {
         println!("with {solver}, {program}, {signal:?} to {target:?}");
-        let dir = Dir::with_graph(easy_to_improve_and_hard_to_prove());
-        let greedy = dir.run("extract g.json --greedy").json()["cost"].as_f64();
-        dir.run(&format!(
-            "compile g.json --greedy --theta off --bundle b --solver {solver} --solver-time-limit 60"
-        ))
-        .ok();
-        if program {
-            install_program(&dir, solver);
-        }
+        let (dir, greedy) = hard_bundle(solver, program);
         // On a busy machine it takes longer to beat the start.
         let mut runs = [1, 2, 4, 8, 16, 32].into_iter().map(|seconds| {
             let run = run_until(&dir, Duration::from_secs(seconds), signal, target);
             (run, cost(&dir, SOLUTION))
         });
         let (run, best) = runs
-            .find(|(_, cost)| cost.is_some() && *cost < greedy)
+            .find(|(_, cost)| cost.is_some_and(|cost| cost < greedy))
             .unwrap();
         run.exits(1).says("stopped early");
 
@@ -107,7 +111,8 @@ fn every_solver_keeps_its_best_on_a_signal_and_goes_on_from_it() {
 fn a_solution_of_every_solver_becomes_a_whole_start() {
     for solver in eboost::Solver::ALL.iter().filter(|s| s.name() != "cpsat") {
         let dir = bundle(&format!("--solver {solver} --theta off"));
-        let convert = format!("awk -f b/resume.awk {SOLUTION} b/*.start.* >b/next");
+        let convert =
+            format!("awk -f b/solution.awk -f b/resume.awk {SOLUTION} b/*.start.* >b/next");
         dir.shell(&format!("b/run.sh && {convert}")).ok();
         assert_eq!(cost(&dir, "b/next"), Some(5.0), "{solver}");
         dir.shell("[ $(wc -l <b/next) = $(cat b/*.start.* | wc -l) ]")

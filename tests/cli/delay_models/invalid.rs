@@ -45,7 +45,7 @@ fn decode_keeps_the_bound_of_a_cycle() {
     let dir = ring();
     let start = dir.run("extract g.json --greedy").json();
     dir.run(&format!("compile {OPTIONS} --bundle b")).ok();
-    with_lax_solver(&dir, ALLOW_CYCLES, "b/run.sh").ok();
+    with_lax_solver(&dir, ALLOW_CYCLES, "b/run.sh").exits(1);
     let result = dir.run("decode b").says("cycle").json();
     assert_eq!(standing(&result), json!([start["cost"], 6.0, "feasible"]));
 }

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueHint};
-use eboost::{Map, SolutionFile, Verdict};
+use eboost::{Decoded, Map, SolutionFile, Status, Verdict};
 
+use super::compile::names::name_before_keeping;
 use crate::input::{Input, is_dash};
 use crate::report::ReportArgs;
 use crate::session::Session;
@@ -41,9 +42,9 @@ impl Decode {
                 .map(|path| read(path))
                 .collect::<Result<Vec<_>>>()
         })?;
-        let map_paths = match self.maps[..] {
+        let (map_paths, warnings) = match self.maps[..] {
             [] => find_maps(&paths, &files),
-            _ => self.maps,
+            _ => (self.maps, Vec::new()),
         };
         let report = self
             .report
@@ -55,10 +56,11 @@ impl Decode {
                 .collect::<Result<Vec<_>, _>>()
         })?;
         let decoded = session.time("decode", || eboost::decode(&maps, &files));
-        let decoded = match &self.solutions[..] {
+        let mut decoded = match &self.solutions[..] {
             [folder] if files.is_empty() => decoded.context(folder.display().to_string())?,
             _ => decoded?,
         };
+        decoded.extraction.warnings.extend(warnings);
 
         for (place, report) in decoded.reports.iter().enumerate() {
             let Verdict::Valid(cost) = report.verdict else {
@@ -75,7 +77,54 @@ impl Decode {
                 terminal::say(format_args!("{}: valid, cost {cost}{mark}", report.name));
             }
         }
-        report.write(decoded.egraph, &decoded.extraction, session)
+        // Without a report, only a map was given.
+        let has_solutions = !decoded.reports.is_empty();
+        if has_solutions {
+            terminal::say(gain(&decoded));
+        }
+        report.write(decoded.egraph, &decoded.extraction, session)?;
+        if has_solutions && decoded.extraction.status != Status::Optimal {
+            terminal::say(advice(&decoded));
+        }
+        Ok(())
+    }
+}
+
+fn gain(decoded: &Decoded) -> String {
+    let [start, cost] = [decoded.start_cost, decoded.extraction.cost].map(terminal::number);
+    match decoded.extraction.cost < decoded.start_cost {
+        true => format!("the solver improved on the start, from {start} to {cost}"),
+        false => format!("the solver did not improve on the start, which costs {start}"),
+    }
+}
+
+/// What can lead from a result without a proof to a cheaper term or a proof.
+fn advice(decoded: &Decoded) -> &'static str {
+    let result = &decoded.extraction;
+    let is_finished = decoded.is_finished || result.model_bound >= Some(result.cost);
+    match (decoded.is_pruned, is_finished, decoded.has_bound) {
+        (true, true, _) => {
+            "the solver finished a pruned model, so more time cannot help; for a cheaper term or a \
+             proof, compile with --theta off"
+        }
+        (true, false, _) => {
+            "more time may find a cheaper term; the model is pruned, so a proof needs --theta off"
+        }
+        (false, false, true) => {
+            "the solver has not finished, so more time can find a cheaper term or a proof"
+        }
+        (false, false, false) => {
+            "no solution has a bound; if the solver stopped early, more time can help, and \
+             otherwise a proof needs the command that compile prints, which saves the bound"
+        }
+        (false, true, false) => {
+            "the solver finished but saved no bound, so more time cannot help; a proof needs the \
+             command that compile prints, which saves the bound"
+        }
+        (false, true, true) => {
+            "the solver finished without a proof for this term, so more time cannot help; if it \
+             ran with a gap above zero, use the command that compile prints"
+        }
     }
 }
 
@@ -117,8 +166,11 @@ fn solutions_in(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The map for each solution's model, from its own folder, the one above, or the current one.
-pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> Vec<PathBuf> {
-    let (mut found, mut nearest) = (Vec::new(), Vec::new());
+///
+/// Also gives a warning for each map that a later compile has replaced, as the e-graph may have
+/// changed since.
+pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> (Vec<PathBuf>, Vec<String>) {
+    let (mut found, mut nearest, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
     for (path, file) in paths.iter().zip(files) {
         if found.iter().any(|map| file.matches_map(map)) {
             continue;
@@ -128,8 +180,11 @@ pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> Vec<PathBuf> {
             Some(_) => folder.with_file_name(""),
             None => folder.join(".."),
         };
-        let maps_in =
-            |folder| files_in(folder, |name| name.ends_with(".eboost")).unwrap_or_default();
+        let maps_in = |folder| {
+            let mut maps = files_in(folder, |name| name.ends_with(".eboost")).unwrap_or_default();
+            maps.sort_by_key(|map| name_before_keeping(map).is_some());
+            maps
+        };
         let [beside, above, current] = [folder, &above, Path::new("")].map(maps_in);
         let namesake = beside
             .iter()
@@ -139,14 +194,24 @@ pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> Vec<PathBuf> {
             .chain(&beside)
             .chain(&above)
             .chain(&current);
-        found.extend(near.find(|map| file.matches_map(map)).cloned());
+        if let Some(map) = near.find(|map| file.matches_map(map)) {
+            found.push(map.clone());
+            if let Some(later) = name_before_keeping(map).filter(|_| map != path) {
+                warnings.push(format!(
+                    "{} is for an earlier model than that of {}, and was decoded with {}",
+                    path.display(),
+                    later.display(),
+                    map.display()
+                ));
+            }
+        }
 
         // Failing that, the map that the user must have meant, so that they hear what is wrong.
         let only = beside.first().filter(|_| beside.len() == 1);
         nearest.extend(namesake.or(only).cloned());
     }
     nearest.dedup();
-    if found.is_empty() { nearest } else { found }
+    (if found.is_empty() { nearest } else { found }, warnings)
 }
 
 /// In order of name, without hidden files.

@@ -1,110 +1,102 @@
-//! The files of one model: their formats, their names, and writing them together.
+//! The files of one model, which are written together.
 
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use eboost::{Compiled, Error, ModelFormat, Solver, StartFormat};
 
-use crate::output::{self, Output};
+use super::names;
+use crate::output::{self, Output, Target};
 use crate::plan::Plan;
 
-/// Where a model, its start and its map will go.
+/// Where a model, its starts and its map will go.
 pub struct ModelFiles {
-    pub(super) solver: Solver,
     pub(super) format: ModelFormat,
-    path: PathBuf,
+    pub(super) path: PathBuf,
     model: Output,
-    start: Option<Output>,
+    /// The solvers that the files are for, each with its start.
+    solvers: Vec<(Solver, Option<Output>)>,
     map: Output,
 }
 
 impl ModelFiles {
-    /// Takes the formats from the names, and refuses a file that would fail or replace an input.
+    /// Takes the formats from the names. Refuses a file that would fail or replace an input, or
+    /// that its solver could not read.
     pub fn plan<'a>(
         inputs: impl IntoIterator<Item = &'a Path>,
         path: &Path,
         start: Option<&Path>,
         solver: Option<Solver>,
     ) -> Result<Self> {
-        let format = model_format(path, solver).map_err(Error::Settings)?;
+        let format = names::model_format(path, solver).map_err(Error::Settings)?;
         let mut plan = Plan::default();
         inputs.into_iter().for_each(|input| plan.input(input));
-        Ok(Self {
-            solver: solver.unwrap_or_else(|| likely_solver(format, start)),
+        let model = plan.output("the model", path)?;
+        let mut solvers = Vec::new();
+        for (solver, start) in names::solvers_and_starts(format, start, solver) {
+            solvers.push((solver, plan.optional("the start", &start)?));
+        }
+        let files = Self {
             format,
             path: path.to_owned(),
-            model: plan.output("the model", path)?,
-            start: plan.optional("the start", &start.map(Path::to_owned))?,
-            map: plan.output("the map", &sibling(path, format, "eboost"))?,
+            model,
+            solvers,
+            map: plan.output("the map", &names::sibling(path, format, "eboost"))?,
+        };
+        for (solver, start) in files.solvers() {
+            names::check(solver, path, start).map_err(Error::Settings)?;
+        }
+        Ok(files)
+    }
+
+    /// The solvers that the files are for, each with its start if it reads that from a file.
+    pub fn solvers(&self) -> impl Iterator<Item = (Solver, Option<&Path>)> {
+        self.solvers.iter().map(|(solver, start)| {
+            let is_read = |start: &&Output| {
+                matches!(start.target, Target::File(_)) && self.format != ModelFormat::CpSat
+            };
+            let start = start.as_ref().filter(is_read);
+            (*solver, start.map(|start| start.path.as_path()))
         })
     }
 
     /// The model's path with another extension, such as the map's `eboost`.
     pub fn sibling(&self, extension: &str) -> PathBuf {
-        sibling(&self.path, self.format, extension)
+        names::sibling(&self.path, self.format, extension)
     }
 
-    /// Writes all the files or none, and returns the warnings.
-    pub fn write(&self, compiled: &Compiled) -> Result<Vec<String>> {
+    /// Writes all the files or none. Returns a notice if it has kept another model's map.
+    pub fn write(&self, compiled: &Compiled) -> Result<Option<String>> {
         let map = self.sibling("eboost");
-        let replaces_map = map.is_file() && !compiled.matches_map(&map);
-        let mut files = vec![self.map.stage(|out| compiled.write_map(out))?];
-        if let Some(start) = &self.start {
-            let dialect = StartFormat::for_solver(self.solver);
-            files.push(start.stage(|out| compiled.write_start(dialect, out))?);
+        // A solver may still be working on the earlier model, whose solutions need that map.
+        let earlier = map.is_file().then(|| compiled.other_fingerprint(&map));
+        let kept = earlier.flatten().map(|other| names::kept_map(&map, &other));
+        let kept = Plan::default().optional("the earlier map", &kept)?;
+
+        let mut files = Vec::new();
+        if let Some(kept) = &kept {
+            files.push(kept.stage(|out| io::copy(&mut File::open(&map)?, out).map(drop))?);
+        }
+        files.push(self.map.stage(|out| compiled.write_map(out))?);
+        for (solver, start) in &self.solvers {
+            if let Some(start) = start {
+                let dialect = StartFormat::for_solver(*solver);
+                files.push(start.stage(|out| compiled.write_start(dialect, out))?);
+            }
         }
         // Last, so that it never stands beside another model's map.
         files.push((self.model).stage(|out| compiled.write_model(self.format, out))?);
         output::commit(files)?;
 
-        // Models that differ only in their extension share the name of their map.
-        let others = ["mps", "mps.gz", "lp", "lp.gz", "pb.txt", "pb.txt.gz"];
-        let others = others.into_iter().map(|extension| self.sibling(extension));
-        let orphans = others.filter(|other| replaces_map && *other != self.path && other.is_file());
-        let warning = |other: PathBuf| {
+        Ok(kept.map(|kept| {
             format!(
-                "{} now belongs to {}, and no longer decodes solutions of {}; give different \
-                 models different names",
+                "{} was the map of another model; it is kept as {}, where decode finds it for \
+                 that model's solutions",
                 map.display(),
-                self.path.display(),
-                other.display()
+                kept.path.display()
             )
-        };
-        Ok(orphans.map(warning).collect())
+        }))
     }
-}
-
-fn model_format(path: &Path, solver: Option<Solver>) -> Result<ModelFormat, String> {
-    let model = path.display();
-    let format = ModelFormat::from_path(path).ok_or_else(|| {
-        format!("{model} names no model format; use the extension .mps, .lp or .pb.txt, with or without .gz")
-    })?;
-    match solver {
-        Some(solver) if !format.is_read_by(solver) => Err(format!(
-            "{solver} cannot read the format of {model}; use the extension .{}",
-            ModelFormat::for_solver(solver).extension()
-        )),
-        _ => Ok(format),
-    }
-}
-
-fn likely_solver(format: ModelFormat, start: Option<&Path>) -> Solver {
-    let name = start.map(|start| start.to_string_lossy().to_lowercase());
-    let mst = name.is_some_and(|name| name.trim_end_matches(".gz").ends_with(".mst"));
-    match format {
-        ModelFormat::CpSat => Solver::CpSat,
-        _ if mst => Solver::Gurobi,
-        _ => Solver::Scip,
-    }
-}
-
-fn sibling(model: &Path, format: ModelFormat, extension: &str) -> PathBuf {
-    let gzipped = model
-        .extension()
-        .is_some_and(|last| last.eq_ignore_ascii_case("gz"));
-    let mut stem = model.to_owned();
-    for _ in 0..format.extension().split('.').count() + usize::from(gzipped) {
-        stem.set_extension("");
-    }
-    stem.with_added_extension(extension)
 }

@@ -2,7 +2,10 @@
 
 mod bundle;
 pub mod files;
+pub mod names;
 mod next_step;
+mod shell;
+mod solver_command;
 mod summary;
 
 use std::path::{Path, PathBuf};
@@ -13,7 +16,7 @@ use eboost::{Formulation, Settings, Solver, Theta};
 
 use self::bundle::{Bundle, BundleArgs};
 use self::files::ModelFiles;
-use self::summary::{summarise_model, summarise_start};
+use self::summary::{is_proved, summarise_model, summarise_start};
 use super::starts::StartArgs;
 use crate::args::{GraphArgs, SearchArgs};
 use crate::session::Session;
@@ -23,10 +26,10 @@ use crate::{terminal, values};
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  eboost compile g.json -o g.mps --start g.mst                  For Gurobi
+  eboost compile g.json -o g.mps --start g.mst                  For Gurobi or CPLEX
   eboost compile g.json -o g.lp.gz --start g.mst --solver cplex
-  eboost compile g.json -o g.pb.txt --theta off                 For CP-SAT, and for a proof
-  eboost compile g.json -o g.lp --greedy --formulation classic  The paper's pipeline
+  eboost compile g.json -o g.pb.txt                             For CP-SAT
+  eboost compile g.json -o g.lp --greedy --theta 1.25 --formulation classic  As in the paper
   eboost compile g.json --bundle runs --theta 1.25,2,off --seeds 4 --solver gurobi")]
 pub struct Compile {
     #[command(flatten)]
@@ -39,8 +42,8 @@ pub struct Compile {
     /// Write the best term found as a MIP start
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     start: Option<PathBuf>,
-    /// The solver to write the MIP start or the bundle for [default: gurobi for a start named .mst;
-    /// otherwise scip, whose start Gurobi and HiGHS also read]
+    /// The solver to write the MIP start or the bundle for [default: for a start NAME.mst, gurobi,
+    /// and cplex in NAME.cplex.mst; otherwise scip, whose start Gurobi and HiGHS also read]
     #[arg(long, value_name = "NAME", value_parser = values::solver())]
     solver: Option<Solver>,
     /// Prune nodes whose greedy cost is over this factor times the lowest in their class, such as
@@ -101,13 +104,15 @@ impl Compile {
         let egraph = session.begin(&self.graph.graph, &mut settings)?;
         let compiled = eboost::compile(&egraph, &settings)?;
         session.end(compiled.incumbent());
-        let warnings = session.time("write", || files.write(&compiled))?;
-        warnings.iter().for_each(terminal::warn);
+        let notice = session.time("write", || files.write(&compiled))?;
+        notice.iter().for_each(terminal::say);
 
         summarise_start(&compiled);
-        summarise_model(path, &compiled);
-        let solution = |extension: &str| files.sibling(extension);
-        next_step::print(files.solver, files.format, path, start, solution);
+        summarise_model(path, settings.theta, &compiled);
+        match is_proved(&compiled) {
+            true => next_step::print_without_solver(&files.sibling("eboost")),
+            false => next_step::print(&files),
+        }
         Ok(())
     }
 }

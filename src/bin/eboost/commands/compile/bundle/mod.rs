@@ -19,7 +19,9 @@ use crate::session::Session;
 use crate::{terminal, values};
 use slurm::Request;
 
-const TEMPLATES: [(&str, &str); 3] = [
+const TEMPLATES: [(&str, &str); 5] = [
+    ("solution.awk", include_str!("solution.awk")),
+    ("check.awk", include_str!("check.awk")),
     ("resume.awk", include_str!("resume.awk")),
     ("run.sh", include_str!("run.sh")),
     ("job.sbatch", include_str!("job.sbatch")),
@@ -112,6 +114,7 @@ impl Bundle<'_> {
         let egraph = session.begin(graph, &mut settings)?;
         let compiler = Compiler::new(&egraph, &settings)?;
         let (mut staged, mut nonzeros, mut is_rounded) = (Vec::new(), 0, false);
+        let mut map_with_proof = None;
         for (place, files) in models.iter().enumerate() {
             let compiled = compiler.compile(files.theta)?;
             nonzeros = compiled.size().nonzeros.max(nonzeros);
@@ -119,6 +122,7 @@ impl Bundle<'_> {
             if place == 0 {
                 session.end(compiled.incumbent());
                 summary::summarise_start(&compiled);
+                map_with_proof = summary::is_proved(&compiled).then_some(&files.map.path);
             }
             session.time("write", || {
                 let dialect = StartFormat::for_solver(self.solver);
@@ -131,7 +135,7 @@ impl Bundle<'_> {
                 anyhow::Ok(())
             })?;
             terminal::end_progress();
-            summary::summarise_model(&files.model_path, &compiled);
+            summary::summarise_model(&files.model_path, files.theta, &compiled);
         }
         let request = self.request(nonzeros);
         for (script, _, template) in &scripts {
@@ -140,11 +144,15 @@ impl Bundle<'_> {
         }
         output::commit(staged)?;
         fs::create_dir(self.folder.join("solutions")).with_context(|| self.cannot_write())?;
-        for (_, path, _) in &scripts {
+        for (_, path, _) in scripts.iter().filter(|(.., text)| text.starts_with("#!")) {
             make_executable(path);
         }
-        terminal::say(&request);
-        next_step::print_for_bundle(self.folder, self.tasks());
+        if let Some(map) = map_with_proof {
+            next_step::print_without_solver(map);
+        } else {
+            terminal::say(&request);
+            next_step::print_for_bundle(self.folder, self.tasks());
+        }
         Ok(())
     }
 

@@ -19,6 +19,7 @@ start='@start@'
 rounded='@rounded@'
 seconds=${EBOOST_SECONDS:-@seconds@}
 threads=${EBOOST_THREADS:-@threads@}
+export EBOOST_SYNC=1
 
 refuse() {
     printf 'run.sh: %s\n' "$1" >&2
@@ -38,16 +39,24 @@ folder=$(dirname -- "$0")
 case $folder in /*) ;; *) folder=./$folder ;; esac
 mkdir -p "$folder/solutions" "$folder/state" || exit
 
-# No file, like a file with no point, gives nothing.
-outcome() {
-    [ ! -f "$1" ] || LC_ALL=C awk -f "$folder/resume.awk" "$1"
-}
+# Prints proved, unproved, invalid or empty. A signal to every process must not cut this short.
+outcome() (
+    trap '' HUP INT TERM USR1 USR2 XCPU
+    [ ! -f "$path.sol" ] && echo empty && exit
+    LC_ALL=C awk -f "$folder/solution.awk" -f "$folder/check.awk" "$path.sol" "$folder/$stem.$model"
+)
 
 holds() {
     awk "BEGIN { exit !($1) }"
 }
 
-# Keeps the last run's files under a number, and names in `from` the start of the next run.
+# Gives the last run's files the name NAME-$1.
+set_aside() {
+    mv "$path.sol" "$path-$1.sol" || return
+    [ ! -f "$path.log" ] || mv "$path.log" "$path-$1.log"
+}
+
+# Keeps the files of the last run, whose outcome was $1, and names in `from` the next run's start.
 prepare() {
     runs=0
     for file in "$path"-run-*.sol; do
@@ -55,21 +64,18 @@ prepare() {
         number=${file##*-run-} number=${number%.sol}
         [ "$number" -gt "$runs" ] 2>/dev/null && runs=$number
     done
-    if [ -n "$(outcome "$path.sol")" ]; then
-        runs=$((runs + 1))
-        mv "$path.sol" "$path-run-$runs.sol" || return
-        [ ! -f "$path.log" ] || mv "$path.log" "$path-run-$runs.log"
-    fi
-    rm -f "$path.sol"
+    case $1 in
+    empty) rm -f "$path.sol" ;;
+    # It is no start, but its bound holds.
+    invalid) set_aside invalid ;;
+    *) runs=$((runs + 1)) && set_aside "run-$runs" ;;
+    esac || return
     from=${start:+$stem.$start}
     [ "$runs" = 0 ] && return
     echo "task $task: resuming from $name-run-$runs.sol"
     from=state/$label.${start:-hint}
-    if [ -n "$start" ]; then
-        LC_ALL=C awk -f "$folder/resume.awk" "$path-run-$runs.sol" "$folder/$stem.$start"
-    else
-        LC_ALL=C awk -v hint=1 -f "$folder/resume.awk" "$path-run-$runs.sol"
-    fi >"$folder/$from"
+    LC_ALL=C awk -f "$folder/solution.awk" -f "$folder/resume.awk" "$path-run-$runs.sol" \
+        ${start:+"$folder/$stem.$start"} >"$folder/$from"
 }
 
 # Runs solve.sh in the background, as a shell acts on no signal while it waits in the foreground.
@@ -99,7 +105,8 @@ attempt() {
     flock -n -E 75 9 2>/dev/null
     [ $? = 75 ] && echo "task $task: is running elsewhere" && return
     had=$(tr -cd 0-9. <"$state")
-    case $(outcome "$path.sol") in
+    last=$(outcome) || return
+    case $last in
     proved)
         if [ "$rounded" = true ]; then
             echo "task $task: $name.sol exists, but may exceed a limit, as delays or amounts were rounded; decode it to check"
@@ -115,20 +122,26 @@ attempt() {
         fi
         ;;
     esac
-    : >"$state" && prepare && [ -z "$stopped" ] || return
+    : >"$state" && prepare "$last" && [ -z "$stopped" ] || return
 
     began=$(date +%s)
     solve "$solver" "$stem.$model" "$from" "$name" "$seconds" "$threads" "$seed"
+    spent=$(($(date +%s) - began))
     rm -f "$folder/state/$label.${start:-hint}"
-    case $(outcome "$path.sol") in
+    case $(outcome) in
     proved) ;;
     unproved)
+        [ "$code" = 0 ] || [ -n "$stopped" ] || echo "task $task: $solver failed (exit code $code)" >&2
         # The solver alone may have been signalled, or be out of memory. Solvers stop a little early.
-        if [ -n "$stopped" ] || holds "$(date +%s) - $began + 2 < 0.9 * $seconds"; then
+        if [ "$code" != 0 ] || [ -n "$stopped" ] || holds "$spent + 2 < 0.9 * $seconds"; then
             echo "task $task: stopped early; $name.sol has its best solution, and the next run resumes from it" >&2
             return 1
         fi
         echo "$seconds" >"$state"
+        ;;
+    invalid)
+        echo "task $task: $name.sol breaks a constraint of the model, so the task is not done; try another seed or solver" >&2
+        return 1
         ;;
     *)
         echo "task $task: $solver gave no solution (exit code $code)" >&2
@@ -140,7 +153,9 @@ attempt() {
 }
 
 stopped='' child=''
-trap stop INT TERM
+# Schedulers also warn with the last three. A shell sets no trap for a signal that was ignored at
+# its start, as SIGHUP is under nohup.
+trap stop HUP INT TERM USR1 USR2 XCPU
 failed=0
 for task; do
     stem=theta-$(echo "$thetas" | cut -d ' ' -f $((task / seeds + 1)))
