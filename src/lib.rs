@@ -58,6 +58,8 @@ pub use eboost_formats::{ModelFormat, Solver, StartFormat};
 pub use error::Error;
 pub use input::builder::Builder;
 pub use input::builder::keyed::{Keyed, KeyedBuilder};
+#[doc(hidden)]
+pub use input::digits;
 pub use input::egraph::EGraph;
 #[cfg(feature = "egg")]
 pub use input::interop::egg::FromEgg;

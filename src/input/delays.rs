@@ -36,6 +36,9 @@ pub(crate) enum Delay<'a> {
 }
 
 impl Delay<'_> {
+    /// That of a node which may not be chosen.
+    pub const NEVER: Self = Self::Same(f64::INFINITY);
+
     /// From the child at this place. A leaf's delay is at place 0.
     #[inline]
     pub fn at(self, place: usize) -> f64 {

@@ -6,7 +6,9 @@ use std::sync::OnceLock;
 use crate::Error;
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::input::delays::{Delay, GivenDelays};
+use crate::input::egglog::Program;
 use crate::input::ids::Ids;
+use crate::input::keys::GivenKeys;
 use crate::input::names::{self, Names};
 use crate::input::uses::GivenUses;
 use crate::message::quoted;
@@ -40,11 +42,25 @@ pub struct EGraph {
     pub(crate) subsumed: Vec<bool>,
     pub(crate) delays: GivenDelays,
     pub(crate) uses: GivenUses,
+    pub(crate) keys: GivenKeys,
+    /// For each class of an e-graph from egglog. Empty for any other.
+    pub(crate) sorts: Vec<Option<Sort>>,
+    /// The program that egglog exported this e-graph from, if it was found.
+    pub(crate) program: Option<Program>,
     pub(crate) types: Labels,
     /// Each is a comma-separated list.
     pub(crate) lets: Labels,
     /// What messages call this graph: usually its file.
     pub(crate) source: String,
+}
+
+/// The sort of a class in egglog.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sort {
+    /// The same for all classes of the sort.
+    pub number: u32,
+    /// Whether its classes are base values, such as numbers.
+    pub is_base: bool,
 }
 
 /// What stands for the ids of an e-graph from egg or from keys.
@@ -113,6 +129,9 @@ impl EGraph {
             subsumed: Vec::new(),
             delays: GivenDelays::default(),
             uses: GivenUses::default(),
+            keys: GivenKeys::default(),
+            sorts: Vec::new(),
+            program: None,
             types: Labels::default(),
             lets: Labels::default(),
             source: source.to_owned(),
@@ -129,7 +148,7 @@ impl EGraph {
         self.graph.node_count()
     }
 
-    fn ids(&self) -> &Ids {
+    pub(crate) fn ids(&self) -> &Ids {
         self.ids.get_or_init(|| {
             let numbers = self.numbers.as_ref().expect("ids are written or numbered");
             let indices = |class| 0..self.graph.nodes_of(class).len() as u32;
@@ -212,7 +231,7 @@ impl EGraph {
         })
     }
 
-    /// Whether the node stands for rows that egglog left out.
+    /// Whether the node stands for rows that egglog deleted or left out.
     pub(crate) fn is_placeholder(&self, node: NodeId) -> bool {
         self.graph.children(node).is_empty() && self.op(node) == PLACEHOLDER
     }

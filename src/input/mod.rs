@@ -2,10 +2,12 @@
 
 pub(crate) mod builder;
 pub(crate) mod delays;
+pub mod digits;
 pub(crate) mod egglog;
 pub(crate) mod egraph;
 pub(crate) mod ids;
 pub(crate) mod interop;
+pub(crate) mod keys;
 mod limits;
 pub(crate) mod names;
 pub(crate) mod node;

@@ -72,6 +72,7 @@ impl EGraph {
     /// [`Error::Input`] for a cost of NaN or minus infinity.
     pub fn with_node_costs(&self, mut cost: impl FnMut(Node<'_>) -> f64) -> Result<Self, Error> {
         let (mut priced, graph) = (self.clone(), &self.graph);
+        priced.keys.without_cost = 0;
         for node in graph.nodes().filter(|&node| graph.costs[node].is_finite()) {
             let cost = cost(Node { egraph: self, node });
             let name = || format!("node {}", quoted(self.node_name(node)));

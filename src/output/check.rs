@@ -80,7 +80,7 @@ pub fn check(
         }
         settings.roots = claim.roots.iter().map(String::from).collect();
     }
-    let problem = Problem::new(egraph, &settings)?;
+    let problem = Problem::without_constants(egraph, &settings)?;
     check_roots(&problem, &claim).map_err(invalid)?;
     let term = check_choices(&problem, &claim).map_err(invalid)?;
 

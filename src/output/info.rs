@@ -43,7 +43,7 @@ pub struct Info {
     pub largest_class: usize,
     /// The most children of one node.
     pub largest_arity: usize,
-    /// Nodes that are subsumed, excluded or of infinite cost.
+    /// Nodes that may not be chosen, such as subsumed or excluded ones.
     pub forbidden_nodes: usize,
     /// The least and the greatest cost of the other nodes, if there are any.
     pub cost_range: Option<(f64, f64)>,
@@ -81,7 +81,7 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     settings.validate()?;
     let mut problem = match Problem::new(egraph, settings) {
         Err(Error::Roots { message, .. }) if settings.roots.is_empty() => {
-            let mut problem = Problem::without_roots(egraph, settings);
+            let mut problem = Problem::without_roots(egraph, settings)?;
             problem.warnings.push(message);
             problem
         }

@@ -125,7 +125,7 @@ fn budgets_that_cannot_be_met_say_whether_that_is_proved() {
 fn a_name_that_nothing_has_is_a_warning_with_the_nearest() {
     let dir = multipliers();
     for (options, words) in [
-        ("--budget DSP=0", r#""DSP" (nearest: "dsp""#),
+        ("--budget dps=0", r#""dps" (nearest: "dsp""#),
         ("--budget lut_mlu=0", r#""lut_mlu" (nearest: "lut_mul")"#),
         (
             "--budget w=0 --use w:dsp_mlu=1",

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::util::{Dir, Run, python};
+use crate::util::{Dir, Run, gzip, python};
 
 const CANNOT_TELL: &str = "exclude each with --exclude-op, or run the program with eboost-egglog";
 const IN_FULL: &str = "--max-calls-per-function";
@@ -13,7 +13,7 @@ fn sample(name: &str) -> String {
     format!("{}/tests/data/egglog/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// A folder with a sample as `g.json` and `p.egg`.
+/// A folder with a sample as `g.json` and `p.egg`. By that name, eboost does not find the program.
 fn with_sample(name: &str) -> Dir {
     let dir = Dir::with_graph(fs::read(sample(&format!("{name}.json"))).unwrap());
     dir.write("p.egg", fs::read(sample(&format!("{name}.egg"))).unwrap());
@@ -64,16 +64,6 @@ fn confirmed_term(dir: &Dir) -> String {
 
 #[test]
 fn each_sample_gets_egglogs_term_and_cost() {
-    // What the warnings ask for. Without it these three get another term, and three another cost.
-    let remedy = |name| match name {
-        "type-of" => ("--exclude-op typeof", CANNOT_TELL),
-        "unextractable" => ("--exclude-op Hole", CANNOT_TELL),
-        "container" => ("--cost vec-of=0", r#"--cost to charge 0 for "vec-of""#),
-        "free-variables" => ("--cost set-of=0", r#"--cost to charge 0 for "set-of""#),
-        "map" => ("--cost S=0", r#"--cost to charge 0 for "S""#),
-        "set-cost" => ("", "applied egglog's set-cost rows"),
-        _ => ("", CANNOT_TELL),
-    };
     let expected = fs::read_to_string(sample("expected.tsv")).unwrap();
     let whole = expected
         .lines()
@@ -84,14 +74,14 @@ fn each_sample_gets_egglogs_term_and_cost() {
         let [name, cost, term] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}");
         };
-        let (dir, (flags, warning)) = (with_sample(name), remedy(name));
-        let plain = dir.run("extract g.json --root e");
-        assert!(!plain.ok().says(warning).stderr.contains("truncated"));
-        let run = dir.run(&format!(
-            "extract g.json --root e --objective tree -o - --term term {flags}"
-        ));
-        assert_eq!(run.json()["cost"], cost.parse::<f64>().unwrap(), "{name}");
-        assert!(!run.stderr.contains("--cost"), "{run:?}");
+        let dir = with_sample(name);
+        let alone = dir.run("extract g.json --root e");
+        assert!(!alone.ok().says(CANNOT_TELL).stderr.contains("truncated"));
+        dir.write("g.egg", dir.read("p.egg"));
+        let result = dir.run("extract g.json --root e --objective tree -o - --term term");
+        let result = result.json();
+        assert_eq!(result["cost"], cost.parse::<f64>().unwrap(), "{name}");
+        assert_eq!(result["warnings"], Value::Null);
         // The table has its quotes without their backslashes.
         assert_eq!(confirmed_term(&dir).replace('\\', ""), term);
     }
@@ -160,9 +150,157 @@ fn set_cost_applies_to_one_row_in_each_form_of_export() {
     );
     assert!(dir.read("g.json").contains("split-"));
     assert_eq!(cost(), 5.0);
-    // With the numbers inlined, the three rows have the same children.
-    egglog(&dir, "g = egraph.serialize([]); g.inline_leaves(); save(g)");
-    dir.run("extract g.json --root e").ok().says("but not 3");
+    let negative = "(with-dynamic-cost (datatype M (A))) (let $e (A)) (set-cost (A) -4)";
+    let run = exported(negative, "").run("extract g.json --root e");
+    run.exits(2).says("the cost -4");
+}
+
+/// `$e` has the dear term `(Dear)`, and a cheap one for each way to rule a table out.
+const DECLARATIONS: &str = r#"
+    ; (constructor Dear () M :unextractable)
+    (datatype M (Dear :cost 9) (Variant :unextractable) (Text String :cost 9))
+    (datatype* (sort Ms (Vec M)) (N (Inner :unextractable)))
+    (constructor Wrap (N) M)
+    (with-dynamic-cost (constructor Dynamic () M :unextractable))
+    (push) (constructor Again () M) (pop) (constructor Again () M :unextractable)
+    (function best () M :merge (Text ") :unextractable \" ;"))
+    (let $e (Dear)) (set (best) $e)
+    (union $e (Variant)) (union $e (Wrap (Inner))) (union $e (Dynamic)) (union $e (Again))"#;
+
+#[test]
+fn the_program_beside_an_export_says_what_may_be_extracted() {
+    let dir = exported(DECLARATIONS, "");
+    let is_right = |file: &str| {
+        let result = dir.run(&format!("extract {file} --root e")).json();
+        assert_eq!(
+            (&result["cost"], &result["warnings"]),
+            (&json!(9.0), &Value::Null)
+        );
+    };
+    dir.run("extract g.json --root e -o wrong.json").ok();
+    let wide = format!("\u{feff}{}", DECLARATIONS.replace('\n', "\r\n"));
+    let wide = Vec::from_iter(wide.encode_utf16().flat_map(u16::to_le_bytes));
+    for program in [&wide, &br#"(include "g.egg") (include "p.egg")"#.to_vec()] {
+        dir.write("g.egg", program);
+        is_right("g.json");
+    }
+    dir.write("g.json.gz", gzip(dir.read("g.json")));
+    dir.write("g-split.json", dir.read("g.json"));
+    is_right("g.json.gz");
+    is_right("g-split.json");
+    let check = dir.run("check g.json wrong.json");
+    check.exits(1).says(":unextractable constructor");
+
+    dir.write("g.egg", DECLARATIONS.replace("Wrap", "Other"));
+    let stale = dir.run("extract g.json --root e");
+    stale.ok().says(r#"g.egg does not declare "Wrap":"#);
+    for (program, words) in [
+        (
+            "\n(datatype M",
+            "g.egg: line 2: this bracket is never closed",
+        ),
+        ("(sort M))", "closes nothing"),
+        ("(include \"p", "string is never closed"),
+        ("(sort M :internal-uf Leader)", ":internal-uf"),
+    ] {
+        dir.write("g.egg", program);
+        dir.run("extract g.json --root e").exits(2).says(words);
+    }
+}
+
+#[test]
+fn an_export_keeps_its_folded_constants() {
+    let program = "(datatype M (Num i64) (X) (Rank M) (Add M M))
+        (union (Rank (X)) (Num 2)) (let $e (Add (X) (Num 2)))";
+    let dir = exported(program, "");
+    for command in ["extract", "solve"] {
+        let run = dir.run(&format!("{command} g.json --root e --term term"));
+        run.ok().says("optimal: dag cost 4");
+        assert_eq!(confirmed_term(&dir), "(Add (X) (Num 2))");
+    }
+    // A term that computes the constant is valid all the same.
+    let mut result = dir.run("extract g.json --root e --exclude-op Num").json();
+    result["status"] = json!("feasible");
+    dir.write("r.json", result.to_string());
+    dir.run("check g.json r.json").ok();
+    let resumed = dir.run("extract g.json --root e --from r.json");
+    assert_eq!(resumed.says("folded constant").json()["cost"], 4.0);
+}
+
+#[test]
+fn split_classes_are_joined_again() {
+    let run = Dir::with_case("split-classes.json").run("extract g.json --root $r");
+    assert_eq!(run.says("optimal").json()["cost"], 10.0);
+    for name in ["analysis", "free-variables", "sharing"] {
+        let dir = with_sample(name);
+        let results = || {
+            let result = dir.run("extract g.json --root e --budget Var=9").json();
+            (result, dir.run("info g.json --root e").stdout)
+        };
+        egglog(&dir, "save(egraph.serialize([]))");
+        let whole = results();
+        egglog(
+            &dir,
+            "g = egraph.serialize([]); g.split_classes(egraph, {'A', 'Num'}); save(g)",
+        );
+        assert!(dir.read("g.json").contains("split-"));
+        assert_eq!(results(), whole, "{name}");
+    }
+}
+
+#[test]
+fn inlined_leaves_are_refused() {
+    let is_refused = |dir: &Dir| {
+        let run = dir.run("extract g.json --root e");
+        run.exits(2).says("--serialize-n-inline-leaves");
+    };
+    is_refused(&Dir::with_case("inlined-leaves.json"));
+    for name in ["container", "literals", "set-cost", "sharing"] {
+        for inline in ["inline_leaves", "saturate_inline_leaves"] {
+            let dir = with_sample(name);
+            egglog(
+                &dir,
+                &format!("g = egraph.serialize([]); g.{inline}(); save(g)"),
+            );
+            is_refused(&dir);
+        }
+    }
+}
+
+#[test]
+fn a_deleted_row_is_not_called_a_cut() {
+    let dir = Dir::with_case("deleted-row.json");
+    let run = dir.run("extract g.json --root $r");
+    assert_eq!(run.says("deleted").json()["cost"], 8.0);
+    let stuck = dir.run("extract g.json --root $r --exclude-op N");
+    stuck.exits(1).says("deleted");
+    assert!(!run.stderr.contains("truncated"), "{run:?}");
+
+    // A program that deletes nothing shows that the cause was a limit.
+    let program = "(datatype M (N i64) (F M)) (let $e (N 0)) (N 1) (F (N 2))";
+    let dir = exported(program, "max_calls_per_function=2");
+    dir.write("g.egg", program);
+    dir.run("extract g.json --root e")
+        .ok()
+        .says("was truncated");
+}
+
+#[test]
+fn the_program_tells_a_map_from_a_pair() {
+    let program = r#"(sort M) (sort Both (Pair i64 i64)) (sort Table (Map i64 i64))
+        (constructor Of (Both Table) M) (let $e (Of (pair 1 2) (map-insert (map-empty) 3 4)))"#;
+    let dir = exported(program, "");
+    // As before egglog 3.
+    dir.write("g.json", dir.read("g.json").replace("map-of", "Table"));
+    dir.write("g.egg", program);
+    dir.run("compile g.json --root e -o g.lp --start g.sol --solver gurobi")
+        .ok();
+    for command in ["extract g.json --root e", "decode g.sol"] {
+        let run = dir.run(&format!("{command} --term term"));
+        assert!(!run.ok().stderr.contains("warning"), "{run:?}");
+        let term = confirmed_term(&dir);
+        assert_eq!(term, "(Of (pair 1 2) (map-insert (map-empty) 3 4))");
+    }
 }
 
 #[test]
@@ -250,6 +388,17 @@ fn every_kind_of_value_is_written_as_egglog() {
         .ok()
         .says(r#"writes "Both" as pairs"#);
     assert!(confirmed_term(&dir).starts_with("(All 1e300 inf () "));
+}
+
+#[test]
+fn a_shared_container_is_written_where_egglog_can_infer_its_sort() {
+    let dir = exported(
+        "(datatype M (Num i64)) (sort A (Vec M)) (sort B (Vec M)) (constructor Of (A A) M)
+         (let $e (Of (vec-of (Num 1)) (vec-of (Num 1))))",
+        "",
+    );
+    dir.run("extract g.json --root e --term term").ok();
+    assert_eq!(confirmed_term(&dir), "(Of (vec-of $t0) (vec-of $t0))");
 }
 
 #[test]

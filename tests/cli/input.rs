@@ -1,5 +1,7 @@
 //! The forms in which people save an e-graph, and the faults in them.
 
+mod near_misses;
+
 use serde_json::{Value, json};
 
 use crate::util::{Dir, Run, case, gzip, tangle};

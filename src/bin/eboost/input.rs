@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use eboost::{EGraph, Settings};
 
 /// An open input, with the name that messages give it.
 pub struct Input {
@@ -14,6 +15,15 @@ pub struct Input {
 
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Only a file can have an egglog program beside it.
+pub fn read_egraph(path: &Path, settings: &Settings) -> Result<EGraph> {
+    if !is_dash(path) {
+        return Ok(EGraph::read_path(path, settings)?);
+    }
+    let Input { bytes, name } = Input::open(path)?;
+    Ok(EGraph::read(bytes, &name, settings)?)
 }
 
 impl Input {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use eboost::{EGraph, Extraction, Settings};
 
-use crate::input::Input;
+use crate::input::read_egraph;
 use crate::{signals, terminal};
 
 pub struct Session {
@@ -35,8 +35,7 @@ impl Session {
     }
 
     pub fn read(&mut self, path: &Path, settings: &Settings) -> Result<EGraph> {
-        let Input { bytes, name } = Input::open(path)?;
-        Ok(self.time("read", || EGraph::read(bytes, &name, settings))?)
+        self.time("read", || read_egraph(path, settings))
     }
 
     /// Reads the graph, and readies `settings` for a run that shows progress, ends on a signal,

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use eboost::digits::{parse_amount, parse_limit};
 use eboost::{Formulation, Objective, OpTable, Solver, Theta};
 
 use crate::input::{Input, is_dash};
@@ -43,7 +44,7 @@ pub fn budget(text: &str) -> Result<(String, f64), &'static str> {
     let (name, most) = text
         .rsplit_once('=')
         .ok_or("write NAME=K, such as dsp=40")?;
-    Ok((name.to_owned(), amount(most)?))
+    Ok((name.to_owned(), amount(parse_limit(most.trim()))?))
 }
 
 /// Takes `NAME:OP=VALUE` apart at its first `:` and its last `=`, since an op may hold others.
@@ -52,12 +53,16 @@ pub fn resource_use(text: &str) -> Result<(String, String, f64), &'static str> {
         .split_once(':')
         .and_then(|(name, rest)| Some((name, rest.rsplit_once('=')?)));
     let (name, (op, value)) = parts.ok_or("write NAME:OP=VALUE, such as dsp:Mul=2")?;
-    Ok((name.to_owned(), op.to_owned(), amount(value)?))
+    Ok((
+        name.to_owned(),
+        op.to_owned(),
+        amount(parse_amount(value.trim()))?,
+    ))
 }
 
-fn amount(text: &str) -> Result<f64, &'static str> {
-    match text.trim().parse() {
-        Ok(amount @ 0.0..f64::INFINITY) => Ok(amount + 0.0),
+fn amount(number: Option<f64>) -> Result<f64, &'static str> {
+    match number {
+        Some(amount @ 0.0..f64::INFINITY) => Ok(amount + 0.0),
         _ => Err("give a finite amount of at least 0, such as 4 or 0.5"),
     }
 }

@@ -10,7 +10,7 @@ use super::size::Size;
 use super::{NO_NODE_YET, SOURCE, check_cost};
 use crate::graph::{ClassId, Graph};
 use crate::input::delays::GivenDelays;
-use crate::input::egraph::Numbers;
+use crate::input::egraph::{Numbers, Sort};
 use crate::input::names::Names;
 use crate::input::uses::GivenUses;
 use crate::{EGraph, Error};
@@ -42,6 +42,8 @@ pub struct KeyedBuilder<K, N> {
     ops: Names,
     delays: GivenDelays,
     uses: GivenUses,
+    /// It reaches up to the last class that has one.
+    sorts: Vec<Option<Sort>>,
     roots: Vec<u32>,
     /// The first fault, kept for `build`.
     fault: Option<String>,
@@ -77,6 +79,7 @@ impl<K, N> Default for KeyedBuilder<K, N> {
             ops: Names::default(),
             delays: GivenDelays::default(),
             uses: GivenUses::default(),
+            sorts: Vec::new(),
             roots: Vec::new(),
             fault: None,
         }
@@ -159,6 +162,21 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         })
     }
 
+    /// For an e-graph from egglog, gives a class its sort, as any number that stands for that sort.
+    /// `is_base` says whether the class is a base value, such as a number.
+    ///
+    /// A run then keeps folded constants: where the cheapest tree of such a class is a constant, it
+    /// chooses another node only if that costs less than the constant's top node.
+    pub fn set_egglog_sort(&mut self, class: K, sort: u32, is_base: bool) -> &mut Self {
+        let class = self.class(class);
+        self.sorts.resize(self.keys.len(), None);
+        self.sorts[class] = Some(Sort {
+            number: sort,
+            is_base,
+        });
+        self
+    }
+
     /// Makes a class a root. Roots may repeat.
     pub fn add_root(&mut self, class: K) -> &mut Self {
         let root = self.class(class);
@@ -192,6 +210,9 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
                 graph.close_class();
             }
         }
+        if !self.sorts.is_empty() {
+            self.sorts.resize(classes, None);
+        }
         let numbers = Numbers {
             classes: (0..classes as u32).collect(),
             roots: self.roots,
@@ -201,6 +222,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
                 places,
                 delays: self.delays,
                 uses: self.uses,
+                sorts: self.sorts,
                 ..EGraph::numbered(graph, numbers, self.ops, SOURCE)
             },
             keys: self.keys,

@@ -13,6 +13,7 @@ use super::part::{Children, Part};
 use super::{Builder, PendingLabels};
 use crate::graph::assemble::{Assembly, Piece};
 use crate::graph::{ClassId, Threads};
+use crate::input::egglog;
 use crate::input::egraph::Labels;
 use crate::input::ids::Ids;
 use crate::input::names::Names;
@@ -77,15 +78,17 @@ impl Builder {
             nodes: written.ids,
             roots: self.roots,
         };
-        Ok(EGraph {
+        let egraph = EGraph {
             places: origin.into_iter().map(|place| place.0).collect(),
             subsumed: written.subsumed,
             delays: written.delays,
             uses: written.uses,
+            keys: written.keys,
             types,
             lets,
             ..EGraph::written(graph, ids, written.ops, source)
-        })
+        };
+        egglog::interpret(egraph).map_err(invalid)
     }
 }
 

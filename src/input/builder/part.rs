@@ -4,6 +4,7 @@ use super::endings::{Endings, Suffix};
 use super::key::Name;
 use super::size::Size;
 use crate::input::delays::GivenDelays;
+use crate::input::keys::GivenKeys;
 use crate::input::names::Names;
 use crate::input::uses::GivenUses;
 
@@ -50,6 +51,7 @@ pub(crate) struct Written {
     pub(super) subsumed: Vec<bool>,
     pub(super) delays: GivenDelays,
     pub(super) uses: GivenUses,
+    pub keys: GivenKeys,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +92,7 @@ impl Written {
         extend_at(&mut self.subsumed, place, false, &more.subsumed);
         self.delays.append(place, &more.delays);
         self.uses.append(place, &more.uses);
+        self.keys.append(&more.keys);
         self.ids.append(&more.ids);
         self.ops.append(&more.ops);
     }
@@ -195,6 +198,31 @@ impl Part {
         self.children.bytes = mark.bytes;
     }
 
+    /// How many children the node that is not yet closed has.
+    pub fn open_children(&self) -> usize {
+        let closed = self.nodes.last().map_or(0, |node| node.children_end);
+        self.children.ids.len() - closed as usize
+    }
+
+    /// Repeats each child of that node, so that it occurs as often as its count says.
+    pub fn repeat_children(&mut self, counts: &[usize]) {
+        let children = &mut self.children;
+        let first = children.ids.len() - counts.len();
+        let once = (first..children.ids.len()).map(|at| (children.ids[at], children.is_class(at)));
+        let once: Vec<(Name, bool)> = once.collect();
+        children.ids.truncate(first);
+        children.is_class.truncate(first);
+        for ((name, is_class), &count) in once.into_iter().zip(counts) {
+            let start = children.ids.len();
+            if is_class {
+                extend_at(&mut children.is_class, start, false, &vec![true; count]);
+            }
+            children.ids.resize(start + count, name);
+            // A byte for each repeat makes the part full before it is large.
+            children.bytes += count - 1;
+        }
+    }
+
     /// Of the node that was closed last.
     pub fn set_delay(&mut self, delay: f64) {
         self.written.delays.set(self.nodes.len() - 1, delay);
@@ -248,6 +276,7 @@ impl Part {
         self.written.subsumed.clear();
         self.written.delays.clear();
         self.written.uses = GivenUses::default();
+        self.written.keys = GivenKeys::default();
         self.nodes.clear();
         self.runs.clear();
         self.run_of.clear();
@@ -259,7 +288,7 @@ impl Part {
     }
 
     #[inline]
-    pub(super) fn size(&self) -> Size {
+    pub fn size(&self) -> Size {
         let names = self.written.ids.bytes() + self.written.ops.bytes() + self.runs.bytes();
         Size {
             nodes: self.nodes.len(),

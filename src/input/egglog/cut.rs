@@ -14,14 +14,34 @@ pub(crate) const EXPORT_IN_FULL: &str = "export it in full with `egglog --to-jso
 
 /// A clause that says how the export was or may have been cut.
 ///
-/// egglog marks the cut only where a row that it kept uses a class that it dropped whole.
+/// egglog puts a `[...]` node where a row that it kept uses a class with no row. That does not
+/// mark every cut, and also marks a class whose rows the program deleted.
 pub(crate) fn describe_cut(egraph: &EGraph) -> Option<String> {
-    let marks = egraph.placeholder_count();
-    if marks > 0 {
-        return Some(format!(
+    match egraph.placeholder_count() {
+        0 => signs_of_default_limits(egraph).map(|signs| {
+            format!(
+                "the export may have been truncated (it has {signs}, which is egglog's default \
+                 limit)"
+            )
+        }),
+        marks if is_truncated(egraph) => Some(format!(
             "the export was truncated (\"[...]\" nodes, where egglog cut it: {marks})"
-        ));
+        )),
+        marks => Some(format!(
+            "the program deleted rows, or a limit on the export left them out (\"[...]\" nodes, \
+             for classes with no row: {marks})"
+        )),
     }
+}
+
+/// Whether the `[...]` nodes stand for rows that were cut, and not for deleted ones.
+pub(crate) fn is_truncated(egraph: &EGraph) -> bool {
+    Exporter::of(egraph) != Some(Exporter::Stock)
+        || (egraph.program.as_ref()).is_some_and(|program| !program.may_delete)
+        || signs_of_default_limits(egraph).is_some()
+}
+
+fn signs_of_default_limits(egraph: &EGraph) -> Option<String> {
     if Exporter::of(egraph) != Some(Exporter::Stock) {
         return None;
     }
@@ -45,10 +65,5 @@ pub(crate) fn describe_cut(egraph: &EGraph) -> Option<String> {
             signs.push(format!("exactly {DEFAULT_LIMIT} rows of {names}"));
         }
     }
-    (!signs.is_empty()).then(|| {
-        let signs = signs.join(" and ");
-        format!(
-            "the export may have been truncated (it has {signs}, which is egglog's default limit)"
-        )
-    })
+    (!signs.is_empty()).then(|| signs.join(" and "))
 }

@@ -4,13 +4,17 @@
 //! tell rows from values, and name each row's table.
 
 mod cut;
+mod display;
+mod program;
+mod rules;
 mod set_cost;
 
 use crate::EGraph;
 use crate::graph::{ClassId, NodeId};
 
-pub(crate) use cut::{EXPORT_IN_FULL, describe_cut};
-pub(crate) use set_cost::apply_set_costs;
+pub(crate) use cut::{EXPORT_IN_FULL, describe_cut, is_truncated};
+pub(crate) use program::Program;
+pub(crate) use rules::{ambiguities, apply_program, interpret, is_unextractable};
 
 /// Who wrote a graph, if all its ids are in that writer's form.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,7 +32,7 @@ pub(crate) enum Role<'a> {
     Row { table: &'a str, number: usize },
     /// A base value such as a number, or a container.
     Primitive { sort: &'a str },
-    /// A class whose rows were all left out.
+    /// A class whose rows were all deleted or left out.
     Omitted,
     /// From `eboost-egglog`: the op is the text that goes before the children, in brackets.
     Call,
@@ -47,10 +51,7 @@ impl<'a> Role<'a> {
             let (sort, value) = class.rsplit_once('-')?;
             is_number(value).then_some(sort)
         };
-        // `--serialize-split-primitive-outputs` gives each row its own copy of its value.
-        let copied = id.strip_prefix("split-").and_then(|id| id.split_once('-'));
-        let id = copied.map_or(id, |(_, original)| original);
-        match id.split_once('-')? {
+        match original_id(id).split_once('-')? {
             ("function", row) => {
                 let (number, table) = row.split_once('-')?;
                 let number = number.parse().ok()?;
@@ -75,6 +76,14 @@ impl<'a> Role<'a> {
     }
 }
 
+/// The id of the node that this one is a copy of, if it is from a split class.
+fn original_id(mut id: &str) -> &str {
+    while let Some((_, original)) = id.strip_prefix("split-").and_then(|id| id.split_once('-')) {
+        id = original;
+    }
+    id
+}
+
 impl Exporter {
     /// For a graph from elsewhere this stops at the first node.
     pub fn of(egraph: &EGraph) -> Option<Self> {
@@ -90,23 +99,32 @@ impl Exporter {
 
 /// The value that a class of a stock export is, if it is no e-class. Its other nodes are then rows
 /// of functions that return this value.
-pub(crate) fn primitive_of(egraph: &EGraph, class: ClassId) -> Option<NodeId> {
+fn primitive_of(egraph: &EGraph, class: ClassId) -> Option<NodeId> {
     let is_primitive =
         |&node: &NodeId| matches!(Role::of(egraph, node), Some(Role::Primitive { .. }));
-    // A value such as 0 can be the result of very many rows, and a copy is the result of one.
+    // A value such as 0 can be the result of very many rows, so it is looked up by its id.
     let own = egraph.find_node(class, &format!("primitive-{}", egraph.class_name(class)));
     own.or_else(|| egraph.graph.nodes_of(class).take(2).find(is_primitive))
 }
 
+/// The base sorts that egglog and egglog-python come with.
+const BASE_SORTS: &[&str] = &[
+    "i64", "f64", "bool", "Unit", "String", "BigInt", "BigRat", "Rational", "PyObject",
+];
+
 /// The ops that egglog gives to containers. For some kinds it gives the name of the sort.
-const CONTAINER_OPS: &[&str] = &[
+pub(crate) const CONTAINER_OPS: &[&str] = &[
     "vec-of",
     "set-of",
     "multiset-of",
     "map-of",
     "maybe-some",
     "maybe-none",
+    MAP_INSERT,
 ];
+
+/// The op that eboost gives a map which the file cannot tell from a pair, but its program can.
+pub(crate) const MAP_INSERT: &str = "map-insert";
 
 /// The kinds of container that a stock export writes in different ways.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -131,7 +149,7 @@ impl Container {
             Some(Self::PairOrMap)
         } else {
             // Beyond the built-in sorts, only its look tells a value from a function's name.
-            let is_base = matches!(sort, "bool" | "String" | "BigInt" | "f64")
+            let is_base = BASE_SORTS.contains(&sort)
                 || op.contains([' ', '('])
                 || op.parse().is_ok_and(f64::is_finite);
             (!is_base || !egraph.graph.children(node).is_empty()).then_some(Self::Function)

@@ -4,69 +4,45 @@ use hashbrown::HashMap;
 
 use super::{Role, primitive_of};
 use crate::EGraph;
-use crate::graph::{ClassId, Graph, NodeId};
+use crate::graph::{ClassId, NodeId};
+use crate::message::quoted;
 
 /// `(set-cost (F x) 5)` is the row `(cost_table_F x)`, in the class of the number 5.
 const PREFIX: &str = "cost_table_";
 
-/// The rows of one constructor with the same children, and those of its cost table.
-#[derive(Default)]
-struct Match {
-    nodes: Vec<NodeId>,
-    costs: Vec<Option<f64>>,
+/// For a stock export. A negative cost is an error, as it is in egglog.
+pub(super) fn apply(egraph: &mut EGraph) -> Result<(), String> {
+    for (node, cost) in costs(egraph) {
+        if cost < 0 {
+            return Err(format!(
+                "set-cost gave node {} the cost {cost}; give a cost of at least 0",
+                quoted(egraph.node_name(node))
+            ));
+        }
+        egraph.graph.costs[node] = cost as f64;
+    }
+    Ok(())
 }
 
-/// Changes the costs of `graph`, which is a stock export's own, and says what it did.
-pub(crate) fn apply_set_costs(egraph: &EGraph, graph: &mut Graph) -> Option<String> {
-    let rows = || {
-        egraph
-            .graph
-            .nodes()
-            .filter_map(|node| match Role::of(egraph, node)? {
-                Role::Row { table, .. } => Some((node, table, egraph.graph.children(node))),
-                _ => None,
-            })
-    };
-    let mut matches: HashMap<(&str, &[ClassId]), Match> = HashMap::new();
-    for (node, table, children) in rows() {
-        // In a graph from `with_costs` these rows are forbidden, and have had their effect.
+/// Each node that is not forbidden and has a row in a cost table, with that cost.
+fn costs(egraph: &EGraph) -> Vec<(NodeId, i64)> {
+    let graph = &egraph.graph;
+    let rows = graph
+        .nodes()
+        .filter_map(|node| match Role::of(egraph, node)? {
+            Role::Row { table, .. } => Some((node, table)),
+            _ => None,
+        });
+    let mut set: HashMap<(&str, &[ClassId]), i64> = HashMap::new();
+    for (node, table) in rows.clone() {
         if let Some(constructor) = table.strip_prefix(PREFIX)
-            && egraph.graph.costs[node].is_finite()
+            && let Some(value) = primitive_of(egraph, graph.class_of(node))
+            && let Ok(cost) = egraph.op(value).parse()
         {
-            let value = primitive_of(egraph, egraph.graph.class_of(node));
-            let cost = value.and_then(|value| egraph.op(value).parse::<u64>().ok());
-            let entry = matches.entry((constructor, children)).or_default();
-            entry.costs.push(cost.map(|cost| cost as f64));
+            set.insert((constructor, graph.children(node)), cost);
         }
     }
-    if matches.is_empty() {
-        return None;
-    }
-    for (node, table, children) in rows() {
-        if let Some(entry) = matches.get_mut(&(table, children)) {
-            entry.nodes.push(node);
-        }
-    }
-    let (mut applied, mut skipped) = (0, 0);
-    for Match { nodes, costs } in matches.values() {
-        match (&nodes[..], &costs[..]) {
-            // The row was deleted or cut.
-            ([], _) => {}
-            (&[node], &[Some(cost)]) => {
-                applied += 1;
-                if graph.costs[node].is_finite() {
-                    graph.costs[node] = cost;
-                }
-            }
-            _ => skipped += costs.len(),
-        }
-    }
-    let mut note = format!("applied egglog's set-cost rows (nodes whose cost they set: {applied})");
-    if skipped > 0 {
-        note += &format!(
-            ", but not {skipped} that are negative or fit several nodes; export without inlining \
-             leaves, or run the program with eboost-egglog"
-        );
-    }
-    Some(note)
+    rows.filter(|&(node, _)| !set.is_empty() && graph.costs[node].is_finite())
+        .filter_map(|(node, table)| Some((node, *set.get(&(table, graph.children(node)))?)))
+        .collect()
 }

@@ -14,7 +14,8 @@ use crate::settings::is_amount;
 use crate::{EGraph, Error, OpTable, Settings};
 
 impl Problem<'_> {
-    pub(super) fn set_budgets(&mut self, settings: &Settings) -> Result<(), Error> {
+    /// For each budget, the amount of each node.
+    pub(super) fn amounts(&mut self, settings: &Settings) -> Result<Vec<Vec<f64>>, Error> {
         for resource in settings
             .uses
             .keys()
@@ -27,7 +28,7 @@ impl Problem<'_> {
             ));
         }
         if settings.budgets.is_empty() {
-            return Ok(());
+            return Ok(Vec::new());
         }
         let egraph = self.egraph;
         let is_malformed = |node| {
@@ -40,9 +41,21 @@ impl Problem<'_> {
         if let Some(node) = self.choosable().find(|&node| is_malformed(node)) {
             return Err(self.fault(node, r#"has no object under the key "uses", or has that key twice or misspelt; write it as in "uses": {"dsp": 1}"#));
         }
-        for (resource, &most) in &settings.budgets {
-            let amounts = self.amounts(resource, settings)?;
-            let budget = Budget::of_input(resource, &amounts, most).map_err(|finest| {
+        let resources = settings.budgets.keys();
+        resources
+            .map(|resource| self.amounts_of(resource, settings))
+            .collect()
+    }
+
+    pub(super) fn set_budgets(
+        &mut self,
+        settings: &Settings,
+        amounts: &[Vec<f64>],
+    ) -> Result<(), Error> {
+        for ((resource, &most), amounts) in settings.budgets.iter().zip(amounts) {
+            let what = format!("the budget of {}", quoted(resource));
+            self.check_digits(&what, most, amounts.iter().copied())?;
+            let budget = Budget::of_input(resource, amounts, most).map_err(|finest| {
                 let node = amounts.iter().position(|&amount| amount == finest).unwrap_or(0);
                 let fault = format!("uses {finest:e} of {}, and other amounts are so much larger that they cannot be added up exactly in 28 digits; round the small ones", quoted(resource));
                 self.fault(NodeId(node as u32), &fault)
@@ -53,9 +66,10 @@ impl Problem<'_> {
     }
 
     /// For each node. Its own amount may be faulty if the table replaces it, or the node may not be chosen.
-    fn amounts(&mut self, resource: &str, settings: &Settings) -> Result<Vec<f64>, Error> {
+    fn amounts_of(&mut self, resource: &str, settings: &Settings) -> Result<Vec<f64>, Error> {
         let egraph = self.egraph;
-        let mut by_place = vec![None; egraph.node_count()];
+        // The input may have had more nodes, if egglog copied some.
+        let mut by_place = vec![None; egraph.node_count().max(egraph.ops.len())];
         for (place, _, amount) in egraph.uses.iter().filter(|entry| entry.1 == resource) {
             by_place[place] = Some(amount);
         }
@@ -99,11 +113,6 @@ impl Problem<'_> {
         self.warnings.push(format!(
             "no resource or op is named {resource}, so its budget has no effect"
         ));
-    }
-
-    fn choosable(&self) -> impl Iterator<Item = NodeId> {
-        let graph = &self.graph;
-        graph.nodes().filter(|&node| graph.costs[node].is_finite())
     }
 
     fn fault(&self, node: NodeId, fault: &str) -> Error {

@@ -11,7 +11,7 @@ use crate::{EGraph, Error, MaxDelay, OpTable, Settings};
 
 impl<'a> Problem<'a> {
     /// Fails if no extraction meets the limit.
-    pub(super) fn set_limit(&mut self, settings: &Settings) -> Result<(), Error> {
+    pub(super) fn set_limit(&mut self, settings: &Settings, delays: &[Delay]) -> Result<(), Error> {
         let most = match settings.max_delay {
             Some(MaxDelay::AtMost(delay)) => Some(delay),
             Some(MaxDelay::Min) => None,
@@ -24,7 +24,11 @@ impl<'a> Problem<'a> {
                 return Ok(());
             }
         };
-        let (delays, file) = (self.delays(settings)?, self.egraph.source.clone());
+        if let Some(most) = most {
+            let all = delays.iter().flat_map(Delay::numbers).copied();
+            self.check_digits("the limit on delay", most, all)?;
+        }
+        let file = self.egraph.source.clone();
         let (timing, fastest) = Timing::of_input(&self.graph, |node, place| delays[node].at(place), most).map_err(|unmet| match unmet {
             Unmet::NoTerm(root) => self.no_term(root),
             Unmet::Late(least_delay) => Error::Late { file, least_delay },
@@ -38,15 +42,19 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
-    /// A node's own delay may be faulty if the table replaces it, or the node may not be chosen.
-    fn delays(&mut self, settings: &Settings) -> Result<Vec<Delay<'a>>, Error> {
+    /// For each node, or none without a limit. A node's own delay may be faulty if the table
+    /// replaces it, or the node may not be chosen.
+    pub(super) fn delays(&mut self, settings: &Settings) -> Result<Vec<Delay<'a>>, Error> {
+        if settings.max_delay.is_none() {
+            return Ok(Vec::new());
+        }
         let (egraph, graph) = (self.egraph, &self.graph);
         let mut from_table = vec![None; graph.node_count()];
         let missing = ops::for_each_node(egraph, settings.delays.iter(), |node, delay| {
             from_table[node] = Some(delay)
         });
         let delay = |node: NodeId| match from_table[node] {
-            _ if graph.costs[node] == f64::INFINITY => Ok(Delay::Same(f64::INFINITY)),
+            _ if graph.costs[node] == f64::INFINITY => Ok(Delay::NEVER),
             Some(delay) => Ok(Delay::Same(delay)),
             None => egraph.delay(node),
         };

@@ -3,7 +3,7 @@
 use crate::EGraph;
 use crate::graph::verify::Flaw;
 use crate::graph::{ClassId, Graph, NodeId};
-use crate::input::egglog::{EXPORT_IN_FULL, primitive_of};
+use crate::input::egglog::{EXPORT_IN_FULL, is_truncated, is_unextractable};
 use crate::message::{listed, quoted};
 use crate::naming::named;
 
@@ -14,11 +14,11 @@ pub(super) enum Ban {
     Excluded,
     Subsumed,
     Infinite,
-    FunctionRow,
+    Unextractable,
 }
 
 impl Ban {
-    pub const KINDS: usize = Self::FunctionRow as usize + 1;
+    pub const KINDS: usize = Self::Unextractable as usize + 1;
 }
 
 pub(crate) struct Describer<'a> {
@@ -43,6 +43,9 @@ impl Describer<'_> {
     pub(super) fn describe_ban(&self, node: NodeId) -> String {
         let id = quoted(self.egraph.node_name(node));
         match self.ban(node) {
+            Some(Ban::Truncated) if !is_truncated(self.egraph) => {
+                format!("node {id}, a \"[...]\" for rows that were deleted or truncated")
+            }
             Some(Ban::Truncated) => {
                 format!(
                     "node {id}, a \"[...]\" left where the export was truncated; {EXPORT_IN_FULL}"
@@ -53,8 +56,10 @@ impl Describer<'_> {
                 quoted(self.egraph.op(node)),
                 named("Settings::exclude_ops")
             ),
-            Some(Ban::FunctionRow) => {
-                format!("node {id}, which is a row of an egglog function, not a constructor")
+            Some(Ban::Unextractable) => {
+                format!(
+                    "node {id}, which is a row of an egglog function or of an :unextractable constructor"
+                )
             }
             Some(Ban::Subsumed) => format!("node {id}, which is subsumed"),
             _ => format!("node {id}, whose cost is null or infinite"),
@@ -63,9 +68,8 @@ impl Describer<'_> {
 
     pub(super) fn ban(&self, node: NodeId) -> Option<Ban> {
         self.graph.costs[node].is_infinite().then(|| {
-            let value = primitive_of(self.egraph, self.graph.class_of(node));
-            if value.is_some_and(|value| value != node) {
-                Ban::FunctionRow
+            if is_unextractable(self.egraph, node) {
+                Ban::Unextractable
             } else if self.egraph.graph.costs[node].is_finite() {
                 Ban::Excluded
             } else if self.egraph.is_placeholder(node) {

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::near_miss::Spellings;
 use super::nearest::nearest;
 use crate::graph::ClassId;
 use crate::input::egglog::{EXPORT_IN_FULL, describe_cut};
@@ -59,6 +60,18 @@ pub(super) fn resolve(
     } else {
         "class, node or `let` global"
     };
+    // The file's own roots have no typing slips.
+    if settings.skip_missing_roots && !declared {
+        let spellings = Spellings::new(names(egraph, false));
+        let is_unnamed = |other: &&str| found.iter().all(|(id, _)| id != other);
+        let near = |&id: &&'_ str| Some((quoted(id), quoted(spellings.of(id).find(is_unnamed)?)));
+        if let Some((id, other)) = missing.iter().find_map(near) {
+            return Err(refuse(format!(
+                "the root {id} is missing, but differs from {other} only in case or outer spaces; \
+                 spell it as the e-graph does"
+            )));
+        }
+    }
     let missing = missing
         .iter()
         .map(|id| nearest(id, names(egraph, declared)));

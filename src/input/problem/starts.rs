@@ -4,8 +4,9 @@ use hashbrown::HashSet;
 
 use super::Problem;
 use crate::Start;
-use crate::graph::verify::verify;
+use crate::graph::verify::{Flaw, verify};
 use crate::graph::{NodeId, Selection};
+use crate::message::quoted;
 
 pub(crate) struct Fitted {
     /// Those of its nodes that the e-graph has.
@@ -21,8 +22,13 @@ impl Problem<'_> {
         for start in starts {
             let nodes = self.find_nodes(start);
             let chosen = Selection::of(&self.graph, nodes.iter().copied());
-            let term =
-                verify(&self.graph, &chosen).map_err(|flaw| self.describer().describe(&flaw));
+            let term = verify(&self.graph, &chosen).map_err(|flaw| match flaw {
+                Flaw::Forbidden(node) if self.rivals.contains(&node) => {
+                    let id = quoted(self.egraph.node_name(node));
+                    format!("it chooses node {id} in place of a folded constant")
+                }
+                _ => self.describer().describe(&flaw),
+            });
             let fault = term
                 .and_then(|term| self.constraints.measure(&self.graph, &term))
                 .err();

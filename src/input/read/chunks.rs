@@ -21,6 +21,10 @@ const MAX_THREADS: usize = 8;
 /// The chunks in a batch, for each thread.
 const CHUNKS_PER_THREAD: usize = 4;
 
+/// With `mults`, a short text can have any number of children. A chunk with more than this goes back
+/// to the lexer, which watches the memory after each node.
+const MAX_EDGES: usize = 4 * CHUNK_BYTES;
+
 struct Chunk {
     text: String,
     /// `None` unless the text is whole nodes, each with a comma after it.
@@ -117,12 +121,16 @@ fn parse_chunk(text: String, scratch: &Mutex<Vec<Part>>) -> Chunk {
 }
 
 fn whole_nodes(lexer: &mut Lexer, part: &mut Part) -> Option<Vec<Part>> {
-    let mut parts = Vec::new();
+    let (mut parts, mut edges) = (Vec::new(), 0);
     while !lexer.has_read_window() {
         entry(lexer, part).ok()?;
         lexer.more(OBJECT).ok().filter(|&more| more)?;
         if part.is_full() || lexer.has_read_window() {
+            edges += part.size().edges;
             parts.push(part.seal());
+        }
+        if edges > MAX_EDGES {
+            return None;
         }
     }
     Some(parts)

@@ -20,6 +20,7 @@ pub(crate) use self::result::Claim;
 use self::text::Text;
 use crate::graph::Pool;
 use crate::graph::memory::Caps;
+use crate::input::egglog;
 use crate::{Cancel, EGraph, Error, Settings, Start};
 
 /// An [`Error`] that does not yet know its file.
@@ -42,9 +43,19 @@ impl From<io::Error> for Fault {
 
 impl EGraph {
     /// Reads a file of egraph-serialize JSON, plain or gzipped.
+    ///
+    /// If it is egglog's export `NAME.json`, this also reads the program `NAME.egg` beside it, if
+    /// there is one, to learn which tables egglog may not extract.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::read_path(path, &Settings::default())
+    }
+
+    /// Like [`from_path`](Self::from_path), but the settings apply as in [`read`](Self::read).
+    pub fn read_path(path: impl AsRef<Path>, settings: &Settings) -> Result<Self, Error> {
         let (file, name) = open(path.as_ref())?;
-        Self::read(file, &name, &Settings::default())
+        let mut egraph = Self::read(file, &name, settings)?;
+        egglog::apply_program(&mut egraph, path.as_ref())?;
+        Ok(egraph)
     }
 
     /// Reads egraph-serialize JSON, plain or gzipped. The reader does not need to be buffered.

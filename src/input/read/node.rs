@@ -1,12 +1,14 @@
 //! One node of an e-graph's JSON.
 
 use std::collections::BTreeMap;
+use std::iter::repeat_n;
 
 use super::Fault;
 use super::lexer::{Lexer, OBJECT, Parsed};
 use super::plain;
 use super::values::Fields;
 use crate::input::builder::Part;
+use crate::input::limits::MAX_LIST;
 use crate::message::quoted;
 
 /// A node with its id.
@@ -35,18 +37,19 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     const CLASS: usize = 2;
     const COST: usize = 3;
     const SUBSUMED: usize = 4;
-    const DELAY: usize = 5;
-    const USES: usize = 6;
-    const KEYS: [&str; 7] = [
-        "op", "children", "eclass", "cost", "subsumed", "delay", "uses",
+    const MULTS: usize = 5;
+    const DELAY: usize = 6;
+    const USES: usize = 7;
+    const KEYS: [&str; 8] = [
+        "op", "children", "eclass", "cost", "subsumed", "mults", "delay", "uses",
     ];
     let mut fields = Fields::tolerating_from(DELAY);
-    let (mut cost, mut subsumed, mut delay) = (1.0, false, None);
+    let (mut cost, mut subsumed, mut mults, mut delay) = (1.0, false, None, None);
     let (mut child_delays, mut uses) = (None, Some(BTreeMap::new()));
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
-        match fields.next(lexer, &KEYS)? {
+        match fields.next_noting(lexer, &KEYS, |key| part.written.keys.note(key))? {
             Some(OP) => lexer.text("an op", |op, _| part.written.ops.push(op))?,
             Some(CHILDREN) => {
                 lexer.ids("a list of children", "a child's id", |id, is_number| {
@@ -61,6 +64,7 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
                 }
             }
             Some(SUBSUMED) => subsumed = lexer.flag("\"subsumed\"")?,
+            Some(MULTS) => mults = lexer.counts("\"mults\"")?,
             Some(DELAY) if lexer.peek()? == b'[' => child_delays = Some(lexer.numbers_or_nan()?),
             Some(DELAY) => delay = Some(lexer.number_or_nan()?),
             Some(USES) => uses = lexer.amounts()?,
@@ -75,6 +79,17 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     if !fields.has(OP) {
         part.written.ops.push("");
     }
+    part.written.keys.without_cost += usize::from(!fields.has(COST));
+    if let Some(mults) = mults {
+        check_mults(&mults, part.open_children()).map_err(|fault| lexer.fault(fault))?;
+        part.repeat_children(&mults);
+        if let Some(delays) = child_delays.as_mut().filter(|all| all.len() == mults.len()) {
+            let repeats = delays.iter().zip(&mults);
+            *delays = repeats
+                .flat_map(|(&delay, &n)| repeat_n(delay, n))
+                .collect();
+        }
+    }
     part.close_node(cost, subsumed);
     if let Some(delay) = fields.is_ambiguous(DELAY).then_some(f64::NAN).or(delay) {
         part.set_delay(delay);
@@ -88,4 +103,22 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
         None => part.spoil_uses(),
     }
     Ok(())
+}
+
+/// `mults` says how often each child occurs, as the Semper library writes an associative and
+/// commutative op.
+fn check_mults(mults: &[usize], children: usize) -> Result<(), String> {
+    if mults.len() != children {
+        return Err(format!(
+            "\"mults\" has length {}, but \"children\" has length {children}; give one count for \
+             each child",
+            mults.len()
+        ));
+    }
+    match mults.iter().copied().fold(0, usize::saturating_add) {
+        ..=MAX_LIST => Ok(()),
+        _ => Err(format!(
+            "\"mults\" adds up to more than the limit of {MAX_LIST} children"
+        )),
+    }
 }

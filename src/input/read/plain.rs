@@ -9,6 +9,7 @@ use wide::u8x16;
 
 use super::values::small_integer;
 use crate::input::builder::Part;
+use crate::input::digits::DIGITS;
 
 /// The longest node that is read here.
 const REACH: usize = 1024;
@@ -74,7 +75,10 @@ fn node(mut cursor: Cursor, part: &mut Part) -> Option<usize> {
             go_on!();
         }
         if delay.is_none() && cursor.eat("\"delay\":") {
-            delay = Some(cursor.number()?);
+            cursor.skip_blanks();
+            let start = cursor.at;
+            // A longer one may need rounding up.
+            delay = Some(cursor.number().filter(|_| cursor.at - start <= DIGITS)?);
             go_on!();
         }
         if cursor.at == before {

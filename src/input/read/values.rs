@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::lexer::{LIST, Lexer, OBJECT, Parsed, Scalar};
+use crate::input::digits::parse_amount;
 use crate::input::limits::MAX_LIST;
 use crate::message::quoted;
 
@@ -79,11 +80,11 @@ impl Lexer<'_> {
         Err(self.fault(message))
     }
 
-    /// A number, quoted or not, and NaN for any other value.
+    /// An amount or a delay, quoted or not, and NaN for any other value.
     pub fn number_or_nan(&mut self) -> Parsed<f64> {
         match self.peek()? {
             b'[' | b'{' => self.skip_value().map(|()| f64::NAN),
-            _ => self.any_scalar(|text| text.trim().parse().unwrap_or(f64::NAN)),
+            _ => self.any_scalar(|text| parse_amount(text.trim()).unwrap_or(f64::NAN)),
         }
     }
 
@@ -95,6 +96,25 @@ impl Lexer<'_> {
             Ok(())
         })?;
         Ok(numbers)
+    }
+
+    /// A list of whole numbers from 1 on, or `None` for `null`.
+    pub fn counts(&mut self, field: &str) -> Parsed<Option<Vec<usize>>> {
+        if self.peek()? == b'n' && self.number(field)?.is_none() {
+            return Ok(None);
+        }
+        let mut counts = Vec::new();
+        self.list("a list with a count for each child", |lexer| {
+            let count = lexer.number_or_nan()?;
+            if !(count >= 1.0 && count.fract() == 0.0) {
+                return Err(lexer.fault(format!(
+                    "{field} may hold only whole numbers of at least 1; give each child its count"
+                )));
+            }
+            counts.push(count as usize);
+            Ok(())
+        })?;
+        Ok(Some(counts))
     }
 
     /// An object from names to such numbers, where a repeated name gets NaN. `null` is an empty one,
@@ -181,10 +201,22 @@ impl<const N: usize> Fields<N> {
     /// Reads a key and its colon. Gives its place among the `known` keys.
     #[inline(always)]
     pub fn next(&mut self, lexer: &mut Lexer, known: &[&str; N]) -> Parsed<Option<usize>> {
+        self.next_noting(lexer, known, |_| {})
+    }
+
+    /// Like [`Self::next`], and passes an unknown key to `note`.
+    #[inline(always)]
+    pub fn next_noting(
+        &mut self,
+        lexer: &mut Lexer,
+        known: &[&str; N],
+        note: impl FnOnce(&str),
+    ) -> Parsed<Option<usize>> {
         let key = lexer.key()?;
         let field = known.iter().position(|known| *known == key);
         if field.is_none() {
             self.note_misspelling(key, known);
+            note(key);
         }
         lexer.colon()?;
         if let Some(field) = field

@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::is_unprintable;
 use crate::EGraph;
 use crate::graph::NodeId;
-use crate::input::egglog::{Container, Exporter, Role, map_sorts};
+use crate::input::egglog::{CONTAINER_OPS, Container, Exporter, MAP_INSERT, Role, map_sorts};
 
 /// The text of a node, around its children.
 pub(super) enum Form {
@@ -31,6 +31,16 @@ impl<'a> Syntax<'a> {
         })
     }
 
+    pub fn is_container(&self, node: NodeId) -> bool {
+        match self.form(node) {
+            Some(Form::Call(head)) => {
+                let primitive = head.split(' ').next().unwrap_or_default();
+                CONTAINER_OPS.contains(&primitive) || matches!(primitive, "pair" | "unstable-fn")
+            }
+            form => matches!(form, Some(Form::Map)),
+        }
+    }
+
     /// `None` if the op is not egglog, as after egglog-python has renamed it, or not safe to print.
     pub fn form(&self, node: NodeId) -> Option<Form> {
         let (op, arity) = (self.egraph.op(node), self.egraph.graph.children(node).len());
@@ -38,6 +48,7 @@ impl<'a> Syntax<'a> {
             Role::of(self.egraph, node)?,
             Container::of(self.egraph, node),
         ) {
+            (_, Some(Container::Named)) if op == MAP_INSERT && arity == 2 => Form::Map,
             (_, Some(Container::Named)) => Form::Call(match (op, arity) {
                 ("vec-of" | "set-of" | "map-of", 0) => op.replace("-of", "-empty"),
                 _ => op.into(),

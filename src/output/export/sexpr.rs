@@ -12,6 +12,9 @@ use crate::{EGraph, Extraction};
 
 /// A subterm of this height gets a name, so that no reader needs a deep stack, nor this writer.
 const MAX_HEIGHT: u8 = 24;
+/// egglog may need the call around a container to infer its sort, so one is written in place. Only
+/// one with this many levels of containers inside gets a name, which bounds the repetition.
+const MAX_CONTAINER_LEVELS: u8 = 4;
 /// A shared leaf with a longer op gets a name, which keeps the output linear in size.
 const MAX_REPEATED_LEAF: usize = 32;
 
@@ -25,8 +28,8 @@ const MAX_REPEATED_LEAF: usize = 32;
 /// Each of the extraction's alternatives follows in the same form, with names of its own, after a
 /// line such as `; alternative 1, cost 17`.
 ///
-/// For a graph that egglog exported, each `let` and each `TERM` is in egglog's syntax. An egglog
-/// map then nests one level for each entry.
+/// For a graph that egglog exported, each `let` and each `TERM` is in egglog's syntax. A container is
+/// then written at each use, and a map nests one level for each entry.
 ///
 /// ```
 /// let mut builder = eboost::Builder::new();
@@ -112,11 +115,29 @@ impl Terms<'_> {
         for &class in children.chain(&chosen.roots) {
             uses[class] = uses[class].saturating_add(1);
         }
+        let is_container = |node| self.egglog.is_some_and(|egglog| egglog.is_container(node));
+        for &node in chosen.term.nodes().iter().rev() {
+            if uses[graph.class_of(node)] > 1 && is_container(node) {
+                graph
+                    .children(node)
+                    .iter()
+                    .for_each(|&child| uses[child] = u8::MAX);
+            }
+        }
         let mut heights = vec![0u8; graph.class_count()];
+        let mut levels = heights.clone();
         for &node in chosen.term.nodes() {
             let class = graph.class_of(node);
             let below = graph.children(node).iter().map(|&child| heights[child]);
             let height = below.max().map_or(0, |height| height + 1);
+            if is_container(node) {
+                let inside = graph.children(node).iter().map(|&child| levels[child]);
+                let inside = inside.max().unwrap_or(0);
+                if inside < MAX_CONTAINER_LEVELS {
+                    (heights[class], levels[class]) = (height, inside + 1);
+                    continue;
+                }
+            }
             let is_short_leaf = height == 0 && egraph.op(node).len() <= MAX_REPEATED_LEAF;
             if height < MAX_HEIGHT && (uses[class] == 1 || is_short_leaf) {
                 heights[class] = height;
@@ -138,7 +159,7 @@ impl Terms<'_> {
         Ok(())
     }
 
-    /// Recurses at most [`MAX_HEIGHT`] deep.
+    /// Recurses at most [`MAX_HEIGHT`] and [`MAX_CONTAINER_LEVELS`] deep.
     fn write(&self, class: ClassId, out: &mut impl Write) -> io::Result<()> {
         if let Some(name) = self.names[class] {
             return write!(out, "{}{name}", self.prefix);
