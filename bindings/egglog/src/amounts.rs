@@ -34,8 +34,4 @@ impl<'a> Amounts<'a> {
         let resources = self.0.iter();
         resources.map(move |(resource, amounts)| (*resource, *amounts.get(op).unwrap_or(&0.0)))
     }
-
-    pub fn uses_any(&self, op: &str) -> bool {
-        self.of(op).any(|(_, amount)| amount > 0.0)
-    }
 }

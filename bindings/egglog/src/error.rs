@@ -35,7 +35,10 @@ pub enum Error {
     #[error("there is no table {0:?}; name a function, a constructor or a relation")]
     NoTable(String),
     /// The e-graph is in egglog's term encoding, as it is for proofs.
-    #[error("the e-graph is in the term encoding; run it without proofs and term encoding")]
+    #[error(
+        "the e-graph is in the term encoding (:internal-term-constructor); run it without proofs \
+         and term encoding"
+    )]
     TermEncoding,
     /// This version of egglog does not show whether the constructor is `:unextractable`.
     #[error("cannot tell whether {0} is :unextractable in this version of egglog; use egglog 3.0")]

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
+use eboost::Settings;
 use egglog::{EGraph, Value};
 use hashbrown::{HashMap, HashSet};
 use serde_json::json;
@@ -36,12 +37,19 @@ pub struct Export {
     roots: Vec<usize>,
     globals: BTreeMap<String, usize>,
     value_cost: Option<f64>,
+    settings: Settings,
 }
 
 impl Export {
     /// Sets the cost that is written for every base value, which is 1 in egglog.
     pub fn set_value_cost(&mut self, cost: f64) {
         self.value_cost = Some(cost);
+    }
+
+    /// Writes what `settings` say about ops into the nodes: their costs, delays and amounts. A node
+    /// with an excluded op gets the cost `null`, which forbids it.
+    pub fn set_tables(&mut self, settings: &Settings) {
+        self.settings = settings.clone();
     }
 
     /// Adds a graph, and makes its roots roots of the file.
@@ -85,10 +93,9 @@ impl Export {
             let mut class = class.clone();
             let children = class.nodes.iter_mut().flat_map(|node| &mut node.children);
             children.for_each(|child| *child = places[*child]);
-            class.nodes.sort_unstable();
             if place >= known {
                 self.classes.push(class);
-            } else if self.classes[place].nodes != class.nodes {
+            } else if sorted(&self.classes[place].nodes) != sorted(&class.nodes) {
                 self.classes.truncate(known);
                 self.places.clear();
                 self.part_starts.push(known);
@@ -101,7 +108,7 @@ impl Export {
     /// Writes egraph-serialize JSON, one node to a line.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let ids: Vec<String> = (0..self.classes.len()).map(|at| self.id(at)).collect();
-        let first = first_nodes(&self.classes);
+        let (first, by_op) = (first_nodes(&self.classes), fields_by_op(&self.settings));
         let node = |place: usize, node: &Node| {
             let child = |&child: &usize| self.classes[child].node_id(first[child]);
             let children: Vec<String> = node.children.iter().map(child).collect();
@@ -109,7 +116,17 @@ impl Export {
                 Some(cost) if self.classes[place].is_value() => json!(cost),
                 _ => json!(node.cost),
             };
-            json!({"op": *node.op, "children": children, "eclass": ids[place], "cost": cost})
+            let mut fields =
+                json!({"op": *node.op, "children": children, "eclass": ids[place], "cost": cost});
+            for (key, value) in by_op.get(&*node.op).into_iter().flatten() {
+                fields[key] = value.clone();
+            }
+            // One amount of 0 names a resource, which a budget would otherwise take for an op.
+            for resource in self.settings.uses.keys().filter(|_| place == 0) {
+                let amount = &mut fields["uses"][resource];
+                *amount = json!(amount.as_f64().unwrap_or(0.0));
+            }
+            fields
         };
         let nodes = self.classes.iter().enumerate().flat_map(|(place, class)| {
             let numbered = class.nodes.iter().zip(first[place]..);
@@ -145,6 +162,31 @@ impl Export {
             earlier => format!("{id}@{}", earlier + 1),
         }
     }
+}
+
+fn sorted(nodes: &[Node]) -> Vec<&Node> {
+    let mut sorted = Vec::from_iter(nodes);
+    sorted.sort_unstable();
+    sorted
+}
+
+/// The keys that the settings give to every node with an op.
+fn fields_by_op(settings: &Settings) -> HashMap<&str, BTreeMap<&str, serde_json::Value>> {
+    let mut fields = HashMap::<_, BTreeMap<_, _>>::new();
+    for (key, table) in [("cost", &settings.costs), ("delay", &settings.delays)] {
+        for (op, value) in table.iter() {
+            fields.entry(op).or_default().insert(key, json!(value));
+        }
+    }
+    for (resource, table) in &settings.uses {
+        for (op, amount) in table.iter() {
+            fields.entry(op).or_default().entry("uses").or_default()[resource] = json!(amount);
+        }
+    }
+    for op in &settings.exclude_ops {
+        fields.entry(op).or_default().insert("cost", json!(null));
+    }
+    fields
 }
 
 fn write_member(

@@ -51,7 +51,10 @@ pub enum Lets {
     AllCalls,
 }
 
-/// Terms in egglog's syntax, each on one line.
+/// Terms in egglog's syntax.
+///
+/// With [`Lets::Constructors`] each is on one line. Otherwise a line break in a string is written
+/// as it is, as egglog does.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Printed {
@@ -79,13 +82,17 @@ impl Extracted {
     pub fn print(&self, lets: Lets, mut fresh_name: impl FnMut() -> String) -> Printed {
         let mut names = vec![None; self.termdag.size()];
         let mut bound = Vec::new();
+        let write = |term, names: &[_]| match lets {
+            Lets::Constructors => escape(self.write(term, names)),
+            _ => self.write(term, names),
+        };
         // Children precede their parents.
         for term in self.shared(lets).into_iter().rev() {
             let name = fresh_name();
-            bound.push((name.clone(), self.write(term, &names)));
+            bound.push((name.clone(), write(term, &names)));
             names[term] = Some(name);
         }
-        let terms = self.terms.iter().map(|&term| self.write(term, &names));
+        let terms = self.terms.iter().map(|&term| write(term, &names));
         Printed {
             lets: bound,
             terms: terms.collect(),
@@ -143,7 +150,7 @@ impl Extracted {
                 }
             }
         }
-        escape(text)
+        text
     }
 
     pub(crate) fn without_terms(extraction: &Extraction) -> Self {

@@ -58,8 +58,7 @@ impl<'a> Graph<'a> {
         })
     }
 
-    /// Sets the cost of every number, string or other base value, which is 1 in egglog. At 0, a
-    /// constant such as `(Bool false)` costs no more than an op on terms that are needed anyway.
+    /// Sets the cost of every number, string or other base value, which is 1 in egglog.
     #[must_use]
     pub fn with_value_cost(self, value_cost: f64) -> Self {
         Self { value_cost, ..self }

@@ -36,6 +36,11 @@ pub fn keep_best(
         let graph = Graph::new(egraph, &roots)?.with_value_cost(value_cost);
         let (terms, of_terms) = extract_rows(&graph, settings)?;
         best = Some(terms);
+        // With `:internal-uf`, a value's term is that of another class.
+        let values = rows.iter_mut().flat_map(|(_, values)| values);
+        for (value, &class) in values.zip(graph.roots.iter().flatten()) {
+            *value = graph.classes[class].value;
+        }
         rows.extend(of_terms);
     }
     for table in egraph.get_function_names() {

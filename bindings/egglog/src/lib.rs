@@ -2,6 +2,8 @@
 //!
 //! It chooses among the same nodes as egglog's own extractor, at the same costs. It respects
 //! `:cost`, `set-cost`, `:unextractable` and `subsume`, and never extracts a `function` call.
+//! Where egglog would choose a constant, only a node that costs less than the constant's top
+//! constructor replaces it.
 //!
 //! ```
 //! use egglog::prelude::*;
@@ -34,6 +36,7 @@ mod export;
 mod extracted;
 mod graph;
 mod keep_best;
+mod leader;
 mod problem;
 mod sharing;
 mod tables;

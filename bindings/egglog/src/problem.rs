@@ -25,11 +25,9 @@ pub(crate) struct Problem<'a> {
     value_cost: f64,
     /// The settings' table. It is applied here, because choices are made on it before a run.
     costs: HashMap<&'a str, f64>,
-    excluded: HashSet<&'a str>,
     amounts: Amounts<'a>,
     /// The names in the settings that are neither constructors nor ops in the classes.
     unknown: HashSet<&'a str>,
-    prefers_constants: bool,
     /// Nodes that a root pays for. Anywhere else they cost nothing and use no resource.
     pub paid: HashSet<NodeId>,
 }
@@ -56,27 +54,15 @@ impl<'a> Problem<'a> {
                     .into(),
             ));
         }
-        let excluded: HashSet<&str> = settings.exclude_ops.iter().map(String::as_str).collect();
-        let mut unknown: HashSet<&str> = named_ops(settings).collect();
-        unknown.retain(|op| !is_constructor(egraph, op));
-        for node in classes.iter().flat_map(|class| &class.nodes) {
-            unknown.remove(&*node.op);
-        }
-        let mut problem = Self {
+        let unknown = unknown_ops(egraph, classes, settings);
+        Ok(Self {
             classes,
             value_cost,
             costs: settings.costs.iter().collect(),
-            excluded,
             amounts: Amounts::new(settings, &unknown),
             unknown,
-            prefers_constants: false,
             paid: HashSet::new(),
-        };
-        // A constant can stand in for any node, unless the others are asked for or may be faster.
-        problem.prefers_constants = !problem.has_negative_costs()
-            && settings.alternatives == 0
-            && settings.delays.iter().len() == 0;
-        Ok(problem)
+        })
     }
 
     pub fn has_negative_costs(&self) -> bool {
@@ -129,7 +115,7 @@ impl<'a> Problem<'a> {
                 }
                 Root::OneOf(nodes) => {
                     keys.push(new);
-                    for id in self.worth_choosing(nodes.iter().copied()) {
+                    for &id in nodes {
                         add(new, id, false, &mut needed);
                     }
                 }
@@ -138,10 +124,16 @@ impl<'a> Problem<'a> {
         let mut seen = HashSet::new();
         while let Some(class) = needed.pop() {
             if seen.insert(class) {
-                for id in self.worth_choosing(NodeId::all_of(self.classes, class)) {
+                for id in NodeId::all_of(self.classes, class) {
                     add(class, id, self.paid.contains(&id), &mut needed);
                 }
             }
+        }
+        let mut sorts = HashMap::new();
+        for place in seen {
+            let (class, next) = (&self.classes[place], sorts.len() as u32);
+            let sort = *sorts.entry(class.sort.name()).or_insert(next);
+            builder.set_egglog_sort(place, sort, class.is_value());
         }
         for &key in &keys {
             builder.add_root(key);
@@ -155,57 +147,19 @@ impl<'a> Problem<'a> {
         })
     }
 
-    fn unpaid_cost(&self, id: NodeId) -> f64 {
-        if self.paid.contains(&id) {
-            0.0
-        } else {
-            self.cost(id)
-        }
-    }
-
-    /// Leaves out each node that by itself costs as much as a constant of its class does in all.
-    /// That keeps an optimum, and breaks ties in favour of `(Bool false)` over `(Lt x x)`.
-    fn worth_choosing(
-        &self,
-        nodes: impl Iterator<Item = NodeId> + Clone,
-    ) -> impl Iterator<Item = NodeId> {
-        let constants = nodes.clone().filter_map(|id| self.cost_as_constant(id));
-        let least = constants.fold(f64::INFINITY, f64::min);
-        nodes.filter(move |&id| {
-            !self.prefers_constants
-                || self.unpaid_cost(id) < least
-                || self.cost_as_constant(id).is_some()
-        })
-    }
-
-    /// The cost of a node with its children, if those are all base values. `None` if any of them
-    /// is excluded or uses a resource, because then it cannot replace every other node.
-    fn cost_as_constant(&self, id: NodeId) -> Option<f64> {
-        let allowed_cost = |id| {
-            let op = &*self.node(id).op;
-            (!self.excluded.contains(op) && !self.amounts.uses_any(op)).then(|| self.cost(id))
-        };
-        let value_cost = |&class: &usize| match self.classes[class].is_value() {
-            true => allowed_cost(NodeId { class, index: 0 }),
-            false => None,
-        };
-        let values: Option<f64> = self.node(id).children.iter().map(value_cost).sum();
-        Some(values? + allowed_cost(id)?)
-    }
-
     /// eboost warns of an op that no node of a run has, which should only be a misspelt one.
     fn narrow(&self, settings: &Settings, used: &HashSet<&str>) -> Settings {
         let applies = |op: &str| used.contains(op) || self.unknown.contains(op);
         let mut narrow = settings.clone();
         narrow.roots.clear();
         narrow.exclude_ops.retain(|op| applies(op));
-        let costs = settings.costs.iter();
-        narrow.costs = costs.filter(|(op, _)| self.unknown.contains(op)).collect();
         let delays = settings.delays.iter();
         narrow.delays = delays.filter(|(op, _)| applies(op)).collect();
-        for table in narrow.uses.values_mut() {
-            let unknown = table.iter().filter(|(op, _)| self.unknown.contains(op));
-            *table = unknown.collect();
+        // The nodes have these numbers already, and a table would charge for the paid ones again.
+        let paid: HashSet<&str> = self.paid.iter().map(|&id| &*self.node(id).op).collect();
+        for table in narrow.uses.values_mut().chain([&mut narrow.costs]) {
+            let entries = table.iter();
+            *table = (entries.filter(|(op, _)| applies(op) && !paid.contains(op))).collect();
         }
         narrow
     }
@@ -223,6 +177,16 @@ impl Solved {
 }
 
 pub(crate) type Choices = HashMap<usize, NodeId>;
+
+/// The names in the settings that are neither constructors nor the ops of any nodes in `classes`.
+fn unknown_ops<'a>(egraph: &EGraph, classes: &[Class], settings: &'a Settings) -> HashSet<&'a str> {
+    let mut unknown: HashSet<&str> = named_ops(settings).collect();
+    unknown.retain(|op| !is_constructor(egraph, op));
+    for node in classes.iter().flat_map(|class| &class.nodes) {
+        unknown.remove(&*node.op);
+    }
+    unknown
+}
 
 /// The ops that the settings name. The name of a budget may be one.
 fn named_ops(settings: &Settings) -> impl Iterator<Item = &str> {

@@ -15,7 +15,7 @@ pub(crate) struct Table<'a> {
     egraph: &'a EGraph,
     /// A program can have thousands, so each is looked into only when a row of it is needed.
     functions: Vec<(&'a Function, OnceCell<Option<Constructor<'a>>>)>,
-    /// Sorted by e-class.
+    /// Sorted by e-class, and then in the order in which egglog breaks ties.
     rows: Vec<Entry>,
     arguments: Vec<Value>,
 }
@@ -65,7 +65,7 @@ impl<'a> Table<'a> {
             })?;
             functions.push((function, OnceCell::new()));
         }
-        rows.sort_unstable_by_key(|row| row.eclass);
+        rows.sort_by_key(|row| row.eclass);
         Ok(Self {
             egraph,
             functions,

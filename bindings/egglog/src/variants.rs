@@ -19,7 +19,8 @@ const UNPROVED: &str = "a variant is left out because no term within the budgets
                         it, though one may exist; allow more time";
 
 impl Graph<'_> {
-    /// For each root, up to `count` variants, cheapest first, as `(extract e count)` gives them.
+    /// For each root, up to `count` variants, as `(extract e count)` gives them. The first is the
+    /// term that [`extract`](Self::extract) finds for that root, and the others follow by cost.
     ///
     /// A variant is the best term that has one given node of the root's class at its top. It may
     /// contain that class again. Each variant reports the lower bound of the whole class, and is
@@ -185,40 +186,43 @@ impl<'a> Search<'a> {
         count: usize,
         mut settings: Settings,
     ) -> Result<Vec<Variant>, Error> {
-        let began = Instant::now();
+        let (began, limit) = (Instant::now(), settings.time_limit);
+        let time_for =
+            |runs_left| limit.map(|limit| part(runs_left)(limit.saturating_sub(began.elapsed())));
         let nodes = NodeId::all_of(&self.graph.classes, class);
-        let (trees, mut others): (Vec<_>, Vec<_>) = nodes.partition(|&node| self.is_tree(node));
-        let mut list = self.cheapest_trees(&trees, count)?;
-        if settings.max_delay.is_some() {
-            let Some(limit) = self.limit_on_delay(class, &settings)? else {
-                return Ok(Vec::new());
-            };
-            settings.max_delay = Some(limit);
+        let (mut trees, mut others): (Vec<_>, Vec<_>) = nodes.partition(|&node| self.is_tree(node));
+        settings.time_limit = time_for(others.len().clamp(1, count));
+        let first = match self.best(Root::Class(class), &settings) {
+            Err(NoTerm { .. }) => return Ok(Vec::new()),
+            first => first?,
+        };
+        // `min` is the least delay of the class, and not each variant's own.
+        if settings.max_delay == Some(MaxDelay::Min) {
+            settings.max_delay = first.1.delay.map(MaxDelay::AtMost);
         }
+        trees.retain(|&node| node != first.0);
+        others.retain(|&node| node != first.0);
 
-        let with_time = |runs_left: usize| {
-            let mut own = settings.clone();
-            own.time_limit = time_left(&settings, began).map(part(runs_left));
-            own
-        };
-        let mut is_complete = true;
-        let mut best_of = |nodes: &[NodeId], runs_left| match self
-            .best(Root::OneOf(nodes.to_vec()), &with_time(runs_left))
-        {
-            Err(NoTerm { .. } | Late { .. }) => Ok(None),
-            Err(OverBudget { is_proved, .. }) => {
-                is_complete &= is_proved;
-                Ok(None)
+        let (further, mut is_complete) = (count - 1, true);
+        let mut list = self.cheapest_trees(&trees, further)?;
+        let mut best_of = |nodes: &[NodeId], runs_left| {
+            settings.time_limit = time_for(runs_left);
+            match self.best(Root::OneOf(nodes.to_vec()), &settings) {
+                Err(NoTerm { .. } | Late { .. }) => Ok(None),
+                Err(OverBudget { is_proved, .. }) => {
+                    is_complete &= is_proved;
+                    Ok(None)
+                }
+                variant => variant.map(Some),
             }
-            variant => variant.map(Some),
         };
-        if count >= others.len() {
+        if further >= others.len() {
             for (done, &node) in others.iter().enumerate() {
                 list.extend(best_of(&[node], others.len() - done)?);
             }
         } else {
             // A run for each node would take longer than taking the best that is left each time.
-            for runs_left in (1..=count).rev() {
+            for runs_left in (1..=further).rev() {
                 let Some(variant) = best_of(&others, runs_left)? else {
                     break;
                 };
@@ -226,19 +230,12 @@ impl<'a> Search<'a> {
                 list.push(variant);
             }
         }
-        if list.is_empty() && !settings.budgets.is_empty() {
-            // If the budgets are the cause, a run on the whole class fails and says which one.
-            match self.best(Root::Class(class), &with_time(1)) {
-                Err(NoTerm { .. }) => {}
-                variant => list.push(variant?),
-            }
-        }
         list.sort_by(|a, b| self.order((a.1.cost, a.0), (b.1.cost, b.0)));
-        // No term of the class costs less than the least bound of any run. A run that gave up has none.
-        let bounds: Option<Vec<f64>> = list.iter().map(|(_, term)| term.lower_bound).collect();
-        let bound = bounds.and_then(|bounds| bounds.into_iter().reduce(f64::min));
+
+        let bound = first.1.lower_bound;
         let with_bound = |(node, mut term): Variant| {
-            term.lower_bound = bound.filter(|_| is_complete);
+            // The bound does not cover a variant that computes the class's constant.
+            term.lower_bound = bound.filter(|&bound| bound <= term.cost);
             if !is_complete {
                 term.warnings.push(UNPROVED.into());
             }
@@ -247,7 +244,8 @@ impl<'a> Search<'a> {
             }
             (node, term.without_rounded_proof())
         };
-        Ok(list.into_iter().take(count).map(with_bound).collect())
+        let list = [first].into_iter().chain(list);
+        Ok(list.take(count).map(with_bound).collect())
     }
 
     /// By cost, and then by constructor, as in egglog.
@@ -273,7 +271,7 @@ impl<'a> Search<'a> {
 
     /// The `count` cheapest. One run finds them all, since a class has one cheapest tree for all uses.
     fn cheapest_trees(&self, nodes: &[NodeId], count: usize) -> Result<Vec<Variant>, Error> {
-        if nodes.is_empty() {
+        if nodes.is_empty() || count == 0 {
             return Ok(Vec::new());
         }
         let mut settings = self.settings.clone();
@@ -292,30 +290,9 @@ impl<'a> Search<'a> {
         let variant = |(cost, root): (f64, usize)| {
             let mut term = self.graph.terms(&[root], &choices, &solved.extraction);
             term.cost = cost;
-            term.lower_bound = (term.status == Status::Optimal).then_some(cost);
             (choices[&root], term)
         };
         Ok(cheapest.into_iter().take(count).map(variant).collect())
-    }
-
-    /// The limit as a number, since `min` is the class's least delay and not each variant's own.
-    /// `None` if the class has no term, and an error if it has none on time.
-    fn limit_on_delay(&self, class: usize, settings: &Settings) -> Result<Option<MaxDelay>, Error> {
-        let mut quick = settings.clone();
-        quick.greedy = true;
-        // The least delay does not depend on the budgets, and the later runs apply those.
-        quick.budgets.clear();
-        match self
-            .problem
-            .run(eboost::extract, &[Root::Class(class)], &quick)
-        {
-            Err(NoTerm { .. }) => Ok(None),
-            Err(error) => Err(error.into()),
-            Ok(solved) if settings.max_delay == Some(MaxDelay::Min) => {
-                Ok(solved.extraction.delay.map(MaxDelay::AtMost))
-            }
-            Ok(_) => Ok(settings.max_delay),
-        }
     }
 
     fn best(&self, root: Root, settings: &Settings) -> Result<Variant, eboost::Error> {

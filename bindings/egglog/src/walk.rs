@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use crate::Error;
 use crate::class::{Class, Node, VALUE_COST};
 use crate::extracted::one_line;
+use crate::leader::leaders;
 use crate::tables::Table;
 
 /// What egglog charges for a container, beside its elements.
@@ -17,12 +18,8 @@ pub(crate) fn copy(
     roots: &[(ArcSort, Value)],
 ) -> Result<(Vec<Class>, Vec<Option<usize>>), Error> {
     let mut found = Found::default();
-    let mut add_root = |(sort, value): &(ArcSort, Value)| {
-        // The caller's value may date from before a union.
-        let canonical = egraph.class_id_to_value(&egraph.value_to_class_id(sort, *value));
-        found.place(sort, canonical)
-    };
-    let roots: Vec<usize> = roots.iter().map(&mut add_root).collect();
+    let add_root = |((sort, _), leader): (&(ArcSort, Value), Value)| found.place(sort, leader);
+    let roots: Vec<usize> = (roots.iter().zip(leaders(egraph, roots)).map(add_root)).collect();
     egraph.read(|state| found.expand(egraph, &state))?;
     let mut classes = found.classes;
     drop_nodes_without_terms(&mut classes);

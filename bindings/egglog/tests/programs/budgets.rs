@@ -1,6 +1,8 @@
 //! Every command that extracts respects `--budget` and `--use`.
 
-use crate::util::{Run, run};
+use std::fs;
+
+use crate::util::{Run, run, run_in};
 
 /// Each of `$p` and `$q` is a cheap `Hard` or a dear `Soft`. No term has `Unused`.
 const PRODUCTS: &str = "
@@ -41,7 +43,7 @@ fn extract_finds_the_cheapest_term_within_budget() {
 
 #[test]
 fn a_shared_node_counts_once() {
-    products("(extract (Pair $p $p))", "--budget Hard=1")
+    products("(extract (Pair $p $p))", "--budget Hard=1 --lets")
         .prints("(let $t0 (Hard (X)))\n(Pair $t0 $t0)\n");
 }
 
@@ -67,7 +69,7 @@ fn a_variant_over_budget_is_left_out() {
 }
 
 #[test]
-fn a_variant_that_is_not_ruled_out_leaves_no_bound() {
+fn a_variant_that_is_not_ruled_out_leaves_no_proof() {
     // `All` needs a vertex of each edge of a complete graph, so 19 of 20. A proof takes a search.
     let mut program = String::from(
         "(datatype* (M (Vertex i64) (Edge i64 i64 M) (All Edges) (Dear :cost 9999))
@@ -82,7 +84,7 @@ fn a_variant_that_is_not_ruled_out_leaves_no_bound() {
     run(program, &["--budget", "Vertex=18", "--time-limit", "0"])
         .prints("(\n   (Dear)\n)\n")
         .says("though one may exist")
-        .says("feasible: dag cost 9999, uses 0");
+        .says("feasible: dag cost 9999,");
 }
 
 #[test]
@@ -134,10 +136,10 @@ fn no_term_within_budget_exits_with_1() {
 }
 
 #[test]
-fn a_constant_wins_a_tie_only_if_it_uses_no_resource() {
+fn a_constant_stays_only_if_it_uses_no_resource() {
     let program = "(datatype M (X) (Num i64) (Sub M M) (Add M M))
         (union (Num 0) (Sub (X) (X))) (extract (Add (X) (Num 0)))";
-    let with = |budget| run(program, &["--value-cost=0", "--budget", budget]);
+    let with = |budget| run(program, &["--budget", budget]);
     with("Num=0").prints("(Add (X) (Sub (X) (X)))\n");
     with("0=0").prints("(Add (X) (Sub (X) (X)))\n");
     with("Sub=1").prints("(Add (X) (Num 0))\n");
@@ -170,17 +172,33 @@ fn a_resource_named_like_a_constructor_means_the_same_for_every_expression() {
 }
 
 #[test]
-fn what_cannot_respect_a_budget_says_so() {
-    for (commands, flags, words) in [
-        (
-            "(print-function Hard 9)",
-            "",
-            "print-function uses egglog's",
-        ),
-        (r#"(output "out.txt" $p)"#, "", "output uses egglog's"),
-        ("(extract $p)", "--to-json g.json", "does not save"),
-    ] {
-        assert_eq!(warnings(&products(commands, flags)), 0);
-        products(commands, &format!("{flags} --budget Hard=0")).says(words);
+fn output_appends_terms_within_budget() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    fs::create_dir(path("facts")).unwrap();
+    fs::write(path("p.egg"), format!(r#"{PRODUCTS} (output "out" $p 7)"#)).unwrap();
+    for flag in ["--greedy", "--budget=Hard=0", "--exclude-op=Hard"] {
+        run_in(folder.path(), &["p.egg", "-F", "facts", flag]).prints("");
+    }
+    assert_eq!(
+        fs::read_to_string(path("facts/out")).unwrap(),
+        "(Hard (X))\n7\n(Soft (X))\n7\n(Soft (X))\n7\n"
+    );
+    let missing = run_in(folder.path(), &["p.egg", "-F", "missing"]);
+    missing.exits(1).says("missing/out");
+}
+
+#[test]
+fn print_function_refuses_what_rules_terms_out() {
+    let numbers = "(function f (i64) i64 :no-merge) (set (f 1) 2) (print-function f 9)";
+    for flags in ["--budget Hard=0", "--max-delay 9", "--exclude-op Hard"] {
+        for command in [
+            "(print-function Hard)",
+            "(run-schedule (print-function Hard 9))",
+        ] {
+            let run = products(command, flags);
+            assert_eq!(run.exits(1).says("print-function shows").stdout, "");
+        }
+        products(numbers, flags).prints("(\n   (f 1) -> 2\n)\n");
     }
 }

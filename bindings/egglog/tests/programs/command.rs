@@ -13,7 +13,7 @@ fn shared_subterms_get_names_that_the_program_lacks() {
     let program = format!(
         "{MATH} (let $t0 (Num 1)) (let t1 (Add $t0 $t0)) (extract (Add t1 t1)) (extract t1)"
     );
-    run(&program, &[]).prints(
+    run(&program, &["--lets"]).prints(
         "(let $t2 (Num 1))\n(let $t3 (Add $t2 $t2))\n(Add $t3 $t3)\n\
          (let $t4 (Num 1))\n(Add $t4 $t4)\n",
     );
@@ -33,6 +33,25 @@ fn a_term_of_exponential_size_is_printed_in_linear_space() {
         .says("leave out --no-lets");
     let tree = run(&program, &["--objective", "tree"]);
     tree.says("feasible").says("over 2^53");
+}
+
+#[test]
+fn a_term_is_printed_as_in_egglog_up_to_a_million_nodes() {
+    // `$xN` has 3 * 2^N - 1 nodes.
+    let doubled = |levels: usize, flags: &[&str]| {
+        let level = |level| format!("(let $x{} (Add $x{level} $x{level}))", level + 1);
+        let lets: String = (0..levels).map(level).collect();
+        let program = format!("{MATH} (let $x0 (Num 0)) {lets} (extract $x{levels})");
+        run(program, flags).exits(0).stdout.matches("(let ").count()
+    };
+    assert_eq!([doubled(18, &[]), doubled(19, &[])], [0, 19]);
+    assert_eq!(doubled(19, &["--no-lets"]), 0);
+    assert_eq!(doubled(1, &["--lets", "--mode", "interactive"]), 1);
+    assert_eq!(doubled(1, &["--lets", "--no-lets"]), 0);
+
+    let text = r#"(extract "a\n\tb")"#;
+    run(text, &[]).prints("\"a\n\tb\"\n");
+    run(text, &["--lets"]).prints("\"a\\n\\tb\"\n");
 }
 
 #[test]
@@ -74,6 +93,7 @@ fn a_cost_table_replaces_the_programs_costs() {
         "--cost", "Fast=0.5", "--costs", "c.json", "--cost", "fast=1",
     ]);
     assert_eq!(fast.says(r#""fast" (nearest: "Fast")"#).costs(), [1.5]);
+    run(&["--cost", "fast=1"]).exits(1).says("only in case");
     run(&["--cost", "Fast=quick"])
         .exits(2)
         .says("a finite number");
@@ -141,6 +161,11 @@ fn a_byte_order_mark_gives_the_encoding() {
 }
 
 #[test]
+fn a_carriage_return_ends_a_comment() {
+    run("; one\r(extract 1)\r", &[]).prints("1\n");
+}
+
+#[test]
 fn included_files_and_facts_work_as_in_egglog() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
@@ -154,8 +179,7 @@ fn included_files_and_facts_work_as_in_egglog() {
         "p.egg",
         r#"(include "inner.egg") (input Num "n.tsv") (print-size Num)"#,
     );
-    run_in(folder.path(), &["p.egg", "-F", "facts"])
-        .prints("(let $t0 (Num 1))\n(Add $t0 $t0)\n3\n");
+    run_in(folder.path(), &["p.egg", "-F", "facts"]).prints("(Add (Num 1) (Num 1))\n3\n");
 }
 
 #[test]
@@ -173,7 +197,7 @@ fn several_programs_run_on_one_e_graph() {
     )
     .unwrap();
     let run = |flags: &[&str]| run_in(folder.path(), &[&["a.egg", "b.egg"], flags].concat());
-    run(&["--no-lets"]).prints("(Num 1)\n(Add (Num 1) (Num 1))\n");
+    run(&[]).prints("(Num 1)\n(Add (Num 1) (Num 1))\n");
     run(&["--mode", "interactive"]).prints("(Num 1)\n(done)\n(Add (Num 1) (Num 1))\n(done)\n");
     assert_eq!(run(&["--mode", "no-messages"]).prints("").stderr, "");
     let desugared = run(&["--mode", "desugar"]);
@@ -233,8 +257,11 @@ fn alternatives_are_whole_terms_cheapest_first() {
         .says("2 more, up to cost 7");
     best("(Tree (X))", &["--alternatives", "8", "--differ", "2"]).prints("(Ripple (X))\n");
     best("(Tree (X))", &["--differ", "2"]).says("--differ has no effect by itself");
-    best("(Pair (Tree (X)) (Skip (X)))", &["--alternatives", "1"])
-        .prints("(let $t0 (Ripple (X)))\n(Pair $t0 $t0)\n(let $t1 (Skip (X)))\n(Pair $t1 $t1)\n");
+    best(
+        "(Pair (Tree (X)) (Skip (X)))",
+        &["--alternatives", "1", "--lets"],
+    )
+    .prints("(let $t0 (Ripple (X)))\n(Pair $t0 $t0)\n(let $t1 (Skip (X)))\n(Pair $t1 $t1)\n");
 }
 
 #[test]

@@ -55,6 +55,31 @@ fn each_root_keeps_the_terms_that_it_had() {
 }
 
 #[test]
+fn the_file_has_the_tables_and_the_excluded_ops() {
+    let program = format!("{SHARING} (extract (A))");
+    let export = |flags: &str| {
+        let flags = Vec::from_iter(flags.split(' ').chain(["--to-json", "-"]));
+        let run = run(&program, &flags);
+        assert!(!run.stderr.contains("warning"), "{run:?}");
+        run.graph()
+    };
+    assert_eq!(best(&export("--cost S=2.5"), &[]).0, 3.5);
+    assert_eq!(best(&export("--exclude-op A --cost A=1"), &[]).0, 26.0);
+
+    let (mut limited, mut budgeted) = (Settings::default(), Settings::default());
+    limited.max_delay = Some(eboost::MaxDelay::AtMost(5.0));
+    (budgeted.budgets).extend([("rom".into(), 1.0), ("A".into(), 0.0)]);
+    for (flags, settings, cost) in [
+        ("--delay A=6", &limited, 26.0),
+        ("--use rom:A=2 --use A:G=1", &budgeted, 26.0),
+        ("--use rom:A=1 --use A:G=1", &budgeted, 20.0),
+    ] {
+        let best = eboost::extract(&export(flags), settings).unwrap();
+        assert_eq!((best.cost, best.warnings), (cost, Vec::new()), "{flags}");
+    }
+}
+
+#[test]
 fn rows_that_lead_to_no_term_are_left_out() {
     let program = format!("{SHARING} (let $hole (Hole)) (union (A) (G $hole)) (extract (A))");
     let run = run(program, &["--to-json", "-"]);

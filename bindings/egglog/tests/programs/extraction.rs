@@ -21,7 +21,13 @@ const SHARING: &str = "
 
 #[test]
 fn where_the_dag_cost_changes_nothing_the_output_is_egglogs() {
-    for name in ["own-class", "variant-lists", "keep-best", "node-limit"] {
+    for name in [
+        "own-class",
+        "variant-lists",
+        "keep-best",
+        "node-limit",
+        "folded-constant",
+    ] {
         let run = run(program(name), &[]);
         assert!(!run.prints(&egglogs(name)).stderr.contains("warning"));
     }
@@ -54,7 +60,10 @@ fn a_list_of_choices_has_one_variant() {
 fn variants_are_ranked_and_chosen_by_dag_cost() {
     let variants = |count: usize, flags: &[&str]| {
         let unions = "(union (Big) (Huge)) (union (Big) (Pair (A) (B)))";
-        run(format!("{SHARING} {unions} (extract (Big) {count})"), flags)
+        run(
+            format!("{SHARING} {unions} (extract (Big) {count})"),
+            &[&["--lets"], flags].concat(),
+        )
     };
     let shared = "(let $t0 (S 0))\n(\n   (Pair (F $t0) (G $t0))\n";
     variants(1, &[]).prints(&format!("{shared})\n"));
@@ -119,7 +128,7 @@ fn fewer_variants_are_the_first_of_all() {
 fn multi_extract_follows_the_rules_of_extract() {
     let program = program("multi-extract");
     let square = "(Mul (Mul (X) (X)) (Mul (X) (X)))";
-    run(&program, &["--no-lets"]).prints(&egglogs("multi-extract").replace("(Pow (X) 4)", square));
+    run(&program, &[]).prints(&egglogs("multi-extract").replace("(Pow (X) 4)", square));
     run(&program, &["--exclude-op", "Mul"]).prints(&egglogs("multi-extract"));
     assert_eq!(judge(&program), [(12.0, 9.0)]);
 
@@ -166,7 +175,7 @@ fn dag_extracts_all_its_terms_together() {
 
 #[test]
 fn the_extractor_option_is_accepted() {
-    run(program("extractor-option"), &[]).prints("(let $t0 (S 0))\n(Pair (F $t0) (G $t0))\n");
+    run(program("extractor-option"), &[]).prints("(Pair (F (S 0)) (G (S 0)))\n");
     for command in [
         "extract (A) 2",
         "multi-extract 1 :dag (A) (B)",
@@ -210,34 +219,36 @@ fn a_node_limit_counts_the_rows_of_constructors() {
     ] {
         run(format!("{start} {schedule} (print-size S)"), &[]).prints("10\n");
     }
-    let until = format!("{start} {scheduler} (run-schedule (run-with b :until (D (Z))))");
-    run(until, &[]).exits(0).says(":node-limit is ignored");
-    run("(let-scheduler b (back-off :limit 3))", &[]).says(":limit 3 is ignored");
+    // Whichever comes first stops the steps.
+    for (until, size) in [("(D (Z))", "10\n"), ("(S (S (S (Z))))", "3\n")] {
+        let schedule = format!("(run-schedule (saturate (run-with b :until {until})))");
+        run(
+            format!("{start} {scheduler} {schedule} (print-size S)"),
+            &[],
+        )
+        .prints(size);
+    }
+    for option in [":limit 3", ":node-limit -1"] {
+        let run = run(format!("(let-scheduler b (back-off {option}))"), &[]);
+        run.exits(1).says(&format!("cannot apply {option}"));
+    }
 }
 
 #[test]
-fn free_values_let_a_constant_win_its_tie() {
-    let program = program("folded-constant");
-    assert_eq!(run(&program, &[]).costs(), [4.0]);
-    for flags in [
-        &[][..],
-        &["--greedy"],
-        &["--max-delay", "9"],
-        &["--cost", "Sort=1"],
-    ] {
-        let run = run(&program, &[&["--value-cost", "0"], flags].concat());
-        assert_eq!(run.prints(&egglogs("folded-constant")).costs(), [3.0]);
-    }
-    let free = |flags: &[&str]| {
-        run(
-            &program,
-            &[&["--value-cost=0", "--no-lets"], flags].concat(),
-        )
-    };
-    for flag in ["--exclude-op=false", "--cost=false=0.5", "--cost=Lt=0.5"] {
-        free(&[flag]).prints("(Sort (Var \"a\") (Lt (Var \"a\") (Var \"a\")))\n");
-    }
-    assert_eq!(free(&["--alternatives", "5"]).stdout.lines().count(), 2);
-    let exported = eboost::extract(&free(&["--to-json", "-"]).graph(), &Default::default());
-    assert_eq!(exported.unwrap().cost, 3.0);
+fn the_first_variant_is_the_best_term() {
+    let program = fs::read_to_string(sample("defaults/tied-variant.egg")).unwrap();
+    run(&program, &[]).prints("(Z)\n(\n   (Z)\n)\n(\n   (\n      (Z)\n   )\n)\n");
+    let both = run(format!("{program} (extract (Z) 2)"), &[]).stdout;
+    assert!(both.ends_with("(\n   (Z)\n   (Many (vec-of (Z) (Z)))\n)\n"));
+    // By name, the other one would come first.
+    let tie = "(datatype M (B) (A)) (union (A) (B)) (extract (A)) (extract (A) 2)";
+    run(tie, &[]).prints("(B)\n(\n   (B)\n   (A)\n)\n");
+}
+
+#[test]
+fn a_sort_with_its_own_union_find_gives_the_leaders_term() {
+    let program = fs::read_to_string(sample("defaults/term-encoding.egg")).unwrap();
+    let more =
+        r#"(extract (Dear) 2) (relation R (T)) (R (Dear)) (keep-best "R") (check (R (Cheap)))"#;
+    run(format!("{program} {more}"), &[]).prints("(Cheap)\n(\n   (Cheap)\n)\n");
 }

@@ -10,8 +10,8 @@ use crate::util::{Run, run};
 
 /// Judges a program that is in no file, and returns the tree and DAG cost of each best term.
 pub fn judge(program: &str) -> Vec<(f64, f64)> {
-    let tree = run(program, &["--objective", "tree"]);
-    compare(program, &tree, &run(program, &[])).costs
+    let tree = run(program, &["--objective", "tree", "--lets"]);
+    compare(program, &tree, &run(program, &["--lets"])).costs
 }
 
 #[derive(Default)]
@@ -192,10 +192,10 @@ const STRESS_TESTS: [&str; 4] = [
 fn egglogs_own_programs_agree() {
     let (programs, mut terms, mut variants) = (crates_programs(), 0, 0);
     for (path, program) in &programs {
-        let tree = run(program, &["--objective", "tree"]);
-        let found = compare(program, &tree, &run(program, &[]));
+        let tree = run(program, &["--objective", "tree", "--lets"]);
+        let found = compare(program, &tree, &run(program, &["--lets"]));
         if !STRESS_TESTS.iter().any(|name| path.ends_with(name)) {
-            let in_full = run(program, &["--no-lets"]);
+            let in_full = run(program, &[]);
             assert!(!in_full.stdout.contains("(let $t"), "{}", path.display());
             compare(program, &tree, &in_full);
         }

@@ -2,6 +2,7 @@
 
 mod budgets;
 mod command;
+mod constants;
 mod export;
 mod extraction;
 mod generated;

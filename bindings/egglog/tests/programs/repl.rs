@@ -32,7 +32,7 @@ fn each_answer_comes_as_soon_as_its_command_is_complete() {
             "(Add (Num 1) (Num 1))\n(done)\n",
         ),
         (b"(extract (Num 1) 5)", "(\n   (Num 1)\n)\n(done)\n"),
-        (b"(extract \"\\\"(;\n\")", "\"\\\"(;\\n\"\n(done)\n"),
+        (b"(extract \"\\\"(;\n\")", "\"\\\"(;\n\"\n(done)\n"),
         (b"(extract 1) (extract\r\n2)", "1\n2\n(done)\n"),
         (b"(let $a\"b 3)", "(done)\n"),
         (b"", "(done)\n"),
@@ -62,12 +62,12 @@ fn each_answer_comes_as_soon_as_its_command_is_complete() {
 }
 
 #[test]
-fn without_a_mode_it_prints_lets_and_goes_on_after_an_error() {
+fn without_a_mode_it_goes_on_after_an_error() {
     let mut child = start(&[]);
     let input = "(datatype M (N i64) (F M M))\n(nonsense)\n(extract (F (N 1) (N 1)))\n(extract 2";
     (child.stdin.as_mut().unwrap().write_all(input.as_bytes())).unwrap();
     let ended = child.wait_with_output().unwrap();
-    assert_eq!(ended.stdout, b"(let $t0 (N 1))\n(F $t0 $t0)\n");
+    assert_eq!(ended.stdout, b"(F (N 1) (N 1))\n");
     let errors = String::from_utf8(ended.stderr).unwrap();
     assert!(
         errors.contains("nonsense") && errors.contains("unexpected end"),

@@ -24,8 +24,7 @@ use crate::terminal;
     after_help = "\
 Examples:
   eboost-egglog program.egg                     Print the cheapest term for each (extract e)
-  eboost-egglog program.egg --no-lets           Print it without lets, as egglog does
-  eboost-egglog program.egg --value-cost 0      Prefer folded constants, for code generation
+  eboost-egglog program.egg --lets              Print each shared subterm once, in a let
   eboost-egglog program.egg --budget Mul=2      Allow at most two Mul nodes in each term
   eboost-egglog --mode interactive              Read commands from another program
   eboost-egglog program.egg --to-json g.json    Export for `eboost solve` or `eboost compile`
@@ -39,7 +38,10 @@ pub struct Args {
     /// egglog programs to run in order on one e-graph; - for standard input [default: the REPL]
     #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
     pub programs: Vec<PathBuf>,
-    /// Repeat shared subterms, as egglog does, instead of binding them with let
+    /// Bind each shared subterm with let [default: only in a term of over a million nodes]
+    #[arg(long, overrides_with = "no_lets")]
+    pub lets: bool,
+    /// Repeat shared subterms, as egglog does, however large the term is
     #[arg(long)]
     pub no_lets: bool,
     /// Export the e-graph for the eboost command, with the extracted expressions as roots;
@@ -100,7 +102,7 @@ pub struct EgglogArgs {
 pub enum Mode {
     /// Print the output of each command
     Normal,
-    /// Print terms without lets, and end each answer with (done) or (error)
+    /// End each answer with (done) or (error)
     Interactive,
     /// Print nothing
     NoMessages,
@@ -114,14 +116,10 @@ impl Args {
         settings.objective = self.objective.objective;
         self.search.apply(&mut settings);
         self.alternatives.apply(&mut settings);
-        let changes_problem = settings.costs.iter().len() > 0
-            || !settings.exclude_ops.is_empty()
-            || settings.max_delay.is_some()
-            || !settings.budgets.is_empty();
-        if self.to_json.is_some() && changes_problem {
+        if self.to_json.is_some() && has_limits(&settings) {
             terminal::warn(
-                "--to-json does not save cost tables, excluded ops, delays or budgets; give eboost \
-                 those flags again",
+                "--max-delay and --budget limit each extraction here, but eboost extracts the \
+                 exported roots together; give it the limits that should hold for them all",
             );
         }
         settings.validate()?;
@@ -155,6 +153,10 @@ impl EgglogArgs {
         egraph.set_report_level(self.report_level);
         Ok(egraph)
     }
+}
+
+pub fn has_limits(settings: &Settings) -> bool {
+    settings.max_delay.is_some() || !settings.budgets.is_empty()
 }
 
 fn value_cost(text: &str) -> Result<f64, &'static str> {

@@ -1,6 +1,8 @@
 //! Takes over the commands that extract or make a scheduler, and reads their arguments.
 
 use std::fmt::Display;
+use std::fs::File;
+use std::io::Write;
 use std::sync::Arc;
 
 use egglog::ast::{Command, Expr, Literal, ParseError};
@@ -15,15 +17,16 @@ use crate::{layout, node_limit};
 type Outcome = Result<Vec<CommandOutput>, Error>;
 type Handler = fn(&mut Call, &[Expr]) -> Outcome;
 
-const COMMANDS: [(&str, Handler); 5] = [
+const COMMANDS: [(&str, Handler); 6] = [
     ("extract", extract),
     ("multi-extract", multi_extract),
     ("keep-best", keep_best),
+    ("output", output),
     ("let-scheduler", |call, args| {
-        node_limit::let_scheduler(call.egraph, args, &|text| call.extractor.warn(text))
+        node_limit::let_scheduler(call.egraph, args)
     }),
     ("run-schedule", |call, args| {
-        node_limit::run_schedule(call.egraph, args, &|text| call.extractor.warn(text))
+        node_limit::run_schedule(call.egraph, args)
     }),
 ];
 
@@ -34,7 +37,7 @@ pub fn install(egraph: &mut EGraph, extractor: &Arc<Extractor>) -> Result<(), Er
         let extractor = extractor.clone();
         egraph.add_command(own_name(name), Arc::new(Own { extractor, handler }))?;
     }
-    Ok(())
+    node_limit::install(egraph)
 }
 
 /// A command cannot be replaced, so it is renamed to this, which no program can spell.
@@ -50,15 +53,27 @@ impl CommandMacro for Rename {
         &self,
         mut command: Command,
         _: &mut SymbolGen,
-        _: &TypeInfo,
+        types: &TypeInfo,
     ) -> Result<Vec<Command>, Error> {
         let mut inner = &mut command;
         while let Command::Fail(_, failing) = inner {
             inner = failing;
         }
         match inner {
-            Command::Output { .. } => self.0.warn_of_ignored_limits("output"),
-            Command::PrintFunction(..) => self.0.warn_of_ignored_limits("print-function"),
+            Command::Output { span, file, exprs } => {
+                let file = Expr::Lit(span.clone(), Literal::String(file.clone()));
+                let args = [file].into_iter().chain(exprs.drain(..)).collect();
+                *inner = Command::UserDefined(span.clone(), "output".into(), args);
+            }
+            Command::PrintFunction(span, table, ..)
+                if self.0.rules_out_terms() && holds_terms(types, table) =>
+            {
+                return Err(refuse(
+                    span.clone(),
+                    "print-function shows every row, so it cannot keep to --exclude-op, --budget \
+                     or --max-delay; use extract, or leave those flags out",
+                ));
+            }
             _ => {}
         }
         if let Command::UserDefined(span, name, args) = inner
@@ -70,6 +85,13 @@ impl CommandMacro for Rename {
         }
         Ok(vec![command])
     }
+}
+
+fn holds_terms(types: &TypeInfo, table: &str) -> bool {
+    types.get_func_type(table).is_some_and(|signature| {
+        let mut sorts = signature.input.iter().chain([&signature.output]);
+        sorts.any(|sort| sort.is_eq_sort() || sort.is_eq_container_sort())
+    })
 }
 
 struct Own {
@@ -143,6 +165,25 @@ fn keep_best(call: &mut Call, args: &[Expr]) -> Outcome {
         .map_err(|error| call.locate(error))
 }
 
+/// Appends a term for each expression to a file.
+fn output(call: &mut Call, args: &[Expr]) -> Outcome {
+    let [Expr::Lit(_, Literal::String(file)), exprs @ ..] = args else {
+        return Err(call.usage(r#"(output "FILE" EXPR...)"#));
+    };
+    let mut text = String::new();
+    for expr in exprs {
+        let root = call.egraph.eval_expr(expr)?;
+        let term = call.extractor.term_for_file(call.egraph, root);
+        text += &term.map_err(|error| call.locate(error))?;
+    }
+    let path = call.egraph.fact_directory.clone().unwrap_or_default();
+    let path = path.join(file);
+    let file = File::options().append(true).create(true).open(&path);
+    file.and_then(|mut file| file.write_all(text.as_bytes()))
+        .map_err(|cause| Error::IoError(path, cause, call.span.clone()))?;
+    Ok(Vec::new())
+}
+
 /// `:extractor greedy-dag` asks for the DAG cost, which is the default here.
 fn without_extractor(args: &[Expr]) -> Result<&[Expr], Error> {
     match args {
@@ -157,7 +198,7 @@ fn without_extractor(args: &[Expr]) -> Result<&[Expr], Error> {
     }
 }
 
-fn refuse(span: Span, message: &str) -> Error {
+pub fn refuse(span: Span, message: &str) -> Error {
     Error::ParseError(ParseError(span, message.into()))
 }
 

@@ -3,18 +3,20 @@
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use eboost::Settings;
+use eboost::{OpTable, Settings};
 use eboost_egglog::{Export, Extracted, Graph, Lets};
 use egglog::{ArcSort, EGraph, Term, Value};
 use hashbrown::HashSet;
 use parking_lot::Mutex;
 
-use crate::args::{Args, Mode};
+use crate::args::{Args, Mode, has_limits};
 use crate::{layout, terminal};
 
 /// What egglog charges for a base value.
 const VALUE_COST: f64 = 1.0;
 
+/// A larger term gets `let` lines unless the user forbids them.
+const LARGEST_BY_DEFAULT: u64 = 1_000_000;
 /// The text of a larger term takes gigabytes, and sharing can make it exponentially larger.
 const LARGEST_IN_FULL: u64 = 1_000_000_000;
 
@@ -23,7 +25,8 @@ pub type Root = (ArcSort, Value);
 pub struct Extractor {
     settings: Settings,
     value_cost: f64,
-    lets: Lets,
+    /// `None` leaves it to each term's size.
+    lets: Option<Lets>,
     /// Not for a tool, which may leave standard error unread until the pipe is full.
     summarises: bool,
     /// Kept outside the e-graph, so that it outlasts a `pop`.
@@ -41,18 +44,29 @@ struct History {
 
 impl Extractor {
     pub fn new(args: &Args) -> Result<Self> {
-        let mut export = args.to_json.as_ref().map(|_| Export::default());
-        if let (Some(export), Some(cost)) = (&mut export, args.value_cost) {
-            export.set_value_cost(cost);
+        let mut settings = args.settings()?;
+        let export = args.to_json.as_ref().map(|_| {
+            let mut export = Export::default();
+            export.set_tables(&settings);
+            if let Some(cost) = args.value_cost {
+                export.set_value_cost(cost);
+            }
+            export
+        });
+        // Delays and amounts that no limit needs here are meant for the export, and get no warning.
+        if export.is_some() {
+            if settings.max_delay.is_none() {
+                settings.delays = OpTable::default();
+            }
+            (settings.uses).retain(|resource, _| settings.budgets.contains_key(resource));
         }
-        let in_full = args.no_lets || args.egglog.mode == Mode::Interactive;
         Ok(Self {
-            settings: args.settings()?,
+            settings,
             value_cost: args.value_cost.unwrap_or(VALUE_COST),
-            lets: if in_full {
-                Lets::Never
-            } else {
-                Lets::Constructors
+            lets: match (args.lets, args.no_lets) {
+                (true, _) => Some(Lets::Constructors),
+                (_, true) => Some(Lets::Never),
+                _ => None,
             },
             summarises: args.egglog.mode == Mode::Normal,
             history: Mutex::new(History {
@@ -75,6 +89,18 @@ impl Extractor {
             text += &format!("{lets}{term}\n");
         }
         Ok(text)
+    }
+
+    /// `(output file e)`: the best term, after its `let` lines.
+    pub fn term_for_file(&self, egraph: &EGraph, root: Root) -> Result<String> {
+        let began = Instant::now();
+        let graph = Graph::new(egraph, &[root])?.with_value_cost(self.value_cost);
+        let mut settings = self.settings_since(began);
+        settings.alternatives = 0;
+        let best = graph.extract(&settings)?;
+        self.report(&best, &[], began);
+        let (lets, term) = self.print(egraph, &best)?;
+        Ok(format!("{lets}{term}\n"))
     }
 
     /// The `let` lines of all variants, and a list of them for each root.
@@ -142,18 +168,12 @@ impl Extractor {
         Ok(export)
     }
 
-    /// For a command that prints terms from egglog's own extractor.
-    pub fn warn_of_ignored_limits(&self, command: &str) {
-        if self.settings.max_delay.is_some() || !self.settings.budgets.is_empty() {
-            self.warn(&format!(
-                "{command} uses egglog's own extractor, which ignores --budget and --max-delay; \
-                 use extract for terms within those limits"
-            ));
-        }
+    pub fn rules_out_terms(&self) -> bool {
+        has_limits(&self.settings) || !self.settings.exclude_ops.is_empty()
     }
 
     /// A program can repeat a command very often, so each warning is given once.
-    pub fn warn(&self, warning: &str) {
+    fn warn(&self, warning: &str) {
         if self.history.lock().warnings.insert(warning.into()) {
             terminal::warn(warning);
         }
@@ -188,13 +208,17 @@ impl Extractor {
 
     /// The `let` lines and the text of a single term.
     fn print(&self, egraph: &EGraph, term: &Extracted) -> Result<(String, String)> {
+        let size = size_in_full(term);
+        let lets = self.lets.unwrap_or(match size {
+            ..=LARGEST_BY_DEFAULT => Lets::Never,
+            _ => Lets::Constructors,
+        });
         ensure!(
-            self.lets != Lets::Never || size_in_full(term) <= LARGEST_IN_FULL,
-            "without lets, the term has over {LARGEST_IN_FULL} nodes; to print it with lets, \
-             use (multi-extract 1 :dag ...), or leave out --no-lets and --mode interactive"
+            lets != Lets::Never || size <= LARGEST_IN_FULL,
+            "without lets, the term has over {LARGEST_IN_FULL} nodes; leave out --no-lets"
         );
         let mut history = self.history.lock();
-        let mut printed = term.print(self.lets, || history.fresh_name(egraph));
+        let mut printed = term.print(lets, || history.fresh_name(egraph));
         Ok((layout::lets(&printed.lets), printed.terms.remove(0)))
     }
 }

@@ -36,7 +36,11 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
         !text.trim_start().starts_with('{'),
         "{name} is JSON, not an egglog program; give it to `eboost extract`"
     );
-    Ok(text.into_owned())
+    // egglog ends a comment only at a line feed, so one could swallow all the rest.
+    Ok(match text.contains('\n') {
+        true => text.into_owned(),
+        false => text.replace('\r', "\n"),
+    })
 }
 
 /// They are checked before the programs run, which can take long.
