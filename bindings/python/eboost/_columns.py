@@ -21,3 +21,5 @@ class Columns:
     arities: list[int] = field(default_factory=list)
     children: list[int] = field(default_factory=list)
     roots: list[int] = field(default_factory=list)
+    # For each of egglog's sorts, whether it is a base sort, and its classes.
+    sorts: list[tuple[bool, list[int]]] = field(default_factory=list)

@@ -8,6 +8,7 @@ import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypedDict
 
 from . import _native
@@ -131,9 +132,16 @@ def _table(value: Any) -> Any:
     return _require(value, isinstance(value, Mapping) or is_path(value))
 
 
+def _rounded_down(most: Any) -> float:
+    """A float stands for its shortest decimal, which may be above a large `int`."""
+    amount = to_amount(most)
+    is_above = isinstance(most, int) and Decimal(repr(amount)) > most
+    return math.nextafter(amount, 0) if is_above else amount
+
+
 def _budgets(value: Any) -> dict[Any, float]:
     _require(value, isinstance(value, Mapping))
-    return {resource: to_amount(most) for resource, most in value.items()}
+    return {resource: _rounded_down(most) for resource, most in value.items()}
 
 
 def _uses(value: Any) -> dict[Any, Any]:

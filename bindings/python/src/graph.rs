@@ -36,6 +36,8 @@ struct Columns {
     arities: Vec<usize>,
     children: Vec<u32>,
     roots: Vec<u32>,
+    /// For each of egglog's sorts, whether it is a base sort, and its classes.
+    sorts: Vec<(bool, Vec<u32>)>,
 }
 
 #[derive(FromPyObject)]
@@ -66,6 +68,11 @@ impl Columns {
             };
             for (resource, &amount) in self.uses.get(&node).into_iter().flatten() {
                 builder.with_use(resource, amount);
+            }
+        }
+        for ((is_base, classes), sort) in self.sorts.iter().zip(0..) {
+            for &class in classes {
+                builder.set_egglog_sort(class, sort, *is_base);
             }
         }
         for &root in &self.roots {
@@ -101,9 +108,13 @@ impl Graph {
 impl Graph {
     #[staticmethod]
     fn read(input: Input, name: String, keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let worker = settings::worker(keywords)?;
+        // Only a file can have an egglog program beside it.
+        if let Input::Path(path) = input {
+            return worker.read(move |settings| Ok(EGraph::read_path(path, settings)?.into()));
+        }
         let open = input.opener();
-        settings::worker(keywords)?
-            .read(move |settings| Ok(EGraph::read(open(&name)?, &name, settings)?.into()))
+        worker.read(move |settings| Ok(EGraph::read(open(&name)?, &name, settings)?.into()))
     }
 
     #[staticmethod]

@@ -142,3 +142,12 @@ def test_pickles_from_before_budgets_still_load():
     assert (checked, checked.uses) == (eboost.check(graph, result), {})
     graph.add_node(4, "table", cost=0, uses={"rom": 1})
     assert eboost.extract(graph, budgets={"rom": 0}, starts=result).cost == 9
+
+
+@pytest.mark.parametrize(("amount", "most"), [(2**53 + 4, 2**53 + 3), (10**20, 10**20 - 1)])
+def test_a_budget_that_a_float_cannot_decide_is_refused(amount, most):
+    graph = eboost.EGraph()
+    graph.add_node("r", "cheap", uses={"rom": amount})
+    graph.add_node("r", "dear", cost=5)
+    with pytest.raises(eboost.InputError, match="digits"):
+        eboost.extract(graph, roots="r", budgets={"rom": most})

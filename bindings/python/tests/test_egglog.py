@@ -8,6 +8,7 @@ import pickle
 import random
 from functools import partial
 from importlib import metadata
+from pathlib import Path
 
 import egglog
 import pytest
@@ -49,7 +50,7 @@ from egglog import (
 from util import python
 
 import eboost
-from eboost.egglog import extract, solve
+from eboost.egglog import extract, extract_multiple, solve
 
 IS_14 = metadata.version("egglog").startswith("14.")
 
@@ -242,17 +243,106 @@ def test_another_process_can_use_a_pickled_result():
     assert python(script) == f"{square * square + square * square}\n"
 
 
-def test_free_values_let_a_constant_win_its_tie():
+def test_a_folded_constant_stays():
     egraph, root = EGraph(union(x - x).with_(M(0))), x + (x - x)
-    assert extract(egraph, root, True) == (root, 4)
-    for settings in [{}, {"greedy": True}, {"max_delay": 9}, {"costs": lambda _, cost: cost}]:
-        assert extract(egraph, root, True, value_cost=0, **settings) == (x + M(0), 3)
-    for settings in [{"exclude_ops": [M]}, {"costs": {"0": 0.5}}, {"costs": {M.__sub__: 0.5}}]:
-        assert extract(egraph, root, value_cost=0, **settings) == root
-    _, result = extract(egraph, root, value_cost=0, alternatives=5, include_result=True)
-    assert len(result.alternatives) == 1
+    assert extract(egraph, root, True) == solve(egraph, root, True) == (x + M(0), 5)
+    assert extract(egraph, root, True, value_cost=0) == (x + M(0), 3)
+    for settings in [
+        {"greedy": True},
+        {"max_delay": 9, "delays": {M: 3}},
+        {"costs": lambda _, cost: cost},
+        {"costs": {"0": 2}},
+        {"alternatives": 5},
+    ]:
+        assert extract(egraph, root, include_result=True, **settings)[0] == x + M(0)
+    for settings in [
+        {"exclude_ops": [M]},
+        {"costs": {M.__sub__: 0.5}},
+        {"max_delay": "min", "delays": {M: 3}},
+    ]:
+        assert extract(egraph, root, **settings) == root
     with pytest.raises(eboost.SettingsError, match="value_cost is -1: give a finite cost"):
         extract(egraph, root, value_cost=-1)
+
+
+def test_a_constant_stays_in_its_wrappers():
+    class Shape(Expr):
+        def __init__(self, sizes: Vec[M]) -> None: ...
+
+    @function
+    def shape(of: M) -> Shape: ...
+    @function
+    def reshape(term: M, to: Shape) -> M: ...
+
+    wrapped, sizes = M(150).half.half, Shape(Vec(M(150), M(4)))
+    egraph = EGraph(union(square - x).with_(wrapped), union(shape(square)).with_(sizes))
+    for root in [square + wrapped, reshape(square, sizes)]:
+        assert extract(egraph, root) == egraph.extract(root) == root
+
+
+def test_sets_and_maps_are_in_egglogs_order():
+    terms = [zero, y + x, M(10), x + y, y, total(Vec(y, x)), M(9), total(Vec(y)), x.after(1), x]
+    keys = [String(key) for key in ["b", "é", "a", "B", "ab"]]
+    table = Map[String, M].empty()
+    for key, term in zip(keys, terms, strict=False):
+        table = table.insert(key, term)
+    roots = [any_of(Set(*terms)), product(MultiSet(*terms, y)), record(table), Set(*keys)]
+    roots += [Set(i64(3), i64(-1), i64(20)), Set(f64(2.5), f64(-1.0)), Set(Bool(True), Bool(False))]
+    roots += [Set(BigInt(9), BigInt(10)), Set(BigRat(9, 2), BigRat(10, 3))]
+    roots += [Set(Rational(2, 9), Rational(1, 2)), Set(Set(y, x), Set(y), Set(zero, x))]
+    for root in roots:
+        egraph = EGraph()
+        assert str(extract(egraph, root)) == str(egraph.extract(root))
+
+
+def test_variants_begin_with_the_best_term():
+    egraph = fourth_power()
+    egraph.register(union(fourth).with_(+fourth), union(fourth).with_(x.hint()))
+    # The second is as cheap as the first, and holds it.
+    expected = [square * square, +(square * square), fourth]
+    for count in range(1, 5):
+        assert extract_multiple(egraph, fourth, count) == expected[:count]
+    assert len(egraph.extract_multiple(fourth, 9)) == len(expected)
+    lists = extract_multiple(egraph, [y.hint(), fourth, i64(7), Vec(y)], 2, time_limit=60)
+    assert lists == [[], expected[:2], [i64(7)], [Vec(y)]]
+
+
+def test_variants_keep_to_the_settings():
+    egraph = fourth_power()
+    for settings in [{"budgets": {M.__mul__: 1}}, {"max_delay": "min"}, {"exclude_ops": M.__mul__}]:
+        assert extract_multiple(egraph, fourth, 9, **settings) == [fourth]
+    assert extract_multiple(egraph, fourth, 9, extractor="tree") == [fourth, square * square]
+    with pytest.raises(eboost.OverBudgetError):
+        extract_multiple(egraph, fourth, 9, budgets={M.var: 0})
+    for count, settings in [(0, {}), (1.5, {}), (2, {"alternatives": 1})]:
+        with pytest.raises(eboost.SettingsError):
+            extract_multiple(egraph, fourth, count, **settings)
+
+
+def test_an_op_that_is_passed_itself_is_no_near_miss():
+    @function
+    def m(value: i64Like) -> M: ...
+
+    egraph = EGraph(union(M(1)).with_(m(1)))
+    assert extract(egraph, M(1), exclude_ops=[M]) == m(1)
+    with pytest.raises(eboost.SettingsError, match='"m.POW".*"M.pow"'):
+        extract(fourth_power(), fourth, exclude_ops="m.POW")
+
+
+def test_every_form_of_export_is_read_or_refused():
+    """The ops of egglog-python's exports look like those with inlined leaves."""
+    for root in [zero.half, +zero, zero + zero, zero.hint(), total(Vec(zero)), x.after(1)]:
+        egraph = EGraph()
+        egraph.let("r", root)
+        exports = [egraph._serialize(n_inline_leaves=n).to_json() for n in (0, 1)]
+        assert eboost.EGraph.from_json(exports[0])
+        with pytest.raises(eboost.InputError, match="n_inline_leaves"):
+            eboost.EGraph.from_json(exports[1])
+
+
+def test_an_export_is_read_with_its_program():
+    export = Path(__file__).parents[3] / "tests/data/egglog/unextractable.json"
+    assert eboost.extract(export, roots="$e").cost == 5
 
 
 def test_it_takes_egglogs_extractor():
@@ -417,7 +507,7 @@ def test_only_a_misspelt_budget_warns():
         assert 'nearest: "M.pow"' in str(caught[0].message)
 
 
-def test_a_constant_wins_its_tie_only_if_it_uses_no_resource():
+def test_a_constant_stays_only_if_it_uses_no_resource():
     egraph, root = EGraph(union(x - x).with_(M(0))), x + (x - x)
     for settings, expected in [
         ({"budgets": {M: 0}}, root),
@@ -425,7 +515,7 @@ def test_a_constant_wins_its_tie_only_if_it_uses_no_resource():
         ({"budgets": {"rom": 0}, "uses": {"rom": {M: 1}}}, root),
         ({"budgets": {M.__sub__: 1}}, x + M(0)),
     ]:
-        assert extract(egraph, root, value_cost=0, **settings) == expected
+        assert extract(egraph, root, **settings) == expected
 
 
 @pytest.mark.parametrize("call", [extract, solve])

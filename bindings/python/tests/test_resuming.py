@@ -44,7 +44,8 @@ def test_each_form_of_start_is_used():
         for start in [*forms, {"choices": own.choices}, [worse, best], iter([best])]:
             assert eboost.extract(target, starts=start, **QUICK).cost == 18
         assert eboost.solve(target, starts=best, **QUICK).cost == 18
-        assert eboost.compile(target, "g.lp", starts=best, **QUICK).incumbent.cost == 18
+        compiled = eboost.compile(target, f"{type(target).__name__}.lp", starts=best, **QUICK)
+        assert compiled.incumbent.cost == 18
 
 
 def test_a_start_fits_a_graph_that_grew_or_was_built_in_another_order():

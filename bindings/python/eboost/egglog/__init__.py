@@ -1,7 +1,8 @@
 """A replacement for egglog's `egraph.extract` that counts a shared subterm once.
 
 It chooses among the same nodes as egglog, at the same costs. With `objective="tree"` it therefore
-finds the same cost as egglog.
+finds the same cost as egglog. Where egglog would choose a constant, only a call that costs less
+than the constant's top constructor replaces it.
 """
 
 from __future__ import annotations
@@ -18,14 +19,16 @@ from .._source import Source
 from ._pickling import Pickled
 from ._private import is_expression
 from ._source import VALUE_COST, EgglogSource
+from ._variants import variants
 
 if TYPE_CHECKING:
     from egglog import BaseExpr, EGraph
     from typing_extensions import Unpack
 
-__all__ = ["Result", "extract", "solve"]
+__all__ = ["Result", "extract", "extract_multiple", "solve"]
 
 E = TypeVar("E", bound="BaseExpr | list[Any]")
+B = TypeVar("B", bound="BaseExpr")
 
 # A float holds every integer below this, and egglog's costs have 64 bits.
 _EXACT_COSTS = 2**53
@@ -120,8 +123,7 @@ def extract(
     include_cost: returns `(expr, cost)`, as egglog does.
     include_result: returns `(expr, result)`, whose `Result` has the bound and the alternatives.
     cost_model: a `DagCostModel` of egglog 14 whose costs are numbers.
-    value_cost: the cost of every number, string or other base value; by default egglog's 1. Pass 0
-        so that a constant costs no more than an op on terms that are needed anyway.
+    value_cost: the cost of every number, string or other base value; by default egglog's 1.
     extractor: as in egglog 14. "greedy-dag" changes nothing, and "tree" is `objective="tree"`.
 
     The other keywords are those of `eboost.extract`, except `roots`, `starts` and `checkpoint`.
@@ -148,6 +150,35 @@ def solve(
     return _answer(result, include_cost, include_result)
 
 
+@overload
+def extract_multiple(
+    egraph: EGraph, expr: Sequence[B], n: int, **settings: Unpack[EgglogExtractSettings]
+) -> list[list[B]]: ...
+@overload
+def extract_multiple(
+    egraph: EGraph, expr: B, n: int, **settings: Unpack[EgglogExtractSettings]
+) -> list[B]: ...
+def extract_multiple(
+    egraph: EGraph, expr: Any, n: int, **settings: Unpack[EgglogExtractSettings]
+) -> Any:
+    """Returns up to `n` variants of `expr`, or such a list for each expression of a list.
+
+    A variant is the cheapest expression found that has one given call of the class of `expr` at
+    its top. The first is what `extract` returns, and the others follow by cost. One that is over
+    the delay limit or a budget is left out, and an expression without a term has none.
+
+    It takes the keywords of `extract` except `alternatives`. The time limit covers the whole call.
+    """
+    if not (hasattr(n, "__index__") and n >= 1):
+        raise SettingsError(f"n is {shown(n)}: give a whole number of at least 1")
+    if settings.get("alternatives"):
+        raise SettingsError("variants have no alternatives; leave them out, or call extract")
+    run = _begin("extract_multiple", EgglogExtractSettings, settings, False)
+    source = _use(run, egraph, expr, None)
+    lists = variants(run, source, n)
+    return lists if source.is_list else lists[0]
+
+
 def _begin(call: str, known: type, settings: Mapping[str, Any], include_result: bool) -> Run:
     run = Run(call, known, settings)
     if "roots" in run.keywords:
@@ -167,6 +198,12 @@ def _begin(call: str, known: type, settings: Mapping[str, Any], include_result: 
 def _run(
     run: Run, method: Method[_native.Extraction], egraph: EGraph, expr: Any, cost_model: Any
 ) -> Result:
+    _use(run, egraph, expr, cost_model)
+    return run.result(run.call(method), Result)
+
+
+def _use(run: Run, egraph: EGraph, expr: Any, cost_model: Any) -> EgglogSource:
+    """Copies the e-graph, and gives the copy to `run`."""
     from egglog import EGraph
 
     if not isinstance(egraph, EGraph):
@@ -187,12 +224,7 @@ def _run(
     source = EgglogSource(egraph, exprs, is_list, cost, value_cost)
     run.use(source)
     source.declare_unused(keywords["uses"])
-    # A constant can stand in for any node, unless the others are asked for or may be faster.
-    if value_cost < VALUE_COST and not (keywords.get("alternatives") or keywords.get("delays")):
-        budgeted = {op for table in keywords["uses"].values() for op, amount in table if amount}
-        budgeted.update(keywords["budgets"])
-        source.prefer_constants(dict(keywords.get("costs", ())), keywords["exclude_ops"], budgeted)
-    return run.result(run.call(method), Result)
+    return source
 
 
 def _marginal_cost(model: Any, egraph: EGraph, expr: Any, _cost: float) -> Any:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import copy
+import math
+from base64 import standard_b64encode
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -33,6 +35,8 @@ __all__ = ["RuntimeExpr", "Snapshot", "Table", "d", "is_expression"]
 
 _LITERALS = {"i64": "i64", "f64": "f64", "String": "string", "Bool": "bool"}
 _SEQUENCES = {"Vec": "vec", "Set": "set", "MultiSet": "multiset"}
+# The containers that egglog sorts when it extracts them, with the elements in each entry.
+_SORTED = {} if _VERSION.startswith("13.") else {"Set": 1, "MultiSet": 1, "Map": 2}
 
 
 class _NoTerm(Exception):
@@ -43,6 +47,7 @@ class Table(NamedTuple):
     """The rows of a constructor that may be extracted. `inputs` has those of each row in turn."""
 
     op: str
+    egglog_name: str
     sorts: list[str]
     inputs: list[Any]
     outputs: list[Any]
@@ -107,6 +112,7 @@ class Snapshot:
         step = -1 if self.state.callable_ref_to_egg_fn[ref][1] else 1
         return Table(
             self.ops[ref],
+            name,
             function.input_sorts,
             list(chain.from_iterable(map(attrgetter("inputs"), rows))),
             list(map(attrgetter("output"), rows)),
@@ -143,6 +149,27 @@ class Snapshot:
         else:
             return None
         return list(zip(map(self.state.type_ref_to_egg, types), values, strict=False))
+
+    def entry_width(self, sort: str) -> int:
+        """The elements in an entry of a container that egglog sorts, and 0 for any other sort."""
+        return _SORTED.get(self.types[sort].ident.name, 0) if self.kind(sort) == "container" else 0
+
+    def order_key(self, sort: str, value: Any, decl: Any) -> Any:
+        """What egglog orders the values of a base or container sort by, before their elements."""
+        name = self.types[sort].ident.name
+        if name in _LITERALS:
+            literal = decl.expr.value
+            return (True, 0) if name == "f64" and math.isnan(literal) else (False, literal)
+        # These are calls on strings, so 10 comes before 9.
+        if name == "BigInt":
+            return str(self.raw.value_to_bigint(value))
+        if name == "BigRat":
+            return tuple(map(str, self.raw.value_to_bigrat(value).as_integer_ratio()))
+        if name == "PyObject":
+            return standard_b64encode(decl.expr.pickled)
+        if name == "Rational":
+            return self.raw.value_to_rational(value).as_integer_ratio()
+        return self.raw.value_to_function(value)[0] if name == "UnstableFn" else ""
 
     @cached_property
     def _parts(self) -> dict[tuple[str, Any], list[Any]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import gc
 import math
 from collections import defaultdict
@@ -15,6 +16,7 @@ from .. import _native
 from .._columns import Columns
 from .._errors import Error, InputError, NoTermError, shown
 from .._source import Source, to_cost
+from ._order import TermOrder
 from ._pickling import Pickled
 from ._private import Snapshot, Table
 
@@ -69,6 +71,8 @@ class EgglogSource(Source):
         # A class may have no row that can be extracted.
         for number in set(range(next(numbers))).difference(self.columns.classes):
             self._append("", [number], [""], [math.inf], 0)
+        for sort, classes in self.classes.items():
+            self.columns.sorts.append((self.snapshot.kind(sort) == "base", [*classes.values()]))
         super().__init__(_native.Graph.build(self.columns))
 
     def _copy(self) -> None:
@@ -137,43 +141,30 @@ class EgglogSource(Source):
         self.columns.costs += costs
         self.columns.arities += [arity] * len(classes)
 
-    def prefer_constants(
-        self, table: dict[str, float], excluded: list[str], budgeted: set[str]
-    ) -> None:
-        """Forbids each node that by itself costs as much as a constant of its class does in all.
+    def nodes_of(self, number: int) -> list[int]:
+        return [node for node, other in enumerate(self.columns.classes) if other == number]
 
-        A constant is a call on base values. That keeps an optimum, and breaks ties in its favour.
-        One with a `budgeted` op does not count, since a budget may rule it out.
+    def egglog_name(self, node: int) -> str:
+        head = self.heads[node]
+        return head.egglog_name if isinstance(head, Table) else head
+
+    def narrowed(self, place: int, tops: list[int] | None) -> EgglogSource:
+        """For one of the expressions. With `tops`, its term must have one of those nodes on top.
+
+        Copies of them form a new class, so that the term may hold their own class again.
         """
-        columns, starts = self.columns, self._starts
-        table = table | dict.fromkeys(excluded, math.inf)
-        costs = [
-            cost if cost == math.inf else table.get(op, cost)
-            for op, cost in zip(columns.ops, columns.costs, strict=True)
-        ]
-        if min(costs) < 0:
-            return
-        base_sorts = {sort for sort in self.classes if self.snapshot.kind(sort) == "base"}
-        values = {
-            number: cost
-            for number, head, op, cost in zip(
-                columns.classes, self.heads, columns.ops, costs, strict=True
-            )
-            if isinstance(head, str) and head in base_sorts and op not in budgeted
-        }
-        least: dict[int, float] = defaultdict(lambda: math.inf)
-        others = []
-        for node, number in enumerate(columns.classes):
-            children = columns.children[starts[node] : starts[node + 1]]
-            if columns.ops[node] not in budgeted and all(child in values for child in children):
-                total = costs[node] + sum(values[child] for child in children)
-                least[number] = min(least[number], total)
-            else:
-                others.append(node)
-        for node in others:
-            if math.inf > costs[node] >= least[columns.classes[node]]:
-                columns.costs[node] = math.inf
-        self.graph = _native.Graph.build(columns)
+        columns, starts, narrowed = self.columns, self._starts, copy.copy(self)
+        del narrowed._starts
+        narrowed.exprs, narrowed.is_list, narrowed.heads = [self.exprs[place]], False, [*self.heads]
+        narrowed.columns = Columns(*map(copy.copy, vars(columns).values()))
+        root = columns.roots[place] if tops is None else self.graph.class_count
+        narrowed.columns.roots = [root]
+        for node in tops or ():
+            narrowed.columns.children += columns.children[starts[node] : starts[node + 1]]
+            op, cost = columns.ops[node], columns.costs[node]
+            narrowed._append(self.heads[node], [root], [op], [cost], columns.arities[node])
+        narrowed.graph = _native.Graph.build(narrowed.columns)
+        return narrowed
 
     @cached_property
     def _starts(self) -> list[int]:
@@ -188,15 +179,25 @@ class EgglogSource(Source):
         """The extracted expression, or a list if a list was asked for. Nothing recurses."""
         columns, snapshot, starts = self.columns, self.snapshot, self._starts
         decls: dict[int, Any] = {}
+        widths = {sort: snapshot.entry_width(sort) for sort in self.classes}
+        order = TermOrder() if any(widths.values()) else None
         for node in extraction.places(self.graph):
             head, number = self.heads[node], columns.classes[node]
-            args = [decls[child] for child in columns.children[starts[node] : starts[node + 1]]]
+            children = columns.children[starts[node] : starts[node + 1]]
+            if order and isinstance(head, str) and widths[head]:
+                children = order.sorted(children, widths[head])
+            args = [decls[child] for child in children]
             if isinstance(head, Table):
                 decls[number] = head.call(args)
             elif snapshot.kind(head) == "base":
                 decls[number] = snapshot.base(head, self.values[number])
             else:
                 decls[number] = snapshot.container(head, self.values[number], args)
+            if order and isinstance(head, Table):
+                order.add(number, head.egglog_name, children)
+            elif order and isinstance(head, str):
+                key = snapshot.order_key(head, self.values[number], decls[number])
+                order.add(number, (len(children), key), children)
         exprs = [snapshot.expression(decls[root]) for root in columns.roots]
         return exprs if self.is_list else exprs[0]
 
