@@ -89,10 +89,9 @@ pub fn map(data: &[u8]) {
         parts.next().unwrap_or_default(),
         parts.next().unwrap_or_default(),
     );
-    let version = if line.starts_with(b"eboost-map/2") {
-        2
-    } else {
-        1
+    let version = match line.strip_prefix(b"eboost-map/") {
+        Some([digit @ b'2'..=b'5', ..]) => digit - b'0',
+        _ => 1,
     };
     let checksum = xxh3_64_with_seed(body, FINGERPRINT);
     let header = format!(

@@ -235,7 +235,7 @@ impl Constraints {
     pub fn add_rows(&self, builder: &mut ModelBuilder) -> Vec<&'static str> {
         let add = |constraint: &Constraint| match constraint {
             Constraint::Delay(timing) => delay::add_rows(builder, timing),
-            Constraint::Budget(budget) => budget.add_row(builder),
+            Constraint::Budget(budget) => budget.add_rows(builder),
         };
         self.iter().filter_map(add).collect()
     }

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use eboost_formats::Sense;
 use hashbrown::HashMap;
 
 use crate::constraints::ticks::{HUGE, Tick, Unit, greatest_common_divisor, unit_of};
 use crate::graph::NodeId;
 use crate::graph::model::ModelBuilder;
+use crate::graph::model::digits::{Choice, Digits, Limit, MOST_IN_DIGITS};
 use crate::graph::verify::Term;
 use crate::message::quoted;
 
-/// A budget has at most this many steps, so that a solver's tolerance of 1e-5 hides no more than one.
+/// To prices, a budget has at most this many steps.
 const MOST_STEPS: Tick = 100_000;
 
 #[derive(Clone)]
@@ -21,7 +21,7 @@ pub(crate) struct Budget {
     pub amounts: Vec<Tick>,
     pub most: Tick,
     pub unit: Unit,
-    /// Models and prices count in steps of this many ticks, rounded down. That keeps every term
+    /// Prices count in steps of this many ticks, rounded down. That keeps every term
     /// that is within the budget.
     step: Tick,
 }
@@ -125,20 +125,41 @@ impl Budget {
     }
 
     /// Gives a warning if the amounts had to be rounded.
-    pub(in crate::constraints) fn add_row(
+    pub(in crate::constraints) fn add_rows(
         &self,
         builder: &mut ModelBuilder,
     ) -> Option<&'static str> {
-        let nodes = builder.graph.nodes();
-        let terms = nodes.map(|node| (node.0, self.steps(node) as i32));
-        let terms = Vec::from_iter(terms.filter(|&(_, steps)| steps > 0));
-        if !terms.is_empty() {
-            builder
-                .rows
-                .push(terms, Sense::AtMost, self.most_steps() as i32);
+        let graph = builder.graph;
+        for node in graph.nodes().filter(|&node| self.amounts[node] > self.most) {
+            builder.fix(node.0, 0);
         }
-        let is_rounded = |&amount: &Tick| amount <= self.most && !amount.is_multiple_of(self.step);
-        let warning = "the amounts of a resource have more digits than a solver can tell apart, so its solution may be slightly over budget, in which case decode returns the term that compile found; round the amounts to a hundred-thousandth of the budget";
-        self.amounts.iter().any(is_rounded).then_some(warning)
+        let spenders = |class| {
+            let amounts = graph.nodes_of(class).map(|node| (node, self.amounts[node]));
+            amounts.filter(|(_, amount)| (1..=self.most).contains(amount))
+        };
+        let amounts = |class| spenders(class).map(|(_, amount)| amount);
+        let largest = graph.classes().filter_map(|class| amounts(class).max());
+        if largest.fold(0, Tick::saturating_add) <= self.most {
+            return None;
+        }
+
+        // Where the steps would be too many, longer ones keep every term that is within the budget.
+        let divisor = graph
+            .classes()
+            .flat_map(amounts)
+            .fold(0, greatest_common_divisor);
+        let step = divisor * (self.most / divisor).div_ceil(MOST_IN_DIGITS as Tick);
+        let in_steps = |(node, amount): (NodeId, Tick)| (node.0, (amount / step) as i128);
+        let cases = graph
+            .classes()
+            .map(|class| Vec::from_iter(spenders(class).map(in_steps)));
+        let cases = Vec::from_iter(cases.filter(|cases| !cases.is_empty()));
+        let choices = Vec::from_iter(cases.iter().map(|cases| Choice {
+            cases,
+            otherwise: 0,
+        }));
+        let most = (self.most / step) as i128;
+        Digits::holding(most).add_at_most(builder, None, &choices, Limit::Constant(most));
+        (step > divisor).then_some("the amounts of a resource have more digits than a solver can tell apart, so its solution may be slightly over budget, in which case decode returns the term that compile found; round the amounts to a hundred-millionth of the budget")
     }
 }

@@ -1,18 +1,15 @@
 //! The limit on delay, as a slack for each class: how long before it is due it arrives.
-//!
-//! Solvers take 0.99999 for 1, so a coefficient of a million would hide ten steps of delay. Here a
-//! long time is written as two digits, and times are compared digit by digit with a carry, so
-//! every coefficient is small.
 
 use eboost_formats::{Column, Sense};
 
 use super::timing::Timing;
 use crate::constraints::ticks::{NEVER, Tick, greatest_common_divisor};
 use crate::graph::model::ModelBuilder;
+use crate::graph::model::digits::{Choice, Digits, Limit, Number};
+use crate::graph::model::digits::{MOST_IN_DIGITS, MOST_IN_ONE_DIGIT, SAFE_WEIGHT};
+use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId};
 
-/// Coefficients stay near this, so that a tolerance of 1e-5 moves a row by well under one step.
-const LARGEST_BASE: i128 = 10_000;
 /// A longer sum of a class's fastest nodes gets a column, so that its users need not repeat it.
 const LONGEST_SUM: usize = 16;
 
@@ -30,14 +27,14 @@ struct Edge {
 /// Gives a warning if the delays had to be rounded.
 pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'static str> {
     let graph = builder.graph;
-    // Carries slow a solver down, so a coarse model fits one digit, with a step to spare for
-    // rounding. No model has more than two: with four, CBC and CPLEX cut off terms on time.
+    // Carries slow a solver down, so a coarse model fits one digit.
     let most_steps = if builder.is_coarse {
-        LARGEST_BASE - 2
+        MOST_IN_ONE_DIGIT
     } else {
-        LARGEST_BASE.pow(2)
+        MOST_IN_DIGITS
     };
-    let (steps, is_rounded) = in_steps(graph, timing, most_steps as Tick);
+    // Rounding can add a step to a slack.
+    let (steps, is_rounded) = in_steps(graph, timing, most_steps as Tick - 1);
     let timing = &steps;
     let mut edges = Vec::with_capacity(graph.edge_count());
     for node in graph.nodes() {
@@ -66,7 +63,7 @@ pub(crate) fn add_rows(builder: &mut ModelBuilder, timing: &Timing) -> Option<&'
         }
         require_fast_nodes(builder, timing, users);
     }
-    is_rounded.then_some("the delays have more digits than a solver can tell apart, so its solution may slightly exceed the limit, in which case decode returns the term that compile found; round the delays to a ten-millionth of the limit")
+    is_rounded.then_some("the delays have more digits than a solver can tell apart, so its solution may slightly exceed the limit, in which case decode returns the term that compile found; round the delays to a hundred-millionth of the limit")
 }
 
 /// The same times, in steps of the delays' greatest common divisor. Where those would be too many,
@@ -109,32 +106,20 @@ fn slack_of(graph: &Graph, timing: &Timing, node: NodeId) -> i128 {
     timing.due[graph.class_of(node)] as i128 - timing.earliest[node] as i128
 }
 
-/// A way to write numbers as digits. Place 0 is the least significant.
-#[derive(Clone, Copy)]
-struct Digits {
-    base: i128,
-    places: u32,
-}
-
-impl Digits {
-    fn holding(most: i128) -> Self {
-        let (base, places) = if most < LARGEST_BASE {
-            (most + 1, 1)
-        } else {
-            (most.isqrt() + 1, 2)
-        };
-        Self { base, places }
+/// At least the sum of the coefficients along any path, over which the errors of continuous slacks
+/// add up. Each class can have this `most` slack.
+fn heaviest_path(graph: &Graph, most: &[i128]) -> i128 {
+    let mut weights = vec![0; graph.class_count()];
+    for members in Components::new(graph, |_| true).iter() {
+        let children = members.iter().flat_map(|&class| graph.successors(class));
+        let below = children.map(|&child| weights[child]).max().unwrap_or(0);
+        // A class's slack is in the row to its user, and in that to its child.
+        let own: i128 = members.iter().map(|&class| 2 * most[class] + 1).sum();
+        members
+            .iter()
+            .for_each(|&class| weights[class] = below + own);
     }
-
-    /// Only the highest digit has a sign.
-    fn at(self, place: u32, number: i128) -> i32 {
-        let rest = number.div_euclid(self.base.pow(place));
-        if place + 1 == self.places {
-            rest as i32
-        } else {
-            rest.rem_euclid(self.base) as i32
-        }
-    }
+    weights.into_iter().max().unwrap_or(0)
 }
 
 /// The `t` columns: the digits of each class's slack, which is 0 in a class that is not active.
@@ -143,7 +128,8 @@ struct Slacks<'a> {
     /// For each class, the most slack that it can have.
     most: Vec<i128>,
     digits: Digits,
-    first_column: u32,
+    /// For each class.
+    numbers: Vec<Number>,
 }
 
 impl<'a> Slacks<'a> {
@@ -154,31 +140,25 @@ impl<'a> Slacks<'a> {
             nodes.fold(0, |most, node| slack_of(graph, timing, node).max(most))
         };
         let most: Vec<i128> = graph.classes().map(most_of).collect();
-        let digits = Digits::holding(most.iter().copied().max().unwrap_or(0));
+        let largest = most.iter().copied().max().unwrap_or(0);
+        let digits = if builder.is_coarse || heaviest_path(graph, &most) <= SAFE_WEIGHT {
+            Digits::continuous(largest)
+        } else {
+            Digits::holding(largest)
+        };
 
         let arrivals = timing.arrivals(graph, builder.incumbent);
         let mut start = vec![0; graph.class_count()];
         for class in builder.incumbent.iter().map(|&node| graph.class_of(node)) {
             start[class] = timing.due[class].saturating_sub(arrivals[class]) as i128;
         }
-        let first_column = builder.columns.len() as u32;
-        for class in graph.classes() {
-            for place in 0..digits.places {
-                let upper = (most[class] / digits.base.pow(place)).min(digits.base - 1);
-                let digit = digits.at(place, start[class]);
-                builder.add_column(Column::continuous('t', upper as u32), digit.into());
-            }
-        }
+        let add = |class: ClassId| digits.add_number(builder, 't', most[class], start[class]);
         Self {
             timing,
+            numbers: graph.classes().map(add).collect(),
             most,
             digits,
-            first_column,
         }
-    }
-
-    fn column(&self, class: ClassId, place: u32) -> u32 {
-        self.first_column + class.0 * self.digits.places + place
     }
 
     /// A class arrives no earlier than its node can.
@@ -206,8 +186,8 @@ impl<'a> Slacks<'a> {
         }
     }
 
-    /// Adds `slack(class) <= slack(child) + gain`, as one row for each place. The gain is that of
-    /// the chosen node among the `cases`, and `otherwise` if none of them is chosen.
+    /// Adds `slack(class) <= slack(child) + gain`. The gain is that of the chosen node among the
+    /// `cases`, and `otherwise` if none of them is chosen.
     fn limit(
         &self,
         builder: &mut ModelBuilder,
@@ -216,29 +196,14 @@ impl<'a> Slacks<'a> {
         cases: &[(NodeId, i128)],
         otherwise: i128,
     ) {
-        let base = self.digits.base as i32;
-        // A carry is -1, 0 or 1. No column can be negative, so its `k` column holds one more.
-        let mut carry = None;
-        for place in 0..self.digits.places {
-            let digit = |number| self.digits.at(place, number);
-            let mut terms = vec![(self.column(class, place), -1)];
-            terms.extend(child.map(|child| (self.column(child, place), 1)));
-            terms.extend(carry.map(|column| (column, 1)));
-            let change = |&(node, gain): &(NodeId, i128)| (node.0, digit(gain) - digit(otherwise));
-            terms.extend(cases.iter().map(change).filter(|term| term.1 != 0));
-            let mut rhs = i32::from(carry.is_some()) - digit(otherwise);
-            if place + 1 < self.digits.places {
-                rhs -= base;
-                let surplus = builder.value_at_start(&terms) - f64::from(rhs);
-                let start = (surplus / f64::from(base)).floor();
-                let mut column = Column::continuous('k', 2);
-                column.integer = true;
-                let column = builder.add_column(column, start);
-                terms.push((column, -base));
-                carry = Some(column);
-            }
-            builder.rows.push(terms, Sense::AtLeast, rhs);
-        }
+        let loss = Choice {
+            cases: &Vec::from_iter(cases.iter().map(|&(node, gain)| (node.0, -gain))),
+            otherwise: -otherwise,
+        };
+        let limit = child.map_or(Limit::Constant(0), |child| {
+            Limit::Number(self.numbers[child])
+        });
+        (self.digits).add_at_most(builder, Some(self.numbers[class]), &[loss], limit);
     }
 }
 

@@ -13,6 +13,7 @@ pub(super) struct Entry<'a> {
     /// It is a term of the map's graph, or has a bound.
     pub is_usable: bool,
     pub is_finished: bool,
+    pub is_from_cbc: bool,
 }
 
 #[derive(Default)]
@@ -40,6 +41,12 @@ impl Bounds {
             return Err(
                 "may be wrong, because an earlier version of eboost wrote this model with \
                  coefficients too large for a solver's tolerances; for a proof, compile again",
+            );
+        }
+        if map.misleads_cbc && entry.is_from_cbc {
+            return Err(
+                "may be wrong, because CBC has given false proofs under a budget as an earlier \
+                 version of eboost wrote and ran it; for a proof, compile again",
             );
         }
         let (record, own) = (&map.record, std::ptr::eq(map, best.map));

@@ -29,9 +29,15 @@ impl<'a> Candidate<'a> {
 
     pub fn decode(map: &'a Map, solution: &Solution) -> Result<Self, Verdict> {
         let (egraph, graph) = (&map.egraph, &map.graph);
-        let term = verify(graph, &selection(map, solution)?)
-            .map_err(|flaw| Describer { egraph, graph }.describe(&flaw));
-        Ok(Self::new(map, term.map_err(Verdict::Invalid)?))
+        let term = verify(graph, &selection(map, solution)?).map_err(|flaw| {
+            let mut fault = Describer { egraph, graph }.describe(&flaw);
+            if solution.is_presolved {
+                fault += "; this is SCIP's presolved solution, which can lack columns, so have SCIP \
+                          `write solution` instead";
+            }
+            Verdict::Invalid(fault)
+        })?;
+        Ok(Self::new(map, term))
     }
 
     fn new(map: &'a Map, term: Term) -> Self {

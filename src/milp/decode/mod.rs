@@ -71,6 +71,7 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
                     bound,
                     is_usable,
                     is_finished: solution.status == Status::Optimal,
+                    is_from_cbc: solution.is_from_cbc,
                 });
                 if is_usable {
                     fallback.get_or_insert(map);

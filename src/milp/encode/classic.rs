@@ -2,6 +2,7 @@
 
 use eboost_formats::{Column, Sense};
 
+use super::levels::Levels;
 use crate::graph::model::{Activity, ModelBuilder};
 
 pub(super) fn formulate(builder: &mut ModelBuilder, kept: &[bool]) {
@@ -16,25 +17,26 @@ pub(super) fn formulate(builder: &mut ModelBuilder, kept: &[bool]) {
         }
     }
 
-    let classes = graph.class_count() as u32;
-    let first_level = builder.columns.len() as u32;
-    for height in builder.heights(|_, _| true) {
-        builder.add_column(Column::continuous('l', classes), height.into());
-    }
+    let levels = Levels::up_to(graph.class_count() as u32);
+    let heights = builder.heights(|_, _| true).into_iter();
+    let level_of = Vec::from_iter(heights.map(|height| levels.add(builder, height)));
 
-    let big_m = classes as i32 + 1;
     for node in graph.nodes() {
         // 5f.
         let opposite = builder.add_column(Column::binary('o', 0.0), 1.0 - builder.start[node]);
         builder
             .rows
             .push([(node.0, 1), (opposite, 1)], Sense::Equal, 1);
-        let level = first_level + graph.class_of(node).0;
+        let level = level_of[graph.class_of(node)];
         for &child in graph.children(node) {
             // 5c and 5e.
             builder.activity[child].compare(&mut builder.rows, [node.0], Sense::AtMost);
-            let step = [(level, 1), (first_level + child.0, -1)];
-            builder.rows.push_big_m(step, [(opposite, big_m)], 1);
+            if let Some(big_m) = levels.big_m() {
+                let step = [(level.0, 1), (level_of[child].0, -1)];
+                builder.rows.push_big_m(step, [(opposite, big_m)], 1);
+            } else {
+                levels.order(builder, (level, level_of[child]), [node.0].into_iter());
+            }
         }
         // 5g.
         if !kept[node] {

@@ -1,13 +1,14 @@
 //! Turns a graph and an extraction of it into a MILP and a start.
 //!
 //! The columns have the paper's letters: `s` selects a node, `a` activates a class, `l` is a
-//! class's level and `o` is the opposite of `s`. `n` counts the nodes, and a constraint may add
-//! further letters. The `s` columns come first, in node order.
+//! class's level and `o` is the opposite of `s`. `n` counts the nodes, and constraints and
+//! carries have further letters. The `s` columns come first, in node order.
 
 mod classic;
 mod costs;
 mod cuts;
 mod distance;
+mod levels;
 #[cfg(test)]
 mod tests;
 mod tight;

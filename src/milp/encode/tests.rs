@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::constraints::Constraint;
+use crate::constraints::budget::Budget;
 use crate::constraints::delay::{Delays, Timing};
 use crate::constraints::ticks::Unit;
 use crate::graph::ClassId;
@@ -238,29 +239,88 @@ fn the_cuts_of_many_cycles_through_one_class_have_linear_size() {
     assert!((1..20 * graph.size()).contains(&cuts.term_count()));
 }
 
+/// The most that a row can be off by, in tolerances, when each class has one node near 1.
+fn heaviest_row(encoding: &Encoding) -> i32 {
+    let weight = |row: eboost_formats::Row| {
+        let (mut of_class, mut others) = (hashbrown::HashMap::new(), 0);
+        for (column, coefficient) in row.terms() {
+            if (column as usize) < encoding.nodes.len() {
+                let most = of_class.entry(encoding.graph.class_of(NodeId(column)));
+                let most = most.or_insert(0);
+                *most = coefficient.abs().max(*most);
+            } else {
+                others += coefficient.abs();
+            }
+        }
+        others + of_class.values().sum::<i32>()
+    };
+    encoding.model.rows().iter().map(weight).max().unwrap_or(0)
+}
+
 #[test]
-fn every_term_on_time_is_a_feasible_start_and_no_coefficient_is_large() {
-    let mut checked = 0;
+fn the_rows_of_a_limit_admit_just_the_terms_within_it_and_have_small_coefficients() {
+    let (mut within, mut beyond) = (0, 0);
     for (seed, graph, terms) in graphs() {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let longest = [3, 1_000, 10_000_000, 1 << 70][seed as usize % 4];
-        let delays = Delays::new(&graph, |_, _| rng.u128(0..longest));
+        let largest = [3, 1_000, 100_000, 100_000_000, 1 << 70][seed as usize % 5];
+        let tight = rng.choice(&terms).unwrap().nodes();
+        let delays = Delays::new(&graph, |_, _| rng.u128(0..largest));
         let limited_to = |most| Timing::new(&graph, delays.clone(), most, Unit(0));
-        let arrivals = limited_to(0).arrivals(&graph, rng.choice(&terms).unwrap().nodes());
+        let arrivals = limited_to(0).arrivals(&graph, tight);
         let timing = limited_to(arrivals.into_iter().max().unwrap());
-        let mut constraints = Constraints::NONE;
-        constraints.add(Constraint::Delay(timing));
-        let options = Options {
-            is_coarse: rng.bool(),
-            ..Options::new(Formulation::Tight, &constraints)
-        };
-        for term in terms.iter().filter(|term| constraints.admit(&graph, term)) {
-            let encoding = encode(&graph, &vec![true; graph.node_count()], &[], term, options);
-            assert_eq!(encoding.model.check(&encoding.start), Ok(()));
-            let mut terms = encoding.model.rows().iter().flat_map(|row| row.terms());
-            assert!(terms.all(|(_, coefficient)| coefficient.abs() <= 20_002));
-            checked += 1;
+        let amounts = Vec::from_iter(graph.nodes().map(|_| rng.u128(0..largest)));
+        let used: u128 = tight.iter().map(|&node| amounts[node]).sum();
+        let budget = Budget::new("r", amounts, used.saturating_sub(rng.u128(0..2)), Unit(0));
+
+        for constraint in [Constraint::Delay(timing), Constraint::Budget(budget)] {
+            let constraints = Constraints::from_iter([constraint]);
+            let options = Options {
+                is_coarse: rng.u8(0..4) == 0,
+                ..Options::new(Formulation::Tight, &constraints)
+            };
+            for term in &terms {
+                let encoding = encode(&graph, &vec![true; graph.node_count()], &[], term, options);
+                assert!(heaviest_row(&encoding) < 50_000);
+                // A start has the least carries that there are, so no other point can do better.
+                let verdict = encoding.model.check(&encoding.start);
+                if constraints.admit(&graph, term) {
+                    assert_eq!(verdict, Ok(()));
+                    within += 1;
+                } else if encoding.roundings.is_empty() {
+                    assert!(verdict.is_err());
+                    beyond += 1;
+                }
+                assert!(encoding.roundings.is_empty() || options.is_coarse || largest > 1 << 30);
+            }
         }
     }
-    assert!(checked > 500, "only {checked} terms");
+    assert!(within > 500 && beyond > 300, "{within} and {beyond} terms");
+}
+
+#[test]
+fn a_large_cycle_under_a_large_budget_has_small_coefficients() {
+    const CLASSES: u32 = 51_000;
+    let mut graph = Graph::with_capacity(0, 0, 0);
+    for class in 0..CLASSES {
+        graph.push_node(1.0, [ClassId((class + 1) % CLASSES)]);
+        graph.push_node(1.0, []);
+        graph.close_class();
+    }
+    graph.roots = vec![ClassId(0)];
+    let path = graph.nodes().step_by(2).chain([NodeId(2 * CLASSES - 1)]);
+    let term = verify(&graph, &Selection::of(&graph, path)).unwrap();
+    let amounts = Vec::from_iter(graph.nodes().map(|node| u128::from(node.0 % 5000)));
+    let used = term.nodes().iter().map(|&node| amounts[node]).sum();
+    for (formulation, most) in [
+        (Formulation::Tight, used),
+        (Formulation::Classic, used),
+        (Formulation::Tight, used - 1),
+    ] {
+        let budget = Budget::new("r", amounts.clone(), most, Unit(0));
+        let constraints = Constraints::from_iter([Constraint::Budget(budget)]);
+        let options = Options::new(formulation, &constraints);
+        let encoding = encode(&graph, &vec![true; graph.node_count()], &[], &term, options);
+        assert_eq!(encoding.model.check(&encoding.start).is_ok(), most == used);
+        assert!(heaviest_row(&encoding) < 50_000);
+    }
 }

@@ -1,7 +1,9 @@
 //! The same optimum as the classic model, with fewer and stronger rows.
 
-use eboost_formats::{Column, Sense};
+use eboost_formats::Sense;
 
+use super::levels::Levels;
+use crate::graph::model::digits::Number;
 use crate::graph::model::{Activity, ModelBuilder};
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId};
@@ -61,20 +63,17 @@ fn add_child_row(builder: &mut ModelBuilder, child: ClassId, users: &[Use], back
 
 fn add_levels(builder: &mut ModelBuilder, components: &Components, uses: &Uses) {
     let heights = builder.heights(|class, child| components.together(class, child));
-    let mut levels = vec![0; heights.len()];
+    let mut level_of = vec![Number::default(); heights.len()];
     // The child rows already rule out the cycles of two classes.
     for members in components.iter().filter(|members| members.len() > 2) {
-        let size = members.len() as i32;
+        let levels = Levels::up_to(members.len() as u32 - 1);
         for &class in members {
-            let column = Column::continuous('l', size as u32 - 1);
-            levels[class] = builder.add_column(column, heights[class].into());
+            level_of[class] = levels.add(builder, heights[class]);
         }
         for &class in members {
             let inside = |(child, _): &(ClassId, _)| components.together(class, *child);
             for (child, users) in uses.of(class).filter(inside) {
-                let step = [(levels[class], 1), (levels[child], -1)];
-                let switches = columns(users).map(|user| (user, -size));
-                builder.rows.push_big_m(step, switches, 1 - size);
+                levels.order(builder, (level_of[class], level_of[child]), columns(users));
             }
         }
     }

@@ -6,7 +6,8 @@
 //! 1. No constraints.
 //! 2. A limit on delay, with one delay for each node. No longer written.
 //! 3. The same, for a model that is sound at solvers' default tolerances.
-//! 4. A list of [`Stored`] constraints.
+//! 4. A list of [`Stored`] constraints. No longer written with a budget among them.
+//! 5. The same, for a model whose budgets are in small digits.
 //!
 //! The body has no field names, so any change to the fields needs a new version, and the old ones
 //! must stay readable.
@@ -30,6 +31,7 @@ const PLAIN: u32 = 1;
 pub(super) const WITH_UNSOUND_MODEL: u32 = 2;
 const WITH_LIMIT: u32 = 3;
 const WITH_CONSTRAINTS: u32 = 4;
+pub(super) const WITH_EXACT_BUDGETS: u32 = 5;
 const MAX_HEADER_BYTES: u64 = 128;
 
 /// What a map knows beside the graph. Core costs are those of the reduced graph.
@@ -104,7 +106,8 @@ impl Body {
             [Stored::Delay(limit, exceptions)] if exceptions.is_empty() => {
                 (WITH_LIMIT, postcard::to_extend(limit, bytes))
             }
-            _ => (WITH_CONSTRAINTS, postcard::to_extend(constraints, bytes)),
+            [Stored::Delay(..)] => (WITH_CONSTRAINTS, postcard::to_extend(constraints, bytes)),
+            _ => (WITH_EXACT_BUDGETS, postcard::to_extend(constraints, bytes)),
         };
         let bytes = bytes.map_err(unstorable)?;
         Ok(Self { version, bytes })
@@ -115,7 +118,7 @@ impl Body {
         let ((excerpt, record), rest) = postcard::take_from_bytes(&self.bytes).ok()?;
         let (constraints, rest) = match self.version {
             PLAIN => (Vec::new(), rest),
-            WITH_CONSTRAINTS => postcard::take_from_bytes(rest).ok()?,
+            WITH_CONSTRAINTS | WITH_EXACT_BUDGETS => postcard::take_from_bytes(rest).ok()?,
             _ => {
                 let (limit, rest) = postcard::take_from_bytes(rest).ok()?;
                 (vec![Stored::Delay(limit, Vec::new())], rest)
@@ -178,10 +181,10 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
     };
     let mut fields = rest.trim_end().split(' ');
     let version = fields.next().and_then(|version| version.parse().ok());
-    if let Some(version) = version.filter(|&version| version > WITH_CONSTRAINTS) {
+    if let Some(version) = version.filter(|&version| version > WITH_EXACT_BUDGETS) {
         return Err(refuse(format!(
             "the map is of version {version}, which is newer than this eboost reads \
-             ({WITH_CONSTRAINTS}); upgrade eboost"
+             ({WITH_EXACT_BUDGETS}); upgrade eboost"
         )));
     }
     let mut number = || u64::from_str_radix(fields.next()?, 16).ok();

@@ -39,6 +39,8 @@ pub struct Map {
     constraints: Constraints,
     /// Whether a solver can be wrong about the model at its default tolerances.
     pub(crate) is_model_unsound: bool,
+    /// Whether CBC can, with the parameters that the model's release gave it.
+    pub(crate) misleads_cbc: bool,
 }
 
 impl Map {
@@ -100,6 +102,8 @@ impl Map {
             record,
             settled: selection(&excerpt.settled)?,
             incumbent,
+            misleads_cbc: body.version < file::WITH_EXACT_BUDGETS
+                && !constraints.budgets().is_empty(),
             constraints,
             is_model_unsound,
             egraph,

@@ -1,5 +1,7 @@
 //! A model under construction, with its start, and the parts that both formulations share.
 
+pub(crate) mod digits;
+
 use eboost_formats::{Column, Rows, Sense};
 
 use crate::graph::{ClassId, Graph, NodeId, Parents};
