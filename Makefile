@@ -1,5 +1,6 @@
 # Downloads go to .deps/. Every path here is relative, so the checkout may have spaces in its name.
 PYTHON := .deps/venv/bin/python
+TRIPLE = $(shell uname -m)-unknown-linux-gnu
 FUZZ := --manifest-path fuzz/Cargo.toml
 EGGLOG := --manifest-path bindings/egglog/Cargo.toml
 BINDING := --manifest-path bindings/python/Cargo.toml
@@ -9,7 +10,7 @@ PACKAGE := CARGO_PROFILE_DEV_DEBUG=false cargo package --allow-dirty --target-di
 PREFIX ?= $(or $(prefix),$(HOME)/.local)
 export PREFIX DESTDIR
 
-.PHONY: build run egglog test python-test lint crates bench egglog-bench egglog-compare slurm-test fuzz install uninstall dist setup scip clean
+.PHONY: build run egglog test python-test lint crates exactness bench egglog-bench egglog-compare slurm-test fuzz install uninstall dist setup scip clean
 .NOTPARALLEL:
 
 # target/release/eboost, with SCIP.
@@ -63,6 +64,10 @@ crates:
 	$(PACKAGE) --workspace $(ARGS)
 	$(PACKAGE) $(EGGLOG) $(ARGS)
 
+# Holds all six solvers against enumeration, on more graphs than `make test` has time for.
+exactness: setup
+	EBOOST_GRAPHS=$(or $(GRAPHS),300) cargo test --all-features --test cli agrees_with_enumeration
+
 # Without ARGS, it prints its help.
 bench: scip
 	$(if $(filter multipliers,$(ARGS)),scripts/need.sh abc)
@@ -89,13 +94,20 @@ fuzz: fuzz/Cargo.lock
 	scripts/fuzz.sh $(or $(SECONDS),600) $(TARGETS)
 
 install: build
-	@$(PYTHON) scripts/package.py $@
+	@$(PYTHON) scripts/package.py $@ target/release/eboost
 
 # The tarball in target/dist/, and the sdist and a manylinux wheel in target/dist/python/.
-dist: build
-	scripts/need.sh dist
-	$(PYTHON) scripts/package.py $@
-	$(PYTHON) scripts/python_dist.py target/dist/python --release --compatibility pypi --auditwheel check
+# Zig links both against glibc 2.28, that of RHEL 8, whichever this machine has.
+dist: export CARGO_ZIGBUILD_PYTHON_PATH = $(CURDIR)/$(PYTHON)
+dist: scip
+	scripts/need.sh dist zig
+	rm -rf target/dist
+	.deps/venv/bin/cargo-zigbuild zigbuild --release --locked --features scip --target-dir target \
+		--target $(TRIPLE).2.28
+	$(PYTHON) scripts/package.py $@ target/$(TRIPLE)/release/eboost
+	$(PYTHON) scripts/python_dist.py target/dist/python --release --zig --target $(TRIPLE) \
+		--compatibility manylinux_2_28 --auditwheel check
+	$(PYTHON) scripts/symbol_versions.py target/dist/*.tar.gz target/dist/python/*.whl
 
 uninstall:
 	@python3 scripts/package.py $@

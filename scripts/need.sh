@@ -1,6 +1,6 @@
 #!/bin/sh
-# Installs what is missing of: python, cbc, abc, slurm (Debian packages); test, lint, dist (the
-# pinned Python packages, into .deps/venv); fuzz (cargo-fuzz).
+# Installs what is missing of: python, cbc, abc, slurm (Debian packages); test, lint, dist, zig
+# (the pinned Python packages, into .deps/venv); fuzz (cargo-fuzz).
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -35,7 +35,7 @@ python_packages() {
 for need; do
     case $need in
     python) python_environment ;;
-    test | lint | dist) python_packages "$need" ;;
+    test | lint | dist | zig) python_packages "$need" ;;
     cbc) command -v cbc >/dev/null || debian coinor-cbc ;;
     abc) command -v berkeley-abc >/dev/null || debian berkeley-abc ;;
     slurm) PATH=$PATH:/usr/sbin command -v slurmctld >/dev/null || debian slurm-wlm ;;

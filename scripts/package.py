@@ -1,7 +1,8 @@
-"""Lays out target/release/eboost with SCIP, the manual and the licences, to run from any folder.
+"""Lays out a built eboost with SCIP, the manual and the licences, to run from any folder.
 
-package.py install | uninstall    under $DESTDIR$PREFIX
-package.py dist                   as a tarball in target/dist
+package.py install BINARY    under $DESTDIR$PREFIX
+package.py uninstall
+package.py dist BINARY       as a tarball in target/dist
 """
 
 import os
@@ -16,23 +17,22 @@ from pathlib import Path
 from fetch_scip import ROOT, SCIP
 from licenses import copy_licences
 
-BINARY = ROOT / "target" / "release" / "eboost"
 OWNED = ["bin/eboost", "lib/eboost", "share/doc/eboost"]
 
 
-def relocatable_binary() -> bytes:
+def relocatable_binary(built: Path) -> bytes:
     """Cuts the checkout from the library search path, where others might plant a library later."""
     entry = b":" + os.fsencode(SCIP / "lib") + b"\0"
-    binary = BINARY.read_bytes()
+    binary = built.read_bytes()
     if binary.count(entry) != 1:
-        sys.exit(f"error: {BINARY} was not built with this checkout's SCIP; run `make build`")
+        sys.exit(f"error: {built} was not built with this checkout's SCIP; run `make build`")
     return binary.replace(entry, bytes(len(entry)))
 
 
-def lay_out(tree: Path) -> None:
+def lay_out(built: Path, tree: Path) -> None:
     binary, lib, doc = (tree / path for path in OWNED)
     binary.parent.mkdir(parents=True)
-    binary.write_bytes(relocatable_binary())
+    binary.write_bytes(relocatable_binary(built))
     binary.chmod(0o755)
     shutil.copytree(SCIP / "lib", lib, ignore=shutil.ignore_patterns("libscip.so"))
     shutil.copytree(ROOT / "docs", doc / "docs")
@@ -50,9 +50,9 @@ def uninstall(prefix: Path) -> None:
         shutil.rmtree(folder)
 
 
-def install(prefix: Path) -> None:
+def install(built: Path, prefix: Path) -> None:
     with tempfile.TemporaryDirectory() as tree:
-        lay_out(Path(tree))
+        lay_out(built, Path(tree))
         for path in OWNED:
             (prefix / path).parent.mkdir(parents=True, exist_ok=True)
         # Writing over the old files would crash an eboost that is running.
@@ -68,29 +68,32 @@ def anonymous(entry: tarfile.TarInfo) -> tarfile.TarInfo:
     return entry
 
 
-def dist() -> None:
-    version = subprocess.check_output([BINARY, "--version"], text=True).split()[-1]
+def dist(built: Path) -> None:
+    version = subprocess.check_output([built, "--version"], text=True).split()[-1]
     name = f"eboost-{version}-{platform.machine()}-linux"
     tarball = ROOT / "target" / "dist" / f"{name}.tar.gz"
     tarball.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=tarball.parent) as scratch:
         tree, partial = Path(scratch, name), Path(scratch, tarball.name)
-        lay_out(tree)
+        lay_out(built, tree)
         with tarfile.open(partial, "w:gz", compresslevel=6) as archive:
             archive.add(tree, name, filter=anonymous)
         partial.replace(tarball)
     print(f"Wrote {tarball.relative_to(ROOT)}")
 
 
-def main(action: str) -> None:
+def main(action: str, built: str = "") -> None:
     if action == "dist":
-        return dist()
+        return dist(Path(built))
     prefix = Path(os.environ.get("DESTDIR", "") + os.path.expanduser(os.environ["PREFIX"]))
     try:
-        {"install": install, "uninstall": uninstall}[action](prefix)
+        if action == "install":
+            install(Path(built), prefix)
+        else:
+            uninstall(prefix)
     except PermissionError as error:
         sys.exit(f"error: {error}; choose a PREFIX that you may write to")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])
