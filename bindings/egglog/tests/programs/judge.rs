@@ -89,9 +89,16 @@ impl<'a> Reader<'a> {
         lets
     }
 
+    /// Up to a line break that is not in a string.
     fn line(&mut self) -> &'a str {
+        let (mut in_string, mut is_escaped) = (false, false);
+        let ends_line = |c| {
+            in_string ^= c == '"' && !is_escaped;
+            is_escaped = c == '\\' && !is_escaped;
+            c == '\n' && !in_string
+        };
         let line;
-        (line, self.0) = self.0.split_once('\n').unwrap();
+        (line, self.0) = self.0.split_once(ends_line).unwrap();
         line
     }
 
