@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use hashbrown::HashSet;
+
 use super::program::Program;
 use super::{Container, Exporter, MAP_INSERT, Role, display, map_sorts, primitive_of, set_cost};
 use crate::graph::NodeId;
@@ -132,7 +134,8 @@ pub(crate) fn ambiguities(egraph: &EGraph, is_allowed: impl Fn(NodeId) -> bool) 
             && declaration(egraph, node).is_none()
     };
     let undeclared = egraph.graph.nodes().filter(is_undeclared);
-    let undeclared: BTreeSet<&str> = undeclared.map(|node| egraph.op(node)).collect();
+    let undeclared: HashSet<&str> = undeclared.map(|node| egraph.op(node)).collect();
+    let undeclared = BTreeSet::from_iter(undeclared);
     let mut pairs = pair_or_map_sorts(egraph);
     let remedy = "keep the program as NAME.egg beside NAME.json";
     let mut missing = remedy.to_owned();

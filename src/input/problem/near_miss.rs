@@ -51,7 +51,9 @@ fn folded(name: &str) -> String {
 impl Problem<'_> {
     /// Call while the graph still allows the ops that the settings exclude.
     pub(super) fn refuse_near_misses(&self, settings: &Settings) -> Result<(), Error> {
-        let resources = self.egraph.uses.iter().map(|(_, resource, _)| resource);
+        let amounts = self.egraph.uses.iter();
+        let amounts = amounts.take_while(|_| !settings.budgets.is_empty());
+        let resources = amounts.map(|(_, resource, _)| resource);
         let resources = Spellings::new(resources.chain(settings.uses.keys().map(String::as_str)));
         let mut counted_ops = HashSet::new();
         for name in settings.budgets.keys() {
