@@ -199,6 +199,14 @@ const STRESS_TESTS: [&str; 4] = [
 fn egglogs_own_programs_agree() {
     let (programs, mut terms, mut variants) = (crates_programs(), 0, 0);
     for (path, program) in &programs {
+        // egglog's `check` does not find the leader's term equal, so the text itself must agree.
+        if program.contains(":internal-uf") {
+            let mut egraph = egglog_experimental::new_experimental_egraph();
+            let outputs = egraph.parse_and_run_program(None, program).unwrap();
+            let text: String = outputs.iter().map(ToString::to_string).collect();
+            terms += run(program, &[]).prints(&text).costs().len();
+            continue;
+        }
         let tree = run(program, &["--objective", "tree", "--lets"]);
         let found = compare(program, &tree, &run(program, &["--lets"]));
         if !STRESS_TESTS.iter().any(|name| path.ends_with(name)) {
