@@ -52,7 +52,7 @@ def extract(graph: GraphLike, **settings: Unpack[ExtractSettings]) -> Result:
     budgets: the most that the term may use of each resource, such as `{"dsp": 2}`.
     uses: for each resource, the amount that each op uses, such as `{"dsp": {"mul": 1}}`.
     starts: earlier results to continue from. Each is a `Result`, a path or a dict with `choices`.
-    checkpoint: a file in which to keep the best result so far, for a later `starts`.
+    checkpoint: a file in which to keep the best result so far. If it exists, the run starts there.
     alternatives: how many further terms to look for.
     differ: the least number of nodes in which any two of those terms differ; by default 1.
     objective: "dag", "tree" or "depth".

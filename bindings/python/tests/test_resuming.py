@@ -139,3 +139,11 @@ def test_a_checkpoint_that_cannot_be_written_fails_at_once():
             eboost.extract(power(), checkpoint=path)
     with pytest.raises(TypeError, match="no keyword 'checkpoint'"):
         eboost.compile(power(), "g.lp", checkpoint="best.json")
+
+
+@pytest.mark.parametrize("call", [eboost.extract, eboost.solve])
+def test_a_checkpoint_that_exists_is_a_starting_term(call):
+    graph = cover(3)
+    assert call(graph, **QUICK).cost > eboost.extract(graph, checkpoint="best.json").cost == 18
+    assert call(graph, checkpoint="best.json", **QUICK).cost == 18
+    assert eboost.check(graph, "best.json").cost == 18
