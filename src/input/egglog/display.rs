@@ -48,11 +48,9 @@ fn has_inlined_leaves(egraph: &EGraph, node: NodeId) -> bool {
                 return false;
             };
             // A pair has the name of its sort, and in Python a `Vec[Num]` has the op `Vec`.
-            let is_container = |rest: &str| match rest {
-                "" => arguments.contains(", "),
-                _ => rest.starts_with('['),
-            };
-            CONTAINER_OPS.contains(&head) || sort.strip_prefix(head).is_some_and(is_container)
+            CONTAINER_OPS.contains(&head)
+                || head == sort && arguments.contains(", ")
+                || !head.is_empty() && sort.contains(&format!("{head}["))
         }
         _ => false,
     }
