@@ -71,7 +71,7 @@ exactness: setup
 # Without ARGS, it prints its help.
 bench: scip
 	$(if $(filter multipliers,$(ARGS)),scripts/need.sh abc)
-	cargo bench --bench compare --features scip,egg -- $(ARGS)
+	cargo bench --bench compare --features scip,egg,tuning -- $(ARGS)
 
 # PEER is a Python that has egglog 14.
 egglog-bench: egglog

@@ -38,7 +38,7 @@ def lay_out(built: Path, tree: Path) -> None:
     shutil.copytree(ROOT / "docs", doc / "docs")
     (doc / "examples").mkdir()
     examples = [f"examples/{file.name}" for file in ROOT.glob("examples/*.json")]
-    for name in ["README.md", "LICENSE", "examples/power.py", *examples]:
+    for name in ["README.md", "CHANGELOG.md", "LICENSE", "examples/power.py", *examples]:
         shutil.copyfile(ROOT / name, doc / name)
     copy_licences(doc / "licenses")
 

@@ -34,6 +34,7 @@ mod op_table;
 mod progress;
 mod settings;
 mod start;
+mod tuning;
 mod verdict;
 
 // The layers, in order. Each imports only those before it.

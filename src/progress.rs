@@ -80,6 +80,19 @@ pub(crate) fn gap(cost: f64, bound: f64) -> Option<f64> {
 /// What a run did and when.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
-    pub timings: Vec<(Stage, Duration)>,
+    pub timings: Timings,
     pub trace: Vec<Progress>,
+}
+
+/// The total time of each stage, in the order in which they began.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Timings(pub Vec<(Stage, Duration)>);
+
+impl Timings {
+    pub fn add(&mut self, stage: Stage, time: Duration) {
+        match self.0.iter_mut().find(|(known, _)| *known == stage) {
+            Some((_, total)) => *total += time,
+            None => self.0.push((stage, time)),
+        }
+    }
 }

@@ -13,6 +13,7 @@ use eboost_formats::Solver;
 use eboost_threads::Pool;
 
 use crate::message::quoted;
+use crate::tuning::{self, Tuning};
 use crate::{Error, OpTable, Progress, Start};
 
 /// How to extract. Start from the default and set the fields that you need.
@@ -83,7 +84,8 @@ pub struct Settings {
     /// not valid for this e-graph or these settings is used in part, with a warning.
     pub starts: Vec<Start>,
     /// A file to save the best verified result to during the run. It is replaced atomically: at the
-    /// first extraction, then at most every five seconds, and at the end.
+    /// first extraction, then every four seconds if the run has gained, and at the end. If the file
+    /// exists, it is a starting term, and is never replaced by a dearer one.
     pub checkpoint: Option<PathBuf>,
     /// How many further extractions [`extract`](crate::extract) and [`solve`](crate::solve) look
     /// for. They come back as [`Extraction::alternatives`](crate::Extraction::alternatives).
@@ -100,6 +102,7 @@ pub struct Settings {
     /// Keep a clone of this to stop the run from another thread.
     pub cancel: Cancel,
     pub(crate) observer: Observer,
+    pub(crate) tuning: &'static Tuning,
 }
 
 impl Default for Settings {
@@ -128,6 +131,7 @@ impl Default for Settings {
             solver: Solver::Scip,
             cancel: Cancel::default(),
             observer: Observer(None),
+            tuning: &tuning::USUAL,
         }
     }
 }
@@ -144,6 +148,19 @@ impl Settings {
     /// it to return. A panic in the callback ends the run and propagates to the caller.
     pub fn on_progress(&mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) {
         self.observer = Observer(Some(Arc::new(callback)));
+    }
+
+    /// Changes the numbers of `src/tuning.rs`: to those for small graphs if `changes` is `small`, and
+    /// otherwise as that JSON object says.
+    #[cfg(feature = "tuning")]
+    #[doc(hidden)]
+    pub fn tune(&mut self, changes: &str) -> Result<(), Error> {
+        let refuse = |error| Error::Settings(format!("cannot read the tuning: {error}"));
+        self.tuning = match changes {
+            "small" => &tuning::SMALL,
+            _ => Box::leak(serde_json::from_str(changes).map_err(refuse)?),
+        };
+        Ok(())
     }
 
     /// Checks the settings that do not depend on a graph. Every run does this too, so call it only
@@ -238,8 +255,7 @@ impl Settings {
 
     /// The threads of one call.
     pub(crate) fn pool(&self) -> Pool {
-        if cfg!(test) {
-            // The property tests compare more thread counts than a small machine has cores.
+        if self.tuning.exceeds_cores {
             Pool::exactly(self.thread_count())
         } else {
             Pool::new(self.thread_count())
@@ -303,8 +319,8 @@ impl FromStr for MaxDelay {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match text.trim().parse() {
-            Ok(delay @ 0.0..f64::INFINITY) => Ok(Self::AtMost(delay)),
+        match crate::input::digits::parse_limit(text.trim()) {
+            Some(delay @ 0.0..f64::INFINITY) => Ok(Self::AtMost(delay)),
             _ if text.trim().eq_ignore_ascii_case("min") => Ok(Self::Min),
             _ => Err(Error::Settings(
                 "give a delay of at least 0, such as 12 or 0.35, or min".into(),

@@ -45,6 +45,9 @@ pub struct Options {
     /// Another eboost executable, which also does each of eboost's runs
     #[arg(long, value_name = "PROGRAM")]
     baseline: Option<PathBuf>,
+    /// Repeat each of eboost's runs with each of these methods switched off, as in annealing,rivals
+    #[arg(long, value_delimiter = ',', value_name = "METHODS")]
+    without: Vec<String>,
     /// Passed to each of eboost's runs [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<u16>,
@@ -64,6 +67,8 @@ pub enum Contender {
         name: String,
         args: Vec<String>,
         is_baseline: bool,
+        /// The method that is switched off.
+        without: Option<String>,
     },
     Authors,
     Gym(String),
@@ -96,6 +101,7 @@ impl FromStr for Contender {
             name,
             args,
             is_baseline: false,
+            without: None,
         })
     }
 }
@@ -108,6 +114,11 @@ impl fmt::Display for Contender {
                 is_baseline: true,
                 ..
             } => write!(f, "baseline {name}"),
+            Self::Eboost {
+                name,
+                without: Some(method),
+                ..
+            } => write!(f, "{name} without {method}"),
             Self::Eboost { name, .. } => f.write_str(name),
             Self::Authors => f.write_str("authors"),
             Self::Gym(extractor) => write!(f, "gym:{extractor}"),
@@ -124,6 +135,16 @@ impl Contender {
             return None;
         };
         (!std::mem::replace(is_baseline, true)).then_some(twin)
+    }
+
+    /// The same run with a method switched off, for one of eboost's.
+    fn without(&self, method: &str) -> Option<Self> {
+        let mut twin = self.clone();
+        let Self::Eboost { without, .. } = &mut twin else {
+            return None;
+        };
+        *without = Some(method.into());
+        Some(twin)
     }
 
     /// Whether `run` is one of eboost's, and this is another program's or its baseline.
@@ -208,7 +229,11 @@ impl Harness {
                 .and_then(|count| run.on_threads(count))
                 .unwrap_or(run.clone());
             let baseline = options.baseline.as_ref().and(run.baseline());
-            contenders.extend([run].into_iter().chain(baseline));
+            let without = options
+                .without
+                .iter()
+                .filter_map(|method| run.without(method));
+            contenders.extend([run.clone()].into_iter().chain(without).chain(baseline));
         }
         let has_authors = contenders.contains(&Contender::Authors);
         let has_gym = contenders.iter().any(|c| matches!(c, Contender::Gym(_)));
@@ -303,7 +328,11 @@ impl Harness {
         };
         let mut command = Command::new(program.context("no program")?);
         match contender {
-            Contender::Eboost { args, .. } => {
+            Contender::Eboost { args, without, .. } => {
+                if let Some(method) = without {
+                    let tuning = serde_json::json!({ "without": [method] });
+                    command.env("EBOOST_TUNING", tuning.to_string());
+                }
                 let output = if args[0] == "compile" { "g.lp" } else { RESULT };
                 command.args(args).arg(input.original());
                 command.args(["--stats", "-o", output])

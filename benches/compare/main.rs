@@ -35,13 +35,14 @@ Examples, where `data` is that folder of extraction-gym:
   make bench ARGS=\"limits circuits --run extract --with delay,budget,merge\"
   make bench ARGS=\"large data -o large\"
   make bench ARGS=\"corpus large --baseline ./older-eboost\"
+  make bench ARGS=\"corpus large --run extract --without annealing,ascent\"
   make bench ARGS=\"threads large --run greedy\"
   make bench ARGS=\"shapes --run greedy,extract,compile\"
   make bench ARGS=calls";
 
 /// Measures eboost beside other extractors.
 #[derive(Parser)]
-#[command(bin_name = "cargo bench --bench compare --features egg --", after_help = EXAMPLES)]
+#[command(bin_name = "cargo bench --bench compare --features egg,tuning --", after_help = EXAMPLES)]
 struct Args {
     #[command(subcommand)]
     mode: Option<Mode>,

@@ -10,6 +10,7 @@ use crate::readers::assert_printable;
 
 pub fn settings(bytes: &mut Bytes) -> Settings {
     let mut settings = Settings::default();
+    settings.tune("small").expect("that tuning exists");
     settings.threads = Some(1);
     settings.greedy = bytes.pick(&[false, true]);
     settings.seed = bytes.below(256) as u64;

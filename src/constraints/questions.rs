@@ -75,6 +75,15 @@ impl Constraints {
         budgets.collect()
     }
 
+    /// The fractions of the budgets that a node uses, summed.
+    pub fn strain(&self, node: NodeId) -> f64 {
+        let fraction = |constraint: &Constraint| match constraint {
+            Constraint::Delay(_) => 0.0,
+            Constraint::Budget(budget) => budget.fraction(node),
+        };
+        self.iter().map(fraction).sum()
+    }
+
     /// The same with only the first so many budgets.
     pub fn with_budgets(&self, count: usize) -> Self {
         let budgets = self.budgets().into_iter().take(count).cloned();

@@ -1,9 +1,12 @@
 //! A problem as the engine holds it: choices that are settled, and parts that are still open.
 
+use super::optimise::Bound;
 use super::part::Part;
 use super::reduce::Reduction;
+use crate::BoundSource;
 use crate::constraints::Constraints;
 use crate::graph::exact::Exact;
+use crate::graph::precision::Precision;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Selection};
 
@@ -17,6 +20,8 @@ pub(crate) struct Core {
     pub offset: Exact,
     /// The size of the negative costs in the offset.
     rewards: f64,
+    /// A part was settled by a solver's proof.
+    rests_on_solver: bool,
 }
 
 impl From<Part> for Core {
@@ -41,6 +46,7 @@ impl Core {
             settled: reduction.settled.nodes().collect(),
             offset: reduction.offset,
             rewards: reduction.rewards,
+            rests_on_solver: false,
         }
     }
 
@@ -51,6 +57,7 @@ impl Core {
             settled: part.lift(&part.term).collect(),
             offset: part.cost(),
             rewards: part.rewards(),
+            rests_on_solver: part.bound().source == BoundSource::Solver,
         }
     }
 
@@ -60,6 +67,7 @@ impl Core {
         self.settled.extend(other.settled);
         self.offset = other.offset.plus(&self.offset);
         self.rewards += other.rewards;
+        self.rests_on_solver |= other.rests_on_solver;
     }
 
     /// The nodes and edges of all parts.
@@ -73,14 +81,27 @@ impl Core {
     }
 
     /// No extraction costs less. Narrowing and cooling can lower this for a while.
-    pub fn bound(&self) -> Exact {
-        let parts = self.parts.iter();
-        parts.fold(self.offset.clone(), |sum, part| sum.plus(&part.bound()))
+    pub fn bound(&self) -> Bound {
+        let mut sum = Bound::own(self.offset.clone());
+        let mut needs_solver = self.rests_on_solver;
+        for bound in self.parts.iter().map(Part::bound) {
+            sum.value = sum.value.plus(&bound.value);
+            needs_solver |= bound.source == BoundSource::Solver;
+        }
+        if needs_solver {
+            sum.source = BoundSource::Solver;
+        }
+        sum
     }
 
-    /// The size of the negative costs in the best extraction.
-    pub fn rewards(&self) -> f64 {
-        self.rewards + self.parts.iter().map(Part::rewards).sum::<f64>()
+    /// What a solver can tell of a part that is a copy of some of these.
+    pub fn precision(&self) -> impl Fn(&Part) -> Precision + use<> {
+        let cost = self.cost();
+        let rewards = self.rewards + self.parts.iter().map(Part::rewards).sum::<f64>();
+        move |part| {
+            let rest = cost.clone().minus(&part.cost()).nearest();
+            Precision::beside(&part.graph, rest, (rewards - part.rewards()).max(0.0))
+        }
     }
 
     pub fn is_proved(&self) -> bool {

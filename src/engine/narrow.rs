@@ -1,6 +1,6 @@
 //! Makes a part smaller, and keeps an optimum in it.
 
-use super::bound::{Dual, Fate, Rows, carry};
+use super::bound::{Fate, Rows, carry};
 use super::core::Core;
 use super::part::Part;
 use super::reduce::Reduction;
@@ -11,24 +11,20 @@ use crate::constraints::{Constraints, Shortcut};
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
 use crate::graph::{Graph, NodeId, Parents, Selection};
-
-/// The nodes and edges up to which a part is reduced again without a sign that this will pay.
-pub(crate) const SMALL: usize = if cfg!(test) { 800 } else { 500_000 };
-
-/// In a larger class, no node is compared with the others.
-const DOMINANCE_NODES: usize = 64;
+use crate::tuning::Tuning;
+use crate::tuning::work::LONG_LIST;
 
 /// Makes roots of the classes that every extraction needs, and parts of what they separate.
-pub(crate) fn separate(mut part: Part) -> Vec<Part> {
-    root_required(&mut part);
+pub(crate) fn separate(mut part: Part, tuning: &Tuning) -> Vec<Part> {
+    root_required(&mut part, tuning);
     split(part)
 }
 
 /// Keeps only the nodes that `keep` accepts and the incumbent's, and reduces what is left.
-pub(crate) fn narrow(mut part: Part, keep: impl Fn(NodeId) -> bool) -> Core {
-    root_required(&mut part);
+pub(crate) fn narrow(mut part: Part, keep: impl Fn(NodeId) -> bool, tuning: &Tuning) -> Core {
+    root_required(&mut part, tuning);
     let mut core = if part.constraints.permit(Shortcut::Reductions) {
-        let (reduction, term) = Reduction::around(&part.graph, keep, &part.term);
+        let (reduction, term) = Reduction::around(&part.graph, keep, &part.term, tuning);
         Core::reduced(reduction, term)
     } else {
         drop_nodes(part.view(), keep).into()
@@ -47,7 +43,7 @@ pub(crate) fn narrow(mut part: Part, keep: impl Fn(NodeId) -> bool) -> Core {
     let rows = carry(&part.dual.rows, &part.graph, part.view().parents, |node| {
         fates[node]
     });
-    rest.dual = Dual::resume(rows, part.dual.cycle.resumed());
+    rest.dual = part.dual.resumed(rows);
     core.parts = split(rest);
     core
 }
@@ -89,14 +85,14 @@ fn dominated(
         let mut rivals = graph.nodes_of(graph.class_of(node));
         let beats =
             |rival| rival != node && covers(rival, node) && (rival < node || !covers(node, rival));
-        rivals.len() <= DOMINANCE_NODES && rivals.any(beats)
+        rivals.len() <= LONG_LIST && rivals.any(beats)
     };
     graph.nodes().map(is_dominated).collect()
 }
 
-fn root_required(part: &mut Part) {
+fn root_required(part: &mut Part, tuning: &Tuning) {
     let mut rows = std::mem::take(&mut part.dual.rows);
-    let found = required(part.view());
+    let found = required(part.view(), tuning);
     pin_users(part.view(), &found, &mut rows);
     part.graph.roots.extend(found);
     part.dual.rows = rows;
@@ -104,7 +100,7 @@ fn root_required(part: &mut Part) {
 
 /// Adds the users of required classes that the first reductions have cut off from them. The
 /// part must be all that those left, and `settled` the rest.
-pub(crate) fn pin_input_users(part: &mut Part, input: &Graph, settled: &[NodeId]) {
+pub(crate) fn pin_input_users(part: &mut Part, input: &Graph, settled: &[NodeId], tuning: &Tuning) {
     let mut alive = vec![false; input.node_count()];
     part.origin
         .iter()
@@ -134,7 +130,7 @@ pub(crate) fn pin_input_users(part: &mut Part, input: &Graph, settled: &[NodeId]
         constraints: &none,
     };
     let mut rows = Rows::default();
-    pin_users(view, &required(view), &mut rows);
+    pin_users(view, &required(view, tuning), &mut rows);
     numbers.fill(None);
     part.graph
         .nodes()

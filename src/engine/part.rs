@@ -1,32 +1,33 @@
 //! A part of the problem that shares nothing with the rest, and is searched and bounded by itself.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::bound::Dual;
+use super::optimise::Bound;
 use super::partition::Partition;
 use super::reduce;
-use super::view::View;
+use super::view::{Instance, View};
 use crate::constraints::Constraints;
 use crate::graph::exact::Exact;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify, verify_share};
 use crate::graph::{Graph, NodeId, Parents, Selection};
-
-/// A wide part has more nodes and edges than this, and than so many for each node of its term. The
-/// property tests and the fuzzer need wide parts that can be enumerated.
-const LEAST_WIDE_SIZE: usize = if cfg!(any(test, fuzzing)) { 20 } else { 50_000 };
-const WIDE_RATIO: usize = if cfg!(any(test, fuzzing)) { 9 } else { 200 };
+use crate::tuning::Tuning;
 
 pub(crate) struct Part {
     /// It always holds an optimal choice for its classes. Costs are without what was settled.
     pub graph: Graph,
-    /// For each node, the input node that it stands for.
+    /// For each node, the node that it stands for in the graph that the part was made from.
     pub origin: Vec<NodeId>,
     pub constraints: Constraints,
     /// The best extraction so far. It meets the constraints.
     pub term: Term,
     pub dual: Dual,
+    /// The best from other methods than the ascent. It is never above the term's cost.
+    other_bound: Option<Bound>,
+    /// Is dropped with the part. Work that outlasts a round can tell by it that its part is gone.
+    pub token: Arc<()>,
     /// A partition has failed.
     is_tangled: bool,
     /// Made when it is first needed, which with `greedy` is never.
@@ -41,6 +42,8 @@ impl Part {
             constraints,
             term,
             dual: Dual::default(),
+            other_bound: None,
+            token: Arc::default(),
             is_tangled: false,
             index: OnceLock::new(),
         }
@@ -103,6 +106,18 @@ impl Part {
         self.graph.size()
     }
 
+    /// The steps that it repays, relative to other parts.
+    pub fn weight(&self, tuning: &Tuning) -> f64 {
+        (self.size()).max(tuning.term_weight * self.term.nodes().len()) as f64
+    }
+
+    pub fn instance(&self) -> Instance<'_> {
+        Instance {
+            graph: &self.graph,
+            constraints: &self.constraints,
+        }
+    }
+
     pub fn view(&self) -> View<'_> {
         let graph = &self.graph;
         let (parents, components) = self
@@ -139,9 +154,9 @@ impl Part {
     }
 
     /// No extraction costs less.
-    pub fn bound(&self) -> Exact {
-        if self.is_proved() {
-            return self.cost();
+    pub fn bound(&self) -> Bound {
+        if self.proves_itself() {
+            return Bound::own(self.cost());
         }
         let all_rewards = || {
             self.graph
@@ -149,45 +164,64 @@ impl Part {
                 .map(|class| self.graph.reward(class))
                 .collect()
         };
-        self.dual.value().map_or_else(all_rewards, Exact::from)
+        let own = Bound::own(self.dual.value().map_or_else(all_rewards, Exact::from));
+        let is_better = |other: &Bound| {
+            other.beats(&own) || other.value == own.value && self.dual.value().is_none()
+        };
+        let other = self.other_bound.clone().filter(is_better);
+        other.unwrap_or(own)
     }
 
     /// The gap, as a share of the sizes of the incumbent's costs.
     pub fn gap(&self) -> f64 {
         let cost = self.cost();
-        cost.clone().minus(&self.bound()).nearest() / (cost.nearest() + 2.0 * self.rewards())
+        cost.clone().minus(&self.bound().value).nearest() / (cost.nearest() + 2.0 * self.rewards())
     }
 
     /// Whether it has so many nodes for each of a term's that most moves of the annealer are wasted.
-    pub fn is_wide(&self) -> bool {
-        self.size() > LEAST_WIDE_SIZE && self.size() > WIDE_RATIO * self.term.nodes().len()
+    pub fn is_wide(&self, tuning: &Tuning) -> bool {
+        self.size() > (tuning.wide_size).max(tuning.wide_ratio * self.term.nodes().len())
     }
 
-    pub fn has_regions(&self) -> bool {
-        !self.is_tangled && !self.is_wide() && Partition::is_needed(self.graph.node_count())
-    }
-
-    /// Regions for a round, if the part is large and has any.
-    pub fn partition(&mut self, scale: f64, seed: u64) -> Option<Partition> {
-        if !self.has_regions() {
+    /// Regions of `scale` times the usual size, if the part is large and has any.
+    pub fn partition(&mut self, tuning: &Tuning, scale: f64, seed: u64) -> Option<Partition> {
+        let usual = self.graph.node_count() / tuning.region_nodes;
+        if usual < 2 || self.is_tangled || self.is_wide(tuning) {
             return None;
         }
-        let partition = Partition::new(self.view(), scale, seed);
+        let count = (usual as f64 / scale).ceil() as usize;
+        let partition = Partition::new(self.view(), count.clamp(2, usual), seed);
         self.is_tangled = partition.is_none();
         partition
     }
 
-    /// Takes a term that is no dearer, and meets the constraints. True if it is cheaper.
-    pub fn offer(&mut self, term: Term) -> bool {
-        let order = term.exact_cost(&self.graph).cmp(&self.cost());
-        if order.is_gt() || !self.view().admits(&term) {
-            return false;
+    /// Takes a term that is no dearer, and meets the constraints.
+    pub fn offer(&mut self, term: Term) {
+        let cost = term.exact_cost(&self.graph);
+        if cost <= self.cost() && self.view().admits(&term) {
+            self.other_bound.take_if(|bound| bound.value > cost);
+            self.term = term;
         }
-        self.term = term;
-        order.is_lt()
+    }
+
+    /// Takes a better bound, unless the term shows it to be wrong.
+    pub fn offer_bound(&mut self, bound: Bound) {
+        let is_better = self.other_bound.as_ref().is_none_or(|old| bound.beats(old));
+        if is_better && bound.value <= self.cost() {
+            self.other_bound = Some(bound);
+        }
+    }
+
+    pub fn forget_other_bound(&mut self) {
+        self.other_bound = None;
     }
 
     pub fn is_proved(&self) -> bool {
+        let meets_cost = |bound: &Bound| bound.value >= self.cost();
+        self.proves_itself() || self.other_bound.as_ref().is_some_and(meets_cost)
+    }
+
+    fn proves_itself(&self) -> bool {
         self.graph.node_count() == self.term.nodes().len()
             || self.dual.proves(&self.graph, &self.term)
     }

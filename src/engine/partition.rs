@@ -4,18 +4,8 @@ use fastrand::Rng;
 
 use super::view::View;
 use crate::graph::ClassId;
-
-/// The size of a region. The property tests need regions in graphs that a solver can prove.
-const REGION_NODES: usize = if cfg!(test) { 40 } else { 100_000 };
-
-/// A class with more users than this says nothing about which of them are close.
-const HUB_USERS: usize = 64;
-
-/// An SCC of up to this many classes stays in one region.
-const SMALL_COMPONENT: usize = 64;
-
-/// With a smaller share of the edges inside regions, as in a random graph, they are of no use.
-const LEAST_INSIDE: f64 = 0.55;
+use crate::tuning::search::LEAST_INSIDE;
+use crate::tuning::work::LONG_LIST;
 
 const UNPLACED: u32 = u32::MAX;
 
@@ -28,18 +18,8 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
-    /// Of the usual size.
-    pub fn count(nodes: usize) -> usize {
-        nodes / REGION_NODES
-    }
-
-    pub fn is_needed(nodes: usize) -> bool {
-        Self::count(nodes) >= 2
-    }
-
     /// Cuts the classes into ranges, from a random one on. They are numbered depth first, so a
-    /// range hangs together. They have `scale` times the usual size. `None` if the graph has no
-    /// regions to speak of.
+    /// range hangs together. There are about `count`. `None` if the graph has no regions to speak of.
     pub fn new(
         View {
             graph,
@@ -47,12 +27,9 @@ impl Partition {
             components,
             ..
         }: View,
-        scale: f64,
+        count: usize,
         seed: u64,
     ) -> Option<Self> {
-        let count = (Self::count(graph.node_count()) as f64 / scale)
-            .ceil()
-            .max(2.0) as usize;
         let size = graph.node_count().div_ceil(count);
         let mut this = Self {
             classes: Vec::with_capacity(graph.class_count()),
@@ -66,7 +43,8 @@ impl Partition {
             if this.places[next] != UNPLACED {
                 continue;
             }
-            let members = Some(components.members(next)).filter(|all| all.len() <= SMALL_COMPONENT);
+            // A small SCC stays in one region.
+            let members = Some(components.members(next)).filter(|all| all.len() <= LONG_LIST);
             for &class in members.unwrap_or(&[next]) {
                 this.places[class] = this.classes.len() as u32;
                 this.classes.push(class);
@@ -86,7 +64,8 @@ impl Partition {
                 .classes(region)
                 .iter()
                 .flat_map(|&class| graph.successors(class));
-            for &child in children.filter(|&&child| parents.count(child) <= HUB_USERS) {
+            // A class with many users says nothing about which of them are close.
+            for &child in children.filter(|&&child| parents.count(child) <= LONG_LIST) {
                 inside += usize::from(this.number_in(region, child).is_some());
                 all += 1;
             }

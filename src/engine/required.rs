@@ -4,19 +4,17 @@ use super::bound::{Row, Rows};
 use super::needed::needed_sccs;
 use super::view::View;
 use crate::graph::ClassId;
-
-/// The steps for bit sets, on a graph of any size.
-const BIT_SET_WORK: usize = if cfg!(test) { 100_000 } else { 1_500_000 };
+use crate::tuning::Tuning;
 
 /// Required classes that are not roots yet. Every class must have a finite term.
-pub(crate) fn required(view: View) -> Vec<ClassId> {
+pub(crate) fn required(view: View, tuning: &Tuning) -> Vec<ClassId> {
     let mut found = vec![false; view.graph.class_count()];
     for members in needed_sccs(view.graph, view.components) {
         if let [class] = members {
             found[*class] = true;
         }
     }
-    by_bit_sets(view, &mut found);
+    by_bit_sets(view, tuning.bit_set_work, &mut found);
     view.graph
         .roots
         .iter()
@@ -40,10 +38,10 @@ fn by_bit_sets(
         term,
         ..
     }: View,
+    mut work: usize,
     found: &mut [bool],
 ) {
     let size = graph.size();
-    let mut work = BIT_SET_WORK;
     let classes = term.nodes().iter().map(|&node| graph.class_of(node));
     let candidates: Vec<ClassId> = classes.filter(|&class| !found[class]).collect();
     for batch in candidates.chunks(u128::BITS as usize) {

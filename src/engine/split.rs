@@ -1,6 +1,6 @@
 //! Splits a part into those that share nothing, and joins parts again.
 
-use super::bound::{Cycle, Dual, Rows};
+use super::bound::{Dual, Rows};
 use super::part::Part;
 use crate::constraints::{Constraints, Shortcut};
 use crate::graph::sets::Sets;
@@ -87,7 +87,7 @@ pub(super) fn split(part: Part) -> Vec<Part> {
         }
     }
     let finish = |piece: Piece| {
-        let mut own = piece.finish(part.dual.cycle);
+        let mut own = piece.finish(&part.dual);
         own.constraints = part.constraints.of(graph, &own.graph, &own.origin);
         own.origin
             .iter_mut()
@@ -124,7 +124,7 @@ pub(crate) fn join(parts: &[&Part]) -> Part {
         rows.rename(node);
         piece.rows.append(rows);
     }
-    let mut whole = piece.finish(Cycle::default());
+    let mut whole = piece.finish(&Dual::default());
     if let [only] = parts {
         whole.constraints = only.constraints.clone();
     } else {
@@ -152,11 +152,11 @@ impl Piece {
         }
     }
 
-    fn finish(self, cycle: Cycle) -> Part {
+    fn finish(self, earlier: &Dual) -> Part {
         let term = verify(&self.graph, &Selection::of(&self.graph, self.chosen));
         let term = term.expect("the incumbent has a node for each root, and all that it needs");
         let mut part = Part::new(self.graph, self.origin, Constraints::NONE, term);
-        part.dual = Dual::resume(self.rows, cycle);
+        part.dual = earlier.resumed(self.rows);
         part
     }
 }

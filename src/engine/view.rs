@@ -5,6 +5,13 @@ use crate::graph::scc::Components;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Indexed, Parents};
 
+/// What the optimiser solves: the cheapest term of a graph that meets some constraints.
+#[derive(Clone, Copy)]
+pub(crate) struct Instance<'a> {
+    pub graph: &'a Graph,
+    pub constraints: &'a Constraints,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
     pub graph: &'a Graph,

@@ -10,8 +10,12 @@ const UNREACHED: u32 = u32::MAX;
 /// In an SCC of up to this many classes, going over all again is faster than finding the users.
 pub(crate) const SMALL_SCC: usize = 8;
 
-/// A block ends with the component that brings it to this many classes. Tests get many borders.
-const CLASSES_PER_BLOCK: u32 = if cfg!(test) { 16 } else { 8192 };
+/// The classes that a thread takes at a time, where the result does not depend on that.
+pub(super) fn classes_per_piece(graph: &Graph, threads: Threads) -> u32 {
+    const MOST: usize = 2048;
+    let few_for_each = graph.class_count() / threads.count().pow(2);
+    few_for_each.clamp(1, MOST) as u32
+}
 
 /// The components, children before parents.
 pub(crate) struct Components {
@@ -66,12 +70,12 @@ impl Components {
         self.first.push(self.order.len() as u32);
     }
 
-    /// Cuts a sorted graph's classes into runs of whole components, for threads to share. The cuts
-    /// depend on the graph alone.
-    pub fn blocks(&self) -> Vec<Range<u32>> {
+    /// Cuts a sorted graph's classes into runs of whole components, for threads to share. Each
+    /// ends with the component that brings it to this many `classes`.
+    pub fn blocks(&self, classes: u32) -> Vec<Range<u32>> {
         let (mut blocks, mut start) = (Vec::new(), 0);
         while (start as usize) < self.order.len() {
-            let last = self.order.len().min((start + CLASSES_PER_BLOCK) as usize) - 1;
+            let last = self.order.len().min((start + classes) as usize) - 1;
             let end = self.first[self.component[last] as usize + 1];
             blocks.push(start..end);
             start = end;
@@ -91,7 +95,8 @@ impl Components {
         (own, is_reached): (impl FnOnce() -> T, impl Fn(&T, ClassId) -> bool),
         threads: Threads,
     ) -> (Self, T) {
-        let (outcome, blocks) = threads.map_beside(own, self.blocks(), |block| {
+        let blocks = self.blocks(classes_per_piece(graph, threads));
+        let (outcome, blocks) = threads.map_beside(own, blocks, |block| {
             let (mut order, mut sizes) = (Vec::with_capacity(block.len()), Vec::new());
             let (mut tarjan, mut start) = (Tarjan::default(), block.start);
             while start < block.end {

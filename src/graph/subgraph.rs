@@ -4,12 +4,10 @@ use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::graph::assemble::{Assembly, Piece};
-use crate::graph::scc::Components;
+use crate::graph::scc::{Components, classes_per_piece};
 use crate::graph::tarjan::Tarjan;
 use crate::graph::{ClassId, Graph, NodeId, Threads};
 
-/// The classes that a thread copies at a time.
-const CLASSES_PER_PIECE: usize = if cfg!(test) { 16 } else { 2048 };
 /// The classes whose nodes are fetched into the cache together.
 const CLASSES_PER_FETCH: usize = 64;
 
@@ -75,6 +73,7 @@ impl Subgraph {
     ) -> Self {
         let numbers = Vec::from_iter(whole.classes().map(|_| AtomicU32::new(0)));
         let number = |class: ClassId| ClassId(numbers[class].load(Relaxed));
+        let piece = classes_per_piece(whole, threads) as usize;
         let lead = |hand_out: &mut dyn FnMut(Vec<ClassId>)| {
             let (mut first, mut count, mut batch) = (vec![0], 0, Vec::new());
             list(&mut |members| {
@@ -86,7 +85,7 @@ impl Subgraph {
                 // Only now do all their children have numbers.
                 for &class in members {
                     batch.push(class);
-                    if batch.len() == CLASSES_PER_PIECE {
+                    if batch.len() == piece {
                         hand_out(std::mem::take(&mut batch));
                     }
                 }

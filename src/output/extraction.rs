@@ -170,7 +170,7 @@ impl Extraction {
 
     /// The time spent in each stage. Stages that ran in parallel each count in full.
     pub fn timings(&self) -> &[(Stage, Duration)] {
-        &self.log.timings
+        &self.log.timings.0
     }
 
     /// Every improvement of the cost or the bound, in order, and then the end of the run.

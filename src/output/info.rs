@@ -90,7 +90,7 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     let has_roots = !problem.graph.roots.is_empty();
     let mut reduced = None;
     if has_roots {
-        match Reduction::new(&problem.graph, settings.pool().threads()) {
+        match Reduction::new(&problem.graph, settings.tuning, settings.pool().threads()) {
             Ok(left) => reduced = Some(Size::of(&left.core, left.core.classes())),
             Err(root) => problem.warnings.push(problem.no_term(root).to_string()),
         }

@@ -13,6 +13,7 @@ use crate::engine::required::required;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{NodeId, Threads};
+use crate::tuning::SMALL;
 
 /// Reduced graphs, each with a poor incumbent and with all its extractions.
 fn parts() -> impl Iterator<Item = (u64, Part, Vec<Vec<NodeId>>)> {
@@ -22,7 +23,7 @@ fn parts() -> impl Iterator<Item = (u64, Part, Vec<Vec<NodeId>>)> {
         } else {
             small(seed)
         };
-        let core = Reduction::new(&graph, Threads::ONE).ok()?.core;
+        let core = Reduction::new(&graph, &SMALL, Threads::ONE).ok()?.core;
         let all = extractions(&core);
         let any = all[seed as usize % all.len()].iter().copied();
         let part = whole_part(&core, any);
@@ -49,7 +50,7 @@ fn rows_and_bounds_hold_and_no_cheaper_extraction_is_ruled_out() {
     let (mut implied, mut ruled_out) = (0, 0);
     for (seed, mut part, all) in parts() {
         let work = [50, 2000, 50_000][seed as usize % 3];
-        part.with_dual(|dual, view| dual.complete(view, work, &|| false));
+        part.with_dual(|dual, view| dual.complete(view, work, &SMALL, &|| false));
         implied += assert_rows_hold(&part, &all);
         let keep = part.survivors();
         let holds = |reading| {
@@ -71,8 +72,8 @@ fn rows_and_bounds_hold_and_no_cheaper_extraction_is_ruled_out() {
 fn rows_still_hold_in_the_parts_that_narrowing_leaves() {
     let mut carried = 0;
     for (seed, mut part, _) in parts() {
-        part.with_dual(|dual, view| dual.complete(view, 5000, &|| false));
-        for left in narrow(part, |node| (u64::from(node.0) + seed) % 7 > 0).parts {
+        part.with_dual(|dual, view| dual.complete(view, 5000, &SMALL, &|| false));
+        for left in narrow(part, |node| (u64::from(node.0) + seed) % 7 > 0, &SMALL).parts {
             assert_rows_hold(&left, &extractions(&left.graph));
             carried += left.dual.rows.len();
         }
@@ -122,7 +123,7 @@ fn a_required_class_is_in_every_extraction() {
         }
         let all = extractions(&sub.graph);
         let part = whole_part(&sub.graph, all[0].iter().copied());
-        for class in required(part.view()) {
+        for class in required(part.view(), &SMALL) {
             let has = |chosen: &Vec<NodeId>| {
                 chosen
                     .iter()

@@ -4,9 +4,9 @@ use eboost_formats::{Column, Model, Rows, Sense, Solver};
 
 use super::oracle::{deep, egraph};
 use super::setup::Seeds;
-use crate::engine::partition::Partition;
 use crate::engine::reduce::Reduction;
 use crate::graph::{Graph, Threads};
+use crate::tuning::SMALL;
 use crate::{Settings, Status, extract, solve};
 
 /// The optimum of a plain model of the whole graph, which shares no code with eboost's own.
@@ -58,11 +58,12 @@ fn no_bound_passes_a_solvers_optimum_and_solve_meets_it() {
     for seed in Seeds(0..9) {
         let lowest = [1, 0, -2][seed as usize % 3];
         let graph = deep(seed, 120 + 10 * seed as u32, 5, lowest);
-        let core = Reduction::new(&graph, Threads::ONE).unwrap().core;
-        with_regions += usize::from(Partition::is_needed(core.node_count()));
+        let core = Reduction::new(&graph, &SMALL, Threads::ONE).unwrap().core;
+        with_regions += usize::from(core.node_count() >= 2 * SMALL.region_nodes);
         let (egraph, least) = (egraph(&graph), optimum(&graph));
         let mut settings = Settings {
             seed,
+            tuning: &SMALL,
             ..Settings::default()
         };
         let result = extract(&egraph, &settings).unwrap();

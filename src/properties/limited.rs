@@ -12,6 +12,7 @@ use crate::engine::part::Part;
 use crate::graph::verify::verify;
 use crate::graph::{NodeId, Selection};
 use crate::input::problem::Problem;
+use crate::tuning::SMALL;
 use crate::{MaxDelay, Settings, extract};
 
 fn asked(limit: bool, alternatives: bool) -> Asked {
@@ -132,16 +133,16 @@ fn landmarks_with_deadlines_hold_for_every_term_on_time() {
         if part.graph.node_count() > 24 {
             continue;
         }
-        part.with_dual(|dual, view| dual.complete(view, 30_000, &|| false));
+        part.with_dual(|dual, view| dual.complete(view, 30_000, &SMALL, &|| false));
         cutting += late_terms_cut_off(&part);
-        for mut left in narrow(part, |node| (u64::from(node.0) + seed) % 9 > 0).parts {
+        for mut left in narrow(part, |node| (u64::from(node.0) + seed) % 9 > 0, &SMALL).parts {
             carried += left
                 .dual
                 .rows
                 .iter()
                 .filter(|(row, _)| !row.deadlines.is_empty())
                 .count();
-            left.with_dual(|dual, view| dual.complete(view, 10_000, &|| false));
+            left.with_dual(|dual, view| dual.complete(view, 10_000, &SMALL, &|| false));
             late_terms_cut_off(&left);
         }
     }

@@ -8,6 +8,7 @@ use crate::engine::tiny;
 use crate::graph::verify::verify;
 use crate::graph::wires::Wires;
 use crate::graph::{NodeId, Threads};
+use crate::tuning::SMALL;
 use crate::{Error, Extraction, Objective, Settings, Status, extract};
 
 #[test]
@@ -15,7 +16,10 @@ fn reductions_keep_the_optimum_and_restore_every_extraction() {
     let mut left_open = 0;
     for seed in Seeds(0..8000) {
         let graph = small(seed);
-        let (reduction, all) = (Reduction::new(&graph, Threads::ONE), extractions(&graph));
+        let (reduction, all) = (
+            Reduction::new(&graph, &SMALL, Threads::ONE),
+            extractions(&graph),
+        );
         assert_eq!(reduction.is_err(), all.is_empty());
         let Ok(reduction) = reduction else { continue };
         let (core, origin) = (reduction.core, reduction.origin);

@@ -6,6 +6,7 @@ use crate::constraints::Constraints;
 use crate::engine::part::Part;
 use crate::graph::verify::verify;
 use crate::graph::{Graph, NodeId, Selection};
+use crate::tuning::SMALL;
 use crate::{EGraph, Error, Extraction, Settings};
 
 /// `extract`, `solve`, or a function like them.
@@ -30,10 +31,11 @@ impl Drop for Seeds {
     }
 }
 
-/// The default settings on one thread, with a change.
+/// The default settings on one thread and tuned for small graphs, with a change.
 pub(super) fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
     let mut settings = Settings {
         threads: Some(1),
+        tuning: &SMALL,
         ..Settings::default()
     };
     change(&mut settings);
@@ -41,7 +43,7 @@ pub(super) fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
 }
 
 /// The whole graph with no constraints, and with these nodes as its incumbent.
-pub(super) fn whole_part(graph: &Graph, incumbent: impl IntoIterator<Item = NodeId>) -> Part {
+pub(crate) fn whole_part(graph: &Graph, incumbent: impl IntoIterator<Item = NodeId>) -> Part {
     let term = verify(graph, &Selection::of(graph, incumbent)).unwrap();
     Part::new(
         graph.clone(),

@@ -10,6 +10,7 @@ use crate::engine::reduce::Reduction;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::{Subgraph, reached};
 use crate::graph::{ClassId, Graph, NodeId, Pool, Threads};
+use crate::tuning::SMALL;
 
 /// A graph with cycles of many lengths, and a random share of its nodes.
 fn tangled(seed: u64) -> (Graph, Vec<bool>) {
@@ -135,7 +136,7 @@ fn the_reductions_are_the_same_on_any_number_of_threads() {
     for (seed, reach, lowest) in [(1, 5, 1), (2, 200, 0), (3, 12, -2)] {
         let graph = deep(seed, 40_000, reach, lowest);
         let [one, many] =
-            [1, 3].map(|n| Reduction::new(&graph, Pool::exactly(n).threads()).unwrap());
+            [1, 3].map(|n| Reduction::new(&graph, &SMALL, Pool::exactly(n).threads()).unwrap());
         assert!(one.core == many.core && one.origin == many.origin);
         assert!(one.settled == many.settled && one.offset == many.offset);
         assert!(one.settled.nodes().count() > 0);

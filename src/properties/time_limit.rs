@@ -7,6 +7,7 @@ use clap::ValueEnum;
 
 use self::shapes::Shape;
 use crate::graph::steps::Meter;
+use crate::tuning::SMALL;
 use crate::{Builder, Extraction, Settings, extract};
 
 const SIZE: usize = 4000;
@@ -35,6 +36,7 @@ fn run(shape: Shape) -> (Extraction, Meter, usize) {
     let egraph = builder.build().unwrap();
     let settings = Settings {
         threads: Some(1),
+        tuning: &SMALL,
         max_delay: instance.max_delay.map(|limit| limit.parse().unwrap()),
         alternatives: instance.alternatives,
         ..Settings::default()

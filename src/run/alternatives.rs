@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::conclude::conclude_with;
 use super::context::Run;
-use super::incumbent::Incumbent;
 use crate::engine::alternatives::{Pool, enumerate, fill};
+use crate::engine::optimise::Incumbent;
 use crate::engine::part::Part;
+use crate::engine::view::Instance;
 use crate::graph::verify::verify;
 use crate::graph::{Proof, Selection, memory};
 use crate::naming::named;
@@ -24,9 +24,8 @@ const WRITING_TIME: f64 = 2e-7;
 /// What may be spent on that past the time limit.
 const GRACE: f64 = 0.05;
 
-/// The terms that are sought at first, and the factor from each such batch to the next.
+/// The terms that are sought at first. Each further batch is four times as large.
 const FIRST_BATCH: usize = 256;
-const BATCH_GROWTH: usize = 8;
 
 const NO_MEMORY: &str =
     "there is no memory for more alternatives; ask for fewer, or raise the memory limit";
@@ -55,10 +54,8 @@ pub(super) fn find(run: &mut Run, best: &Incumbent) -> Option<Alternatives> {
         return None;
     }
     run.monitor.clock.set_limit(run.settings.time_limit);
-    Some(
-        run.monitor
-            .stage(Stage::Alternatives, || fill_pool(run, best)),
-    )
+    let fill = || run.saving(|| fill_pool(run, best));
+    Some(run.monitor.stage(Stage::Alternatives, fill))
 }
 
 fn fill_pool(run: &Run, best: &Incumbent) -> Alternatives {
@@ -85,7 +82,7 @@ fn fill_pool(run: &Run, best: &Incumbent) -> Alternatives {
     let mut is_out_of_memory = false;
 
     // In batches, as far more may be asked for than exist, or than fit.
-    let batches = std::iter::successors(Some(FIRST_BATCH), |batch| batch.checked_mul(BATCH_GROWTH));
+    let batches = std::iter::successors(Some(FIRST_BATCH), |batch| batch.checked_mul(4));
     for batch in batches {
         // Half of the time is for finding them, and half for verifying and writing them.
         let affordable = ((seconds_left() / 2.0 + GRACE) / seconds_each) as usize;
@@ -100,6 +97,15 @@ fn fill_pool(run: &Run, best: &Incumbent) -> Alternatives {
         fill(part.view(), &mut pool, settings.seed, &stop);
         if !(pool.is_proved() || settings.greedy && pool.is_full()) {
             enumerate(part.view(), &mut pool, &stop);
+        }
+        // The best of them may be cheaper than the result.
+        let mut best = best.clone();
+        let instance = Instance {
+            graph: &problem.graph,
+            constraints: &problem.constraints,
+        };
+        if best.offer_term(instance, part.lifted(&problem.graph, &pool.terms[0])) {
+            run.observe(Stage::Alternatives, &best);
         }
         if !pool.is_full() || pool.size < batch || pool.size == size {
             break;
@@ -120,7 +126,7 @@ pub(super) fn conclude(
     best: &Incumbent,
     found: Option<Alternatives>,
 ) -> Result<Extraction, Error> {
-    let mut alone = conclude_with(run, best)?;
+    let mut alone = run.conclude(|| run.result(best))?;
     let Some(found) = found else {
         if run.settings.alternatives > 0 {
             alone.lists_alternatives = true;
@@ -183,8 +189,6 @@ fn extractions(
             bound.map_or(Proof::None, Proof::AtLeast)
         };
         let mut extraction = run.extraction(&term, proof)?;
-        // Only the result itself repeats the problem's warnings.
-        extraction.warnings.clear();
         extraction.bound_source = extraction
             .bound_source
             .map(|_| source.unwrap_or(BoundSource::Eboost));

@@ -7,14 +7,15 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
+use crate::engine::optimise::Incumbent;
 use crate::graph::Proof;
 use crate::graph::verify::verify;
 use crate::input::problem::{Fitted, Problem};
 use crate::{Error, Extraction, Objective, Settings, Start};
 
-/// The least time from one write to the next. A slow write waits this many times as long as it took.
-const INTERVAL: Duration = Duration::from_secs(5);
-const PATIENCE: u32 = 100;
+/// The time from one write to the next. It leaves a second for the write, so that the file is never
+/// more than five seconds behind.
+const INTERVAL: Duration = Duration::from_secs(4);
 
 pub(super) struct Checkpoint {
     /// As the caller named it.
@@ -31,6 +32,7 @@ pub(super) struct Checkpoint {
 
 #[derive(Default)]
 struct State {
+    best: Option<Incumbent>,
     /// The cost and the bound that the file has.
     saved: Option<(f64, Option<f64>)>,
     next_write: Duration,
@@ -109,24 +111,43 @@ impl Checkpoint {
         })
     }
 
-    /// Writes the `result`, which has this cost and bound, if those are new and it is time.
-    pub fn offer(
-        &self,
-        standing: (f64, Option<f64>),
-        result: impl FnOnce() -> Result<Extraction, Error>,
-    ) {
-        let (mut state, now) = (self.state.lock(), self.began.elapsed());
+    /// Notes what the next write is to save.
+    pub fn offer(&self, best: &Incumbent) {
+        let known = &mut self.state.lock().best;
         // The earlier result may have a bound or a proof that this run has yet to reach.
-        let is_no_gain = self.earlier_cost.is_some_and(|cost| cost <= standing.0);
-        if now < state.next_write || state.saved == Some(standing) || is_no_gain {
-            return;
+        let is_gain = (self.earlier_cost).is_none_or(|cost| best.standing().0 < cost);
+        if is_gain
+            && known
+                .as_ref()
+                .is_none_or(|known| best.cost() <= known.cost())
+        {
+            *known = Some(best.clone());
         }
+    }
+
+    /// The time until a write can be due. Once it is, `offer` is followed by one at once.
+    pub fn wait(&self) -> Duration {
+        let left = self
+            .state
+            .lock()
+            .next_write
+            .checked_sub(self.began.elapsed());
+        left.unwrap_or(INTERVAL)
+    }
+
+    /// Writes the `result` of what was offered, if that is new and it is time.
+    pub fn save_if_due(&self, result: impl FnOnce(&Incumbent) -> Result<Extraction, Error>) {
+        let (state, now) = (&mut *self.state.lock(), self.began.elapsed());
+        let is_due =
+            |best: &&Incumbent| now >= state.next_write && state.saved != Some(best.standing());
         // A term that gives no result, such as one whose cost overflows, fails the run at its end.
-        let Ok(result) = result() else { return };
-        state.failure = self.write(&result).err();
-        state.saved = state.failure.is_none().then_some(standing);
-        let end = self.began.elapsed();
-        state.next_write = end + INTERVAL.max(PATIENCE * (end - now));
+        if let Some(best) = state.best.as_ref().filter(is_due)
+            && let Ok(result) = result(best)
+        {
+            state.failure = self.write(&result).err();
+            state.saved = state.failure.is_none().then_some(best.standing());
+            state.next_write = now + INTERVAL;
+        }
     }
 
     /// Writes the run's result. A failure must not cost that result, and so is a warning.

@@ -9,17 +9,16 @@ use eboost_formats::{Model, ModelFormat, StartFormat};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::Stage;
+use crate::engine::optimise::Search;
 use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::engine::split::join;
-use crate::graph::exact::Exact;
 use crate::graph::{NodeId, memory};
 use crate::milp::encode::{self, Encoding, encode};
 use crate::milp::map::{self, Body, Excerpt, Record, Stored};
-use crate::run::conclude::conclude_with;
 use crate::run::context::Run;
 use crate::run::driver::{Goal, drive};
-use crate::run::incumbent::Incumbent;
+use crate::tuning::work::NODES_PER_BUSY_THREAD;
 use crate::{EGraph, Error, Extraction, Settings, Theta};
 
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
@@ -27,9 +26,6 @@ const WRITING_TIME: Duration = Duration::from_nanos(700);
 
 /// What a model and its map take for each node and edge.
 const MODEL_BYTES: usize = 120;
-
-/// Starting a thread takes longer than encoding a smaller graph does.
-const NODES_PER_THREAD: usize = 4096;
 
 /// Finds a good extraction, and builds a MILP that starts from it. The MILP contains the optimum,
 /// unless [`Settings::theta`] is set to prune it.
@@ -59,7 +55,7 @@ pub fn compile(egraph: &EGraph, settings: &Settings) -> Result<Compiled, Error> 
 /// Compiles one e-graph at several pruning thresholds, and runs the search only once.
 pub struct Compiler<'a> {
     run: Run<'a>,
-    best: Incumbent,
+    search: Search,
     /// The open parts as one.
     core: Part,
 }
@@ -108,9 +104,9 @@ impl<'a> Compiler<'a> {
             .time_limit
             .map(|limit| limit.saturating_sub(reserve));
         let run = Run::new(egraph, settings, time_limit)?;
-        let best = drive(&run, Goal::Model)?;
-        let core = join(&Vec::from_iter(&best.core.parts));
-        Ok(Self { run, best, core })
+        let search = drive(&run, Goal::Model)?;
+        let core = join(&Vec::from_iter(&search.core.parts));
+        Ok(Self { run, search, core })
     }
 
     /// Builds the model for one threshold.
@@ -132,14 +128,14 @@ impl<'a> Compiler<'a> {
             });
         }
         let (encoding, map, size) = monitor.stage(Stage::Encode, || self.build(theta))?;
-        let mut incumbent = conclude_with(&self.run, &self.best)?;
+        let mut incumbent = self.run.conclude(|| self.run.result(&self.search.best))?;
         incumbent
             .warnings
             .extend(encoding.roundings.iter().map(|&warning| warning.into()));
         let scale = encoding.scale;
         // The objective includes what the reductions settled, unless that is too large a number.
         let settled = match scale.offset {
-            0.0 => self.best.core.offset.nearest(),
+            0.0 => self.search.core.offset.nearest(),
             _ => 0.0,
         };
         Ok(Compiled {
@@ -154,15 +150,22 @@ impl<'a> Compiler<'a> {
     }
 
     fn build(&self, theta: Theta) -> Result<(Encoding, Body, ModelSize), Error> {
-        let (problem, best, core) = (&self.run.problem, &self.best, &self.core);
+        let (problem, search, core) = (&self.run.problem, &self.search, &self.core);
         let threads = self.run.context().threads;
-        let threads = threads.at_most(1 + problem.graph.node_count() / NODES_PER_THREAD);
+        let threads = threads.at_most(1 + problem.graph.node_count() / NODES_PER_BUSY_THREAD);
         let threshold = match theta {
             Theta::Auto | Theta::Off => None,
             Theta::Fixed(theta) => Some(theta),
         };
         let (keep, identity) = threads.join(
-            || prune::keep(&problem.graph, &best.scores, core, threshold),
+            || {
+                prune::keep(
+                    &problem.graph,
+                    self.run.scores.get().map_or(&[], |scores| scores),
+                    core,
+                    threshold,
+                )
+            },
             || map::identity(problem),
         );
         let (encoding, (body, numbers)) =
@@ -183,13 +186,12 @@ impl<'a> Compiler<'a> {
                 columns: encoding.nodes.iter().map(number).collect(),
                 pruned: size.pruned_nodes > 0,
                 scale: encoding.scale,
-                offset: best.core.offset.nearest(),
+                offset: search.core.offset.nearest(),
                 incumbent_core_cost: core.cost().nearest(),
-                precision: best.precision()(core),
-                core_bound: best
-                    .bound()
-                    .map(|bound| Exact::from(bound).minus(&best.core.offset).floor()),
-                optimal: best.is_optimal(),
+                precision: search.core.precision()(core),
+                core_bound: (search.best.bound())
+                    .map(|bound| bound.value.clone().minus(&search.core.offset).floor()),
+                optimal: search.best.is_optimal(),
                 warnings: problem.warnings.clone(),
             },
             &Stored::of(problem, |node| numbers[node].is_some()),
@@ -198,12 +200,12 @@ impl<'a> Compiler<'a> {
     }
 
     fn encode(&self, keep: &[bool], identity: u64) -> Encoding {
-        let (best, core) = (&self.best, &self.core);
+        let (search, core) = (&self.search, &self.core);
         // Equal models must not share a fingerprint unless their columns mean the same nodes.
         let meaning = std::iter::zip(&core.origin, keep);
         let meaning = meaning.map(|(node, &kept)| (node.0 << 1 | u32::from(kept)).to_le_bytes());
         let options = encode::Options {
-            offset: best.core.offset.nearest(),
+            offset: search.core.offset.nearest(),
             salt: xxh3_64_with_seed(meaning.collect::<Vec<_>>().as_flattened(), identity),
             ..encode::Options::new(self.run.settings.formulation, &core.constraints)
         };
@@ -218,11 +220,11 @@ impl<'a> Compiler<'a> {
 
     /// The start of the map, and each input node's number in it.
     fn excerpt(&self, keep: &[bool]) -> (Result<Body, Error>, Vec<Option<u32>>) {
-        let (problem, best, core) = (&self.run.problem, &self.best, &self.core);
+        let (problem, search, core) = (&self.run.problem, &self.search, &self.core);
         let kept = core.graph.nodes().filter(|&node| keep[node]);
         let offered = kept.map(|node| core.origin[node]);
-        let incumbent = self.run.with_wires(best.term().nodes());
-        let settled = self.run.with_wires(&best.core.settled);
+        let incumbent = self.run.with_wires(search.best.term().nodes());
+        let settled = self.run.with_wires(&search.core.settled);
         let (excerpt, numbers) = Excerpt::new(problem, offered, &settled, &incumbent);
         (Body::new(&excerpt), numbers)
     }

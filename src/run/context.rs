@@ -1,21 +1,26 @@
 //! What every stage of a run is given.
 
 use std::borrow::Cow;
+use std::sync::{OnceLock, mpsc};
+use std::thread;
 use std::time::Duration;
 
 use super::checkpoint::Checkpoint;
 use super::monitor::Monitor;
 use crate::constraints::{Constraints, Shortcut};
+use crate::engine::methods::METHODS;
+use crate::engine::optimise::{Context, Incumbent};
+use crate::engine::view::Instance;
 use crate::graph::memory::Caps;
 use crate::graph::verify::{Term, verify};
 use crate::graph::wires::Wires;
-use crate::graph::{Graph, NodeId, Pool, Proof, Selection, Threads};
+use crate::graph::{Graph, NodeId, Pool, Proof, Selection};
 use crate::input::problem::{Fitted, Problem};
-use crate::{EGraph, Error, Extraction, Objective, Settings};
+use crate::tuning::Work;
+use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
 
-/// What the engine may allocate between two looks at the clock: so many bytes, and so many more for
-/// each node and edge.
-const RESERVE: (usize, usize) = (8 << 20, 140);
+/// The bytes that a thread may allocate between two looks at the clock.
+const RESERVE: Work = Work::new(8 << 20, 140);
 
 /// A smaller graph needs so little memory that asking for the process's caps does not pay.
 const GUARDED_SIZE: usize = 2000;
@@ -27,6 +32,8 @@ pub(super) struct Run<'a> {
     pub monitor: Monitor,
     pub starts: Vec<Fitted>,
     pub checkpoint: Option<Checkpoint>,
+    /// The greedy cost of each node, if the run prunes.
+    pub scores: OnceLock<Vec<f64>>,
     direct: Option<Direct>,
     pool: Pool,
     caps: Caps,
@@ -37,18 +44,6 @@ struct Direct {
     graph: Graph,
     constraints: Constraints,
     wires: Vec<NodeId>,
-}
-
-/// A run without the e-graph's ids and wires.
-#[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
-    pub input: &'a Graph,
-    pub constraints: &'a Constraints,
-    pub settings: &'a Settings,
-    pub monitor: &'a Monitor,
-    pub threads: Threads<'a>,
-    /// `None` in a nested run, whose terms are not the caller's.
-    pub run: Option<&'a Run<'a>>,
 }
 
 impl<'a> Run<'a> {
@@ -94,6 +89,7 @@ impl<'a> Run<'a> {
             monitor,
             starts,
             checkpoint,
+            scores: OnceLock::new(),
             direct,
             pool,
             caps,
@@ -107,14 +103,14 @@ impl<'a> Run<'a> {
         self.monitor.clock.reserve_memory(caps, bytes);
     }
 
-    /// Choices in the context's graph as choices in the problem's.
+    /// Choices in the instance's graph as choices in the problem's.
     pub fn with_wires(&self, nodes: &[NodeId]) -> Selection {
         let wires = self.direct.iter().flat_map(|direct| &direct.wires);
         Selection::of(&self.problem.graph, wires.chain(nodes).copied())
     }
 
     /// The same for a term.
-    pub fn restore<'t>(&self, term: &'t Term) -> Result<Cow<'t, Term>, Error> {
+    fn restore<'t>(&self, term: &'t Term) -> Result<Cow<'t, Term>, Error> {
         if self.direct.is_none() {
             return Ok(Cow::Borrowed(term));
         }
@@ -123,19 +119,39 @@ impl<'a> Run<'a> {
         Ok(Cow::Owned(restored))
     }
 
-    /// The result for a term of the problem's graph, with the problem's warnings.
+    /// The result for a term of the problem's graph.
     pub fn extraction(&self, term: &Term, proof: Proof) -> Result<Extraction, Error> {
         let Problem {
             egraph,
             graph,
             constraints,
-            warnings,
             ..
         } = &self.problem;
         let extraction = Extraction::new(egraph, graph, term, self.settings.objective, proof)?;
-        let mut extraction = extraction.within(constraints, graph, term)?;
-        extraction.warnings.clone_from(warnings);
-        Ok(extraction)
+        extraction.within(constraints, graph, term)
+    }
+
+    /// The same for the best term of the instance, with its bound and the problem's warnings.
+    pub fn result(&self, best: &Incumbent) -> Result<Extraction, Error> {
+        let mut result = self.extraction(&*self.restore(best.term())?, best.proof())?;
+        result.bound_source = (result.bound_source).and(best.bound().map(|bound| bound.source));
+        result.warnings.clone_from(&self.problem.warnings);
+        Ok(result)
+    }
+
+    /// Makes the result, and adds the run's log to it.
+    pub fn conclude(
+        &self,
+        result: impl FnOnce() -> Result<Extraction, Error>,
+    ) -> Result<Extraction, Error> {
+        let monitor = &self.monitor;
+        let mut result = monitor.stage(Stage::Verify, result)?;
+        monitor.publish(Stage::Verify, Some(result.cost), result.lower_bound);
+        result.log = monitor.log();
+        if monitor.clock.has_run_short() && result.status != crate::Status::Optimal {
+            result.warnings.push("there is no memory for the search to continue, so this is the best term so far; raise the memory limit".into());
+        }
+        Ok(result)
     }
 
     /// The last step of a call.
@@ -146,22 +162,60 @@ impl<'a> Run<'a> {
         result
     }
 
-    pub fn context(&self) -> Context<'_> {
-        let (input, constraints) = match &self.direct {
+    /// The problem without the e-graph's ids and wires.
+    pub fn instance(&self) -> Instance<'_> {
+        let (graph, constraints) = match &self.direct {
             Some(direct) => (&direct.graph, &direct.constraints),
             None => (&*self.problem.graph, &self.problem.constraints),
         };
+        Instance { graph, constraints }
+    }
+
+    pub fn context(&self) -> Context<'_> {
         Context {
-            input,
-            constraints,
-            settings: &self.settings,
-            monitor: &self.monitor,
+            methods: METHODS,
+            tuning: self.settings.tuning,
+            clock: &self.monitor.clock,
             threads: self.pool.threads(),
-            run: Some(self),
+            seed: self.settings.seed,
         }
+    }
+
+    /// Whether half of the time limit has passed. What only prepares the last search ends by then.
+    pub fn is_past_half_time(&self) -> bool {
+        self.monitor.clock.fraction_used() > 0.5
+    }
+
+    /// Tells the caller and the checkpoint how the run stands.
+    pub fn observe(&self, stage: Stage, best: &Incumbent) {
+        if let Some(checkpoint) = &self.checkpoint {
+            checkpoint.offer(best);
+            checkpoint.save_if_due(|best| self.result(best));
+        }
+        let (cost, bound) = best.standing();
+        self.monitor.publish(stage, Some(cost), bound);
+    }
+
+    /// Keeps the checkpoint up to date while `work` runs, however long that reports nothing.
+    pub fn saving<T>(&self, work: impl FnOnce() -> T) -> T {
+        let Some(checkpoint) = &self.checkpoint else {
+            return work();
+        };
+        thread::scope(|scope| {
+            // Dropping the sender ends the thread, after a panic too.
+            let (_is_working, end) = mpsc::channel::<()>();
+            let save = move || {
+                while end.recv_timeout(checkpoint.wait()) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    checkpoint.save_if_due(|best| self.result(best));
+                }
+            };
+            // If the system refuses the thread, the checkpoint is still saved with each report.
+            drop(thread::Builder::new().spawn_scoped(scope, save));
+            work()
+        })
     }
 }
 
 fn reserve(size: usize, pool: &Pool) -> usize {
-    pool.threads().count() * (RESERVE.0 + RESERVE.1 * size)
+    pool.threads().count() * RESERVE.on(size)
 }

@@ -1,58 +1,66 @@
-//! The run that `extract`, `solve` and `compile` share: reduce, first term, then search and bound.
+//! The run that `extract`, `solve` and `compile` share: a first term, and then the optimiser.
 
-use std::time::Duration;
-
-use super::budgets::{Solver, first_within, search_by_prices};
-use super::context::{Context, Run};
+use super::budgets::first_within;
+use super::context::Run;
 use super::first_term::{Wanted, greedy_start, quick_term, tiny_optimum};
-use super::improve::{Improver, Length};
-use super::incumbent::Incumbent;
 use super::starts::{go_on_from, valid_terms};
 use crate::constraints::Shortcut;
 use crate::engine::core::Core;
+use crate::engine::optimise::{Incumbent, Length, Limits, Observer, Search, optimise};
 use crate::engine::part::Part;
-use crate::graph::verify::{Term, verify};
+use crate::engine::search::{combine, fill_budgets};
+use crate::engine::view::Instance;
+use crate::graph::verify::{Term, verify, verify_share};
+use crate::tuning::work::NODES_PER_BUSY_THREAD;
 use crate::{Error, Objective, Stage, Theta};
-
-/// Under constraints, the relaxed problem gets up to this fraction of the time, and more only while
-/// they do not bind. It gets less where its reductions remove less.
-const RELAXED_SHARE: f64 = 1.0 / 6.0;
-
-/// The problem with its constraints then gets these multiples of the steps of the relaxed search and bound.
-const AFTER_RELAXED: (f64, f64) = (0.85, 0.3);
-
-/// After the search by prices, little is left to gain.
-const AFTER_PRICES: (f64, f64) = (0.15, 0.05);
-
-/// Starting a thread takes longer than finding the first terms of a smaller graph does.
-const NODES_PER_THREAD: usize = 2048;
 
 pub(super) enum Goal<'a> {
     Term,
     /// A term, and a core to write as a model.
     Model,
-    /// A term that a solver goes on from. It is called after each search.
-    Proof(Solver<'a>),
+    /// After its usual steps, each search goes on in this function, which adds a solver.
+    Proof(&'a mut dyn FnMut(Call, &mut Search)),
+}
+
+/// One call of the optimiser in a run.
+#[derive(Clone, Copy)]
+pub(super) struct Call<'a> {
+    pub purpose: Purpose,
+    pub instance: Instance<'a>,
+    pub limits: Limits<'a>,
+    pub observer: Observer<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// To use as little of a resource as its budget asks.
+    Budget,
+    /// To solve the problem without its constraints.
+    Relaxation,
+    Result,
 }
 
 impl Goal<'_> {
-    fn prove(&mut self, context: Context, best: &mut Incumbent, improver: Option<&mut Improver>) {
-        if let Self::Proof(solver) = self {
-            solver(context, best, improver);
+    pub fn pursue(&mut self, run: &Run, call: Call, search: &mut Search) {
+        let mut limits = call.limits;
+        if run.settings.greedy {
+            limits.length = Length::Steps(0.0);
+        } else if !matches!(self, Self::Proof(_)) {
+            limits.goes_on = run.monitor.clock.limit().is_some();
         }
-    }
-
-    /// The time for search and bound. A solver takes over what their usual steps leave.
-    fn time(&self, context: Context) -> Option<Duration> {
-        match self {
-            Self::Proof(_) => None,
-            _ => context.monitor.clock.limit(),
+        optimise(call.instance, search, run.context(), limits, call.observer);
+        if let Self::Proof(prove) = self {
+            prove(Call { limits, ..call }, search);
+        }
+        for (stage, time) in std::mem::take(&mut search.timings).0 {
+            run.monitor.record(stage, time);
         }
     }
 }
 
-pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Incumbent, Error> {
-    let (context, settings) = (run.context(), &run.settings);
+pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Search, Error> {
+    let (instance, settings) = (run.instance(), &run.settings);
+    let Instance { graph, constraints } = instance;
     if settings.objective != Objective::Dag {
         let objective = settings.objective;
         return Err(Error::Settings(format!(
@@ -62,158 +70,150 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Incumbent, Error> {
 
     // Some runs end with their first term.
     let wants_term = matches!(goal, Goal::Term);
-    if wants_term
-        && settings.greedy
-        && run.starts.is_empty()
-        && context.constraints.permit(Shortcut::DirectTerm)
-    {
-        let best = greedy_start(run, Wanted::Term)?;
-        best.report(Stage::Greedy, context);
-        return Ok(best);
+    let is_direct = run.starts.is_empty() && constraints.permit(Shortcut::DirectTerm);
+    if wants_term && settings.greedy && is_direct {
+        let search = greedy_start(run, Wanted::Term)?;
+        run.observe(Stage::Greedy, &search.best);
+        return Ok(search);
     }
     if wants_term
         && !settings.greedy
-        && let Some(optimum) = tiny_optimum(context)
+        && let Some(optimum) = tiny_optimum(run)
     {
-        return Ok(optimum);
+        return Ok(Search::new(optimum, Core::default()));
     }
+    let mut known = valid_terms(graph, &run.starts);
     let fastest = run.problem.fastest.as_ref();
-    let fastest =
-        fastest.map(|chosen| verify(context.input, chosen).expect("the fastest nodes make a term"));
-    let given = valid_terms(context, &run.starts);
-    if let Some(term) = cheapest_admitted(context, given.iter().chain(&fastest)) {
+    let fastest = fastest.map(|chosen| verify(graph, chosen).expect("the fastest make a term"));
+    known.extend(fastest.clone());
+    if let Some(best) = cheapest_admitted(instance, &known) {
         run.guard_memory();
-        if !matches!(goal, Goal::Model) && context.monitor.clock.is_out_of_memory() {
-            return Ok(Incumbent::new(context.input, term, Core::default()));
+        if !matches!(goal, Goal::Model) && run.monitor.clock.is_out_of_memory() {
+            return Ok(Search::new(best, Core::default()));
         }
     }
 
-    let mut best = first_term(run, &mut goal, fastest, given)?;
-    best.report(Stage::Greedy, context);
-    let time = goal.time(context);
-    go_on_from(context, &mut best, &run.starts, time);
-
-    // The relaxed problem has all the reductions, and its bound holds. Where the constraints do not
-    // bind, its term is the answer.
-    let mut length = Length::Usual;
-    if best.is_relaxed() {
-        let share =
-            time.map(|time| time.mul_f64(RELAXED_SHARE * removed_fraction(context, &best).powi(2)));
-        let mut improver = search(context, &mut best, share, Length::Usual);
-        best.end_once_constraints_bind();
-        if let (Some(improver), Some(_)) = (&mut improver, time) {
-            improver.run(&mut best, time);
-        }
-        goal.prove(context, &mut best, improver.as_mut());
-        if wants_term && !settings.greedy && !best.constraints_bind() {
-            return Ok(best);
-        }
-
-        let relaxed_work = improver.as_ref().map(Improver::work_done);
-        let whole = Part::unreduced(
-            context.input,
-            context.constraints,
-            &best.term().selection(context.input),
-        );
-        let mut factors = AFTER_RELAXED;
-        if best.constraints_bind() && !context.constraints.budgets().is_empty() {
-            search_by_prices(context, &mut best, &whole, relaxed_work, time.is_some());
-            factors = AFTER_PRICES;
-        }
-        best.impose(context, whole);
-        length = Length::After(relaxed_work.unwrap_or_default(), factors);
-    }
-
-    let mut improver = None;
-    if context.constraints.is_empty() || best.constraints_bind() {
-        improver = search(context, &mut best, time, length);
-    }
-    goal.prove(context, &mut best, improver.as_mut());
-    best.finish(context)?;
-    Ok(best)
+    let search = first_term(run, &mut goal, fastest, known)?;
+    run.observe(Stage::Greedy, &search.best);
+    run.saving(|| improve(run, goal, go_on_from(run, search)))
 }
 
-/// Reduces the graph, and finds a term that meets the constraints and is no dearer than those `given`.
+fn improve(run: &Run, mut goal: Goal, mut search: Search) -> Result<Search, Error> {
+    let (instance, settings) = (run.instance(), &run.settings);
+    // At 0 a bound that rounds to the cost is not enough.
+    let wanted_gap = settings.gap.filter(|&percent| percent > 0.0);
+    let is_close = |search: &Search| {
+        let gaps = wanted_gap.and_then(|percent| Some((percent, search.gap()?)));
+        gaps.is_some_and(|(percent, gap)| gap * 100.0 <= percent)
+    };
+    let mut call = Call {
+        purpose: Purpose::Result,
+        instance,
+        limits: Limits {
+            is_enough: &is_close,
+            ..Limits::of(Length::Usual)
+        },
+        observer: &|stage, best| run.observe(stage, best),
+    };
+
+    // Without its constraints the problem has all the reductions, and its bound holds with them.
+    // Where they do not bind, its term is the answer.
+    if !instance.constraints.is_empty() {
+        let has_served = |search: &Search| {
+            let has_had_its_turn = search.is_spent() || run.is_past_half_time();
+            is_close(search) || has_had_its_turn && search.constraints_bind()
+        };
+        let mut relaxed = Call {
+            purpose: Purpose::Relaxation,
+            ..call
+        };
+        relaxed.limits.is_enough = &has_served;
+        goal.pursue(run, relaxed, &mut search);
+        let binds = search.constraints_bind();
+        if !binds && matches!(goal, Goal::Term) && !settings.greedy {
+            return Ok(search);
+        }
+        search = impose_constraints(run, search);
+        let steps = settings.tuning.usual_steps(search.core.size());
+        call.limits.length = Length::Steps(if binds { steps } else { 0.0 });
+    }
+    goal.pursue(run, call, &mut search);
+    search.finish(instance)?;
+    Ok(search)
+}
+
+/// Reduces the graph, and finds a term that meets the constraints and is no dearer than those `known`.
 fn first_term(
     run: &Run,
     goal: &mut Goal,
     fastest: Option<Term>,
-    given: Vec<Term>,
-) -> Result<Incumbent, Error> {
-    let context = run.context();
+    mut known: Vec<Term>,
+) -> Result<Search, Error> {
+    let instance = run.instance();
     let wanted = match (&goal, run.settings.theta) {
         (Goal::Model, _) | (Goal::Proof(_), Theta::Fixed(_)) => Wanted::Scores,
         _ => Wanted::Core,
     };
-    if context.constraints.is_empty() {
-        let mut best = greedy_start(run, wanted)?;
+    if instance.constraints.is_empty() {
+        let mut search = greedy_start(run, wanted)?;
         run.guard_memory();
-        given.into_iter().for_each(|term| best.offer(context, term));
-        return Ok(best);
+        for term in known {
+            search.best.offer_term(instance, term);
+        }
+        return Ok(search);
     }
 
     // The greedy pass knows nothing of constraints.
-    let threads = context
-        .threads
-        .at_most(context.input.node_count() / NODES_PER_THREAD);
-    let (best, quick) = threads.join(
+    let threads =
+        (run.context().threads).at_most(instance.graph.node_count() / NODES_PER_BUSY_THREAD);
+    let (search, quick) = threads.join(
         || greedy_start(run, wanted),
-        || quick_term(context, fastest.as_ref()),
+        || quick_term(run, fastest.as_ref()),
     );
-    let mut best = best?;
+    let mut search = search?;
     run.guard_memory();
-    let known = given
-        .iter()
-        .chain(&quick)
-        .chain(&fastest)
-        .chain([best.term()]);
-    let first = match cheapest_admitted(context, known) {
-        Some(term) => term,
+    known.extend(quick.iter().chain([search.best.term()]).cloned());
+    search.best = match cheapest_admitted(instance, &known) {
+        Some(best) => best,
         None => {
-            let on_time = quick.or(fastest).unwrap_or_else(|| best.term().clone());
-            let has_time = goal.time(context).is_some();
-            first_within(run, on_time, has_time, &mut |context, best, improver| {
-                goal.prove(context, best, improver)
-            })?
+            let on_time = quick
+                .or(fastest)
+                .unwrap_or_else(|| search.best.term().clone());
+            Incumbent::new(instance.graph, first_within(run, goal, on_time)?)
         }
     };
-    best.relax(context, first);
-    Ok(best)
+    search.take_term(instance);
+    Ok(search)
 }
 
-/// Of the nodes that may be chosen, the fraction that the reductions have removed.
-fn removed_fraction(Context { input, .. }: Context, best: &Incumbent) -> f64 {
-    let before = input.costs.iter().filter(|cost| cost.is_finite()).count();
-    let after: usize = best
-        .core
-        .parts
-        .iter()
-        .map(|part| part.graph.node_count())
-        .sum();
-    1.0 - after as f64 / before.max(1) as f64
+fn cheapest_admitted(
+    Instance { graph, constraints }: Instance,
+    terms: &[Term],
+) -> Option<Incumbent> {
+    let admitted = terms.iter().filter(|term| constraints.admit(graph, term));
+    let cheapest = admitted.min_by_key(|term| term.exact_cost(graph))?;
+    Some(Incumbent::new(graph, cheapest.clone()))
 }
 
-fn cheapest_admitted<'a>(
-    Context {
-        input, constraints, ..
-    }: Context,
-    terms: impl Iterator<Item = &'a Term>,
-) -> Option<Term> {
-    let admitted = terms.filter(|term| constraints.admit(input, term));
-    admitted.min_by_key(|term| term.exact_cost(input)).cloned()
-}
-
-/// Search and bound for `time`, or else for their `length`. `None` if they are turned off.
-fn search<'a>(
-    context: Context<'a>,
-    best: &mut Incumbent,
-    time: Option<Duration>,
-    length: Length,
-) -> Option<Improver<'a>> {
-    if context.settings.greedy {
-        return None;
-    }
-    let mut improver = Improver::start(context, best, length);
-    improver.run(best, time);
-    Some(improver)
+/// A search of the whole graph with its constraints. It takes what it can from the relaxed term.
+fn impose_constraints(run: &Run, mut relaxed: Search) -> Search {
+    let (instance, clock) = (run.instance(), &run.monitor.clock);
+    let Instance { graph, constraints } = instance;
+    relaxed.take_bound();
+    let mut whole = Part::unreduced(graph, constraints, &relaxed.best.term().selection(graph));
+    run.monitor.stage(Stage::Search, || {
+        let chosen = relaxed.core.selection(graph);
+        if let Ok(term) = verify_share(graph, &chosen, &whole.graph, &whole.origin)
+            && !clock.should_stop()
+        {
+            whole.offer(combine(whole.view(), &term));
+        }
+        if relaxed.constraints_bind() && !constraints.budgets().is_empty() {
+            whole.offer(fill_budgets(whole.view(), &|| clock.is_late()));
+        }
+    });
+    let mut search = Search::new(relaxed.best, whole.into());
+    search.take_term(instance);
+    run.observe(Stage::Search, &search.best);
+    search
 }

@@ -1,7 +1,6 @@
 //! Extraction with no solver.
 
 use super::alternatives::{self, time_for_result};
-use super::conclude::conclude;
 use super::context::Run;
 use super::driver::{Goal, drive};
 use crate::engine::tree;
@@ -29,7 +28,7 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
     if settings.objective != Objective::Dag {
         return Ok(run.deliver(extract_tree(&run)?));
     }
-    let best = drive(&run, Goal::Term)?;
+    let best = drive(&run, Goal::Term)?.best;
     let found = alternatives::find(&mut run, &best);
     Ok(run.deliver(alternatives::conclude(&run, &best, found)?))
 }
@@ -41,5 +40,7 @@ fn extract_tree(run: &Run) -> Result<Extraction, Error> {
     let found = monitor.stage(Stage::Order, cheapest);
     let (selection, proof) = found.map_err(|root| run.problem.no_term(root))?;
     let term = verify(graph, &selection).map_err(|flaw| flaw.internal_error("the extraction"))?;
-    conclude(run, || run.extraction(&term, proof))
+    let mut result = run.conclude(|| run.extraction(&term, proof))?;
+    result.warnings.clone_from(&run.problem.warnings);
+    Ok(result)
 }

@@ -1,22 +1,19 @@
 //! The first term of a run.
 
-use super::context::{Context, Run};
-use super::incumbent::Incumbent;
-use crate::constraints::budget::Budget;
+use super::context::Run;
 use crate::engine::core::Core;
 use crate::engine::greedy::{Greedy, Order, greedy};
+use crate::engine::optimise::{Incumbent, Search};
 use crate::engine::part::Part;
 use crate::engine::reduce::Rounds;
 use crate::engine::search::{area_flow, flow_at};
 use crate::engine::tiny;
-use crate::engine::view::View;
+use crate::engine::view::{Instance, View};
 use crate::graph::scc::Components;
 use crate::graph::verify::{Flaw, Term, verify, verify_share};
 use crate::graph::{NodeId, Parents};
+use crate::tuning::work::NODES_PER_THREAD;
 use crate::{Error, Stage};
-
-/// Starting a thread takes longer than ordering a smaller graph does.
-const NODES_PER_THREAD: usize = 16_384;
 
 /// In a term that is to use little, the largest cost weighs as much as this fraction of a budget.
 const TIE_BREAK: f64 = 1e-6;
@@ -31,31 +28,21 @@ pub(super) enum Wanted {
 }
 
 /// The optimum of a tiny graph, if branch and bound finds it at once and it meets the constraints.
-pub(super) fn tiny_optimum(
-    Context {
-        input,
-        constraints,
-        monitor,
-        ..
-    }: Context,
-) -> Option<Incumbent> {
-    let term = verify(input, &tiny::cheapest(input)?).ok();
-    let term = term.filter(|term| constraints.admit(input, term))?;
-    monitor.record(Stage::Search, monitor.clock.elapsed());
-    let mut best = Incumbent::new(input, term, Core::default());
-    best.mark_optimal();
-    Some(best)
+pub(super) fn tiny_optimum(run: &Run) -> Option<Incumbent> {
+    let Instance { graph, constraints } = run.instance();
+    let term = verify(graph, &tiny::cheapest(graph)?).ok();
+    let term = term.filter(|term| constraints.admit(graph, term))?;
+    (run.monitor).record(Stage::Search, run.monitor.clock.elapsed());
+    Some(Incumbent::optimal(graph, term))
 }
 
 /// Reduces the graph and runs the greedy pass, as if there were no constraints.
-pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Incumbent, Error> {
-    let Context {
-        input,
-        monitor,
-        threads,
-        ..
-    } = run.context();
-    let reduced = monitor.stage(Stage::Reduce, || Rounds::new(input, threads));
+pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Search, Error> {
+    let (input, monitor, threads) = (run.instance().graph, &run.monitor, run.context().threads);
+    let began = monitor.clock.elapsed();
+    let reduce = || Rounds::new(input, run.settings.tuning, threads);
+    let reduced = monitor.stage(Stage::Reduce, reduce);
+    (monitor.clock).set_pace(monitor.clock.elapsed() - began, input.size());
     let (rounds, sorted) = reduced.map_err(|root| run.problem.no_term(root))?;
 
     let is_settled = rounds.has_settled_all();
@@ -79,23 +66,23 @@ pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Incumbent, Error
         let term = verify_share(input, &selection, &reduction.core, &reduction.origin);
         core = Core::reduced(reduction, term.map_err(invalid)?);
     }
-    let mut best = Incumbent::new(input, verify(input, &selection).map_err(invalid)?, core);
-    best.scores = scores;
-    if is_settled {
-        best.mark_optimal();
-    }
-    Ok(best)
+    let term = verify(input, &selection).map_err(invalid)?;
+    run.scores.get_or_init(|| scores);
+    let best = if is_settled {
+        Incumbent::optimal(input, term)
+    } else {
+        Incumbent::new(input, term)
+    };
+    Ok(Search::new(best, core))
 }
 
 /// A term that is on time, and that uses little of any resource with a budget, found with no search.
 /// `None` if the graph has no term.
-pub(super) fn quick_term(context: Context, fastest: Option<&Term>) -> Option<Term> {
-    let Context {
-        input,
+pub(super) fn quick_term(run: &Run, fastest: Option<&Term>) -> Option<Term> {
+    let Instance {
+        graph: input,
         constraints,
-        monitor,
-        ..
-    } = context;
+    } = run.instance();
     let Some(fastest) = fastest else {
         let view = View {
             graph: input,
@@ -104,7 +91,7 @@ pub(super) fn quick_term(context: Context, fastest: Option<&Term>) -> Option<Ter
             constraints,
             term: &Term::default(),
         };
-        return flow_at(view, strain(context));
+        return flow_at(view, strain(run.instance()));
     };
     // The part and its own fastest term are the same whether or not the input has wires.
     let mut part = Part::unreduced(
@@ -119,27 +106,17 @@ pub(super) fn quick_term(context: Context, fastest: Option<&Term>) -> Option<Ter
         .choice;
     part.term = verify(&part.graph, &fastest).ok()?;
     let term = if constraints.budgets().is_empty() {
-        area_flow(part.view(), || monitor.clock.should_stop())
+        area_flow(part.view(), || run.monitor.clock.should_stop())
     } else {
-        let strain = strain(context);
+        let strain = strain(run.instance());
         flow_at(part.view(), |node| strain(part.origin[node]))
     };
     Some(part.lifted(input, &term?))
 }
 
-/// For a node of the input, the fractions of the budgets that it uses, summed.
-fn strain(
-    Context {
-        input, constraints, ..
-    }: Context,
-) -> impl Fn(NodeId) -> f64 {
-    let budgets = constraints.budgets();
-    let finite_costs = input.costs.iter().filter(|cost| cost.is_finite());
+/// A node's cost in a term that is to use little.
+fn strain(Instance { graph, constraints }: Instance) -> impl Fn(NodeId) -> f64 {
+    let finite_costs = graph.costs.iter().filter(|cost| cost.is_finite());
     let largest_cost = finite_costs.fold(f64::MIN_POSITIVE, |a, &b| a.max(b));
-    move |node| {
-        let fraction =
-            |budget: &&Budget| f64::from(budget.steps(node)) / f64::from(budget.most_steps() + 1);
-        budgets.iter().map(fraction).sum::<f64>()
-            + TIE_BREAK * input.costs[node].max(0.0) / largest_cost
-    }
+    move |node| constraints.strain(node) + TIE_BREAK * graph.costs[node].max(0.0) / largest_cost
 }

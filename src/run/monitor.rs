@@ -1,5 +1,6 @@
 //! Records the progress of a run and the time of each stage.
 
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -8,29 +9,11 @@ use crate::graph::Clock;
 use crate::progress::{Log, Progress, Stage};
 use crate::settings::{Observer, Settings};
 
-/// The length of a step that cannot be interrupted, in multiples of the first reductions' time,
-/// which tracks both the graph and the machine.
-#[derive(Clone, Copy)]
-pub(crate) struct Step(f64);
-
-impl Step {
-    pub const FULL_REDUCTION: Self = Self(10.0);
-    /// Reducing a subgraph, with time left to use it.
-    pub const NARROWING: Self = Self(3.0);
-    /// What a round does before and after its tasks.
-    pub const SET_UP: Self = Self(0.6);
-    pub const AREA_FLOW: Self = Self(0.3);
-    pub const WRAP_UP: Self = Self(0.25);
-
-    /// The same step on this share of the graph.
-    pub fn times(self, share: f64) -> Self {
-        Self(self.0 * share.min(1.0))
-    }
-}
-
 pub(crate) struct Monitor {
     pub clock: Clock,
     observer: Observer,
+    /// The observer is called on this thread alone.
+    caller: ThreadId,
     log: Mutex<Log>,
 }
 
@@ -39,41 +22,8 @@ impl Monitor {
         Self {
             clock: Clock::new(time_limit, &settings.cancel),
             observer: settings.observer.clone(),
+            caller: thread::current().id(),
             log: Mutex::default(),
-        }
-    }
-
-    /// For a run within this one, on a fraction of its graph. It has the same deadline and memory
-    /// reserve, and the observer of its `settings`.
-    pub fn nested(&self, settings: &Settings, fraction: f64) -> Self {
-        let nested = Self::new(settings, self.clock.remaining());
-        nested.clock.share_reserve(&self.clock);
-        nested.record(Stage::Reduce, self.length(Step(fraction)));
-        nested
-    }
-
-    fn length(&self, Step(reductions): Step) -> Duration {
-        let timings = &self.log.lock().timings;
-        let reduce = timings.iter().find(|(stage, _)| *stage == Stage::Reduce);
-        reduce.map_or(Duration::ZERO, |(_, time)| time.mul_f64(reductions))
-    }
-
-    /// The time until a step that cannot be interrupted must begin.
-    pub fn time_before(&self, step: Step) -> Duration {
-        self.clock
-            .remaining()
-            .map_or(Duration::MAX, |left| left.saturating_sub(self.length(step)))
-    }
-
-    pub fn has_time_for(&self, step: Step) -> bool {
-        !self.clock.should_stop() && !self.time_before(step).is_zero()
-    }
-
-    /// Says when the run is cancelled, or the step must begin. It takes no lock.
-    pub fn stop_before(&self, step: Step) -> impl Fn() -> bool + Sync + use<'_> {
-        let length = self.length(step);
-        move || {
-            self.clock.should_stop() || self.clock.remaining().is_some_and(|left| left <= length)
         }
     }
 
@@ -87,11 +37,7 @@ impl Monitor {
     }
 
     pub fn record(&self, stage: Stage, time: Duration) {
-        let timings = &mut self.log.lock().timings;
-        match timings.iter_mut().find(|(known, _)| *known == stage) {
-            Some((_, total)) => *total += time,
-            None => timings.push((stage, time)),
-        }
+        self.log.lock().timings.add(stage, time);
     }
 
     /// Reports a cost or a bound of the input graph. `None` keeps the last one.
@@ -101,6 +47,9 @@ impl Monitor {
         let last = trace
             .last()
             .map_or((None, None), |p| (p.cost, p.lower_bound));
+        // Another thread has been quicker to report a cheaper term.
+        let cost =
+            cost.filter(|&cost| stage == Stage::Verify || last.0.is_none_or(|last| cost <= last));
         let progress = Progress {
             stage,
             elapsed: self.clock.elapsed(),
@@ -111,7 +60,9 @@ impl Monitor {
             trace.push(progress);
         }
         drop(log);
-        if let Some(callback) = &self.observer.0 {
+        if let Some(callback) = &self.observer.0
+            && thread::current().id() == self.caller
+        {
             callback(&progress);
         }
     }

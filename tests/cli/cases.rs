@@ -114,7 +114,7 @@ fn the_worked_example_goes_as_the_manual_says() {
         .says("feasible: dag cost 99; 34 nodes");
     dir.run("extract g.json")
         .ok()
-        .says("feasible: dag cost 67, bound 66, gap 1.5%; 50 nodes");
+        .says("optimal: dag cost 67, bound 67, gap 0%; 50 nodes");
     let pruned = dir.run("solve g.json --greedy --theta 1.25").json();
     assert_eq!(
         (&pruned["cost"], &pruned["status"]),

@@ -103,6 +103,10 @@ impl ProblemArgs {
     /// The settings that the other flags are then applied to.
     pub fn settings(&self) -> Result<Settings> {
         let mut settings = Settings::default();
+        #[cfg(feature = "tuning")]
+        if let Ok(changes) = std::env::var("EBOOST_TUNING") {
+            settings.tune(&changes)?;
+        }
         settings.exclude_ops.clone_from(&self.exclude_ops);
         settings.costs = TableFile::merge(&self.cost_files, &self.costs);
         settings.max_delay = self.max_delay;

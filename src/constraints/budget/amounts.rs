@@ -11,9 +11,6 @@ use crate::graph::model::digits::{Choice, Digits, Limit, MOST_IN_DIGITS};
 use crate::graph::verify::Term;
 use crate::message::quoted;
 
-/// To prices, a budget has at most this many steps.
-const MOST_STEPS: Tick = 100_000;
-
 #[derive(Clone)]
 pub(crate) struct Budget {
     pub resource: Arc<str>,
@@ -21,24 +18,12 @@ pub(crate) struct Budget {
     pub amounts: Vec<Tick>,
     pub most: Tick,
     pub unit: Unit,
-    /// Prices count in steps of this many ticks, rounded down. That keeps every term
-    /// that is within the budget.
-    step: Tick,
 }
 
 impl Budget {
     pub fn new(resource: &str, amounts: Vec<Tick>, most: Tick, unit: Unit) -> Self {
-        let possible = || {
-            amounts
-                .iter()
-                .copied()
-                .filter(|&amount| (1..=most).contains(&amount))
-        };
-        let divisor = possible().fold(0, greatest_common_divisor).max(1);
-        let reachable = possible().fold(0, Tick::saturating_add).min(most);
         Self {
             resource: resource.into(),
-            step: divisor * (reachable / divisor).div_ceil(MOST_STEPS).max(1),
             amounts,
             most,
             unit,
@@ -73,12 +58,20 @@ impl Budget {
             resource: self.resource.clone(),
             amounts: origin.iter().map(|&node| self.amounts[node]).collect(),
             most,
-            ..*self
+            unit: self.unit,
         }
     }
 
     pub fn used_by<'a>(&self, nodes: impl IntoIterator<Item = &'a NodeId>) -> Tick {
         nodes.into_iter().map(|&node| self.amounts[node]).sum()
+    }
+
+    /// Of the budget, which a node takes. One that is over the budget by itself counts as taking two.
+    pub fn fraction(&self, node: NodeId) -> f64 {
+        match self.amounts[node] {
+            amount if amount > self.most => 2.0,
+            amount => amount as f64 / self.most.max(1) as f64,
+        }
     }
 
     pub fn admits(&self, term: &Term) -> bool {
@@ -107,21 +100,6 @@ impl Budget {
     /// The most that a term can use and be within the budget.
     pub fn limit(&self) -> f64 {
         self.unit.to_float(self.most)
-    }
-
-    /// A budget of more steps than a graph's nodes have together counts as one of that many.
-    pub fn most_steps(&self) -> u32 {
-        (self.most / self.step).min(MOST_STEPS) as u32
-    }
-
-    /// A node that is over the budget by itself counts one step more than that has.
-    #[inline]
-    pub fn steps(&self, node: NodeId) -> u32 {
-        match self.amounts[node] {
-            0 => 0,
-            amount if amount > self.most => self.most_steps() + 1,
-            amount => (amount / self.step) as u32,
-        }
     }
 
     /// Gives a warning if the amounts had to be rounded.

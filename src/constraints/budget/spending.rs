@@ -4,9 +4,7 @@ use super::amounts::Budget;
 use crate::constraints::ticks::Tick;
 use crate::graph::state::State;
 use crate::graph::{ClassId, NodeId};
-
-/// The spenders are listed anew in one step of this many.
-const LISTING_SHARE: usize = 10;
+use crate::tuning::work::UPKEEP_PERIOD;
 
 pub(crate) struct Spending<'a> {
     budget: &'a Budget,
@@ -66,6 +64,6 @@ impl<'a> Spending<'a> {
         };
         self.spenders = state.graph.classes().filter(spends).collect();
         state.work += state.graph.class_count();
-        self.next_listing = state.work + LISTING_SHARE * state.graph.class_count();
+        self.next_listing = state.work + UPKEEP_PERIOD * state.graph.class_count();
     }
 }

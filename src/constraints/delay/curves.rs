@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::timing::Timing;
 use crate::constraints::ticks::{NEVER, Tick};
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Selection};
+use crate::tuning::work::FEW_PASSES;
 
 /// The most points of a curve.
 const POINTS: usize = 8;
@@ -22,9 +23,6 @@ const SHARED: f32 = 0.3;
 
 /// Added for a child that has chosen a node with this class as its own child.
 const CYCLE_PRICE: f32 = 1e30;
-
-/// In an SCC a class may have to choose again. A cover is given up after so many choices for each class.
-const MOST_CHOICES: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -171,7 +169,7 @@ impl<C: Fn(NodeId) -> f64> Curves<'_, C> {
             queue.push(entry(root, due[root]));
         }
         let mut chosen = Selection::empty(graph);
-        let mut choices_left = MOST_CHOICES * graph.class_count();
+        let mut choices_left = FEW_PASSES * graph.class_count();
         while let Some((.., class, time)) = queue.pop() {
             if time != due[class] {
                 continue;

@@ -10,8 +10,6 @@ pub(crate) struct Deadlines {
     pub earliest: Vec<u32>,
     /// For each class.
     pub due: Vec<u32>,
-    /// The classes by their earliest arrival.
-    pub fastest_first: Vec<ClassId>,
     /// The delay of each edge, in the graph's order and in that of its `Parents`.
     down: Vec<u32>,
     up: Vec<u32>,
@@ -30,10 +28,7 @@ impl Deadlines {
             up[next[child]] = coarse(delay);
             next[child] += 1;
         }
-        let mut fastest_first = Vec::from_iter(graph.classes());
-        fastest_first.sort_by_cached_key(|&class| timing.earliest_of(graph, class));
         Self {
-            fastest_first,
             earliest: timing.earliest.iter().copied().map(coarse).collect(),
             due: timing.due.iter().copied().map(coarse).collect(),
             down,

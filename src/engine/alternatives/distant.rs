@@ -13,17 +13,16 @@ use crate::graph::NodeId;
 use crate::graph::distance::{Distance, Distances};
 use crate::graph::rank::Rank;
 use crate::graph::verify::Term;
+use crate::tuning::Work;
+use crate::tuning::search::TIE_NOISE;
 
-/// A walk picks among the first term's best switches: so many, and so many more for each node
-/// in which terms must differ.
-const SWITCHES: (usize, usize) = (100, 6);
+/// A walk picks among so many of the first term's best switches, by the nodes in which
+/// terms must differ.
+const SWITCHES: Work = Work::new(100, 6);
 
 /// The walks for each term that is wanted, of which the cheapest is taken, and the most if all fail.
 const WALKS: usize = 2;
 const MOST_WALKS: usize = 12;
-
-/// Added to a step's cost, in typical costs, so that of two free steps the longer is taken.
-const TOLL: f64 = 0.01;
 
 /// A walk gets the steps of a scan, and so many more for each node in which terms must differ.
 const WORK_PER_NODE: usize = 20_000;
@@ -54,7 +53,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
         explorer: Explorer::new(&topology, &first, seed, stop),
         others: pool.distances(graph),
         differ: pool.differ,
-        toll: TOLL * topology.rough_unit,
+        toll: TIE_NOISE * topology.rough_unit,
         until: 0,
         rng: Rng::with_seed(seed),
         now: Vec::new(),
@@ -64,7 +63,7 @@ pub(super) fn fill(view: View, pool: &mut Pool, seed: u64, stop: &dyn Fn() -> bo
         graph,
         &mut walker.explorer,
         &first,
-        SWITCHES.0 + SWITCHES.1 * pool.differ,
+        SWITCHES.on(pool.differ),
         stop,
     );
     while !pool.is_full() {

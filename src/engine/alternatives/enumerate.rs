@@ -3,16 +3,17 @@
 use super::pool::Pool;
 use crate::engine::view::View;
 use crate::graph::enumerate::for_each_term;
+use crate::tuning::Work;
 
-/// The steps: so many, and so many more for each class and each term that the pool lacks.
-const WORK: (usize, usize) = (300_000, 8);
+/// The steps, by the classes times the terms that the pool lacks.
+const WORK: Work = Work::new(300_000, 8);
 
 /// Fills the pool with the true cheapest terms, if there are few enough to list. Otherwise those
 /// that were listed go where there is room.
 pub(crate) fn enumerate(view: View, pool: &mut Pool, stop: &dyn Fn() -> bool) {
     let graph = view.graph;
     let lacking = (pool.size - pool.terms.len()).saturating_mul(graph.class_count());
-    let work = WORK.0.saturating_add(lacking.saturating_mul(WORK.1));
+    let work = WORK.on(lacking);
     let mut terms = Vec::new();
     let is_complete = for_each_term(graph, view.components, work, stop, |term| {
         if view.admits(&term) {

@@ -12,21 +12,21 @@ use crate::engine::view::View;
 use crate::graph::rank::Rank;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{Graph, NodeId};
+use crate::tuning::Work;
 
 /// Only the first term tries every switch. The others try so many of its best beyond the pool's
 /// size, and the switches near their own changes.
 const SPARE_SWITCHES: usize = 32;
 
-/// The steps for trying every switch, which can be quadratic: so many, and so many more for each
-/// node and edge.
-const SCAN_WORK: (usize, usize) = (200_000, 40);
+/// The steps for trying every switch, which can be quadratic.
+const SCAN_WORK: Work = Work::new(200_000, 40);
 
 /// While too few have been found, it gets this many times as long, and so does checking them.
 const MOST_SCANS: usize = 2;
 
-/// The steps for the switches of each further term: so many, and so many more for each term that
-/// the pool holds. They count only once there are enough offers.
-const TERM_WORK: (usize, usize) = (20_000, 200);
+/// The steps for the switches of each further term, by the terms that the pool holds.
+/// They count only once there are enough offers.
+const TERM_WORK: Work = Work::new(20_000, 200);
 
 /// Of a changed class's users, so many count as near.
 const NEAR_USERS: usize = 16;
@@ -58,7 +58,7 @@ struct Frontier<'a> {
 }
 
 pub(super) fn scan_work(graph: &Graph) -> usize {
-    SCAN_WORK.0 + SCAN_WORK.1 * graph.size()
+    SCAN_WORK.on(graph.size())
 }
 
 /// The `count` cheapest valid switches of the explorer's `term`.
@@ -182,13 +182,20 @@ impl Frontier<'_> {
             term,
             excess,
         });
-        let (is_first, mut until) = (self.taken.len() == 1, self.explorer.work() + TERM_WORK.0);
+        let (is_first, mut until) = (
+            self.taken.len() == 1,
+            self.explorer.work() + TERM_WORK.fixed,
+        );
         let end = until + MOST_SCANS * scan_work(self.graph);
         for (at, &node) in switches.iter().enumerate() {
             if self.explorer.work() > end && !is_first {
                 break;
             }
-            until += if at < self.size { TERM_WORK.1 } else { 0 };
+            until += if at < self.size {
+                TERM_WORK.per_element
+            } else {
+                0
+            };
             // With enough ties on offer, no more are needed.
             let is_enough =
                 self.cheapest.len() >= self.size && self.cheapest.peek() <= Some(&excess.key());

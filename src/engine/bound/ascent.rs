@@ -3,37 +3,14 @@
 use fastrand::Rng;
 
 use super::implied;
-use super::scaling::{MEMORY, Scaling};
+use super::scaling::Scaling;
 use super::separation::Separator;
 use super::zone::Edges;
 use crate::graph::{Stop, Threads};
-
-/// The temperatures between which rows are sought, in typical costs. While it is warm the shares
-/// are spread out, and a landmark that they violate is a strong one.
-const HOT: f64 = 0.25;
-const WARM: f64 = 0.05;
-
-/// The rest of a cycle only sweeps, down to this temperature, where the shares are the LP's.
-pub(super) const QUENCH: f64 = 0.88;
-const COLD: f64 = 0.0004;
-
-/// The sweeps of an iteration, and the steps for new landmarks for each step of those.
-const SWEEPS: usize = 5;
-const SEPARATION: usize = 8;
-
-/// The implied rows are looked for in one step of this many.
-const IMPLIED_SHARE: usize = 15;
-
-/// An iteration that finds fewer than one new row in this many moves the cycle on by [`SKIP`], so
-/// that an LP that has converged ends early.
-const FEW_ROWS: usize = 100;
-const SKIP: f64 = 0.1;
-
-/// So does one of the quench, by this much.
-const QUENCH_SKIP: f64 = 0.006;
-
-/// The fewest iterations of a quench.
-const LEAST_QUENCH: f64 = 4.0;
+use crate::tuning::bound::{
+    COLD, FEW_ROWS, HOT, LEAST_QUENCH, MEMORY, QUENCH, QUENCH_SKIP, SEPARATION, SKIP, SWEEPS, WARM,
+};
+use crate::tuning::work::UPKEEP_PERIOD;
 
 /// The temperature at `position` in a cycle, from 0 to 1, in typical costs.
 pub(super) fn temperature(position: f64) -> f64 {
@@ -54,6 +31,7 @@ pub(super) struct Stretch {
     pub full_share: f64,
     pub seed: u64,
     pub lanes: usize,
+    pub lane_work: usize,
 }
 
 /// Returns the position that it reached.
@@ -65,7 +43,7 @@ pub(super) fn ascend(
     stop: Stop,
 ) -> f64 {
     let Edges { graph, parents, .. } = edges;
-    let separator = Separator::new(edges, stretch.lanes, threads);
+    let separator = Separator::new(edges, stretch.lanes, stretch.lane_work, threads);
     let mut rng = Rng::with_seed(stretch.seed);
     let (mut skipped, mut next_implied, mut last) = (0.0, 0, stretch.from);
     let (first, end) = (lp.work, lp.work + stretch.work);
@@ -102,7 +80,7 @@ pub(super) fn ascend(
         if lp.work >= next_implied {
             let before = lp.work;
             implied::separate(graph, parents, lp);
-            next_implied = before + (lp.work - before) * IMPLIED_SHARE;
+            next_implied = before + (lp.work - before) * UPKEEP_PERIOD;
         }
         // The steps of the quench are kept for it.
         let until_quench = (QUENCH - skipped - stretch.from) / length * stretch.work as f64;

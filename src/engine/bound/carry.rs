@@ -2,13 +2,7 @@
 
 use super::rows::{Row, Rows};
 use crate::graph::{Graph, NodeId, Parents};
-
-/// The nodes that may be looked at for a row: so many, and so many more for each that it has.
-const GROWTH: (usize, usize) = (1000, 4);
-
-/// Many rows may grow into the same long one. So all together may gain only so many nodes, and so
-/// many more for each node and edge.
-const TOTAL_GROWTH: (usize, usize) = (100_000, 4);
+use crate::tuning::bound::{CARRY_WORK, ROW_ROOM};
 
 /// What a reduction has made of a node.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,12 +29,13 @@ pub(crate) fn carry(
     let mut carried = Rows::default();
     let mut seen = vec![usize::MAX; graph.node_count()];
     let (mut plus, mut minus, mut stack) = (Vec::new(), Vec::new(), Vec::<NodeId>::new());
-    let mut total_room = TOTAL_GROWTH.0 + TOTAL_GROWTH.1 * graph.size();
+    // Many rows may grow into the same long one.
+    let mut total_room = ROW_ROOM.on(graph.size());
     'rows: for (at, (row, multiplier)) in rows.iter().enumerate() {
         plus.clear();
         stack.clear();
         stack.extend(row.plus);
-        let mut room = GROWTH.0 + GROWTH.1 * row.len();
+        let mut room = CARRY_WORK.on(row.len());
         while let Some(node) = stack.pop() {
             let class = graph.class_of(node);
             if std::mem::replace(&mut seen[node], at) == at {

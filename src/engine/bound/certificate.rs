@@ -6,6 +6,7 @@
 use super::fixed::{CAP, FixedPoint};
 use super::lm_cut::LmCut;
 use super::rows::Rows;
+use crate::engine::view::View;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId};
 
@@ -43,8 +44,9 @@ impl Certificate {
         FixedPoint::span(graph, term) * RESCALE < self.fixed.span
     }
 
-    /// What the multipliers of `rows` prove, and leave of the costs.
-    pub fn residual(&self, graph: &Graph, rows: &Rows) -> Residual {
+    /// What the multipliers of `rows` and the `prices` of the budgets prove, and leave of the costs.
+    pub fn residual(&self, view: View, rows: &Rows, prices: &[f64]) -> Residual {
+        let graph = view.graph;
         let mut reduced: Vec<i128> = graph
             .costs
             .iter()
@@ -62,6 +64,16 @@ impl Certificate {
             row.minus
                 .iter()
                 .for_each(|&node| reduced[node] += multiplier);
+        }
+        // A term within a budget pays no more for what it uses than the whole budget would cost.
+        for (budget, price) in view.constraints.budgets().into_iter().zip(prices) {
+            let most = (budget.most as i128).max(1);
+            let per_tick = ((price * rate) as i128).min(CAP).min(room) / most;
+            room -= per_tick * most;
+            value -= per_tick * most;
+            for (cost, &amount) in reduced.iter_mut().zip(&budget.amounts) {
+                *cost += per_tick * amount.min(budget.most) as i128;
+            }
         }
         let is_root = graph.root_mask();
         let mut rest = Vec::with_capacity(reduced.len());

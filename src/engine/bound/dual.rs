@@ -1,72 +1,70 @@
 //! The state of one graph's bound. It holds for the terms that meet the graph's constraints.
 
 use super::ascent::{self, Stretch};
+use super::budgets::BudgetRow;
 use super::certificate::Certificate;
-use super::cycle::Cycle;
 use super::goals::{self, Goal, goals};
 use super::implied;
 use super::lm_cut::lm_cut;
-use super::round::{Outcome, Round, Split};
+use super::plan::{Ascended, Plan, Split};
 use super::rows::Rows;
 use crate::engine::partition::Partition;
 use crate::engine::view::View;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Stop, Threads};
-
-/// The steps of a run of LM-cut: so many, and so many more for each edge.
-const LM_CUT_WORK: (usize, usize) = (4_000_000, 2);
-
-/// Beyond this many nodes in a class, shares fall with this power of the count.
-const NARROW_CLASS: f64 = 3.0;
-const SHARE_EXPONENT: f64 = 0.6;
-
-/// Landmarks across the borders of regions are worth about this fraction of the cost. Once the gap
-/// is smaller, the graph is taken whole.
-const BORDER_LOSS: f64 = 0.02;
+use crate::tuning::Tuning;
+use crate::tuning::bound::{BORDER_LOSS, LM_CUT_WORK, NARROW_CLASS, RESUMED, SHARE_EXPONENT};
 
 /// The bound of one graph.
 #[derive(Default)]
 pub(crate) struct Dual {
     pub rows: Rows,
-    pub cycle: Cycle,
-    /// The reduced costs have changed since this was last cleared.
-    pub has_new_costs: bool,
+    /// Of the whole of each budget. Empty until the ascent has run.
+    pub prices: Vec<f64>,
+    /// How far the cycle has come, from 0 to 1.
+    position: f64,
     /// In typical costs. Empty until the ascent has run.
     pub reduced_costs: Vec<f32>,
+    /// The bound that came with those.
+    guiding_bound: f64,
     /// Regions have been too small for the rows.
     has_wide_rows: bool,
     goals: Vec<Goal>,
     certificate: Option<Certificate>,
 }
 
-/// The steps of the ascent in a round, and from there to the end of the run.
+/// What the ascent gets in a round.
 #[derive(Clone, Copy)]
 pub(crate) struct Allowance {
+    pub begins_cycle: bool,
+    /// The fraction of the rest of the cycle that the round covers.
+    pub advance: f64,
+    /// Its steps if the graph is taken whole, and if threads can share its regions.
     pub work: usize,
-    pub left: usize,
-    /// The threads that these were reckoned for. Without regions, only one can take its share.
-    pub threads: usize,
-    /// Without regions, the most lanes that look for landmarks side by side.
+    pub work_in_regions: usize,
+    /// Without regions, the most lanes that look for landmarks side by side, and the fewest steps of one.
     pub lanes: usize,
+    pub lane_work: usize,
 }
 
 impl Dual {
-    /// Goes on with the rows of an earlier graph.
-    pub fn resume(rows: Rows, cycle: Cycle) -> Self {
+    /// For a smaller graph, to which these rows were carried.
+    pub fn resumed(&self, rows: Rows) -> Self {
         Self {
             rows,
-            cycle,
+            prices: self.prices.clone(),
+            position: self.position.min(RESUMED),
             ..Self::default()
         }
     }
 
     /// Finds the first rows and the first bound.
-    pub fn start(&mut self, view: View, stop: &dyn Fn() -> bool) {
+    pub fn start(&mut self, view: View, tuning: &Tuning, stop: Stop) {
         let graph = view.graph;
         self.certificate = Certificate::new(graph, view.term);
         self.goals = goals(graph, view.components);
         let inherited = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
-        self.run_lm_cut(view, false, stop);
+        self.run_lm_cut(view, false, usize::MAX, tuning, stop);
         if self.proves(graph, view.term) {
             return;
         }
@@ -78,20 +76,30 @@ impl Dual {
     }
 
     /// Runs LM-cut on the costs, or on what the multipliers leave of them.
-    fn run_lm_cut(&mut self, view: View, on_residual: bool, stop: &dyn Fn() -> bool) {
+    fn run_lm_cut(
+        &mut self,
+        view: View,
+        on_residual: bool,
+        work: usize,
+        tuning: &Tuning,
+        stop: Stop,
+    ) {
         let Some(certificate) = &mut self.certificate else {
             return;
         };
-        let none = Rows::default();
-        let residual =
-            certificate.residual(view.graph, if on_residual { &self.rows } else { &none });
-        let budget = LM_CUT_WORK.0 + LM_CUT_WORK.1 * view.graph.edge_count();
+        let residual = if on_residual {
+            certificate.residual(view, &self.rows, &self.prices)
+        } else {
+            certificate.residual(view, &Rows::default(), &[])
+        };
+        let budget = LM_CUT_WORK.on(view.graph.edge_count()).min(work);
         let found = lm_cut(
             view.graph,
             view.parents,
             &self.goals,
             residual.rest,
             budget,
+            tuning,
             stop,
         );
         certificate.add_lm_cut(residual.value, &found);
@@ -108,79 +116,88 @@ impl Dual {
         partition: Option<&'a Partition>,
         allowance: Allowance,
         seed: u64,
-    ) -> Option<Round<'a>> {
-        if self.cycle.is_resting() || self.certificate.is_none() {
+    ) -> Option<Plan<'a>> {
+        let from = if allowance.begins_cycle {
+            0.0
+        } else {
+            self.position
+        };
+        if from == 1.0 || self.certificate.is_none() {
             return None;
         }
         let (graph, parents, rows) = (view.graph, view.parents, &self.rows);
-        let (from, unit, full_share) = (self.cycle.position, view.typical_cost(), full_share(view));
+        let (unit, full_share) = (view.typical_cost(), full_share(view));
         let heat = (unit * ascent::temperature(from), full_share);
-        let partition = partition.filter(|_| !self.has_wide_rows);
+        // A budget's row is as wide as the graph.
+        let budgets = BudgetRow::all(graph, view.constraints, &self.prices);
+        let partition = partition.filter(|_| !self.has_wide_rows && budgets.is_empty());
         let split = partition.and_then(|partition| Split::new(graph, rows, partition, heat));
-        let threads = if split.is_some() {
-            1
-        } else {
-            allowance.threads
+        let (work, deadlines) = match split {
+            Some(_) => (allowance.work_in_regions, None),
+            None => (allowance.work, view.constraints.deadlines(view.indexed())),
         };
-        let (work, left) = (allowance.work / threads + 1, allowance.left / threads);
-        let to = self.cycle.target(graph.size(), work, left);
-        Some(Round {
+        let stretch = Stretch {
+            from,
+            to: 1.0 - (1.0 - from) * (1.0 - allowance.advance),
+            work,
+            unit,
+            full_share,
+            seed,
+            lanes: allowance.lanes,
+            lane_work: allowance.lane_work,
+        };
+        Some(Plan {
             graph,
             parents,
             rows,
-            deadlines: split
-                .is_none()
-                .then(|| view.constraints.deadlines(view.indexed()))
-                .flatten(),
-            stretch: Stretch {
-                from,
-                to,
-                work,
-                unit,
-                full_share,
-                seed,
-                lanes: allowance.lanes,
-            },
+            budgets,
+            deadlines,
+            stretch,
             split,
         })
     }
 
     /// The first bound and a whole cycle of `work` steps, on this thread.
-    pub fn complete(&mut self, view: View, work: usize, stop: Stop) {
-        self.start(view, stop);
+    pub fn complete(&mut self, view: View, work: usize, tuning: &Tuning, stop: Stop) {
+        self.start(view, tuning, stop);
+        let allowance = Allowance {
+            begins_cycle: true,
+            advance: 1.0,
+            work,
+            work_in_regions: work,
+            lanes: 1,
+            lane_work: work,
+        };
         if !self.proves(view.graph, view.term)
-            && let Some(round) = self.plan(
-                view,
-                None,
-                Allowance {
-                    work,
-                    left: work,
-                    threads: 1,
-                    lanes: 1,
-                },
-                0,
-            )
+            && let Some(plan) = self.plan(view, None, allowance, 0)
         {
-            let ascended = round.run(0, Threads::ONE, stop);
-            let outcome = round.conclude(vec![ascended]);
-            self.finish(view, outcome, stop);
+            let ascended = plan.run(0, Threads::ONE, stop);
+            self.finish(view, vec![ascended], tuning, stop);
         }
     }
 
-    /// Takes in a round. At the end of a cycle, LM-cut collects what the multipliers have left.
-    pub fn finish(&mut self, view: View, outcome: Outcome, stop: &dyn Fn() -> bool) {
-        (self.rows, self.cycle.position) = (outcome.rows, outcome.position);
-        self.has_wide_rows |= outcome.was_whole;
+    /// Takes in the regions of a round. At the end of a cycle, LM-cut collects what the multipliers
+    /// have left.
+    pub fn finish(&mut self, view: View, regions: Vec<Ascended>, tuning: &Tuning, stop: Stop) {
+        self.has_wide_rows |= regions.len() == 1;
+        (self.rows, self.position) = (Rows::default(), 1.0);
+        let work: usize = regions.iter().map(|region| region.work).sum();
+        for region in regions {
+            self.rows.append(region.rows);
+            self.prices = region.prices;
+            self.position = self.position.min(region.position);
+        }
         self.evaluate(view);
-        let is_small = view.graph.edge_count() < LM_CUT_WORK.0 / 16;
-        if self.cycle.is_resting() && is_small && !self.proves(view.graph, view.term) && !stop() {
-            self.run_lm_cut(view, true, stop);
+        if self.position < 1.0 {
+            return;
         }
-        if let Some(bound) = self.value().filter(|_| self.cycle.is_resting()) {
-            let cost = view.term.dag_cost(view.graph);
-            self.cycle.end(cost - bound);
-            self.has_wide_rows |= cost - bound < BORDER_LOSS * cost.abs();
+        let is_small = view.graph.edge_count() < LM_CUT_WORK.fixed / 16;
+        if is_small && !self.proves(view.graph, view.term) && !stop() {
+            self.run_lm_cut(view, true, work / 4, tuning, stop);
         }
+        let cost = view.term.dag_cost(view.graph);
+        let is_close = |bound| cost - bound < BORDER_LOSS * cost.abs();
+        self.has_wide_rows |= self.value().is_some_and(is_close);
     }
 
     fn evaluate(&mut self, view: View) {
@@ -193,9 +210,14 @@ impl Dual {
             self.certificate = Certificate::new(graph, term);
         }
         if let Some(certificate) = &mut self.certificate {
-            let residual = certificate.residual(graph, &self.rows);
+            let residual = certificate.residual(view, &self.rows, &self.prices);
             certificate.add(&residual);
-            self.has_new_costs = true;
+            // Early in a cycle they are a poorer guide than those from the end of the last.
+            let bound = certificate.fixed.to_float(residual.value);
+            if bound < self.guiding_bound && self.position < 1.0 && !self.reduced_costs.is_empty() {
+                return;
+            }
+            self.guiding_bound = bound;
             let rate = certificate.fixed.rate() * view.typical_cost();
             self.reduced_costs.clear();
             self.reduced_costs.extend(

@@ -3,17 +3,8 @@
 use super::rows::{Row, Rows};
 use super::scaling::Scaling;
 use crate::graph::{Graph, NodeId, Parents};
-
-/// A row is added if the shares violate it by this much.
-const MARGIN: f32 = 0.03;
-
-/// Zones get past a class with more free nodes than this at less expense than rows for each do.
-const MANY_FREE: usize = 4;
-
-/// A class is scanned once for each of its users, which is quadratic for a hub. So past these steps
-/// for each node and edge, only classes with few nodes and edges are looked at.
-const MOST_WORK: usize = 16;
-const SHORT_SCAN: usize = 32;
+use crate::tuning::bound::{MANY_FREE, VIOLATION};
+use crate::tuning::work::{LONG_LIST, MANY_PASSES};
 
 /// Adds those rows that the shares violate.
 pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
@@ -31,26 +22,27 @@ pub(super) fn separate(graph: &Graph, parents: &Parents, lp: &mut Scaling) {
     };
     let has_many_free: Vec<bool> = graph.classes().map(has_many_free).collect();
     let mut own = Vec::new();
-    let until = lp.work + MOST_WORK * graph.size();
+    // A class is scanned once for each of its users, which is quadratic for a hub.
+    let until = lp.work + MANY_PASSES * graph.size();
     for class in graph.classes() {
         let mut active = activity(lp, class);
         let by_class = |&a: &NodeId, &b: &NodeId| graph.class_of(a) == graph.class_of(b);
-        let is_slow_to_scan = graph.width(class) > SHORT_SCAN;
+        let is_slow_to_scan = graph.width(class) > LONG_LIST;
         for users in parents.of(class).chunk_by(by_class) {
             let (parent, wanted) = (graph.class_of(users[0]), lp.total(users));
-            if wanted < MARGIN || has_many_free[parent] || is_slow_to_scan && lp.work > until {
+            if wanted < VIOLATION || has_many_free[parent] || is_slow_to_scan && lp.work > until {
                 continue;
             }
             // The class must be there for its users, and with a node that does not lead back.
             lp.work += graph.width(class) / 2;
-            if wanted > active + MARGIN || graph.successors(class).contains(&parent) {
+            if wanted > active + VIOLATION || graph.successors(class).contains(&parent) {
                 own.clear();
                 own.extend(
                     graph
                         .nodes_of(class)
                         .filter(|&node| !graph.children(node).contains(&parent)),
                 );
-                if wanted > lp.total(&own) + MARGIN && !own.is_empty() {
+                if wanted > lp.total(&own) + VIOLATION && !own.is_empty() {
                     lp.add(Row {
                         plus: &own,
                         minus: users,

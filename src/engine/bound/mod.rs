@@ -5,23 +5,21 @@
 //! a high temperature to a low one. All that is in floats; a certificate has the bound in integers.
 
 mod ascent;
+mod budgets;
 mod carry;
 mod certificate;
-mod cycle;
 mod dual;
 mod fixed;
 mod goals;
 mod implied;
-mod lateness;
 mod lm_cut;
-mod round;
+mod plan;
 mod rows;
 mod scaling;
 mod separation;
 mod zone;
 
 pub(crate) use self::carry::{Fate, carry};
-pub(crate) use self::cycle::Cycle;
 pub(crate) use self::dual::{Allowance, Dual};
-pub(crate) use self::round::{Ascended, Outcome, Round};
+pub(crate) use self::plan::Ascended;
 pub(crate) use self::rows::{Row, Rows};

@@ -6,36 +6,20 @@
 
 use hashbrown::HashSet;
 
+use super::budgets::BudgetRow;
 use super::rows::{Row, Rows};
 use crate::graph::NodeId;
+use crate::tuning::bound::MEMORY;
+use crate::tuning::bound::{FREE_SHARE, LONGEST_STEP, OVERSHOOT, ROW_WORK, SHORTEST_STEP};
+use crate::tuning::work::UPKEEP_PERIOD;
 
 /// Shares stay within e to this power of 1, far from the ends of f32.
 const LOG_RANGE: f32 = 40.0;
 
-/// A free node has a reduced cost of 0 before anything uses it. So it gets only this fraction of
-/// the share, or no landmark that has one would seem violated, and no zone would get past it.
-const FREE_SHARE: f32 = 0.25;
-
-/// The most that one update changes the log of a share.
-const LONGEST_STEP: f32 = 12.0;
-
-/// A smaller change is not worth a pass over the row.
-const SHORTEST_STEP: f32 = 1e-4;
-
-/// Going past the best step by this factor speeds the sweeps up.
-const OVERSHOOT: f32 = 1.2;
-
-/// A row without a multiplier is kept for this many sweeps. If it is pinned, it is then looked at
-/// in one sweep of [`IDLE_PERIOD`].
-pub(super) const MEMORY: u8 = 6;
-const IDLE_PERIOD: usize = 8;
-
-/// What a row costs beyond its nodes, in steps.
-const ROW_WORK: usize = 12;
-
 pub(super) struct Scaling {
     costs: Vec<f64>,
     pub rows: Rows,
+    pub budgets: Vec<BudgetRow>,
     pub shares: Vec<f32>,
     temperature: f64,
     /// The share of a node whose reduced cost is 0.
@@ -58,6 +42,7 @@ impl Scaling {
             sweeps: 0,
             costs,
             rows,
+            budgets: Vec::new(),
         }
     }
 
@@ -68,6 +53,7 @@ impl Scaling {
         Self {
             costs: Vec::new(),
             rows,
+            budgets: Vec::new(),
             shares: self.shares.clone(),
             known: HashSet::new(),
             work: 0,
@@ -78,6 +64,7 @@ impl Scaling {
     fn reduced_costs(&self) -> Vec<f64> {
         let mut reduced = self.costs.clone();
         self.rows.charge(&mut reduced);
+        (self.budgets.iter()).for_each(|budget| budget.charge(&mut reduced));
         reduced
     }
 
@@ -100,9 +87,14 @@ impl Scaling {
     pub fn sweep(&mut self) {
         self.sweeps += 1;
         for at in 0..self.rows.len() {
-            if self.rows.heads[at].idle < MEMORY || (at + self.sweeps).is_multiple_of(IDLE_PERIOD) {
+            if self.rows.heads[at].idle < MEMORY || (at + self.sweeps).is_multiple_of(UPKEEP_PERIOD)
+            {
                 self.update(at, OVERSHOOT);
             }
+        }
+        for budget in &mut self.budgets {
+            budget.update(&mut self.shares, self.temperature, LONGEST_STEP);
+            self.work += 4 * budget.len() + ROW_WORK;
         }
     }
 

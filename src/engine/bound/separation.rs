@@ -5,31 +5,28 @@
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::lateness::Lateness;
 use super::scaling::Scaling;
 use super::zone::{Edges, Zone};
 use crate::graph::{Stop, Threads};
-
-/// A lane gets at least this many steps, and one more for each node, whose share it copies.
-const LANE_WORK: usize = if cfg!(test) { 300 } else { 100_000 };
-
-/// The steps between looks at the clock.
-const TICK: usize = 100_000;
+use crate::tuning::work::STEPS_PER_LOOK;
 
 pub(super) struct Separator<'a> {
     edges: Edges<'a>,
     /// The most lanes. The rows depend on this, and not on the threads.
     lanes: usize,
+    /// A lane gets at least this many steps, and one more for each node, whose share it copies.
+    lane_work: usize,
     threads: Threads<'a>,
     /// One for each thread that has run.
     zones: Mutex<Vec<Zone<'a>>>,
 }
 
 impl<'a> Separator<'a> {
-    pub fn new(edges: Edges<'a>, lanes: usize, threads: Threads<'a>) -> Self {
+    pub fn new(edges: Edges<'a>, lanes: usize, lane_work: usize, threads: Threads<'a>) -> Self {
         Self {
             edges,
             lanes,
+            lane_work,
             threads,
             zones: Mutex::default(),
         }
@@ -38,15 +35,10 @@ impl<'a> Separator<'a> {
     /// Adds rows until `lp` has taken `until` steps.
     pub fn run(&self, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
         let graph = self.edges.graph;
-        let lateness = self
-            .edges
-            .deadlines
-            .map(|deadlines| Lateness::new(graph, deadlines, &lp.shares));
-        let lateness = &lateness.unwrap_or_default();
         let work = until.saturating_sub(lp.work);
-        let lanes = self.lanes.min(work / (LANE_WORK + graph.node_count()));
+        let lanes = self.lanes.min(work / (self.lane_work + graph.node_count()));
         if lanes < 2 {
-            return self.run_lane(lp, lateness, until, rng, stop);
+            return self.run_lane(lp, until, rng, stop);
         }
         // Near nodes have near numbers, so each lane keeps to its own stretch of the graph.
         let mut starts: Vec<usize> = landmarks(lp).collect();
@@ -56,7 +48,7 @@ impl<'a> Separator<'a> {
         let work = work / tasks.len().max(1);
         let found = self.threads.map(tasks, |(share, mut rng)| {
             let mut lane = lp.excerpt(share);
-            self.run_lane(&mut lane, lateness, work, &mut rng, stop);
+            self.run_lane(&mut lane, work, &mut rng, stop);
             (share, lane.rows, lane.work)
         });
         let mut spent = lp.work;
@@ -69,17 +61,10 @@ impl<'a> Separator<'a> {
         lp.work = spent;
     }
 
-    fn run_lane(
-        &self,
-        lp: &mut Scaling,
-        lateness: &Lateness,
-        until: usize,
-        rng: &mut Rng,
-        stop: Stop,
-    ) {
+    fn run_lane(&self, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
         let spare = self.zones.lock().pop();
         let mut zone = spare.unwrap_or_else(|| Zone::new(self.edges));
-        find_landmarks(&mut zone, lp, lateness, until, rng, stop);
+        find_landmarks(&mut zone, lp, until, rng, stop);
         self.zones.lock().push(zone);
     }
 }
@@ -89,14 +74,7 @@ fn landmarks(lp: &Scaling) -> impl Iterator<Item = usize> {
 }
 
 /// Grows zones from the landmarks in random order, and again from those that paid.
-fn find_landmarks(
-    zone: &mut Zone,
-    lp: &mut Scaling,
-    lateness: &Lateness,
-    until: usize,
-    rng: &mut Rng,
-    stop: Stop,
-) {
+fn find_landmarks(zone: &mut Zone, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
     let mut starts: Vec<usize> = landmarks(lp).collect();
     let mut next_look = lp.work;
     while lp.work < until && !starts.is_empty() {
@@ -104,10 +82,10 @@ fn find_landmarks(
             if stop() {
                 return;
             }
-            next_look = lp.work + TICK;
+            next_look = lp.work + STEPS_PER_LOOK;
         }
         let (start, known) = (starts.swap_remove(rng.usize(..starts.len())), lp.rows.len());
-        zone.grow(start, lp, lateness, rng);
+        zone.grow(start, lp, rng);
         if lp.rows.len() > known {
             starts.push(start);
             starts.extend(known..lp.rows.len());

@@ -11,48 +11,14 @@
 
 use fastrand::Rng;
 
-use super::lateness::Lateness;
 use super::rows::Row;
 use super::scaling::Scaling;
 use crate::constraints::delay::Deadlines;
 use crate::graph::{ClassId, Graph, NodeId, Parents, steps};
-
-/// A landmark becomes a row if its shares add up to less than this.
-const VIOLATED: f32 = 0.95;
-
-/// A zone is given up once they add up to more than this: landmarks that lie beyond are long and weak.
-const CEILING: f32 = 1.0;
-
-/// Or after this many classes that did not lower the total, or this many rows.
-const PATIENCE: usize = 4;
-const MOST_ROWS: usize = 20;
-
-/// A class must stand for this much of the landmark to join the zone.
-const LEAST_SAVING: f32 = 0.01;
-
-/// A node with less than this fraction of the full share does not count for its children. In wide classes most are such.
-const NEGLIGIBLE: f32 = 0.001;
-
-/// Added to what a class brings in, so that of two equal ones the larger is taken.
-const TOLL: f32 = 0.01;
-
-/// The share by which the choice of a class is blurred, so that no two zones are the same.
-const NOISE: f32 = 0.1;
-
-/// With more candidates than this, all that plainly help join at once, or it would be quadratic.
-const CROWD: usize = 100;
-
-/// With more than this, all that help at all join at once.
-const LARGE_CROWD: usize = 2000;
-
-/// A zone is given up after so many steps, and so many more for each node and edge.
-const MOST_WORK: (usize, usize) = (100_000, 30);
-
-/// The chance that a zone first follows the nodes that seem late, and the range of the share from
-/// which it takes one for chosen. It stops at this total.
-const LATE_CHANCE: f32 = 0.3;
-const LATE_SHARES: (f32, f32) = (0.1, 0.4);
-const LATE_CEILING: f32 = 3.0;
+use crate::tuning::bound::{
+    CROWD, LARGE_CROWD, MOST_ROWS, NEGLIGIBLE, PATIENCE, SMALL_SHARE, VIOLATION, ZONE_NOISE,
+    ZONE_WORK,
+};
 
 /// A graph's edges in both directions, with their delays if there is a limit.
 #[derive(Clone, Copy)]
@@ -118,35 +84,30 @@ impl<'a> Zone<'a> {
     }
 
     /// Grows a zone from the landmark in row `start`, and adds the violated ones that it meets.
-    pub fn grow(&mut self, start: usize, lp: &mut Scaling, lateness: &Lateness, rng: &mut Rng) {
+    pub fn grow(&mut self, start: usize, lp: &mut Scaling, rng: &mut Rng) {
         self.begin(lp.rows.get(start));
         self.negligible = NEGLIGIBLE * lp.full_share;
         self.weigh_landmark(lp);
         if lp.rows.heads[start].pinned {
             self.pass_free_nodes(lp);
         }
-        if let Some(deadlines) = self.deadlines
-            && rng.f32() < LATE_CHANCE
-        {
-            let least_share = LATE_SHARES.0 * (LATE_SHARES.1 / LATE_SHARES.0).powf(rng.f32());
-            self.pass_late_nodes(deadlines, lateness, least_share, lp);
-        }
         let (mut patience, mut rows) = (PATIENCE, 0);
-        let until = lp.work + MOST_WORK.0 + MOST_WORK.1 * self.graph.size();
+        let until = lp.work + ZONE_WORK.on(self.graph.size());
         while lp.work < until {
             if self.candidates.len() > CROWD {
                 self.enter_all_that_help(lp);
             }
             let next = self.best_candidate(lp, rng);
             if next.is_none_or(|class| self.classes[class].added >= self.classes[class].saved) {
-                if self.total < VIOLATED && self.emit(lp) {
+                if self.total < 1.0 - VIOLATION && self.emit(lp) {
                     (patience, rows) = (PATIENCE, rows + 1);
                     if rows == MOST_ROWS {
                         return;
                     }
                     continue;
                 }
-                if patience == 0 || self.total > CEILING {
+                // Landmarks that lie beyond a total of 1 are long and weak.
+                if patience == 0 || self.total > 1.0 {
                     return;
                 }
                 patience -= 1;
@@ -180,7 +141,7 @@ impl<'a> Zone<'a> {
     /// The class that adds the least for what it saves.
     fn best_candidate(&mut self, lp: &mut Scaling, rng: &mut Rng) -> Option<ClassId> {
         let (mut best, mut least) = (None, f32::INFINITY);
-        let floor = LEAST_SAVING * self.total.min(1.0) / 2.0;
+        let floor = SMALL_SHARE * self.total.min(1.0) / 2.0;
         lp.work += 2 * self.candidates.len() + 8;
         steps::count(self.candidates.len());
         let mut candidates = std::mem::take(&mut self.candidates);
@@ -190,9 +151,10 @@ impl<'a> Zone<'a> {
                 self.classes[class].is_candidate = false;
                 return false;
             }
-            let added = self.added(class, lp) + TOLL;
+            // Of two classes that add nothing, this favours the one that saves more.
+            let added = self.added(class, lp) + SMALL_SHARE;
             if added < least * saved {
-                let ratio = added / saved * (1.0 + NOISE * rng.f32());
+                let ratio = added / saved * (1.0 + ZONE_NOISE * rng.f32());
                 if ratio < least {
                     (best, least) = (Some(class), ratio);
                 }
@@ -211,7 +173,7 @@ impl<'a> Zone<'a> {
         };
         for at in 0..self.candidates.len() {
             let class = self.candidates[at];
-            if self.classes[class].saved > factor * (self.added(class, lp) + TOLL) {
+            if self.classes[class].saved > factor * (self.added(class, lp) + SMALL_SHARE) {
                 self.enter(class, lp);
             }
         }
@@ -226,30 +188,6 @@ impl<'a> Zone<'a> {
                 && let &[child] = self.graph.children(node)
             {
                 self.enter(child, lp);
-            }
-        }
-    }
-
-    /// Replaces each chosen node that seems late by the child that it waits for. No single one of
-    /// these steps lowers the total, so the usual choice of classes would not take them.
-    fn pass_late_nodes(
-        &mut self,
-        deadlines: &Deadlines,
-        lateness: &Lateness,
-        least_share: f32,
-        lp: &mut Scaling,
-    ) {
-        let mut at = 0;
-        while at < self.landmark.len() && self.total < LATE_CEILING {
-            let node = self.landmark[at];
-            at += 1;
-            if lp.shares[node] > least_share
-                && self.marks[node] == self.stamp
-                && let Some(place) = lateness.late_child(node, self.times[node])
-            {
-                let delay = deadlines.after_children(self.graph, node)[place];
-                let child = self.graph.children(node)[place];
-                self.enter_by(child, self.times[node].saturating_sub(delay), lp);
             }
         }
     }
@@ -291,10 +229,6 @@ impl<'a> Zone<'a> {
 
     fn enter(&mut self, class: ClassId, lp: &mut Scaling) {
         let deadline = self.class(class).deadline;
-        self.enter_by(class, deadline, lp);
-    }
-
-    fn enter_by(&mut self, class: ClassId, deadline: u32, lp: &mut Scaling) {
         lp.work += 4 * self.parents.count(class);
         let delays = self
             .deadlines
@@ -307,11 +241,7 @@ impl<'a> Zone<'a> {
             );
         }
         let entry = self.class(class);
-        if deadline >= entry.deadline {
-            (entry.saved, entry.added) = (0.0, 0.0);
-        } else {
-            entry.is_stale = true;
-        }
+        (entry.saved, entry.added) = (0.0, 0.0);
         for node in self.graph.nodes_of(class) {
             if self.is_fresh(node, deadline) {
                 self.marks[node] = self.stamp;
@@ -386,7 +316,7 @@ impl<'a> Zone<'a> {
             if needed > entry.deadline {
                 (entry.deadline, entry.is_stale) = (needed, true);
             }
-            if !entry.is_candidate && entry.saved > LEAST_SAVING {
+            if !entry.is_candidate && entry.saved > SMALL_SHARE {
                 (entry.is_candidate, entry.is_stale) = (true, true);
                 self.candidates.push(child);
             }

@@ -17,20 +17,16 @@ use super::table::Table;
 use super::trie::Forest;
 use super::union::Uniter;
 use crate::graph::{ClassId, Clock, Graph, NodeId, Selection, Threads, memory};
+use crate::tuning::Work;
+use crate::tuning::work::{NODES_PER_BUSY_THREAD, STEPS_PER_LOOK};
 
-/// Trie nodes allowed: this many, and so many more per e-node. Sets that share nothing, as in a
+/// The trie nodes allowed, by the e-nodes. Sets that share nothing, as in a
 /// random graph, are quadratic in any form.
-const BUILT: (u64, u64) = (2 << 20, 4);
-const WEIGHED: (u64, u64) = (16 << 20, 32);
-
-/// A worker is started only for at least this many nodes.
-const NODES_PER_WORKER: usize = 4096;
+const BUILT: Work = Work::new(2 << 20, 4);
+const WEIGHED: Work = Work::new(16 << 20, 32);
 
 /// The classes that a worker fetches into its cache together.
 const READ_AHEAD: usize = 32;
-
-/// The clock is read after this many visits to sets and trie nodes, or about a millisecond.
-const VISITS_PER_LOOK: usize = 1 << 14;
 
 /// What the tables of a pass take for each class, and what a worker does.
 const CLASS_BYTES: usize = 128;
@@ -80,7 +76,7 @@ pub(super) fn run<K: Key>(
     clock: &Clock,
 ) -> Greedy {
     let (classes, nodes) = (graph.class_count(), graph.node_count());
-    let threads = threads.at_most(nodes / NODES_PER_WORKER);
+    let threads = threads.at_most(nodes / NODES_PER_BUSY_THREAD);
     let scores = Table::new(if score_all { nodes } else { 0 }, f64::NAN);
     if clock.should_stop()
         || !memory::has_room(CLASS_BYTES * classes + WORKER_BYTES * (threads.count() - 1))
@@ -92,8 +88,8 @@ pub(super) fn run<K: Key>(
         };
     }
     let allowance = Effort {
-        built: BUILT.0 + BUILT.1 * nodes as u64,
-        weighed: WEIGHED.0 + WEIGHED.1 * nodes as u64,
+        built: BUILT.on(nodes) as u64,
+        weighed: WEIGHED.on(nodes) as u64,
     };
     let arenas = || Vec::from_iter((0..threads.count()).map(|_| Arena::default()));
     let (mut first_arenas, mut late_arenas) = (arenas(), Vec::new());
@@ -279,7 +275,7 @@ impl<'s, 'a, K: Key> Worker<'s, 'a, K> {
     #[inline]
     fn fetch(&mut self, node: NodeId) -> Option<()> {
         let (shared, sweep, uniter) = (self.shared, self.sweep, &mut self.uniter);
-        if uniter.visits > VISITS_PER_LOOK {
+        if uniter.visits > STEPS_PER_LOOK {
             uniter.visits = 0;
             if shared.clock.should_stop()
                 || sweep.has_given_up(self.at)

@@ -15,9 +15,6 @@ const SPINS: u32 = 256;
 /// Threads that share fewer steps of a level mostly wait for each other.
 const LEAST_STRETCH: usize = 8;
 
-/// The trie nodes that a thread may spend before it tells the others.
-const UNREPORTED: u64 = if cfg!(test) { 100 } else { 4096 };
-
 /// A number of trie nodes, counted as if no union were remembered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Effort {
@@ -105,14 +102,15 @@ impl<'l> Sweep<'l> {
         share: impl Iterator<Item = usize>,
         mut step: impl FnMut(usize) -> Option<Effort>,
     ) {
-        let mut spent = Effort::default();
+        // A thread tells the others only now and then, as that takes a lock.
+        let (mut spent, unreported) = (Effort::default(), self.allowance.built / 512);
         for at in share.take_while(|&at| !self.has_given_up(at)) {
             let unfinished = Unfinished(self, at);
             let Some(effort) = step(at) else { return };
             std::mem::forget(unfinished);
             self.efforts[at].store(effort.pack(), Relaxed);
             spent = spent.plus(effort);
-            if spent.built + spent.weighed > UNREPORTED {
+            if spent.built + spent.weighed > unreported {
                 let mut account = self.account.lock();
                 account.total = account.total.plus(std::mem::take(&mut spent));
                 account.reach = account.reach.max(at + 1);

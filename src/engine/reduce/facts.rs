@@ -8,6 +8,7 @@ use crate::graph::precision::Decimals;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
+use crate::tuning::Tuning;
 
 pub(super) struct Facts {
     pub alive: Vec<bool>,
@@ -52,7 +53,7 @@ impl Users {
 
 impl Facts {
     /// Fails with the place among the roots of one that has no finite term.
-    pub fn new(sub: &Subgraph, threads: Threads) -> Result<Self, usize> {
+    pub fn new(sub: &Subgraph, tuning: &Tuning, threads: Threads) -> Result<Self, usize> {
         let graph = &sub.graph;
         let of_costs = || {
             let is_free = |node: NodeId| graph.costs[node] == 0.0;
@@ -66,7 +67,7 @@ impl Facts {
             return Err(root);
         }
 
-        let (prerequisites, mut alive) = Prerequisites::new(sub, &witnesses, threads);
+        let (prerequisites, mut alive) = Prerequisites::new(sub, &witnesses, tuning, threads);
         let is_reward = |node: NodeId| graph.costs[node] < 0.0 && alive[node];
         let monotone = !graph.nodes().any(is_reward);
         let free = free.filter(|_| monotone);

@@ -12,6 +12,8 @@ use crate::graph::exact::Exact;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
+use crate::tuning::Tuning;
+use crate::tuning::work::NODES_PER_THREAD;
 use draft::Draft;
 use facts::Facts;
 use witnesses::Witnesses;
@@ -37,29 +39,36 @@ pub(crate) struct Rounds {
     fixed: Vec<f64>,
 }
 
-/// The nodes and edges that may be visited in rounds that gain little: before there is any
-/// extraction, and when one is being narrowed down.
-const QUICK: usize = 10_000;
-const THOROUGH: usize = if cfg!(test) { 20_000 } else { 500_000 };
-
-/// Starting a thread takes longer than a smaller graph does.
-const NODES_PER_THREAD: usize = 16_384;
+/// Before there is any extraction, rounds that gain little may visit this many nodes and edges.
+const FIRST_PATIENCE: usize = 10_000;
 
 impl Reduction {
     /// Fails with a root that has no finite term.
-    pub fn new(input: &Graph, threads: Threads) -> Result<Self, ClassId> {
-        Ok(Rounds::new(input, threads)?.0.finish())
+    pub fn new(input: &Graph, tuning: &Tuning, threads: Threads) -> Result<Self, ClassId> {
+        Ok(Rounds::new(input, tuning, threads)?.0.finish())
     }
 
     /// Reduces the part of `input` that has the nodes that `keep` accepts and those of
     /// `incumbent`. Returns the incumbent in the core too, where it costs no more.
-    pub fn around(input: &Graph, keep: impl Fn(NodeId) -> bool, incumbent: &Term) -> (Self, Term) {
+    pub fn around(
+        input: &Graph,
+        keep: impl Fn(NodeId) -> bool,
+        incumbent: &Term,
+        tuning: &Tuning,
+    ) -> (Self, Term) {
         let mut carried = input.node_mask(incumbent.nodes().iter().copied());
         let kept = Vec::from_iter(input.nodes().map(|node| carried[node] || keep(node)));
         let sorted = Subgraph::new(input, |node| kept[node]);
-        let reduction = Rounds::run(input, &sorted, &mut carried, THOROUGH, Threads::ONE)
-            .expect("the incumbent is a finite term")
-            .finish();
+        let reduction = Rounds::run(
+            input,
+            &sorted,
+            &mut carried,
+            tuning.patience,
+            tuning,
+            Threads::ONE,
+        )
+        .expect("the incumbent is a finite term")
+        .finish();
         let core = &reduction.core;
         let chosen = core.nodes().filter(|&node| carried[reduction.origin[node]]);
         let selection = Selection::of(core, chosen);
@@ -72,10 +81,17 @@ impl Reduction {
 impl Rounds {
     /// Also gives the input as the first round sorted it, which is far quicker to walk. Fails with a
     /// root that has no finite term.
-    pub fn new(input: &Graph, threads: Threads) -> Result<(Self, Subgraph), ClassId> {
+    pub fn new(
+        input: &Graph,
+        tuning: &Tuning,
+        threads: Threads,
+    ) -> Result<(Self, Subgraph), ClassId> {
         let threads = threads_for(input, threads);
         let sorted = Subgraph::on(input, |node| input.costs[node].is_finite(), threads);
-        Ok((Self::run(input, &sorted, &mut [], QUICK, threads)?, sorted))
+        Ok((
+            Self::run(input, &sorted, &mut [], FIRST_PATIENCE, tuning, threads)?,
+            sorted,
+        ))
     }
 
     /// Whether the rules have left nothing to choose.
@@ -113,13 +129,14 @@ impl Rounds {
         sorted: &Subgraph,
         carried: &mut [bool],
         mut patience: usize,
+        tuning: &Tuning,
         threads: Threads,
     ) -> Result<Self, ClassId> {
         let (mut settled, mut fixed) = (Selection::empty(input), Vec::new());
         // For a graph whose origins are nodes of the input.
         let mut round = |sub: &Subgraph| {
             let threads = threads_for(&sub.graph, threads);
-            let facts = Facts::new(sub, threads)?;
+            let facts = Facts::new(sub, tuning, threads)?;
             let is_carried = |node| !carried.is_empty() && carried[node];
             let (draft, findings) = simplify::simplify(sub, &facts, is_carried, threads);
             for found in findings {

@@ -8,12 +8,11 @@ use super::witnesses::Witnesses;
 use crate::graph::scc::{Components, SMALL_SCC};
 use crate::graph::subgraph::Subgraph;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Threads};
+use crate::tuning::Tuning;
+use crate::tuning::work::MANY_PASSES;
 
 /// Full sets would be quadratic. The nearest few catch the short cycles that rewrites make.
 const WIDTH: usize = 4;
-
-/// How often the edges of a larger SCC may be visited.
-const VISITS: usize = 16;
 
 /// Classes by their *place*, with 0 for an empty slot. Places count from 1, along the classes
 /// before a block, and then along the witnesses' order within it.
@@ -40,19 +39,27 @@ impl<'a> Prerequisites<'a> {
     /// Guesses from each class's witness, then strikes out guesses until every node of the class
     /// bears them out. Any such fixed point is sound, by induction on the height of a term.
     /// A block knows nothing of what the classes before it need, so no block waits for another.
-    pub fn new(sub: &'a Subgraph, witnesses: &'a Witnesses, threads: Threads) -> (Self, Vec<bool>) {
+    pub fn new(
+        sub: &'a Subgraph,
+        witnesses: &'a Witnesses,
+        tuning: &Tuning,
+        threads: Threads,
+    ) -> (Self, Vec<bool>) {
         let Subgraph {
             graph, components, ..
         } = sub;
         let parents = LazyLock::new(|| Parents::within(graph, components));
         let mut viable = vec![false; graph.node_count()];
         let mut rest = &mut viable[..];
-        let tasks = components.blocks().into_iter().map(|block| {
-            let end = graph.node_range(ClassId(block.end - 1)).end;
-            let count = end - graph.node_range(ClassId(block.start)).start;
-            let own = rest.split_off_mut(..count as usize);
-            (block, own.expect("the blocks share out the nodes"))
-        });
+        let tasks = components
+            .blocks(tuning.block_classes)
+            .into_iter()
+            .map(|block| {
+                let end = graph.node_range(ClassId(block.end - 1)).end;
+                let count = end - graph.node_range(ClassId(block.start)).start;
+                let own = rest.split_off_mut(..count as usize);
+                (block, own.expect("the blocks share out the nodes"))
+            });
         let blocks = threads.map(tasks, |(block, viable)| {
             let mut table = Table::new(graph, witnesses, block.clone());
             let (mut place, mut queued) = (block.start, Vec::new());
@@ -235,7 +242,7 @@ impl<'a> Table<'a> {
     fn settle(&mut self, classes: &[ClassId], parents: &Parents, queued: &mut [bool]) {
         let graph = self.graph;
         let edges = |&class: &ClassId| 1 + graph.successors(class).len();
-        let mut work = VISITS * classes.iter().map(edges).sum::<usize>();
+        let mut work = MANY_PASSES * classes.iter().map(edges).sum::<usize>();
         let mut queue: VecDeque<ClassId> = classes.iter().copied().collect();
         classes
             .iter()

@@ -2,28 +2,8 @@
 
 use super::moves::Mover;
 use crate::graph::{ClassId, NodeId, Selection};
-
-/// The steps between changes of temperature and looks at the clock.
-const TICK: usize = 20_000;
-
-/// The estimates are refreshed in one step of this many.
-const REFRESH_SHARE: usize = 10;
-
-/// The part of a schedule after which no move may lose.
-const QUENCH: f64 = 0.97;
-
-/// The chance that a move is an eviction, and that a losing move looks for sharers.
-const EVICTION: f32 = 0.1;
-const SHARING: f32 = 0.15;
-
-/// The steps that a move gets to show that it meets the constraints.
-const CHECK_WORK: usize = 1000;
-
-/// The chance that a move avoids the nodes that seem to break a constraint.
-const CAUTION: f32 = 0.9;
-
-/// The further switches that may mend a move that breaks one.
-const REPAIRS: usize = 4;
+use crate::tuning::search::{CAUTION, EVICTION, FREEZING, MOVE_CHECK_WORK, REPAIRS, SHARING};
+use crate::tuning::work::{STEPS_PER_LOOK, UPKEEP_PERIOD};
 
 pub(super) struct Annealer<'a> {
     mover: Mover<'a>,
@@ -64,17 +44,17 @@ impl<'a> Annealer<'a> {
             let now = self.mover.state.work;
             if now >= self.next_refresh {
                 self.mover.refresh_estimates();
-                self.next_refresh = now + (self.mover.state.work - now) * REFRESH_SHARE;
+                self.next_refresh = now + (self.mover.state.work - now) * UPKEEP_PERIOD;
             }
             let progress = (now - start) as f64 / work as f64;
-            let temperature = if progress > QUENCH {
+            let temperature = if progress > FREEZING {
                 0.0
             } else {
                 hot * (cold / hot).powf(progress)
             };
             self.mover.noise =
                 (temperature.max(cold) * 2.0 / self.mover.topology.rough_unit) as f32;
-            let until = self.mover.state.work + TICK.min(work / 64 + 1);
+            let until = self.mover.state.work + STEPS_PER_LOOK.min(work / 64 + 1);
             while self.mover.state.work < until && !self.candidates.is_empty() {
                 self.step(temperature);
             }
@@ -113,7 +93,7 @@ impl<'a> Annealer<'a> {
         }
         let mut repairs = REPAIRS;
         while mover.state.delta.is_finite() && mover.state.delta <= allowed_loss {
-            if mover.guard.admit(&mut mover.state, CHECK_WORK) {
+            if mover.guard.admit(&mut mover.state, MOVE_CHECK_WORK) {
                 return self.accept();
             }
             if repairs == 0 || !mover.repair() {

@@ -4,15 +4,8 @@ use super::moves::Mover;
 use super::topology::Topology;
 use crate::graph::NodeId;
 use crate::graph::verify::{Term, verify};
-
-/// The classes that a switch may build.
-const MOST_BUILT: usize = 512;
-
-/// The steps that a switch gets to show that it meets the constraints.
-const CHECK_WORK: usize = 5000;
-
-/// The steps between looks at the clock.
-const TICK: usize = 4000;
+use crate::tuning::search::RARE_CAP;
+use crate::tuning::work::{CHECK_WORK, STEPS_PER_LOOK};
 
 pub(crate) struct Explorer<'a> {
     mover: Mover<'a>,
@@ -64,11 +57,11 @@ impl<'a> Explorer<'a> {
             if (self.stop)() {
                 return None;
             }
-            self.next_look = state.work + TICK;
+            self.next_look = state.work + STEPS_PER_LOOK;
         }
         let class = state.graph.class_of(node);
         let is_open = state.is_active(class) && state.slots[class].node != node;
-        (is_open && self.mover.switch(class, &[node], MOST_BUILT)).then_some(self.mover.state.delta)
+        (is_open && self.mover.switch(class, &[node], RARE_CAP)).then_some(self.mover.state.delta)
     }
 
     /// Fills [`changes`](Self::changes).

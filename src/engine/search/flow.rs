@@ -2,67 +2,21 @@
 
 use fastrand::Rng;
 
+use super::combine;
 use crate::engine::view::View;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, NodeId, Stop};
-
-/// The passes in a row. Each expects about the users that the passes before it had.
-const PASSES: usize = 3;
-
-/// The usual passes that look for fresh terms, and how many of their terms are kept.
-pub(crate) const FRESH_PASSES: usize = 6;
-const FRESH_TERMS: usize = 4;
-
-/// How far a class's expected users move towards their count in a term: in the search for a start,
-/// and for the incumbent before varied terms are made.
-const START_RATE: f64 = 2.0 / 3.0;
-const INCUMBENT_RATE: (f64, f64) = (0.5, 0.9);
-
-/// Noisy passes add up to so many typical costs to a node's, to break ties.
-const TIE_NOISE: f64 = 0.01;
-
-/// A series of noisy passes.
-struct Series {
-    passes: usize,
-    /// At first it expects this power of the users that a start does.
-    doubt: f64,
-    /// How far those move towards their count in each of its terms.
-    rate: f64,
-    /// It blurs costs and users by up to these fractions.
-    cost_noise: f64,
-    user_noise: f64,
-    /// A node's cost is its reduced cost by a fraction in this range, and its own by the rest.
-    guidance: (f64, f64),
-}
-
-const VARIED: Series = Series {
-    passes: PASSES,
-    doubt: 0.25,
-    rate: 0.2,
-    cost_noise: 0.4,
-    user_noise: 0.7,
-    guidance: (0.4, 1.0),
-};
-
-/// Longer and calmer, as it has to settle on classes to share by itself.
-const FRESH: Series = Series {
-    passes: FRESH_PASSES,
-    doubt: 0.2,
-    rate: 0.5,
-    cost_noise: 0.16,
-    user_noise: 0.28,
-    guidance: (0.0, 0.8),
-};
+use crate::tuning::search::{FRESH, LEARNING_RATE, Series, TIE_NOISE, VARIED};
 
 /// The cheapest of a few passes.
 pub(crate) fn area_flow(view: View, stop: impl Fn() -> bool) -> Option<Term> {
     let graph = view.graph;
     let mut expected = guess_users(view);
     let mut terms: Vec<Term> = Vec::new();
-    while terms.len() < PASSES && !stop() {
+    while terms.len() < VARIED.passes && !stop() {
         let last = view.with_term(terms.last().unwrap_or(view.term));
         let term = pass(last, |node| graph.costs[node], |child| expected[child])?;
-        learn_users(view.with_term(&term), &mut expected, START_RATE);
+        learn_users(view.with_term(&term), &mut expected, LEARNING_RATE);
         terms.push(term);
     }
     terms.into_iter().min_by_key(|term| term.exact_cost(graph))
@@ -77,7 +31,7 @@ pub(crate) fn varied_terms(
     stop: Stop,
 ) -> Vec<Term> {
     let mut expected = VARIED.first_users(view);
-    learn_users(view, &mut expected, between(INCUMBENT_RATE, rng));
+    learn_users(view, &mut expected, LEARNING_RATE);
     let pass =
         |costs: &[f32], users: &[f64]| pass(view, |node| costs[node].into(), |child| users[child]);
     VARIED.run(view, expected, reduced_costs, rng, stop, pass)
@@ -105,7 +59,8 @@ pub(crate) fn fresh_terms(
     let mut terms = series.run(view, expected, reduced_costs, rng, stop, pass);
     terms.retain(|term| view.admits(term));
     terms.sort_by_cached_key(|term| term.exact_cost(view.graph));
-    terms.truncate(FRESH_TERMS);
+    // The first passes have not learnt what to share.
+    terms.truncate(FRESH.passes * 2 / 3);
     terms
 }
 
@@ -176,6 +131,29 @@ fn learn_users(View { graph, term, .. }: View, expected: &mut [f64], rate: f64) 
 /// that only pay when a whole long chain of classes makes them together.
 pub(crate) fn rounding(view: View, reduced_costs: &[f32]) -> Option<Term> {
     pass(view, |node| reduced_costs[node].into(), |_| 1.0)
+}
+
+/// A term that is no dearer than the incumbent, from passes in which each node also pays for what it
+/// uses of the budgets. They look for the lowest price at which a term fits, by bisection.
+pub(crate) fn fill_budgets(view: View, stop: Stop) -> Term {
+    let (graph, constraints) = (view.graph, view.constraints);
+    let strains = Vec::from_iter(graph.nodes().map(|node| constraints.strain(node)));
+    let whole_cost = view.typical_cost() * view.term.nodes().len() as f64;
+    let mut price = whole_cost / constraints.budgets().len() as f64 / 16.0;
+    let mut best = view.term.clone();
+    for factor in [16.0, 4.0, 2.0, 1.4, 1.2, 1.1, 1.05] {
+        let cost = |node| graph.costs[node] + price * strains[node];
+        let Some(term) = (!stop()).then(|| flow_at(view, cost)).flatten() else {
+            break;
+        };
+        price = if view.admits(&term) {
+            price / factor
+        } else {
+            price * factor
+        };
+        best = combine(view.with_term(&best), &term);
+    }
+    best
 }
 
 /// One pass at other costs than the graph's.

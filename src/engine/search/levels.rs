@@ -7,13 +7,10 @@ use crate::graph::scc::Components;
 use crate::graph::state::State;
 use crate::graph::verify::verify;
 use crate::graph::{ClassId, Graph, NodeId};
+use crate::tuning::work::FEW_PASSES;
 
 /// The room between fresh levels, for fitting classes in between later.
 const GAP: i64 = 1 << 24;
-
-/// A walk for each switch of a large move can be quadratic. Once they have taken this many steps
-/// for each node and edge, one pass over the whole extraction replaces them.
-const MOST_WALKS: usize = 4;
 
 pub(super) struct Levels<'a> {
     components: &'a Components,
@@ -80,7 +77,8 @@ impl<'a> Levels<'a> {
             let level = self.above(class, state.graph.children(state.slots[class].node));
             self.set(class, level);
         }
-        let until = state.work + MOST_WALKS * state.graph.size();
+        // A walk for each switch of a large move can be quadratic. Then one pass replaces them.
+        let until = state.work + FEW_PASSES * state.graph.size();
         let mut is_acyclic = true;
         for at in 0..state.switched.len() {
             if state.work > until {

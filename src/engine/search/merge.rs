@@ -7,16 +7,7 @@ use crate::graph::sets::Sets;
 use crate::graph::state::State;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, NodeId, Selection};
-
-/// The steps that a group of changes gets, for each of them, to show that it meets the constraints.
-const CHECK_WORK: usize = 5000;
-
-/// Past this many steps for each node and edge, a change gets only as many itself.
-const CHECK_SHARE: usize = 20;
-
-/// Each group may rebuild or walk the same large subterm. So past this many steps for each node
-/// and edge, the remaining groups are left out.
-const MOST_WORK: usize = 60;
+use crate::tuning::work::{CHECK_WORK, MANY_PASSES};
 
 /// Some nodes of an extraction, and those that are to replace them, each children first.
 pub(crate) struct Patch {
@@ -49,8 +40,10 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
     let first = view.term.selection(graph);
     let mut entries = vec![Entry::default(); graph.class_count()];
     let mut groups = Sets::new(graph);
-    let generous = CHECK_SHARE * (graph.size() + CHECK_WORK);
-    let until = MOST_WORK * (graph.size() + CHECK_WORK);
+    // Each group may rebuild or walk the same large subterm. So later groups get fewer steps for
+    // their checks, and at last the remaining ones are left out.
+    let generous = MANY_PASSES * (graph.size() + CHECK_WORK);
+    let until = 4 * MANY_PASSES * (graph.size() + CHECK_WORK);
     for patch in patches {
         patch
             .old
@@ -69,7 +62,7 @@ pub(crate) fn merge(view: View, patches: &[Patch]) -> Term {
             let work = if state.work < generous {
                 CHECK_WORK
             } else {
-                CHECK_SHARE
+                MANY_PASSES
             };
             let whole = group.iter().all(|&(_, node)| {
                 let class = graph.class_of(node);

@@ -8,6 +8,7 @@ mod levels;
 mod merge;
 mod moves;
 mod neighbourhood;
+mod repair;
 mod schedule;
 mod topology;
 
@@ -16,26 +17,15 @@ use fastrand::Rng;
 use self::anneal::Annealer;
 pub(crate) use self::explorer::Explorer;
 pub(crate) use self::flow::{
-    FRESH_PASSES, area_flow, flow_at, fresh_terms, rounding, varied_terms,
+    area_flow, fill_budgets, flow_at, fresh_terms, rounding, varied_terms,
 };
 pub(crate) use self::merge::{Patch, combine, merge};
 use self::moves::Mover;
 pub(crate) use self::neighbourhood::{Guide, Neighbourhood, Placement};
+pub(crate) use self::repair::repair;
 pub(crate) use self::topology::Topology;
 use crate::graph::verify::{Term, verify};
-
-/// The share of neighbourhoods that have a guide. The others do without, as the LP can mislead.
-const GUIDED: f64 = 0.85;
-
-/// The same where the bound is further than this share below the cost, and so misleads often.
-const LOOSE: f64 = 0.25;
-const GUIDED_IF_LOOSE: f64 = 0.1;
-
-/// A guide's margin lies between these, in typical costs. The looser the LP, the wider is best.
-const MARGINS: (f64, f64) = (0.05, 1.0);
-
-/// The chance that a chain starts from the guide's rounding, and not from the incumbent.
-const FROM_ROUNDING: f64 = 0.6;
+use crate::tuning::search::{FROM_ROUNDING, GUIDED, GUIDED_IF_LOOSE, LOOSE, MARGINS};
 
 /// Perhaps a guide, with a margin of its own. `gap` is the share of the cost that is not proved.
 pub(crate) fn guide<'a>(reduced_costs: &'a [f32], gap: f64, rng: &mut Rng) -> Option<Guide<'a>> {

@@ -7,29 +7,11 @@ use super::guard::Guard;
 use super::topology::Topology;
 use crate::graph::state::State;
 use crate::graph::{ClassId, NodeId};
-
-/// Of a long list of nodes or users, a move looks at this many, from a random place.
-const SAMPLE: usize = 64;
-
-/// The inner classes that a switch may build: mostly, and in one move of 32.
-const USUAL_CAP: usize = 12;
-const RARE_CAP: usize = 512;
-
-/// A class with up to this many users is always worth an eviction.
-const USUAL_EVICTION: f32 = 4.0;
-
-/// One with more possible users than this never is.
-const MAX_EVICTED_PARENTS: usize = 1000;
-
-/// The steps that `share` may take, and the unused classes that it may pass on the way to a user.
-const SHARING_WORK: usize = 600;
-const MAX_ROUTE: usize = 3;
-
-/// What a node that seems to break a constraint counts for beyond its cost, in typical costs.
-const PENALTY: f32 = 10.0;
-
-/// The classes among which a repair picks.
-const REPAIR_SAMPLE: usize = 3;
+use crate::tuning::search::{
+    MAX_EVICTED_PARENTS, MAX_ROUTE, PENALTY, RARE_CAP, REPAIR_SAMPLE, SHARING_WORK, USUAL_CAP,
+    USUAL_EVICTION,
+};
+use crate::tuning::work::LONG_LIST;
 
 pub(super) struct Mover<'a> {
     pub topology: &'a Topology<'a>,
@@ -283,9 +265,9 @@ fn added(topology: &Topology, state: &mut State, node: NodeId) -> f32 {
 
 #[inline]
 fn sample(rng: &mut Rng, len: usize) -> std::ops::Range<usize> {
-    if len <= SAMPLE {
+    if len <= LONG_LIST {
         return 0..len;
     }
     let middle = rng.usize(..len);
-    middle.saturating_sub(SAMPLE / 2)..len.min(middle + SAMPLE / 2)
+    middle.saturating_sub(LONG_LIST / 2)..len.min(middle + LONG_LIST / 2)
 }

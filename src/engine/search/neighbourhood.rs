@@ -13,6 +13,7 @@ use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify, verify_share};
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
+use crate::tuning::search::TIE_NOISE;
 
 /// Where each class stands in the incumbent. All its neighbourhoods share this.
 pub(crate) struct Placement<'a> {
@@ -162,14 +163,12 @@ impl Neighbourhood {
 
     /// Keeps what the guide and the constraints allow, beside the incumbent's nodes.
     fn new(view: View, origin: impl Fn(NodeId) -> NodeId, guide: Option<Guide>) -> Self {
-        /// In typical costs: enough to break ties, so that each rounding is another.
-        const NOISE: f32 = 0.02;
         let graph = view.graph;
         let current = view.term.selection(graph);
         let mut rng = Rng::with_seed(guide.map_or(0, |guide| guide.seed));
         let own = |node| {
             guide.map_or(0.0, |guide| {
-                guide.reduced_costs[origin(node)] + NOISE * rng.f32()
+                guide.reduced_costs[origin(node)] + TIE_NOISE as f32 * rng.f32()
             })
         };
         let own: Vec<f32> = graph.nodes().map(own).collect();

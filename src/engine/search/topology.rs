@@ -6,9 +6,7 @@ use crate::graph::rank::{Ranking, depth_value};
 use crate::graph::scc::Components;
 use crate::graph::verify::Term;
 use crate::graph::{ClassId, Graph, Indexed, Parents};
-
-/// The costs in use are sampled from about this many nodes.
-const SAMPLE: usize = 1024;
+use crate::tuning::search::COST_SAMPLE;
 
 /// Rough costs stay this far below the largest f32, so that they can be added up.
 const ROUGH_LIMIT: f64 = 1e20;
@@ -39,7 +37,10 @@ impl<'a> Topology<'a> {
             components: &components,
         };
         let order = Ranking::new(indexed, depth).order;
-        let sample = term.nodes().iter().step_by(term.nodes().len() / SAMPLE + 1);
+        let sample = term
+            .nodes()
+            .iter()
+            .step_by(term.nodes().len() / COST_SAMPLE + 1);
         let mut costs: Vec<f64> = sample
             .map(|&node| graph.costs[node].abs())
             .filter(|&cost| cost > 0.0)

@@ -1,131 +1,179 @@
-//! Some parts that go to the solver as one model, and what becomes of its answers.
+//! A part that a solver works on, in a thread of its own, and what has come of that.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
+
+use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
+use crate::engine::methods::Findings;
+use crate::engine::optimise::Bound;
 use crate::engine::part::Part;
-use crate::engine::prune;
-use crate::engine::search::combine;
 use crate::engine::split::join;
+use crate::graph::Stop;
 use crate::graph::exact::Exact;
 use crate::graph::precision::Precision;
-use crate::graph::verify::{Term, verify};
-use crate::graph::{Graph, NodeId, Selection};
-use crate::run::incumbent::Incumbent;
+use crate::graph::verify::Term;
+use crate::{BoundSource, Settings};
 
 pub(super) struct Job {
-    /// Places in the incumbent's list.
-    pub members: Vec<usize>,
-    /// A copy of them, as the search may go on meanwhile.
+    /// A copy of the part, as the other methods go on meanwhile.
     pub model: Part,
-    pub keep: Vec<bool>,
+    keep: Vec<bool>,
     /// Whether a cheaper extraction may need a node that is not kept.
     pub is_pruned: bool,
     precision: Precision,
-    is_over: AtomicBool,
+    token: Weak<()>,
+    pub state: Mutex<State>,
+}
+
+pub(super) struct State {
+    /// The cheapest term that the solver has had.
+    term: Term,
+    /// The part has not been offered that term yet.
+    is_new: bool,
+    /// On the nodes that were kept.
+    pub bound: Option<f64>,
+    /// The time that the solver was given, once it has begun.
+    pub time: Option<Duration>,
+    pub has_ended: bool,
+    /// The solver has solved the model.
+    pub is_exhausted: bool,
 }
 
 impl Job {
-    pub fn new(
-        input: &Graph,
-        best: &Incumbent,
-        precision: impl Fn(&Part) -> Precision,
-        members: Vec<usize>,
-        theta: Option<f64>,
-    ) -> Self {
-        let parts: Vec<&Part> = members.iter().map(|&at| &best.core.parts[at]).collect();
-        let model = join(&parts);
-        let keep = prune::keep(input, &best.scores, &model, theta);
+    pub fn new(part: &Part, keep: Vec<bool>, precision: Precision) -> Self {
         Self {
-            members,
+            model: join(&[part]),
             is_pruned: keep.contains(&false),
             keep,
-            precision: precision(&model),
-            model,
-            is_over: AtomicBool::new(false),
+            precision,
+            token: Arc::downgrade(&part.token),
+            state: Mutex::new(State {
+                term: part.term.clone(),
+                is_new: false,
+                bound: None,
+                time: None,
+                has_ended: false,
+                is_exhausted: false,
+            }),
         }
     }
 
-    pub fn parts<'a>(&self, best: &'a Incumbent) -> impl Iterator<Item = &'a Part> {
-        self.members.iter().map(|&at| &best.core.parts[at])
+    /// Whether its part has been narrowed or settled.
+    pub fn is_stale(&self) -> bool {
+        self.token.strong_count() == 0
     }
 
-    /// Merges a term of the model into the incumbent, part by part.
-    pub fn offer(&self, term: &Term, best: &mut Incumbent) {
-        let mut nodes = term.nodes().to_vec();
-        nodes.sort_unstable();
-        let (mut rest, mut first) = (&nodes[..], 0);
-        for &at in &self.members {
-            let part = &mut best.core.parts[at];
-            let end = first + part.graph.node_count() as u32;
-            let own;
-            (own, rest) = rest.split_at(rest.partition_point(|node| node.0 < end));
-            let own = Selection::of(&part.graph, own.iter().map(|node| NodeId(node.0 - first)));
-            if let Ok(own) = verify(&part.graph, &own) {
-                part.offer(combine(part.view(), &own));
-            }
-            first = end;
-        }
+    pub fn is_for(&self, part: &Part) -> bool {
+        self.token.as_ptr() == Arc::as_ptr(&part.token)
     }
 
-    /// What the incumbent pays for these parts now, whoever found it.
-    fn cost(&self, best: &Incumbent) -> f64 {
-        self.parts(best)
-            .fold(Exact::default(), |sum, part| sum.plus(&part.cost()))
-            .nearest()
+    fn cost(&self, term: &Term) -> Exact {
+        term.exact_cost(&self.model.graph)
     }
 
-    /// A pruned model need not have the incumbent, but has its own start.
-    pub fn is_refuted(&self, bound: f64, best: &Incumbent) -> bool {
-        let known = if self.is_pruned {
-            self.model.cost().nearest()
-        } else {
-            self.cost(best)
+    /// Runs the solver to a proof, or for `time`.
+    pub fn run(&self, settings: &Settings, time: Duration, notes: &Mutex<Notes>, stop: Stop) {
+        let began = Instant::now();
+        self.state.lock().time = Some(time);
+        let is_proved = || {
+            let state = self.state.lock();
+            let meets = |bound| (self.precision).meets(bound, self.cost(&state.term).nearest());
+            !self.is_pruned && state.bound.is_some_and(meets)
         };
-        self.precision.contradicts(bound, known)
+        let stop = || stop() || self.is_stale() || is_proved();
+        while !stop() && began.elapsed() < time {
+            let start = self.state.lock().term.clone();
+            let mip = Mip {
+                part: &self.model,
+                keep: &self.keep,
+                others: &[],
+                settings,
+                time_limit: time.saturating_sub(began.elapsed()),
+            };
+            if !mip.run(&start, &|finding| self.take(finding, notes), &stop) {
+                break;
+            }
+            // The allowance on a solver's bound follows its start, so a better start may yet prove it.
+            let mut state = self.state.lock();
+            state.is_exhausted = self.is_pruned || state.term == start;
+            if state.is_exhausted {
+                break;
+            }
+        }
+        self.state.lock().has_ended = true;
     }
 
-    pub fn is_proved_by(&self, bound: f64, best: &Incumbent) -> bool {
-        !self.is_pruned && self.precision.meets(bound, self.cost(best))
+    fn take(&self, finding: Finding, notes: &Mutex<Notes>) {
+        match finding {
+            Finding::Term(term) => {
+                let mut state = self.state.lock();
+                if self.cost(&term) < self.cost(&state.term) {
+                    (state.term, state.is_new) = (term, true);
+                }
+            }
+            Finding::Bound(bound) if bound.is_finite() => {
+                let mut state = self.state.lock();
+                state.bound = Some(state.bound.map_or(bound, |old| old.max(bound)));
+            }
+            Finding::Bound(_) => {}
+            Finding::Infeasible => notes.lock().fault = Some(INFEASIBLE),
+            Finding::Fault(answer) => _ = notes.lock().fault.get_or_insert(answer),
+            Finding::Failure(failure) => notes.lock().failure = Some(failure),
+        }
     }
 
-    pub fn end(&self) {
-        self.is_over.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_over(&self) -> bool {
-        self.is_over.load(Ordering::Relaxed)
+    /// What the solver has for its part, which other methods may have improved meanwhile.
+    pub fn findings(&self, part: &Part, notes: &Mutex<Notes>) -> Findings {
+        let mut state = self.state.lock();
+        let term = std::mem::take(&mut state.is_new).then(|| state.term.clone());
+        let mut found = Findings::of_terms(term, 0.0);
+        let (Some(bound), mut known) = (state.bound, self.cost(&state.term)) else {
+            return found;
+        };
+        drop(state);
+        // A pruned model need not have the part's term.
+        if !self.is_pruned {
+            known = known.min(part.cost());
+        }
+        if self.precision.contradicts(bound, known.nearest()) {
+            notes.lock().fault = Some(REFUTED);
+        } else if !self.is_pruned && notes.lock().trusts_bounds() {
+            let is_proof = self.precision.meets(bound, known.nearest());
+            let value = Some(Exact::from(bound)).filter(|bound| *bound < known);
+            let value = if is_proof { Some(known) } else { value };
+            let source = BoundSource::Solver;
+            found
+                .bounds
+                .extend(value.map(|value| Bound { value, source }));
+        }
+        found
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::run::context::Run;
-    use crate::run::first_term::{Wanted, greedy_start};
-    use crate::{EGraph, Settings};
+    use crate::graph::{Graph, NodeId};
+    use crate::properties::setup::whole_part;
 
     #[test]
     fn a_bound_is_refuted_by_a_term_that_was_found_after_the_job_began() {
-        let json = include_bytes!("../../../tests/data/cases/sharing-beats-local.json");
-        let (egraph, settings) = (EGraph::from_reader(&json[..]).unwrap(), Settings::default());
-        let run = Run::new(&egraph, &settings, None).unwrap();
-        let mut best = greedy_start(&run, Wanted::Core).unwrap();
-        let graph = best.core.parts[0].graph.clone();
-        let first = graph
-            .classes()
-            .filter_map(|class| graph.nodes_of(class).next());
-        let last = graph
-            .classes()
-            .filter_map(|class| graph.nodes_of(class).last());
-        let mut terms = [Selection::of(&graph, first), Selection::of(&graph, last)]
-            .map(|chosen| verify(&graph, &chosen).unwrap());
-        terms.sort_by_key(|term| term.exact_cost(&graph));
-        let [cheap, dear] = terms;
-        let bound = dear.dag_cost(&graph);
-        best.core.parts[0].term = dear;
-        let job = Job::new(&run.problem.graph, &best, best.precision(), vec![0], None);
-        assert!(!job.is_refuted(bound, &best));
-        job.offer(&cheap, &mut best);
-        assert!(job.is_refuted(bound, &best));
+        let mut graph = Graph::with_capacity(1, 2, 0);
+        [3.0, 5.0]
+            .into_iter()
+            .for_each(|cost| graph.push_node(cost, []));
+        graph.close_class();
+        graph.roots = graph.classes().collect();
+        let [cheap, dear] = [0, 1].map(|node| whole_part(&graph, [NodeId(node)]));
+        let (job, notes) = (
+            Job::new(&dear, vec![true; 2], Precision::of(&graph)),
+            Mutex::default(),
+        );
+        job.take(Finding::Bound(5.0), &notes);
+        assert_eq!(job.findings(&dear, &notes).bounds[0].value, dear.cost());
+        assert!(job.findings(&cheap, &notes).bounds.is_empty());
+        assert_eq!(notes.lock().fault, Some(REFUTED));
     }
 }

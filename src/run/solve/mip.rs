@@ -10,16 +10,17 @@ use crate::graph::memory::Caps;
 use crate::graph::verify::{Flaw, Term, verify};
 use crate::graph::{NodeId, Selection};
 use crate::milp::encode::{self, encode};
+use crate::tuning::Work;
 use crate::{Formulation, Settings, Solver};
 
 pub(super) const INFEASIBLE: &str = "\"infeasible\" for a model with a feasible start";
 pub(super) const REFUTED: &str = "a bound above the cost of a known extraction";
 /// Unlike the other faults, this one says nothing against the solver's bound.
-pub(super) const INVALID: &str = "a solution that is not a valid extraction";
+const INVALID: &str = "a solution that is not a valid extraction";
 
-/// What a model takes: so many bytes, and so many more for each node and edge.
-const WRITING_BYTES: (usize, usize) = (16 << 20, 400);
-const SOLVING_BYTES: (usize, usize) = (64 << 20, 4000);
+/// The bytes that a model takes.
+const WRITING_BYTES: Work = Work::new(16 << 20, 400);
+const SOLVING_BYTES: Work = Work::new(64 << 20, 4000);
 /// Built-in SCIP takes the address space of this many threads.
 const SOLVING_THREADS: usize = 2;
 
@@ -31,7 +32,6 @@ pub(super) struct Mip<'a> {
     pub others: &'a [Term],
     pub settings: &'a Settings,
     pub time_limit: Duration,
-    pub seed: u64,
 }
 
 /// What a solver has to say.
@@ -59,6 +59,10 @@ pub(super) struct Notes {
 }
 
 impl Notes {
+    pub fn trusts_bounds(&self) -> bool {
+        self.fault.is_none_or(|fault| fault == INVALID)
+    }
+
     /// Whether the solver is worth another question.
     pub fn is_sound(&self) -> bool {
         self.failure.is_none() && self.fault.is_none()
@@ -74,12 +78,12 @@ impl Mip<'_> {
     /// True if the solver finished: what was kept has nothing cheaper than it has told of.
     pub fn run(&self, start: &Term, tell: &dyn Fn(Finding), stop: &dyn Fn() -> bool) -> bool {
         let solver = self.settings.solver;
-        let ((fixed, each), threads) = if eboost_solvers::in_process(solver) {
+        let (bytes, threads) = if eboost_solvers::in_process(solver) {
             (SOLVING_BYTES, SOLVING_THREADS)
         } else {
             (WRITING_BYTES, 0)
         };
-        if Caps::of_process().beside_threads(threads).room() < fixed + each * self.part.size() {
+        if Caps::of_process().beside_threads(threads).room() < bytes.on(self.part.size()) {
             tell(Finding::Failure(no_memory(solver)));
             return false;
         }
@@ -163,7 +167,7 @@ impl Mip<'_> {
         let mut options = eboost_solvers::Options::default();
         options.time_limit = Some(time);
         options.threads = settings.thread_count();
-        options.seed = self.seed;
+        options.seed = settings.seed;
         options.stop = Some(stop);
         options.on_point = Some(&on_point);
         options.on_bound = Some(&on_bound);

@@ -1,19 +1,25 @@
 //! Goes on from the search to a solver, as an anytime method.
 
-mod attempt;
 mod job;
 mod mip;
 mod next;
-mod portfolio;
+mod prover;
 
+use std::thread;
 use std::time::Duration;
 
+use parking_lot::Mutex;
+
 use self::mip::Notes;
+use self::prover::{Prover, Queue};
 use super::alternatives::{self, time_for_result};
-use super::context::{Context, Run};
-use super::driver::{Goal, drive};
-use super::improve::Improver;
-use super::incumbent::Incumbent;
+use super::context::Run;
+use super::driver::{Call, Goal, Purpose, drive};
+use crate::engine::methods::{METHODS, Method};
+use crate::engine::optimise::{Context, Limits, Search, optimise};
+use crate::engine::part::Part;
+use crate::engine::prune;
+use crate::engine::split::join;
 use crate::graph::memory::Caps;
 use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
 
@@ -40,17 +46,14 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         .time_limit
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
     let mut run = Run::new(egraph, &settings, time_for_result(&settings))?;
-    let mut notes = Notes::default();
-    let mut solver = |context: Context, best: &mut Incumbent, improver: Option<&mut Improver>| {
-        prove(context, best, improver, &mut notes);
-        // A nested run's model is not the caller's.
-        notes.exhausted &= context.run.is_some();
-    };
-    let best = drive(&run, Goal::Proof(&mut solver))?;
+    let notes = Mutex::default();
+    let mut with_solver = |call: Call, search: &mut Search| prove(&run, call, search, &notes);
+    let best = drive(&run, Goal::Proof(&mut with_solver))?.best;
+    let mut notes: Notes = notes.into_inner();
     let mut found = alternatives::find(&mut run, &best);
     if let Some(found) = found.as_mut().filter(|_| notes.is_sound()) {
         run.monitor.stage(Stage::Alternatives, || {
-            next::prove(found, &settings, &run.monitor, &mut notes)
+            run.saving(|| next::prove(found, &settings, &run.monitor, &mut notes))
         });
     }
 
@@ -71,37 +74,114 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
     Ok(run.deliver(extraction))
 }
 
-fn prove(
-    context: Context,
-    best: &mut Incumbent,
-    improver: Option<&mut Improver>,
-    notes: &mut Notes,
-) {
-    let Context {
-        settings, monitor, ..
-    } = context;
+/// Goes on with a search, now with the solver among its methods.
+fn prove(run: &Run, call: Call, search: &mut Search, notes: &Mutex<Notes>) {
+    let (settings, clock) = (&run.settings, &run.monitor.clock);
     // The pruned model that was asked for is that of the problem with its constraints.
-    if best.is_relaxed() && matches!(settings.theta, Theta::Fixed(_)) {
+    let is_skipped =
+        call.purpose == Purpose::Relaxation && matches!(settings.theta, Theta::Fixed(_));
+    if is_skipped || !notes.lock().is_sound() || clock.is_late() && !clock.has_run_short() {
         return;
     }
-    // To have finished the relaxed model says nothing once the constraints bind.
-    notes.exhausted &= !best.constraints_bind();
-    if notes.exhausted || !notes.is_sound() {
-        return;
-    }
-    if !best.is_done(settings.gap) {
-        // The provers have threads of their own, beside those of the search.
-        let caps = Caps::of_process().beside_threads(2 * settings.thread_count() - 1);
-        if caps.room() > 0 && monitor.clock.has_memory_for(0) {
-            portfolio::run(context, best, improver, notes);
-        } else {
-            notes.failure = Some(mip::no_memory(settings.solver));
+    if search.is_proved() || (call.limits.is_enough)(search) {
+        if call.purpose == Purpose::Result && clock.remaining() > Some(DISCOVERY_TIME) {
+            // Better to learn of a missing solver now than on the first graph that needs it.
+            notes.lock().failure = eboost_solvers::discover(settings.solver).err();
         }
-    } else if !best.is_relaxed()
-        && context.run.is_some()
-        && monitor.clock.remaining() > Some(DISCOVERY_TIME)
-    {
-        // Better to learn of a missing solver now than on the first graph that needs it.
-        notes.failure = eboost_solvers::discover(settings.solver).err();
+        return;
+    }
+    // The solver has threads of its own, beside those of the search.
+    let caps = Caps::of_process().beside_threads(2 * settings.thread_count() - 1);
+    if caps.room() == 0 || !clock.has_memory_for(0) {
+        notes.lock().failure = Some(mip::no_memory(settings.solver));
+        return;
+    }
+    let earlier = search.best.bound().cloned();
+    search_with_solver(run, call, search, notes);
+    if !notes.lock().trusts_bounds() {
+        search.distrust_solver(call.instance, earlier);
+    }
+}
+
+fn search_with_solver(run: &Run, call: Call, search: &mut Search, notes: &Mutex<Notes>) {
+    let (settings, context) = (&run.settings, run.context());
+    let theta = match (settings.theta, call.purpose) {
+        (Theta::Fixed(theta), Purpose::Result) => Some(theta),
+        _ => None,
+    };
+    // Built-in SCIP gets each part by itself. An outside solver is slow to start, and gets them all.
+    let parts = &mut search.core.parts;
+    if parts.len() > 1 && (theta.is_some() || !eboost_solvers::in_process(settings.solver)) {
+        let mut whole = join(&Vec::from_iter(&*parts));
+        whole.with_dual(|dual, view| dual.start(view, context.tuning, &|| context.clock.is_late()));
+        *parts = vec![whole];
+    }
+    let scores = run.scores.get().map_or(&[][..], |scores| scores);
+    let prover = &Prover {
+        settings,
+        clock: context.clock,
+        threads: context.threads.count(),
+        workers: parts.len().min(context.threads.count()),
+        is_alone: settings.greedy || theta.is_some(),
+        keep: &|part: &Part| prune::keep(call.instance.graph, scores, part, theta),
+        precision: &search.core.precision(),
+        notes,
+        queue: Queue::default(),
+    };
+    let methods = &[METHODS, &[prover as &dyn Method]].concat();
+    let limits = Limits {
+        goes_on: true,
+        is_enough: &|search| (call.limits.is_enough)(search) || prover.is_done(&search.core),
+        ..call.limits
+    };
+    (call.observer)(prover.stage(), &search.best);
+    thread::scope(|scope| {
+        let _close = Close(prover);
+        let start = |_| thread::Builder::new().spawn_scoped(scope, || prover.work());
+        if (0..prover.workers).map(start).filter(Result::is_ok).count() == 0 {
+            notes.lock().failure = Some(mip::no_memory(settings.solver));
+        }
+        optimise(
+            call.instance,
+            search,
+            Context { methods, ..context },
+            limits,
+            call.observer,
+        );
+    });
+    collect_last_findings(prover, call, search);
+}
+
+/// Ends the solver's threads at the end of a scope, also when a panic ends it.
+struct Close<'a>(&'a Prover<'a>);
+
+impl Drop for Close<'_> {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+/// A solver that is stopped still gives its best term and its bound.
+fn collect_last_findings(prover: &Prover, call: Call, search: &mut Search) {
+    let (mut is_exhausted, mut model_bound) = (true, None);
+    for part in &mut search.core.parts {
+        let Some(job) = prover.job_for(part) else {
+            is_exhausted &= part.is_proved();
+            continue;
+        };
+        job.findings(part, prover.notes)
+            .give_to(part, prover.settings.tuning, &|| true);
+        let state = job.state.lock();
+        is_exhausted &= part.is_proved() || state.is_exhausted && !job.is_pruned;
+        model_bound = state.bound;
+    }
+    search.take_term(call.instance);
+    search.take_solver_bound();
+    (call.observer)(prover.stage(), &search.best);
+    let mut notes = prover.notes.lock();
+    notes.exhausted = call.purpose == Purpose::Result && is_exhausted && !search.is_proved();
+    if prover.stage() == Stage::Pruned && call.purpose == Purpose::Result && notes.trusts_bounds() {
+        let with_offset = |bound: f64| search.core.offset.clone().plus(&bound.into()).nearest();
+        notes.model_bound = model_bound.map(with_offset);
     }
 }

@@ -109,7 +109,7 @@ fn ask(
     let stop = &|| monitor.clock.should_stop();
     (part.term, part.dual) = (rival.unwrap_or(&pool.terms[0]).clone(), Dual::default());
     let work = ASCENT * part.size();
-    part.with_dual(|dual, view| dual.complete(view, work, stop));
+    part.with_dual(|dual, view| dual.complete(view, work, settings.tuning, stop));
     let keep = rival.map_or_else(|| vec![true; part.graph.node_count()], |_| part.survivors());
     let mip = Mip {
         part,
@@ -117,7 +117,6 @@ fn ask(
         others: &pool.terms[..known],
         settings,
         time_limit: monitor.clock.remaining().unwrap_or(Duration::MAX / 2),
-        seed: settings.seed,
     };
     let state = RefCell::new((Answer::default(), notes, pool.distances(&part.graph)));
     let tell = |finding| {

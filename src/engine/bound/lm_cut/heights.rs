@@ -5,12 +5,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::graph::{ClassId, Graph, NodeId, Parents};
+use crate::tuning::work::MANY_PASSES;
 
 const LEAF: ClassId = ClassId(u32::MAX);
-
-/// A wide node may be updated once for each child. So past this many steps for each node and edge,
-/// the heights are computed afresh.
-const MOST_UPDATES: usize = 8;
 
 pub(super) struct Heights<'a> {
     graph: &'a Graph,
@@ -93,7 +90,8 @@ impl<'a> Heights<'a> {
     }
 
     pub fn propagate(&mut self) {
-        let until = self.work + MOST_UPDATES * self.graph.size();
+        // A wide node may be updated once for each child. Then it is quicker to start afresh.
+        let until = self.work + MANY_PASSES * self.graph.size();
         while let Some(class) = self.pop() {
             if self.work > until {
                 return self.compute();

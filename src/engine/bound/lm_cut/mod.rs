@@ -15,16 +15,9 @@ use self::heights::Heights;
 use super::goals::Goal;
 use super::rows::{Row, Rows};
 use crate::graph::{Graph, Parents};
-
-/// While updating the heights takes fewer steps than this, they follow every landmark. In the
-/// property tests they lag on small graphs too.
-const EAGER_UPDATE: usize = if cfg!(test) { 40 } else { 4000 };
-
-/// The steps between looks at the clock.
-const TICK: usize = 100_000;
-
-/// The terms of the landmarks that are kept: so many, and so many more for each edge.
-const ROOM: (usize, usize) = (100_000, 4);
+use crate::tuning::Tuning;
+use crate::tuning::bound::ROW_ROOM;
+use crate::tuning::work::STEPS_PER_LOOK;
 
 pub(super) struct LmCut {
     pub value: u128,
@@ -44,10 +37,11 @@ pub(super) fn lm_cut(
     goals: &[Goal],
     mut costs: Vec<u128>,
     budget: usize,
+    tuning: &Tuning,
     stop: &dyn Fn() -> bool,
 ) -> LmCut {
     let mut landmarks = Rows::default();
-    let room = ROOM.0 + ROOM.1 * graph.edge_count();
+    let room = ROW_ROOM.on(graph.edge_count());
     let mut paid = 0;
     for &root in &graph.roots {
         let least = graph
@@ -71,7 +65,8 @@ pub(super) fn lm_cut(
         if cutter.work >= next_update || queue.is_empty() {
             let before = heights.work;
             heights.propagate();
-            next_update = cutter.work + (heights.work - before).saturating_sub(EAGER_UPDATE) / 2;
+            next_update =
+                cutter.work + (heights.work - before).saturating_sub(tuning.eager_update) / 2;
             queue.extend(waiting.drain(..));
         }
         let Some(Reverse((_, goal))) = queue.pop() else {
@@ -82,7 +77,7 @@ pub(super) fn lm_cut(
             if work >= budget || stop() {
                 break;
             }
-            next_check = budget.min(work + TICK);
+            next_check = budget.min(work + STEPS_PER_LOOK);
         }
         match cutter.cut(&heights, &goals[goal]) {
             Some(cut) => {
@@ -153,6 +148,7 @@ mod tests {
                 &goals,
                 costs,
                 budget,
+                &crate::tuning::SMALL,
                 &|| false,
             )
             .work

@@ -4,23 +4,20 @@
 //! that cross a border get a few sweeps first, and another round has other borders.
 
 use super::ascent::{self, Stretch};
+use super::budgets::BudgetRow;
 use super::rows::Rows;
 use super::scaling::Scaling;
 use super::zone::Edges;
 use crate::constraints::delay::Deadlines;
 use crate::engine::partition::Partition;
 use crate::graph::{ClassId, Graph, NodeId, Parents, Stop, Threads};
+use crate::tuning::bound::{MOST_CROSSING, SWEEPS};
 
-const CROSSING_SWEEPS: usize = 2;
-
-/// Where a larger share of the terms is in crossing rows, the landmarks that matter are wider than
-/// a region, and one thread on the whole graph does better than many on regions.
-const MOST_CROSSING: f64 = 0.15;
-
-pub(crate) struct Round<'a> {
+pub(crate) struct Plan<'a> {
     pub(super) graph: &'a Graph,
     pub(super) parents: &'a Parents,
     pub(super) rows: &'a Rows,
+    pub(super) budgets: Vec<BudgetRow>,
     /// Regions do without them.
     pub(super) deadlines: Option<Deadlines>,
     pub(super) stretch: Stretch,
@@ -43,14 +40,8 @@ pub(super) struct Split<'a> {
 pub(crate) struct Ascended {
     pub(super) rows: Rows,
     pub(super) position: f64,
+    pub(super) prices: Vec<f64>,
     pub work: usize,
-}
-
-/// A round's results, in the form that outlives it.
-pub(crate) struct Outcome {
-    pub(super) rows: Rows,
-    pub(super) position: f64,
-    pub(super) was_whole: bool,
 }
 
 impl<'a> Split<'a> {
@@ -94,8 +85,8 @@ impl<'a> Split<'a> {
         }
         let mut lp = Scaling::new(others, crossing, full_share);
         lp.refresh(temperature);
-        (0..CROSSING_SWEEPS).for_each(|_| lp.sweep());
-        lp.forget(CROSSING_SWEEPS as u8);
+        (0..SWEEPS).for_each(|_| lp.sweep());
+        lp.forget(SWEEPS as u8);
         let mut costs = graph.costs.clone();
         lp.rows.charge(&mut costs);
         Some(Self {
@@ -108,23 +99,7 @@ impl<'a> Split<'a> {
     }
 }
 
-impl Round<'_> {
-    /// Puts the results of all the regions together.
-    pub fn conclude(self, regions: Vec<Ascended>) -> Outcome {
-        let positions = regions.iter().map(|region| region.position);
-        let position = positions.fold(1.0, f64::min);
-        let was_whole = self.split.is_none();
-        let mut rows = self.split.map(|split| split.crossing).unwrap_or_default();
-        regions
-            .into_iter()
-            .for_each(|region| rows.append(region.rows));
-        Outcome {
-            rows,
-            position,
-            was_whole,
-        }
-    }
-
+impl Plan<'_> {
     pub fn regions(&self) -> usize {
         self.split.as_ref().map_or(1, |split| split.partition.len())
     }
@@ -138,6 +113,7 @@ impl Round<'_> {
                 self.rows.clone(),
                 self.stretch.full_share,
             );
+            lp.budgets.clone_from(&self.budgets);
             let edges = Edges {
                 graph: whole,
                 parents: self.parents,
@@ -147,6 +123,7 @@ impl Round<'_> {
             return Ascended {
                 rows: lp.rows,
                 position,
+                prices: lp.budgets.iter().map(|budget| budget.price).collect(),
                 work: lp.work,
             };
         };
@@ -185,9 +162,13 @@ impl Round<'_> {
         };
         let position = ascent::ascend(edges, &mut lp, stretch, Threads::ONE, stop);
         lp.rows.rename(|node| origin[node]);
+        if region == 0 {
+            lp.rows.append(split.crossing.clone());
+        }
         Ascended {
             rows: lp.rows,
             position,
+            prices: Vec::new(),
             work: lp.work,
         }
     }

@@ -3,63 +3,57 @@
 //! The budgets are met one by one. For each, the engine minimises what a term uses, under the limit
 //! on delay and the budgets before it.
 
+use super::context::Run;
+use super::driver::{Call, Goal, Purpose};
 use crate::Error;
 use crate::constraints::budget::Budget;
+use crate::engine::optimise::{Length, Limits, Search, optimise};
 use crate::engine::part::Part;
+use crate::engine::view::Instance;
 use crate::graph::NodeId;
 use crate::graph::precision::EXACT_UNITS;
 use crate::graph::verify::Term;
 use crate::message::quoted;
 use crate::naming::named;
-use crate::run::context::{Context, Run};
-use crate::run::improve::{Improver, Length};
-use crate::run::incumbent::Incumbent;
-use crate::run::nested::nested;
 
-/// Goes on from the search to a proof.
-pub(in crate::run) type Solver<'a> =
-    &'a mut dyn FnMut(Context, &mut Incumbent, Option<&mut Improver>);
-
-/// `term` must be on time. Each search takes the time that is left if `has_time`, or else its usual
-/// steps, and then goes on to the `solver`.
-pub(in crate::run) fn first_within(
-    run: &Run,
-    mut term: Term,
-    has_time: bool,
-    solver: Solver,
-) -> Result<Term, Error> {
-    let context = run.context();
-    let input = context.input;
-    for (at, budget) in context.constraints.budgets().into_iter().enumerate() {
+/// `term` must be on time.
+pub(super) fn first_within(run: &Run, goal: &mut Goal, mut term: Term) -> Result<Term, Error> {
+    let Instance { graph, constraints } = run.instance();
+    for (at, budget) in constraints.budgets().into_iter().enumerate() {
         if budget.admits(&term) {
             continue;
         }
-        let mut part = Part::unreduced(
-            input,
-            &context.constraints.with_budgets(at),
-            &term.selection(input),
-        );
+        let earlier = constraints.with_budgets(at);
+        let mut part = Part::unreduced(graph, &earlier, &term.selection(graph));
         let amount = |&node: &NodeId| budget.amounts[node].min(budget.most + 1) as f64;
         part.graph.costs = part.origin.iter().map(amount).collect();
-        let (found, (_, bound)) = nested(
-            context,
-            &part,
-            context.settings.seed,
-            |context, mut best| {
-                best.target = Some(budget.most as f64);
-                let mut improver = Improver::start_unreduced(context, &mut best, Length::Usual);
-                improver.run(
-                    &mut best,
-                    context.monitor.clock.remaining().filter(|_| has_time),
-                );
-                solver(context, &mut best, Some(&mut improver));
-                (best.term().clone(), best.standing())
+        let most = budget.most as f64;
+        let is_over_budget = |search: &Search| search.best.standing().1 > Some(most);
+        let is_settled =
+            |search: &Search| *search.best.cost() <= most.into() || is_over_budget(search);
+        let call = Call {
+            purpose: Purpose::Budget,
+            instance: part.instance(),
+            limits: Limits {
+                is_enough: &is_settled,
+                ..Limits::of(Length::Usual)
             },
+            // Its terms are over budget, or else its last.
+            observer: &|_, _| {},
+        };
+        let mut search = Search::from_term(part.instance(), &part.term);
+        // Without this search there is no term, so a greedy run has it too.
+        optimise(
+            call.instance,
+            &mut search,
+            run.context(),
+            call.limits,
+            call.observer,
         );
-        term = part.lifted(input, &found);
+        goal.pursue(run, call, &mut search);
+        term = part.lifted(graph, search.best.term());
         if !budget.admits(&term) {
-            let most = budget.most as f64;
-            let is_proved = most < EXACT_UNITS && bound > Some(most);
+            let is_proved = most < EXACT_UNITS && is_over_budget(&search);
             return Err(refusal(run, (at, budget), &term, is_proved));
         }
     }

@@ -1,0 +1,62 @@
+//! A budget as a row. Its multiplier is a *price*, which each node pays for what it uses.
+
+use crate::constraints::Constraints;
+use crate::graph::{Graph, NodeId};
+
+#[derive(Clone)]
+pub(super) struct BudgetRow {
+    /// The nodes that use the resource, each with the fraction of the budget that it takes.
+    users: Vec<(NodeId, f32)>,
+    /// Of the whole budget. Never negative.
+    pub price: f64,
+}
+
+impl BudgetRow {
+    /// One for each budget, at these prices or else at none.
+    pub fn all(graph: &Graph, constraints: &Constraints, prices: &[f64]) -> Vec<Self> {
+        let budgets = constraints.budgets().into_iter().enumerate();
+        let rows = budgets.map(|(at, budget)| {
+            let users = graph.nodes().filter(|&node| budget.amounts[node] > 0);
+            let user = |node| (node, budget.fraction(node) as f32);
+            Self {
+                users: users.map(user).collect(),
+                price: prices.get(at).copied().unwrap_or(0.0),
+            }
+        });
+        rows.collect()
+    }
+
+    pub fn len(&self) -> usize {
+        self.users.len()
+    }
+
+    pub fn charge(&self, costs: &mut [f64]) {
+        for &(node, fraction) in &self.users {
+            costs[node] += self.price * f64::from(fraction);
+        }
+    }
+
+    /// Moves the price towards that at which the shares use the whole budget, by a step of Newton's
+    /// method on the log of their use. No log of a share changes by more than `longest`.
+    pub fn update(&mut self, shares: &mut [f32], temperature: f64, longest: f32) {
+        let (mut used, mut slope, mut largest) = (0.0, 0.0, 0.0);
+        for &(node, fraction) in &self.users {
+            used += f64::from(fraction * shares[node]);
+            slope += f64::from(fraction * fraction * shares[node]);
+            largest = fraction.max(largest);
+        }
+        let limit = f64::from(longest / largest);
+        let step = used.ln() * used / slope;
+        if !step.is_finite() {
+            return;
+        }
+        let price = (self.price + step.clamp(-limit, limit) * temperature).max(0.0);
+        let step = ((price - self.price) / temperature) as f32;
+        if step != 0.0 {
+            for &(node, fraction) in &self.users {
+                shares[node] *= (-step * fraction).exp();
+            }
+        }
+        self.price = price;
+    }
+}

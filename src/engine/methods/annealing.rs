@@ -1,0 +1,102 @@
+//! Simulated annealing, in chains on a whole part or in each of its regions.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::{Findings, Method, Task, Turn};
+use crate::Stage;
+use crate::engine::part::Part;
+use crate::engine::partition::Partition;
+use crate::engine::search::{Neighbourhood, Patch, Placement, anneal, guide};
+use crate::tuning::Tuning;
+use crate::tuning::search::REGION_ROOM;
+
+pub(super) struct Annealing;
+
+impl Method for Annealing {
+    fn name(&self) -> &'static str {
+        "annealing"
+    }
+
+    fn stage(&self) -> Stage {
+        Stage::Search
+    }
+
+    fn weight(&self, part: &Part, tuning: &Tuning) -> f64 {
+        f64::from(!part.is_wide(tuning))
+    }
+
+    fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {
+        match turn.partition {
+            Some(partition) => in_regions(turn, partition),
+            None => in_chains(turn),
+        }
+    }
+}
+
+fn in_chains(turn: Turn) -> Vec<Task> {
+    let (part, tuning, gap) = (turn.part, turn.context.tuning, turn.part.gap());
+    let mut least = tuning.least_effort * part.weight(tuning);
+    if turn.round.is_extra {
+        // What short chains can find has been found. So they grow, up to what one of two threads
+        // does in a round.
+        let longest = turn.steps / (2.0 * turn.share).round().max(1.0);
+        least = (least * turn.round.scale).min(longest).max(least);
+    }
+    let (count, steps) = turn.chains(least);
+    let free = move |reduced_costs, rng: &mut Rng| {
+        Neighbourhood::whole(part.view(), guide(reduced_costs, gap, rng))
+    };
+    let chain = |index| {
+        Task::new(steps, move || {
+            let patch = search(turn, index, free, steps, 1);
+            Findings::of_terms(patch.map(|patch| patch.term(&part.graph)), steps)
+        })
+    };
+    (0..count).map(chain).collect()
+}
+
+fn in_regions<'a>(turn: Turn<'a>, partition: &'a Partition) -> Vec<Task<'a>> {
+    let (part, tuning, gap) = (turn.part, turn.context.tuning, turn.part.gap());
+    let placement = Arc::new(Placement::new(part.view()));
+    let room = (REGION_ROOM * part.graph.node_count() as f64) as usize / partition.len();
+    // Gains are local and come by chance, so many short runs do best.
+    let run = tuning.least_effort * turn.round.scale.sqrt();
+    let runs = (turn.parallel_steps() / part.weight(tuning) / run).max(1.0) as usize;
+    let steps = turn.parallel_steps() / partition.len() as f64;
+    let task = |region| {
+        let placement = Arc::clone(&placement);
+        let free = move |reduced_costs, rng: &mut Rng| {
+            placement.free(
+                partition.classes(region),
+                room,
+                guide(reduced_costs, gap, rng),
+            )
+        };
+        Task::new(steps, move || Findings {
+            patches: Vec::from_iter(search(turn, region, free, steps, runs)),
+            steps,
+            ..Findings::default()
+        })
+    };
+    (0..partition.len()).map(task).collect()
+}
+
+/// Anneals the neighbourhood that `free` makes from the reduced costs.
+fn search<'a>(
+    turn: Turn<'a>,
+    task: usize,
+    free: impl FnOnce(&'a [f32], &mut Rng) -> Neighbourhood,
+    steps: f64,
+    runs: usize,
+) -> Option<Patch> {
+    // Making a neighbourhood cannot be interrupted.
+    if (turn.stop)() {
+        return None;
+    }
+    let rng = &mut turn.rng(task);
+    let mut around = free(&turn.part.dual.reduced_costs, rng);
+    turn.charge(&mut around.graph, &around.constraints, rng);
+    Some(around.patch(&anneal(&around, steps as usize, runs, rng, turn.stop)))
+}

@@ -1,0 +1,56 @@
+//! The dual ascent, which raises the bound.
+
+use std::sync::Arc;
+
+use super::{Findings, Method, Task, Turn};
+use crate::Stage;
+use crate::engine::bound::Allowance;
+use crate::engine::part::Part;
+use crate::tuning::Tuning;
+
+pub(super) struct Ascent;
+
+impl Method for Ascent {
+    fn name(&self) -> &'static str {
+        "ascent"
+    }
+
+    fn stage(&self) -> Stage {
+        Stage::Bound
+    }
+
+    fn weight(&self, _: &Part, tuning: &Tuning) -> f64 {
+        tuning.ascent_weight
+    }
+
+    fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {
+        let (part, round, tuning) = (turn.part, turn.round, turn.context.tuning);
+        // It ends a round before its cycle, so that the search can use its reduced costs.
+        let ahead = round.in_cycle as f64 / (round.in_cycle - 1).max(1) as f64;
+        let own_steps = |steps: f64| (steps * ahead * tuning.ascent_speed) as usize + 1;
+        let allowance = Allowance {
+            begins_cycle: round.begins_cycle,
+            advance: 1.0 / (round.left - 1).max(1) as f64,
+            work: own_steps(turn.steps),
+            work_in_regions: own_steps(turn.parallel_steps()),
+            lanes: ((tuning.chains / 2) as f64 * turn.portion).round() as usize,
+            lane_work: tuning.lane_work,
+        };
+        let plan = (part.dual).plan(part.view(), turn.partition, allowance, turn.seed);
+        let Some(plan) = plan.map(Arc::new) else {
+            return Vec::new();
+        };
+        let task = |region| {
+            let plan = Arc::clone(&plan);
+            Task::new(ahead * turn.steps / plan.regions() as f64, move || {
+                let ascended = plan.run(region, turn.context.threads, turn.stop);
+                Findings {
+                    steps: ascended.work as f64 / tuning.ascent_speed,
+                    rows: vec![ascended],
+                    ..Findings::default()
+                }
+            })
+        };
+        (0..plan.regions()).map(task).collect()
+    }
+}

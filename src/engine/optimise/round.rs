@@ -1,0 +1,193 @@
+//! One round: each method takes a turn on each open part, as tasks that any thread can take.
+
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use parking_lot::Mutex;
+
+use super::gains::Gains;
+use super::{Context, Observer, Round, Search};
+use crate::Stage;
+use crate::engine::methods::{Findings, Method, Turn};
+use crate::engine::part::Part;
+use crate::engine::view::Instance;
+use crate::graph::Stop;
+use crate::graph::verify::{Term, verify};
+
+/// Passing a term up takes a pass over the whole instance. So within a round it waits this long.
+const REPORT_INTERVAL: Duration = Duration::from_millis(100);
+
+/// What a method's turn has taken and gained.
+#[derive(Clone, Copy, Default)]
+struct Account {
+    /// In steps.
+    given: f64,
+    taken: f64,
+    time: Duration,
+    gain: f64,
+}
+
+pub(super) fn run(
+    instance: Instance,
+    search: &mut Search,
+    context: Context,
+    round: Round,
+    stop: Stop,
+    observer: Observer,
+) {
+    let began = Instant::now();
+    let threads = context.threads_for(search.core.size());
+    let context = Context { threads, ..context };
+    let found = take_turns(instance, search, context, round, stop, observer);
+
+    let parts = search.core.parts.iter_mut().zip(found);
+    let accounts = threads.map(parts, |(part, found)| {
+        let give = |(found, account): (Findings, Account)| Account {
+            taken: found.steps,
+            gain: found.give_to(part, context.tuning, stop),
+            ..account
+        };
+        Vec::from_iter(found.into_iter().map(give))
+    });
+    let mut busy = Vec::new();
+    for (at, method) in context.methods.iter().enumerate() {
+        let own = || accounts.iter().map(|of_part| of_part[at]);
+        let [given, taken, gain] = own().fold([0.0; 3], |sums, account| {
+            [
+                sums[0] + account.given,
+                sums[1] + account.taken,
+                sums[2] + account.gain,
+            ]
+        });
+        if taken + gain > 0.0 {
+            search.gains.add(method.name(), given, taken, gain);
+        }
+        search.steps += taken;
+        busy.push(own().map(|account| account.time).sum::<Duration>());
+    }
+
+    // The methods ran side by side, so each stage gets its share of the round's time.
+    let (all, elapsed) = (busy.iter().sum(), began.elapsed());
+    let mut stage = Stage::Search;
+    for (method, busy) in context.methods.iter().zip(busy) {
+        if !busy.is_zero() {
+            let time = elapsed.mul_f64(busy.div_duration_f64(all));
+            search.timings.add(method.stage(), time);
+            stage = method.stage();
+        }
+    }
+    search.take_term(instance);
+    search.take_solver_bound();
+    observer(stage, &search.best);
+    if round.steps > 0.0 {
+        search.take_bound();
+        observer(Stage::Bound, &search.best);
+    }
+}
+
+/// For each part, what each method has found.
+fn take_turns(
+    instance: Instance,
+    search: &mut Search,
+    context: Context,
+    round: Round,
+    stop: Stop,
+    observer: Observer,
+) -> Vec<Vec<(Findings, Account)>> {
+    let Context {
+        methods,
+        tuning,
+        threads,
+        ..
+    } = context;
+    let mut rng = Rng::with_seed(context.seed ^ Rng::with_seed(round.number as u64).u64(..));
+    let seeds = Vec::from_iter(search.core.parts.iter().map(|_| rng.u64(..)));
+    let partitions = threads.map(search.core.parts.iter_mut().zip(&seeds), |(part, &seed)| {
+        let scale = round.scale.min(tuning.region_growth);
+        (round.steps > 0.0).then(|| part.partition(tuning, scale, seed))?
+    });
+
+    let (core, best, gains) = (&search.core, &search.best, &search.gains);
+    let last_report = Mutex::new(Instant::now());
+    let report = |stage: Stage, part: &Part, term: &dyn Fn() -> Term| {
+        if last_report.lock().elapsed() < REPORT_INTERVAL {
+            return;
+        }
+        let (graph, mut better) = (instance.graph, best.clone());
+        let mut chosen = core.selection(graph);
+        (part.lift(&term())).for_each(|node| chosen.set(graph.class_of(node), node));
+        if verify(graph, &chosen).is_ok_and(|term| better.offer_term(instance, term)) {
+            observer(stage, &better);
+        }
+        *last_report.lock() = Instant::now();
+    };
+
+    let open = |part: &Part| {
+        if part.is_proved() {
+            0.0
+        } else {
+            part.weight(tuning)
+        }
+    };
+    let weights = Vec::from_iter(core.parts.iter().map(open));
+    let total: f64 = weights.iter().sum();
+    let tasks = threads.map(0..core.parts.len(), |at| {
+        let (part, portion) = (&core.parts[at], weights[at] / total);
+        let shares = shares(part, context, round, gains);
+        let mut rng = Rng::with_seed(seeds[at]);
+        let mut tasks = Vec::new();
+        for (index, (&method, share)) in methods.iter().zip(shares).enumerate() {
+            let turn = Turn {
+                part,
+                round,
+                steps: round.steps * portion * share,
+                portion,
+                share,
+                partition: partitions[at].as_ref(),
+                seed: rng.u64(..),
+                context,
+                stop,
+                report: &report,
+            };
+            if portion * share > 0.0 && !gains.is_resting(method.name()) {
+                tasks.extend(method.tasks(turn).into_iter().map(|task| (at, index, task)));
+            }
+        }
+        tasks
+    });
+
+    // The longest first, so that the threads end together.
+    let mut tasks = Vec::from_iter(tasks.into_iter().flatten());
+    tasks.sort_by(|a, b| b.2.steps.total_cmp(&a.2.steps));
+    let done = threads.map(tasks, |(at, index, task)| {
+        let began = Instant::now();
+        (at, index, task.steps, (task.run)(), began.elapsed())
+    });
+    let for_each_method = |_| Vec::from_iter(methods.iter().map(|_| Default::default()));
+    let mut found: Vec<Vec<(Findings, Account)>> = core.parts.iter().map(for_each_method).collect();
+    for (at, index, given, own, time) in done {
+        let (found, account) = &mut found[at][index];
+        found.append(own);
+        account.given += given;
+        account.time += time;
+    }
+    found
+}
+
+/// The fraction of a part's steps that each method gets.
+fn shares(part: &Part, context: Context, round: Round, gains: &Gains) -> Vec<f64> {
+    let claim = |method: &&dyn Method| {
+        let is_off = context
+            .tuning
+            .without
+            .iter()
+            .any(|name| name == method.name());
+        if is_off || round.steps == 0.0 && method.threads_held() == 0 {
+            return 0.0;
+        }
+        method.weight(part, context.tuning) * gains.share(method.name())
+    };
+    let claims = Vec::from_iter(context.methods.iter().map(claim));
+    let total = claims.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    claims.into_iter().map(|claim| claim / total).collect()
+}
