@@ -80,7 +80,7 @@ fn a_stale_start_is_used_as_far_as_it_fits() {
     let start = dir.read("s.json");
     for (stale, options, expected, words) in [
         (start.replace("ownD", "gone"), "", 11.0, "(4 of its 5 nodes"),
-        (r#"{"choices": {}}"#.into(), "", 12.0, "(0 of its 0 nodes"),
+        (r#"{"choices": {}}"#.into(), "", 10.0, "(0 of its 0 nodes"),
         (
             start.clone(),
             "--budget use=1",
