@@ -54,6 +54,10 @@ impl<'a> Run<'a> {
         time_limit: Option<Duration>,
     ) -> Result<Self, Error> {
         settings.validate()?;
+        let is_unknown = |name: &&String| METHODS.iter().all(|method| method.name() != *name);
+        if let Some(name) = settings.tuning.without.iter().find(is_unknown) {
+            return Err(Error::Settings(format!("no method is called {name}")));
+        }
         let monitor = Monitor::new(settings, time_limit);
         let mut problem = Problem::new(egraph, settings)?;
         let mut starts = problem.fit(&settings.starts);

@@ -67,9 +67,11 @@ pub(crate) struct Turn<'a> {
     pub seed: u64,
     pub context: Context<'a>,
     pub stop: Stop<'a>,
-    /// Passes a term of the part up before the round ends. The task must still return it, or a better one.
-    pub report: &'a (dyn Fn(Stage, &Part, &dyn Fn() -> Term) + Sync),
+    pub report: Report<'a>,
 }
+
+/// Passes a term of a part up before the round ends. The task must still return it, or a better one.
+type Report<'a> = &'a (dyn Fn(Stage, &Part, &dyn Fn() -> Term) + Sync);
 
 pub(crate) struct Task<'a> {
     /// Its part of the turn's.

@@ -46,6 +46,15 @@ pub(crate) struct Limits<'a> {
 /// Is told how a search stands, on any thread. Reports from two threads may arrive out of order.
 pub(crate) type Observer<'a> = &'a (dyn Fn(Stage, &Incumbent) + Sync);
 
+/// What the steps of one call share.
+#[derive(Clone, Copy)]
+struct Optimiser<'a> {
+    instance: Instance<'a>,
+    context: Context<'a>,
+    stop: Stop<'a>,
+    observer: Observer<'a>,
+}
+
 impl Limits<'_> {
     pub fn of(length: Length) -> Self {
         Self {
@@ -57,8 +66,8 @@ impl Limits<'_> {
     }
 }
 
-impl Context<'_> {
-    fn threads_for(&self, size: usize) -> Threads<'_> {
+impl<'a> Context<'a> {
+    fn threads_for(&self, size: usize) -> Threads<'a> {
         self.threads.at_most(size / SIZE_PER_SEARCH_THREAD)
     }
 }
@@ -74,10 +83,16 @@ pub(crate) fn optimise(
     let (clock, outer_stop) = (context.clock, limits.stop);
     let stop = &|| clock.is_late() || outer_stop();
     let is_over = |search: &Search| search.is_proved() || (limits.is_enough)(search) || stop();
+    let mut optimiser = Optimiser {
+        instance,
+        context,
+        stop,
+        observer,
+    };
     if search.schedule.is_none() {
         let schedule = Schedule::new(context.tuning, search.core.size(), limits.length);
         if !schedule.is_spent() {
-            tidy::set_up(instance, search, context, stop, observer);
+            tidy::set_up(optimiser, search);
         }
         search.schedule = Some(schedule);
     }
@@ -85,16 +100,13 @@ pub(crate) fn optimise(
         let began = Instant::now();
         let held: usize = (context.methods.iter().map(|method| method.threads_held())).sum();
         let threads = context.threads.count().saturating_sub(held);
-        let context = Context {
-            threads: context.threads.at_most(threads),
-            ..context
-        };
+        optimiser.context.threads = context.threads.at_most(threads);
         let Some(round) = search.next_round(context, limits.goes_on, threads) else {
             return;
         };
-        round::run(instance, search, context, round, stop, observer);
+        round::run(optimiser, search, round);
         if threads > 0 && !is_over(search) {
-            tidy::narrow_parts(instance, search, context, stop, observer);
+            tidy::narrow_parts(optimiser, search);
             search.end_round(context, began.elapsed());
         }
     }

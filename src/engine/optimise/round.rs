@@ -6,12 +6,10 @@ use fastrand::Rng;
 use parking_lot::Mutex;
 
 use super::gains::Gains;
-use super::{Context, Observer, Round, Search};
+use super::{Context, Optimiser, Round, Search};
 use crate::Stage;
 use crate::engine::methods::{Findings, Method, Turn};
 use crate::engine::part::Part;
-use crate::engine::view::Instance;
-use crate::graph::Stop;
 use crate::graph::verify::{Term, verify};
 
 /// Passing a term up takes a pass over the whole instance. So within a round it waits this long.
@@ -27,24 +25,17 @@ struct Account {
     gain: f64,
 }
 
-pub(super) fn run(
-    instance: Instance,
-    search: &mut Search,
-    context: Context,
-    round: Round,
-    stop: Stop,
-    observer: Observer,
-) {
+pub(super) fn run(mut optimiser: Optimiser, search: &mut Search, round: Round) {
     let began = Instant::now();
-    let threads = context.threads_for(search.core.size());
-    let context = Context { threads, ..context };
-    let found = take_turns(instance, search, context, round, stop, observer);
+    optimiser.context.threads = optimiser.context.threads_for(search.core.size());
+    let (context, observer) = (optimiser.context, optimiser.observer);
+    let found = take_turns(optimiser, search, round);
 
     let parts = search.core.parts.iter_mut().zip(found);
-    let accounts = threads.map(parts, |(part, found)| {
+    let accounts = context.threads.map(parts, |(part, found)| {
         let give = |(found, account): (Findings, Account)| Account {
             taken: found.steps,
-            gain: found.give_to(part, context.tuning, stop),
+            gain: found.give_to(part, context.tuning, optimiser.stop),
             ..account
         };
         Vec::from_iter(found.into_iter().map(give))
@@ -52,13 +43,8 @@ pub(super) fn run(
     let mut busy = Vec::new();
     for (at, method) in context.methods.iter().enumerate() {
         let own = || accounts.iter().map(|of_part| of_part[at]);
-        let [given, taken, gain] = own().fold([0.0; 3], |sums, account| {
-            [
-                sums[0] + account.given,
-                sums[1] + account.taken,
-                sums[2] + account.gain,
-            ]
-        });
+        let total = |figure: fn(Account) -> f64| own().map(figure).sum::<f64>();
+        let (given, taken, gain) = (total(|a| a.given), total(|a| a.taken), total(|a| a.gain));
         if taken + gain > 0.0 {
             search.gains.add(method.name(), given, taken, gain);
         }
@@ -76,7 +62,7 @@ pub(super) fn run(
             stage = method.stage();
         }
     }
-    search.take_term(instance);
+    search.take_term(optimiser.instance);
     search.take_solver_bound();
     observer(stage, &search.best);
     if round.steps > 0.0 {
@@ -87,19 +73,12 @@ pub(super) fn run(
 
 /// For each part, what each method has found.
 fn take_turns(
-    instance: Instance,
+    optimiser: Optimiser,
     search: &mut Search,
-    context: Context,
     round: Round,
-    stop: Stop,
-    observer: Observer,
 ) -> Vec<Vec<(Findings, Account)>> {
-    let Context {
-        methods,
-        tuning,
-        threads,
-        ..
-    } = context;
+    let (instance, context) = (optimiser.instance, optimiser.context);
+    let (methods, tuning, threads) = (context.methods, context.tuning, context.threads);
     let mut rng = Rng::with_seed(context.seed ^ Rng::with_seed(round.number as u64).u64(..));
     let seeds = Vec::from_iter(search.core.parts.iter().map(|_| rng.u64(..)));
     let partitions = threads.map(search.core.parts.iter_mut().zip(&seeds), |(part, &seed)| {
@@ -117,7 +96,7 @@ fn take_turns(
         let mut chosen = core.selection(graph);
         (part.lift(&term())).for_each(|node| chosen.set(graph.class_of(node), node));
         if verify(graph, &chosen).is_ok_and(|term| better.offer_term(instance, term)) {
-            observer(stage, &better);
+            (optimiser.observer)(stage, &better);
         }
         *last_report.lock() = Instant::now();
     };
@@ -146,7 +125,7 @@ fn take_turns(
                 partition: partitions[at].as_ref(),
                 seed: rng.u64(..),
                 context,
-                stop,
+                stop: optimiser.stop,
                 report: &report,
             };
             if portion * share > 0.0 && !gains.is_resting(method.name()) {

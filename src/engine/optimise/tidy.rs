@@ -1,6 +1,6 @@
 //! What the optimiser does to the parts outside its rounds: it sets them up, and narrows them.
 
-use super::{Context, Observer, Search};
+use super::{Context, Optimiser, Search};
 use crate::Stage;
 use crate::engine::alternatives::{Pool, enumerate};
 use crate::engine::core::Core;
@@ -8,21 +8,15 @@ use crate::engine::narrow::{narrow, pin_input_users, separate};
 use crate::engine::part::Part;
 use crate::engine::search::{area_flow, combine};
 use crate::engine::view::Instance;
-use crate::graph::Stop;
 
 /// Finds the parts, and gives each a better term and a first bound.
-pub(super) fn set_up(
-    instance: Instance,
-    search: &mut Search,
-    context: Context,
-    stop: Stop,
-    observer: Observer,
-) {
+pub(super) fn set_up(optimiser: Optimiser, search: &mut Search) {
+    let (instance, context, observer) = (optimiser.instance, optimiser.context, optimiser.observer);
     replace_parts(&mut search.core, context, |part| {
         settle_by_listing(part, context)
     });
     search.take_term(instance);
-    if search.is_proved() || stop() {
+    if search.is_proved() || (optimiser.stop)() {
         return;
     }
     observer(Stage::Bound, &search.best);
@@ -31,8 +25,8 @@ pub(super) fn set_up(
         reduce_further(instance, core, is_reduced, context)
     });
     observer(Stage::Search, &search.best);
-    search.timed(Stage::Search, |core| start_parts(core, context, stop));
-    narrow_parts(instance, search, context, stop, observer);
+    search.timed(Stage::Search, |core| start_parts(core, optimiser));
+    narrow_parts(optimiser, search);
 }
 
 /// The bound is weak under constraints, so a tiny part that has some is settled by listing its terms.
@@ -72,7 +66,7 @@ fn reduce_further(instance: Instance, core: &mut Core, is_reduced: bool, context
     });
 }
 
-fn start_parts(core: &mut Core, context: Context, stop: Stop) {
+fn start_parts(core: &mut Core, Optimiser { context, stop, .. }: Optimiser) {
     let threads = context.threads_for(core.size());
     let inner = threads.at_most(threads.count() / core.parts.len().max(1));
     threads.map(&mut core.parts, |part| {
@@ -90,13 +84,8 @@ fn start_parts(core: &mut Core, context: Context, stop: Stop) {
 }
 
 /// Settles the parts that are proved, and narrows those whose bound rules out enough.
-pub(super) fn narrow_parts(
-    instance: Instance,
-    search: &mut Search,
-    context: Context,
-    stop: Stop,
-    observer: Observer,
-) {
+pub(super) fn narrow_parts(optimiser: Optimiser, search: &mut Search) {
+    let (instance, context, observer) = (optimiser.instance, optimiser.context, optimiser.observer);
     let mut size = usize::MAX;
     loop {
         search.take_term(instance);
@@ -107,12 +96,13 @@ pub(super) fn narrow_parts(
         }
         size = search.core.size();
         search.timed(Stage::Bound, |core| {
-            replace_parts(core, context, |part| narrow_part(part, context, stop))
+            replace_parts(core, context, |part| narrow_part(part, optimiser))
         });
     }
 }
 
-fn narrow_part(part: Part, Context { tuning, clock, .. }: Context, stop: Stop) -> Core {
+fn narrow_part(part: Part, Optimiser { context, stop, .. }: Optimiser) -> Core {
+    let Context { tuning, clock, .. } = context;
     if part.is_proved() {
         return Core::retired(part);
     }
