@@ -10,4 +10,4 @@ mod questions;
 pub(crate) mod ticks;
 
 pub(crate) use self::changes::{Margins, Tracker};
-pub(crate) use self::questions::{Constraint, Constraints, Measures, Shortcut};
+pub(crate) use self::questions::{Constraint, Constraints, Measures};

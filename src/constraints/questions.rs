@@ -20,17 +20,6 @@ pub(crate) enum Constraint {
 #[derive(Clone, Default)]
 pub(crate) struct Constraints(Vec<Constraint>);
 
-/// A method that looks at costs alone.
-#[derive(Clone, Copy)]
-pub(crate) enum Shortcut {
-    /// The rules that cut edges, fold classes together and choose a class's node for good.
-    Reductions,
-    /// Solving parts of the graph that share no cost one by one.
-    Splitting,
-    /// Returning the term of the greedy pass.
-    DirectTerm,
-}
-
 /// What a result reports of its constraints.
 #[derive(Default)]
 pub(crate) struct Measures {
@@ -94,13 +83,12 @@ impl Constraints {
             .collect()
     }
 
-    pub fn permit(&self, shortcut: Shortcut) -> bool {
-        self.iter().all(|constraint| match (constraint, shortcut) {
+    /// Whether methods that look at costs alone are safe: the reductions, splitting a graph into
+    /// parts, and returning the greedy term.
+    pub fn permit_shortcuts(&self) -> bool {
+        self.iter().all(|constraint| match constraint {
             // The cheapest node may be slow or use much, and all parts of a graph share the limit.
-            (
-                Constraint::Delay(_) | Constraint::Budget(_),
-                Shortcut::Reductions | Shortcut::Splitting | Shortcut::DirectTerm,
-            ) => false,
+            Constraint::Delay(_) | Constraint::Budget(_) => false,
         })
     }
 

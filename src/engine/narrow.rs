@@ -7,7 +7,7 @@ use super::reduce::Reduction;
 use super::required::{pin_users, required};
 use super::split::split;
 use super::view::View;
-use crate::constraints::{Constraints, Shortcut};
+use crate::constraints::Constraints;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
 use crate::graph::{Graph, NodeId, Parents, Selection};
@@ -23,7 +23,7 @@ pub(crate) fn separate(mut part: Part, tuning: &Tuning) -> Vec<Part> {
 /// Keeps only the nodes that `keep` accepts and the incumbent's, and reduces what is left.
 pub(crate) fn narrow(mut part: Part, keep: impl Fn(NodeId) -> bool, tuning: &Tuning) -> Core {
     root_required(&mut part, tuning);
-    let mut core = if part.constraints.permit(Shortcut::Reductions) {
+    let mut core = if part.constraints.permit_shortcuts() {
         let (reduction, term) = Reduction::around(&part.graph, keep, &part.term, tuning);
         Core::reduced(reduction, term)
     } else {

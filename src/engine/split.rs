@@ -2,14 +2,14 @@
 
 use super::bound::{Dual, Rows};
 use super::part::Part;
-use crate::constraints::{Constraints, Shortcut};
+use crate::constraints::Constraints;
 use crate::graph::sets::Sets;
 use crate::graph::verify::verify;
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
 /// An edge to a root from another SCC costs nothing and closes no cycle, so it ties nothing together.
 pub(super) fn split(part: Part) -> Vec<Part> {
-    if !part.constraints.permit(Shortcut::Splitting) {
+    if !part.constraints.permit_shortcuts() {
         return vec![part];
     }
     let (view, graph) = (part.view(), &part.graph);

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::checkpoint::Checkpoint;
 use super::monitor::Monitor;
-use crate::constraints::{Constraints, Shortcut};
+use crate::constraints::Constraints;
 use crate::engine::methods::METHODS;
 use crate::engine::optimise::{Context, Incumbent};
 use crate::engine::view::Instance;
@@ -76,7 +76,7 @@ impl<'a> Run<'a> {
             pool = Pool::new(1);
         }
         // The greedy pass alone gains nothing from it.
-        let is_greedy = settings.greedy && problem.constraints.permit(Shortcut::DirectTerm);
+        let is_greedy = settings.greedy && problem.constraints.permit_shortcuts();
         let may_bypass = !is_greedy && settings.objective == Objective::Dag;
         let wires = may_bypass
             .then(|| Wires::find(&problem.graph, |node| problem.constraints.may_bypass(node)))

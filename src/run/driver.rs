@@ -4,7 +4,6 @@ use super::budgets::first_within;
 use super::context::Run;
 use super::first_term::{Wanted, greedy_start, quick_term, tiny_optimum};
 use super::starts::{go_on_from, valid_terms};
-use crate::constraints::Shortcut;
 use crate::engine::core::Core;
 use crate::engine::optimise::{Incumbent, Length, Limits, Observer, Search, optimise};
 use crate::engine::part::Part;
@@ -70,7 +69,7 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Search, Error> {
 
     // Some runs end with their first term.
     let wants_term = matches!(goal, Goal::Term);
-    let is_direct = run.starts.is_empty() && constraints.permit(Shortcut::DirectTerm);
+    let is_direct = run.starts.is_empty() && constraints.permit_shortcuts();
     if wants_term && settings.greedy && is_direct {
         let search = greedy_start(run, Wanted::Term)?;
         run.observe(Stage::Greedy, &search.best);

@@ -101,13 +101,7 @@ fn take_turns(
         *last_report.lock() = Instant::now();
     };
 
-    let open = |part: &Part| {
-        if part.is_proved() {
-            0.0
-        } else {
-            part.weight(tuning)
-        }
-    };
+    let open = |part: &Part| f64::from(!part.is_proved()) * part.weight(tuning);
     let weights = Vec::from_iter(core.parts.iter().map(open));
     let total: f64 = weights.iter().sum();
     let tasks = threads.map(0..core.parts.len(), |at| {
@@ -155,12 +149,9 @@ fn take_turns(
 
 /// The fraction of a part's steps that each method gets.
 fn shares(part: &Part, context: Context, round: Round, gains: &Gains) -> Vec<f64> {
+    let without = &context.tuning.without;
     let claim = |method: &&dyn Method| {
-        let is_off = context
-            .tuning
-            .without
-            .iter()
-            .any(|name| name == method.name());
+        let is_off = without.iter().any(|name| name == method.name());
         if is_off || round.steps == 0.0 && method.threads_held() == 0 {
             return 0.0;
         }

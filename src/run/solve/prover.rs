@@ -132,7 +132,10 @@ impl Prover<'_> {
 
     fn wait_for(&self, job: &Job) {
         let until = Instant::now() + Duration::from_nanos(POLL.on(job.model.size()) as u64);
-        let is_running = |_: &mut Jobs| !job.state.lock().has_ended;
+        let is_running = |_: &mut Jobs| {
+            let state = job.state.lock();
+            state.time.is_some() && !state.has_ended
+        };
         (self.queue.changed).wait_while_until(&mut self.queue.jobs.lock(), is_running, until);
     }
 }
