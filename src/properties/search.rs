@@ -69,7 +69,7 @@ fn a_start_with_one_forbidden_node_is_repaired_in_that_place() {
     assert!(extract(&egraph(&graph), &greedy).unwrap().cost > close);
     let (nodes, starts) = (chosen(&old), vec![Start::from(&old)]);
     let resumed = Settings { starts, ..greedy };
-    for &node in nodes.iter().step_by(10) {
+    for &node in &nodes {
         let mut changed = graph.clone();
         changed.costs[node] = f64::INFINITY;
         // A term is near if one other choice makes it.
@@ -78,7 +78,7 @@ fn a_start_with_one_forbidden_node_is_repaired_in_that_place() {
             Some(verify(&changed, &choices).ok()?.dag_cost(&graph))
         };
         let mut switched = graph.nodes_of(graph.class_of(node)).filter_map(switch);
-        if switched.any(|cost| cost <= close) {
+        if near < 12 && switched.any(|cost| cost <= close) {
             assert!(extract(&egraph(&changed), &resumed).unwrap().cost <= close);
             near += 1;
         }
