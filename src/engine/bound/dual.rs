@@ -58,6 +58,10 @@ impl Dual {
         }
     }
 
+    pub fn has_cooled(&self) -> bool {
+        self.position == 1.0
+    }
+
     /// Finds the first rows and the first bound.
     pub fn start(&mut self, view: View, tuning: &Tuning, stop: Stop) {
         let graph = view.graph;

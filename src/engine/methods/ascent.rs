@@ -28,8 +28,10 @@ impl Method for Ascent {
         // It ends a round before its cycle, so that the search can use its reduced costs.
         let ahead = round.in_cycle as f64 / (round.in_cycle - 1).max(1) as f64;
         let own_steps = |steps: f64| (steps * ahead * tuning.ascent_speed) as usize + 1;
+        // Extra cycles are long. If it has converged early in one, it cools again, and finds other rows.
+        let is_idle = round.is_extra && round.left > 1 && part.dual.has_cooled();
         let allowance = Allowance {
-            begins_cycle: round.begins_cycle,
+            begins_cycle: round.begins_cycle || is_idle,
             advance: 1.0 / (round.left - 1).max(1) as f64,
             work: own_steps(turn.steps),
             work_in_regions: own_steps(turn.parallel_steps()),
