@@ -38,7 +38,11 @@ mod tuning;
 mod verdict;
 
 // The layers, in order. Each imports only those before it.
+mod meters;
+
 mod graph;
+
+mod model;
 
 mod constraints;
 

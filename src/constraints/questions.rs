@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::budget::Budget;
 use super::delay::{self, Deadlines, Timing};
 use super::ticks::Tick;
-use crate::graph::model::ModelBuilder;
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::verify::Term;
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Selection};
+use crate::model::ModelBuilder;
 
 #[derive(Clone)]
 pub(crate) enum Constraint {

@@ -1,7 +1,6 @@
 //! The tree and depth objectives.
 
 use crate::Objective;
-use crate::graph::Clock;
 use crate::graph::Proof;
 use crate::graph::enumerate::for_each_term;
 use crate::graph::exact::Exact;
@@ -10,6 +9,7 @@ use crate::graph::rank::{Ranking, Value, depth_value, tree_value};
 use crate::graph::scc::Components;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection};
+use crate::meters::Clock;
 
 /// Steps allowed for repairs, and again for enumeration. Only negative costs on a cycle need any.
 const WORK: usize = 50_000_000;

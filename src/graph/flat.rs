@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use super::steps;
+use crate::meters::steps;
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {

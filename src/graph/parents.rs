@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::flat::{ClassId, Graph, NodeId};
 use super::scc::{Components, SMALL_SCC};
-use super::steps;
+use crate::meters::steps;
 
 /// A graph, with the tables that a sweep over it needs.
 #[derive(Clone, Copy)]

@@ -7,8 +7,9 @@ use super::setup::whole_part;
 use crate::engine::greedy::{Greedy, Order, greedy};
 use crate::engine::prune;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::{Clock, Graph, NodeId, Pool};
+use crate::graph::{Graph, NodeId, Pool};
 use crate::input::problem::Problem;
+use crate::meters::Clock;
 use crate::{EGraph, Settings};
 
 fn run(graph: &Graph, threads: usize) -> Greedy {

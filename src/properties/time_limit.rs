@@ -6,7 +6,7 @@ mod shapes;
 use clap::ValueEnum;
 
 use self::shapes::Shape;
-use crate::graph::steps::Meter;
+use crate::meters::steps::Meter;
 use crate::tuning::SMALL;
 use crate::{Builder, Extraction, Settings, extract};
 

@@ -8,7 +8,8 @@ use crate::engine::optimise::Incumbent;
 use crate::engine::part::Part;
 use crate::engine::view::Instance;
 use crate::graph::verify::verify;
-use crate::graph::{Proof, Selection, memory};
+use crate::graph::{Proof, Selection};
+use crate::meters::memory;
 use crate::naming::named;
 use crate::{BoundSource, Error, Extraction, Settings, Stage, Status};
 

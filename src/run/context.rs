@@ -11,11 +11,11 @@ use crate::constraints::Constraints;
 use crate::engine::methods::METHODS;
 use crate::engine::optimise::{Context, Incumbent};
 use crate::engine::view::Instance;
-use crate::graph::memory::Caps;
 use crate::graph::verify::{Term, verify};
 use crate::graph::wires::Wires;
 use crate::graph::{Graph, NodeId, Pool, Proof, Selection};
 use crate::input::problem::{Fitted, Problem};
+use crate::meters::memory::Caps;
 use crate::tuning::Work;
 use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::graph::Clock;
+use crate::meters::Clock;
 use crate::progress::{Log, Progress, Stage};
 use crate::settings::{Observer, Settings};
 

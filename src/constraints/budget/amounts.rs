@@ -6,10 +6,10 @@ use hashbrown::HashMap;
 
 use crate::constraints::ticks::{HUGE, Tick, Unit, greatest_common_divisor, unit_of};
 use crate::graph::NodeId;
-use crate::graph::model::ModelBuilder;
-use crate::graph::model::digits::{Choice, Digits, Limit, MOST_IN_DIGITS};
 use crate::graph::verify::Term;
 use crate::message::quoted;
+use crate::model::ModelBuilder;
+use crate::model::digits::{Choice, Digits, Limit, MOST_IN_DIGITS};
 
 #[derive(Clone)]
 pub(crate) struct Budget {

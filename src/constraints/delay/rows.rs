@@ -4,11 +4,11 @@ use eboost_formats::{Column, Sense};
 
 use super::timing::Timing;
 use crate::constraints::ticks::{NEVER, Tick, greatest_common_divisor};
-use crate::graph::model::ModelBuilder;
-use crate::graph::model::digits::{Choice, Digits, Limit, Number};
-use crate::graph::model::digits::{MOST_IN_DIGITS, MOST_IN_ONE_DIGIT, SAFE_WEIGHT};
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId};
+use crate::model::ModelBuilder;
+use crate::model::digits::{Choice, Digits, Limit, Number};
+use crate::model::digits::{MOST_IN_DIGITS, MOST_IN_ONE_DIGIT, SAFE_WEIGHT};
 
 /// A longer sum of a class's fastest nodes gets a column, so that its users need not repeat it.
 const LONGEST_SUM: usize = 16;

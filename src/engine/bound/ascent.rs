@@ -6,7 +6,8 @@ use super::implied;
 use super::scaling::Scaling;
 use super::separation::Separator;
 use super::zone::Edges;
-use crate::graph::{Stop, Threads};
+use crate::graph::Threads;
+use crate::meters::Stop;
 use crate::tuning::bound::{
     COLD, FEW_ROWS, HOT, LEAST_QUENCH, MEMORY, QUENCH, QUENCH_SKIP, SEPARATION, SKIP, SWEEPS, WARM,
 };

@@ -11,7 +11,8 @@ use super::rows::Rows;
 use crate::engine::partition::Partition;
 use crate::engine::view::View;
 use crate::graph::verify::Term;
-use crate::graph::{Graph, NodeId, Stop, Threads};
+use crate::graph::{Graph, NodeId, Threads};
+use crate::meters::Stop;
 use crate::tuning::Tuning;
 use crate::tuning::bound::{BORDER_LOSS, LM_CUT_WORK, NARROW_CLASS, RESUMED, SHARE_EXPONENT};
 

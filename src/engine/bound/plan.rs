@@ -10,7 +10,8 @@ use super::scaling::Scaling;
 use super::zone::Edges;
 use crate::constraints::delay::Deadlines;
 use crate::engine::partition::Partition;
-use crate::graph::{ClassId, Graph, NodeId, Parents, Stop, Threads};
+use crate::graph::{ClassId, Graph, NodeId, Parents, Threads};
+use crate::meters::Stop;
 use crate::tuning::bound::{MOST_CROSSING, SWEEPS};
 
 pub(crate) struct Plan<'a> {

@@ -7,7 +7,8 @@ use parking_lot::Mutex;
 
 use super::scaling::Scaling;
 use super::zone::{Edges, Zone};
-use crate::graph::{Stop, Threads};
+use crate::graph::Threads;
+use crate::meters::Stop;
 use crate::tuning::work::STEPS_PER_LOOK;
 
 pub(super) struct Separator<'a> {

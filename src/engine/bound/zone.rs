@@ -14,7 +14,8 @@ use fastrand::Rng;
 use super::rows::Row;
 use super::scaling::Scaling;
 use crate::constraints::delay::Deadlines;
-use crate::graph::{ClassId, Graph, NodeId, Parents, steps};
+use crate::graph::{ClassId, Graph, NodeId, Parents};
+use crate::meters::steps;
 use crate::tuning::bound::{
     CROWD, LARGE_CROWD, MOST_ROWS, NEGLIGIBLE, PATIENCE, SMALL_SHARE, VIOLATION, ZONE_NOISE,
     ZONE_WORK,

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use bumpalo::Bump;
 
-use crate::graph::memory;
+use crate::meters::memory;
 
 /// The first block and the largest. Blocks this small fit in what earlier stages have freed, where
 /// an arena that kept doubling would take fresh pages: 17% more memory on a million nodes.

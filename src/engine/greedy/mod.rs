@@ -15,7 +15,8 @@ mod union;
 
 use crate::graph::rank::{Ranking, flow_value};
 use crate::graph::subgraph::Subgraph;
-use crate::graph::{ClassId, Clock, Graph, Indexed, NodeId, Parents, Selection, Threads};
+use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents, Selection, Threads};
+use crate::meters::Clock;
 pub(crate) use pass::Greedy;
 use schedule::Schedule;
 

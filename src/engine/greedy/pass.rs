@@ -16,7 +16,8 @@ use super::sweep::{Effort, Sweep};
 use super::table::Table;
 use super::trie::Forest;
 use super::union::Uniter;
-use crate::graph::{ClassId, Clock, Graph, NodeId, Selection, Threads, memory};
+use crate::graph::{ClassId, Graph, NodeId, Selection, Threads};
+use crate::meters::{Clock, memory};
 use crate::tuning::Work;
 use crate::tuning::work::{NODES_PER_BUSY_THREAD, STEPS_PER_LOOK};
 

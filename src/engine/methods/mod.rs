@@ -14,8 +14,9 @@ use super::partition::Partition;
 use super::search::{Patch, combine, merge};
 use crate::Stage;
 use crate::constraints::Constraints;
+use crate::graph::Graph;
 use crate::graph::verify::Term;
-use crate::graph::{Graph, Stop};
+use crate::meters::Stop;
 use crate::tuning::Tuning;
 use crate::tuning::search::PRICE_FACTORS;
 

@@ -17,7 +17,8 @@ pub(crate) use self::search::Search;
 use super::methods::Method;
 use super::view::Instance;
 use crate::Stage;
-use crate::graph::{Clock, Stop, Threads};
+use crate::graph::Threads;
+use crate::meters::{Clock, Stop};
 use crate::tuning::Tuning;
 use crate::tuning::work::SIZE_PER_SEARCH_THREAD;
 

@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use crate::graph::Clock;
+use crate::meters::Clock;
 use crate::tuning::Tuning;
 
 /// Only after this fraction of the time limit does the clock shorten a round that is not extra. So

@@ -5,7 +5,8 @@ use fastrand::Rng;
 use super::combine;
 use crate::engine::view::View;
 use crate::graph::verify::{Term, verify};
-use crate::graph::{ClassId, NodeId, Stop};
+use crate::graph::{ClassId, NodeId};
+use crate::meters::Stop;
 use crate::tuning::search::{FRESH, LEARNING_RATE, Series, TIE_NOISE, VARIED};
 
 /// The cheapest of a few passes.

@@ -6,7 +6,8 @@ use super::{Placement, anneal, flow_at, merge};
 use crate::engine::view::View;
 use crate::graph::rank::{Rank, Ranking};
 use crate::graph::verify::{Term, verify};
-use crate::graph::{ClassId, NodeId, Selection, Stop};
+use crate::graph::{ClassId, NodeId, Selection};
+use crate::meters::Stop;
 use crate::tuning::Tuning;
 
 /// Why a node is chosen. A lower reason always wins, whatever the nodes cost.

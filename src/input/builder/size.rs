@@ -2,8 +2,8 @@
 
 use std::ops::Add;
 
-use crate::graph::memory;
 use crate::input::limits::{MAX_EDGES, MAX_NAME_BYTES, MAX_NODES, size};
+use crate::meters::memory;
 
 /// What linking takes for each node and each edge, beside a copy of the text.
 const NODE_BYTES: usize = 64;

@@ -19,8 +19,8 @@ use self::lexer::{Lexer, Parsed};
 pub(crate) use self::result::Claim;
 use self::text::Text;
 use crate::graph::Pool;
-use crate::graph::memory::Caps;
 use crate::input::egglog;
+use crate::meters::memory::Caps;
 use crate::{Cancel, EGraph, Error, Settings, Start};
 
 /// An [`Error`] that does not yet know its file.

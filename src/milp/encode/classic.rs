@@ -3,7 +3,7 @@
 use eboost_formats::{Column, Sense};
 
 use super::levels::Levels;
-use crate::graph::model::{Activity, ModelBuilder};
+use crate::model::{Activity, ModelBuilder};
 
 pub(super) fn formulate(builder: &mut ModelBuilder, kept: &[bool]) {
     let graph = builder.graph;

@@ -7,9 +7,9 @@
 use eboost_formats::{Rows, Sense};
 use hashbrown::{HashMap, HashSet};
 
-use crate::graph::model::Activity;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph};
+use crate::model::Activity;
 
 /// Values and violations below this are the solver's noise.
 const NOISE: f64 = 1e-3;

@@ -4,7 +4,7 @@ use eboost_formats::{Column, Sense};
 
 use super::Options;
 use crate::graph::NodeId;
-use crate::graph::model::ModelBuilder;
+use crate::model::ModelBuilder;
 
 /// `placed` gives the model's own numbers for those of some nodes that it has.
 pub(super) fn add(

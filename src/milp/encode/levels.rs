@@ -1,7 +1,7 @@
 //! Levels, which rule out cycles: they fall along every chosen edge.
 
-use crate::graph::model::ModelBuilder;
-use crate::graph::model::digits::{Choice, Digits, Limit, Number};
+use crate::model::ModelBuilder;
+use crate::model::digits::{Choice, Digits, Limit, Number};
 
 /// Levels below this are one continuous column each. Every edge of a cycle would have to hide a
 /// whole unit, and a tolerance of 1e-5 hides half of one at most.

@@ -19,10 +19,10 @@ pub(crate) use costs::Scale;
 
 use crate::Formulation;
 use crate::constraints::Constraints;
-use crate::graph::model::{Activity, ModelBuilder};
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Selection};
+use crate::model::{Activity, ModelBuilder};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {

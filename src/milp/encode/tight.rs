@@ -3,10 +3,10 @@
 use eboost_formats::Sense;
 
 use super::levels::Levels;
-use crate::graph::model::digits::Number;
-use crate::graph::model::{Activity, ModelBuilder};
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId};
+use crate::model::digits::Number;
+use crate::model::{Activity, ModelBuilder};
 
 /// Dense rows stall the first LP. So landmarks may add this many terms for each that the model
 /// has, and [`FREE_LANDMARK_TERMS`] more.

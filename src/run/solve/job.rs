@@ -10,10 +10,10 @@ use crate::engine::methods::Findings;
 use crate::engine::optimise::Bound;
 use crate::engine::part::Part;
 use crate::engine::split::join;
-use crate::graph::Stop;
 use crate::graph::exact::Exact;
 use crate::graph::precision::Precision;
 use crate::graph::verify::Term;
+use crate::meters::Stop;
 use crate::{BoundSource, Settings};
 
 pub(super) struct Job {

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use eboost_formats::Status;
 
 use crate::engine::part::Part;
-use crate::graph::memory::Caps;
 use crate::graph::verify::{Flaw, Term, verify};
 use crate::graph::{NodeId, Selection};
+use crate::meters::memory::Caps;
 use crate::milp::encode::{self, encode};
 use crate::tuning::Work;
 use crate::{Formulation, Settings, Solver};

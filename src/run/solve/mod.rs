@@ -20,7 +20,7 @@ use crate::engine::optimise::{Context, Limits, Search, optimise};
 use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::engine::split::join;
-use crate::graph::memory::Caps;
+use crate::meters::memory::Caps;
 use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.

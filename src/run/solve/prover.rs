@@ -13,8 +13,8 @@ use super::mip::Notes;
 use crate::engine::core::Core;
 use crate::engine::methods::{Findings, Method, Task, Turn};
 use crate::engine::part::Part;
-use crate::graph::Clock;
 use crate::graph::precision::Precision;
+use crate::meters::Clock;
 use crate::tuning::{Tuning, Work};
 use crate::{Settings, Stage, Theta};
 

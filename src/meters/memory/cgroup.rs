@@ -136,8 +136,8 @@ mod tests {
 
     use super::*;
     use crate::Cancel;
-    use crate::graph::Clock;
-    use crate::graph::memory::Caps;
+    use crate::meters::Clock;
+    use crate::meters::memory::Caps;
 
     /// The files of a process and of its groups. In their text, `@` stands for the folder.
     fn system(files: &[(&str, &str)]) -> TempDir {
