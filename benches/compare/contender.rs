@@ -10,7 +10,7 @@ use std::str::FromStr;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use crate::dialect::Input;
+use crate::input::Input;
 use crate::process::{self, Caps, Usage};
 use crate::report::median;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::dialect::Input;
+use crate::input::Input;
 use crate::reference::{Known, Reference};
 
 pub const REFERENCE: &str = "reference.tsv";

@@ -5,9 +5,8 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
+use eboost_testkit::dialect::Graph;
 use egg::{CostFunction, EGraph, Extractor, Id, Language};
-
-use crate::dialect::Graph;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Op {

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
+use eboost_testkit::circuits::Circuit;
+use eboost_testkit::dialect::{Graph, Node};
 
-use crate::circuits::Circuit;
 use crate::contender::Harness;
 use crate::corpus::{Corpus, REFERENCE};
-use crate::dialect::{Graph, Input, Node, unpack};
+use crate::input::{Input, unpack};
 use crate::reference::{Known, Reference, excess};
 use crate::report::say;
 

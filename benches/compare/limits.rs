@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use crate::contender::{Contender, Harness, Outcome};
 use crate::corpus::Corpus;
-use crate::dialect::Input;
+use crate::input::Input;
 use crate::reference::excess;
 use crate::report::{Table, cost, fit, percent, ratio};
 

@@ -1,13 +1,10 @@
 //! The benchmark: whole processes, side by side, under caps on time and memory. Linux only.
 
-mod aig;
-mod boole;
 mod calls;
-mod circuits;
 mod contender;
 mod corpus;
-mod dialect;
 mod egg_peer;
+mod input;
 mod large;
 mod limits;
 mod multipliers;
@@ -16,16 +13,15 @@ mod quality;
 mod reference;
 mod report;
 mod scaling;
-mod shapes;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+use eboost_testkit::shapes::Shape;
 
 use contender::Harness;
 use corpus::Corpus;
-use shapes::Shape;
 
 const EXAMPLES: &str = "\
 Examples, where `data` is that folder of extraction-gym:
@@ -174,7 +170,7 @@ fn main() -> Result<()> {
             graph,
             folder,
             dialects,
-        } => dialect::convert(&graph, &folder, dialects),
+        } => input::convert(&graph, &folder, dialects),
         Mode::Egg { graph } => egg_peer::extract(&graph),
         Mode::WriteMultiplier { bits, output } => multipliers::write(bits, &output),
     }

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use eboost_testkit::aig::Aig;
+use eboost_testkit::boole;
 
-use crate::aig::Aig;
-use crate::boole;
 use crate::contender::{Harness, Outcome};
-use crate::dialect::Input;
+use crate::input::Input;
 use crate::reference::excess;
 use crate::report::{Table, cost, fit, percent, say};
 

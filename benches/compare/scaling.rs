@@ -4,13 +4,14 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
+use eboost_testkit::dialect::{Graph, Node};
+use eboost_testkit::shapes::Shape;
 use tempfile::NamedTempFile;
 
 use crate::contender::{Contender, Harness, Measurement, Outcome};
 use crate::corpus::Corpus;
-use crate::dialect::{Graph, Input, Node};
+use crate::input::Input;
 use crate::report::{Table, fit, ratio};
-use crate::shapes::Shape;
 
 pub fn over_threads(corpus: &Corpus, harness: &Harness, counts: [u16; 2]) -> Result<()> {
     ensure!(counts[0] < counts[1], "give the smaller thread count first");

@@ -1,8 +1,8 @@
 //! Budgets and starting terms: every term is within budget, and none is dearer than a valid start.
 
 use eboost::{Error, MaxDelay, Objective, Start};
+use eboost_testkit::exact::{Reading, is_near};
 
-use crate::exact::{Reading, is_near};
 use crate::graph::{Bytes, Choices, Graph};
 use crate::limited::judge_every_form;
 use crate::pipeline::settings;

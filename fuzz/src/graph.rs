@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 
 use eboost::{Builder, EGraph, Extraction, Objective, Status};
+use eboost_testkit::exact::{READINGS, Reading, is_below, is_near};
 use num_bigint::BigInt;
-
-use crate::exact::{READINGS, Reading, is_below, is_near};
 
 /// Graphs with more ways to choose than this are checked for validity only.
 const MAX_SELECTIONS: usize = 2000;

@@ -1,8 +1,6 @@
 //! What each fuzz target checks. `tests/inputs.rs` runs the same checks on the kept inputs.
 
 mod budgeted;
-#[path = "../../src/properties/exact.rs"]
-mod exact;
 mod graph;
 mod limited;
 mod pipeline;

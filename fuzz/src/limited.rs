@@ -4,8 +4,8 @@ use eboost::{
     EGraph, Error, Extraction, Formulation, Map, MaxDelay, Objective, Settings, SolutionFile,
     StartFormat,
 };
+use eboost_testkit::exact::READINGS;
 
-use crate::exact::READINGS;
 use crate::graph::{Bytes, Choices, Graph};
 use crate::pipeline::settings;
 

@@ -1,6 +1,7 @@
 //! The parts of the bound, against every extraction of small graphs.
 
-use super::exact::{READINGS, is_below};
+use eboost_testkit::exact::{READINGS, is_below};
+
 use super::oracle::deep;
 use super::oracle::{Costs, extractions, knotted, small};
 use super::setup::{Seeds, whole_part};

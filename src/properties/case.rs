@@ -1,9 +1,9 @@
 //! A small graph with random constraints and starting terms, and a judge of its results.
 
+use eboost_testkit::exact::{READINGS, Reading, is_below, is_near};
 use fastrand::Rng;
 use num_bigint::BigInt;
 
-use super::exact::{READINGS, Reading, is_below, is_near};
 use super::oracle::{
     Costs, PALETTES, arrival, builder, chosen, extractions, knotted, random_delays, small, wide,
 };

@@ -3,7 +3,6 @@
 mod bound;
 mod budgets;
 mod case;
-mod exact;
 mod greedy;
 #[cfg(feature = "scip")]
 mod large;

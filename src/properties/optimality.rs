@@ -1,6 +1,7 @@
 //! Reductions keep the optimum, bounds stay below it, and `optimal` is never wrong.
 
-use super::exact::{READINGS, Reading, is_below, is_near};
+use eboost_testkit::exact::{READINGS, Reading, is_below, is_near};
+
 use super::oracle::{Costs, PALETTES, chosen, deep, egraph, extractions, knotted, small, wide};
 use super::setup::{Method, Seeds, assert_no_other_warning, settings};
 use crate::engine::reduce::Reduction;

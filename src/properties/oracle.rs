@@ -1,9 +1,9 @@
 //! Random graphs, and all their extractions by enumeration. It shares no code with the engine.
 
+use eboost_testkit::exact::Reading;
 use fastrand::Rng;
 use num_bigint::BigInt;
 
-use super::exact::Reading;
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::{Builder, EGraph, Extraction, Objective};
 

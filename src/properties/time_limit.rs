@@ -1,11 +1,8 @@
 //! Time limits hold on unusual shapes. Time is counted in steps, so no test depends on the machine.
 
-#[path = "../../benches/compare/shapes.rs"]
-mod shapes;
-
 use clap::ValueEnum;
+use eboost_testkit::shapes::Shape;
 
-use self::shapes::Shape;
 use crate::meters::steps::Meter;
 use crate::tuning::SMALL;
 use crate::{Builder, Extraction, Settings, extract};

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::util::{Dir, tangle};
+use crate::util::{Dir, fields, tangle};
 
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-4");
 
@@ -11,9 +11,7 @@ fn multipliers() -> Dir {
     Dir::with_graph(include_str!("../../examples/multipliers.json"))
 }
 
-fn standing(result: &Value) -> Value {
-    json!([result["cost"], result["uses"], result["status"]])
-}
+const STANDING: &[&str] = &["cost", "uses", "status"];
 
 #[test]
 fn each_budget_has_its_own_optimum() {
@@ -29,7 +27,7 @@ fn each_budget_has_its_own_optimum() {
             json!([cost, {"dsp": used}, "optimal"]),
         );
         assert_eq!(
-            standing(&dir.run(&format!("solve g.json {budget}")).json()),
+            fields(&dir.run(&format!("solve g.json {budget}")).json(), STANDING),
             expected
         );
         dir.run(&format!(
@@ -37,7 +35,7 @@ fn each_budget_has_its_own_optimum() {
         ))
         .ok()
         .says(&format!("uses {used} of \"dsp\","));
-        assert_eq!(standing(&dir.json("r.json")), expected);
+        assert_eq!(fields(&dir.json("r.json"), STANDING), expected);
         for graph in ["g.json", "e.json"] {
             let checked = dir.run(&format!("check {graph} r.json {budget}"));
             assert!(checked.ok().stdout.contains(&format!("uses {used} of")));
@@ -79,7 +77,7 @@ fn amounts_come_from_a_table_or_from_the_op_and_add_up_as_written() {
     ] {
         let result = dir.run(&format!("extract g.json {options}")).json();
         assert_eq!(
-            standing(&result),
+            fields(&result, STANDING),
             json!([cost, uses, "optimal"]),
             "{options}"
         );
@@ -221,8 +219,16 @@ fn every_solver_proves_the_optimum_within_a_budget() {
             .ok()
             .says("cost 11");
         dir.shell("b/run.sh").ok();
-        assert_eq!(standing(&dir.run("decode b").json()), expected, "{solver}");
-        assert_eq!(standing(&run("solve", &[]).json()), expected, "{solver}");
+        assert_eq!(
+            fields(&dir.run("decode b").json(), STANDING),
+            expected,
+            "{solver}"
+        );
+        assert_eq!(
+            fields(&run("solve", &[]).json(), STANDING),
+            expected,
+            "{solver}"
+        );
     }
 }
 
@@ -240,7 +246,10 @@ fn decode_refuses_a_solution_that_is_over_budget() {
 fn a_stored_map_of_version_4_keeps_its_budget_and_its_delays() {
     let dir = Dir::new();
     let result = dir.run_args(&["decode", &format!("{STORED}/g.sol")]).json();
-    assert_eq!(standing(&result), json!([8.0, {"dsp": 2.0}, "optimal"]));
+    assert_eq!(
+        fields(&result, STANDING),
+        json!([8.0, {"dsp": 2.0}, "optimal"])
+    );
     assert_eq!(result["delay"], 6.0);
     let files = ["g.json", "result.json"].map(|name| format!("{STORED}/{name}"));
     dir.run_args(&[

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::util::{Dir, tangle};
+use crate::util::{Dir, fields, tangle};
 
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-2");
 
@@ -11,9 +11,7 @@ pub fn adders() -> Dir {
     Dir::with_graph(include_str!("../../examples/adders.json"))
 }
 
-fn standing(result: &Value) -> Value {
-    json!([result["cost"], result["delay"], result["status"]])
-}
+const STANDING: &[&str] = &["cost", "delay", "status"];
 
 #[test]
 fn each_limit_has_its_own_optimum() {
@@ -25,7 +23,7 @@ fn each_limit_has_its_own_optimum() {
         ("min", 12.0, 6.0),
     ] {
         let result = dir.run(&format!("solve g.json --max-delay {limit}")).json();
-        assert_eq!(standing(&result), json!([cost, delay, "optimal"]));
+        assert_eq!(fields(&result, STANDING), json!([cost, delay, "optimal"]));
         dir.run(&format!("extract g.json --max-delay {limit} -o r.json"))
             .ok()
             .says(&format!("delay {delay},"));
@@ -54,7 +52,7 @@ fn tables_replace_delays_and_decimals_add_up_as_written() {
     dir.write("d.json", r#"{"ripple": 5, "a": 0.1, "rippel": 1}"#);
     let run = dir.run("extract g.json --delays d.json --delay ripple=0.1 --max-delay 0.3");
     assert_eq!(
-        standing(&run.says(r#"op "rippel""#).json()),
+        fields(&run.says(r#"op "rippel""#).json(), STANDING),
         json!([7.0, 0.3, "optimal"])
     );
     dir.run("extract g.json --delays d.json")
@@ -142,10 +140,14 @@ fn every_solver_proves_the_limited_optimum_in_both_formulations() {
                 .ok()
                 .says("cost 9");
             dir.shell("b/run.sh").ok();
-            assert_eq!(standing(&dir.run("decode b").json()), expected, "{options}");
+            assert_eq!(
+                fields(&dir.run("decode b").json(), STANDING),
+                expected,
+                "{options}"
+            );
             if formulation == "tight" {
                 assert_eq!(
-                    standing(&dir.run(&format!("solve {options}")).json()),
+                    fields(&dir.run(&format!("solve {options}")).json(), STANDING),
                     expected,
                     "{options}"
                 );
@@ -173,10 +175,10 @@ fn a_stored_map_of_version_2_keeps_its_limit() {
     let stored: Value =
         serde_json::from_slice(&std::fs::read(format!("{STORED}/result.json")).unwrap()).unwrap();
     assert_eq!(
-        (standing(&result), &result["choices"]),
-        (standing(&stored), &stored["choices"])
+        (fields(&result, STANDING), &result["choices"]),
+        (fields(&stored, STANDING), &stored["choices"])
     );
-    assert_eq!(standing(&result), json!([8.0, 3.0, "optimal"]));
+    assert_eq!(fields(&result, STANDING), json!([8.0, 3.0, "optimal"]));
     let files = ["g.json", "result.json"].map(|name| format!("{STORED}/{name}"));
     dir.run_args(&["check", &files[0], &files[1], "--max-delay", "3"])
         .ok();
@@ -207,7 +209,10 @@ fn a_delay_with_many_digits_spoils_no_other_sum() {
     let options =
         "--delay ripple=0.1 --delay a=0.1 --delay fast=0.3333333333333333 --max-delay 0.3";
     assert_eq!(
-        standing(&dir.run(&format!("solve g.json {options}")).json()),
+        fields(
+            &dir.run(&format!("solve g.json {options}")).json(),
+            STANDING
+        ),
         json!([7.0, 0.3, "optimal"])
     );
     dir.run("compile g.json --delay fast=3.0000000001 --max-delay 12 --greedy -o g.lp")
@@ -262,7 +267,7 @@ fn a_delay_for_each_child_goes_through_every_command_as_a_wire_does() {
                 "extract g.json {options} -o r.json --egraph e.json"
             ))
             .ok();
-            assert_eq!(standing(&dir.json("r.json")), expected);
+            assert_eq!(fields(&dir.json("r.json"), STANDING), expected);
             for graph in ["g.json", "e.json"] {
                 dir.run(&format!("check {graph} r.json {options}")).ok();
                 dir.run(&format!("check {graph} r.json --max-delay 5"))
@@ -292,7 +297,7 @@ fn a_list_of_delays_must_fit_its_node_and_gives_way_to_a_table() {
     let result = dir
         .run("extract g.json --max-delay min --delay and=2")
         .json();
-    assert_eq!(standing(&result), json!([3.0, 7.0, "optimal"]));
+    assert_eq!(fields(&result, STANDING), json!([3.0, 7.0, "optimal"]));
 }
 
 #[test]

@@ -8,7 +8,7 @@ use eboost::Solver;
 use serde_json::{Map, Value, json};
 
 use self::graphs::{Limited, one_under};
-use crate::util::Dir;
+use crate::util::{Dir, fields};
 
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data");
 
@@ -49,7 +49,7 @@ impl Case {
     fn is_proved_by(&self, command: &str) -> bool {
         let run = self.dir.run(command);
         let result = serde_json::from_str(&run.stdout).unwrap_or_default();
-        let is_proved = standing(&result) == json!([self.optimum as f64, "optimal"]);
+        let is_proved = fields(&result, STANDING) == json!([self.optimum as f64, "optimal"]);
         if !is_proved {
             let (limits, optimum) = (&self.limits, self.optimum);
             println!("{command}: not {optimum} under {limits}: {}", run.stderr);
@@ -59,9 +59,7 @@ impl Case {
     }
 }
 
-fn standing(result: &Value) -> Value {
-    json!([result["cost"], result["status"]])
-}
+const STANDING: &[&str] = &["cost", "status"];
 
 /// Each of these has misled a solver. CBC proved a dearer term optimal on the first four, and
 /// Gurobi or CPLEX ended over the limit on the rest.
@@ -193,7 +191,11 @@ fn stored_solutions_give_a_term_and_no_false_proof() {
         ("version-5/cbc.sol", json!([376.0, "optimal"]), "optimal"),
     ] {
         let run = Dir::new().run_args(&["decode", &format!("{STORED}/{file}")]);
-        assert_eq!(standing(&run.says(words).json()), expected, "{file}");
+        assert_eq!(
+            fields(&run.says(words).json(), STANDING),
+            expected,
+            "{file}"
+        );
     }
 }
 

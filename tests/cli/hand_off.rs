@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::bundle::install_program;
 use crate::decode::ring;
-use crate::util::{Dir, Run, graph, tangle};
+use crate::util::{Dir, Run, fields, graph, tangle};
 
 /// The engine would prove so small a graph by itself, and leave the solver nothing.
 const COMPILE: &str = "compile g.json --greedy";
@@ -27,10 +27,7 @@ fn paste(dir: &Dir, line: &str) -> Run {
     Run::wait(shell.spawn().unwrap())
 }
 
-fn standing(run: &Run) -> Value {
-    let result = run.json();
-    json!([result["cost"], result["status"]])
-}
+const STANDING: &[&str] = &["cost", "status"];
 
 #[test]
 fn the_main_commands_end_in_the_optimum_that_the_papers_theta_loses() {
@@ -64,7 +61,10 @@ fn the_main_commands_end_in_the_optimum_that_the_papers_theta_loses() {
         let log = paste(&dir, commands[solver]);
         let accepted = ["Loaded user MIP start", "defined initial solution"][solver];
         assert!(log.ok().stdout.contains(accepted), "{log:?}");
-        assert_eq!(standing(paste(&dir, commands[2]).says(words)), expected);
+        assert_eq!(
+            fields(&paste(&dir, commands[2]).says(words).json(), STANDING),
+            expected
+        );
     }
 }
 
@@ -133,7 +133,7 @@ fn cbcs_command_takes_no_proof_from_a_run_that_was_cut_short() {
             &dir,
             "install -D mock bin/cbc; setsid -w env --default-signal=INT bash line",
         );
-        standing(&dir.run("decode g.sol"))
+        fields(&dir.run("decode g.sol").json(), STANDING)
     };
     let cbc = r#"PATH=${PATH#*:} cbc "$@""#;
     assert_eq!(with_mock(cbc), json!([19.0, "optimal"]));
@@ -197,7 +197,7 @@ fn a_proof_by_compile_needs_no_solver() {
             panic!("{run:?}");
         };
         let result = paste(&dir, command);
-        assert_eq!(standing(&result), json!([0.5, "optimal"]));
+        assert_eq!(fields(&result.json(), STANDING), json!([0.5, "optimal"]));
         assert!(!result.stderr.contains("the solver"), "{result:?}");
     }
 }

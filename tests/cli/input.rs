@@ -58,37 +58,6 @@ fn encodings_line_ends_and_gzip_change_nothing() {
 }
 
 #[test]
-fn a_reader_that_gives_a_byte_at_a_time_changes_nothing() {
-    struct Drip<'a>(&'a [u8]);
-    impl std::io::Read for Drip<'_> {
-        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-            let length = buffer.len().min(1);
-            self.0.read(&mut buffer[..length])
-        }
-    }
-    let text = r#"{"x": [{"y": -1e3}, null], "root_eclasses": ["\ud83d\ude00é"],
-        "nodes": {"a\\": {"cost": 12.25, "children": null, "eclass": "😀\u00e9", "op": 7}}}"#;
-    for bytes in [text.into(), gzip(text), utf16(text, u16::to_be_bytes)] {
-        let egraph = eboost::EGraph::from_reader(Drip(&bytes)).unwrap();
-        let result = eboost::extract(&egraph, &eboost::Settings::default()).unwrap();
-        assert_eq!((result.cost, result.choice("😀é")), (12.25, Some("a\\")));
-    }
-    let error =
-        eboost::EGraph::from_reader(Drip("{\n \"é\": 1,\n \"é\" 2}".as_bytes())).unwrap_err();
-    assert!(
-        matches!(
-            error,
-            eboost::Error::Syntax {
-                line: 3,
-                column: 6,
-                ..
-            }
-        ),
-        "{error}"
-    );
-}
-
-#[test]
 fn standard_input_may_be_plain_or_gzipped() {
     let dir = Dir::with_case("child-is-class.json");
     for source in ["cat", "gzip -c"] {

@@ -1,14 +1,11 @@
 //! Inputs that are very deep, very large or endless.
 
-#[path = "../../benches/compare/shapes.rs"]
-mod shapes;
-
 use std::io::Write;
 use std::iter::repeat;
 
+use eboost_testkit::shapes::Shape;
 use serde_json::{Map, json};
 
-use self::shapes::Shape;
 use crate::util::{Dir, EBOOST, Run, graph, gzip};
 
 /// Feeds `head` and then blocks without end to a run that has 500 MB and a minute of processor time.
@@ -238,7 +235,7 @@ fn a_run_that_has_a_term_returns_it_under_any_cap() {
         ),
     ] {
         let instance = shape.build(size);
-        let node = |(id, node): (usize, &shapes::Node)| {
+        let node = |(id, node): (usize, &eboost_testkit::shapes::Node)| {
             let value = json!({"eclass": node.class, "cost": node.cost, "delay": node.delay, "children": node.children});
             (format!("n{id}"), value)
         };

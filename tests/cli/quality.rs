@@ -2,24 +2,15 @@
 //!
 //! Without a time limit the result depends only on the seed, so the machine's speed plays no part.
 
-#[path = "../../benches/compare/aig.rs"]
-mod aig;
-#[path = "../../benches/compare/boole.rs"]
-mod boole;
-#[allow(dead_code, reason = "the benchmark uses the rest")]
-#[path = "../../benches/compare/circuits.rs"]
-mod circuits;
-#[allow(dead_code, reason = "the benchmark uses the rest")]
-#[path = "../../benches/compare/dialect.rs"]
-mod dialect;
 mod mapping;
 
+use eboost_testkit::aig::Aig;
+use eboost_testkit::boole;
+use eboost_testkit::circuits::Circuit;
+use eboost_testkit::dialect::{Graph, Node};
 use fastrand::Rng;
 
 use crate::util::Dir;
-use aig::Aig;
-use circuits::Circuit;
-use dialect::{Graph, Node};
 
 /// The arguments of `extract`, and the cost and bound that it reached when they were pinned.
 const PINS: [(&str, f64, f64); 5] = [

@@ -88,21 +88,6 @@ fn what_python_or_eboost_egglog_takes_is_taken() {
 }
 
 #[test]
-fn the_library_names_its_settings_and_no_flags() {
-    let egraph = eboost::Builder::new()
-        .add_node("x", "X", "x", 1.0, &[])
-        .clone()
-        .build();
-    let error = eboost::extract(&egraph.unwrap(), &Default::default()).unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .contains("name one with `Settings::roots`"),
-        "{error}"
-    );
-}
-
-#[test]
 fn stats_time_the_stages_of_every_command() {
     let dir = Dir::with_case("sharing-beats-local.json");
     for (args, stage) in [

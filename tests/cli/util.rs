@@ -2,12 +2,10 @@
 
 use std::fmt::Write as _;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
+pub use eboost_testkit::gzip;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -21,6 +19,11 @@ pub fn case(name: &str) -> String {
 /// The Python that `make setup` fills with solvers and egglog.
 pub fn python() -> String {
     std::env::var("EBOOST_PYTHON").unwrap_or_else(|_| "python3".into())
+}
+
+/// A list of the values that a result has under these keys.
+pub fn fields(result: &Value, keys: &[&str]) -> Value {
+    keys.iter().map(|&key| result[key].clone()).collect()
 }
 
 pub struct Dir(TempDir);
@@ -178,12 +181,6 @@ impl Run {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.ok().stdout).unwrap()
     }
-}
-
-pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut packed = GzEncoder::new(Vec::new(), Compression::default());
-    packed.write_all(bytes.as_ref()).unwrap();
-    packed.finish().unwrap()
 }
 
 /// An e-graph from `(class, cost, child classes)`, with class 0 as its root.

@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 
 use serde_json::{Value, json};
 
-use crate::util::{Dir, Run, graph};
+use crate::util::{Dir, Run, fields, graph};
 
 /// Three roots, each a leaf or a use of the next. The cycle costs 6, the optimum 13, and the three
 /// leaves 30.
@@ -36,9 +36,7 @@ const ALLOW_NOTHING: &str = r#"rhs && $3 == 1 { $0 = " RHS " $2 " 0" }"#;
 
 const OPTIONS: &str = "g.json --greedy --theta off --solver cbc";
 
-fn standing(result: &Value) -> Value {
-    json!([result["cost"], result["lower_bound"], result["status"]])
-}
+const STANDING: &[&str] = &["cost", "lower_bound", "status"];
 
 #[test]
 fn decode_keeps_the_bound_of_a_cycle() {
@@ -47,14 +45,17 @@ fn decode_keeps_the_bound_of_a_cycle() {
     dir.run(&format!("compile {OPTIONS} --bundle b")).ok();
     with_lax_solver(&dir, ALLOW_CYCLES, "b/run.sh").exits(1);
     let result = dir.run("decode b").says("cycle").json();
-    assert_eq!(standing(&result), json!([start["cost"], 6.0, "feasible"]));
+    assert_eq!(
+        fields(&result, STANDING),
+        json!([start["cost"], 6.0, "feasible"])
+    );
 }
 
 #[test]
 fn solve_forbids_a_cycle_and_goes_on_to_the_proof() {
     let script = format!(r#""$EBOOST" solve {OPTIONS}"#);
     let result = with_lax_solver(&ring(), ALLOW_CYCLES, &script).json();
-    assert_eq!(standing(&result), json!([13.0, 13.0, "optimal"]));
+    assert_eq!(fields(&result, STANDING), json!([13.0, 13.0, "optimal"]));
 }
 
 #[test]

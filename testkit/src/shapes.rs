@@ -1,6 +1,4 @@
 //! Generated graphs of the shapes on which extractors tend to be quadratic.
-//!
-//! The library's tests of time limits use this file too.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! Costs as big integers, so that the tests' own sums lose nothing. The fuzz targets share it.
+//! Costs as big integers, so that the tests' own sums lose nothing.
 
 use num_bigint::BigInt;
 
@@ -8,12 +8,12 @@ const PLACES: usize = 12;
 /// What a cost such as 0.1 stands for. The engine takes the decimal where all the costs that it
 /// compares are short decimals, so a claim must hold in one of the two.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reading {
+pub enum Reading {
     Decimal,
     Float,
 }
 
-pub(crate) const READINGS: [Reading; 2] = [Reading::Decimal, Reading::Float];
+pub const READINGS: [Reading; 2] = [Reading::Decimal, Reading::Float];
 
 impl Reading {
     /// In units of the least float, divided by 10 to the `PLACES`.
@@ -38,12 +38,12 @@ impl Reading {
 }
 
 /// Whether `bound` is at most `cost`, or is the float nearest to it.
-pub(crate) fn is_below(bound: f64, cost: &BigInt) -> bool {
+pub fn is_below(bound: f64, cost: &BigInt) -> bool {
     Reading::Float.of(bound) + Reading::Float.of(bound.next_down()) <= cost * 2
 }
 
 /// Whether `number` is the float nearest to `cost`.
-pub(crate) fn is_near(number: f64, cost: &BigInt) -> bool {
+pub fn is_near(number: f64, cost: &BigInt) -> bool {
     is_below(number, cost) && is_below(-number, &-cost)
 }
 

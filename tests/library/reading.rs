@@ -1,10 +1,9 @@
-//! Texts long enough for several threads to read, which must do exactly what one does.
+//! Reading gives the same on several threads as on one, and however the bytes arrive.
 
 use std::io::{self, Read};
 
 use eboost::{EGraph, Settings};
-
-use crate::util::gzip;
+use eboost_testkit::gzip;
 
 const CLASSES: usize = 9000;
 
@@ -122,4 +121,36 @@ fn a_stream_that_fails_is_blamed_only_after_the_text_before_it() {
     assert!(refusal(&bytes).contains("not valid UTF-8"));
     bytes[end - 2000] = 1;
     assert!(!refusal(&bytes).contains("not valid UTF-8"));
+}
+
+#[test]
+fn a_reader_that_gives_a_byte_at_a_time_changes_nothing() {
+    struct Drip<'a>(&'a [u8]);
+    impl std::io::Read for Drip<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            let length = buffer.len().min(1);
+            self.0.read(&mut buffer[..length])
+        }
+    }
+    let text = r#"{"x": [{"y": -1e3}, null], "root_eclasses": ["\ud83d\ude00é"],
+        "nodes": {"a\\": {"cost": 12.25, "children": null, "eclass": "😀\u00e9", "op": 7}}}"#;
+    let wide = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    for bytes in [text.into(), gzip(text), wide] {
+        let egraph = eboost::EGraph::from_reader(Drip(&bytes)).unwrap();
+        let result = eboost::extract(&egraph, &eboost::Settings::default()).unwrap();
+        assert_eq!((result.cost, result.choice("😀é")), (12.25, Some("a\\")));
+    }
+    let error =
+        eboost::EGraph::from_reader(Drip("{\n \"é\": 1,\n \"é\" 2}".as_bytes())).unwrap_err();
+    assert!(
+        matches!(
+            error,
+            eboost::Error::Syntax {
+                line: 3,
+                column: 6,
+                ..
+            }
+        ),
+        "{error}"
+    );
 }
