@@ -57,7 +57,7 @@ lint: scip fuzz/Cargo.lock
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
 	.deps/venv/bin/shellcheck .ci/run scripts/*.sh solvers/src/external/*.sh \
-		src/bin/eboost/commands/compile/bundle/run.sh src/bin/eboost/commands/compile/bundle/job.sbatch
+		src/cli/commands/compile/bundle/run.sh src/cli/commands/compile/bundle/job.sbatch
 
 # Packages each crate, and builds it from its package. ARGS go to `cargo package`.
 crates:

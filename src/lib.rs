@@ -56,6 +56,12 @@ mod milp;
 
 mod run;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+extern crate self as eboost;
+
 #[cfg(test)]
 mod properties;
 

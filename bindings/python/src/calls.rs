@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use eboost::cli::args::idle_differ;
 use eboost::{EGraph, Error, OpTable, Settings, Solver};
-use eboost_command::args::idle_differ;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -76,7 +76,7 @@ pub fn read_table(py: Python<'_>, input: Input, name: String) -> PyResult<Vec<(S
 
 #[pyfunction]
 pub fn write_file(py: Python<'_>, role: String, path: PathBuf, text: String) -> PyResult<()> {
-    let write = move |_: &_| Ok(eboost_command::write_file(&role, &path, text.as_bytes())?);
+    let write = move |_: &_| Ok(eboost::cli::write_file(&role, &path, text.as_bytes())?);
     let ((), interrupt) = Worker::plain(py).run(write)?;
     interrupt.map_or(Ok(()), Err)
 }
@@ -91,5 +91,5 @@ pub fn solvers(py: Python<'_>) -> PyResult<Vec<(&'static str, String)>> {
 /// Takes over the process's signals, so nothing should follow it but an exit with its code.
 #[pyfunction]
 pub fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| eboost_command::run(arguments))
+    py.detach(|| eboost::cli::run(arguments))
 }

@@ -2,8 +2,8 @@
 
 use std::io;
 
+use eboost::cli::CannotWrite;
 use eboost::{Error, Report, Verdict};
-use eboost_command::CannotWrite;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 

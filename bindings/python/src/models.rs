@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use eboost::cli::{find_maps, find_solutions};
 use eboost::{Map, SolutionFile, Solver};
-use eboost_command::{find_maps, find_solutions};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -15,7 +15,7 @@ use crate::settings;
 use crate::worker::{Interruptible, Worker};
 
 #[pyclass(frozen, module = "eboost._native")]
-pub struct ModelFiles(Arc<eboost_command::ModelFiles>);
+pub struct ModelFiles(Arc<eboost::cli::ModelFiles>);
 
 #[pymethods]
 impl ModelFiles {
@@ -30,8 +30,8 @@ impl ModelFiles {
         let solver = solver.map(str::parse::<Solver>).transpose();
         let solver = solver.map_err(|error| Failure::from(error).raise(py))?;
         let inputs = inputs.iter().map(PathBuf::as_path);
-        let files = py
-            .detach(|| eboost_command::ModelFiles::plan(inputs, &model, start.as_deref(), solver));
+        let files =
+            py.detach(|| eboost::cli::ModelFiles::plan(inputs, &model, start.as_deref(), solver));
         let files = files.map_err(|error| Failure::from(error).raise(py))?;
         Ok(Self(Arc::new(files)))
     }

@@ -5,10 +5,10 @@ use std::error::Error as _;
 
 use clap::error::ContextKind;
 use clap::{Arg, ArgAction, CommandFactory, Parser};
-use eboost::{Error, OpTable, Settings};
-use eboost_command::args::{
+use eboost::cli::args::{
     AlternativeArgs, ObjectiveArgs, ProblemArgs, RootArgs, SearchArgs, SolverArgs,
 };
+use eboost::{Error, OpTable, Settings};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use eboost::Error;
-use eboost_command::{Plan, is_dash};
+use eboost::cli::{Plan, is_dash};
 use pyo3::prelude::*;
 
 use crate::error::Failure;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum, ValueHint};
 use eboost::Settings;
-use eboost_command::args::{AlternativeArgs, ObjectiveArgs, ProblemArgs, SearchArgs, idle_differ};
-use eboost_command::is_dash;
+use eboost::cli::args::{AlternativeArgs, ObjectiveArgs, ProblemArgs, SearchArgs, idle_differ};
+use eboost::cli::is_dash;
 use egglog_reports::ReportLevel;
 
 use crate::pictures::PictureArgs;

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use eboost_command::{Input, Output, Plan};
+use eboost::cli::{Input, Output, Plan};
 use encoding_rs::{Encoding, UTF_8};
 
 use crate::args::Args;

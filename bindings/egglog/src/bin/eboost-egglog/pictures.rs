@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-use eboost_command::{Output, Plan, is_dash};
+use eboost::cli::{Output, Plan, is_dash};
 use egglog::{EGraph, SerializeConfig};
 
 use crate::terminal;

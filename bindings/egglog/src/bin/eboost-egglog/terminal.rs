@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use eboost::Objective;
-use eboost_command::say;
+use eboost::cli::say;
 use eboost_egglog::Extracted;
 
 pub fn warn(message: impl Display) {

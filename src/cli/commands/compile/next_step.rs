@@ -5,7 +5,7 @@ use std::path::Path;
 use super::files::ModelFiles;
 use super::shell::{argument, quoted};
 use super::solver_command::Job;
-use crate::terminal;
+use crate::cli::terminal;
 
 /// For a term that is proved optimal, which its map holds.
 pub fn print_without_solver(map: &Path) {

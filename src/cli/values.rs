@@ -9,7 +9,7 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use eboost::digits::{parse_amount, parse_limit};
 use eboost::{Formulation, Objective, OpTable, Solver, Theta};
 
-use crate::input::{Input, is_dash};
+use crate::cli::input::{Input, is_dash};
 
 pub fn whole<T: FromStr>(text: &str) -> Result<T, &'static str> {
     text.parse()

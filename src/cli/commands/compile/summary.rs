@@ -4,7 +4,7 @@ use std::path::Path;
 
 use eboost::{Compiled, Status, Theta};
 
-use crate::terminal::{self, number};
+use crate::cli::terminal::{self, number};
 
 /// From about this many nonzeros, a solver can take long over its first LP alone.
 const VERY_LARGE: usize = 1_000_000;

@@ -7,12 +7,12 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
 use eboost::{EGraph, Extraction, Settings, export};
 
-use crate::args::GraphArgs;
-use crate::input::is_dash;
-use crate::output::Output;
-use crate::plan::Plan;
-use crate::session::Session;
-use crate::{signals, terminal};
+use crate::cli::args::GraphArgs;
+use crate::cli::input::is_dash;
+use crate::cli::output::Output;
+use crate::cli::plan::Plan;
+use crate::cli::session::Session;
+use crate::cli::{signals, terminal};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output (- is standard output; a name ending in .gz is gzipped)")]

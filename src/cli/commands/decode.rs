@@ -8,10 +8,10 @@ use clap::{Args, ValueHint};
 use eboost::{Decoded, Map, SolutionFile, Status, Verdict};
 
 use super::compile::names::name_before_keeping;
-use crate::input::{Input, is_dash};
-use crate::report::ReportArgs;
-use crate::session::Session;
-use crate::terminal;
+use crate::cli::input::{Input, is_dash};
+use crate::cli::report::ReportArgs;
+use crate::cli::session::Session;
+use crate::cli::terminal;
 
 /// Turn solvers' solutions of a compiled model into a verified result
 #[derive(Args)]

@@ -10,7 +10,7 @@ use clap::{Args, ValueHint};
 use eboost::naming::named;
 use eboost::{Formulation, MaxDelay, Objective, OpTable, Settings, Solver, Theta};
 
-use crate::values::{self, TableFile, percent, seconds, whole};
+use crate::cli::values::{self, TableFile, percent, seconds, whole};
 
 const GRAPH: &str = "E-graph";
 const DELAY: &str = "Delay";

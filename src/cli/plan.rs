@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use nix::unistd::{AccessFlags, access};
 
-use crate::input::is_dash;
-use crate::output::{Output, Target, temporary_beside};
+use crate::cli::input::is_dash;
+use crate::cli::output::{Output, Target, temporary_beside};
 
 /// The inputs and outputs of one command.
 #[derive(Default)]

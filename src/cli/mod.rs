@@ -1,7 +1,9 @@
 //! The `eboost` command: a thin layer on the library.
 //!
-//! The bindings build this folder as a library, and use the public items. Those are no published
-//! interface, and clap would print the doc comment of a struct of flags as a command's help.
+//! It is part of this crate because the package has both the library and the program. The bindings
+//! use its public items, which are no stable interface. It imports the library as `eboost`, and
+//! uses only what that exports.
+// clap would print the doc comment of a struct of flags as a command's help.
 #![allow(missing_docs)]
 
 pub mod args;
@@ -17,24 +19,18 @@ mod terminal;
 mod values;
 
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::commands::Cli;
-pub use crate::commands::compile::files::ModelFiles;
-pub use crate::commands::decode::{find_maps, find_solutions};
-pub use crate::commands::flag_of;
-pub use crate::input::{Input, is_dash};
-pub use crate::output::{CannotWrite, Output};
-pub use crate::plan::{Plan, write_file};
-use crate::session::Session;
-pub use crate::terminal::say;
-
-/// Runs the command with the arguments of the process.
-pub fn main() -> ExitCode {
-    run(std::env::args_os()).into()
-}
+use self::commands::Cli;
+pub use self::commands::compile::files::ModelFiles;
+pub use self::commands::decode::{find_maps, find_solutions};
+pub use self::commands::flag_of;
+pub use self::input::{Input, is_dash};
+pub use self::output::{CannotWrite, Output};
+pub use self::plan::{Plan, write_file};
+use self::session::Session;
+pub use self::terminal::say;
 
 /// Runs the command, once in a process, and returns its exit code. The first argument is its name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {

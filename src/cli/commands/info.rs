@@ -3,10 +3,10 @@
 use anyhow::Result;
 use clap::Args;
 
-use crate::args::GraphArgs;
-use crate::output::Output;
-use crate::session::Session;
-use crate::terminal;
+use crate::cli::args::GraphArgs;
+use crate::cli::output::Output;
+use crate::cli::session::Session;
+use crate::cli::terminal;
 
 /// Show an e-graph's size, roots and cycles, and its size after the reductions
 #[derive(Args)]

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use eboost::{EGraph, Extraction, Settings};
 
-use crate::input::read_egraph;
-use crate::{signals, terminal};
+use crate::cli::input::read_egraph;
+use crate::cli::{signals, terminal};
 
 pub struct Session {
     start: Instant,

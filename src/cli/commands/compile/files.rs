@@ -8,8 +8,8 @@ use anyhow::Result;
 use eboost::{Compiled, Error, ModelFormat, Solver, StartFormat};
 
 use super::names;
-use crate::output::{self, Output, Target};
-use crate::plan::Plan;
+use crate::cli::output::{self, Output, Target};
+use crate::cli::plan::Plan;
 
 /// Where a model, its starts and its map will go.
 pub struct ModelFiles {

@@ -13,10 +13,10 @@ use clap::{Args, ValueHint, value_parser};
 use eboost::{Compiler, ModelFormat, Settings, Solver, StartFormat, Theta};
 
 use super::{next_step, summary};
-use crate::output::{self, Output};
-use crate::plan::Plan;
-use crate::session::Session;
-use crate::{terminal, values};
+use crate::cli::output::{self, Output};
+use crate::cli::plan::Plan;
+use crate::cli::session::Session;
+use crate::cli::{terminal, values};
 use slurm::Request;
 
 const TEMPLATES: [(&str, &str); 5] = [

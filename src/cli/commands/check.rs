@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
 
-use crate::args::{AlternativeArgs, GraphArgs};
-use crate::input::{Input, is_dash};
-use crate::output::Output;
-use crate::session::Session;
-use crate::terminal;
+use crate::cli::args::{AlternativeArgs, GraphArgs};
+use crate::cli::input::{Input, is_dash};
+use crate::cli::output::Output;
+use crate::cli::session::Session;
+use crate::cli::terminal;
 
 /// Verify a result from any source, and recompute its cost
 #[derive(Args)]

@@ -18,9 +18,9 @@ use self::bundle::{Bundle, BundleArgs};
 use self::files::ModelFiles;
 use self::summary::{is_proved, summarise_model, summarise_start};
 use super::starts::StartArgs;
-use crate::args::{GraphArgs, SearchArgs};
-use crate::session::Session;
-use crate::{terminal, values};
+use crate::cli::args::{GraphArgs, SearchArgs};
+use crate::cli::session::Session;
+use crate::cli::{terminal, values};
 
 /// Write the problem as a MILP, for a solver that you run yourself
 #[derive(Args)]

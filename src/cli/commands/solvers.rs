@@ -5,7 +5,7 @@ use clap::Args;
 use eboost::Solver;
 use eboost_solvers::{Error, discover};
 
-use crate::output::Output;
+use crate::cli::output::Output;
 
 /// List the solvers that `solve --solver` can run here, and how to install the others
 #[derive(Args)]

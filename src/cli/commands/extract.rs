@@ -7,10 +7,10 @@ use clap::{Args, ValueHint};
 use eboost::{EGraph, Extraction, Settings};
 
 use super::starts::StartArgs;
-use crate::args::{AlternativeArgs, GraphArgs, ObjectiveArgs, SearchArgs, SolverArgs};
-use crate::report::TracedReportArgs;
-use crate::session::Session;
-use crate::{args, terminal};
+use crate::cli::args::{AlternativeArgs, GraphArgs, ObjectiveArgs, SearchArgs, SolverArgs};
+use crate::cli::report::TracedReportArgs;
+use crate::cli::session::Session;
+use crate::cli::{args, terminal};
 
 /// Find a low-cost term and a lower bound, without a solver
 #[derive(Args)]

@@ -12,9 +12,9 @@ use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::output::Output;
-use crate::session::Session;
-use crate::signals;
+use crate::cli::output::Output;
+use crate::cli::session::Session;
+use crate::cli::signals;
 
 /// Extracts the cheapest term from an e-graph under DAG cost
 #[derive(Parser)]

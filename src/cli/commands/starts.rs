@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
 use eboost::Start;
 
-use crate::input::{Input, is_dash};
+use crate::cli::input::{Input, is_dash};
 
 #[derive(Args)]
 pub struct StartArgs {
