@@ -1,11 +1,15 @@
 //! Why a call gave no result.
 
+use std::fmt;
+
+use crate::message::message;
+use crate::{Message, Name, Objective, verdict};
+
 /// The reason why a call failed. Its message says what is wrong, where, and how to fix it.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// An input could not be opened or read.
-    #[error("cannot read {file}: {cause}")]
     #[non_exhaustive]
     Read {
         /// The input's name.
@@ -14,7 +18,6 @@ pub enum Error {
         cause: std::io::Error,
     },
     /// An input's text is malformed, or over a limit, at a known place.
-    #[error("{file}: line {line}, column {column}: {message}{}", if_program(file))]
     #[non_exhaustive]
     Syntax {
         /// The input's name.
@@ -24,31 +27,25 @@ pub enum Error {
         /// In characters, counted from 1.
         column: u64,
         /// What is wrong there.
-        message: String,
+        message: Message,
     },
     /// An input is inconsistent. For example, two nodes share an id, or a child does not exist.
-    #[error("{file}: {message}")]
     #[non_exhaustive]
     Input {
         /// The input's name.
         file: String,
         /// What is wrong.
-        message: String,
+        message: Message,
     },
     /// There is no root, or a root is not in the e-graph.
-    #[error("{file}: {message}")]
     #[non_exhaustive]
     Roots {
         /// The e-graph's name.
         file: String,
         /// What is missing, with suggestions for roots.
-        message: String,
+        message: Message,
     },
     /// No extraction exists, because a root has no finite term.
-    #[error(
-        "{file}: the root {} has no finite term: {reason}",
-        crate::message::quoted(root)
-    )]
     #[non_exhaustive]
     NoTerm {
         /// The e-graph's name.
@@ -56,10 +53,9 @@ pub enum Error {
         /// The root's class id.
         root: String,
         /// The cycle or the forbidden node that prevents a term.
-        reason: String,
+        reason: Message,
     },
     /// No extraction is within [`Settings::max_delay`](crate::Settings::max_delay).
-    #[error("{file}: {}", late(*least_delay))]
     #[non_exhaustive]
     Late {
         /// The e-graph's name.
@@ -68,7 +64,6 @@ pub enum Error {
         least_delay: f64,
     },
     /// No extraction was found within [`Settings::budgets`](crate::Settings::budgets).
-    #[error("{file}: {message}")]
     #[non_exhaustive]
     OverBudget {
         /// The e-graph's name.
@@ -78,10 +73,9 @@ pub enum Error {
         /// Whether it is proved that no extraction fits the budgets.
         is_proved: bool,
         /// The lowest use that was found, and what to change.
-        message: String,
+        message: Message,
     },
     /// The [`checkpoint`](crate::Settings::checkpoint) cannot be written.
-    #[error("cannot write the checkpoint {file}: {cause}")]
     #[non_exhaustive]
     Checkpoint {
         /// Its path.
@@ -90,55 +84,109 @@ pub enum Error {
         cause: std::io::Error,
     },
     /// A result that was given to [`check`](crate::check) is wrong.
-    #[error("{file} is invalid: {message}")]
     #[non_exhaustive]
     Invalid {
         /// The result's name.
         file: String,
         /// What is wrong.
-        message: String,
+        message: Message,
     },
     /// A map is damaged or has a newer version, or the file is not a map.
-    #[error("{file}: {message}")]
     #[non_exhaustive]
     Map {
         /// The map's name.
         file: String,
         /// What is wrong, and how to fix it.
-        message: String,
+        message: Message,
     },
     /// None of the solutions that were given to [`decode`](crate::decode) is valid.
-    #[error("{}", crate::verdict::refusal(reports))]
     #[non_exhaustive]
     Solutions {
         /// What is wrong with each.
         reports: Vec<crate::Report>,
     },
     /// The call was cancelled before it had a result.
-    #[error("stopped before there was a result")]
     Cancelled,
     /// A setting is out of range, or cannot be used with this call.
-    #[error("{0}")]
-    Settings(String),
+    Settings(Message),
     /// The cost of the best extraction found cannot be held in an `f64`.
-    #[error("the {objective} cost overflows a 64-bit float: {}", match objective {
-        crate::Objective::Tree => "use the dag objective, or scale the costs down",
-        _ => "scale the costs down",
-    })]
     Overflow {
         /// The cost that overflowed.
-        objective: crate::Objective,
+        objective: Objective,
     },
     /// An extraction was paired with an e-graph other than its own.
-    #[error("the extraction is not of this e-graph: {0}; pass the e-graph that it came from")]
-    Mismatch(String),
-    /// The operating system refused to start the worker threads.
-    #[error("cannot start the worker threads: {0}; use fewer threads")]
-    Threads(String),
+    Mismatch(Message),
     /// eboost's own result failed verification and was not returned. This is a bug in eboost.
-    #[error("internal error: {0}; please report this, with the input")]
     Internal(String),
 }
+
+impl Error {
+    pub(crate) fn input(file: &str, message: impl Into<Message>) -> Self {
+        let (file, message) = (file.to_owned(), message.into());
+        Self::Input { file, message }
+    }
+
+    /// What the error displays, with the settings and ids that it names.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Read { file, cause } => message!("cannot read {file}: {cause}"),
+            Self::Syntax {
+                file,
+                line,
+                column,
+                message,
+            } => {
+                let (fault, remedy) = (message.clone(), if_program(file));
+                message!("{file}: line {line}, column {column}: {}{remedy}", fault)
+            }
+            Self::Input { file, message }
+            | Self::Roots { file, message }
+            | Self::OverBudget { file, message, .. }
+            | Self::Map { file, message } => message!("{file}: {}", message.clone()),
+            Self::NoTerm { file, root, reason } => {
+                let (root, reason) = (Name::class(root), reason.clone());
+                message!("{file}: the root {} has no finite term: {}", root, reason)
+            }
+            Self::Late { file, least_delay } if least_delay.is_finite() => message!(
+                "{file}: no term is within the delay limit: the least delay is {least_delay}; \
+                 raise the limit to that, or set it to min"
+            ),
+            Self::Late { file, .. } => message!(
+                "{file}: every term has an infinite delay; give finite delays to the nodes of at \
+                 least one term"
+            ),
+            Self::Checkpoint { file, cause } => {
+                message!("cannot write the checkpoint {file}: {cause}")
+            }
+            Self::Invalid { file, message } => message!("{file} is invalid: {}", message.clone()),
+            Self::Solutions { reports } => verdict::refusal(reports),
+            Self::Cancelled => "stopped before there was a result".into(),
+            Self::Settings(message) => message.clone(),
+            Self::Overflow { objective } => {
+                let remedy = match objective {
+                    Objective::Tree => "use the dag objective, or scale the costs down",
+                    _ => "scale the costs down",
+                };
+                message!("the {objective} cost overflows a 64-bit float: {remedy}")
+            }
+            Self::Mismatch(fault) => message!(
+                "the extraction is not of this e-graph: {}; pass the e-graph that it came from",
+                fault.clone()
+            ),
+            Self::Internal(fault) => {
+                message!("internal error: {fault}; please report this, with the input")
+            }
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message().fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
 
 /// The remedy for a file that is named like an egglog program, and so is unlikely to be JSON.
 fn if_program(file: &str) -> &'static str {
@@ -146,18 +194,5 @@ fn if_program(file: &str) -> &'static str {
     match name.to_ascii_lowercase().ends_with(".egg") {
         true => "; to run an egglog program, use eboost-egglog, which `make egglog` builds",
         false => "",
-    }
-}
-
-fn late(least: f64) -> String {
-    match least.is_finite() {
-        true => format!(
-            "no term is within the delay limit: the least delay is {least}; raise the limit to \
-             that, or set it to min"
-        ),
-        false => {
-            "every term has an infinite delay; give finite delays to the nodes of at least one term"
-                .into()
-        }
     }
 }

@@ -28,14 +28,15 @@
 
 mod error;
 mod message;
-#[doc(hidden)]
-pub mod naming;
+mod notation;
 mod op_table;
 mod progress;
+mod setting;
 mod settings;
 mod start;
 mod tuning;
 mod verdict;
+mod warning;
 
 // The layers, in order. Each imports only those before it.
 mod meters;
@@ -69,12 +70,11 @@ pub use eboost_formats::{ModelFormat, Solver, StartFormat};
 pub use error::Error;
 pub use input::builder::Builder;
 pub use input::builder::keyed::{Keyed, KeyedBuilder};
-#[doc(hidden)]
-pub use input::digits;
 pub use input::egraph::EGraph;
 #[cfg(feature = "egg")]
 pub use input::interop::egg::FromEgg;
 pub use input::node::Node;
+pub use message::{Message, Name};
 pub use milp::decode::{Decoded, SolutionFile, decode};
 pub use milp::map::Map;
 pub use op_table::OpTable;
@@ -86,6 +86,8 @@ pub use progress::{Progress, Stage};
 pub use run::compile::{Compiled, Compiler, ModelSize, compile};
 pub use run::extract::extract;
 pub use run::solve::solve;
+pub use setting::Setting;
 pub use settings::{Cancel, Formulation, MaxDelay, Objective, Settings, Theta};
 pub use start::Start;
 pub use verdict::{Report, Verdict};
+pub use warning::{Warning, WarningKind};

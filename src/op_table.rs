@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::Error;
-use crate::message::quoted;
-use crate::naming::named;
+use crate::message::{message, quoted};
+use crate::{Error, Message, Setting, Settings};
 
 /// A map from ops to numbers, used for settings such as
 /// [`Settings::costs`](crate::Settings::costs).
@@ -26,6 +25,11 @@ impl OpTable {
         self.0.insert(op.into(), value + 0.0)
     }
 
+    /// An op's value, if the table has one.
+    pub fn get(&self, op: &str) -> Option<f64> {
+        self.0.get(op).copied()
+    }
+
     /// The ops and their values, sorted by op.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         self.0.iter().map(|(op, &value)| (op.as_str(), value))
@@ -40,7 +44,7 @@ impl OpTable {
         Ok((op.to_owned(), value))
     }
 
-    pub(crate) fn parse_value(op: &str, text: &str) -> Result<f64, String> {
+    pub(crate) fn parse_value(op: &str, text: &str) -> Result<f64, Message> {
         match text.trim().parse() {
             Ok(value) if f64::is_finite(value) => Ok(value),
             _ => Err(Self::refusal(op, &quoted(text))),
@@ -54,12 +58,12 @@ impl OpTable {
         }
     }
 
-    fn refusal(op: &str, value: &str) -> String {
-        format!(
+    fn refusal(op: &str, value: &str) -> Message {
+        message!(
             "the op {} has the value {value}; give a finite number such as 2.5, or forbid the op \
              with {}",
             quoted(op),
-            named("Settings::exclude_ops")
+            Setting::EXCLUDE_OPS
         )
     }
 }

@@ -1,6 +1,6 @@
 //! What a caller can ask for.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -12,9 +12,10 @@ use eboost_formats::Solver;
 
 use eboost_threads::Pool;
 
-use crate::message::quoted;
+use crate::input::digits::parse_limit;
+use crate::message::{message, quoted};
 use crate::tuning::{self, Tuning};
-use crate::{Error, OpTable, Progress, Start};
+use crate::{Error, Message, OpTable, Progress, Setting, Start};
 
 /// How to extract. Start from the default and set the fields that you need.
 ///
@@ -80,6 +81,9 @@ pub struct Settings {
     pub budgets: BTreeMap<String, f64>,
     /// Maps a resource's name to a table that sets how much of it every node with an op uses.
     pub uses: BTreeMap<String, OpTable>,
+    /// Ops that your language has, though this e-graph may have no node with them. Naming one in a
+    /// table, a budget or [`exclude_ops`](Self::exclude_ops) is then not taken for a misspelling.
+    pub declared_ops: BTreeSet<String>,
     /// Extractions to start from. The result never costs more than the best valid one. One that is
     /// not valid for this e-graph or these settings is used in part, with a warning.
     pub starts: Vec<Start>,
@@ -122,6 +126,7 @@ impl Default for Settings {
             delays: OpTable::default(),
             budgets: BTreeMap::new(),
             uses: BTreeMap::new(),
+            declared_ops: BTreeSet::new(),
             starts: Vec::new(),
             checkpoint: None,
             alternatives: 0,
@@ -150,103 +155,95 @@ impl Settings {
         self.observer = Observer(Some(Arc::new(callback)));
     }
 
-    /// Changes the numbers of `src/tuning.rs`: to those for small graphs if `changes` is `small`, and
+    /// Changes the numbers of `src/tuning/`: to those for small graphs if `changes` is `small`, and
     /// otherwise as that JSON object says.
     #[cfg(feature = "tuning")]
     #[doc(hidden)]
     pub fn tune(&mut self, changes: &str) -> Result<(), Error> {
-        let refuse = |error| Error::Settings(format!("cannot read the tuning: {error}"));
+        let refuse = |error| Error::Settings(message!("cannot read the tuning: {error}"));
         self.tuning = match changes {
             "small" => &tuning::SMALL,
             _ => Box::leak(serde_json::from_str(changes).map_err(refuse)?),
         };
-        Ok(())
+        let methods = crate::engine::methods::METHODS;
+        let is_unknown = |name: &&String| methods.iter().all(|method| method.name() != *name);
+        match self.tuning.without.iter().find(is_unknown) {
+            Some(name) => Err(Error::Settings(message!("no method is called {name}"))),
+            None => Ok(()),
+        }
     }
 
     /// Checks the settings that do not depend on a graph. Every run does this too, so call it only
     /// to report an error before you load a graph.
     pub fn validate(&self) -> Result<(), Error> {
-        if let Some(threads) = self.threads
-            && !(1..=Self::MAX_THREADS).contains(&threads)
-        {
-            return Err(Error::Settings(format!(
-                "cannot run on {threads} threads: give a number from 1 to {}",
-                Self::MAX_THREADS
-            )));
-        }
-        if let Some(gap) = self.gap
-            && !(gap.is_finite() && gap >= 0.0)
-        {
-            return Err(Error::Settings(format!(
-                "the gap is {gap}: give a percentage of at least 0, such as 0.5"
-            )));
-        }
-        if let Theta::Fixed(theta) = self.theta
-            && !(theta.is_finite() && theta >= 1.0)
-        {
-            return Err(Error::Settings(format!(
-                "theta is {theta}: give a number of at least 1, or turn pruning off"
-            )));
-        }
-        if let Some(MaxDelay::AtMost(delay)) = self.max_delay
-            && !(delay.is_finite() && delay >= 0.0)
-        {
-            return Err(Error::Settings(format!(
-                "the delay limit is {delay}: give a finite number of at least 0, or min"
-            )));
-        }
-        if self.differ == 0 {
-            return Err(Error::Settings(
-                "alternatives cannot differ in 0 nodes: give a number of at least 1".into(),
+        self.costs.validate()?;
+        self.delays.validate()?;
+        let fault = self.number_out_of_range().or_else(|| self.needs_dag());
+        fault.map_or(Ok(()), |fault| Err(Error::Settings(fault)))
+    }
+
+    fn number_out_of_range(&self) -> Option<Message> {
+        const AMOUNT: &str = "give a finite amount of at least 0";
+        let most = Self::MAX_THREADS;
+        if let Some(threads) = self.threads.filter(|count| !(1..=most).contains(count)) {
+            return Some(message!(
+                "cannot run on {threads} threads: give a number from 1 to {most}"
             ));
         }
+        if let Some(gap) = self.gap.filter(|&gap| !is_amount(gap)) {
+            let remedy = "give a percentage of at least 0, such as 0.5";
+            return Some(message!("{} is {gap}: {remedy}", Setting::GAP));
+        }
+        if let Theta::Fixed(theta) = self.theta
+            && !is_amount(theta - 1.0)
+        {
+            let remedy = "give a finite number of at least 1, such as 1.25, or off";
+            return Some(message!("{} is {theta}: {remedy}", Setting::THETA));
+        }
+        if let Some(MaxDelay::AtMost(delay)) = self.max_delay
+            && !is_amount(delay)
+        {
+            return Some(message!(
+                "{} is {delay}: {AMOUNT}, or min",
+                Setting::MAX_DELAY
+            ));
+        }
+        if self.differ == 0 {
+            return Some(
+                "alternatives cannot differ in 0 nodes: give a number of at least 1".into(),
+            );
+        }
+        if let Some((op, delay)) = self.delays.iter().find(|&(_, delay)| delay < 0.0) {
+            let op = quoted(op);
+            return Some(message!(
+                "the op {op} has the delay {delay}; a delay must be at least 0"
+            ));
+        }
+        if let Some((resource, most)) = self.budgets.iter().find(|&(_, &most)| !is_amount(most)) {
+            let resource = quoted(resource);
+            return Some(message!("the budget of {resource} is {most}; {AMOUNT}"));
+        }
+        self.uses.iter().find_map(|(resource, table)| {
+            let (op, amount) = table.iter().find(|&(_, amount)| !is_amount(amount))?;
+            let [op, resource] = [op, resource].map(quoted);
+            Some(message!(
+                "the op {op} uses {amount} of {resource}; {AMOUNT}"
+            ))
+        })
+    }
+
+    fn needs_dag(&self) -> Option<Message> {
+        let objective = self.objective;
         let asked = [
             (self.max_delay.is_some(), "a delay limit needs"),
             (!self.budgets.is_empty(), "a budget needs"),
             (!self.starts.is_empty(), "starting terms need"),
             (self.alternatives > 0, "alternatives need"),
         ];
-        if let Some((_, what)) = asked.iter().find(|(is_asked, _)| *is_asked)
-            && self.objective != Objective::Dag
-        {
-            return Err(Error::Settings(format!(
-                "{what} the dag objective, not {}: remove one of the two settings",
-                self.objective
-            )));
-        }
-        self.validate_amounts()?;
-        self.costs.validate()?;
-        self.delays.validate()?;
-        match self.delays.iter().find(|&(_, delay)| delay < 0.0) {
-            Some((op, delay)) => Err(Error::Settings(format!(
-                "the op {} has the delay {delay}; a delay must be at least 0",
-                quoted(op)
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    fn validate_amounts(&self) -> Result<(), Error> {
-        let refuse = |what: String| {
-            Err(Error::Settings(format!(
-                "{what}; give a finite number of at least 0"
-            )))
-        };
-        for (resource, &most) in &self.budgets {
-            if !is_amount(most) {
-                return refuse(format!("the budget of {} is {most}", quoted(resource)));
-            }
-        }
-        for (resource, table) in &self.uses {
-            if let Some((op, amount)) = table.iter().find(|&(_, amount)| !is_amount(amount)) {
-                return refuse(format!(
-                    "the op {} uses {amount} of {}",
-                    quoted(op),
-                    quoted(resource)
-                ));
-            }
-        }
-        Ok(())
+        let (_, what) = asked.iter().find(|(is_asked, _)| *is_asked)?;
+        (objective != Objective::Dag).then(|| {
+            message!("{what} the dag objective, not {objective}: remove one of the two settings")
+        })
     }
 
     pub(crate) fn thread_count(&self) -> usize {
@@ -263,7 +260,7 @@ impl Settings {
     }
 }
 
-/// Whether a node can use this much of a resource.
+/// Whether a number is finite and at least 0.
 pub(crate) fn is_amount(number: f64) -> bool {
     number.is_finite() && number >= 0.0
 }
@@ -278,6 +275,11 @@ pub enum Objective {
     Tree,
     /// The most expensive path from a root to a leaf, with node costs as lengths.
     Depth,
+}
+
+impl Objective {
+    /// Every objective.
+    pub const ALL: &[Self] = &[Self::Dag, Self::Tree, Self::Depth];
 }
 
 impl fmt::Display for Objective {
@@ -319,10 +321,10 @@ impl FromStr for MaxDelay {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match crate::input::digits::parse_limit(text.trim()) {
-            Some(delay @ 0.0..f64::INFINITY) => Ok(Self::AtMost(delay)),
-            _ if text.trim().eq_ignore_ascii_case("min") => Ok(Self::Min),
-            _ => Err(Error::Settings(
+        match parse_limit(text.trim()) {
+            Some(delay) => Ok(Self::AtMost(delay)),
+            None if text == "min" => Ok(Self::Min),
+            None => Err(Error::Settings(
                 "give a delay of at least 0, such as 12 or 0.35, or min".into(),
             )),
         }
@@ -333,9 +335,9 @@ impl FromStr for MaxDelay {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Theta {
-    /// Prunes nothing. When solving, the solver alternates with the search.
+    /// The default, which prunes nothing.
     Auto,
-    /// Prunes nothing. When solving, the solver gets all the time that the first search leaves.
+    /// Prunes nothing, whatever the default is. It gives the same model and the same run as `Auto`.
     Off,
     /// Keeps a node whose greedy cost is at most `min + (theta - 1) * |min|` for its class. The
     /// e-boost paper uses 1.25.
@@ -351,6 +353,11 @@ pub enum Formulation {
     Tight,
     /// Equations 5a to 5i of the e-boost paper.
     Classic,
+}
+
+impl Formulation {
+    /// Every formulation.
+    pub const ALL: &[Self] = &[Self::Tight, Self::Classic];
 }
 
 impl fmt::Display for Formulation {

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use crate::Message;
+use crate::message::message;
+
 /// The outcome of [`decode`](crate::decode) for one solution.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -20,7 +23,7 @@ pub enum Verdict {
     Valid(f64),
     /// It is for the right model, but is not valid. The text names the cycle, the class without a
     /// choice or the limit that is exceeded.
-    Invalid(String),
+    Invalid(Message),
     /// The solver reports the model as infeasible.
     Infeasible,
     /// The solver stopped before it had a solution.
@@ -28,47 +31,68 @@ pub enum Verdict {
     /// The solver stopped without a solution, and more time would not help. The text says why.
     Obstructed(String),
     /// Its model matches none of the maps. The text identifies the model.
-    OtherModel(String),
+    OtherModel(Message),
     /// The file is truncated.
     CutShort,
     /// The file cannot be read, or is not a solution file. The text says why.
     Unreadable(String),
 }
 
+impl Report {
+    /// The name and the verdict, in words.
+    pub fn message(&self) -> Message {
+        message!("{}: {}", &self.name, self.verdict.message())
+    }
+}
+
+impl Verdict {
+    /// The verdict in words.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Valid(cost) => message!("valid, cost {cost:?}"),
+            Self::Invalid(flaw) => message!("invalid solution: {}", flaw.clone()),
+            Self::Infeasible => message!(
+                "the solver reports the model as infeasible, but a compiled model always has a \
+                 solution; check that the model is complete and that no cutoff was set",
+            ),
+            Self::NoSolution => message!(
+                "no solution yet: the solver stopped before it found one; give it the MIP start, \
+                 or more time",
+            ),
+            Self::CutShort => eboost_formats::ReadError::CutShort.to_string().into(),
+            Self::OtherModel(reason) => reason.clone(),
+            Self::Obstructed(reason) | Self::Unreadable(reason) => reason.into(),
+        }
+    }
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.name, self.verdict)
+        self.message().fmt(f)
     }
 }
 
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Valid(cost) => write!(f, "valid, cost {cost:?}"),
-            Self::Invalid(flaw) => write!(f, "invalid solution: {flaw}"),
-            Self::Infeasible => f.write_str(
-                "the solver reports the model as infeasible, but a compiled model always has a \
-                 solution; check that the model is complete and that no cutoff was set",
-            ),
-            Self::NoSolution => f.write_str(
-                "no solution yet: the solver stopped before it found one; give it the MIP start, \
-                 or more time",
-            ),
-            Self::CutShort => eboost_formats::ReadError::CutShort.fmt(f),
-            Self::Obstructed(reason) | Self::OtherModel(reason) | Self::Unreadable(reason) => {
-                f.write_str(reason)
-            }
-        }
+        self.message().fmt(f)
     }
 }
 
 /// The message for solutions of which none is valid.
-pub(crate) fn refusal(reports: &[Report]) -> String {
-    let lines = reports.iter().map(Report::to_string).collect::<Vec<_>>();
-    let problem = match &lines[..] {
-        [] => "no solution yet: there is no solution file".to_owned(),
-        [only] => only.clone(),
-        _ => format!("no solution is valid:\n  {}", lines.join("\n  ")),
+pub(crate) fn refusal(reports: &[Report]) -> Message {
+    let problem = match reports {
+        [] => "no solution yet: there is no solution file".into(),
+        [only] => only.message(),
+        _ => {
+            let mut lines = Message::from("no solution is valid:");
+            for report in reports {
+                lines.push(&message!("\n  {}", report.message()));
+            }
+            lines
+        }
     };
-    format!("{problem}\nTo get the term that compile found, decode the .eboost map itself.")
+    message!(
+        "{}\nTo get the term that compile found, decode the .eboost map itself.",
+        problem
+    )
 }

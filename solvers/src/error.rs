@@ -58,7 +58,8 @@ pub enum Error {
     },
 }
 
-fn remedy(solver: Solver) -> &'static str {
+/// How to install a solver that is missing.
+pub fn remedy(solver: Solver) -> &'static str {
     match solver {
         Solver::Gurobi => "put gurobi_cl on PATH, or `pip install gurobipy`",
         Solver::Cplex => "put cplex on PATH, or `pip install cplex`",

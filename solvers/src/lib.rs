@@ -24,7 +24,7 @@ mod scip;
 
 use eboost_formats::{Model, Solver};
 
-pub use error::Error;
+pub use error::{Error, remedy};
 pub use external::{SCRIPTS, proof_parameters, set_default_python};
 pub use options::{LazyRows, OnPoint, Options};
 pub use outcome::Outcome;

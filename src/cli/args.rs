@@ -1,16 +1,16 @@
-//! The flags that set the library's [`Settings`], for `eboost`, `eboost-egglog` and Python.
-//!
-//! A flag's field has the name of its setting, which is also its keyword in Python.
+//! The flags that set the library's [`Settings`], for `eboost` and `eboost-egglog`.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
-use eboost::naming::named;
-use eboost::{Formulation, MaxDelay, Objective, OpTable, Settings, Solver, Theta};
+use eboost::{
+    Formulation, MaxDelay, Objective, Setting, Settings, Solver, Theta, Warning, WarningKind,
+};
 
-use crate::cli::values::{self, TableFile, percent, seconds, whole};
+use crate::cli::values::{self, TableFile, seconds, whole};
+use crate::message::message;
 
 const GRAPH: &str = "E-graph";
 const DELAY: &str = "Delay";
@@ -22,8 +22,12 @@ pub(crate) struct GraphArgs {
     /// An e-graph as egraph-serialize JSON, plain or gzipped; - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub graph: PathBuf,
-    #[command(flatten)]
-    roots: RootArgs,
+    /// Extract this class id, node id or egglog let name instead of the file's roots (repeatable)
+    #[arg(long = "root", value_name = "ID", allow_negative_numbers = true, help_heading = GRAPH)]
+    roots: Vec<String>,
+    /// Warn about a root that is not in the e-graph, instead of failing
+    #[arg(long, help_heading = GRAPH)]
+    skip_missing_roots: bool,
     #[command(flatten)]
     pub problem: ProblemArgs,
 }
@@ -31,30 +35,14 @@ pub(crate) struct GraphArgs {
 impl GraphArgs {
     pub fn settings(&self) -> Result<Settings> {
         let mut settings = self.problem.settings()?;
-        self.roots.apply(&mut settings);
+        settings.roots.clone_from(&self.roots);
+        settings.skip_missing_roots = self.skip_missing_roots;
         Ok(settings)
     }
 
     /// The files that no output may replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         self.problem.files().chain([self.graph.as_path()])
-    }
-}
-
-#[derive(Args)]
-pub struct RootArgs {
-    /// Extract this class id, node id or egglog let name instead of the file's roots (repeatable)
-    #[arg(long = "root", value_name = "ID", allow_negative_numbers = true, help_heading = GRAPH)]
-    roots: Vec<String>,
-    /// Warn about a root that is not in the e-graph, instead of failing
-    #[arg(long, help_heading = GRAPH)]
-    skip_missing_roots: bool,
-}
-
-impl RootArgs {
-    pub fn apply(&self, settings: &mut Settings) {
-        settings.roots.clone_from(&self.roots);
-        settings.skip_missing_roots = self.skip_missing_roots;
     }
 }
 
@@ -65,7 +53,7 @@ pub struct ProblemArgs {
     #[arg(long = "exclude-op", value_name = "OP", allow_hyphen_values = true, help_heading = GRAPH)]
     exclude_ops: Vec<String>,
     /// Set the cost of every node with this op (repeatable)
-    #[arg(long = "cost", value_name = "OP=VALUE", value_parser = OpTable::parse_entry,
+    #[arg(long = "cost", value_name = "OP=VALUE", value_parser = values::op_value,
         allow_hyphen_values = true, help_heading = GRAPH)]
     costs: Vec<(String, f64)>,
     /// Read costs from a JSON object that maps ops to numbers; --cost overrides it (repeatable)
@@ -77,7 +65,7 @@ pub struct ProblemArgs {
     #[arg(long, value_name = "D|min", allow_negative_numbers = true, help_heading = DELAY)]
     max_delay: Option<MaxDelay>,
     /// Set the delay of every node with this op; a node's default delay is 1 (repeatable)
-    #[arg(long = "delay", value_name = "OP=VALUE", value_parser = OpTable::parse_entry,
+    #[arg(long = "delay", value_name = "OP=VALUE", value_parser = values::op_value,
         allow_hyphen_values = true, help_heading = DELAY)]
     delays: Vec<(String, f64)>,
     /// Read delays from a JSON object that maps ops to numbers; --delay overrides it (repeatable)
@@ -142,7 +130,7 @@ impl ProblemArgs {
 pub struct ObjectiveArgs {
     /// The cost to minimise: dag counts each node once, tree counts it once per use, and depth is
     /// the most expensive path from a root to a leaf
-    #[arg(long, default_value = "dag", value_parser = values::objective(), help_heading = GRAPH)]
+    #[arg(long, default_value = "dag", value_parser = values::one_of(Objective::ALL), help_heading = GRAPH)]
     pub objective: Objective,
 }
 
@@ -159,7 +147,7 @@ pub struct SearchArgs {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
     /// Stop as soon as the cost is proved to be within this many percent of the optimum
-    #[arg(long, value_name = "PERCENT", value_parser = percent, allow_negative_numbers = true)]
+    #[arg(long, value_name = "PERCENT", value_parser = values::percent, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// The random seed for the search and the solver
     #[arg(long, value_name = "N", default_value = "0", value_parser = whole::<u64>,
@@ -197,31 +185,31 @@ impl AlternativeArgs {
 }
 
 /// The warning for a run that has `differ` and no `alternatives`.
-pub fn idle_differ(settings: &Settings) -> Option<String> {
-    (settings.alternatives == 0 && settings.differ > 1).then(|| {
-        let [differ, alternatives] = ["Settings::differ", "Settings::alternatives"].map(named);
-        format!("{differ} has no effect by itself; add {alternatives}")
-    })
+pub fn idle_differ(settings: &Settings) -> Option<Warning> {
+    let (differ, alternatives) = (Setting::DIFFER, Setting::ALTERNATIVES);
+    let message = message!("{} has no effect by itself; add {}", differ, alternatives);
+    let is_idle = settings.alternatives == 0 && settings.differ > 1;
+    is_idle.then(|| WarningKind::NoEffect.says(message))
 }
 
 #[derive(Args)]
-pub struct SolverArgs {
+pub(crate) struct SolverArgs {
     /// The solver to run; `eboost solvers` lists those that are installed
-    #[arg(long, value_name = "NAME", default_value = "scip", value_parser = values::solver())]
+    #[arg(long, value_name = "NAME", default_value = "scip", value_parser = values::one_of(Solver::ALL))]
     solver: Solver,
-    /// Prune nodes whose greedy cost is over this factor times the lowest in their class; off keeps
-    /// every node [default: no pruning, and the solver alternates with the search]
-    #[arg(long, value_parser = values::theta, allow_negative_numbers = true)]
-    theta: Option<Theta>,
+    /// Prune nodes whose greedy cost is over this factor times the lowest in their class, and run
+    /// the solver once on what is left; off keeps every node
+    #[arg(long, default_value = "off", value_parser = values::theta, allow_negative_numbers = true)]
+    theta: Theta,
     /// The MILP formulation: tight is smaller and stronger; classic is the e-boost paper's
-    #[arg(long, default_value = "tight", value_parser = values::formulation())]
+    #[arg(long, default_value = "tight", value_parser = values::one_of(Formulation::ALL))]
     formulation: Formulation,
 }
 
 impl SolverArgs {
     pub fn apply(&self, settings: &mut Settings) {
         settings.solver = self.solver;
-        settings.theta = self.theta.unwrap_or(Theta::Auto);
+        settings.theta = self.theta;
         settings.formulation = self.formulation;
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! It is part of this crate because the package has both the library and the program. The bindings
 //! use its public items, which are no stable interface. It imports the library as `eboost`, and
-//! uses only what that exports.
+//! uses only what that exports, and its rounding of limits.
 // clap would print the doc comment of a struct of flags as a command's help.
 #![allow(missing_docs)]
 
@@ -25,17 +25,17 @@ use clap::Parser;
 use self::commands::Cli;
 pub use self::commands::compile::files::ModelFiles;
 pub use self::commands::decode::{find_maps, find_solutions};
-pub use self::commands::flag_of;
 pub use self::input::{Input, is_dash};
 pub use self::output::{CannotWrite, Output};
 pub use self::plan::{Plan, write_file};
 use self::session::Session;
-pub use self::terminal::say;
+pub use self::terminal::{explain, measures, say, standing};
+pub use self::values::duration;
+pub use crate::input::digits::parse_limit;
 
 /// Runs the command, once in a process, and returns its exit code. The first argument is its name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let mut session = Session::new();
-    eboost::naming::set(flag_of);
     let cli = Cli::parse_from(arguments);
     let outcome = commands::run(cli.command, &mut session);
     terminal::end_progress();

@@ -182,7 +182,7 @@ impl Report {
         let write = |output: &Output| output.write(|out| extraction.write_json(out));
         write(output).inspect_err(|_| {
             if !self.plan.uses_stdout() && write(&Output::stdout()).is_ok() {
-                terminal::warn("the result went to standard output instead of its file");
+                terminal::warn(&"the result went to standard output instead of its file".into());
             }
         })
     }
@@ -194,17 +194,14 @@ fn summarise(extraction: &Extraction, session: &Session) {
     } else {
         ""
     };
-    let delay = extraction
-        .delay
-        .map(|delay| format!("delay {}, ", terminal::number(delay)))
-        .unwrap_or_default();
-    let uses = String::from_iter(terminal::uses(&extraction.uses).map(|used| used + ", "));
+    let mut details = terminal::measures(extraction.delay, &extraction.uses);
+    details += &format!(", {} nodes", extraction.choices().len());
     terminal::say(format_args!(
-        "{}: {} {}; {delay}{uses}{} nodes, {:.2} s{ending}",
+        "{}: {} {}; {}, {:.2} s{ending}",
         extraction.status,
         extraction.objective,
         terminal::standing(extraction.cost, extraction.lower_bound, extraction.gap()),
-        extraction.choices().len(),
+        details.trim_start_matches(", "),
         session.seconds(),
     ));
     let proof = if extraction.alternatives_proved {

@@ -55,7 +55,7 @@ impl Session {
     /// Ends the progress line, and takes over a run's warnings and stage times.
     pub fn end(&mut self, extraction: &Extraction) {
         terminal::end_progress();
-        extraction.warnings.iter().for_each(terminal::warn);
+        terminal::warn_of(&extraction.warnings);
         let timings = extraction.timings().iter();
         self.stages
             .extend(timings.map(|(stage, time)| (stage.to_string(), *time)));

@@ -5,8 +5,8 @@ use std::fmt::{Display, Write as _};
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use eboost::Progress;
 pub use eboost::export::short_number as number;
+use eboost::{Message, Progress, Warning};
 use parking_lot::Mutex;
 
 static LINE: Mutex<Line> = Mutex::new(Line {
@@ -39,12 +39,25 @@ pub fn say(message: impl Display) {
     emit(&format!("{clear}{}\n", printable(&message.to_string())));
 }
 
-pub fn warn(message: impl Display) {
-    say(format_args!("eboost: warning: {message}"));
+pub fn warn(message: &Message) {
+    say(format_args!("eboost: warning: {}", message.with_flags()));
+}
+
+pub fn warn_of<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
+    warnings.into_iter().for_each(|warning| warn(warning));
 }
 
 pub fn complain(error: &anyhow::Error) {
-    say(format_args!("eboost: {error:#}"));
+    say(format_args!("eboost: {}", explain(error)));
+}
+
+/// An error and its causes, with flags for the settings that they name.
+pub fn explain(error: &anyhow::Error) -> String {
+    let causes = error.chain().map(|cause| match cause.downcast_ref() {
+        Some(error) => eboost::Error::message(error).with_flags(),
+        None => cause.to_string(),
+    });
+    Vec::from_iter(causes).join(": ")
 }
 
 fn emit(text: &str) {
@@ -128,10 +141,13 @@ pub fn alternatives(count: usize) -> String {
     format!("{count} alternative{}", if count == 1 { "" } else { "s" })
 }
 
-/// `uses 3 of "dsp"`, for each resource.
-pub fn uses(totals: &BTreeMap<String, f64>) -> impl Iterator<Item = String> {
-    let totals = totals.iter();
-    totals.map(|(resource, &total)| format!("uses {} of {resource:?}", number(total)))
+/// `, delay 4, uses 3 of "dsp"`, or nothing for a term without constraints.
+pub fn measures(delay: Option<f64>, uses: &BTreeMap<String, f64>) -> String {
+    let delay = delay.map(|delay| format!(", delay {}", number(delay)));
+    let uses = uses
+        .iter()
+        .map(|(resource, &total)| format!(", uses {} of {resource:?}", number(total)));
+    delay.into_iter().chain(uses).collect()
 }
 
 #[cfg(test)]

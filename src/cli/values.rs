@@ -1,4 +1,5 @@
-//! Reads the values of flags. Each refusal says what to give instead.
+//! Reads the values of flags. Each refusal says what to give instead. The library checks their
+//! ranges.
 
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -6,37 +7,43 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
-use eboost::digits::{parse_amount, parse_limit};
-use eboost::{Formulation, Objective, OpTable, Solver, Theta};
+use eboost::{OpTable, Theta};
 
 use crate::cli::input::{Input, is_dash};
+use crate::cli::terminal::explain;
+use crate::input::digits::{parse_amount, parse_limit};
+
+const AMOUNT: &str = "give an amount of at least 0, such as 4 or 0.5";
 
 pub fn whole<T: FromStr>(text: &str) -> Result<T, &'static str> {
     text.parse()
         .or(Err("give a whole number from 0 to 2^64 - 1"))
 }
 
-/// A time that is too long to hold is no limit.
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse() {
-        Ok(seconds @ 0.0..) => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-        _ => Err("give a number of seconds, such as 60 or 0.5"),
-    }
+    let time = text.parse().ok().and_then(duration);
+    time.ok_or("give a number of seconds, such as 60 or 0.5")
+}
+
+/// `None` unless `seconds` is at least 0. A time that is too long to hold is no limit.
+pub fn duration(seconds: f64) -> Option<Duration> {
+    (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 pub fn percent(text: &str) -> Result<f64, &'static str> {
-    match text.trim_end_matches('%').parse() {
-        Ok(percent @ 0.0..f64::INFINITY) => Ok(percent),
-        _ => Err("give a percentage of at least 0, such as 1 or 0.5"),
-    }
+    text.parse().or(Err("give a percentage, such as 1 or 0.5"))
 }
 
 pub fn theta(text: &str) -> Result<Theta, &'static str> {
     match text.parse() {
-        Ok(theta @ 1.0..f64::INFINITY) => Ok(Theta::Fixed(theta)),
-        _ if text == "off" => Ok(Theta::Off),
-        _ => Err("give a number of at least 1, such as 1.25, or off"),
+        Ok(theta) => Ok(Theta::Fixed(theta)),
+        Err(_) if text == "off" => Ok(Theta::Off),
+        Err(_) => Err("give a number of at least 1, such as 1.25, or off"),
     }
+}
+
+pub fn op_value(text: &str) -> Result<(String, f64), String> {
+    OpTable::parse_entry(text).map_err(|error| error.message().with_flags())
 }
 
 /// Takes `NAME=K` apart at its last `=`, since a name may hold others.
@@ -44,7 +51,7 @@ pub fn budget(text: &str) -> Result<(String, f64), &'static str> {
     let (name, most) = text
         .rsplit_once('=')
         .ok_or("write NAME=K, such as dsp=40")?;
-    Ok((name.to_owned(), amount(parse_limit(most.trim()))?))
+    Ok((name.to_owned(), parse_limit(most.trim()).ok_or(AMOUNT)?))
 }
 
 /// Takes `NAME:OP=VALUE` apart at its first `:` and its last `=`, since an op may hold others.
@@ -53,34 +60,14 @@ pub fn resource_use(text: &str) -> Result<(String, String, f64), &'static str> {
         .split_once(':')
         .and_then(|(name, rest)| Some((name, rest.rsplit_once('=')?)));
     let (name, (op, value)) = parts.ok_or("write NAME:OP=VALUE, such as dsp:Mul=2")?;
-    Ok((
-        name.to_owned(),
-        op.to_owned(),
-        amount(parse_amount(value.trim()))?,
-    ))
-}
-
-fn amount(number: Option<f64>) -> Result<f64, &'static str> {
-    match number {
-        Some(amount @ 0.0..f64::INFINITY) => Ok(amount + 0.0),
-        _ => Err("give a finite amount of at least 0, such as 4 or 0.5"),
-    }
-}
-
-pub fn objective() -> impl TypedValueParser<Value = Objective> {
-    one_of(&[Objective::Dag, Objective::Tree, Objective::Depth])
-}
-
-pub fn formulation() -> impl TypedValueParser<Value = Formulation> {
-    one_of(&[Formulation::Tight, Formulation::Classic])
-}
-
-pub fn solver() -> impl TypedValueParser<Value = Solver> {
-    one_of(Solver::ALL)
+    let amount = parse_amount(value.trim()).ok_or(AMOUNT)?;
+    Ok((name.to_owned(), op.to_owned(), amount))
 }
 
 /// A parser for one of the library's enums, which know nothing of clap.
-fn one_of<T: Copy + ToString + Send + Sync>(all: &'static [T]) -> impl TypedValueParser<Value = T> {
+pub fn one_of<T: Copy + ToString + Send + Sync>(
+    all: &'static [T],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|given| {
         let known = all.iter().find(|value| value.to_string() == given);
         known.copied().ok_or("not a possible value")
@@ -96,7 +83,7 @@ pub struct TableFile {
 
 impl TableFile {
     pub fn parser() -> impl TypedValueParser<Value = Self> {
-        PathBufValueParser::new().try_map(|path| Self::read(path).map_err(|e| format!("{e:#}")))
+        PathBufValueParser::new().try_map(|path| Self::read(path).map_err(|e| explain(&e)))
     }
 
     fn read(path: PathBuf) -> Result<Self> {

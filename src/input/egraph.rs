@@ -3,7 +3,6 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use crate::Error;
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::input::delays::{Delay, GivenDelays};
 use crate::input::egglog::Program;
@@ -11,7 +10,8 @@ use crate::input::ids::Ids;
 use crate::input::keys::GivenKeys;
 use crate::input::names::{self, Names};
 use crate::input::uses::GivenUses;
-use crate::message::quoted;
+use crate::message::{listed, message};
+use crate::{Error, Message, Name};
 
 /// The op that egglog gives to the rows that it leaves out of an export.
 const PLACEHOLDER: &str = "[...]";
@@ -225,10 +225,20 @@ impl EGraph {
                 )
             }
         };
-        Err(Error::Input {
-            file: self.source.clone(),
-            message: format!("node {} has {fault}", quoted(self.node_name(node))),
-        })
+        Err(self.fault_of(node, &format!("has {fault}")))
+    }
+
+    /// An error in the e-graph as a whole.
+    pub(crate) fn fault(&self, message: impl Into<Message>) -> Error {
+        Error::input(&self.source, message)
+    }
+
+    /// An error in one node. `fault` goes on from the node's name.
+    pub(crate) fn fault_of(&self, node: NodeId, fault: &str) -> Error {
+        self.fault(message!(
+            "node {} {fault}",
+            Name::node(self.node_name(node))
+        ))
     }
 
     /// Whether the node stands for rows that egglog deleted or left out.

@@ -76,10 +76,7 @@ impl EGraph {
         for node in graph.nodes().filter(|&node| graph.costs[node].is_finite()) {
             let cost = cost(Node { egraph: self, node });
             let name = || format!("node {}", quoted(self.node_name(node)));
-            check_cost(cost, name).map_err(|message| Error::Input {
-                file: self.source.clone(),
-                message,
-            })?;
+            check_cost(cost, name).map_err(|message| self.fault(message))?;
             priced.graph.costs[node] = cost + 0.0;
         }
         Ok(priced)

@@ -11,9 +11,8 @@ use crate::graph::verify::{self, Term};
 use crate::graph::{Graph, Selection};
 use crate::input::problem::Problem;
 use crate::input::read::{self, Claim};
-use crate::message::{listed, quoted};
-use crate::naming::named;
-use crate::{EGraph, Error, Extraction, Objective, Settings};
+use crate::message::{listed, message, quoted};
+use crate::{EGraph, Error, Extraction, Message, Name, Objective, Setting, Settings, Warning};
 
 /// What [`check`] found in a valid result.
 #[derive(Clone, Debug)]
@@ -35,7 +34,7 @@ pub struct Checked {
     /// verified.
     pub claims_optimal: bool,
     /// Warnings, such as for a skipped root.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Checks a result in JSON and recomputes its cost. `name` identifies it in messages.
@@ -60,7 +59,6 @@ pub fn check(
     name: &str,
     settings: &Settings,
 ) -> Result<Checked, Error> {
-    settings.validate()?;
     let claim = read::result(result, name, settings)?;
     let invalid = |message| Error::Invalid {
         file: name.to_owned(),
@@ -73,9 +71,9 @@ pub fn check(
             .iter()
             .find(|root| egraph.find_class(root).is_none())
         {
-            return Err(invalid(format!(
+            return Err(invalid(message!(
                 "its root {} is not a class of the e-graph",
-                quoted(root)
+                Name::class(root)
             )));
         }
         settings.roots = claim.roots.iter().map(String::from).collect();
@@ -101,7 +99,7 @@ pub fn check(
     })
 }
 
-fn check_roots(problem: &Problem, claim: &Claim) -> Result<(), String> {
+fn check_roots(problem: &Problem, claim: &Claim) -> Result<(), Message> {
     let name = |&root| problem.egraph.class_name(root);
     let mut wanted: Vec<&str> = problem.graph.roots.iter().map(name).collect();
     let mut claimed: Vec<&str> = claim.roots.iter().collect();
@@ -111,23 +109,23 @@ fn check_roots(problem: &Problem, claim: &Claim) -> Result<(), String> {
     if claimed.is_empty() || claimed == wanted {
         return Ok(());
     }
-    let [claimed, wanted] = [claimed, wanted].map(|ids| listed(ids.into_iter().map(quoted), ", "));
-    Err(format!(
-        "its roots are {claimed}, not {wanted}; if it was made with {}, give the same roots here",
-        named("Settings::roots")
+    let [claimed, wanted] =
+        [claimed, wanted].map(|ids| listed(ids.into_iter().map(Name::class), ", "));
+    Err(message!(
+        "its roots are {}, not {}; if it was made with {}, give the same roots here",
+        claimed,
+        wanted,
+        Setting::ROOTS
     ))
 }
 
-fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, String> {
+fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, Message> {
     let (egraph, graph) = (problem.egraph, &problem.graph);
     let mut selection = Selection::empty(graph);
     for (class_id, node_id) in claim.classes.iter().zip(claim.nodes.iter()) {
-        let fault = |what| {
-            format!(
-                "it chooses node {} in class {}, {what}",
-                quoted(node_id),
-                quoted(class_id)
-            )
+        let fault = |what: &str| {
+            let (node, class) = (Name::node(node_id), Name::class(class_id));
+            message!("it chooses node {} in class {}, {what}", node, class)
         };
         let class = egraph
             .find_class(class_id)
@@ -140,7 +138,7 @@ fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, String> {
         }
         selection.set(class, node);
     }
-    let class_name = |class| quoted(egraph.class_name(class));
+    let class_name = |class| Name::class(egraph.class_name(class));
     let term =
         verify::verify(graph, &selection).map_err(|flaw| problem.describer().describe(&flaw))?;
     if term.nodes().len() == claim.classes.len() {
@@ -151,37 +149,37 @@ fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, String> {
     let extra: Vec<_> = chosen
         .filter(|&class| needed.get(class).is_none())
         .collect();
-    Err(format!(
+    Err(message!(
         "it has choices for classes that no root needs: {}; without them its DAG cost is {}",
         listed(extra.into_iter().map(class_name), ", "),
-        term.dag_cost(graph)
+        term.dag_cost(graph).to_string()
     ))
 }
 
-fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result<(), String> {
+fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result<(), Message> {
     let magnitude = largest_cost(graph, term);
     let meets = |stated| precision::agrees(stated, cost, magnitude);
     match (claim.cost, claim.lower_bound) {
-        (Some(stated), _) if !meets(stated) => Err(format!(
+        (Some(stated), _) if !meets(stated) => Err(message!(
             "it states the {} cost {stated:?}, but its choices cost {cost:?}",
-            claim.objective
+            claim.objective.to_string()
         )),
-        (_, Some(bound)) if bound > cost && !meets(bound) => Err(format!(
+        (_, Some(bound)) if bound > cost && !meets(bound) => Err(message!(
             "its lower bound {bound:?} is above its cost {cost:?}"
         )),
         (_, None) if claim.optimal => Err("it says optimal, but has no lower bound".into()),
-        (_, Some(bound)) if claim.optimal && !meets(bound) => Err(format!(
+        (_, Some(bound)) if claim.optimal && !meets(bound) => Err(message!(
             "it says optimal, but its lower bound {bound:?} is below its cost {cost:?}"
         )),
         _ => Ok(()),
     }
 }
 
-fn check_constraints(problem: &Problem, term: &Term, claim: &Claim) -> Result<Measures, String> {
+fn check_constraints(problem: &Problem, term: &Term, claim: &Claim) -> Result<Measures, Message> {
     if !problem.constraints.is_empty() && claim.objective != Objective::Dag {
-        return Err(format!(
+        return Err(message!(
             "its objective is {}, and a delay limit or a budget needs dag",
-            claim.objective
+            claim.objective.to_string()
         ));
     }
     let measures = problem.constraints.measure(&problem.graph, term)?;
@@ -191,19 +189,19 @@ fn check_constraints(problem: &Problem, term: &Term, claim: &Claim) -> Result<Me
             .get(resource)
             .filter(|&&stated| !precision::agrees(stated, total, total))
         {
-            return Err(format!(
+            return Err(message!(
                 "it states that it uses {stated} of {}, but its choices use {total}; give the same \
                  {} that the result was made with",
                 quoted(resource),
-                named("Settings::uses")
+                Setting::USES
             ));
         }
     }
     match (claim.delay, measures.delay) {
-        (Some(stated), Some(delay)) if !precision::agrees(stated, delay, delay) => Err(format!(
+        (Some(stated), Some(delay)) if !precision::agrees(stated, delay, delay) => Err(message!(
             "it states the delay {stated}, but its choices have {delay}; give the same {} that the \
              result was made with",
-            named("Settings::delays")
+            Setting::DELAYS
         )),
         _ => Ok(measures),
     }
@@ -214,24 +212,24 @@ fn check_alternatives(
     result: &Term,
     claim: &Claim,
     settings: &Settings,
-) -> Result<(), String> {
+) -> Result<(), Message> {
     let (graph, count, differ) = (&problem.graph, claim.alternatives.len(), settings.differ);
     if count == 0 {
         return Ok(());
     } else if claim.objective != Objective::Dag {
-        return Err(format!(
+        return Err(message!(
             "its objective is {}, and alternatives need dag",
-            claim.objective
+            claim.objective.to_string()
         ));
     } else if (1..count).contains(&settings.alternatives) {
-        return Err(format!(
+        return Err(message!(
             "it has {count} alternatives, not at most {}",
-            settings.alternatives
+            settings.alternatives.to_string()
         ));
     }
     let name = |number| {
         if number == 0 {
-            "the result".into()
+            "the result".to_owned()
         } else {
             format!("alternative {number}")
         }
@@ -244,13 +242,13 @@ fn check_alternatives(
             check_numbers(graph, &term, alternative, cost)?;
             check_constraints(problem, &term, alternative)?;
             if cost < before && !precision::agrees(before, cost, largest_cost(graph, &term)) {
-                return Err(format!(
+                return Err(message!(
                     "it costs {cost:?}, less than {}; put the cheapest first",
                     name(number - 1)
                 ));
             }
             if let Some((other, least)) = others.too_close(&term, differ) {
-                return Err(format!(
+                return Err(message!(
                     "it differs from {} in {least} nodes, and not in {differ}",
                     name(other)
                 ));
@@ -258,7 +256,7 @@ fn check_alternatives(
             others.add(&term);
             Ok(cost)
         };
-        before = check().map_err(|fault| format!("{}: {fault}", name(number)))?;
+        before = check().map_err(|fault| message!("{}: {}", name(number), fault))?;
     }
     Ok(())
 }

@@ -4,8 +4,8 @@ use super::choices::ChosenNumbers;
 use crate::graph::verify::{Term, verify_from};
 use crate::graph::{ClassId, NodeId, Selection};
 use crate::input::egraph::Numbers;
-use crate::message::quoted;
-use crate::{EGraph, Error, Extraction};
+use crate::message::message;
+use crate::{EGraph, Error, Extraction, Name};
 
 /// An extraction, verified against the e-graph that a caller paired it with.
 pub(crate) struct Chosen {
@@ -48,7 +48,7 @@ impl Chosen {
         let root = |&root: &u32| {
             let class = numbers.find(root);
             let class = class.filter(|&class| self.selection.get(class).is_some());
-            class.ok_or_else(|| Error::Mismatch(format!("its root {root} was not extracted")))
+            class.ok_or_else(|| Error::Mismatch(message!("its root {root} was not extracted")))
         };
         let roots: Vec<ClassId> = numbers.roots.iter().map(root).collect::<Result<_, _>>()?;
         let mut places = vec![0u32; graph.class_count()];
@@ -83,7 +83,7 @@ fn by_numbers(
 
 fn by_ids(egraph: &EGraph, extraction: &Extraction) -> Result<(Vec<ClassId>, Selection), Error> {
     let class = |id: &str| {
-        let missing = || Error::Mismatch(format!("it has no class {}", quoted(id)));
+        let missing = || Error::Mismatch(message!("it has no class {}", Name::class(id)));
         egraph.find_class(id).ok_or_else(missing)
     };
     let roots = extraction.roots().map(class).collect::<Result<_, _>>()?;
@@ -91,8 +91,8 @@ fn by_ids(egraph: &EGraph, extraction: &Extraction) -> Result<(Vec<ClassId>, Sel
     for (class_id, node_id) in extraction.choices() {
         let class = class(class_id)?;
         let node = egraph.find_node(class, node_id).ok_or_else(|| {
-            let (class, node) = (quoted(class_id), quoted(node_id));
-            Error::Mismatch(format!("its class {class} has no node {node}"))
+            let (class, node) = (Name::class(class_id), Name::node(node_id));
+            Error::Mismatch(message!("its class {} has no node {}", class, node))
         })?;
         selection.set(class, node);
     }

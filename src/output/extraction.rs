@@ -10,7 +10,7 @@ use crate::constraints::{Constraints, Measures};
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Proof};
 use crate::progress::{self, Log, Progress, Stage};
-use crate::{EGraph, Error, Objective, Start};
+use crate::{EGraph, Error, Objective, Start, Warning};
 
 /// Whether an extraction is proved to be the cheapest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +83,7 @@ pub struct Extraction {
     /// no other exists.
     pub alternatives_proved: bool,
     /// Warnings, such as for a skipped root or a solver that failed.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// Alternatives were asked for, though there may be none.
     pub(crate) lists_alternatives: bool,
     pub(crate) choices: Choices,
@@ -227,7 +227,7 @@ struct Document<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     model_bound: Option<f64>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    warnings: &'a [String],
+    warnings: &'a [Warning],
     roots: Vec<&'a str>,
     #[serde(serialize_with = "choices")]
     choices: &'a Extraction,

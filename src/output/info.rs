@@ -9,9 +9,9 @@ use crate::engine::reduce::Reduction;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph};
 use crate::input::problem::Problem;
-use crate::message::Notation;
 use crate::message::{listed, quoted};
-use crate::{EGraph, Error, Settings};
+use crate::notation::Notation;
+use crate::{EGraph, Error, Settings, Warning, WarningKind};
 
 /// The size of a graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -55,7 +55,7 @@ pub struct Info {
     /// The classes in the largest of them.
     pub largest_component: usize,
     /// Warnings, such as why nothing can be extracted.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Measures the size and the cycles of an e-graph, and runs the reductions on it.
@@ -78,11 +78,10 @@ pub struct Info {
 /// # Errors
 /// [`Error::Roots`] if [`Settings::roots`] names something that is not in the graph.
 pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
-    settings.validate()?;
     let mut problem = match Problem::new(egraph, settings) {
         Err(Error::Roots { message, .. }) if settings.roots.is_empty() => {
             let mut problem = Problem::without_roots(egraph, settings)?;
-            problem.warnings.push(message);
+            problem.warnings.push(WarningKind::Graph.says(message));
             problem
         }
         problem => problem?,
@@ -92,7 +91,9 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     if has_roots {
         match Reduction::new(&problem.graph, settings.tuning, settings.pool().threads()) {
             Ok(left) => reduced = Some(Size::of(&left.core, left.core.classes())),
-            Err(root) => problem.warnings.push(problem.no_term(root).to_string()),
+            Err(root) => problem
+                .warnings
+                .push(WarningKind::Graph.says(problem.no_term(root).message())),
         }
     }
     let roots = problem.graph.roots.iter();

@@ -9,9 +9,9 @@ use crate::engine::part::Part;
 use crate::engine::view::Instance;
 use crate::graph::verify::verify;
 use crate::graph::{Proof, Selection};
+use crate::message::message;
 use crate::meters::memory;
-use crate::naming::named;
-use crate::{BoundSource, Error, Extraction, Settings, Stage, Status};
+use crate::{BoundSource, Error, Extraction, Setting, Settings, Stage, Status, WarningKind};
 
 /// The alternatives get this share of a time limit, and what the result leaves of the rest.
 const TIME_SHARE: f64 = 0.15;
@@ -131,7 +131,7 @@ pub(super) fn conclude(
     let Some(found) = found else {
         if run.settings.alternatives > 0 {
             alone.lists_alternatives = true;
-            alone.warnings.push(NO_MEMORY.into());
+            alone.warnings.push(WarningKind::Unfinished.says(NO_MEMORY));
         }
         return Ok(alone);
     };
@@ -145,16 +145,19 @@ pub(super) fn conclude(
     let has_overflow = all.len() < pool.terms.len();
     let mut result = all.remove(0);
     if found.is_out_of_memory {
-        warnings.push(NO_MEMORY.into());
+        warnings.push(WarningKind::Unfinished.says(NO_MEMORY));
     } else if !pool.is_full() && !pool.is_exhausted {
-        let (count, wanted, differ) = (all.len(), pool.size - 1, named("Settings::differ"));
-        warnings.push(format!("found only {count} of the {wanted} alternatives, though more may exist; allow more time, or lower {differ}"));
+        let (count, wanted) = (all.len(), pool.size - 1);
+        warnings.push(WarningKind::Unfinished.says(message!(
+            "found only {count} of the {wanted} alternatives, though more may exist; allow more \
+             time, or lower {}",
+            Setting::DIFFER
+        )));
     }
     if has_overflow {
-        warnings.push(
-            "left out the alternatives whose cost overflows a 64-bit float; scale the costs down"
-                .into(),
-        );
+        warnings.push(WarningKind::Precision.says(
+            "left out the alternatives whose cost overflows a 64-bit float; scale the costs down",
+        ));
     }
     run.monitor
         .publish(Stage::Verify, Some(result.cost), result.lower_bound);

@@ -5,7 +5,6 @@
 
 use super::context::Run;
 use super::driver::{Call, Goal, Purpose};
-use crate::Error;
 use crate::constraints::budget::Budget;
 use crate::engine::optimise::{Length, Limits, Search, optimise};
 use crate::engine::part::Part;
@@ -13,8 +12,8 @@ use crate::engine::view::Instance;
 use crate::graph::NodeId;
 use crate::graph::precision::EXACT_UNITS;
 use crate::graph::verify::Term;
-use crate::message::quoted;
-use crate::naming::named;
+use crate::message::{message, quoted};
+use crate::{Error, Setting};
 
 /// `term` must be on time.
 pub(super) fn first_within(run: &Run, goal: &mut Goal, mut term: Term) -> Result<Term, Error> {
@@ -78,15 +77,15 @@ fn refusal(run: &Run, (at, budget): (usize, &Budget), least: &Term, is_proved: b
     );
     let used = budget.unit.to_float(budget.used_by(least.nodes()));
     let message = if is_proved {
-        format!(
+        message!(
             "no term exists within {limits}; the least use that was found is {used}, so raise the \
              budget to that"
         )
     } else {
-        let time = named("Settings::time_limit");
-        format!(
+        message!(
             "no term was found within {limits}, though one may exist; the least use that was found \
-             is {used}, so raise the budget to that, or allow more time with {time}, or use a solver"
+             is {used}, so raise the budget to that, or allow more time with {}, or use a solver",
+            Setting::TIME_LIMIT
         )
     };
     Error::OverBudget {

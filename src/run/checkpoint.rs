@@ -11,7 +11,7 @@ use crate::engine::optimise::Incumbent;
 use crate::graph::Proof;
 use crate::graph::verify::verify;
 use crate::input::problem::{Fitted, Problem};
-use crate::{Error, Extraction, Objective, Settings, Start};
+use crate::{Error, Extraction, Objective, Settings, Start, WarningKind};
 
 /// The time from one write to the next. It leaves a second for the write, so that the file is never
 /// more than five seconds behind.
@@ -158,9 +158,8 @@ impl Checkpoint {
         let failure = self.write(result).err();
         if let Some(cause) = failure.or(self.state.lock().failure.take()) {
             let file = self.name.clone();
-            result
-                .warnings
-                .push(Error::Checkpoint { file, cause }.to_string());
+            let message = Error::Checkpoint { file, cause }.message();
+            result.warnings.push(WarningKind::File.says(message));
         }
     }
 

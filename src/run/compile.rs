@@ -8,7 +8,6 @@ use std::time::Duration;
 use eboost_formats::{Model, ModelFormat, StartFormat};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::Stage;
 use crate::engine::optimise::Search;
 use crate::engine::part::Part;
 use crate::engine::prune;
@@ -21,6 +20,7 @@ use crate::run::context::Run;
 use crate::run::driver::{Goal, drive};
 use crate::tuning::work::NODES_PER_BUSY_THREAD;
 use crate::{EGraph, Error, Extraction, Settings, Theta};
+use crate::{Settings, Stage, WarningKind};
 
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
@@ -121,18 +121,17 @@ impl<'a> Compiler<'a> {
             monitor, problem, ..
         } = &self.run;
         if !memory::has_room(MODEL_BYTES * self.core.size()) {
-            let message =
-                "there is no memory for its model; raise the memory limit, or use extract".into();
-            return Err(Error::Input {
-                file: problem.egraph.source.clone(),
-                message,
-            });
+            let fault = "there is no memory for its model; raise the memory limit, or use extract";
+            return Err(problem.egraph.fault(fault));
         }
         let (encoding, map, size) = monitor.stage(Stage::Encode, || self.build(theta))?;
         let mut incumbent = self.run.conclude(|| self.run.result(&self.search.best))?;
-        incumbent
-            .warnings
-            .extend(encoding.roundings.iter().map(|&warning| warning.into()));
+        incumbent.warnings.extend(
+            encoding
+                .roundings
+                .iter()
+                .map(|&warning| WarningKind::Precision.says(warning)),
+        );
         let scale = encoding.scale;
         // The objective includes what the reductions settled, unless that is too large a number.
         let settled = match scale.offset {
@@ -193,7 +192,11 @@ impl<'a> Compiler<'a> {
                 core_bound: (search.best.bound())
                     .map(|bound| bound.value.clone().minus(&search.core.offset).floor()),
                 optimal: search.best.is_optimal(),
-                warnings: problem.warnings.clone(),
+                warnings: problem
+                    .warnings
+                    .iter()
+                    .map(|warning| warning.with_flags())
+                    .collect(),
             },
             &Stored::of(problem, |node| numbers[node].is_some()),
         )?;

@@ -17,7 +17,7 @@ use crate::graph::{Graph, NodeId, Pool, Proof, Selection};
 use crate::input::problem::{Fitted, Problem};
 use crate::meters::memory::Caps;
 use crate::tuning::Work;
-use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
+use crate::{EGraph, Error, Extraction, Objective, Settings, Stage, WarningKind};
 
 /// The bytes that a thread may allocate between two looks at the clock.
 const RESERVE: Work = Work::new(8 << 20, 140);
@@ -53,11 +53,6 @@ impl<'a> Run<'a> {
         settings: &Settings,
         time_limit: Option<Duration>,
     ) -> Result<Self, Error> {
-        settings.validate()?;
-        let is_unknown = |name: &&String| METHODS.iter().all(|method| method.name() != *name);
-        if let Some(name) = settings.tuning.without.iter().find(is_unknown) {
-            return Err(Error::Settings(format!("no method is called {name}")));
-        }
         let monitor = Monitor::new(settings, time_limit);
         let mut problem = Problem::new(egraph, settings)?;
         let mut starts = problem.fit(&settings.starts);
@@ -153,7 +148,10 @@ impl<'a> Run<'a> {
         monitor.publish(Stage::Verify, Some(result.cost), result.lower_bound);
         result.log = monitor.log();
         if monitor.clock.has_run_short() && result.status != crate::Status::Optimal {
-            result.warnings.push("there is no memory for the search to continue, so this is the best term so far; raise the memory limit".into());
+            result.warnings.push(WarningKind::Unfinished.says(
+                "there is no memory for the search to continue, so this is the best term so far; \
+                 raise the memory limit",
+            ));
         }
         Ok(result)
     }

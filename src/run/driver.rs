@@ -10,8 +10,9 @@ use crate::engine::part::Part;
 use crate::engine::search::{combine, fill_budgets};
 use crate::engine::view::Instance;
 use crate::graph::verify::{Term, verify, verify_share};
+use crate::message::message;
 use crate::tuning::work::NODES_PER_BUSY_THREAD;
-use crate::{Error, Objective, Stage, Theta};
+use crate::{Error, Objective, Settings, Stage, Theta};
 
 pub(super) enum Goal<'a> {
     Term,
@@ -62,7 +63,7 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Search, Error> {
     let Instance { graph, constraints } = instance;
     if settings.objective != Objective::Dag {
         let objective = settings.objective;
-        return Err(Error::Settings(format!(
+        return Err(Error::Settings(message!(
             "the {objective} objective needs no solver: use extract"
         )));
     }

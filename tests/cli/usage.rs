@@ -58,6 +58,8 @@ fn a_bad_value_is_refused_with_its_remedy() {
         ("extract g.json --seed 1.5", "a whole number"),
         ("extract g.json --gap -1", "a percentage"),
         ("solve g.json --gap nan", "a percentage"),
+        ("extract g.json --gap 5%", "a percentage"),
+        ("compile g.json --bundle b --theta 2,0.5", "--theta is 0.5"),
         ("extract g.json --threads 0", "from 1 to"),
         ("extract g.json --objective size", "dag, tree, depth"),
         ("extract g.json --plot p.png", ".svg"),
@@ -78,7 +80,6 @@ fn what_python_or_eboost_egglog_takes_is_taken() {
     for args in [
         "extract g.json --time-limit 1e30",
         "solve g.json --time-limit inf",
-        "extract g.json --gap 5%%",
     ] {
         assert_eq!(dir.run(args).json()["cost"], 16.0);
     }

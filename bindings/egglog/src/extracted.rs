@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use eboost::{Extraction, Status};
+use eboost::{Extraction, Status, Warning, WarningKind};
 use egglog::{Term, TermDag, TermId};
 use hashbrown::HashSet;
 
@@ -33,7 +33,7 @@ pub struct Extracted {
     /// Whether those are proved to be the next best.
     pub alternatives_proved: bool,
     /// Warnings to show to the user, such as an op in the settings that matches no node.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// The subterms whose head is a constructor.
     pub(crate) constructors: HashSet<TermId>,
 }
@@ -174,11 +174,10 @@ impl Extracted {
         self.alternatives_proved &= self.alternatives.last().unwrap_or(&self).cost < EXACT_COSTS;
         if self.cost >= EXACT_COSTS {
             (self.status, self.lower_bound) = (Status::Feasible, None);
-            self.warnings.push(
+            self.warnings.push(WarningKind::Precision.says(
                 "the cost is over 2^53 and was rounded, so no lower bound is reported; scale the \
-                 costs down"
-                    .into(),
-            );
+                 costs down",
+            ));
         }
         self
     }

@@ -29,7 +29,6 @@
 //! Every call respects the cost tables, delay limit and budgets in its [`Settings`]. It refuses
 //! `starts` and `checkpoint`, because node ids change from one egglog run to the next.
 
-mod amounts;
 mod class;
 mod error;
 mod export;

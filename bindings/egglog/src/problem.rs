@@ -1,11 +1,12 @@
 //! Runs eboost on the part of the copied classes that some roots can use.
 
+use std::collections::BTreeSet;
+
 use eboost::{Extraction, Keyed, KeyedBuilder, OpTable, Settings};
 use egglog::EGraph;
 use egglog::ast::FunctionSubtype;
 use hashbrown::{HashMap, HashSet};
 
-use crate::amounts::Amounts;
 use crate::class::{Class, Node, NodeId};
 
 /// [`eboost::extract`] or [`eboost::solve`].
@@ -23,11 +24,10 @@ pub(crate) enum Root {
 pub(crate) struct Problem<'a> {
     classes: &'a [Class],
     value_cost: f64,
-    /// The settings' table. It is applied here, because choices are made on it before a run.
-    costs: HashMap<&'a str, f64>,
-    amounts: Amounts<'a>,
-    /// The names in the settings that are neither constructors nor ops in the classes.
-    unknown: HashSet<&'a str>,
+    costs: &'a OpTable,
+    /// The names in the settings that are constructors, or ops in the classes. A run sees only the
+    /// nodes that its roots reach, so it cannot tell these from misspellings by itself.
+    declared_ops: BTreeSet<String>,
     /// Nodes that a root pays for. Anywhere else they cost nothing and use no resource.
     pub paid: HashSet<NodeId>,
 }
@@ -46,6 +46,7 @@ impl<'a> Problem<'a> {
         value_cost: f64,
         settings: &'a Settings,
     ) -> Result<Self, eboost::Error> {
+        // The tables are used before the first run would check them.
         settings.validate()?;
         if !settings.starts.is_empty() || settings.checkpoint.is_some() {
             return Err(eboost::Error::Settings(
@@ -54,19 +55,17 @@ impl<'a> Problem<'a> {
                     .into(),
             ));
         }
-        let unknown = unknown_ops(egraph, classes, settings);
         Ok(Self {
             classes,
             value_cost,
-            costs: settings.costs.iter().collect(),
-            amounts: Amounts::new(settings, &unknown),
-            unknown,
+            costs: &settings.costs,
+            declared_ops: declared_ops(egraph, classes, settings),
             paid: HashSet::new(),
         })
     }
 
     pub fn has_negative_costs(&self) -> bool {
-        self.value_cost < 0.0 || self.costs.values().any(|&cost| cost < 0.0)
+        self.value_cost < 0.0 || self.costs.iter().any(|(_, cost)| cost < 0.0)
     }
 
     pub fn node(&self, id: NodeId) -> &'a Node {
@@ -75,8 +74,8 @@ impl<'a> Problem<'a> {
 
     pub fn cost(&self, id: NodeId) -> f64 {
         let node = self.node(id);
-        match self.costs.get(&*node.op) {
-            Some(&cost) => cost,
+        match self.costs.get(&node.op) {
+            Some(cost) => cost,
             None if self.classes[id.class].is_value() => self.value_cost,
             None => node.cost as f64,
         }
@@ -90,18 +89,16 @@ impl<'a> Problem<'a> {
         settings: &Settings,
     ) -> Result<Solved, eboost::Error> {
         let names_ops = named_ops(settings).next().is_some();
-        let (mut builder, mut ops) = (KeyedBuilder::new(), HashSet::new());
+        let mut builder = KeyedBuilder::new();
         let mut add = |class: usize, id: NodeId, is_paid: bool, needed: &mut Vec<usize>| {
             let node = self.node(id);
             let cost = if is_paid { 0.0 } else { self.cost(id) };
             builder.add_node(class, id, cost, node.children.iter().copied());
-            if names_ops {
+            // A paid node has no op, so that no table charges for it again. It keeps its delay.
+            if !is_paid && names_ops {
                 builder.with_op(&node.op);
-                ops.insert(&*node.op);
-            }
-            // An amount of 0 is given too, so that eboost knows a resource that no node here uses.
-            for (resource, amount) in self.amounts.of(&node.op) {
-                builder.with_use(resource, if is_paid { 0.0 } else { amount });
+            } else if let Some(delay) = settings.delays.get(&node.op) {
+                builder.with_delay(delay);
             }
             needed.extend(&node.children);
         };
@@ -139,29 +136,15 @@ impl<'a> Problem<'a> {
             builder.add_root(key);
         }
         let graph = builder.build()?;
-        let extraction = method(graph.egraph(), &self.narrow(settings, &ops))?;
+        let mut settings = settings.clone();
+        settings.roots.clear();
+        settings.declared_ops.extend(self.declared_ops.clone());
+        let extraction = method(graph.egraph(), &settings)?;
         Ok(Solved {
             graph,
             roots: keys,
             extraction,
         })
-    }
-
-    /// eboost warns of an op that no node of a run has, which should only be a misspelt one.
-    fn narrow(&self, settings: &Settings, used: &HashSet<&str>) -> Settings {
-        let applies = |op: &str| used.contains(op) || self.unknown.contains(op);
-        let mut narrow = settings.clone();
-        narrow.roots.clear();
-        narrow.exclude_ops.retain(|op| applies(op));
-        let delays = settings.delays.iter();
-        narrow.delays = delays.filter(|(op, _)| applies(op)).collect();
-        // The nodes have these numbers already, and a table would charge for the paid ones again.
-        let paid: HashSet<&str> = self.paid.iter().map(|&id| &*self.node(id).op).collect();
-        for table in narrow.uses.values_mut().chain([&mut narrow.costs]) {
-            let entries = table.iter();
-            *table = (entries.filter(|(op, _)| applies(op) && !paid.contains(op))).collect();
-        }
-        narrow
     }
 }
 
@@ -178,14 +161,14 @@ impl Solved {
 
 pub(crate) type Choices = HashMap<usize, NodeId>;
 
-/// The names in the settings that are neither constructors nor the ops of any nodes in `classes`.
-fn unknown_ops<'a>(egraph: &EGraph, classes: &[Class], settings: &'a Settings) -> HashSet<&'a str> {
+fn declared_ops(egraph: &EGraph, classes: &[Class], settings: &Settings) -> BTreeSet<String> {
     let mut unknown: HashSet<&str> = named_ops(settings).collect();
     unknown.retain(|op| !is_constructor(egraph, op));
     for node in classes.iter().flat_map(|class| &class.nodes) {
         unknown.remove(&*node.op);
     }
-    unknown
+    let declared = named_ops(settings).filter(|op| !unknown.contains(op));
+    declared.map(String::from).collect()
 }
 
 /// The ops that the settings name. The name of a budget may be one.

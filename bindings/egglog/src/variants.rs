@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::time::{Duration, Instant};
 
 use eboost::Error::{Late, NoTerm, OverBudget};
-use eboost::{MaxDelay, Objective, Settings, Status};
+use eboost::{MaxDelay, Objective, Settings, Status, WarningKind};
 use hashbrown::HashMap;
 
 use crate::class::NodeId;
@@ -14,9 +14,6 @@ use crate::{Error, Extracted, Graph};
 
 /// A variant's term, and the node at its top.
 type Variant = (NodeId, Extracted);
-
-const UNPROVED: &str = "a variant is left out because no term within the budgets was found for \
-                        it, though one may exist; allow more time";
 
 impl Graph<'_> {
     /// For each root, up to `count` variants, as `(extract e count)` gives them. The first is the
@@ -94,10 +91,10 @@ impl Graph<'_> {
                 longer => (shared, fits) = (longer?, middle),
             }
         }
-        shared.warnings.push(format!(
+        shared.warnings.push(WarningKind::Unfinished.says(format!(
             "each list of variants is shortened to {fits}, because the budgets limit all their \
              terms together; extract the variants separately to get more"
-        ));
+        )));
         Ok((Some(shared), lengths(fits)))
     }
 
@@ -131,8 +128,10 @@ impl Graph<'_> {
             .iter()
             .map(|node| shared.terms[places[node]])
             .collect();
-        if count > 1 && variants().any(|(_, term)| term.warnings.iter().any(|w| w == UNPROVED)) {
-            shared.warnings.push(UNPROVED.into());
+        if count > 1 {
+            let mut warnings = variants().flat_map(|(_, term)| &term.warnings);
+            let left_out = warnings.find(|warning| warning.kind == WarningKind::Unfinished);
+            shared.warnings.extend(left_out.cloned());
         }
         Ok(shared)
     }
@@ -237,7 +236,10 @@ impl<'a> Search<'a> {
             // The bound does not cover a variant that computes the class's constant.
             term.lower_bound = bound.filter(|&bound| bound <= term.cost);
             if !is_complete {
-                term.warnings.push(UNPROVED.into());
+                term.warnings.push(WarningKind::Unfinished.says(
+                    "a variant is left out because no term within the budgets was found for it, \
+                     though one may exist; allow more time",
+                ));
             }
             if term.lower_bound != Some(term.cost) {
                 term.status = Status::Feasible;

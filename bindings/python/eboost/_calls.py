@@ -99,11 +99,11 @@ def check(
     run = Run("check", CheckSettings, settings)
     run.use(source_of(graph, run.keywords))
     if isinstance(result, Result):
-        fields = run.source.check_ids(json.loads(result._json), run.keywords)
+        fields = run.source.check(json.loads(result._json), run.keywords)
     elif isinstance(result, Mapping):
-        fields = run.source.check(result, run.keywords)
+        fields = run.source.check(run.source.in_ids(result), run.keywords)
     else:
-        fields = run.source.check_ids(_json.path_of(result, "the result"), run.keywords)
+        fields = run.source.check(_json.path_of(result, "the result"), run.keywords)
     warn(fields["warnings"])
     uses = fields.pop("uses")
     checked = Checked(**fields)

@@ -44,6 +44,8 @@ class InputError(Error, ValueError):
 
     line: int | None = None
     column: int | None = None
+    reason: str | None = None
+    """If there is a line and a column, what is wrong there."""
 
 
 class RootsError(InputError):

@@ -40,9 +40,10 @@ def read(reader: Callable[[bytes | str, str], T], value: Any, name: str) -> T:
     try:
         return reader(text.encode(), name)
     except InputError as error:
-        # The place is in a text that the caller never saw.
-        place = f": line {error.line}, column {error.column}"
-        raise make(type(error), str(error).replace(place, "", 1)) from None
+        if error.reason is None:
+            raise
+        # The line and the column are those of a text that the caller never saw.
+        raise InputError(f"{name}: {error.reason}") from None
 
 
 def printable(text: str) -> str:

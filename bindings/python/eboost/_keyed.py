@@ -7,7 +7,6 @@ mention it, and a node as `CLASS.INDEX`. Messages use the caller's keys.
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
@@ -15,26 +14,15 @@ from typing import Any
 
 from . import _json, _native
 from ._columns import Columns, Delay, Uses
-from ._errors import Error, InputError, NoTermError, RootsError, shown, warn
-from ._source import Node, Source, ask_cost, read
+from ._errors import InputError, RootsError, shown, warn
+from ._source import Node, Source, ask_cost
 
-# Where the engine's messages name a class or a node.
-_ID_IN_MESSAGE = re.compile(r'(class|node|cycle|->) "([0-9.]+)"')
+# Starts the id of a key that the e-graph lacks. The rest of the id is what messages call the key.
+_UNKNOWN = "?"
 
 
-class _Names(dict[Hashable, str]):
-    """Gives each key a readable name that no other has."""
-
-    def __init__(self) -> None:
-        self.taken: set[str] = set()
-
-    def __missing__(self, key: Hashable) -> str:
-        name = _json.printable(key if isinstance(key, str) else shown(key))
-        while name in self.taken:
-            name = f"{name} #{len(self)}"
-        self.taken.add(name)
-        self[key] = name
-        return name
+def _id(known: object, key: Hashable) -> str:
+    return _UNKNOWN + _json.printable(shown(key)) if known is None else str(known)
 
 
 class KeyedSource(Source):
@@ -97,62 +85,46 @@ class KeyedSource(Source):
             ]
         return {node.eclass: node for node in nodes}
 
-    def start_in_ids(self, start: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    def in_ids(self, result: Any) -> Any:
         # A result file has the engine's ids already. What is malformed is left for the reader.
-        if "format" in start or not isinstance(start.get("choices"), Mapping):
-            return start
-        # An unknown class or node keeps its entry, so that the warning counts it as missing.
+        if not (isinstance(result, Mapping) and isinstance(result.get("choices"), Mapping)):
+            return result
+        if "format" in result:
+            return result
         choices = {
-            str(self.numbers.get(eclass, f"?{place}")): self._node_ids.get(node, "?")
-            for place, (eclass, node) in enumerate(start["choices"].items())
+            _id(self.numbers.get(eclass), eclass): _id(self._node_ids.get(node), node)
+            for eclass, node in result["choices"].items()
         }
-        return {"choices": choices}
+        roots = [_id(self.numbers.get(root), root) for root in result.get("roots", ())]
+        alternatives = list(map(self.in_ids, result.get("alternatives", ())))
+        return {**result, "choices": choices, "roots": roots, "alternatives": alternatives}
 
     def knows(self, choices: Mapping[Any, Any]) -> bool:
         return any(node in self._node_ids for node in choices.values())
 
-    def reword(self, message: str) -> str:
-        if not _ID_IN_MESSAGE.search(message):
-            return message
-        names = {str(number): key for key, number in self.numbers.items()}
-        names |= {id: own for own, id in self._node_ids.items()}
-        return _ID_IN_MESSAGE.sub(lambda at: f"{at[1]} {shown(names.get(at[2], at[2]))}", message)
-
-    def explain(self, error: Error, keywords: dict[str, Any]) -> Error:
-        if not isinstance(error, NoTermError):
-            error.args = (self.reword(str(error)),)
-            return error
-        named, keywords, _, _ = self._named(keywords)
-        try:
-            _native.extract(named.graph, keywords | {"greedy": True, "time_limit": 0})
-        except NoTermError as clearer:
-            clearer.root = self.class_key(error.root)
-            return clearer
-        return error
-
-    def check(self, result: Mapping[Any, Any], keywords: dict[str, Any]) -> dict[str, Any]:
-        # Only a result file has a format, and its ids are the numbers.
-        if "format" in result:
-            return self.check_ids(result, keywords)
-        named, keywords, classes, nodes = self._named(keywords)
-
-        def rename(claim: Any) -> Any:
-            """What is malformed is left for the reader to refuse."""
-            if not (isinstance(claim, Mapping) and isinstance(claim.get("choices"), Mapping)):
-                return claim
-            choices = {classes[eclass]: nodes[node] for eclass, node in claim["choices"].items()}
-            return {**claim, "choices": choices}
-
-        lists = {
-            "roots": [classes[root] for root in result.get("roots", ())],
-            "alternatives": [rename(other) for other in result.get("alternatives", ())],
-        }
-        return named.check_ids({**rename(result), **lists}, keywords)
+    def name(self, kind: str, id: str) -> str | None:
+        if id.startswith(_UNKNOWN):
+            return id.removeprefix(_UNKNOWN)
+        own = self._own_ids
+        return shown(own[kind, id]) if (kind, id) in own else None
 
     def to_dict(self) -> dict[str, Any]:
         """In the egraph-serialize format, with the engine's ids."""
-        graph = self._serialize(lambda key: str(self.numbers[key]), [*self._node_ids.values()])
-        return graph | {"root_eclasses": self.root_ids([], False) if self.roots else []}
+        ids = list(self._node_ids.values())
+        # In this format, a child is any node of its class.
+        member = {node.eclass: id for node, id in zip(self.own_nodes, ids, strict=True)}
+        nodes: dict[str, dict[str, Any]] = {}
+        for node, id, delay in zip(self.own_nodes, ids, self.delays, strict=True):
+            nodes[id] = {
+                "op": _json.printable(str(node.op)),
+                "children": [member[child] for child in node.children],
+                "eclass": str(self.numbers[node.eclass]),
+                "cost": node.cost if node.cost < math.inf else None,
+                **({} if delay == 1 else {"delay": delay}),
+            }
+        for place, amounts in self.uses.items():
+            nodes[ids[place]]["uses"] = amounts
+        return {"nodes": nodes, "root_eclasses": self.root_ids([], False) if self.roots else []}
 
     @cached_property
     def _node_ids(self) -> dict[Hashable, str]:
@@ -165,27 +137,8 @@ class KeyedSource(Source):
             sizes[number] += 1
         return ids
 
-    def _named(self, keywords: dict[str, Any]) -> tuple[Source, dict[str, Any], _Names, _Names]:
-        """The same problem with readable ids, which is slower to build."""
-        classes, nodes = _Names(), _Names()
-        graph = self._serialize(classes.__getitem__, [nodes[node.id] for node in self.own_nodes])
-        roots = [classes[self.class_key(id)] for id in keywords["roots"]]
-        of_the_run = ("progress", "starts", "checkpoint")
-        keywords = {name: value for name, value in keywords.items() if name not in of_the_run}
-        return read(graph, {}), keywords | {"roots": roots}, classes, nodes
-
-    def _serialize(self, class_id: Callable[[Hashable], str], ids: list[str]) -> dict[str, Any]:
-        # In this format, a child is any node of its class.
-        member = {node.eclass: id for node, id in zip(self.own_nodes, ids, strict=True)}
-        nodes: dict[str, dict[str, Any]] = {}
-        for node, id, delay in zip(self.own_nodes, ids, self.delays, strict=True):
-            nodes[id] = {
-                "op": _json.printable(str(node.op)),
-                "children": [member[child] for child in node.children],
-                "eclass": class_id(node.eclass),
-                "cost": node.cost if node.cost < math.inf else None,
-                **({} if delay == 1 else {"delay": delay}),
-            }
-        for place, amounts in self.uses.items():
-            nodes[ids[place]]["uses"] = amounts
-        return {"nodes": nodes}
+    @cached_property
+    def _own_ids(self) -> dict[tuple[str, str], Hashable]:
+        """The caller's key or id for each class and node of the engine."""
+        classes = {("class", str(number)): key for key, number in self.numbers.items()}
+        return classes | {("node", id): own for own, id in self._node_ids.items()}

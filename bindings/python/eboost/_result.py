@@ -58,7 +58,7 @@ class Result:
         self._raw, self._source, self._costs = raw, source, costs
         self.reports = []
         self.alternatives = [type(self)(other, source, costs) for other in raw.alternatives()]
-        vars(self).update(raw.summary())
+        vars(self).update(raw.summary(source.name))
 
     @cached_property
     def roots(self) -> list[Any]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from . import _json, _native, _settings
-from ._errors import Error, SettingsError, shown, warn
+from ._errors import NoTermError, SettingsError, shown, warn
 from ._result import Result
 from ._source import Source
 
@@ -40,11 +40,17 @@ class Run:
             self.input_files.append(source.path)
         for name in keywords.keys() & {"costs", "delays"}:
             keywords[name] = self._table(name, keywords[name])
-        excluded = map(source.op_name, keywords.get("exclude_ops", ()))
-        keywords["exclude_ops"] = [op for op in excluded if op is not None]
+        keywords["exclude_ops"] = list(map(source.op_name, keywords.get("exclude_ops", ())))
         skip_missing = keywords.get("skip_missing_roots", False)
         keywords["roots"] = source.root_ids(keywords.get("roots", []), skip_missing)
-        self._name_resources()
+        budgets, uses = keywords.get("budgets", {}), keywords.get("uses", {})
+        keywords["budgets"] = {source.op_name(name): most for name, most in budgets.items()}
+        keywords["uses"] = {
+            source.op_name(name): self._table(f"uses[{shown(name)}]", table)
+            for name, table in uses.items()
+            if table
+        }
+        keywords |= {"declared_ops": source.declared_ops, "names": source.name}
         # The checkpoint is planned first, because it may replace a starting term.
         if "checkpoint" in keywords:
             keywords["checkpoint"] = _json.path_of(keywords["checkpoint"], "checkpoint")
@@ -57,37 +63,21 @@ class Run:
 
     def call(self, method: Method[T]) -> T:
         if (limit := self.keywords.get("time_limit")) is not None:
-            self.keywords["time_limit"] = max(0, limit - (time.monotonic() - self.began))
+            self.keywords["time_limit"] = max(0, float(limit) - (time.monotonic() - self.began))
         try:
             outcome, self.interrupt = method(self.source.graph, self.keywords)
-        except Error as error:
-            raise self.source.explain(error, self.keywords) from None
+        except NoTermError as error:
+            raise self.source.explain(error) from None
         return outcome
 
     def result(self, raw: _native.Extraction, kind: type[R]) -> R:
         result = kind(raw, self.source, dict(self.keywords.get("costs", ())))
-        result.warnings = list(map(self.source.reword, result.warnings))
         if self.interrupt is not None:
             # The run may have taken hours, so what it found goes with the Ctrl-C.
             vars(self.interrupt)["result"] = result
             raise self.interrupt
         warn(result.warnings)
         return result
-
-    def _name_resources(self) -> None:
-        source, budgets, uses = self.source, {}, {}
-        for resource, table in self.keywords.get("uses", {}).items():
-            if table:
-                uses[source.resource_name(resource)] = self._table(
-                    f"uses[{shown(resource)}]", table
-                )
-        for resource, most in self.keywords.get("budgets", {}).items():
-            name = source.resource_name(resource)
-            budgets[name] = most
-            if source.op_name(resource) is None:
-                # An empty table marks a resource whose ops exist, but not in this e-graph.
-                uses.setdefault(name, [])
-        self.keywords |= {"budgets": budgets, "uses": uses}
 
     def _is_future_checkpoint(self, start: Any) -> bool:
         """Such a start is skipped, so that the same call begins a job and resumes it."""
@@ -99,11 +89,11 @@ class Run:
 
     def _start(self, start: Any, name: str) -> _native.Start:
         if isinstance(start, Result) and self.source.knows(start.choices):
-            start = self.source.start_in_ids({"choices": start.choices})
+            start = self.source.in_ids({"choices": start.choices})
         elif isinstance(start, Result):
             start = json.loads(start._json)
         elif isinstance(start, Mapping):
-            start = self.source.start_in_ids(start)
+            start = self.source.in_ids(start)
         elif _settings.is_path(start):
             self.input_files.append(_json.path_of(start, name))
         else:
@@ -121,6 +111,5 @@ class Run:
             except TypeError:
                 fault = f"{keyword} gives the op {shown(op)} the value {shown(value)}"
                 raise SettingsError(f"{fault}; give a number") from None
-            if (name := self.source.op_name(op)) is not None:
-                entries.append((name, number))
+            entries.append((self.source.op_name(op), number))
         return entries

@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import difflib
 import math
-import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
-from decimal import Decimal
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypedDict
 
 from . import _native
@@ -111,18 +108,6 @@ def _require(value: Any, holds: bool) -> Any:
     return value
 
 
-def _plain(value: Any) -> int | float | str:
-    """A number or a word, for a flag's parser. All else becomes text that no flag takes."""
-    if isinstance(value, str):
-        return str.__str__(value) if value.isalpha() else "?"
-    with suppress(TypeError):
-        if abs(whole := operator.index(value)) < 2**64:
-            return whole
-    with suppress(TypeError):
-        return to_number(value)
-    return "?"
-
-
 def _several(value: Any) -> list[Any]:
     """A string is one id or op, and never a list of its letters."""
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
@@ -130,18 +115,6 @@ def _several(value: Any) -> list[Any]:
 
 def _table(value: Any) -> Any:
     return _require(value, isinstance(value, Mapping) or is_path(value))
-
-
-def _rounded_down(most: Any) -> float:
-    """A float stands for its shortest decimal, which may be above a large `int`."""
-    amount = to_amount(most)
-    is_above = isinstance(most, int) and Decimal(repr(amount)) > most
-    return math.nextafter(amount, 0) if is_above else amount
-
-
-def _budgets(value: Any) -> dict[Any, float]:
-    _require(value, isinstance(value, Mapping))
-    return {resource: _rounded_down(most) for resource, most in value.items()}
 
 
 def _uses(value: Any) -> dict[Any, Any]:
@@ -154,8 +127,8 @@ def _progress(callback: Any) -> Callable[..., object]:
     return lambda *fields: callback(Progress(*fields))
 
 
-# The keywords that `eboost` has no flag for, or whose values are Python's own: how to convert
-# each, and what to give if that fails. Any other is checked as its flag is.
+# The keywords whose values are Python's own: how to convert each, and what to give if that fails.
+# The compiled module takes any other as it is.
 _RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "roots": (_several, "a list of classes"),
     "exclude_ops": (_several, "a list of ops"),
@@ -164,7 +137,10 @@ _RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
         "a dict from op to number, the path of one in JSON, or a function",
     ),
     "delays": (_table, "a dict from op to number, or the path of one in JSON"),
-    "budgets": (_budgets, "a dict from resource to a finite amount of at least 0"),
+    "budgets": (
+        lambda value: _require(value, isinstance(value, Mapping)),
+        "a dict from resource to a finite amount of at least 0",
+    ),
     "uses": (_uses, 'a table of ops for each resource, such as {"dsp": {"mul": 1}}'),
     "starts": (lambda value: [value] if isinstance(value, Mapping) else _several(value), "a list"),
     "checkpoint": (lambda value: _require(value, is_path(value)), "a path"),
@@ -180,19 +156,6 @@ _RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
 KEYWORDS = ExtractSettings.__annotations__.keys() | SolveSettings.__annotations__.keys()
 
 
-def _convert(name: str, value: Any) -> Any:
-    """Raises `SettingsError` with the remedy."""
-    if name not in _RULES:
-        plain = _plain(value)
-        _native.validate({name: plain})
-        return plain
-    convert, wanted = _RULES[name]
-    try:
-        return convert(value)
-    except (TypeError, ValueError):
-        raise SettingsError(f"give {wanted}") from None
-
-
 def parse(call: str, known: type, settings: Mapping[str, Any]) -> dict[str, Any]:
     """Checks the keywords of `call` against the `TypedDict` `known`. `None` is the default."""
     names, parsed = list(known.__annotations__), {}
@@ -204,8 +167,10 @@ def parse(call: str, known: type, settings: Mapping[str, Any]) -> dict[str, Any]
             remedy = f"did you mean {near[0]}?" if near else f"it takes {', '.join(names)}"
             raise TypeError(f"{call}() has no keyword {name!r}; {remedy}")
         if value is not None:
+            convert, wanted = _RULES.get(name, (lambda value: value, ""))
             try:
-                parsed[name] = _convert(name, value)
-            except SettingsError as refusal:
-                raise SettingsError(f"{name} is {shown(value)}: {refusal}") from None
+                parsed[name] = convert(value)
+            except (TypeError, ValueError):
+                raise SettingsError(f"{name} is {shown(value)}: give {wanted}") from None
+    _native.validate({name: value for name, value in parsed.items() if name not in _RULES})
     return parsed

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 from . import _json, _native
-from ._errors import Error, InputError, shown
+from ._errors import InputError, NoTermError, shown
 from ._settings import to_number
 
 
@@ -43,18 +43,16 @@ class Source:
     def __init__(self, graph: _native.Graph, path: str | None = None) -> None:
         self.graph = graph
         self.path = path
+        # The ops in the settings that the e-graph may lack without a warning.
+        self.declared_ops: set[str] = set()
 
     def priced(self, function: Callable[..., Any]) -> Source:
         graph = self.graph.with_function(lambda *fields: ask_cost(function, Node(*fields)))
         return Source(graph, self.path)
 
-    def op_name(self, op: object) -> str | None:
-        """The text of an op in the settings. `None` leaves it out, with no warning."""
+    def op_name(self, op: object) -> str:
+        """The text of an op or a resource in the settings."""
         return _json.printable(str(op))
-
-    def resource_name(self, resource: object) -> str:
-        """The text of a resource in the settings, which may be an op."""
-        return _json.printable(str(resource))
 
     def root_ids(self, roots: list[Any], skip_missing: bool) -> list[str]:
         """No roots stand for the e-graph's own."""
@@ -76,27 +74,26 @@ class Source:
             nodes[node["eclass"]] = Node(id, node["eclass"], node["op"], children, node["cost"])
         return nodes
 
-    def start_in_ids(self, start: Mapping[Any, Any]) -> Mapping[Any, Any]:
-        """A starting term in the caller's names, with the engine's ids in their place."""
-        return start
+    def in_ids(self, result: Mapping[Any, Any]) -> Mapping[Any, Any]:
+        """A result in the caller's names, with the engine's ids in their place."""
+        return result
 
     def knows(self, choices: Mapping[Any, Any]) -> bool:
         """Whether these choices of a `Result` are in names that the caller gave this e-graph."""
         return False
 
-    def reword(self, message: str) -> str:
-        """A message of the engine, in the caller's names."""
-        return message
+    def name(self, kind: str, id: str) -> str | None:
+        """What messages call the "class" or the "node" with this id. `None` is the id itself."""
+        return None
 
-    def explain(self, error: Error, keywords: dict[str, Any]) -> Error:
-        """The error of a run, in the caller's names."""
+    def explain(self, error: NoTermError) -> NoTermError:
+        """The error, with the caller's own value as its `root`."""
+        error.root = self.class_key(error.root)
         return error
 
-    def check(self, result: Mapping[Any, Any], keywords: dict[str, Any]) -> dict[str, Any]:
-        """Checks a result that is in the caller's names."""
-        return self.check_ids(result, keywords)
+    def check(self, result: Any, keywords: dict[str, Any]) -> dict[str, Any]:
+        """Checks a result that is in the engine's ids."""
 
-    def check_ids(self, result: Any, keywords: dict[str, Any]) -> dict[str, Any]:
         def reader(text: bytes | str, name: str) -> dict[str, Any]:
             return _native.check(self.graph, text, name, keywords)
 

@@ -8,6 +8,7 @@ use eboost::{EGraph, Error, OpTable, Settings, Solver};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::error::warnings;
 use crate::extraction::Extraction;
 use crate::graph::Graph;
 use crate::input::Input;
@@ -61,7 +62,10 @@ pub fn check<'py>(
     fields.set_item("uses", checked.uses)?;
     fields.set_item("alternatives", checked.alternatives)?;
     fields.set_item("claims_optimal", checked.claims_optimal)?;
-    fields.set_item("warnings", checked.warnings)?;
+    fields.set_item(
+        "warnings",
+        warnings(&checked.warnings, keywords.get_item("names")?.as_ref()),
+    )?;
     Ok(fields)
 }
 

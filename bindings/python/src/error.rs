@@ -1,11 +1,29 @@
-//! Turns errors into the exceptions of `eboost/_errors.py`, with the command's messages.
+//! Turns errors into the exceptions of `eboost/_errors.py`, and words all messages.
 
 use std::io;
 
 use eboost::cli::CannotWrite;
-use eboost::{Error, Report, Verdict};
+use eboost::{Error, Message, Name, Report, Verdict, Warning};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+
+/// `Source.name`, which gives the caller's name for the id of a class or a node.
+pub type Names<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
+
+/// A message with keywords for its settings, and the caller's names for its ids.
+pub fn worded(message: &Message, names: Names) -> String {
+    let ask = |kind, id| names?.call1((kind, id)).ok()?.extract().ok();
+    message.worded(|name| match name {
+        Name::Setting(setting) => Some(format!("`{}=`", setting.key())),
+        Name::Class(id) => ask("class", id.clone()),
+        Name::Node(id) => ask("node", id.clone()),
+        _ => None,
+    })
+}
+
+pub fn warnings(all: &[Warning], names: Names) -> Vec<String> {
+    all.iter().map(|warning| worded(warning, names)).collect()
+}
 
 /// An error of the library, or of the command's code for files. It needs no GIL until raised.
 pub struct Failure(anyhow::Error);
@@ -18,10 +36,15 @@ impl<E: Into<anyhow::Error>> From<E> for Failure {
 
 impl Failure {
     pub fn raise(self, py: Python<'_>) -> PyErr {
-        self.exception(py).map_or_else(|e| e, PyErr::from_value)
+        self.raise_with(py, None)
     }
 
-    fn exception<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+    pub fn raise_with(self, py: Python<'_>, names: Names) -> PyErr {
+        self.exception(py, names)
+            .map_or_else(|e| e, PyErr::from_value)
+    }
+
+    fn exception<'py>(&self, py: Python<'py>, names: Names) -> PyResult<Bound<'py, PyAny>> {
         let fields = PyDict::new(py);
         let file_error = |cause: Option<&io::Error>| {
             fields.set_item("errno", cause.and_then(io::Error::raw_os_error))?;
@@ -41,7 +64,13 @@ impl Failure {
                 fields.set_item("filename", file)?;
                 file_error(Some(cause))?
             }
-            Some(Error::Syntax { line, column, .. }) => {
+            Some(Error::Syntax {
+                line,
+                column,
+                message,
+                ..
+            }) => {
+                fields.set_item("reason", worded(message, names))?;
                 fields.set_item("line", line)?;
                 fields.set_item("column", column)?;
                 "InputError"
@@ -71,13 +100,17 @@ impl Failure {
                 "SolutionsError"
             }
             Some(Error::Cancelled) => "CancelledError",
-            Some(Error::Settings(_) | Error::Threads(_)) => "SettingsError",
+            Some(Error::Settings(_)) => "SettingsError",
             Some(Error::Overflow { .. }) => "CostOverflowError",
             Some(Error::Internal(_)) => "InternalError",
             Some(_) => "Error",
         };
+        let message = match self.0.downcast_ref::<Error>() {
+            Some(error) => worded(&error.message(), names),
+            None => format!("{:#}", self.0),
+        };
         let errors = py.import("eboost._errors")?;
-        let arguments = (errors.getattr(class)?, format!("{:#}", self.0));
+        let arguments = (errors.getattr(class)?, message);
         errors.call_method("make", arguments, Some(&fields))
     }
 }
@@ -90,5 +123,9 @@ pub fn report(report: &Report) -> ReportFields {
         Verdict::Valid(cost) => Some(cost),
         _ => None,
     };
-    (report.name.clone(), cost, report.verdict.to_string())
+    (
+        report.name.clone(),
+        cost,
+        worded(&report.verdict.message(), None),
+    )
 }

@@ -6,7 +6,7 @@ use eboost::export;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
-use crate::error::Failure;
+use crate::error::{Failure, warnings};
 use crate::graph::Graph;
 use crate::progress::{ProgressFields, percent, progress_fields};
 
@@ -25,7 +25,8 @@ fn text(
 #[pymethods]
 impl Extraction {
     /// The small fields, by the names of their attributes.
-    fn summary<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+    fn summary<'py>(&self, names: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        let py = names.py();
         let (fields, result) = (PyDict::new(py), &self.0);
         fields.set_item("objective", result.objective.to_string())?;
         fields.set_item("status", result.status.to_string())?;
@@ -38,7 +39,7 @@ impl Extraction {
         let source = result.bound_source.map(|source| source.to_string());
         fields.set_item("bound_source", source)?;
         fields.set_item("model_bound", result.model_bound)?;
-        fields.set_item("warnings", &result.warnings)?;
+        fields.set_item("warnings", warnings(&result.warnings, Some(names)))?;
         let timings = result.timings().iter();
         let timings = timings.map(|(stage, time)| (stage.to_string(), time.as_secs_f64()));
         fields.set_item("timings", timings.into_py_dict(py)?)?;

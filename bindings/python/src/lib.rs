@@ -35,7 +35,6 @@ mod native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        eboost::naming::set(crate::settings::keyword_of);
         let interpreter = module.py().import("sys")?.getattr("executable")?;
         // An embedded Python may not know of one.
         if interpreter.is_truthy()? {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use eboost::cli::{find_maps, find_solutions};
-use eboost::{Map, SolutionFile, Solver};
+use eboost::{Map, SolutionFile, Solver, WarningKind};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -52,7 +52,9 @@ impl ModelFiles {
             let compiled = eboost::compile(graph.egraph(), settings)?;
             let notice = files.write(&compiled)?;
             let (mut incumbent, size) = (compiled.incumbent().clone(), compiled.size());
-            incumbent.warnings.extend(notice);
+            incumbent
+                .warnings
+                .extend(notice.map(|text| WarningKind::File.says(text)));
             let sizes = [
                 size.columns,
                 size.rows,

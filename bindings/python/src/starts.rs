@@ -33,10 +33,10 @@ fn plan(inputs: &[PathBuf], path: &Path) -> Result<(), Failure> {
     let extension = path.extension().unwrap_or_default();
     if is_dash(path) || extension.eq_ignore_ascii_case("gz") {
         let path = path.display();
-        return Err(Error::Settings(format!(
+        let fault = format!(
             "the checkpoint {path} must be an uncompressed file; give a name such as best.json"
-        ))
-        .into());
+        );
+        return Err(Error::Settings(fault.into()).into());
     }
     let mut plan = Plan::default();
     inputs.iter().for_each(|input| plan.input(input));

@@ -25,6 +25,8 @@ pub struct Worker<'py> {
     pub progress: Option<Bound<'py, PyAny>>,
     /// Has `is_set`, as a `threading.Event` does.
     pub cancel: Option<Bound<'py, PyAny>>,
+    /// Names the ids in an error.
+    pub names: Option<Bound<'py, PyAny>>,
 }
 
 enum Event<T> {
@@ -43,6 +45,7 @@ impl<'py> Worker<'py> {
             settings: Settings::default(),
             progress: None,
             cancel: None,
+            names: None,
         }
     }
 
@@ -52,7 +55,7 @@ impl<'py> Worker<'py> {
         work: impl FnOnce(&Settings) -> Result<T, Failure> + Send + 'static,
     ) -> PyResult<T> {
         let mut events = self.start(work)?;
-        self.wait(&mut events)?.map_err(|e| e.raise(self.py))
+        self.wait(&mut events)?.map_err(|e| self.raise(e))
     }
 
     /// After an exception, the work is cancelled and awaited, unless a second one comes.
@@ -62,7 +65,7 @@ impl<'py> Worker<'py> {
     ) -> PyResult<Interruptible<T>> {
         let mut events = self.start(work)?;
         let exception = match self.wait(&mut events) {
-            Ok(outcome) => return Ok((outcome.map_err(|e| e.raise(self.py))?, None)),
+            Ok(outcome) => return Ok((outcome.map_err(|e| self.raise(e))?, None)),
             Err(exception) => exception,
         };
         (self.progress, self.cancel) = (None, None);
@@ -72,6 +75,10 @@ impl<'py> Worker<'py> {
             }
             _ => Err(exception),
         }
+    }
+
+    fn raise(&self, failure: Failure) -> PyErr {
+        failure.raise_with(self.py, self.names.as_ref())
     }
 
     fn start<T: Send + 'static>(
@@ -92,7 +99,10 @@ impl<'py> Worker<'py> {
         let run = move || drop(sender.send(Event::Done(work(&settings))));
         match thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
             Ok(_) => Ok(events),
-            Err(cause) => Err(Failure::from(Error::Threads(cause.to_string())).raise(self.py)),
+            Err(cause) => {
+                let fault = format!("cannot start the worker threads: {cause}; use fewer threads");
+                Err(self.raise(Error::Settings(fault.into()).into()))
+            }
         }
     }
 

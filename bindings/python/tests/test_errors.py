@@ -108,7 +108,7 @@ def test_a_built_graph_is_blamed_in_its_own_keys():
     graph.add_node("b", "g", [("a", 1)])
     with pytest.raises(eboost.RootsError, match="the root 'c' is a class with no node"):
         eboost.extract(graph, roots=["c"], skip_missing_roots=True)
-    with pytest.raises(eboost.NoTermError, match=r"""cycle, such as .*"b".*'a', 1""") as refusal:
+    with pytest.raises(eboost.NoTermError, match=r"such as 'b' -> \('a', 1\) -> 'b'") as refusal:
         eboost.solve(graph, roots=["b"])
     assert refusal.value.root == "b"
     with pytest.raises(TypeError, match="cannot be changed"):

@@ -217,7 +217,9 @@ def test_check_finds_what_is_wrong():
     for graph, result, words in [
         (POWER, {"choices": {"X4": "twice"}}, '"X2"'),
         (power(), {"choices": {4: "call", 1: 0}}, "'constant', 4"),
-        (power(), {"choices": {4: "square"}}, 'node "square" in class "4"'),
+        (power(), {"choices": {4: "square"}}, "node 'square' in class 4, which has no such node"),
+        (power(), {"choices": {"4": "gone"}}, "node 'gone' in class '4', which the e-graph lacks"),
+        (power(), {"choices": {}, "roots": [2]}, "its roots are 2, not 4; .* with `roots=`"),
         (power(), {"choices": eboost.extract(power()).choices, "cost": 8}, "choices cost 9"),
         (POWER, eboost.extract(POWER, costs={"*": 1}), "states the dag cost 3"),
     ]:

@@ -38,19 +38,14 @@ impl Check {
         let Input { bytes, name } = Input::open(&self.result)?;
         let egraph = session.read(&self.graph.graph, &settings)?;
         let checked = session.time("verify", || eboost::check(&egraph, bytes, &name, &settings))?;
-        checked.warnings.iter().for_each(terminal::warn);
+        terminal::warn_of(&checked.warnings);
         let mut verdict = format!(
             "valid: {} cost {}, {} nodes",
             checked.objective,
             terminal::number(checked.cost),
             checked.nodes
         );
-        if let Some(delay) = checked.delay {
-            verdict += &format!(", delay {}", terminal::number(delay));
-        }
-        for used in terminal::uses(&checked.uses) {
-            verdict += &format!(", {used}");
-        }
+        verdict += &terminal::measures(checked.delay, &checked.uses);
         if checked.alternatives > 0 {
             verdict += &format!(", and {}", terminal::alternatives(checked.alternatives));
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueHint};
-use eboost::{Decoded, Map, SolutionFile, Status, Verdict};
+use eboost::{Decoded, Map, SolutionFile, Status, Verdict, Warning, WarningKind};
 
 use super::compile::names::name_before_keeping;
 use crate::cli::input::{Input, is_dash};
@@ -64,7 +64,7 @@ impl Decode {
 
         for (place, report) in decoded.reports.iter().enumerate() {
             let Verdict::Valid(cost) = report.verdict else {
-                terminal::warn(report);
+                terminal::warn(&report.message());
                 continue;
             };
             let mark = if decoded.best == Some(place) {
@@ -169,7 +169,7 @@ fn solutions_in(folder: &Path) -> Result<Vec<PathBuf>> {
 ///
 /// Also gives a warning for each map that a later compile has replaced, as the e-graph may have
 /// changed since.
-pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> (Vec<PathBuf>, Vec<String>) {
+pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> (Vec<PathBuf>, Vec<Warning>) {
     let (mut found, mut nearest, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
     for (path, file) in paths.iter().zip(files) {
         if found.iter().any(|map| file.matches_map(map)) {
@@ -197,12 +197,12 @@ pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> (Vec<PathBuf>, Ve
         if let Some(map) = near.find(|map| file.matches_map(map)) {
             found.push(map.clone());
             if let Some(later) = name_before_keeping(map).filter(|_| map != path) {
-                warnings.push(format!(
+                warnings.push(WarningKind::File.says(format!(
                     "{} is for an earlier model than that of {}, and was decoded with {}",
                     path.display(),
                     later.display(),
                     map.display()
-                ));
+                )));
             }
         }
 

@@ -93,7 +93,7 @@ impl RunArgs {
         settings.starts = self
             .starts
             .read(&self.graph.graph, self.checkpoint.as_deref())?;
-        args::idle_differ(&settings).iter().for_each(terminal::warn);
+        terminal::warn_of(&args::idle_differ(&settings));
         Ok(settings)
     }
 

@@ -27,7 +27,7 @@ impl Info {
         let settings = self.graph.settings()?;
         let egraph = session.read(&self.graph.graph, &settings)?;
         let info = session.time("reduce", || eboost::info(&egraph, &settings))?;
-        info.warnings.iter().for_each(terminal::warn);
+        terminal::warn_of(&info.warnings);
         let text = match self.json {
             true => serde_json::to_string_pretty(&info)?,
             false => info.to_string(),

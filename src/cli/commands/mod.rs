@@ -77,16 +77,6 @@ pub fn run(command: Command, session: &mut Session) -> Result<()> {
     }
 }
 
-/// The flag that sets the field `name`, such as `--root` for `roots`.
-pub fn flag_of(name: &str) -> String {
-    let cli = Cli::command();
-    let mut flags = cli.get_subcommands().flat_map(clap::Command::get_arguments);
-    let long = flags
-        .find(|flag| flag.get_id() == name)
-        .and_then(clap::Arg::get_long);
-    format!("--{}", long.unwrap_or(name))
-}
-
 fn write_completions(shell: Shell) -> Result<()> {
     // The generator panics on a closed pipe, so it writes to memory.
     let mut script = Vec::new();

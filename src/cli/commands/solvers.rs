@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use eboost::Solver;
-use eboost_solvers::{Error, discover};
+use eboost_solvers::{Error, discover, remedy};
 
 use crate::cli::output::Output;
 
@@ -23,10 +23,8 @@ impl Solvers {
         let line = |&solver: &Solver| {
             let finding = match discover(solver) {
                 Ok(route) => format!("found    {route}"),
-                Err(missing @ Error::Missing { .. }) => {
-                    let message = missing.to_string();
-                    let (_, reason) = message.split_once(": ").unwrap_or_default();
-                    format!("missing  {reason}")
+                Err(Error::Missing { detail, .. }) => {
+                    format!("missing  {detail}; {}", remedy(solver))
                 }
                 Err(error) => format!("broken   {error}"),
             };

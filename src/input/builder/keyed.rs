@@ -191,8 +191,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         (self.pending.iter()).for_each(|node| starts[node.class.index() + 1] += 1);
         let fault = self.fault.take();
         if let Some(message) = fault.or_else(|| self.describe_empty(&starts[1..])) {
-            let file = SOURCE.into();
-            return Err(Error::Input { file, message });
+            return Err(Error::input(SOURCE, message));
         }
         (0..classes).for_each(|class| starts[class + 1] += starts[class]);
         let mut places = vec![0u32; self.pending.len()];

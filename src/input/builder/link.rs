@@ -27,10 +27,7 @@ const DANGLING: ClassId = ClassId(u32::MAX);
 
 impl Builder {
     pub(crate) fn link(mut self, source: &str, threads: Threads) -> Result<EGraph, Error> {
-        let invalid = |message| Error::Input {
-            file: source.to_owned(),
-            message,
-        };
+        let invalid = |message: String| Error::input(source, message);
         if let Some(fault) = self.fault.take() {
             return Err(invalid(fault));
         }

@@ -64,10 +64,7 @@ impl Program {
         }
         let bytes = fs::read(path).map_err(unreadable)?;
         let text = encoding_rs::UTF_8.decode(&bytes).0;
-        let invalid = |message| Error::Input {
-            file: file.clone(),
-            message,
-        };
+        let invalid = |message: String| Error::input(&file, message);
         for command in self.parse(&text).map_err(invalid)? {
             let List(command) = command else { continue };
             let [Atom("include"), Text(name)] = command[..] else {

@@ -10,9 +10,8 @@ use super::{Container, Exporter, MAP_INSERT, Role, display, map_sorts, primitive
 use crate::graph::NodeId;
 use crate::input::egraph::Sort;
 use crate::input::names::Names;
-use crate::message::{listed, quoted};
-use crate::naming::named;
-use crate::{EGraph, Error};
+use crate::message::{listed, message, quoted};
+use crate::{EGraph, Error, Setting, Warning, WarningKind};
 
 /// What the export charges for a container. egglog's extractor charges nothing.
 const EXPORTED_CONTAINER_COST: f64 = 1.0;
@@ -124,7 +123,7 @@ fn pair_or_map_sorts(egraph: &EGraph) -> BTreeSet<&str> {
 
 /// Warns of what neither the export nor its program tells. `is_allowed` accepts the nodes that a
 /// run may choose.
-pub(crate) fn ambiguities(egraph: &EGraph, is_allowed: impl Fn(NodeId) -> bool) -> Vec<String> {
+pub(crate) fn ambiguities(egraph: &EGraph, is_allowed: impl Fn(NodeId) -> bool) -> Vec<Warning> {
     if Exporter::of(egraph) != Some(Exporter::Stock) {
         return Vec::new();
     }
@@ -147,19 +146,19 @@ pub(crate) fn ambiguities(egraph: &EGraph, is_allowed: impl Fn(NodeId) -> bool) 
 
     let mut warnings = Vec::new();
     if !undeclared.is_empty() {
-        warnings.push(format!(
+        warnings.push(WarningKind::Graph.says(message!(
             "egglog's export does not mark :unextractable constructors or functions that return a \
              datatype, so the term may contain one; {missing}, exclude each with {}, or run the \
              program with eboost-egglog",
-            named("Settings::exclude_ops")
-        ));
+            Setting::EXCLUDE_OPS
+        )));
     }
     if !pairs.is_empty() {
-        warnings.push(format!(
+        warnings.push(WarningKind::Graph.says(message!(
             "the export does not distinguish a pair from a map with one entry, and eboost writes \
              {} as pairs; if that is wrong, {remedy}",
             listed(pairs.into_iter().map(quoted), ", ")
-        ));
+        )));
     }
     warnings
 }

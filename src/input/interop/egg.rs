@@ -9,7 +9,8 @@ use crate::input::builder::size::Size;
 use crate::input::builder::{SOURCE, check_cost};
 use crate::input::egraph::Numbers;
 use crate::input::names::Names;
-use crate::{EGraph, Error};
+use crate::message::message;
+use crate::{EGraph, Error, Settings};
 
 const EMPTY: ClassId = ClassId(u32::MAX);
 
@@ -63,14 +64,11 @@ impl<L: Language + Display> FromEgg<L> {
             .iter()
             .find(|&&root| usize::from(root) >= egraph.nodes().len())
         {
-            return Err(Error::Settings(format!(
+            return Err(Error::Settings(message!(
                 "the root {root} is not in the egg e-graph: give ids that its `add` returned"
             )));
         }
-        let invalid = |message| Error::Input {
-            file: SOURCE.into(),
-            message,
-        };
+        let invalid = |message: String| Error::input(SOURCE, message);
         let mut classes = Vec::from_iter(egraph.classes().filter(|class| !class.is_empty()));
         classes.sort_unstable_by_key(|class| class.id);
         let mut places = vec![EMPTY; egraph.nodes().len()];

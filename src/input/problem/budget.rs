@@ -8,10 +8,9 @@ use crate::constraints::Constraint;
 use crate::constraints::budget::Budget;
 use crate::graph::NodeId;
 use crate::input::uses::GivenUses;
-use crate::message::quoted;
-use crate::naming::named;
+use crate::message::{message, quoted};
 use crate::settings::is_amount;
-use crate::{EGraph, Error, OpTable, Settings};
+use crate::{EGraph, Error, OpTable, Setting, Settings, WarningKind};
 
 impl Problem<'_> {
     /// For each budget, the amount of each node.
@@ -22,10 +21,10 @@ impl Problem<'_> {
             .filter(|&resource| !settings.budgets.contains_key(resource))
         {
             let resource = nearest(resource, settings.budgets.keys().map(String::as_str));
-            let budgets = named("Settings::budgets");
-            self.warnings.push(format!(
-                "the amounts of {resource} have no effect without a budget for it; add {budgets}"
-            ));
+            self.warnings.push(WarningKind::NoEffect.says(message!(
+                "the amounts of {resource} have no effect without a budget for it; add {}",
+                Setting::BUDGETS
+            )));
         }
         if settings.budgets.is_empty() {
             return Ok(Vec::new());
@@ -39,7 +38,7 @@ impl Problem<'_> {
                 .is_ok()
         };
         if let Some(node) = self.choosable().find(|&node| is_malformed(node)) {
-            return Err(self.fault(node, r#"has no object under the key "uses", or has that key twice or misspelt; write it as in "uses": {"dsp": 1}"#));
+            return Err(self.egraph.fault_of(node, r#"has no object under the key "uses", or has that key twice or misspelt; write it as in "uses": {"dsp": 1}"#));
         }
         let resources = settings.budgets.keys();
         resources
@@ -58,7 +57,7 @@ impl Problem<'_> {
             let budget = Budget::of_input(resource, amounts, most).map_err(|finest| {
                 let node = amounts.iter().position(|&amount| amount == finest).unwrap_or(0);
                 let fault = format!("uses {finest:e} of {}, and other amounts are so much larger that they cannot be added up exactly in 28 digits; round the small ones", quoted(resource));
-                self.fault(NodeId(node as u32), &fault)
+                self.egraph.fault_of(NodeId(node as u32), &fault)
             })?;
             self.constraints.add(Constraint::Budget(budget));
         }
@@ -74,14 +73,19 @@ impl Problem<'_> {
             by_place[place] = Some(amount);
         }
         let mut set = |node, amount| by_place[egraph.place(node)] = Some(amount);
+        let is_declared = |op: &str| settings.declared_ops.contains(op);
+        let mut has_declared_user = false;
         if let Some(table) = settings.uses.get(resource) {
+            has_declared_user = table.iter().any(|(op, _)| is_declared(op));
             let missing = ops::for_each_node(egraph, table.iter(), &mut set);
             let role = format!("resource {}'s", quoted(resource));
-            self.warnings.extend(ops::warning(egraph, &role, &missing));
+            self.warnings
+                .extend(ops::warning(egraph, settings, &role, missing));
         }
-        if by_place.iter().all(Option::is_none) {
+        if !has_declared_user && by_place.iter().all(Option::is_none) {
             let set = |node, amount| by_place[egraph.place(node)] = Some(amount);
-            if !ops::for_each_node(egraph, [(resource, 1.0)].into_iter(), set).is_empty() {
+            let missing = ops::for_each_node(egraph, [(resource, 1.0)].into_iter(), set);
+            if !missing.is_empty() && !is_declared(resource) {
                 self.warn_of_unused(resource);
             }
         }
@@ -98,7 +102,7 @@ impl Problem<'_> {
                     "has {amount} for {}; an amount must be finite and at least 0",
                     quoted(resource)
                 );
-                return Err(self.fault(node, &fault));
+                return Err(self.egraph.fault_of(node, &fault));
             }
         }
         Ok(amounts)
@@ -110,16 +114,9 @@ impl Problem<'_> {
         let ops = egraph.graph.nodes().map(|node| egraph.op(node));
         let names: hashbrown::HashSet<&str> = resources.chain(ops).collect();
         let resource = nearest(resource, names.into_iter());
-        self.warnings.push(format!(
+        self.warnings.push(WarningKind::UnknownName.says(message!(
             "no resource or op is named {resource}, so its budget has no effect"
-        ));
-    }
-
-    fn fault(&self, node: NodeId, fault: &str) -> Error {
-        Error::Input {
-            file: self.egraph.source.clone(),
-            message: format!("node {} {fault}", quoted(self.egraph.node_name(node))),
-        }
+        )));
     }
 }
 

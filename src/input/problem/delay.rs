@@ -5,9 +5,8 @@ use crate::constraints::Constraint;
 use crate::constraints::delay::{Timing, Unmet};
 use crate::graph::NodeId;
 use crate::input::delays::Delay;
-use crate::message::quoted;
-use crate::naming::named;
-use crate::{EGraph, Error, MaxDelay, OpTable, Settings};
+use crate::message::message;
+use crate::{EGraph, Error, MaxDelay, Name, OpTable, Setting, Settings, WarningKind};
 
 impl<'a> Problem<'a> {
     /// Fails if no extraction meets the limit.
@@ -17,9 +16,10 @@ impl<'a> Problem<'a> {
             Some(MaxDelay::Min) => None,
             None => {
                 if settings.delays.iter().len() > 0 {
-                    let unused = "the table of delays has no effect without a limit";
-                    let limit = named("Settings::max_delay");
-                    self.warnings.push(format!("{unused}; add {limit}"));
+                    self.warnings.push(WarningKind::NoEffect.says(message!(
+                        "the table of delays has no effect without a limit; add {}",
+                        Setting::MAX_DELAY
+                    )));
                 }
                 return Ok(());
             }
@@ -28,14 +28,18 @@ impl<'a> Problem<'a> {
             let all = delays.iter().flat_map(Delay::numbers).copied();
             self.check_digits("the limit on delay", most, all)?;
         }
-        let file = self.egraph.source.clone();
-        let (timing, fastest) = Timing::of_input(&self.graph, |node, place| delays[node].at(place), most).map_err(|unmet| match unmet {
+        let timing = Timing::of_input(&self.graph, |node, place| delays[node].at(place), most);
+        let (timing, fastest) = timing.map_err(|unmet| match unmet {
             Unmet::NoTerm(root) => self.no_term(root),
-            Unmet::Late(least_delay) => Error::Late { file, least_delay },
-            Unmet::TooManyDigits(node, delay) => Error::Input {
-                file,
-                message: format!("the delays have too many digits to be added up exactly: node {} has {delay:e}, and others are so much larger that a sum needs over 28 digits; round the small ones", quoted(self.egraph.node_name(node))),
-            },
+            Unmet::Late(least_delay) => {
+                let file = self.egraph.source.clone();
+                Error::Late { file, least_delay }
+            }
+            Unmet::TooManyDigits(node, delay) => self.egraph.fault(message!(
+                "the delays have too many digits to be added up exactly: node {} has {delay:e}, \
+                 and others are so much larger that a sum needs over 28 digits; round the small ones",
+                Name::node(self.egraph.node_name(node))
+            )),
         })?;
         self.constraints.add(Constraint::Delay(timing));
         self.fastest = Some(fastest);
@@ -60,7 +64,7 @@ impl<'a> Problem<'a> {
         };
         let delays = graph.nodes().map(delay).collect::<Result<_, _>>()?;
         self.warnings
-            .extend(ops::warning(egraph, "delay table's", &missing));
+            .extend(ops::warning(egraph, settings, "delay table's", missing));
         Ok(delays)
     }
 }

@@ -1,11 +1,10 @@
 //! Says in the e-graph's own ids why some choices are no extraction.
 
-use crate::EGraph;
 use crate::graph::verify::Flaw;
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::input::egglog::{EXPORT_IN_FULL, is_truncated, is_unextractable};
-use crate::message::{listed, quoted};
-use crate::naming::named;
+use crate::message::{listed, message, quoted};
+use crate::{EGraph, Message, Name, Setting};
 
 /// Why a node may not be chosen, the likeliest cause of a failure first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,42 +27,41 @@ pub(crate) struct Describer<'a> {
 }
 
 impl Describer<'_> {
-    pub fn describe(&self, flaw: &Flaw) -> String {
+    pub fn describe(&self, flaw: &Flaw) -> Message {
         match flaw {
             Flaw::Unchosen(class) => {
-                let class = quoted(self.egraph.class_name(*class));
-                format!("class {class} is needed but has no choice")
+                let class = Name::class(self.egraph.class_name(*class));
+                message!("class {} is needed but has no choice", class)
             }
-            Flaw::Forbidden(node) => format!("it chooses {}", self.describe_ban(*node)),
-            Flaw::Cycle(cycle) => format!("its choices form the cycle {}", self.name_cycle(cycle)),
+            Flaw::Forbidden(node) => message!("it chooses {}", self.describe_ban(*node)),
+            Flaw::Cycle(cycle) => message!("its choices form the cycle {}", self.name_cycle(cycle)),
         }
     }
 
     /// Says why a node of infinite cost may not be chosen.
-    pub(super) fn describe_ban(&self, node: NodeId) -> String {
-        let id = quoted(self.egraph.node_name(node));
-        match self.ban(node) {
+    pub(super) fn describe_ban(&self, node: NodeId) -> Message {
+        let reason = match self.ban(node) {
             Some(Ban::Truncated) if !is_truncated(self.egraph) => {
-                format!("node {id}, a \"[...]\" for rows that were deleted or truncated")
+                message!("a \"[...]\" for rows that were deleted or truncated")
             }
             Some(Ban::Truncated) => {
-                format!(
-                    "node {id}, a \"[...]\" left where the export was truncated; {EXPORT_IN_FULL}"
-                )
+                message!("a \"[...]\" left where the export was truncated; {EXPORT_IN_FULL}")
             }
-            Some(Ban::Excluded) => format!(
-                "node {id}, whose op {} is excluded by {}",
-                quoted(self.egraph.op(node)),
-                named("Settings::exclude_ops")
-            ),
+            Some(Ban::Excluded) => {
+                let op = quoted(self.egraph.op(node));
+                message!("whose op {op} is excluded by {}", Setting::EXCLUDE_OPS)
+            }
             Some(Ban::Unextractable) => {
-                format!(
-                    "node {id}, which is a row of an egglog function or of an :unextractable constructor"
-                )
+                "which is a row of an egglog function or of an :unextractable constructor".into()
             }
-            Some(Ban::Subsumed) => format!("node {id}, which is subsumed"),
-            _ => format!("node {id}, whose cost is null or infinite"),
-        }
+            Some(Ban::Subsumed) => "which is subsumed".into(),
+            _ => "whose cost is null or infinite".into(),
+        };
+        message!(
+            "node {}, {}",
+            Name::node(self.egraph.node_name(node)),
+            reason
+        )
     }
 
     pub(super) fn ban(&self, node: NodeId) -> Option<Ban> {
@@ -83,8 +81,8 @@ impl Describer<'_> {
     }
 
     /// Each class uses the next, and the last uses the first.
-    pub(super) fn name_cycle(&self, cycle: &[ClassId]) -> String {
-        let name = |at: usize| quoted(self.egraph.class_name(cycle[at % cycle.len()]));
+    pub(super) fn name_cycle(&self, cycle: &[ClassId]) -> Message {
+        let name = |at: usize| Name::class(self.egraph.class_name(cycle[at % cycle.len()]));
         listed((0..cycle.len() + 1).map(name), " -> ")
     }
 }

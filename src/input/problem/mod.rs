@@ -19,9 +19,9 @@ pub(crate) use self::starts::Fitted;
 use crate::constraints::Constraints;
 use crate::graph::{Graph, NodeId, Selection};
 use crate::input::delays::Delay;
-use crate::input::digits;
+use crate::input::digits::{self, DIGITS};
 use crate::input::egglog::{self, EXPORT_IN_FULL};
-use crate::{EGraph, Error, OpTable, Settings};
+use crate::{EGraph, Error, OpTable, Settings, Warning, WarningKind};
 
 pub(crate) struct Problem<'a> {
     pub egraph: &'a EGraph,
@@ -31,7 +31,7 @@ pub(crate) struct Problem<'a> {
     pub constraints: Constraints,
     /// Under a limit on delay, choices that meet it.
     pub fastest: Option<Selection>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// The nodes that are forbidden so that a folded constant stays.
     rivals: Vec<NodeId>,
 }
@@ -77,11 +77,13 @@ impl<'a> Problem<'a> {
         Ok(problem)
     }
 
-    /// The graph is copied only if its costs change.
+    /// Every call that takes settings starts here. The graph is copied only if its costs change.
     fn priced(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
-        let cut = egglog::describe_cut(egraph);
-        let cut =
-            cut.map(|cut| format!("{cut}, so cheaper terms may be missing; {EXPORT_IN_FULL}"));
+        settings.validate()?;
+        let cut = egglog::describe_cut(egraph).map(|cut| {
+            let text = format!("{cut}, so cheaper terms may be missing; {EXPORT_IN_FULL}");
+            WarningKind::Graph.says(text)
+        });
         let mut problem = Self {
             egraph,
             graph: Cow::Borrowed(&egraph.graph),
@@ -96,12 +98,12 @@ impl<'a> Problem<'a> {
         let missing = price(egraph, &settings.costs, |node, cost| {
             graph.to_mut().costs[node] = cost;
         });
-        warnings.extend(ops::warning(egraph, "cost table's", &missing));
+        warnings.extend(ops::warning(egraph, settings, "cost table's", missing));
         let excluded = settings.exclude_ops.iter();
         let excluded = excluded.map(|op| (op.as_str(), f64::INFINITY));
         let exclude = |node, cost| graph.to_mut().costs[node] = cost;
         let missing = ops::for_each_node(egraph, excluded, exclude);
-        warnings.extend(ops::warning(egraph, "excluded", &missing));
+        warnings.extend(ops::warning(egraph, settings, "excluded", missing));
         let is_allowed = |node: NodeId| graph.costs[node].is_finite();
         warnings.extend(egglog::ambiguities(egraph, is_allowed));
         Ok(problem)
@@ -122,14 +124,10 @@ impl<'a> Problem<'a> {
         if !digits::is_undecidable(limit, amounts) {
             return Ok(());
         }
-        Err(Error::Input {
-            file: self.egraph.source.clone(),
-            message: format!(
-                "{what} is about {limit:.3e}, and deciding which terms are within it takes more \
-                 than the {} digits that a float holds; use a larger unit, and round to it",
-                digits::DIGITS
-            ),
-        })
+        Err(self.egraph.fault(format!(
+            "{what} is about {limit:.3e}, and deciding which terms are within it takes more than \
+             the {DIGITS} digits that a float holds; use a larger unit, and round to it"
+        )))
     }
 
     /// Forbids the nodes that no term on time has.

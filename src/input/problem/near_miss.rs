@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use hashbrown::{HashMap, HashSet};
 
 use super::Problem;
-use crate::message::quoted;
-use crate::naming::named;
-use crate::{Error, OpTable, Settings};
+use crate::message::{message, quoted};
+use crate::{Error, Message, OpTable, Setting, Settings};
 
 /// What files call a key of a node instead.
 const COST: &[&str] = &["cost", "costs", "weight", "area", "price"];
@@ -60,29 +59,39 @@ impl Problem<'_> {
             let is_unnamed = |other: &&str| !settings.budgets.contains_key(*other);
             if let Some(other) = resources.of(name).find(is_unnamed) {
                 let remedy = "use one spelling, or give each a budget";
-                return Err(self.near_miss("budgets", name, "resource", other, remedy));
+                return Err(self.near_miss(
+                    Setting::BUDGETS,
+                    name,
+                    "resource",
+                    other,
+                    remedy.into(),
+                ));
             }
             counted_ops.extend((!resources.contains(name)).then_some(name.as_str()));
         }
 
         let excluded = settings.exclude_ops.iter().map(String::as_str);
         let mut lists = vec![
-            ("exclude_ops", excluded.collect()),
-            ("costs", ops_of(&settings.costs)),
-            ("budgets", counted_ops),
+            (Setting::EXCLUDE_OPS, excluded.collect()),
+            (Setting::COSTS, ops_of(&settings.costs)),
+            (Setting::BUDGETS, counted_ops),
         ];
         if settings.max_delay.is_some() {
-            lists.push(("delays", ops_of(&settings.delays)));
+            lists.push((Setting::DELAYS, ops_of(&settings.delays)));
         }
         let tables = settings.budgets.keys().filter_map(|r| settings.uses.get(r));
-        lists.extend(tables.map(|table| ("uses", ops_of(table))));
+        lists.extend(tables.map(|table| (Setting::USES, ops_of(table))));
         lists.retain(|(_, names)| !names.is_empty());
-        self.refuse_near_ops(&lists)?;
+        self.refuse_near_ops(settings, &lists)?;
         self.refuse_stand_ins(settings, &resources, !lists.is_empty())
     }
 
     /// Each list has the ops that one setting names.
-    fn refuse_near_ops(&self, lists: &[(&str, HashSet<&str>)]) -> Result<(), Error> {
+    fn refuse_near_ops(
+        &self,
+        settings: &Settings,
+        lists: &[(Setting, HashSet<&str>)],
+    ) -> Result<(), Error> {
         if lists.is_empty() {
             return Ok(());
         }
@@ -92,34 +101,40 @@ impl Problem<'_> {
         for (setting, names) in lists {
             for &name in BTreeSet::from_iter(names) {
                 // Where both ops exist, any setting for the other shows that the user knows of it.
-                let exists = ops.contains(name);
+                let exists = ops.contains(name) || settings.declared_ops.contains(name);
                 let is_known = |op| lists.iter().any(|(_, names)| names.contains(op));
                 let is_named = |op| names.contains(op) || exists && is_known(op);
                 if let Some(other) = ops.of(name).find(|&op| !is_named(op))
                     && !(exists && is_declared)
                 {
                     let remedy = match exists {
-                        true => format!(
+                        true => message!(
                             "name both, or to leave the second alone, give it its usual cost with {}",
-                            named("Settings::costs")
+                            Setting::COSTS
                         ),
                         false => "spell it as the e-graph does".into(),
                     };
-                    return Err(self.near_miss(setting, name, "op", other, &remedy));
+                    return Err(self.near_miss(*setting, name, "op", other, remedy));
                 }
             }
         }
         Ok(())
     }
 
-    fn near_miss(&self, setting: &str, name: &str, kind: &str, other: &str, remedy: &str) -> Error {
-        Error::Settings(format!(
-            "{}: {} names {}, and the {kind} {} differs from that only in case or outer spaces; \
-             {remedy}",
-            self.egraph.source,
-            named(&format!("Settings::{setting}")),
-            quoted(name),
-            quoted(other)
+    fn near_miss(
+        &self,
+        by: Setting,
+        name: &str,
+        kind: &str,
+        other: &str,
+        remedy: Message,
+    ) -> Error {
+        let (file, name, other) = (&self.egraph.source, quoted(name), quoted(other));
+        Error::Settings(message!(
+            "{file}: {} names {name}, and the {kind} {other} differs from that only in case or \
+             outer spaces; {}",
+            by,
+            remedy
         ))
     }
 
@@ -136,20 +151,15 @@ impl Problem<'_> {
             let mut needed = self.choosable().map(|node| egraph.op(node));
             needed.any(|op| !ops.contains(op) && !excluded.iter().any(|other| other == op))
         };
-        let refuse = |key: &str, words: &[&str], is_missed: &dyn Fn() -> bool| match egraph
-            .keys
-            .stand_in(words)
-            .filter(|_| is_missed())
-        {
-            None => Ok(()),
-            Some(other) => Err(Error::Input {
-                file: egraph.source.clone(),
-                message: format!(
-                    "no node has {key}, which this run needs, but nodes have the key {}; \
-                         rename that, or if it means something else, add {key} to a node",
-                    quoted(other)
-                ),
-            }),
+        let refuse = |key: &str, words: &[&str], is_missed: &dyn Fn() -> bool| {
+            let Some(other) = egraph.keys.stand_in(words).filter(|_| is_missed()) else {
+                return Ok(());
+            };
+            Err(egraph.fault(format!(
+                "no node has {key}, which this run needs, but nodes have the key {}; rename that, \
+                 or if it means something else, add {key} to a node",
+                quoted(other)
+            )))
         };
         refuse(r#""children""#, CHILDREN, &|| {
             egraph.graph.edge_count() == 0

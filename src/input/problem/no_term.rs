@@ -2,26 +2,30 @@
 
 use super::Problem;
 use super::flaw::Ban;
-use crate::Error;
 use crate::graph::{ClassId, NodeId, Parents};
-use crate::input::egglog::{EXPORT_IN_FULL, Exporter, describe_cut};
+use crate::input::egglog::{EXPORT_IN_FULL, Exporter, describe_cut, is_truncated};
+use crate::message::{listed, message};
+use crate::{Error, Message};
 
 impl Problem<'_> {
     pub fn no_term(&self, root: ClassId) -> Error {
         let built = self.build_lifting_bans();
-        let mut reason = match built[root] {
-            Some(_) => self.describe_bans(root, &built),
+        let banned = built[root].map(|_| self.banned_nodes(root, &built));
+        let mut reason = match &banned {
+            Some(nodes) => self.describe_bans(nodes),
             None => self.describe_cycle(root, &built),
         };
         // egglog also drops rows without a mark, so there any class may have lost its term.
         if Exporter::of(self.egraph) == Some(Exporter::Stock)
             && let Some(cut) = describe_cut(self.egraph)
         {
-            let remedy = match reason.ends_with(EXPORT_IN_FULL) {
+            let is_cut = |&node: &NodeId| self.describer().ban(node) == Some(Ban::Truncated);
+            let has_remedy = is_truncated(self.egraph) && banned.iter().flatten().any(is_cut);
+            let remedy = match has_remedy {
                 true => String::new(),
                 false => format!("; or {EXPORT_IN_FULL}"),
             };
-            reason = format!("{cut}, and in what is left {reason}{remedy}");
+            reason = message!("{cut}, and in what is left {}{remedy}", reason);
         }
         Error::NoTerm {
             file: self.egraph.source.clone(),
@@ -60,8 +64,8 @@ impl Problem<'_> {
         built
     }
 
-    /// Names one node for each kind of ban that the root's term had to lift.
-    fn describe_bans(&self, root: ClassId, built: &[Option<NodeId>]) -> String {
+    /// One node for each kind of ban that the root's term had to lift.
+    fn banned_nodes(&self, root: ClassId, built: &[Option<NodeId>]) -> Vec<NodeId> {
         let mut examples = [None; Ban::KINDS];
         let mut unvisited = built.to_vec();
         let mut stack = vec![root];
@@ -74,17 +78,21 @@ impl Problem<'_> {
             }
         }
         // In reverse, so that the advice on truncation ends the sentence.
-        let examples = examples.iter().rev().flatten();
-        let examples: Vec<String> = examples
-            .map(|&node| self.describer().describe_ban(node))
-            .collect();
-        format!(
+        examples.into_iter().rev().flatten().collect()
+    }
+
+    fn describe_bans(&self, nodes: &[NodeId]) -> Message {
+        let bans = nodes
+            .iter()
+            .map(|&node| self.describer().describe_ban(node));
+        let bans = listed(bans, ", or ");
+        message!(
             "every term needs a node that may not be chosen, such as {}",
-            examples.join(", or ")
+            bans
         )
     }
 
-    fn describe_cycle(&self, root: ClassId, built: &[Option<NodeId>]) -> String {
+    fn describe_cycle(&self, root: ClassId, built: &[Option<NodeId>]) -> Message {
         let mut on_path = vec![false; built.len()];
         let (mut path, mut class) = (Vec::new(), root);
         while !std::mem::replace(&mut on_path[class], true) {
@@ -96,9 +104,10 @@ impl Problem<'_> {
         }
         path.drain(..path.iter().take_while(|&&other| other != class).count());
         let cycle = self.describer().name_cycle(&path);
-        format!(
-            "every choice runs into a cycle, such as {cycle}; one of these classes needs a node \
-             that does not depend on the cycle"
+        message!(
+            "every choice runs into a cycle, such as {}; one of these classes needs a node \
+             that does not depend on the cycle",
+            cycle
         )
     }
 }

@@ -3,9 +3,9 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::nearest::nearest;
-use crate::EGraph;
 use crate::graph::NodeId;
 use crate::message::listed;
+use crate::{EGraph, Settings, Warning, WarningKind};
 
 /// Passes `apply` each node whose op is among `entries`, with that op's value. Returns the ops
 /// that no node has.
@@ -31,17 +31,21 @@ pub(super) fn for_each_node<'a, T: Copy>(
     missing
 }
 
-/// `no node has the ROLE op "a" (nearest: "ab")`, unless nothing is missing.
-pub(super) fn warning(egraph: &EGraph, role: &str, missing: &[&str]) -> Option<String> {
-    let noun = match missing {
+/// `no node has the ROLE op "a" (nearest: "ab")`, unless every missing op is declared.
+pub(super) fn warning(
+    egraph: &EGraph,
+    settings: &Settings,
+    role: &str,
+    mut missing: Vec<&str>,
+) -> Option<Warning> {
+    missing.retain(|&op| !settings.declared_ops.contains(op));
+    let noun = match missing[..] {
         [] => return None,
         [_] => "op",
         _ => "ops",
     };
     let ops: HashSet<&str> = egraph.graph.nodes().map(|node| egraph.op(node)).collect();
     let missing = missing.iter().map(|op| nearest(op, ops.iter().copied()));
-    Some(format!(
-        "no node has the {role} {noun} {}",
-        listed(missing, ", ")
-    ))
+    let missing = listed(missing, ", ");
+    Some(WarningKind::UnknownName.says(format!("no node has the {role} {noun} {missing}")))
 }

@@ -9,14 +9,13 @@ use super::near_miss::Spellings;
 use super::nearest::nearest;
 use crate::graph::ClassId;
 use crate::input::egglog::{EXPORT_IN_FULL, describe_cut};
-use crate::message::{listed, quoted};
-use crate::naming::named;
-use crate::{EGraph, Error, Settings};
+use crate::message::{listed, message, quoted};
+use crate::{EGraph, Error, Message, Setting, Settings, Warning, WarningKind};
 
 pub(super) fn resolve(
     egraph: &EGraph,
     settings: &Settings,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Vec<ClassId>, Error> {
     let refuse = |message| Error::Roots {
         file: egraph.source.clone(),
@@ -32,10 +31,10 @@ pub(super) fn resolve(
     if found.is_empty() {
         let advice = advice(egraph);
         let cut = describe_cut(egraph).map(|cut| format!("{cut}: {EXPORT_IN_FULL}. Also, "));
-        return Err(refuse(format!(
+        return Err(refuse(message!(
             "{}the e-graph has no roots; name one with {}. {advice}",
             cut.unwrap_or_default(),
-            named("Settings::roots")
+            Setting::ROOTS
         )));
     }
 
@@ -66,7 +65,7 @@ pub(super) fn resolve(
         let is_unnamed = |other: &&str| found.iter().all(|(id, _)| id != other);
         let near = |&id: &&'_ str| Some((quoted(id), quoted(spellings.of(id).find(is_unnamed)?)));
         if let Some((id, other)) = missing.iter().find_map(near) {
-            return Err(refuse(format!(
+            return Err(refuse(message!(
                 "the root {id} is missing, but differs from {other} only in case or outer spaces; \
                  spell it as the e-graph does"
             )));
@@ -77,20 +76,22 @@ pub(super) fn resolve(
         .map(|id| nearest(id, names(egraph, declared)));
     let problem = format!("the {noun} {} {verb} no {kinds}", listed(missing, ", "));
     if settings.skip_missing_roots && !roots.is_empty() {
-        warnings.push(format!("{problem}: skipped"));
+        warnings.push(WarningKind::UnknownName.says(format!("{problem}: skipped")));
         return Ok(roots);
     }
     if let Some(cut) = describe_cut(egraph) {
-        return Err(refuse(format!(
+        return Err(refuse(message!(
             "{cut}, and in what is left {problem}; {EXPORT_IN_FULL}"
         )));
     }
-    let [roots, skip] = ["Settings::roots", "Settings::skip_missing_roots"].map(named);
-    let advice = advice(egraph);
+    let (roots, skip, advice) = (Setting::ROOTS, Setting::SKIP_MISSING_ROOTS, advice(egraph));
     Err(refuse(match (settings.skip_missing_roots, declared) {
-        (true, _) => format!("{problem}, which leaves no root; name one with {roots}. {advice}"),
-        (false, true) => format!("{problem}; set {skip}, or name others with {roots}"),
-        (false, false) => format!("{problem}; correct {roots}, or set {skip}. {advice}"),
+        (true, _) => message!(
+            "{problem}, which leaves no root; name one with {}. {advice}",
+            roots
+        ),
+        (false, true) => message!("{problem}; set {}, or name others with {}", skip, roots),
+        (false, false) => message!("{problem}; correct {}, or set {}. {advice}", roots, skip),
     }))
 }
 
@@ -106,7 +107,7 @@ fn names(egraph: &EGraph, only_classes: bool) -> impl Iterator<Item = &str> {
 fn requested<'a>(
     egraph: &EGraph,
     ids: &'a [String],
-) -> Result<Vec<(&'a str, Option<ClassId>)>, String> {
+) -> Result<Vec<(&'a str, Option<ClassId>)>, Message> {
     let wanted = LazyCell::new(|| ids.iter().map(String::as_str).collect::<HashSet<_>>());
     let nodes = LazyCell::new(|| {
         let nodes = egraph
@@ -138,10 +139,10 @@ fn requested<'a>(
                     .iter()
                     .map(|&class| quoted(egraph.class_name(class)));
                 let classes = listed(classes, ", ");
-                Err(format!(
+                Err(message!(
                     "{} names the classes {classes}; give {} one of them",
                     quoted(id),
-                    named("Settings::roots")
+                    Setting::ROOTS
                 ))
             }
             classes => Ok((id.as_str(), classes.map(|classes| classes[0]))),

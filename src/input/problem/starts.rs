@@ -3,10 +3,10 @@
 use hashbrown::HashSet;
 
 use super::Problem;
-use crate::Start;
 use crate::graph::verify::{Flaw, verify};
 use crate::graph::{NodeId, Selection};
-use crate::message::quoted;
+use crate::message::message;
+use crate::{Name, Start, WarningKind};
 
 pub(crate) struct Fitted {
     /// Those of its nodes that the e-graph has.
@@ -24,22 +24,23 @@ impl Problem<'_> {
             let chosen = Selection::of(&self.graph, nodes.iter().copied());
             let term = verify(&self.graph, &chosen).map_err(|flaw| match flaw {
                 Flaw::Forbidden(node) if self.rivals.contains(&node) => {
-                    let id = quoted(self.egraph.node_name(node));
-                    format!("it chooses node {id} in place of a folded constant")
+                    let id = Name::node(self.egraph.node_name(node));
+                    message!("it chooses node {} in place of a folded constant", id)
                 }
                 _ => self.describer().describe(&flaw),
             });
             let fault = term
-                .and_then(|term| self.constraints.measure(&self.graph, &term))
+                .and_then(|term| Ok(self.constraints.measure(&self.graph, &term)?))
                 .err();
-            if let Some(fault) = &fault {
-                let (name, found, all) = (&start.name, nodes.len(), start.choices.len());
-                self.warnings.push(format!(
-                    "{name} is not a valid term here, so it is used only in part ({found} of its \
-                     {all} nodes are in the e-graph): {fault}"
-                ));
-            }
             let is_valid = fault.is_none();
+            if let Some(fault) = fault {
+                let (name, found, all) = (&start.name, nodes.len(), start.choices.len());
+                self.warnings.push(WarningKind::Start.says(message!(
+                    "{name} is not a valid term here, so it is used only in part ({found} of its \
+                     {all} nodes are in the e-graph): {}",
+                    fault
+                )));
+            }
             fitted.push(Fitted { chosen, is_valid });
         }
         fitted

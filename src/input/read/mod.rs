@@ -21,7 +21,7 @@ use self::text::Text;
 use crate::graph::Pool;
 use crate::input::egglog;
 use crate::meters::memory::Caps;
-use crate::{Cancel, EGraph, Error, Settings, Start};
+use crate::{Cancel, EGraph, Error, Message, Settings, Start};
 
 /// An [`Error`] that does not yet know its file.
 enum Fault {
@@ -31,7 +31,7 @@ enum Fault {
     Content {
         line: u64,
         column: u64,
-        message: String,
+        message: Message,
     },
 }
 
@@ -66,6 +66,7 @@ impl EGraph {
     /// Like [`from_reader`](Self::from_reader), but `name` identifies the input in messages, and
     /// the settings' [`threads`](Settings::threads) and [`cancel`](Settings::cancel) apply.
     pub fn read(reader: impl Read, name: &str, settings: &Settings) -> Result<Self, Error> {
+        settings.validate()?;
         let mut pool = settings.pool();
         // Under a tight cap, threads would take the memory that the graph needs.
         let caps = Caps::of_process().beside_threads(4 * pool.threads().count());
@@ -118,7 +119,6 @@ fn document<T>(
     settings: &Settings,
     parse: impl FnOnce(&mut Lexer) -> Parsed<T>,
 ) -> Result<T, Error> {
-    settings.validate()?;
     let parse_all = |bytes: &mut dyn Read| {
         let mut lexer = Lexer::new(Some(Text::new(bytes)?));
         let value = parse(&mut lexer).map_err(|fault| *fault)?;
@@ -140,7 +140,7 @@ fn document<T>(
     unpack_and_parse().map_err(|fault| match fault {
         Fault::Io(_) if settings.cancel.is_cancelled() => Error::Cancelled,
         Fault::Io(cause) => Error::Read { file, cause },
-        Fault::Encoding(message) => Error::Input { file, message },
+        Fault::Encoding(message) => Error::input(&file, message),
         Fault::Content {
             line,
             column,

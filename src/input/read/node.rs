@@ -7,9 +7,10 @@ use super::Fault;
 use super::lexer::{Lexer, OBJECT, Parsed};
 use super::plain;
 use super::values::Fields;
+use crate::Name;
 use crate::input::builder::Part;
 use crate::input::limits::MAX_LIST;
-use crate::message::quoted;
+use crate::message::message;
 
 /// A node with its id.
 pub(super) fn entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
@@ -24,7 +25,7 @@ pub(super) fn any_entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     part.written.ids.push(lexer.key()?);
     node(lexer, part).map_err(|mut fault| {
         if let (Fault::Content { message, .. }, Some(id)) = (&mut *fault, part.written.ids.last()) {
-            *message = format!("node {}: {message}", quoted(id));
+            *message = message!("node {}: {}", Name::node(id), message.clone());
         }
         fault
     })

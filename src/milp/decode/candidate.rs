@@ -2,14 +2,13 @@
 
 use eboost_formats::{Solution, Status};
 
-use crate::Verdict;
 use crate::graph::exact::sum;
 use crate::graph::verify::{Term, verify};
 use crate::graph::{NodeId, Selection};
 use crate::input::problem::Describer;
-use crate::message::{listed, quoted};
+use crate::message::{listed, message};
 use crate::milp::map::Map;
-use crate::naming::named;
+use crate::{Name, Setting, Verdict};
 
 /// How far from 0 or 1 a choice may be. Solvers allow themselves 1e-5, and some print six digits.
 const INTEGRALITY: f64 = 1e-3;
@@ -32,8 +31,10 @@ impl<'a> Candidate<'a> {
         let term = verify(graph, &selection(map, solution)?).map_err(|flaw| {
             let mut fault = Describer { egraph, graph }.describe(&flaw);
             if solution.is_presolved {
-                fault += "; this is SCIP's presolved solution, which can lack columns, so have SCIP \
-                          `write solution` instead";
+                fault.push(&message!(
+                    "; this is SCIP's presolved solution, which can lack columns, so have SCIP \
+                     `write solution` instead"
+                ));
             }
             Verdict::Invalid(fault)
         })?;
@@ -85,7 +86,7 @@ pub(super) fn map_of<'a>(maps: &'a [Map], solution: &Solution) -> Result<&'a Map
         return Err(Verdict::OtherModel(
             "it solves another model: it lacks the column one_... that holds a compiled model's \
              fingerprint, or has columns that eboost does not write"
-                .to_owned(),
+                .into(),
         ));
     };
     let found = maps.iter().find(|map| map.fingerprint == fingerprint);
@@ -97,9 +98,9 @@ pub(super) fn map_of<'a>(maps: &'a [Map], solution: &Solution) -> Result<&'a Map
                 format!("it solves another model (fingerprint {fingerprint}) than that of {names}")
             }
         };
-        Verdict::OtherModel(format!(
+        Verdict::OtherModel(message!(
             "{problem}; give {} the .eboost file that was compiled with that model",
-            named("maps")
+            Setting::MAPS
         ))
     })
 }
@@ -116,17 +117,17 @@ fn selection(map: &Map, solution: &Solution) -> Result<Selection, Verdict> {
             continue;
         }
         let class = map.graph.class_of(node);
-        let class_name = || quoted(map.egraph.class_name(class));
-        let node_name = |node| quoted(map.egraph.node_name(node));
+        let class_name = || Name::class(map.egraph.class_name(class));
+        let node_name = |node| Name::node(map.egraph.node_name(node));
         if (value - 1.0).abs() > INTEGRALITY {
-            return Err(Verdict::Invalid(format!(
+            return Err(Verdict::Invalid(message!(
                 "node {} of class {} (column s{column}) has the value {value}, not 0 or 1",
                 node_name(node),
                 class_name()
             )));
         }
         if let Some(other) = chosen.get(class).filter(|&other| other != node) {
-            return Err(Verdict::Invalid(format!(
+            return Err(Verdict::Invalid(message!(
                 "class {} has two choices, {} and {}",
                 class_name(),
                 node_name(other),

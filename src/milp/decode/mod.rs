@@ -9,8 +9,9 @@ pub use file::SolutionFile;
 use eboost_formats::Status;
 
 use crate::graph::Proof;
+use crate::message::message;
 use crate::milp::map::Map;
-use crate::{BoundSource, EGraph, Error, Extraction, Report, Verdict};
+use crate::{BoundSource, EGraph, Error, Extraction, Report, Settings, Verdict, WarningKind};
 use bounds::{Bounds, Entry};
 use candidate::{Candidate, map_of};
 
@@ -78,7 +79,7 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
                 }
                 let candidate = candidate?;
                 if let Some(violation) = map.violation(&candidate.term) {
-                    return Err(Verdict::Invalid(violation));
+                    return Err(Verdict::Invalid(violation.into()));
                 }
                 let cost = candidate.cost;
                 if best.as_ref().is_none_or(|(best, _)| candidate.beats(best)) {
@@ -102,7 +103,7 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
     let other = |entry: &&Entry| entry.map.record.problem != best.map.record.problem;
     if let Some(other) = entries.iter().filter(|entry| entry.is_usable).find(other) {
         let own = report.map_or(&best.map.egraph.source, |report| &reports[report].name);
-        return Err(Error::Settings(format!(
+        return Err(Error::Settings(message!(
             "{own} and {} are solutions for different e-graphs or roots, or under different delay limits or budgets; decode them one at a time",
             reports[other.report].name
         )));
@@ -127,14 +128,16 @@ fn conclude<'a>(
             (best, taken) = (incumbent, None);
         }
     }
-    let mut warnings = best.map.record.warnings.clone();
+    let stored = best.map.record.warnings.iter();
+    let mut warnings = Vec::from_iter(stored.map(|text| WarningKind::Stored.says(text)));
+    let mut warn = |text: String| warnings.push(WarningKind::Solver.says(text));
     if report.is_none() && !reports.is_empty() {
-        warnings.push(format!(
+        warn(format!(
             "no solution is valid, so this is the term stored in {}",
             best.map.egraph.source
         ));
     } else if taken != report {
-        warnings.push(format!(
+        warn(format!(
             "kept the term stored in {} (cost {:?}), which is better than the solver's best \
              (cost {solved:?})",
             best.map.egraph.source, best.cost
@@ -146,7 +149,7 @@ fn conclude<'a>(
     let stored = (bounds.optimal, bounds.input);
     for entry in entries {
         if let Err(reason) = bounds.add_solved(entry, &best) {
-            warnings.push(format!(
+            warn(format!(
                 "{}: ignored the solver's bound, which {reason}",
                 reports[entry.report].name
             ));

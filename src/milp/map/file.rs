@@ -171,7 +171,7 @@ fn header(reader: &mut impl BufRead, name: &str) -> Result<Header, Error> {
     let line = String::from_utf8_lossy(&line);
     let refuse = |message: String| Error::Map {
         file: name.to_owned(),
-        message,
+        message: message.into(),
     };
     let Some(rest) = line.strip_prefix(MAGIC) else {
         let remedy = "give the .eboost file that `eboost compile` wrote beside the model";
@@ -204,7 +204,7 @@ pub(super) fn damaged(name: &str) -> Error {
         file: name.to_owned(),
         message:
             "the map is damaged or cut short; copy it again, as a binary file, or run compile again"
-                .to_owned(),
+                .into(),
     }
 }
 

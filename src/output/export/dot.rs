@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{buffered, chosen, is_unprintable};
 use crate::graph::NodeId;
-use crate::message::Notation;
+use crate::notation::Notation;
 use crate::{EGraph, Extraction};
 
 /// Longer ops and ids are cut short, since Graphviz refuses a very long string.

@@ -17,7 +17,7 @@ pub use json::write_json;
 pub use plot::{write_csv, write_plot};
 pub use sexpr::write_sexpr;
 
-pub use crate::message::short_number;
+pub use crate::notation::short_number;
 
 use crate::output::chosen::Chosen;
 use crate::{EGraph, Extraction};

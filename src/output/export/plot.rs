@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::buffered;
-use crate::message::Notation;
+use crate::notation::Notation;
 use crate::{Extraction, Progress, Stage};
 
 const LEFT: f64 = 96.0;

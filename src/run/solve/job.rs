@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
+use super::mip::{Fault, Finding, Mip, Notes};
 use crate::engine::methods::Findings;
 use crate::engine::optimise::Bound;
 use crate::engine::part::Part;
@@ -118,7 +118,7 @@ impl Job {
                 state.bound = Some(state.bound.map_or(bound, |old| old.max(bound)));
             }
             Finding::Bound(_) => {}
-            Finding::Infeasible => notes.lock().fault = Some(INFEASIBLE),
+            Finding::Infeasible => notes.lock().fault = Some(Fault::Infeasible),
             Finding::Fault(answer) => _ = notes.lock().fault.get_or_insert(answer),
             Finding::Failure(failure) => notes.lock().failure = Some(failure),
         }
@@ -138,7 +138,7 @@ impl Job {
             known = known.min(part.cost());
         }
         if self.precision.contradicts(bound, known.nearest()) {
-            notes.lock().fault = Some(REFUTED);
+            notes.lock().fault = Some(Fault::Refuted);
         } else if !self.is_pruned && notes.lock().trusts_bounds() {
             let is_proof = self.precision.meets(bound, known.nearest());
             let value = Some(Exact::from(bound)).filter(|bound| *bound < known);
@@ -174,6 +174,6 @@ mod tests {
         job.take(Finding::Bound(5.0), &notes);
         assert_eq!(job.findings(&dear, &notes).bounds[0].value, dear.cost());
         assert!(job.findings(&cheap, &notes).bounds.is_empty());
-        assert_eq!(notes.lock().fault, Some(REFUTED));
+        assert_eq!(notes.lock().fault, Some(Fault::Refuted));
     }
 }

@@ -13,11 +13,6 @@ use crate::milp::encode::{self, encode};
 use crate::tuning::Work;
 use crate::{Formulation, Settings, Solver};
 
-pub(super) const INFEASIBLE: &str = "\"infeasible\" for a model with a feasible start";
-pub(super) const REFUTED: &str = "a bound above the cost of a known extraction";
-/// Unlike the other faults, this one says nothing against the solver's bound.
-const INVALID: &str = "a solution that is not a valid extraction";
-
 /// The bytes that a model takes.
 const WRITING_BYTES: Work = Work::new(16 << 20, 400);
 const SOLVING_BYTES: Work = Work::new(64 << 20, 4000);
@@ -41,9 +36,22 @@ pub(super) enum Finding {
     /// On the nodes that were kept, with the allowance for the solver's tolerances taken off.
     Bound(f64),
     Infeasible,
-    /// An answer that cannot be true.
-    Fault(&'static str),
+    Fault(Fault),
     Failure(eboost_solvers::Error),
+}
+
+/// An answer that cannot be true.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub(super) enum Fault {
+    #[error("\"infeasible\" for a model with a feasible start")]
+    Infeasible,
+    #[error("a bound above the cost of a known extraction")]
+    Refuted,
+    #[error("a solution that is too close to another")]
+    TooClose,
+    /// Unlike the other faults, this one says nothing against the solver's bound.
+    #[error("a solution that is not a valid extraction")]
+    Invalid,
 }
 
 #[derive(Default)]
@@ -55,12 +63,12 @@ pub(super) struct Notes {
     /// Why the solver gave no answer. It is not asked again.
     pub failure: Option<eboost_solvers::Error>,
     /// An answer of the solver that was not believed.
-    pub fault: Option<&'static str>,
+    pub fault: Option<Fault>,
 }
 
 impl Notes {
     pub fn trusts_bounds(&self) -> bool {
-        self.fault.is_none_or(|fault| fault == INVALID)
+        self.fault.is_none_or(|fault| fault == Fault::Invalid)
     }
 
     /// Whether the solver is worth another question.
@@ -97,7 +105,7 @@ impl Mip<'_> {
             let finished = self.run_once(start, &forbidden, time, &judge, tell, stop);
             match last_conflict.into_inner() {
                 Some(nodes) if nodes.is_empty() || forbidden.contains(&nodes) => {
-                    tell(Finding::Fault(INVALID));
+                    tell(Finding::Fault(Fault::Invalid));
                     return false;
                 }
                 Some(nodes) if finished => forbidden.push(nodes),

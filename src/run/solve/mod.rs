@@ -21,7 +21,7 @@ use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::engine::split::join;
 use crate::meters::memory::Caps;
-use crate::{EGraph, Error, Extraction, Settings, Stage, Theta};
+use crate::{EGraph, Error, Extraction, Settings, Stage, Theta, WarningKind};
 
 /// Looking for a solver may start Python, which is not worth it under a shorter time limit.
 const DISCOVERY_TIME: Duration = Duration::from_secs(5);
@@ -59,18 +59,22 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
 
     let (mut extraction, solver) = (alternatives::conclude(&run, &best, found)?, settings.solver);
     if notes.exhausted && notes.fault.is_none() && !extraction.alternatives_proved {
-        extraction.warnings.push(format!(
+        extraction
+            .warnings
+            .push(WarningKind::Precision.says(format!(
             "{solver} finished, but these costs have more digits than a solver can tell apart, so \
              optimality is not proved; round the costs to nine significant digits of the total"
-        ));
+        )));
     }
     extraction.model_bound = notes.model_bound;
+    let failure = notes.failure.map(|failure| failure.to_string());
+    let fault = notes.fault.map(|answer| {
+        format!("{solver} answered with {answer}, which was ignored; try another solver")
+    });
+    let faults = failure.into_iter().chain(fault);
     extraction
         .warnings
-        .extend(notes.failure.map(|failure| failure.to_string()));
-    extraction.warnings.extend(notes.fault.map(|answer| {
-        format!("{solver} answered with {answer}, which was ignored; try another solver")
-    }));
+        .extend(faults.map(|text| WarningKind::Solver.says(text)));
     Ok(run.deliver(extraction))
 }
 

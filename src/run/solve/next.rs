@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use super::mip::{Finding, INFEASIBLE, Mip, Notes, REFUTED};
+use super::mip::{Fault, Finding, Mip, Notes};
 use crate::Settings;
 use crate::engine::alternatives::{Pool, fill};
 use crate::engine::bound::Dual;
@@ -55,7 +55,7 @@ pub(super) fn prove(
             .bound
             .zip(least.as_ref().map(|least| least.nearest()));
         if bound.is_some_and(|(bound, least)| precision.contradicts(bound, least)) {
-            notes.fault = Some(REFUTED);
+            notes.fault = Some(Fault::Refuted);
         }
         if !notes.is_sound() {
             return;
@@ -127,7 +127,7 @@ fn ask(
                     .too_close(&term, pool.differ)
                     .is_some_and(|(other, _)| other < known) =>
             {
-                notes.fault = Some("a solution that is too close to another");
+                notes.fault = Some(Fault::TooClose);
             }
             Finding::Term(term) => {
                 let cost = |term: &Term| term.exact_cost(&part.graph);
@@ -143,7 +143,7 @@ fn ask(
                 answer.bound = Some(answer.bound.map_or(bound, |old| old.max(bound)))
             }
             Finding::Infeasible if rival.is_none() => answer.is_finished = true,
-            Finding::Infeasible => notes.fault = Some(INFEASIBLE),
+            Finding::Infeasible => notes.fault = Some(Fault::Infeasible),
             Finding::Fault(fault) => notes.fault = Some(fault),
             Finding::Failure(failure) => notes.failure = Some(failure),
         }

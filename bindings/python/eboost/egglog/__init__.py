@@ -223,7 +223,6 @@ def _use(run: Run, egraph: EGraph, expr: Any, cost_model: Any) -> EgglogSource:
     value_cost = keywords.pop("value_cost", VALUE_COST)
     source = EgglogSource(egraph, exprs, is_list, cost, value_cost)
     run.use(source)
-    source.declare_unused(keywords["uses"])
     return source
 
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from .. import _native
 from .._columns import Columns
-from .._errors import Error, InputError, NoTermError, shown
+from .._errors import InputError, NoTermError, shown
 from .._source import Source, to_cost
 from ._order import TermOrder
 from ._pickling import Pickled
@@ -170,10 +170,6 @@ class EgglogSource(Source):
     def _starts(self) -> list[int]:
         return list(accumulate(self.columns.arities, initial=0))
 
-    @cached_property
-    def _ops(self) -> set[str]:
-        return set(self.columns.ops)
-
     @_without_collection()
     def expressions(self, extraction: _native.Extraction) -> Any:
         """The extracted expression, or a list if a list was asked for. Nothing recurses."""
@@ -201,26 +197,14 @@ class EgglogSource(Source):
         exprs = [snapshot.expression(decls[root]) for root in columns.roots]
         return exprs if self.is_list else exprs[0]
 
-    def op_name(self, op: object) -> str | None:
-        name = self.resource_name(op)
+    def op_name(self, op: object) -> str:
+        name = super().op_name(op) if isinstance(op, str) else self.snapshot.op_of(op)
         # A constructor that these expressions do not reach is no misspelling.
-        is_constructor = not isinstance(op, str) or name in self.snapshot.ops.values()
-        return None if is_constructor and name not in self._ops else name
+        if not isinstance(op, str) or name in self.snapshot.ops.values():
+            self.declared_ops.add(name)
+        return name
 
-    def resource_name(self, resource: object) -> str:
-        if isinstance(resource, str):
-            return super().resource_name(resource)
-        return self.snapshot.op_of(resource)
-
-    def declare_unused(self, uses: dict[str, list[tuple[str, float]]]) -> None:
-        """Gives each empty table an amount of 0, so that the engine does not warn of a typo."""
-        for table in uses.values():
-            if not table:
-                table.append((self.columns.ops[0], 0))
-
-    def explain(self, error: Error, keywords: dict[str, Any]) -> Error:
-        if not isinstance(error, NoTermError):
-            return error
+    def explain(self, error: NoTermError) -> NoTermError:
         place = self.columns.roots.index(self.graph.class_number(error.root) or 0)
         clearer = NoExpressionError(
             f"the expression {shown(self.exprs[place])} has no term to extract: every candidate "

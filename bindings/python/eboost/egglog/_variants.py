@@ -58,6 +58,8 @@ def _extract(
     run = copy.copy(whole)
     run.source, run.keywords, run.began = source, dict(keywords), time.monotonic()
     if "time_limit" in keywords:
-        run.keywords["time_limit"] = (keywords["time_limit"] - run.began + whole.began) / runs_left
+        run.keywords["time_limit"] = (
+            float(keywords["time_limit"]) - run.began + whole.began
+        ) / runs_left
     raw = run.call(_native.extract)
     return raw, run.result(raw, Result)

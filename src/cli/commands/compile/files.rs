@@ -30,7 +30,8 @@ impl ModelFiles {
         start: Option<&Path>,
         solver: Option<Solver>,
     ) -> Result<Self> {
-        let format = names::model_format(path, solver).map_err(Error::Settings)?;
+        let refuse = |fault: String| Error::Settings(fault.into());
+        let format = names::model_format(path, solver).map_err(refuse)?;
         let mut plan = Plan::default();
         inputs.into_iter().for_each(|input| plan.input(input));
         let model = plan.output("the model", path)?;
@@ -46,7 +47,7 @@ impl ModelFiles {
             map: plan.output("the map", &names::sibling(path, format, "eboost"))?,
         };
         for (solver, start) in files.solvers() {
-            names::check(solver, path, start).map_err(Error::Settings)?;
+            names::check(solver, path, start).map_err(refuse)?;
         }
         Ok(files)
     }

@@ -44,14 +44,14 @@ pub struct Compile {
     start: Option<PathBuf>,
     /// The solver to write the MIP start or the bundle for [default: for a start NAME.mst, gurobi,
     /// and cplex in NAME.cplex.mst; otherwise scip, whose start Gurobi and HiGHS also read]
-    #[arg(long, value_name = "NAME", value_parser = values::solver())]
+    #[arg(long, value_name = "NAME", value_parser = values::one_of(Solver::ALL))]
     solver: Option<Solver>,
     /// Prune nodes whose greedy cost is over this factor times the lowest in their class, such as
     /// 1.25; this can lose the optimum; --bundle accepts a comma-separated list [default: off]
     #[arg(long, value_parser = values::theta, allow_negative_numbers = true, value_delimiter = ',')]
     theta: Vec<Theta>,
     /// The MILP formulation: tight is smaller and stronger; classic is the e-boost paper's
-    #[arg(long, default_value = "tight", value_parser = values::formulation())]
+    #[arg(long, default_value = "tight", value_parser = values::one_of(Formulation::ALL))]
     formulation: Formulation,
     #[command(flatten)]
     search: SearchArgs,
@@ -69,6 +69,9 @@ impl Compile {
         settings.formulation = self.formulation;
         let mut thetas = Vec::new();
         for &theta in &self.theta {
+            // A bundle would use each only after its search.
+            settings.theta = theta;
+            settings.validate()?;
             if !thetas.contains(&theta) {
                 thetas.push(theta);
             }

@@ -9,6 +9,7 @@ mod tokens;
 pub(super) use self::ahead::Span;
 use super::Fault;
 use super::text::Text;
+use crate::Message;
 use crate::input::limits::{MAX_DEPTH, MAX_ENTRY_BYTES, MAX_STRING_BYTES, MAX_TEXT_BYTES, size};
 use crate::message::quoted;
 
@@ -96,17 +97,17 @@ impl<'a> Lexer<'a> {
 
     /// A fault at the last scalar or key.
     #[cold]
-    pub fn fault(&self, message: impl Into<String>) -> Box<Fault> {
-        self.fault_at(self.token, message.into())
+    pub fn fault(&self, message: impl Into<Message>) -> Box<Fault> {
+        self.fault_at(self.token, message)
     }
 
     #[cold]
-    fn fault_at(&self, at: usize, message: String) -> Box<Fault> {
+    fn fault_at(&self, at: usize, message: impl Into<Message>) -> Box<Fault> {
         let Place { line, column } = self.place.after(&self.window[..at]);
         Box::new(Fault::Content {
             line,
             column,
-            message,
+            message: message.into(),
         })
     }
 

@@ -123,7 +123,9 @@ impl Args {
             );
         }
         settings.validate()?;
-        idle_differ(&settings).iter().for_each(terminal::warn);
+        if let Some(warning) = idle_differ(&settings) {
+            terminal::warn(warning.with_flags());
+        }
         Ok(settings)
     }
 

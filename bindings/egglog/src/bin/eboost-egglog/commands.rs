@@ -12,6 +12,7 @@ use egglog::util::SymbolGen;
 use egglog::{CommandMacro, CommandOutput, EGraph, Error, TypeInfo, UserDefinedCommand, Value};
 
 use crate::extractor::{Extractor, Root};
+use crate::terminal;
 use crate::{layout, node_limit};
 
 type Outcome = Result<Vec<CommandOutput>, Error>;
@@ -233,12 +234,10 @@ impl Call<'_> {
 
     /// egglog's own errors have their place already.
     fn locate(&self, error: anyhow::Error) -> Error {
-        let at_command =
-            |error: &dyn Display| Error::BackendError(format!("{}\n{error}", self.span));
+        let text = terminal::explain(&error);
         match error.downcast() {
             Ok(eboost_egglog::Error::Egglog(error)) => *error,
-            Ok(error) => at_command(&error),
-            Err(error) => at_command(&error),
+            _ => Error::BackendError(format!("{}\n{text}", self.span)),
         }
     }
 }

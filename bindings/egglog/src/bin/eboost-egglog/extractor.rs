@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use eboost::{OpTable, Settings};
+use eboost::{Settings, Warning, WarningKind};
 use eboost_egglog::{Export, Extracted, Graph, Lets};
 use egglog::{ArcSort, EGraph, Term, Value};
 use hashbrown::HashSet;
@@ -44,7 +44,7 @@ struct History {
 
 impl Extractor {
     pub fn new(args: &Args) -> Result<Self> {
-        let mut settings = args.settings()?;
+        let settings = args.settings()?;
         let export = args.to_json.as_ref().map(|_| {
             let mut export = Export::default();
             export.set_tables(&settings);
@@ -53,13 +53,6 @@ impl Extractor {
             }
             export
         });
-        // Delays and amounts that no limit needs here are meant for the export, and get no warning.
-        if export.is_some() {
-            if settings.max_delay.is_none() {
-                settings.delays = OpTable::default();
-            }
-            (settings.uses).retain(|resource, _| settings.budgets.contains_key(resource));
-        }
         Ok(Self {
             settings,
             value_cost: args.value_cost.unwrap_or(VALUE_COST),
@@ -173,9 +166,12 @@ impl Extractor {
     }
 
     /// A program can repeat a command very often, so each warning is given once.
-    fn warn(&self, warning: &str) {
-        if self.history.lock().warnings.insert(warning.into()) {
-            terminal::warn(warning);
+    fn warn(&self, warning: &Warning) {
+        let (mut history, text) = (self.history.lock(), warning.with_flags());
+        // Delays and amounts that no limit needs here are meant for the export.
+        let is_for_export = warning.kind == WarningKind::NoEffect && history.export.is_some();
+        if !is_for_export && history.warnings.insert(text.clone()) {
+            terminal::warn(text);
         }
     }
 

@@ -32,7 +32,6 @@ const FAILED: u8 = 1;
 const REFUSED: u8 = 2;
 
 fn main() -> ExitCode {
-    eboost::naming::set(eboost::cli::flag_of);
     let args = Args::parse();
     // egglog gives its warnings through `log`.
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("warn"))
