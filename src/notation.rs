@@ -13,7 +13,7 @@ pub(crate) struct Notation {
 }
 
 impl Notation {
-    /// For data.
+    /// For numbers that a program reads back.
     pub const EXACT: Self = Self {
         digits: None,
         plain: 1e-5..1e12,

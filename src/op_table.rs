@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::message::{message, quoted};
-use crate::{Error, Message, Setting, Settings};
+use crate::{Error, Message, Setting};
 
 /// A map from ops to numbers, used for settings such as
 /// [`Settings::costs`](crate::Settings::costs).

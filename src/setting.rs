@@ -8,6 +8,7 @@ pub struct Setting {
 }
 
 impl Setting {
+    #[cfg(feature = "cli")]
     pub(crate) const ALTERNATIVES: Self = Self::new("Settings::alternatives", "--alternatives");
     pub(crate) const BUDGETS: Self = Self::new("Settings::budgets", "--budget");
     pub(crate) const COSTS: Self = Self::new("Settings::costs", "--cost");

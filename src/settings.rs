@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use eboost_formats::Solver;
 
-use eboost_threads::Pool;
+use eboost_threads::ThreadPool;
 
 use crate::input::digits::parse_limit;
 use crate::message::{message, quoted};
@@ -251,11 +251,11 @@ impl Settings {
     }
 
     /// The threads of one call.
-    pub(crate) fn pool(&self) -> Pool {
+    pub(crate) fn pool(&self) -> ThreadPool {
         if self.tuning.exceeds_cores {
-            Pool::exactly(self.thread_count())
+            ThreadPool::exactly(self.thread_count())
         } else {
-            Pool::new(self.thread_count())
+            ThreadPool::new(self.thread_count())
         }
     }
 }

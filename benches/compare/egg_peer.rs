@@ -44,12 +44,10 @@ impl Language for Op {
     }
 }
 
-impl Graph {
-    fn cost_of(&self, op: &Op) -> f64 {
-        match op {
-            Op::Class(_) => f64::INFINITY,
-            Op::Node(index, _) => self.nodes[*index].cost,
-        }
+fn cost_of(graph: &Graph, op: &Op) -> f64 {
+    match op {
+        Op::Class(_) => f64::INFINITY,
+        Op::Node(index, _) => graph.nodes[*index].cost,
     }
 }
 
@@ -57,7 +55,7 @@ impl CostFunction<Op> for &Graph {
     type Cost = f64;
 
     fn cost<C: FnMut(Id) -> f64>(&mut self, op: &Op, mut costs: C) -> f64 {
-        op.fold(self.cost_of(op), |sum, child| sum + costs(child))
+        op.fold(cost_of(self, op), |sum, child| sum + costs(child))
     }
 }
 
@@ -85,7 +83,7 @@ pub fn extract(path: &Path) -> Result<()> {
         let op = extractor.find_best_node(class);
         match finished.get(&class) {
             Some(true) => continue,
-            Some(false) if leaving => cost += graph.cost_of(op),
+            Some(false) if leaving => cost += cost_of(&graph, op),
             Some(false) => bail!("egg's choices form a cycle"),
             None => {
                 stack.push((class, true));

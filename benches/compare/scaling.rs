@@ -162,8 +162,10 @@ fn measure_shape(shape: Shape, size: usize, harness: &Harness) -> Result<Vec<Out
 pub fn write_shape(shape: Shape, size: usize, path: &Path) -> Result<()> {
     ensure!(size >= 2, "the size must be at least 2");
     let instance = shape.build(size);
-    let mut graph = Graph::default();
-    graph.roots = instance.roots;
+    let mut graph = Graph {
+        roots: instance.roots,
+        ..Graph::default()
+    };
     for node in instance.nodes {
         graph.nodes.push(Node {
             op: if node.children.is_empty() {

@@ -9,7 +9,7 @@
 //! let model = Model::new(columns, rows, 0.0, 0);
 //!
 //! let mut lp = Vec::new();
-//! write_model(&model, ModelFormat::Lp, &[], &mut lp)?;
+//! write_model(1, &model, ModelFormat::Lp, &[], &mut lp)?;
 //! assert!(String::from_utf8(lp)?.contains("c0: s0 + s1 >= 1"));
 //!
 //! let answer = format!("s1 1\none_{} 1\n", model.fingerprint());
@@ -26,9 +26,9 @@ mod solution;
 mod solver;
 mod write;
 
-pub use model::{Column, Fingerprint, Model, Violation};
+pub use model::{Column, Fingerprint, Model};
 pub use read::{ReadError, read_solutions};
 pub use rows::{Row, Rows, Sense};
 pub use solution::{Obstacle, Solution, Status};
 pub use solver::{Solver, UnknownSolver};
-pub use write::{ModelFormat, StartFormat, write_model, write_model_on, write_start};
+pub use write::{ModelFormat, StartFormat, write_model, write_start};

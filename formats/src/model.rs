@@ -6,9 +6,6 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::rows::Rows;
 
-/// The loosest tolerance that any of the solvers allows itself by default.
-const TOLERANCE: f64 = 1e-5;
-
 /// A variable. In files its name is its letter and then its index, as in `s12`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -112,35 +109,19 @@ impl fmt::Display for Fingerprint {
     }
 }
 
-/// Why a point is not feasible.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Violation {
-    /// It does not have one value per column.
-    #[error("the point does not have one value per column")]
-    Length,
-    /// This column is out of bounds, or is an integer column with a fractional value.
-    #[error("column {0} is out of bounds or fractional")]
-    Column(usize),
-    /// This row does not hold.
-    #[error("row {0} does not hold")]
-    Row(usize),
-}
-
 /// Minimise `offset + sum(cost * column)` subject to the rows.
 ///
 /// A *point* is a slice with one value per column. The column that files add for the
 /// [`Fingerprint`] is not among them.
 ///
 /// ```
-/// use eboost_formats::{Column, Model, Rows, Sense, Violation};
+/// use eboost_formats::{Column, Model, Rows, Sense};
 ///
 /// let columns = vec![Column::binary('s', 2.25), Column::binary('s', 7.5)];
 /// let mut rows = Rows::default();
 /// rows.push([(0, 1), (1, 1)], Sense::AtLeast, 1);
 /// let model = Model::new(columns, rows, 10.0, 0);
 /// assert_eq!(model.objective(&[1.0, 0.0]), 12.25);
-/// assert_eq!(model.check(&[0.0, 0.0]), Err(Violation::Row(0)));
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -214,24 +195,6 @@ impl Model {
     pub fn objective(&self, point: &[f64]) -> f64 {
         let terms = std::iter::zip(&self.columns, point).map(|(column, value)| column.cost * value);
         self.offset + terms.sum::<f64>()
-    }
-
-    /// Checks that a point is feasible, to within 1e-5.
-    pub fn check(&self, point: &[f64]) -> Result<(), Violation> {
-        if point.len() != self.columns.len() {
-            return Err(Violation::Length);
-        }
-        let allowed = |(column, value): (&Column, &f64)| {
-            let bounds = f64::from(column.lower) - TOLERANCE..=f64::from(column.upper) + TOLERANCE;
-            let whole = (value - value.round()).abs() <= TOLERANCE;
-            bounds.contains(value) && (whole || !column.integer)
-        };
-        if let Some(column) = std::iter::zip(&self.columns, point).position(|pair| !allowed(pair)) {
-            return Err(Violation::Column(column));
-        }
-        let mut rows = self.rows.iter();
-        rows.position(|row| row.violation(point) > TOLERANCE)
-            .map_or(Ok(()), |row| Err(Violation::Row(row)))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Limits and callbacks of one run.
 
-use std::fmt;
 use std::time::{Duration, Instant};
 
 use eboost_formats::Rows;
@@ -14,7 +13,7 @@ pub type OnPoint<'a> = &'a dyn Fn(&[f64]);
 /// How to run a solver. Start from the default and set the fields that you need.
 ///
 /// Every callback runs on the thread that called [`solve`](crate::solve), before it returns. The
-/// fields from `node_limit` on need a solver that is [`in_process`](crate::in_process). Other
+/// fields from `lazy_rows` on need a solver that is [`in_process`](crate::in_process). Other
 /// solvers reject `lazy_rows` and ignore the rest.
 #[derive(Clone, Copy, Default)]
 #[non_exhaustive]
@@ -33,8 +32,6 @@ pub struct Options<'a> {
     /// Called with better points as the solver finds them. A solver in another process gives at
     /// most one a second, and the programs of SCIP and CBC give only their last.
     pub on_point: Option<OnPoint<'a>>,
-    /// The most branch-and-bound nodes to explore.
-    pub node_limit: Option<u64>,
     /// Rows that belong to the model but are too many to list. A point is feasible only if it
     /// violates none of the rows returned for it, and each of them must hold at every feasible
     /// point. Integer columns come rounded, but the point may violate the model's own rows.
@@ -59,18 +56,6 @@ impl Options<'_> {
     /// Within the range that every solver takes; Gurobi's is the narrowest.
     pub(crate) fn small_seed(&self) -> u64 {
         self.seed % 2_000_000_000
-    }
-}
-
-impl fmt::Debug for Options<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Options")
-            .field("time_limit", &self.time_limit)
-            .field("threads", &self.threads)
-            .field("seed", &self.seed)
-            .field("node_limit", &self.node_limit)
-            .field("parameters", &self.parameters)
-            .finish_non_exhaustive()
     }
 }
 

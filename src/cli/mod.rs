@@ -1,8 +1,7 @@
 //! The `eboost` command: a thin layer on the library.
 //!
 //! It is part of this crate because the package has both the library and the program. The bindings
-//! use its public items, which are no stable interface. It imports the library as `eboost`, and
-//! uses only what that exports, and its rounding of limits.
+//! use its public items, which are no stable interface. No other module may import it.
 // clap would print the doc comment of a struct of flags as a command's help.
 #![allow(missing_docs)]
 

@@ -6,17 +6,16 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use eboost_files::{DRAFTS, draft, temporary_beside};
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use parking_lot::Mutex;
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::TempPath;
 
-/// Temporary files to remove on a forced exit. Its lock also keeps such an exit out of a commit.
-static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+use crate::cli::commands::compile::names::is_gzipped;
 
 /// A place to write that a `Plan` has approved.
 pub struct Output {
-    /// As the user gave it.
+    /// The path as the user gave it.
     pub path: PathBuf,
     pub target: Target,
 }
@@ -57,42 +56,21 @@ impl Output {
         &self,
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Staged<'_>> {
-        let fill = |mut file: File| {
-            let extension = self.path.extension().unwrap_or_default();
-            if extension.eq_ignore_ascii_case("gz") {
-                let mut packed = GzEncoder::new(&mut file, Compression::new(2));
-                content(&mut packed)?;
-                packed.finish()?;
-            } else {
-                content(&mut file)?;
+        let fill = |file: &mut File| {
+            if !is_gzipped(&self.path) {
+                return content(file);
             }
-            // Otherwise a crash of the machine after the rename could leave an empty file.
-            if let Target::File(_) = self.target {
-                file.sync_all()?;
-            }
-            // A network file system may report a full disk only now, and dropping would hide it.
-            Ok(nix::unistd::close(file)?)
+            let mut packed = GzEncoder::new(file, Compression::new(2));
+            content(&mut packed)?;
+            packed.finish().map(drop)
         };
         let rename = match &self.target {
-            // Rust's own standard output would look for line ends in every block.
-            Target::Stdout => io::stdout()
-                .as_fd()
-                .try_clone_to_owned()
-                .map(File::from)
-                .and_then(fill)
-                .map(|()| None),
-            Target::Stream => OpenOptions::new()
-                .append(true)
-                .open(&self.path)
-                .and_then(fill)
-                .map(|()| None),
-            Target::File(path) => temporary_beside(path).and_then(|temporary| {
-                let (file, temporary) = temporary.into_parts();
-                if let Ok(earlier) = fs::metadata(path) {
-                    // Some file systems have no permissions to set.
-                    let _ = file.set_permissions(earlier.permissions());
-                }
-                fill(file).map(|()| Some((temporary, path.as_path())))
+            Target::File(path) => draft(path, fill).map(|draft| Some((draft, path.as_path()))),
+            _ => self.open_in_place().and_then(|mut file| {
+                fill(&mut file)?;
+                // A network file system may report a full disk only now, and dropping would hide it.
+                nix::unistd::close(file)?;
+                Ok(None)
             }),
         };
         let rename = match rename {
@@ -106,6 +84,14 @@ impl Output {
         })
     }
 
+    fn open_in_place(&self) -> io::Result<File> {
+        match self.target {
+            // Rust's own standard output would look for line ends in every block.
+            Target::Stdout => Ok(io::stdout().as_fd().try_clone_to_owned()?.into()),
+            _ => OpenOptions::new().append(true).open(&self.path),
+        }
+    }
+
     pub fn cannot_write(&self) -> CannotWrite {
         CannotWrite(self.path.clone())
     }
@@ -117,20 +103,14 @@ impl Output {
 /// one comes last: whenever that file exists, all the others are of its generation.
 pub fn commit(files: Vec<Staged>) -> Result<()> {
     let mut set_aside = None;
-    if let [
-        _,
-        ..,
-        Staged {
-            output,
-            rename: Some((_, last)),
-        },
-    ] = files[..]
+    if let [_, .., Staged { output, rename }] = &files[..]
+        && let &Some((_, last)) = rename
         && last.exists()
     {
         let spare = temporary_beside(last).with_context(|| output.cannot_write())?;
-        set_aside = Some((spare.into_temp_path(), last, output));
+        set_aside = Some((spare.into_temp_path(), last, *output));
     }
-    let _no_forced_exit = TEMPORARY.lock();
+    let _no_forced_exit = DRAFTS.lock();
     if let Some((spare, last, output)) = &set_aside {
         fs::rename(last, spare).with_context(|| output.cannot_write())?;
     }
@@ -152,18 +132,9 @@ pub fn commit(files: Vec<Staged>) -> Result<()> {
 
 /// Leaves the process at once, but never half way through a commit or with temporary files.
 pub fn abandon_and_exit(code: u8) -> ! {
-    let temporary = TEMPORARY.lock();
+    let temporary = DRAFTS.lock();
     for path in temporary.iter() {
         let _ = fs::remove_file(path);
     }
     std::process::exit(code.into())
-}
-
-pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let mut temporary = TEMPORARY.lock();
-    let create = |path: &Path| File::create_new(path);
-    let file = (tempfile::Builder::new().prefix(".eboost-").suffix(".tmp"))
-        .make_in(path.parent().unwrap_or(path), create)?;
-    temporary.push(file.path().to_owned());
-    Ok(file)
 }

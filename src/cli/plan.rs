@@ -7,15 +7,17 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use eboost_files::temporary_beside;
 use nix::unistd::{AccessFlags, access};
 
+use crate::cli::commands::compile::names::is_gzipped;
 use crate::cli::input::is_dash;
-use crate::cli::output::{Output, Target, temporary_beside};
+use crate::cli::output::{Output, Target};
 
 /// The inputs and outputs of one command.
 #[derive(Default)]
 pub struct Plan {
-    /// With the words for each in a message.
+    /// The files that no further output may replace, each with what a message calls it.
     taken: Vec<(Identity, String)>,
     uses_stdout: bool,
 }
@@ -54,6 +56,21 @@ impl Plan {
 
     pub fn uses_stdout(&self) -> bool {
         self.uses_stdout
+    }
+
+    /// The checkpoint may be the same file as the `result`, which is planned already.
+    pub fn checkpoint(&mut self, path: &Path, result: Option<&Path>) -> Result<()> {
+        let fault = if is_dash(path) {
+            "a checkpoint cannot go to standard output; name a file".to_owned()
+        } else if is_gzipped(path) {
+            let path = path.display();
+            format!("a checkpoint is not compressed; leave .gz out of the name {path}")
+        } else if result == Some(path) {
+            return Ok(());
+        } else {
+            return self.output("the checkpoint", path).map(drop);
+        };
+        bail!(eboost::Error::Settings(fault.into()))
     }
 
     pub fn optional(&mut self, role: &str, path: &Option<PathBuf>) -> Result<Option<Output>> {

@@ -8,7 +8,6 @@ use clap::{Args, ValueHint};
 use eboost::{EGraph, Extraction, Settings, export};
 
 use crate::cli::args::GraphArgs;
-use crate::cli::input::is_dash;
 use crate::cli::output::Output;
 use crate::cli::plan::Plan;
 use crate::cli::session::Session;
@@ -43,7 +42,7 @@ pub struct TracedReportArgs {
 
 type Writer = fn(&EGraph, &Extraction, &mut dyn Write) -> io::Result<()>;
 
-pub struct Report {
+pub struct Outputs {
     plan: Plan,
     result: Option<Output>,
     others: Vec<(Output, Writer)>,
@@ -52,7 +51,7 @@ pub struct Report {
 }
 
 impl ReportArgs {
-    pub fn plan<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Report> {
+    pub fn plan<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Outputs> {
         self.plan_beside(inputs, [], None)
     }
 
@@ -63,28 +62,15 @@ impl ReportArgs {
         inputs: impl IntoIterator<Item = &'a Path>,
         starts: impl IntoIterator<Item = &'b Path>,
         checkpoint: Option<&Path>,
-    ) -> Result<Report> {
+    ) -> Result<Outputs> {
         let mut plan = Plan::default();
         inputs.into_iter().for_each(|input| plan.input(input));
         let result = plan.optional("the result", &self.output)?;
         if let Some(path) = checkpoint {
-            ensure!(
-                !is_dash(path),
-                "a checkpoint cannot go to standard output; name a file"
-            );
-            ensure!(
-                !path
-                    .extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("gz")),
-                "a checkpoint is not compressed; leave .gz out of the name {}",
-                path.display()
-            );
-            if self.output.as_deref() != Some(path) {
-                plan.output("the checkpoint", path)?;
-            }
+            plan.checkpoint(path, self.output.as_deref())?;
         }
         starts.into_iter().for_each(|start| plan.input(start));
-        let mut report = Report {
+        let mut report = Outputs {
             plan,
             result,
             others: Vec::new(),
@@ -114,7 +100,7 @@ impl TracedReportArgs {
         graph: &GraphArgs,
         starts: impl Iterator<Item = &'a Path>,
         settings: &Settings,
-    ) -> Result<Report> {
+    ) -> Result<Outputs> {
         let mut report =
             self.report
                 .plan_beside(graph.inputs(), starts, settings.checkpoint.as_deref())?;
@@ -140,7 +126,7 @@ impl TracedReportArgs {
     }
 }
 
-impl Report {
+impl Outputs {
     fn add(&mut self, role: &str, path: &Option<PathBuf>, writer: Writer) -> Result<()> {
         let output = self.plan.optional(role, path)?;
         self.others.extend(output.map(|output| (output, writer)));

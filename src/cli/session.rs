@@ -8,6 +8,7 @@ use eboost::{EGraph, Extraction, Settings};
 
 use crate::cli::input::read_egraph;
 use crate::cli::{signals, terminal};
+use crate::meters::memory::process_status;
 
 pub struct Session {
     start: Instant,
@@ -66,18 +67,8 @@ impl Session {
         for (stage, time) in &self.stages {
             terminal::say(line(stage, *time));
         }
-        let memory = peak_kib().map(|kib| format!("  (peak memory {} MiB)", kib.div_ceil(1024)));
+        let memory = process_status("VmHWM:").and_then(|kib| kib.parse::<u64>().ok());
+        let memory = memory.map(|kib| format!("  (peak memory {} MiB)", kib.div_ceil(1024)));
         terminal::say(line("total", self.start.elapsed()) + &memory.unwrap_or_default());
     }
-}
-
-fn peak_kib() -> Option<u64> {
-    process_status("VmHWM:")?.parse().ok()
-}
-
-/// The first word after `label` in the process's status, which only Linux has.
-pub fn process_status(label: &str) -> Option<String> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let rest = status.lines().find_map(|line| line.strip_prefix(label))?;
-    rest.split_whitespace().next().map(str::to_owned)
 }

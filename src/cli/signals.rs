@@ -9,8 +9,8 @@ use eboost::Cancel;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use crate::cli::session::process_status;
 use crate::cli::{exit, output, terminal};
+use crate::meters::memory::process_status;
 
 static RUN: OnceLock<Cancel> = OnceLock::new();
 

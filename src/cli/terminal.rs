@@ -1,42 +1,22 @@
 //! Standard error: messages, and the progress line that they take turns with.
 
 use std::collections::BTreeMap;
-use std::fmt::{Display, Write as _};
-use std::io::{self, IsTerminal, Write};
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, Write};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 pub use eboost::export::short_number as number;
 use eboost::{Message, Progress, Warning};
-use parking_lot::Mutex;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 
-static LINE: Mutex<Line> = Mutex::new(Line {
-    state: State::Off,
-    drawn: false,
-});
-
-struct Line {
-    state: State,
-    drawn: bool,
-}
-
-#[derive(Clone, Copy)]
-enum State {
-    Off,
-    Reading,
-    Running(Progress),
-}
-
-const CLEAR: &str = "\r\x1b[K";
+/// Hidden until [`start_progress`].
+static LINE: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 
 /// Prints a message. A closed standard error is no reason to lose a result, so it cannot fail.
 pub fn say(message: impl Display) {
-    let mut line = LINE.lock();
-    let clear = if std::mem::take(&mut line.drawn) {
-        CLEAR
-    } else {
-        ""
-    };
-    emit(&format!("{clear}{}\n", printable(&message.to_string())));
+    let line = printable(&message.to_string()) + "\n";
+    let _ = LINE.suspend(|| io::stderr().write_all(line.as_bytes()));
 }
 
 pub fn warn(message: &Message) {
@@ -58,10 +38,6 @@ pub fn explain(error: &anyhow::Error) -> String {
         None => cause.to_string(),
     });
     Vec::from_iter(causes).join(": ")
-}
-
-fn emit(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
 }
 
 /// Escapes control characters, so that a path or a solver's words cannot drive the terminal.
@@ -92,49 +68,34 @@ pub fn standing(cost: f64, bound: Option<f64>, gap: Option<f64>) -> String {
 
 /// Starts the progress line if standard error is a terminal, and says whether it is one.
 pub fn start_progress(start: Instant) -> bool {
-    if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+    LINE.set_draw_target(ProgressDrawTarget::stderr());
+    if LINE.is_hidden() {
         return false;
     }
-    LINE.lock().state = State::Reading;
-    // A thread of its own keeps the clock running while a solver is silent.
-    let tick = move || {
-        loop {
-            std::thread::sleep(Duration::from_millis(100));
-            let mut line = LINE.lock();
-            let text = match line.state {
-                State::Off => return,
-                State::Reading => "read".to_owned(),
-                State::Running(now) => match now.cost {
-                    Some(cost) => format!(
-                        "{}: {}",
-                        now.stage,
-                        standing(cost, now.lower_bound, now.gap())
-                    ),
-                    None => now.stage.to_string(),
-                },
-            };
-            // Wrapping is off for this line, which could not be cleared if it took two rows.
-            let seconds = start.elapsed().as_secs_f64();
-            emit(&format!("{CLEAR}\x1b[?7l{text}, {seconds:.1} s\x1b[?7h"));
-            line.drawn = true;
-        }
+    let seconds = move |_: &ProgressState, out: &mut dyn fmt::Write| {
+        let _ = write!(out, "{:.1}", start.elapsed().as_secs_f64());
     };
-    std::thread::Builder::new().spawn(tick).is_ok()
+    let style = ProgressStyle::with_template("{msg}, {seconds} s").expect("the template is valid");
+    LINE.set_style(style.with_key("seconds", seconds));
+    LINE.set_message("read");
+    // This keeps the clock running while a solver is silent.
+    LINE.enable_steady_tick(Duration::from_millis(100));
+    true
 }
 
-pub fn show_progress(progress: &Progress) {
-    let mut line = LINE.lock();
-    if !matches!(line.state, State::Off) {
-        line.state = State::Running(*progress);
-    }
+pub fn show_progress(now: &Progress) {
+    LINE.set_message(match now.cost {
+        Some(cost) => format!(
+            "{}: {}",
+            now.stage,
+            standing(cost, now.lower_bound, now.gap())
+        ),
+        None => now.stage.to_string(),
+    });
 }
 
 pub fn end_progress() {
-    let mut line = LINE.lock();
-    line.state = State::Off;
-    if std::mem::take(&mut line.drawn) {
-        emit(CLEAR);
-    }
+    LINE.finish_and_clear();
 }
 
 pub fn alternatives(count: usize) -> String {

@@ -57,7 +57,7 @@ pub(crate) struct Graph {
     pub(super) class_of: Vec<ClassId>,
     pub(super) children: Vec<ClassId>,
     pub costs: Vec<f64>,
-    /// Without repeats.
+    /// No class is listed twice.
     pub roots: Vec<ClassId>,
 }
 

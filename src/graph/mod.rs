@@ -17,7 +17,7 @@ mod tarjan;
 pub(crate) mod verify;
 pub(crate) mod wires;
 
-pub(crate) use eboost_threads::{Pool, Threads};
+pub(crate) use eboost_threads::{ThreadPool, Threads};
 pub(crate) use flat::{ClassId, Graph, NodeId, Selection};
 pub(crate) use parents::{Indexed, Parents};
 pub(crate) use proof::Proof;

@@ -14,7 +14,7 @@ use crate::graph::{ClassId, Graph, Indexed, NodeId, Selection};
 pub(crate) trait Rank: Clone + PartialOrd {
     type Key: Ord;
 
-    /// That of a class without a term.
+    /// The rank of a class that has no term.
     fn worst() -> Self;
 
     fn key(&self) -> Self::Key;

@@ -32,7 +32,7 @@ impl Components {
         found
     }
 
-    /// Those of a sorted graph, whose components are runs of classes. `first` has the start of each,
+    /// The components of a sorted graph, which are runs of classes. `first` has the start of each,
     /// and the end of the last.
     pub(super) fn of_runs(first: Vec<u32>) -> Self {
         let classes = first[first.len() - 1];

@@ -40,7 +40,7 @@ struct Frame {
 }
 
 impl<'a> Tarjan<'a> {
-    /// For the edges of the nodes that `keep` accepts.
+    /// Follows only the edges of the nodes that `keep` accepts.
     pub fn new(graph: &'a Graph, keep: impl Fn(NodeId) -> bool) -> Self {
         let mut tarjan = Self::default();
         if graph.nodes().all(&keep) {

@@ -50,7 +50,7 @@ pub(crate) fn verify_share(
     verify(part, &Selection::of(part, part.nodes().filter(is_chosen)))
 }
 
-/// For other roots than the graph's own.
+/// Like [`verify`], for other roots than the graph's own.
 pub(crate) fn verify_from(
     graph: &Graph,
     roots: &[ClassId],
@@ -108,7 +108,7 @@ impl Term {
         sum(self.0.iter().map(|&node| graph.costs[node]))
     }
 
-    /// The same with no rounding, for comparing two terms.
+    /// The DAG cost with no rounding, for comparing two terms.
     pub fn exact_cost(&self, graph: &Graph) -> Exact {
         self.0.iter().map(|&node| graph.costs[node]).collect()
     }

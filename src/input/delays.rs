@@ -36,7 +36,7 @@ pub(crate) enum Delay<'a> {
 }
 
 impl Delay<'_> {
-    /// That of a node which may not be chosen.
+    /// The delay of a node that may not be chosen.
     pub const NEVER: Self = Self::Same(f64::INFINITY);
 
     /// From the child at this place. A leaf's delay is at place 0.
@@ -65,7 +65,7 @@ impl GivenDelays {
         self.put(place, Entry::Same(delay));
     }
 
-    /// For a node with so many `children`.
+    /// Sets one delay for each child. `children` is the number of children that the node has.
     pub fn set_list(&mut self, place: usize, delays: &[f64], children: usize) {
         let entry = match delays.len() {
             length if length != children => Entry::Misfit { length },

@@ -10,7 +10,7 @@ use crate::input::ids::Ids;
 use crate::input::keys::GivenKeys;
 use crate::input::names::{self, Names};
 use crate::input::uses::GivenUses;
-use crate::message::{listed, message};
+use crate::message::message;
 use crate::{Error, Message, Name};
 
 /// The op that egglog gives to the rows that it leaves out of an export.
@@ -31,7 +31,7 @@ pub struct EGraph {
     /// Classes, and the nodes of each, are in the canonical order of their ids. It has the
     /// declared roots if they all exist, and else none.
     pub(crate) graph: Graph,
-    /// Of an e-graph that was given no ids. They are written only when somebody reads them.
+    /// Set if the e-graph was given no ids. Its `ids` are then made from these on first use.
     pub(crate) numbers: Option<Numbers>,
     /// The roots are as declared: they may repeat, or name no class.
     pub(crate) ids: OnceLock<Ids>,
@@ -66,9 +66,9 @@ pub(crate) struct Sort {
 /// What stands for the ids of an e-graph from egg or from keys.
 #[derive(Clone)]
 pub(crate) struct Numbers {
-    /// Of each class, ascending.
+    /// The number of each class, ascending.
     pub classes: Vec<u32>,
-    /// As declared.
+    /// The numbers of the roots, as they were declared.
     pub roots: Vec<u32>,
 }
 
@@ -163,7 +163,7 @@ impl EGraph {
         *self.places.get(node.index()).unwrap_or(&node.0) as usize
     }
 
-    /// As written: they may repeat, or name no class.
+    /// The roots as they were written. They may repeat, or name no class.
     pub(crate) fn declared_roots(&self) -> &Names {
         &self.ids().roots
     }
@@ -364,7 +364,7 @@ mod tests {
             7 => Each(&lists[node as usize]),
             _ => Same(1.0),
         };
-        // Past the ends of parts, and not in the graph's order.
+        // Past the ends of batches, and not in the graph's order.
         for node in (0..20_000).step_by(2).chain((1..20_000).step_by(2)) {
             named.add_node(
                 &node.to_string(),

@@ -33,7 +33,7 @@ impl GivenKeys {
     }
 }
 
-/// With a space between any two words.
+/// The key with a space between any two of its words.
 fn spaced(key: &str) -> String {
     let (mut text, mut previous) = (String::new(), ' ');
     for c in key.chars() {

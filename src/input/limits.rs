@@ -15,11 +15,6 @@ pub(crate) const MAX_STRING_BYTES: u64 = 16 << 20;
 /// Lists and objects inside an ignored value.
 pub(crate) const MAX_DEPTH: usize = 1000;
 
-/// How many times a gzip may expand. E-graphs expand up to about 50 times.
-pub(crate) const MAX_EXPANSION: u64 = 200;
-/// Up to here a gzip may expand at any rate.
-pub(crate) const FREE_EXPANSION_BYTES: u64 = 64 << 20;
-
 /// A limit in bytes as the manual writes it.
 pub(crate) fn size(bytes: u64) -> String {
     match bytes >> 30 {

@@ -11,7 +11,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    /// With room for so many short names.
+    /// An empty list with room for `count` short names.
     #[cfg(feature = "egg")]
     pub fn with_capacity(count: usize) -> Self {
         const TYPICAL_BYTES: usize = 8;
@@ -108,7 +108,7 @@ impl Names {
         (0..self.len()).map(|index| self.get(index))
     }
 
-    /// For names that are in canonical order.
+    /// Finds a name by binary search. The names must be in canonical order.
     pub fn find_sorted(&self, name: &str) -> Option<usize> {
         search(0..self.len(), |index| self.get(index), name)
     }

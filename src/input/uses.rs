@@ -7,7 +7,7 @@ use crate::input::names::Names;
 pub(crate) struct GivenUses {
     /// A node's place, and an amount. NaN stands for a value that is no number.
     entries: Vec<(u32, f64)>,
-    /// For each entry.
+    /// The resource of each entry.
     resources: Names,
     /// The places of the nodes whose `uses` is no object.
     pub malformed: Vec<u32>,
@@ -42,7 +42,7 @@ impl GivenUses {
         entries.map(|(&(place, amount), resource)| (place as usize, resource, amount))
     }
 
-    /// Those of the node at one place.
+    /// The resources and amounts of the node at one place.
     pub fn of(&self, place: usize) -> impl Iterator<Item = (&str, f64)> {
         let end_of = |place| {
             self.entries

@@ -38,7 +38,7 @@ impl Clock {
         }
     }
 
-    /// It counts from the start.
+    /// The time limit, which counts from the start of the run.
     pub fn limit(&self) -> Option<Duration> {
         self.limit
     }
@@ -56,7 +56,7 @@ impl Clock {
         Some(self.limit?.saturating_sub(self.elapsed()))
     }
 
-    /// Of the time limit. Without one, 0.
+    /// The fraction of the time limit that has passed, or 0 without a limit.
     pub fn fraction_used(&self) -> f64 {
         (self.limit).map_or(0.0, |limit| self.elapsed().div_duration_f64(limit))
     }

@@ -9,7 +9,7 @@ use crate::input::ids::Ids;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Choices {
-    /// Of a numbered e-graph. Its ids are written only when somebody reads them.
+    /// Set if the e-graph has numbers in place of ids. The `ids` are then made on first use.
     pub numbers: Option<ChosenNumbers>,
     ids: OnceLock<Ids>,
 }

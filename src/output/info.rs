@@ -162,7 +162,7 @@ impl fmt::Display for Info {
         }
         let roots = match self.roots.len() {
             0 => "none".into(),
-            _ => listed(self.roots.iter().map(|root| quoted(root)), ", "),
+            _ => listed(self.roots.iter().map(|root| quoted(root)), ", ").to_string(),
         };
         let cycles = match self.cyclic_components {
             0 => "none".into(),

@@ -203,7 +203,7 @@ impl Case {
             }
             other => other.unwrap(),
         };
-        let is_stale = |warning: &&String| warning.contains("used only in part");
+        let is_stale = |warning: &&crate::Warning| warning.contains("used only in part");
         let stale = self
             .starts
             .iter()

@@ -7,7 +7,7 @@ use super::setup::whole_part;
 use crate::engine::greedy::{Greedy, Order, greedy};
 use crate::engine::prune;
 use crate::graph::subgraph::Subgraph;
-use crate::graph::{Graph, NodeId, Pool};
+use crate::graph::{Graph, NodeId, ThreadPool};
 use crate::input::problem::Problem;
 use crate::meters::Clock;
 use crate::{EGraph, Settings};
@@ -15,7 +15,7 @@ use crate::{EGraph, Settings};
 fn run(graph: &Graph, threads: usize) -> Greedy {
     let order = Order::new(graph, Subgraph::new(graph, |_| true));
     let clock = Clock::new(None, &Default::default());
-    greedy(order, true, Pool::exactly(threads).threads(), &clock)
+    greedy(order, true, ThreadPool::exactly(threads).threads(), &clock)
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use crate::Builder;
-use crate::graph::Pool;
+use crate::graph::ThreadPool;
 
 /// Classes whose ids start or end like those of other classes' nodes.
 const CLASSES: [&str; 9] = [
@@ -104,7 +104,7 @@ fn linked(nodes: &[Node], threads: usize) -> Result<Listing, String> {
         let children = Vec::from_iter(node.children.iter().map(String::as_str));
         builder.add_node(&node.id, &node.class, "op", 1.0, &children);
     }
-    let egraph = builder.link("g", Pool::exactly(threads).threads());
+    let egraph = builder.link("g", ThreadPool::exactly(threads).threads());
     let egraph = egraph.map_err(|error| error.to_string())?;
     let (graph, name) = (&egraph.graph, |&class: &_| egraph.class_name(class).into());
     let entry = |node| {

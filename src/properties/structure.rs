@@ -9,7 +9,7 @@ use super::setup::Seeds;
 use crate::engine::reduce::Reduction;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::{Subgraph, reached};
-use crate::graph::{ClassId, Graph, NodeId, Pool, Threads};
+use crate::graph::{ClassId, Graph, NodeId, ThreadPool, Threads};
 use crate::tuning::SMALL;
 
 /// A graph with cycles of many lengths, and a random share of its nodes.
@@ -102,7 +102,7 @@ fn components_are_the_classes_that_reach_each_other() {
 
 #[test]
 fn a_subgraph_is_the_same_on_any_number_of_threads() {
-    let pool = Pool::exactly(3);
+    let pool = ThreadPool::exactly(3);
     for seed in Seeds(0..300) {
         let (graph, keep) = tangled(seed);
         let direct = |threads| Subgraph::on(&graph, |node| keep[node], threads);
@@ -135,8 +135,8 @@ fn the_reductions_are_the_same_on_any_number_of_threads() {
     // Large enough for three threads, with free terms and with rewards.
     for (seed, reach, lowest) in [(1, 5, 1), (2, 200, 0), (3, 12, -2)] {
         let graph = deep(seed, 40_000, reach, lowest);
-        let [one, many] =
-            [1, 3].map(|n| Reduction::new(&graph, &SMALL, Pool::exactly(n).threads()).unwrap());
+        let [one, many] = [1, 3]
+            .map(|n| Reduction::new(&graph, &SMALL, ThreadPool::exactly(n).threads()).unwrap());
         assert!(one.core == many.core && one.origin == many.origin);
         assert!(one.settled == many.settled && one.offset == many.offset);
         assert!(one.settled.nodes().count() > 0);

@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use eboost_files::{draft, temporary_beside};
 use parking_lot::Mutex;
 
 use crate::engine::optimise::Incumbent;
@@ -18,12 +19,10 @@ use crate::{Error, Extraction, Objective, Settings, Start, WarningKind};
 const INTERVAL: Duration = Duration::from_secs(4);
 
 pub(super) struct Checkpoint {
-    /// As the caller named it.
+    /// The path as the caller gave it, for messages.
     name: String,
-    /// Past any links.
+    /// The file itself, with all links followed.
     path: PathBuf,
-    /// A result is written here, and then takes the place of the last in one step.
-    draft: PathBuf,
     /// What the term that was in the file costs in this problem, if it is valid here.
     earlier_cost: Option<f64>,
     began: Instant,
@@ -75,16 +74,12 @@ impl Checkpoint {
                 Ok(_) => fs::canonicalize(path)?,
                 Err(_) => std::path::absolute(path)?,
             };
-            let draft = path.with_file_name(format!(".eboost-{:016x}.tmp", fastrand::u64(..)));
-            File::create_new(&draft)?;
-            fs::remove_file(&draft)?;
-            Ok((path, draft))
+            temporary_beside(&path).map(|_| path)
         };
         match prepare() {
-            Ok((path, draft)) => Ok(Self {
+            Ok(path) => Ok(Self {
                 name,
                 path,
-                draft,
                 earlier_cost: None,
                 began: Instant::now(),
                 state: Mutex::default(),
@@ -164,17 +159,8 @@ impl Checkpoint {
     }
 
     fn write(&self, result: &Extraction) -> io::Result<()> {
-        let write = || {
-            let file = File::create_new(&self.draft)?;
-            if let Ok(old) = fs::metadata(&self.path) {
-                file.set_permissions(old.permissions())?;
-            }
-            result.write_json(&file)?;
-            // Otherwise a crash of the machine could leave the name on an empty file.
-            file.sync_all()?;
-            fs::rename(&self.draft, &self.path)
-        };
-        write().inspect_err(|_| _ = fs::remove_file(&self.draft))
+        let draft = draft(&self.path, |file| result.write_json(file))?;
+        Ok(draft.persist(&self.path)?)
     }
 }
 

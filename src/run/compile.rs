@@ -19,8 +19,7 @@ use crate::milp::map::{self, Body, Excerpt, Record, Stored};
 use crate::run::context::Run;
 use crate::run::driver::{Goal, drive};
 use crate::tuning::work::NODES_PER_BUSY_THREAD;
-use crate::{EGraph, Error, Extraction, Settings, Theta};
-use crate::{Settings, Stage, WarningKind};
+use crate::{EGraph, Error, Extraction, Settings, Stage, Theta, WarningKind};
 
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
@@ -237,7 +236,7 @@ impl<'a> Compiler<'a> {
 impl Compiled {
     /// Writes the model. [`ModelFormat::CpSat`] holds the start as well.
     pub fn write_model(&self, format: ModelFormat, out: impl Write) -> io::Result<()> {
-        eboost_formats::write_model_on(self.threads, &self.model, format, &self.start, out)
+        eboost_formats::write_model(self.threads, &self.model, format, &self.start, out)
     }
 
     /// Writes the [`incumbent`](Self::incumbent) as a complete MIP start.

@@ -13,7 +13,7 @@ use crate::engine::optimise::{Context, Incumbent};
 use crate::engine::view::Instance;
 use crate::graph::verify::{Term, verify};
 use crate::graph::wires::Wires;
-use crate::graph::{Graph, NodeId, Pool, Proof, Selection};
+use crate::graph::{Graph, NodeId, Proof, Selection, ThreadPool};
 use crate::input::problem::{Fitted, Problem};
 use crate::meters::memory::Caps;
 use crate::tuning::Work;
@@ -35,7 +35,7 @@ pub(super) struct Run<'a> {
     /// The greedy cost of each node, if the run prunes.
     pub scores: OnceLock<Vec<f64>>,
     direct: Option<Direct>,
-    pool: Pool,
+    pool: ThreadPool,
     caps: Caps,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Run<'a> {
         let mut pool = settings.pool();
         let further = pool.threads().count() - 1;
         if caps.beside_threads(2 * further).room() / 2 < reserve(size, &pool) {
-            pool = Pool::new(1);
+            pool = ThreadPool::new(1);
         }
         // The greedy pass alone gains nothing from it.
         let is_greedy = settings.greedy && problem.constraints.permit_shortcuts();
@@ -108,7 +108,7 @@ impl<'a> Run<'a> {
         Selection::of(&self.problem.graph, wires.chain(nodes).copied())
     }
 
-    /// The same for a term.
+    /// A term of the instance's graph as a term of the problem's.
     fn restore<'t>(&self, term: &'t Term) -> Result<Cow<'t, Term>, Error> {
         if self.direct.is_none() {
             return Ok(Cow::Borrowed(term));
@@ -130,7 +130,7 @@ impl<'a> Run<'a> {
         extraction.within(constraints, graph, term)
     }
 
-    /// The same for the best term of the instance, with its bound and the problem's warnings.
+    /// The result for the best term of the instance, with its bound and the problem's warnings.
     pub fn result(&self, best: &Incumbent) -> Result<Extraction, Error> {
         let mut result = self.extraction(&*self.restore(best.term())?, best.proof())?;
         result.bound_source = (result.bound_source).and(best.bound().map(|bound| bound.source));
@@ -218,6 +218,6 @@ impl<'a> Run<'a> {
     }
 }
 
-fn reserve(size: usize, pool: &Pool) -> usize {
+fn reserve(size: usize, pool: &ThreadPool) -> usize {
     pool.threads().count() * RESERVE.on(size)
 }

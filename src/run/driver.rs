@@ -12,7 +12,7 @@ use crate::engine::view::Instance;
 use crate::graph::verify::{Term, verify, verify_share};
 use crate::message::message;
 use crate::tuning::work::NODES_PER_BUSY_THREAD;
-use crate::{Error, Objective, Settings, Stage, Theta};
+use crate::{Error, Objective, Stage, Theta};
 
 pub(super) enum Goal<'a> {
     Term,

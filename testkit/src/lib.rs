@@ -9,6 +9,7 @@ pub mod circuits;
 #[cfg(feature = "graphs")]
 pub mod dialect;
 pub mod exact;
+pub mod feasible;
 #[cfg(feature = "graphs")]
 pub mod shapes;
 

@@ -1,6 +1,6 @@
 //! `--budget` and `--use`, through every command.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::util::{Dir, fields, tangle};
 

@@ -43,8 +43,6 @@ fn encodings_line_ends_and_gzip_change_nothing() {
             text.replace(':', " \t:\n").into_bytes(),
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
-            utf16(&text, u16::to_le_bytes),
-            utf16(&text, u16::to_be_bytes),
             gzip(&text),
             gzip(utf16(&marked, u16::to_le_bytes)),
             [gzip(head), gzip(tail)].concat(),
@@ -203,8 +201,12 @@ fn what_is_no_egraph_is_refused_as_such() {
             "\"eclass\" is missing",
         ),
         (b"{\"nodes\": {}}", "no nodes"),
-        (b"\x28\xb5\x2f\xfd....", "zstd"),
-        (b"\xff\xfe\0\0{\0\0\0", "UTF-32"),
+        // zstd, xz, UTF-32, and UTF-16 without a byte-order mark.
+        (b"\x28\xb5\x2f\xfd....", "as plain or gzipped text"),
+        (b"\xfd7zXZ\0", "compress it with gzip or not at all"),
+        (b"\xff\xfe\0\0{\0\0\0", "save the text as UTF-8"),
+        (b"{\0}\0", "save the text as UTF-8"),
+        (b"\0{\0}", "save the text as UTF-8"),
     ] {
         extract(bytes).exits(2).says(words);
     }

@@ -73,8 +73,10 @@ fn set_cover() -> Graph {
         delay: None,
     };
     let mut random = Rng::with_seed(1);
-    let mut graph = Graph::default();
-    graph.roots = (0..ROWS).collect();
+    let mut graph = Graph {
+        roots: (0..ROWS).collect(),
+        ..Graph::default()
+    };
     for column in ROWS..ROWS + COLUMNS {
         let cost = f64::from(random.u32(10..30));
         graph.nodes.push(node("column", column, vec![], cost));

@@ -54,7 +54,10 @@ fn order_packing_and_text_that_looks_like_a_nodes_end_change_nothing() {
     let decoys = r#""x": {"a": {}, "b": {"eclass": 0}, "c": {"eclass": 0}}, "y": ["},", ":{"], "#;
     for (number, bytes) in [
         gzip(&plain),
-        plain.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\u{feff}{plain}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         text(&shuffled, "\r\n  , ").into(),
         text(&nodes(decoys), ",").into(),
     ]
@@ -134,7 +137,8 @@ fn a_reader_that_gives_a_byte_at_a_time_changes_nothing() {
     }
     let text = r#"{"x": [{"y": -1e3}, null], "root_eclasses": ["\ud83d\ude00é"],
         "nodes": {"a\\": {"cost": 12.25, "children": null, "eclass": "😀\u00e9", "op": 7}}}"#;
-    let wide = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let marked = format!("\u{feff}{text}");
+    let wide = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
     for bytes in [text.into(), gzip(text), wide] {
         let egraph = eboost::EGraph::from_reader(Drip(&bytes)).unwrap();
         let result = eboost::extract(&egraph, &eboost::Settings::default()).unwrap();

@@ -1,16 +1,16 @@
 //! The one way that eboost uses several threads.
 //!
-//! A call owns a [`Pool`], and lends [`Threads`] to its steps. The pool starts at the first step
+//! A call owns a [`ThreadPool`], and lends [`Threads`] to its steps. The pool starts at the first step
 //! that uses a second thread, so a small call starts none. Rayon's global pool is never used,
 //! because it has no threads left in a forked process.
 //!
 //! ```
-//! let pool = eboost_threads::Pool::new(4);
+//! let pool = eboost_threads::ThreadPool::new(4);
 //! assert_eq!(pool.threads().map(1..4, |n| n * n), [1, 4, 9]);
 //! ```
 
 mod pool;
 mod steps;
 
-pub use pool::{Pool, cores};
+pub use pool::{ThreadPool, cores};
 pub use steps::Threads;

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{LazyLock, OnceLock};
 use std::thread;
 
-use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use rayon::{Scope, ThreadPoolBuilder};
 
 /// The cores that this process may use.
 pub fn cores() -> usize {
@@ -18,15 +18,15 @@ pub fn cores() -> usize {
 
 /// The workers that help one calling thread. They end when the pool is dropped.
 #[derive(Debug)]
-pub struct Pool {
+pub struct ThreadPool {
     workers: usize,
     /// A step takes only idle workers, so that it never waits for another step's tasks.
     idle: AtomicUsize,
     /// `None` if the system refused the threads. The caller then does all the work.
-    rayon: OnceLock<Option<ThreadPool>>,
+    rayon: OnceLock<Option<rayon::ThreadPool>>,
 }
 
-impl Pool {
+impl ThreadPool {
     /// For `count` threads, the caller's included, but no more than there are cores.
     pub fn new(count: usize) -> Self {
         Self::exactly(if count > 1 { count.min(cores()) } else { 1 })
@@ -81,7 +81,7 @@ impl Pool {
         })
     }
 
-    fn start(&self) -> Option<ThreadPool> {
+    fn start(&self) -> Option<rayon::ThreadPool> {
         let builder = ThreadPoolBuilder::new().num_threads(self.workers);
         builder.build().ok()
     }
@@ -93,8 +93,8 @@ impl Pool {
     }
 }
 
-/// So many workers of a pool, which are idle again once this is dropped.
-struct Reserved<'a>(usize, &'a Pool);
+/// A number of workers that are taken from a pool. They are idle again once this is dropped.
+struct Reserved<'a>(usize, &'a ThreadPool);
 
 impl<'a> Reserved<'a> {
     fn spawn(mut self, scope: &Scope<'a>, work: &'a (dyn Fn(usize) + Sync)) {
@@ -123,7 +123,7 @@ mod tests {
 
     #[test]
     fn steps_on_one_thread_do_not_start_the_pool() {
-        let pool = Pool::exactly(4);
+        let pool = ThreadPool::exactly(4);
         pool.threads().map([1], |task| task);
         pool.threads().at_most(1).join(|| (), || ());
         assert!(pool.rayon.get().is_none());
@@ -131,7 +131,7 @@ mod tests {
 
     #[test]
     fn the_caller_does_all_the_work_if_the_system_refuses_threads() {
-        let pool = Pool::exactly(4);
+        let pool = ThreadPool::exactly(4);
         pool.rayon.set(None).unwrap();
         assert_eq!(pool.threads().map(0..3, |task| task), [0, 1, 2]);
         assert_eq!(pool.threads().join(|| 1, || 2), (1, 2));
@@ -140,7 +140,7 @@ mod tests {
 
     #[test]
     fn a_step_does_not_wait_for_a_busy_worker() {
-        let (pool, both_there) = (Pool::exactly(2), Barrier::new(2));
+        let (pool, both_there) = (ThreadPool::exactly(2), Barrier::new(2));
         let inner_step = || {
             let squares = pool.threads().map(0..3, |task| task * task);
             both_there.wait();
@@ -152,7 +152,7 @@ mod tests {
 
     #[test]
     fn workers_are_idle_again_after_a_panic() {
-        let pool = Pool::exactly(3);
+        let pool = ThreadPool::exactly(3);
         let step = || pool.threads().team(|member, _| assert_ne!(member, 2));
         assert!(catch_unwind(AssertUnwindSafe(step)).is_err());
         pool.threads().team(|_, size| assert_eq!(size, 3));

@@ -5,18 +5,18 @@ use std::sync::mpsc::channel;
 
 use parking_lot::Mutex;
 
-use crate::pool::Pool;
+use crate::pool::ThreadPool;
 
 /// The threads that a step may use. It gets fewer while other steps keep the pool's workers busy.
 ///
 /// A panic in a step reaches the caller once all of the step's threads have ended.
 #[derive(Clone, Copy, Debug)]
 pub struct Threads<'a> {
-    pool: Option<&'a Pool>,
+    pool: Option<&'a ThreadPool>,
     count: usize,
 }
 
-impl Pool {
+impl ThreadPool {
     /// All of the pool's threads.
     pub fn threads(&self) -> Threads<'_> {
         Threads {
@@ -160,7 +160,7 @@ mod tests {
     #[test]
     fn each_task_is_done_once_and_keeps_its_number() {
         for (threads, tasks) in [(1, 50), (2, 0), (3, 1), (4, 500)] {
-            let pool = Pool::exactly(threads);
+            let pool = ThreadPool::exactly(threads);
             let (threads, expected) = (pool.threads(), Vec::from_iter(0..tasks));
             let (own, mapped) = threads.map_beside(|| "own", 0..tasks, |task| task);
             assert_eq!((own, &mapped), ("own", &expected));
@@ -177,7 +177,7 @@ mod tests {
     #[test]
     fn a_team_runs_at_once_and_knows_its_size() {
         let (all_there, members) = (Barrier::new(3), Mutex::new(Vec::new()));
-        Pool::exactly(3).threads().team(|index, size| {
+        ThreadPool::exactly(3).threads().team(|index, size| {
             all_there.wait();
             members.lock().push((index, size));
         });
@@ -194,7 +194,7 @@ mod tests {
                 assert!(!in_lead);
             };
             let run = || {
-                Pool::exactly(3)
+                ThreadPool::exactly(3)
                     .threads()
                     .pipe(lead, |_, task| assert!(!in_work || task != 7))
             };

@@ -307,7 +307,7 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Divides a time among so many runs.
+/// Divides a time equally among `runs` runs.
 fn part(runs: usize) -> impl Fn(Duration) -> Duration {
     move |time| time / u32::try_from(runs).unwrap_or(u32::MAX)
 }

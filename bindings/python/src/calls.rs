@@ -45,14 +45,10 @@ pub fn check<'py>(
     name: String,
     keywords: &Bound<'py, PyDict>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (graph, open) = (graph.clone(), result.opener());
+    let graph = graph.clone();
     let checked = settings::worker(keywords)?.read(move |settings| {
-        Ok(eboost::check(
-            graph.egraph(),
-            open(&name)?,
-            &name,
-            settings,
-        )?)
+        let result = result.open(&name)?;
+        Ok(eboost::check(graph.egraph(), result, &name, settings)?)
     })?;
     let fields = PyDict::new(keywords.py());
     fields.set_item("objective", checked.objective.to_string())?;
@@ -71,9 +67,8 @@ pub fn check<'py>(
 
 #[pyfunction]
 pub fn read_table(py: Python<'_>, input: Input, name: String) -> PyResult<Vec<(String, f64)>> {
-    let open = input.opener();
     Worker::plain(py).read(move |_| {
-        let table = OpTable::read(open(&name)?, &name)?;
+        let table = OpTable::read(input.open(&name)?, &name)?;
         Ok(table.iter().map(|(op, value)| (op.into(), value)).collect())
     })
 }

@@ -48,12 +48,6 @@ enum Delay {
 }
 
 impl Columns {
-    fn agree(&self) -> bool {
-        let nodes = self.classes.len();
-        [self.ops.len(), self.costs.len(), self.arities.len()] == [nodes; 3]
-            && [0, nodes].contains(&self.delays.len())
-    }
-
     fn build(&self) -> Result<Keyed<u32, usize>, eboost::Error> {
         let mut builder = KeyedBuilder::new();
         let mut children = self.children.iter().copied();
@@ -108,20 +102,16 @@ impl Graph {
 impl Graph {
     #[staticmethod]
     fn read(input: Input, name: String, keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let worker = settings::worker(keywords)?;
-        // Only a file can have an egglog program beside it.
-        if let Input::Path(path) = input {
-            return worker.read(move |settings| Ok(EGraph::read_path(path, settings)?.into()));
-        }
-        let open = input.opener();
-        worker.read(move |settings| Ok(EGraph::read(open(&name)?, &name, settings)?.into()))
+        let egraph = settings::worker(keywords)?.read(move |settings| match &input {
+            // Only a file can have an egglog program beside it.
+            Input::Path(path) => Ok(EGraph::read_path(path, settings)?),
+            Input::Text(text) => Ok(EGraph::read(&text[..], &name, settings)?),
+        });
+        egraph.map(Self::from)
     }
 
     #[staticmethod]
     fn build(py: Python<'_>, columns: Columns) -> PyResult<Self> {
-        if !columns.agree() {
-            return Err(PyValueError::new_err("the columns differ in length"));
-        }
         let keyed = py.detach(|| columns.build());
         let keyed = keyed.map_err(|error| Failure::from(error).raise(py))?;
         Ok(Self(Arc::new(Kind::Keyed(keyed))))

@@ -16,7 +16,7 @@ use crate::progress::progress_fields;
 
 /// How often signals and the `cancel` event are looked at.
 const POLL: Duration = Duration::from_millis(20);
-/// That of a main thread, which is where the command runs.
+/// The library gets as much stack here as on the command's main thread.
 const STACK_BYTES: usize = 8 << 20;
 
 pub struct Worker<'py> {

@@ -84,7 +84,7 @@ fn a_resumed_round_starts_from_the_whole_of_the_last_circuit() {
     settings.max_delay = Some(AtMost(last.delay));
     settings.starts = vec![choices.start(&graph, &loaded_cells(&saturated, &library))];
     let resumed = eboost::extract(graph.egraph(), &settings).unwrap();
-    assert_eq!(resumed.warnings, [""; 0]);
+    assert_eq!(resumed.warnings, []);
     assert!(resumed.cost <= last.area, "{}", resumed.cost);
 }
 

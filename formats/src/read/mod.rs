@@ -8,11 +8,10 @@ mod highs;
 mod lines;
 mod listing;
 mod point;
-mod source;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
 
 use crate::solution::Solution;
 
@@ -32,7 +31,7 @@ pub enum ReadError {
     /// It is not in any solver's solution format.
     #[error(
         "this is not a solution file of Gurobi, CPLEX, CP-SAT, SCIP, HiGHS or CBC, nor a list of \
-         columns with their values"
+         columns with their values, as plain or gzipped UTF-8 text"
     )]
     Unrecognised,
     /// It starts as a solution file and then breaks the format.
@@ -57,8 +56,8 @@ pub enum ReadError {
     )]
     Presolved,
     /// It is over the size limit, before or after decompression.
-    #[error("the file is, or expands to, more than the limit of {} MiB", .0 >> 20)]
-    TooLarge(u64),
+    #[error(transparent)]
+    TooLarge(io::Error),
 }
 
 type Reader = fn(&str) -> Result<Vec<Solution>, ReadError>;
@@ -78,7 +77,7 @@ const OPENINGS: &[(&str, Reader)] = &[
 
 /// Reads a solution file or a start of any of the solvers: at least one solution, and several
 /// from a pool. It also reads any other text that has a column's name and value on each line, such
-/// as CSV. The file may be gzipped, and in UTF-8 or UTF-16.
+/// as CSV. The file may be gzipped, and in UTF-8, or in UTF-16 with a byte-order mark.
 ///
 /// A comment `eboost bound = 12.5` on a line of its own raises [`Solution::bound`].
 ///
@@ -90,7 +89,12 @@ const OPENINGS: &[(&str, Reader)] = &[
 /// # Ok::<(), eboost_formats::ReadError>(())
 /// ```
 pub fn read_solutions(input: impl Read) -> Result<Vec<Solution>, ReadError> {
-    let text = source::read_text(input)?;
+    // Invalid UTF-8 is harmless: only ASCII matters, and CPLEX writes a path in any code page.
+    let text = eboost_files::read_text(input).map_err(|error| match error.kind() {
+        ErrorKind::UnexpectedEof => ReadError::CutShort,
+        ErrorKind::FileTooLarge => ReadError::TooLarge(error),
+        _ => ReadError::Io(error),
+    })?;
     let mut solutions = recognise(&text)?(&text)?;
     let model = solutions.first().and_then(|first| first.fingerprint);
     // In files that were joined, the comment could be about any of their models.
@@ -108,6 +112,9 @@ pub fn read_solutions(input: impl Read) -> Result<Vec<Solution>, ReadError> {
 fn recognise(text: &str) -> Result<Reader, ReadError> {
     let first = lines::lines(text).find(|line| !line.is_comment());
     let first = first.ok_or(ReadError::CutShort)?;
+    if first.text.contains('\0') {
+        return Err(ReadError::Unrecognised);
+    }
     // A script's own heading may look like one of these, but they begin no line with a column.
     if text.contains("\none_") {
         return Ok(listing::read);

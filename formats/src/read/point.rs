@@ -4,7 +4,7 @@ use super::ReadError;
 use crate::model::{Column, Fingerprint};
 use crate::solution::{Solution, Status};
 
-/// From here up, solvers mean infinity.
+/// Solvers write a number of at least this size for infinity.
 const INFINITY: f64 = 1e20;
 
 /// SCIP puts this before each name of the model that it presolves.

@@ -257,12 +257,13 @@ fn encodings_and_line_ends_make_no_difference() {
             text.trim_end().as_bytes().to_vec(),
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
-            utf16(&text, u16::to_le_bytes),
             gzip(text.as_bytes()),
         ];
         for form in forms {
             assert_eq!(first(form).unwrap(), first(&text).unwrap(), "{name}");
         }
+        let unmarked = first(utf16(&text, u16::to_le_bytes));
+        assert!(matches!(unmarked, Err(ReadError::Unrecognised)), "{name}");
     }
 }
 

@@ -9,7 +9,7 @@ mod text;
 use std::io::{self, Write};
 use std::path::Path;
 
-use eboost_threads::Pool;
+use eboost_threads::ThreadPool;
 pub use start::{StartFormat, write_start};
 use text::Output;
 
@@ -69,30 +69,19 @@ impl ModelFormat {
     }
 }
 
-/// Writes a model. `out` does not need to be buffered. Large models are formatted on all cores.
+/// Writes a model. `out` does not need to be buffered. Large models are formatted on
+/// up to `threads` threads.
 ///
 /// Only [`ModelFormat::CpSat`] holds `start`, which is a point, or empty for no hint.
 pub fn write_model(
-    model: &Model,
-    format: ModelFormat,
-    start: &[f64],
-    out: impl Write,
-) -> io::Result<()> {
-    write_model_on(eboost_threads::cores(), model, format, start, out)
-}
-
-/// Like [`write_model`], on no more than `threads` threads.
-pub fn write_model_on(
     threads: usize,
     model: &Model,
     format: ModelFormat,
     start: &[f64],
     mut out: impl Write,
 ) -> io::Result<()> {
-    if !start.is_empty() {
-        check_length(model, start)?;
-    }
-    let pool = Pool::new(threads);
+    assert!(start.is_empty() || start.len() == model.columns().len());
+    let pool = ThreadPool::new(threads);
     let mut out = Output {
         sink: &mut out,
         threads: pool.threads(),
@@ -103,12 +92,4 @@ pub fn write_model_on(
         ModelFormat::CpSat => cpsat::write(model, start, &mut out),
     }?;
     out.flush()
-}
-
-fn check_length(model: &Model, start: &[f64]) -> io::Result<()> {
-    if start.len() == model.columns().len() {
-        return Ok(());
-    }
-    let violation = crate::Violation::Length;
-    Err(io::Error::new(io::ErrorKind::InvalidInput, violation))
 }

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::check_length;
 use eboost_threads::Threads;
 
 use super::text::{self, Output, write_items};
@@ -52,7 +51,7 @@ pub fn write_start(
     start: &[f64],
     mut out: impl Write,
 ) -> io::Result<()> {
-    check_length(model, start)?;
+    assert_eq!(start.len(), model.columns().len());
     let names = text::names(model);
     let one = model.fingerprint().column_name();
     let objective = text::number(model.objective(start));

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use eboost_formats::{Model, ModelFormat, Solver, StartFormat, write_model_on, write_start};
+use eboost_formats::{Model, ModelFormat, Solver, StartFormat, write_model, write_start};
 
 /// Returns the names of the model and of the start, which is empty if it needs no file.
 pub(super) fn write(
@@ -28,7 +28,7 @@ pub(super) fn write(
     let format = ModelFormat::for_solver(solver);
     let model_file = format!("model.{}", format.extension());
     let mut writer = create(&model_file)?;
-    write_model_on(threads, model, format, start, &mut writer)?;
+    write_model(threads, model, format, start, &mut writer)?;
     writer.flush()?;
     if start.is_empty() || format == ModelFormat::CpSat {
         return Ok([model_file, String::new()]);

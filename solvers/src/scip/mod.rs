@@ -28,7 +28,7 @@ const GRACE: Duration = Duration::from_millis(120);
 /// SCIP recurses in places, and expects the stack of a main thread or more.
 const STACK: usize = 256 << 20;
 
-/// From SCIP's thread to the caller's.
+/// What SCIP's thread sends to the caller's.
 enum Message {
     Point(Vec<f64>),
     Bound(f64),
@@ -72,12 +72,9 @@ impl Drop for InterruptOnDrop {
 
 fn parameters(options: &Options) -> Vec<(String, String)> {
     let seed = options.small_seed().to_string();
-    let nodes = options.node_limit.and_then(|n| i64::try_from(n).ok());
-    let nodes = nodes.unwrap_or(-1).to_string();
     let own = [
         ("misc/catchctrlc", "FALSE"),
         ("randomization/randomseedshift", &seed),
-        ("limits/totalnodes", &nodes),
     ];
     // These come last, so that no caller's parameter makes the answer wrong.
     let safeguards = options.lazy_rows.map_or(&[][..], |_| lazy::SAFEGUARDS);

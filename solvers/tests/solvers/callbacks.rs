@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use eboost_formats::{Solver, Status};
 use eboost_solvers::{Options, solve};
+use eboost_testkit::feasible::Check;
 
 use crate::models::{cover, endless};
 
@@ -32,8 +33,8 @@ fn reports_better_points_and_stops_when_told() {
 fn keeps_the_start_when_it_may_explore_no_node() {
     let (model, start) = endless();
     let mut options = Options::default();
-    options.node_limit = Some(0);
     options.parameters = &[
+        ("limits/totalnodes", "0"),
         ("presolving/maxrounds", "0"),
         ("heuristics/trivial/freq", "-1"),
     ];
@@ -49,7 +50,7 @@ fn a_seed_gives_one_result_also_beside_other_instances() {
     let (model, start) = endless();
     let run = |seed| {
         let mut options = Options::default();
-        (options.seed, options.node_limit) = (seed, Some(200));
+        (options.seed, options.parameters) = (seed, &[("limits/totalnodes", "200")]);
         solve(Solver::Scip, &model, &start, &options).unwrap()
     };
     let together = std::thread::scope(|scope| {

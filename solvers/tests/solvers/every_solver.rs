@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use eboost_formats::{Column, Model, Rows, Sense, Solver, Status};
 use eboost_solvers::{Error, Options, Outcome, discover, solve};
+use eboost_testkit::feasible::Check;
 
 use crate::models::{cover, endless};
 

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use eboost_formats::{Column, Model, Rows, Sense, Solver, Status};
 use eboost_solvers::{Options, solve};
+use eboost_testkit::feasible::Check;
 use fastrand::Rng;
 
 use crate::models::cover;

@@ -214,7 +214,7 @@ pub fn find_maps(paths: &[PathBuf], files: &[SolutionFile]) -> (Vec<PathBuf>, Ve
     (if found.is_empty() { nearest } else { found }, warnings)
 }
 
-/// In order of name, without hidden files.
+/// The wanted files of a folder in order of name, without hidden ones.
 fn files_in(folder: &Path, wanted: impl Fn(&str) -> bool) -> std::io::Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for entry in fs::read_dir(Path::new(".").join(folder))? {

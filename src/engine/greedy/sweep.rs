@@ -172,7 +172,7 @@ mod tests {
     use std::panic::{AssertUnwindSafe, catch_unwind};
 
     use super::*;
-    use crate::graph::Pool;
+    use crate::graph::ThreadPool;
 
     const STEPS: usize = 500;
 
@@ -182,7 +182,7 @@ mod tests {
         let levels = [0, 1, 3, 30, 45, 200, 201, STEPS as u32];
         let sweep = Sweep::new(&levels, allowance);
         let cells = Vec::from_iter((0..STEPS).map(|_| Slot::empty()));
-        Pool::exactly(threads).threads().team(|member, team| {
+        ThreadPool::exactly(threads).threads().team(|member, team| {
             sweep.work(sweep.share(member, team), |at| {
                 if at > 0 {
                     sweep.wait(at, &cells[at - 1])?;

@@ -7,7 +7,7 @@ const KEYS_PER_BUCKET: usize = 8192;
 /// Dealing into more would itself miss the cache.
 const MAX_BUCKETS: usize = 256;
 
-/// How many buckets suit so many keys.
+/// The number of buckets for this number of keys.
 pub(super) fn count_for(keys: usize) -> usize {
     (keys / KEYS_PER_BUCKET).clamp(1, MAX_BUCKETS)
 }

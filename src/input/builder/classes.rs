@@ -1,8 +1,8 @@
 //! Numbers the classes in the canonical order of their ids, by a sample sort of the runs.
 
+use super::batch::{Batch, address, locate};
 use super::buckets::{self, Buckets};
 use super::key::Key;
-use super::part::{Part, address, locate};
 use crate::graph::Threads;
 use crate::input::names::{Names, canonical};
 
@@ -18,26 +18,26 @@ struct Shelf {
     ends: Vec<u32>,
 }
 
-/// The ids of the classes, and for each part the class of each run.
-pub(super) fn number(parts: &[Part], threads: Threads) -> (Names, Vec<Vec<u32>>) {
-    let count = buckets::count_for(parts.iter().map(|part| part.runs.len()).sum());
-    let splitters = splitters(parts, count);
-    let keys_of = |part: usize| {
-        let runs = parts[part].runs.iter().enumerate();
-        runs.map(|(run, id)| Key::cut(id, address(part, run)))
+/// The ids of the classes, and for each batch the class of each run.
+pub(super) fn number(batches: &[Batch], threads: Threads) -> (Names, Vec<Vec<u32>>) {
+    let count = buckets::count_for(batches.iter().map(|batch| batch.runs.len()).sum());
+    let splitters = splitters(batches, count);
+    let keys_of = |batch: usize| {
+        let runs = batches[batch].runs.iter().enumerate();
+        runs.map(|(run, id)| Key::cut(id, address(batch, run)))
             .collect()
     };
     let bucket_of = |key: Key| splitters.partition_point(|&name| name <= key.name());
-    let buckets = Buckets::new((parts.len(), keys_of), (count, bucket_of), threads);
-    let shelves = threads.map(0..count, |bucket| Shelf::new(parts, buckets.get(bucket)));
+    let buckets = Buckets::new((batches.len(), keys_of), (count, bucket_of), threads);
+    let shelves = threads.map(0..count, |bucket| Shelf::new(batches, buckets.get(bucket)));
     drop(buckets);
 
     let mut ids = Names::default();
-    let mut of_run = Vec::from_iter(parts.iter().map(|part| vec![0; part.runs.len()]));
+    let mut of_run = Vec::from_iter(batches.iter().map(|batch| vec![0; batch.runs.len()]));
     for shelf in shelves {
         for (class, runs) in (ids.len() as u32..).zip(shelf.classes()) {
-            for (part, run) in runs.iter().map(|&run| locate(run)) {
-                of_run[part][run] = class;
+            for (batch, run) in runs.iter().map(|&run| locate(run)) {
+                of_run[batch][run] = class;
             }
         }
         ids.append(&shelf.ids);
@@ -46,13 +46,13 @@ pub(super) fn number(parts: &[Part], threads: Threads) -> (Names, Vec<Vec<u32>>)
 }
 
 /// The first name of each bucket but the first.
-fn splitters(parts: &[Part], count: usize) -> Vec<u128> {
+fn splitters(batches: &[Batch], count: usize) -> Vec<u128> {
     if count == 1 {
         return Vec::new();
     }
     let mut rng = fastrand::Rng::with_seed(0);
     let sample = |_| {
-        let runs = &parts[rng.usize(..parts.len())].runs;
+        let runs = &batches[rng.usize(..batches.len())].runs;
         Key::cut(runs.get(rng.usize(..runs.len())), 0).name()
     };
     let mut names: Vec<u128> = (0..SAMPLES * count).map(sample).collect();
@@ -61,15 +61,15 @@ fn splitters(parts: &[Part], count: usize) -> Vec<u128> {
 }
 
 impl Shelf {
-    fn new(parts: &[Part], mut keys: Vec<Key>) -> Self {
+    fn new(batches: &[Batch], mut keys: Vec<Key>) -> Self {
         keys.sort_unstable();
         let mut shelf = Self {
             runs: Vec::with_capacity(keys.len()),
             ..Self::default()
         };
         let text = |key: Key| {
-            let (part, run) = locate(key.number());
-            parts[part].runs.get(run)
+            let (batch, run) = locate(key.number());
+            batches[batch].runs.get(run)
         };
         let mut long = Vec::new();
         for tied in keys.chunk_by(|a, b| a.name() == b.name()) {

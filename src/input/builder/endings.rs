@@ -42,13 +42,13 @@ fn place(id: &[u8]) -> (usize, u32) {
     (low(before), 1 << low(last))
 }
 
-/// What follows a class's id in its node's: a mark and a number. Those of one class are in the
-/// canonical order of their ids. No id has one for two classes.
+/// The end of a node's id after its class's id, such as `.2` or `__2`. Within a class, suffixes sort
+/// as their ids do. An id can be split into a class and a suffix in only one way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Suffix(NonZeroU32);
 
 impl Suffix {
-    /// The number takes so many bits, below one for the mark and four for the length.
+    /// The low bits hold the number. Above them, one bit holds the mark and four hold the length.
     const NUMBER_BITS: u32 = 27;
     const MOST_DIGITS: usize = 8;
 

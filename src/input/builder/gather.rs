@@ -1,15 +1,15 @@
 //! Brings the nodes into the order of their classes, and of their ids within a class.
 //!
 //! Fetching each node from where it was written takes several cache misses if the file is in
-//! random order. So each part first deals its nodes into buckets of consecutive classes, and each
+//! random order. So each batch first deals its nodes into buckets of consecutive classes, and each
 //! bucket then collects and sorts its own. Both steps stay in the cache. On such a file, a
 //! greedy run that fetches the nodes directly takes 45% longer.
 
 use std::cmp::Ordering;
 
+use super::batch::Batch;
 use super::buckets;
 use super::endings::Suffix;
-use super::part::Part;
 use crate::graph::assemble::Piece;
 use crate::graph::{ClassId, NodeId};
 use crate::input::names::{Names, canonical};
@@ -26,13 +26,13 @@ pub(super) struct Cuts {
 struct Linked {
     cost: f64,
     suffix: Option<Suffix>,
-    /// In the input.
+    /// The node's place in the input.
     place: u32,
     class: u32,
     arity: u32,
 }
 
-/// A part's nodes and their children, bucket by bucket.
+/// A batch's nodes and their children, bucket by bucket.
 pub(super) struct Dealt {
     nodes: Vec<Linked>,
     children: Vec<ClassId>,
@@ -59,10 +59,10 @@ impl Cuts {
         self.classes.div_ceil(1 << self.shift)
     }
 
-    /// Deals a part's nodes, given the classes of its runs and of its children.
-    pub fn deal(self, part: &Part, runs: &[u32], children: &[ClassId]) -> Dealt {
-        let classes = part.run_of.iter().map(|&run| runs[usize::from(run)]);
-        let nodes = &part.nodes;
+    /// Deals a batch's nodes, given the classes of its runs and of its children.
+    pub fn deal(self, batch: &Batch, runs: &[u32], children: &[ClassId]) -> Dealt {
+        let classes = batch.run_of.iter().map(|&run| runs[usize::from(run)]);
+        let nodes = &batch.nodes;
         let (mut starts, mut start) = (vec![(0, 0); self.count() + 2], 0);
         for (node, class) in nodes.iter().zip(classes.clone()) {
             let size = &mut starts[(class >> self.shift) as usize + 2];
@@ -79,7 +79,7 @@ impl Cuts {
             starts,
         };
         let mut start = 0;
-        for ((node, class), place) in nodes.iter().zip(classes).zip(part.first..) {
+        for ((node, class), place) in nodes.iter().zip(classes).zip(batch.first..) {
             let own = &children[start..node.children_end as usize];
             start += own.len();
             let next = &mut dealt.starts[(class >> self.shift) as usize + 1];
@@ -104,8 +104,8 @@ impl Cuts {
 
     /// Copies the nodes of a bucket, whose origins are their places in the input. True if two nodes
     /// of a class have one id.
-    pub fn gather(self, bucket: usize, parts: &[Dealt], ids: &Names, piece: &mut Piece) -> bool {
-        let shares = parts.iter().map(|part| part.bucket(bucket));
+    pub fn gather(self, bucket: usize, batches: &[Dealt], ids: &Names, piece: &mut Piece) -> bool {
+        let shares = batches.iter().map(|batch| batch.bucket(bucket));
         let (nodes, children): (Vec<_>, Vec<_>) = shares.unzip();
         let (nodes, children) = (nodes.concat(), children.concat());
 

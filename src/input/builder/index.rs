@@ -10,7 +10,7 @@ use std::hint::black_box;
 use hashbrown::DefaultHashBuilder;
 
 use super::buckets::{self, Buckets};
-use super::key::{Key, Name};
+use super::key::{Key, PackedId};
 use crate::graph::Threads;
 use crate::input::names::Names;
 
@@ -31,7 +31,7 @@ pub(super) struct Index<'a> {
 }
 
 impl<'a> Index<'a> {
-    /// Of about `size` keys, which come from `sources` calls of `keys_of`.
+    /// Indexes about `size` keys, which come from `sources` calls of `keys_of`.
     pub fn new(
         (sources, keys_of): (usize, impl Fn(usize) -> Vec<Key> + Sync),
         size: usize,
@@ -65,7 +65,7 @@ impl<'a> Index<'a> {
     /// Passes `found` the place and the number of each of up to [`BATCH`] keys that is there.
     /// The long ones' notes are places in `texts`.
     #[inline]
-    pub fn find(&self, keys: &[Name], texts: &Names, mut found: impl FnMut(usize, u32)) {
+    pub fn find(&self, keys: &[PackedId], texts: &Names, mut found: impl FnMut(usize, u32)) {
         // Looking at two slots at once spares most keys a mispredicted branch.
         let mut pairs = [&[EMPTY; 2]; BATCH];
         for (pair, key) in pairs.iter_mut().zip(keys) {
@@ -109,7 +109,7 @@ fn scale(hash: u32, count: usize) -> usize {
     ((u64::from(hash) * count as u64) >> 32) as usize
 }
 
-/// Never the last slot.
+/// The slot where the search for a key begins, which is never the last.
 #[inline]
 fn home(slots: &[Key], hash: u64) -> usize {
     scale((hash >> 32) as u32, slots.len() - 1)
@@ -143,7 +143,7 @@ fn probe(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::Pool;
+    use crate::graph::ThreadPool;
 
     #[test]
     fn finds_exactly_the_ids_that_are_there() {
@@ -152,14 +152,15 @@ mod tests {
             let id =
                 |n: usize| format!("{}{}", n / 28, "\0é".repeat(n / 2 % 7)) + ["", "\0"][n % 2];
             let ids: Vec<String> = (0..2 * count + 1).map(|n| id(n + n / 14 * 14)).collect();
-            let key = |at: usize| Name::new(&ids[at], || at as u32).with(at as u32);
+            let key = |at: usize| PackedId::new(&ids[at], || at as u32).with(at as u32);
             let mut text = Names::default();
             ids.iter().for_each(|id| text.push(id));
             let text = &text;
             let even = |_| (0..count).map(|half| key(2 * half)).collect();
-            let index = Index::new((1, even), count, text, Pool::exactly(2).threads());
+            let index = Index::new((1, even), count, text, ThreadPool::exactly(2).threads());
             assert!(!index.has_repeat);
-            let keys = Vec::from_iter((0..ids.len()).map(|at| Name::new(&ids[at], || at as u32)));
+            let keys =
+                Vec::from_iter((0..ids.len()).map(|at| PackedId::new(&ids[at], || at as u32)));
             let mut numbers = Vec::new();
             for (batch, first) in keys.chunks(BATCH).zip((0..).step_by(BATCH)) {
                 index.find(batch, text, |at, number| {

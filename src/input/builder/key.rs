@@ -21,7 +21,7 @@ pub(super) struct Key(pub u128);
 
 /// A [`Key`] without its number.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Name([u32; 3]);
+pub(super) struct PackedId([u32; 3]);
 
 impl Key {
     /// For sorting. Long ids with the same [`Self::name`] must be compared as text.
@@ -90,7 +90,7 @@ impl Key {
     }
 }
 
-impl Name {
+impl PackedId {
     /// For look-up. `note` is called only for a long id.
     #[inline(always)]
     pub fn new(id: &str, note: impl FnOnce() -> u32) -> Self {
@@ -101,26 +101,6 @@ impl Name {
                 u128::from(hash) << 32 | u128::from(note())
             }
         };
-        Self::of(name)
-    }
-
-    /// Of an id that `padded` starts with, if it is short.
-    #[inline(always)]
-    pub fn short(padded: &[u8; 16], length: usize) -> Option<Self> {
-        const MASKS: [u128; SHORT + 1] = {
-            let (mut masks, mut length) = ([0; SHORT + 1], 0);
-            while length <= SHORT {
-                masks[length] = !(u128::MAX >> (8 * length));
-                length += 1;
-            }
-            masks
-        };
-        let text = u128::from_be_bytes(*padded) & MASKS.get(length)?;
-        Some(Self::of((length as u128 + 1) << 88 | text >> 40))
-    }
-
-    #[inline(always)]
-    fn of(name: u128) -> Self {
         Self([name as u32, (name >> 32) as u32, (name >> 64) as u32])
     }
 

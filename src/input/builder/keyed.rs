@@ -38,11 +38,11 @@ pub struct KeyedBuilder<K, N> {
     nodes: Vec<N>,
     pending: Vec<Pending>,
     children: Vec<ClassId>,
-    /// It reaches up to the last node that has one.
+    /// The list ends at the last node that has an op.
     ops: Names,
     delays: GivenDelays,
     uses: GivenUses,
-    /// It reaches up to the last class that has one.
+    /// The list ends at the last class that has a sort.
     sorts: Vec<Option<Sort>>,
     roots: Vec<u32>,
     /// The first fault, kept for `build`.
@@ -65,7 +65,7 @@ struct Pending {
 pub struct Keyed<K, N> {
     pub(crate) egraph: EGraph,
     pub(crate) keys: IndexSet<K, DefaultHashBuilder>,
-    /// As they were added.
+    /// The caller's nodes, in the order in which they were added.
     pub(crate) nodes: Vec<N>,
 }
 

@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 
 use hashbrown::HashSet;
 
+use super::batch::{Batch, Children};
 use super::classes;
 use super::endings::Endings;
 use super::gather::Cuts;
 use super::index::{BATCH, Index};
-use super::key::Name;
-use super::part::{Children, Part};
+use super::key::PackedId;
 use super::{Builder, PendingLabels};
 use crate::graph::assemble::{Assembly, Piece};
 use crate::graph::{ClassId, Threads};
@@ -32,25 +32,25 @@ impl Builder {
             return Err(invalid(fault));
         }
         let last = std::mem::take(&mut self.open);
-        self.push_part(last);
+        self.push_batch(last);
         if !self.sealed.has_room_to_link(0) {
             return Err(invalid(self.sealed.out_of_memory()));
         }
         let size = self.sealed;
         let threads = threads.at_most(size.nodes / NODES_PER_THREAD);
-        let (parts, written) = (self.parts, self.written);
-        let (class_ids, classes) = classes::number(&parts, threads);
-        let nodes = index_nodes(&parts, &written.ids, &classes, threads);
+        let (batches, written) = (self.batches, self.written);
+        let (class_ids, classes) = classes::number(&batches, threads);
+        let nodes = index_nodes(&batches, &written.ids, &classes, threads);
         // Most files never name a class here.
         let class_index = OnceLock::new();
         let by_class =
             || class_index.get_or_init(|| index_all(&class_ids, class_ids.len(), threads));
         let cuts = Cuts::new(class_ids.len(), size.nodes);
-        // Each part is dropped at once, and the next can have its memory.
-        let dealt = threads.map(parts.into_iter().zip(classes), |(part, classes)| {
-            let children = resolve(&part.children, &nodes, by_class);
-            let children = children.map_err(|edge| dangling(&part, &written.ids, edge))?;
-            Ok(cuts.deal(&part, &classes, &children))
+        // Each batch is dropped at once, and the next can have its memory.
+        let dealt = threads.map(batches.into_iter().zip(classes), |(batch, classes)| {
+            let children = resolve(&batch.children, &nodes, by_class);
+            let children = children.map_err(|edge| dangling(&batch, &written.ids, edge))?;
+            Ok(cuts.deal(&batch, &classes, &children))
         });
         let has_repeat = nodes.has_repeat;
         drop(nodes);
@@ -102,27 +102,27 @@ pub(super) fn check_ids(ids: &Names, count: usize, threads: Threads) -> Result<(
     ))
 }
 
-/// From the node ids that are sought to their classes, given those of each part's runs.
+/// From the node ids that are sought to their classes, given those of each batch's runs.
 fn index_nodes<'a>(
-    parts: &[Part],
+    batches: &[Batch],
     ids: &'a Names,
     classes: &[Vec<u32>],
     threads: Threads,
 ) -> Index<'a> {
-    let sought = Endings::union(parts.iter().map(|part| &part.sought));
+    let sought = Endings::union(batches.iter().map(|batch| &batch.sought));
     let keys_of = |at: usize| {
-        let (part, first) = (&parts[at], parts[at].first as usize);
+        let (batch, first) = (&batches[at], batches[at].first as usize);
         // With no branch, which in a file in random order would be mispredicted.
-        let (mut nodes, mut count) = (vec![0; part.nodes.len()], 0);
+        let (mut nodes, mut count) = (vec![0; batch.nodes.len()], 0);
         for node in 0..nodes.len() {
             nodes[count] = node;
             count += usize::from(sought.contains(ids.bytes_of(first + node)));
         }
-        let class = |node: usize| classes[at][usize::from(part.run_of[node])];
+        let class = |node: usize| classes[at][usize::from(batch.run_of[node])];
         let key = |&node: &usize| noted(ids, first + node).with(class(node));
         nodes[..count].iter().map(key).collect()
     };
-    Index::new((parts.len(), keys_of), ids.len(), ids, threads)
+    Index::new((batches.len(), keys_of), ids.len(), ids, threads)
 }
 
 /// From each of the first `count` names to its place.
@@ -136,11 +136,11 @@ fn index_all<'a>(names: &'a Names, count: usize, threads: Threads) -> Index<'a> 
 }
 
 /// One of the names, with its place as its note.
-fn noted(names: &Names, at: usize) -> Name {
-    Name::new(names.get(at), || at as u32)
+fn noted(names: &Names, at: usize) -> PackedId {
+    PackedId::new(names.get(at), || at as u32)
 }
 
-/// The classes of a part's children, or the first child that has none.
+/// The classes of a batch's children, or the first child that has none.
 fn resolve<'a>(
     children: &Children,
     nodes: &Index,
@@ -169,8 +169,8 @@ fn resolve<'a>(
     dangling.map_or(Ok(resolved), Err)
 }
 
-fn dangling(part: &Part, ids: &Names, edge: usize) -> String {
-    let (nodes, children) = (&part.nodes, &part.children);
+fn dangling(batch: &Batch, ids: &Names, edge: usize) -> String {
+    let (nodes, children) = (&batch.nodes, &batch.children);
     let parent = nodes.partition_point(|node| node.children_end as usize <= edge);
     let problem = if children.is_class(edge) {
         "is a number but not a class id; write a node's id as a string"
@@ -180,7 +180,7 @@ fn dangling(part: &Part, ids: &Names, edge: usize) -> String {
     let key = children.ids[edge].with(0);
     format!(
         "node {} has the child {}, which {problem}",
-        quoted(ids.get(part.first as usize + parent)),
+        quoted(ids.get(batch.first as usize + parent)),
         key.spell(|| children.long.get(key.note() as usize), quoted)
     )
 }

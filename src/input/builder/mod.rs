@@ -1,5 +1,6 @@
 //! Collects nodes with string ids, in any order.
 
+mod batch;
 mod buckets;
 mod classes;
 mod endings;
@@ -8,11 +9,10 @@ mod index;
 mod key;
 pub(crate) mod keyed;
 mod link;
-mod part;
 pub(crate) mod size;
 
-pub(crate) use self::part::Part;
-use self::part::Written;
+pub(crate) use self::batch::Batch;
+use self::batch::Written;
 use self::size::Size;
 use crate::graph::Threads;
 use crate::input::names::Names;
@@ -26,7 +26,7 @@ const NO_NODE_YET: &str = "an op, a delay or an amount came before any node; cal
 
 /// Repeated ids are looked for at this many nodes of a stream, and otherwise only at its end.
 const REPEAT_CHECK: usize = 1 << 22;
-/// And in this many when memory runs out.
+/// When memory runs out, repeated ids are looked for among this many nodes.
 const REPEAT_SAMPLE: usize = 1 << 16;
 
 /// The memory that is left is probed whenever a stream has grown by one part in this many.
@@ -47,11 +47,11 @@ const PROBE_GROWTH: usize = 8;
 #[derive(Clone, Debug, Default)]
 pub struct Builder {
     /// None of them is empty.
-    parts: Vec<Part>,
+    batches: Vec<Batch>,
     sealed: Size,
     written: Written,
-    /// The nodes after those of `parts`.
-    pub(crate) open: Part,
+    /// The nodes after those of `batches`.
+    pub(crate) open: Batch,
     /// What linking may take before the memory is probed again.
     probed: usize,
     roots: Names,
@@ -93,28 +93,28 @@ impl Builder {
             if builder.open.is_full() {
                 builder.seal();
             }
-            let part = &mut builder.open;
-            (children.iter()).for_each(|child| part.push_child(child, false));
-            part.push_node((id, class, op), cost + 0.0, false);
+            let batch = &mut builder.open;
+            (children.iter()).for_each(|child| batch.push_child(child, false));
+            batch.push_node((id, class, op), cost + 0.0);
         })
     }
 
     /// Sets the delay of the last node added. The default is 1. Delays are ignored without a delay
     /// limit.
     pub fn with_delay(&mut self, delay: f64) -> &mut Self {
-        self.change_last(|part| part.set_delay(delay))
+        self.change_last(|batch| batch.set_delay(delay))
     }
 
     /// Sets one delay for each child of the last node added, in the children's order. The node's
     /// arrival time is the maximum, over its children, of the child's arrival time plus its delay.
     pub fn with_child_delays(&mut self, delays: &[f64]) -> &mut Self {
-        self.change_last(|part| part.set_child_delays(delays))
+        self.change_last(|batch| batch.set_child_delays(delays))
     }
 
     /// Sets how much of a resource the last node added uses. The amount is checked and used only if
     /// the resource has a [budget](Settings::budgets).
     pub fn with_use(&mut self, resource: &str, amount: f64) -> &mut Self {
-        self.change_last(|part| part.set_use(resource, amount))
+        self.change_last(|batch| batch.set_use(resource, amount))
     }
 
     /// Makes a class a root. [`Settings::roots`] overrides these.
@@ -139,7 +139,7 @@ impl Builder {
         self.link(SOURCE, Settings::default().pool().threads())
     }
 
-    fn change_last(&mut self, change: impl FnOnce(&mut Part)) -> &mut Self {
+    fn change_last(&mut self, change: impl FnOnce(&mut Batch)) -> &mut Self {
         if self.open.nodes.is_empty() {
             self.fault.get_or_insert_with(|| NO_NODE_YET.into());
         }
@@ -165,7 +165,7 @@ impl Builder {
     pub(crate) fn check_size(&self) -> Result<(), String> {
         self.size().check().or_else(|_| {
             let mut size = self.size();
-            size.bytes -= self.open.size().bytes - self.open.size_after(self.parts.last()).bytes;
+            size.bytes -= self.open.size().bytes - self.open.size_after(self.batches.last()).bytes;
             size.check()
         })
     }
@@ -188,18 +188,20 @@ impl Builder {
         self.check_size()
     }
 
-    /// Whether [`Self::check_growth`] would have nothing to do for any node of these parts.
-    pub(crate) fn admits(&mut self, parts: &[Part]) -> bool {
+    /// Whether [`Self::check_growth`] would have nothing to do for any node of these batches.
+    pub(crate) fn admits(&mut self, batches: &[Batch]) -> bool {
         let before = self.size();
-        let after = parts.iter().fold(before, |size, part| size + part.size());
+        let after = batches
+            .iter()
+            .fold(before, |size, batch| size + batch.size());
         after.check().is_ok()
             && !(before.nodes + 1..=after.nodes).contains(&REPEAT_CHECK)
             && self.has_room_for(after)
     }
 
-    pub(crate) fn append(&mut self, parts: Vec<Part>) {
+    pub(crate) fn append(&mut self, batches: Vec<Batch>) {
         self.seal();
-        parts.into_iter().for_each(|part| self.push_part(part));
+        batches.into_iter().for_each(|batch| self.push_batch(batch));
     }
 
     fn has_room_for(&mut self, size: Size) -> bool {
@@ -212,16 +214,16 @@ impl Builder {
     }
 
     fn seal(&mut self) {
-        let part = self.open.seal();
-        self.push_part(part);
+        let batch = self.open.seal();
+        self.push_batch(batch);
     }
 
-    fn push_part(&mut self, mut part: Part) {
-        if !part.nodes.is_empty() {
-            self.sealed = self.sealed + part.size_after(self.parts.last());
-            part.first = self.written.ids.len() as u32;
-            self.written.append(&std::mem::take(&mut part.written));
-            self.parts.push(part);
+    fn push_batch(&mut self, mut batch: Batch) {
+        if !batch.nodes.is_empty() {
+            self.sealed = self.sealed + batch.size_after(self.batches.last());
+            batch.first = self.written.ids.len() as u32;
+            self.written.append(&std::mem::take(&mut batch.written));
+            self.batches.push(batch);
         }
     }
 }

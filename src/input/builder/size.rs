@@ -13,7 +13,7 @@ const EDGE_BYTES: usize = 8;
 pub(crate) struct Size {
     pub nodes: usize,
     pub edges: usize,
-    /// Of ids and ops.
+    /// The length of all ids and ops.
     pub bytes: u64,
 }
 

@@ -36,13 +36,13 @@ pub(crate) fn describe_cut(egraph: &EGraph) -> Option<String> {
 
 /// Whether the `[...]` nodes stand for rows that were cut, and not for deleted ones.
 pub(crate) fn is_truncated(egraph: &EGraph) -> bool {
-    Exporter::of(egraph) != Some(Exporter::Stock)
+    Exporter::of(egraph) != Some(Exporter::Egglog)
         || (egraph.program.as_ref()).is_some_and(|program| !program.may_delete)
         || signs_of_default_limits(egraph).is_some()
 }
 
 fn signs_of_default_limits(egraph: &EGraph) -> Option<String> {
-    if Exporter::of(egraph) != Some(Exporter::Stock) {
+    if Exporter::of(egraph) != Some(Exporter::Egglog) {
         return None;
     }
     // Each table's number of rows here, and the number of its last. An extracted term has gaps.

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::{BASE_SORTS, CONTAINER_OPS, Role, original_id};
 use crate::EGraph;
+use crate::graph::sets::Sets;
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::input::egraph::Labels;
 use crate::input::ids::Ids;
@@ -152,22 +153,12 @@ fn without_copies(egraph: &EGraph) -> (Vec<NodeId>, Vec<ClassId>) {
     let (copies, originals): (Vec<_>, Vec<_>) = graph.nodes().partition(|&n| is_copy(egraph, n));
     // For each id, the node that stays: the original, or else the first copy.
     let mut kept: HashMap<&str, NodeId> = HashMap::new();
-    let mut home: Vec<ClassId> = graph.classes().collect();
+    let mut homes = Sets::new(graph);
     for node in originals.into_iter().chain(copies) {
         let id = original_id(egraph.node_name(node));
         let first = *kept.entry(id).or_insert(node);
-        let [copy, original] = [node, first].map(|node| find(&mut home, graph.class_of(node)));
-        home[copy] = original;
+        homes.unite(graph.class_of(node), graph.class_of(first));
     }
-    let home = graph.classes().map(|class| find(&mut home, class));
+    let home = graph.classes().map(|class| homes.leader(class));
     (kept.into_values().collect(), home.collect())
-}
-
-/// The class that `class` has been joined to, in a union-find with path halving.
-fn find(home: &mut [ClassId], mut class: ClassId) -> ClassId {
-    while home[class] != class {
-        home[class] = home[home[class]];
-        class = home[class];
-    }
-    class
 }

@@ -20,7 +20,7 @@ pub(crate) use rules::{ambiguities, apply_program, interpret, is_unextractable};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Exporter {
     /// egglog itself, or egglog-python.
-    Stock,
+    Egglog,
     /// `eboost-egglog`, which writes only what may be extracted.
     Eboost,
 }
@@ -71,7 +71,7 @@ impl<'a> Role<'a> {
     fn exporter(self) -> Exporter {
         match self {
             Self::Call | Self::Value => Exporter::Eboost,
-            _ => Exporter::Stock,
+            _ => Exporter::Egglog,
         }
     }
 }
@@ -97,7 +97,7 @@ impl Exporter {
     }
 }
 
-/// The value that a class of a stock export is, if it is no e-class. Its other nodes are then rows
+/// The value that a class of egglog's own export is, if it is no e-class. Its other nodes are then rows
 /// of functions that return this value.
 fn primitive_of(egraph: &EGraph, class: ClassId) -> Option<NodeId> {
     let is_primitive =
@@ -126,7 +126,7 @@ pub(crate) const CONTAINER_OPS: &[&str] = &[
 /// The op that eboost gives a map which the file cannot tell from a pair, but its program can.
 pub(crate) const MAP_INSERT: &str = "map-insert";
 
-/// The kinds of container that a stock export writes in different ways.
+/// The kinds of container that egglog's own export writes in different ways.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Container {
     /// The op is the primitive that makes it.

@@ -62,8 +62,9 @@ impl Program {
         if !open.insert(identity.clone()) {
             return Ok(());
         }
-        let bytes = fs::read(path).map_err(unreadable)?;
-        let text = encoding_rs::UTF_8.decode(&bytes).0;
+        let text = fs::File::open(path)
+            .and_then(eboost_files::read_text)
+            .map_err(unreadable)?;
         let invalid = |message: String| Error::input(&file, message);
         for command in self.parse(&text).map_err(invalid)? {
             let List(command) = command else { continue };
@@ -174,7 +175,7 @@ impl Program {
     }
 }
 
-/// Of the string that `text` starts with, including both quotes.
+/// The length of the string that `text` starts with, including both quotes.
 fn string_length(text: &str) -> Option<usize> {
     let mut bytes = text.bytes().enumerate().skip(1);
     loop {

@@ -21,7 +21,7 @@ pub(crate) fn interpret(mut egraph: EGraph) -> Result<EGraph, String> {
     let Some(exporter) = Exporter::of(&egraph) else {
         return Ok(egraph);
     };
-    if exporter == Exporter::Stock {
+    if exporter == Exporter::Egglog {
         display::refuse_inlined_leaves(&egraph)?;
         egraph = display::join_split_classes(egraph);
         set_cost::apply(&mut egraph)?;
@@ -79,8 +79,8 @@ fn sorts(egraph: &EGraph) -> Vec<Option<Sort>> {
 
 /// If egglog exported `egraph` to the file `export`, applies the declarations of the program beside it.
 pub(crate) fn apply_program(egraph: &mut EGraph, export: &Path) -> Result<(), Error> {
-    let is_stock = |_: &_| Exporter::of(egraph) == Some(Exporter::Stock);
-    let Some(path) = Program::beside(export).filter(is_stock) else {
+    let is_from_egglog = |_: &_| Exporter::of(egraph) == Some(Exporter::Egglog);
+    let Some(path) = Program::beside(export).filter(is_from_egglog) else {
         return Ok(());
     };
     let program = Program::read(&path)?;
@@ -124,7 +124,7 @@ fn pair_or_map_sorts(egraph: &EGraph) -> BTreeSet<&str> {
 /// Warns of what neither the export nor its program tells. `is_allowed` accepts the nodes that a
 /// run may choose.
 pub(crate) fn ambiguities(egraph: &EGraph, is_allowed: impl Fn(NodeId) -> bool) -> Vec<Warning> {
-    if Exporter::of(egraph) != Some(Exporter::Stock) {
+    if Exporter::of(egraph) != Some(Exporter::Egglog) {
         return Vec::new();
     }
     let is_undeclared = |&node: &NodeId| {

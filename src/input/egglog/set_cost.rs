@@ -10,7 +10,7 @@ use crate::message::quoted;
 /// `(set-cost (F x) 5)` is the row `(cost_table_F x)`, in the class of the number 5.
 const PREFIX: &str = "cost_table_";
 
-/// For a stock export. A negative cost is an error, as it is in egglog.
+/// For egglog's own export. A negative cost is an error, as it is in egglog.
 pub(super) fn apply(egraph: &mut EGraph) -> Result<(), String> {
     for (node, cost) in costs(egraph) {
         if cost < 0 {

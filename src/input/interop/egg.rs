@@ -10,7 +10,7 @@ use crate::input::builder::{SOURCE, check_cost};
 use crate::input::egraph::Numbers;
 use crate::input::names::Names;
 use crate::message::message;
-use crate::{EGraph, Error, Settings};
+use crate::{EGraph, Error};
 
 const EMPTY: ClassId = ClassId(u32::MAX);
 

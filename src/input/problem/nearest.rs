@@ -3,7 +3,7 @@
 use crate::message::quoted;
 
 const SUGGESTIONS: usize = 3;
-/// Of the longer name's characters, the share that needs no edit.
+/// Two names are alike if this fraction of the longer one's characters needs no edit.
 const LEAST_SIMILARITY: f64 = 0.6;
 /// The edit distance takes quadratic time, and nobody types a longer name.
 const LONGEST_NAME: usize = 100;

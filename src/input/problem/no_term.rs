@@ -16,7 +16,7 @@ impl Problem<'_> {
             None => self.describe_cycle(root, &built),
         };
         // egglog also drops rows without a mark, so there any class may have lost its term.
-        if Exporter::of(self.egraph) == Some(Exporter::Stock)
+        if Exporter::of(self.egraph) == Some(Exporter::Egglog)
             && let Some(cut) = describe_cut(self.egraph)
         {
             let is_cut = |&node: &NodeId| self.describer().ban(node) == Some(Ban::Truncated);

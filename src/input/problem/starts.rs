@@ -9,9 +9,9 @@ use crate::message::message;
 use crate::{Name, Start, WarningKind};
 
 pub(crate) struct Fitted {
-    /// Those of its nodes that the e-graph has.
+    /// The start's nodes that the e-graph has.
     pub chosen: Selection,
-    /// They make a term that meets the constraints.
+    /// Whether those make a term that meets the constraints.
     pub is_valid: bool,
 }
 

@@ -10,7 +10,7 @@ use super::Fault;
 use super::lexer::{Lexer, OBJECT, Span};
 use super::node::entry;
 use crate::graph::Threads;
-use crate::input::builder::{Builder, Part};
+use crate::input::builder::{Batch, Builder};
 
 /// With its nodes, a chunk stays in a core's cache.
 pub(super) const CHUNK_BYTES: usize = 192 << 10;
@@ -18,7 +18,7 @@ pub(super) const CHUNK_BYTES: usize = 192 << 10;
 /// One thread reads and decodes about as fast as this many parse.
 const MAX_THREADS: usize = 8;
 
-/// The chunks in a batch, for each thread.
+/// The chunks in a wave, for each thread.
 const CHUNKS_PER_THREAD: usize = 4;
 
 /// With `mults`, a short text can have any number of children. A chunk with more than this goes back
@@ -28,7 +28,7 @@ const MAX_EDGES: usize = 4 * CHUNK_BYTES;
 struct Chunk {
     text: String,
     /// `None` unless the text is whole nodes, each with a comma after it.
-    nodes: Option<(Vec<Part>, Span)>,
+    nodes: Option<(Vec<Batch>, Span)>,
 }
 
 /// Cuts the text ahead of a lexer into chunks.
@@ -44,7 +44,7 @@ struct Cutter {
 /// Parses ahead from the start of a node, and leaves the lexer at the start of another or the same.
 pub(super) fn parse(lexer: &mut Lexer, builder: &mut Builder, threads: Threads) {
     let threads = threads.at_most(MAX_THREADS);
-    let batch_size = CHUNKS_PER_THREAD * threads.count();
+    let wave_size = CHUNKS_PER_THREAD * threads.count();
     let mut cutter = Cutter {
         rest: lexer.take_window(),
         spare: Vec::new(),
@@ -54,7 +54,7 @@ pub(super) fn parse(lexer: &mut Lexer, builder: &mut Builder, threads: Threads) 
     let (mut texts, mut parsed, mut refused) = (Vec::new(), Vec::new(), Vec::new());
     let scratch = Mutex::new(Vec::new());
     loop {
-        // While one batch is parsed, this thread takes in the one before and reads the next.
+        // While one wave is parsed, this thread takes in the one before and reads the next.
         let lead = || {
             for Chunk { text, nodes } in parsed {
                 if refused.is_empty() && take_in(nodes, lexer, builder) {
@@ -65,7 +65,7 @@ pub(super) fn parse(lexer: &mut Lexer, builder: &mut Builder, threads: Threads) 
             }
             cutter.has_ended |= !refused.is_empty();
             let texts = std::iter::from_fn(|| cutter.next(lexer));
-            texts.take(batch_size).collect()
+            texts.take(wave_size).collect()
         };
         (texts, parsed) = threads.map_beside(lead, texts, |text| parse_chunk(text, &scratch));
         if texts.is_empty() && parsed.is_empty() {
@@ -95,45 +95,45 @@ impl Cutter {
 }
 
 /// False if the chunk must go back to the lexer.
-fn take_in(nodes: Option<(Vec<Part>, Span)>, lexer: &mut Lexer, builder: &mut Builder) -> bool {
-    let Some((parts, span)) = nodes else {
+fn take_in(nodes: Option<(Vec<Batch>, Span)>, lexer: &mut Lexer, builder: &mut Builder) -> bool {
+    let Some((batches, span)) = nodes else {
         return false;
     };
-    let fits = lexer.may_pass(span) && builder.admits(&parts);
+    let fits = lexer.may_pass(span) && builder.admits(&batches);
     if fits {
-        builder.append(parts);
+        builder.append(batches);
         lexer.pass(span);
     }
     fits
 }
 
-/// `scratch` has empty parts whose room has already grown.
-fn parse_chunk(text: String, scratch: &Mutex<Vec<Part>>) -> Chunk {
+/// `scratch` has empty batches whose room has already grown.
+fn parse_chunk(text: String, scratch: &Mutex<Vec<Batch>>) -> Chunk {
     let mut lexer = Lexer::over(text);
-    let mut part = scratch.lock().pop().unwrap_or_default();
-    let parts = whole_nodes(&mut lexer, &mut part);
-    if parts.is_some() {
-        scratch.lock().push(part);
+    let mut batch = scratch.lock().pop().unwrap_or_default();
+    let batches = whole_nodes(&mut lexer, &mut batch);
+    if batches.is_some() {
+        scratch.lock().push(batch);
     }
     let text = lexer.into_text();
-    let nodes = parts.map(|parts| (parts, Span::of(&text)));
+    let nodes = batches.map(|batches| (batches, Span::of(&text)));
     Chunk { text, nodes }
 }
 
-fn whole_nodes(lexer: &mut Lexer, part: &mut Part) -> Option<Vec<Part>> {
-    let (mut parts, mut edges) = (Vec::new(), 0);
+fn whole_nodes(lexer: &mut Lexer, batch: &mut Batch) -> Option<Vec<Batch>> {
+    let (mut batches, mut edges) = (Vec::new(), 0);
     while !lexer.has_read_window() {
-        entry(lexer, part).ok()?;
+        entry(lexer, batch).ok()?;
         lexer.more(OBJECT).ok().filter(|&more| more)?;
-        if part.is_full() || lexer.has_read_window() {
-            edges += part.size().edges;
-            parts.push(part.seal());
+        if batch.is_full() || lexer.has_read_window() {
+            edges += batch.size().edges;
+            batches.push(batch.seal());
         }
         if edges > MAX_EDGES {
             return None;
         }
     }
-    Some(parts)
+    Some(batches)
 }
 
 /// The place after the comma in the last `}, "key": {`.

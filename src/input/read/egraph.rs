@@ -19,7 +19,10 @@ pub(super) fn parse(lexer: &mut Lexer, threads: Threads) -> Parsed<Builder> {
     const KEYS: [&str; 3] = ["nodes", "root_eclasses", "class_data"];
     let mut fields = Fields::new();
     let mut builder = Builder::new();
-    let mut more = lexer.open(OBJECT, "an e-graph: a JSON object with the key \"nodes\"")?;
+    let mut more = lexer.open(
+        OBJECT,
+        "an e-graph: a JSON object with the key \"nodes\", as plain or gzipped text",
+    )?;
     while more {
         match fields.next(lexer, &KEYS)? {
             Some(NODES) => nodes(lexer, &mut builder, threads)?,

@@ -1,12 +1,10 @@
-//! Reads JSON from a stream: gzip, then the text's encoding, then the syntax.
+//! Reads e-graphs, results and tables from streams of JSON.
 
 mod chunks;
 mod egraph;
-mod gzip;
 mod lexer;
 mod node;
 mod op_table;
-mod plain;
 mod result;
 mod text;
 mod values;
@@ -18,7 +16,7 @@ use std::path::Path;
 use self::lexer::{Lexer, Parsed};
 pub(crate) use self::result::Claim;
 use self::text::Text;
-use crate::graph::Pool;
+use crate::graph::ThreadPool;
 use crate::input::egglog;
 use crate::meters::memory::Caps;
 use crate::{Cancel, EGraph, Error, Message, Settings, Start};
@@ -27,7 +25,7 @@ use crate::{Cancel, EGraph, Error, Message, Settings, Start};
 enum Fault {
     Io(io::Error),
     /// Found below the lexer, which adds the place.
-    Encoding(String),
+    NotUtf8,
     Content {
         line: u64,
         column: u64,
@@ -71,7 +69,7 @@ impl EGraph {
         // Under a tight cap, threads would take the memory that the graph needs.
         let caps = Caps::of_process().beside_threads(4 * pool.threads().count());
         if caps.room() == 0 {
-            pool = Pool::new(1);
+            pool = ThreadPool::new(1);
         }
         let threads = pool.threads();
         document(reader, name, settings, |lexer| {
@@ -119,28 +117,18 @@ fn document<T>(
     settings: &Settings,
     parse: impl FnOnce(&mut Lexer) -> Parsed<T>,
 ) -> Result<T, Error> {
-    let parse_all = |bytes: &mut dyn Read| {
-        let mut lexer = Lexer::new(Some(Text::new(bytes)?));
+    let parse_all = || {
+        let mut text = eboost_files::text(Cancellable(bytes, &settings.cancel))?;
+        let mut lexer = Lexer::new(Some(Text::new(&mut text)));
         let value = parse(&mut lexer).map_err(|fault| *fault)?;
         lexer.finish().map_err(|fault| *fault)?;
         Ok(value)
     };
-    let unpack_and_parse = || {
-        let mut bytes = Cancellable(bytes, &settings.cancel);
-        let mut magic = Vec::new();
-        bytes.by_ref().take(2).read_to_end(&mut magic)?;
-        let mut bytes = magic.chain(bytes);
-        if magic == gzip::MAGIC {
-            parse_all(&mut gzip::inflate(bytes)?)
-        } else {
-            parse_all(&mut bytes)
-        }
-    };
     let file = file.to_owned();
-    unpack_and_parse().map_err(|fault| match fault {
+    parse_all().map_err(|fault| match fault {
         Fault::Io(_) if settings.cancel.is_cancelled() => Error::Cancelled,
         Fault::Io(cause) => Error::Read { file, cause },
-        Fault::Encoding(message) => Error::input(&file, message),
+        Fault::NotUtf8 => Error::input(&file, lexer::NOT_UTF8),
         Fault::Content {
             line,
             column,

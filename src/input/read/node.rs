@@ -5,26 +5,18 @@ use std::iter::repeat_n;
 
 use super::Fault;
 use super::lexer::{Lexer, OBJECT, Parsed};
-use super::plain;
 use super::values::Fields;
 use crate::Name;
-use crate::input::builder::Part;
+use crate::input::builder::Batch;
 use crate::input::limits::MAX_LIST;
 use crate::message::message;
 
 /// A node with its id.
-pub(super) fn entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
-    if lexer.offer(|text| plain::entry(text, part)) {
-        return Ok(());
-    }
-    any_entry(lexer, part)
-}
-
-#[inline(never)]
-pub(super) fn any_entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
-    part.written.ids.push(lexer.key()?);
-    node(lexer, part).map_err(|mut fault| {
-        if let (Fault::Content { message, .. }, Some(id)) = (&mut *fault, part.written.ids.last()) {
+pub(super) fn entry(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
+    batch.written.ids.push(lexer.key()?);
+    node(lexer, batch).map_err(|mut fault| {
+        if let (Fault::Content { message, .. }, Some(id)) = (&mut *fault, batch.written.ids.last())
+        {
             *message = message!("node {}: {}", Name::node(id), message.clone());
         }
         fault
@@ -32,7 +24,7 @@ pub(super) fn any_entry(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
 }
 
 #[inline(always)]
-fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
+fn node(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
     const OP: usize = 0;
     const CHILDREN: usize = 1;
     const CLASS: usize = 2;
@@ -50,14 +42,14 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
-        match fields.next_noting(lexer, &KEYS, |key| part.written.keys.note(key))? {
-            Some(OP) => lexer.text("an op", |op, _| part.written.ops.push(op))?,
+        match fields.next_noting(lexer, &KEYS, |key| batch.written.keys.note(key))? {
+            Some(OP) => lexer.text("an op", |op, _| batch.written.ops.push(op))?,
             Some(CHILDREN) => {
                 lexer.ids("a list of children", "a child's id", |id, is_number| {
-                    part.push_child(id, is_number);
+                    batch.push_child(id, is_number);
                 })?
             }
-            Some(CLASS) => lexer.id("a class id", |class, _| part.push_class(class))?,
+            Some(CLASS) => lexer.id("a class id", |class, _| batch.push_class(class))?,
             Some(COST) => {
                 cost = lexer.number("the cost")?.unwrap_or(f64::INFINITY);
                 if cost == f64::NEG_INFINITY {
@@ -78,12 +70,12 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
         return Err(lexer.fault("the key \"eclass\" is missing; every node names its class"));
     }
     if !fields.has(OP) {
-        part.written.ops.push("");
+        batch.written.ops.push("");
     }
-    part.written.keys.without_cost += usize::from(!fields.has(COST));
+    batch.written.keys.without_cost += usize::from(!fields.has(COST));
     if let Some(mults) = mults {
-        check_mults(&mults, part.open_children()).map_err(|fault| lexer.fault(fault))?;
-        part.repeat_children(&mults);
+        check_mults(&mults, batch.open_children()).map_err(|fault| lexer.fault(fault))?;
+        batch.repeat_children(&mults);
         if let Some(delays) = child_delays.as_mut().filter(|all| all.len() == mults.len()) {
             let repeats = delays.iter().zip(&mults);
             *delays = repeats
@@ -91,17 +83,17 @@ fn node(lexer: &mut Lexer, part: &mut Part) -> Parsed<()> {
                 .collect();
         }
     }
-    part.close_node(cost, subsumed);
+    batch.close_node(cost, subsumed);
     if let Some(delay) = fields.is_ambiguous(DELAY).then_some(f64::NAN).or(delay) {
-        part.set_delay(delay);
+        batch.set_delay(delay);
     } else if let Some(delays) = child_delays {
-        part.set_child_delays(&delays);
+        batch.set_child_delays(&delays);
     }
     match uses.filter(|_| !fields.is_ambiguous(USES)) {
         Some(uses) => uses
             .iter()
-            .for_each(|(resource, &amount)| part.set_use(resource, amount)),
-        None => part.spoil_uses(),
+            .for_each(|(resource, &amount)| batch.set_use(resource, amount)),
+        None => batch.spoil_uses(),
     }
     Ok(())
 }

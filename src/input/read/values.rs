@@ -153,7 +153,7 @@ impl Lexer<'_> {
 
 /// Most costs look like `3` or `3.0`, and need no general conversion.
 #[inline(always)]
-pub(super) fn small_integer(text: &str) -> Option<f64> {
+fn small_integer(text: &str) -> Option<f64> {
     let digits = text.strip_suffix(".0").unwrap_or(text);
     let mut value = 0;
     if !(1..10).contains(&digits.len()) {

@@ -78,11 +78,13 @@ impl Cgroup {
     /// `None` if it has no limit.
     fn room(&self) -> Option<usize> {
         let read = |name| fs::read_to_string(self.folder.join(name)).ok();
-        let number = |name| number_after(&read(name)?, "");
+        let number = |name| number_after::<usize>(&read(name)?, "");
         let limit = number(self.version.limit).filter(|&limit| (limit as u64) < UNLIMITED)?;
         let (usage, stat) = (number(self.version.usage)?, read("memory.stat")?);
         let cache = self.version.cache.iter();
-        let cache = cache.filter_map(|label| number_after(&stat, label)).sum();
+        let cache = cache
+            .filter_map(|label| number_after::<usize>(&stat, label))
+            .sum();
         Some(limit.saturating_sub(usage.saturating_sub(cache)))
     }
 }

@@ -4,6 +4,7 @@
 mod cgroup;
 
 use std::fs;
+use std::str::FromStr;
 
 use self::cgroup::Cgroups;
 
@@ -27,7 +28,7 @@ pub(crate) fn has_room(bytes: usize) -> bool {
 /// other threads.
 #[derive(Clone, Default)]
 pub(crate) struct Caps {
-    /// Those of `ulimit -v` and `ulimit -d`, each with the field of the process's status that it limits.
+    /// The caps of `ulimit -v` and `-d`, each with the field of the process's status that it limits.
     address_space: Vec<(&'static str, usize)>,
     cgroups: Option<&'static Cgroups>,
 }
@@ -65,7 +66,7 @@ impl Caps {
         }
         let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
         let room = |&(field, cap): &(&str, usize)| {
-            let kibibytes = number_after(&status, field).unwrap_or(0);
+            let kibibytes: usize = number_after(&status, field).unwrap_or(0);
             cap.saturating_sub(kibibytes << 10)
         };
         let rooms = self.address_space.iter().map(room);
@@ -73,7 +74,13 @@ impl Caps {
     }
 }
 
-fn number_after(text: &str, label: &str) -> Option<usize> {
+/// The first word after `label` in the process's status, which only Linux has.
+#[cfg(feature = "cli")]
+pub(crate) fn process_status(label: &str) -> Option<String> {
+    number_after(&fs::read_to_string("/proc/self/status").ok()?, label)
+}
+
+fn number_after<T: FromStr>(text: &str, label: &str) -> Option<T> {
     let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
     rest.split_whitespace().next()?.parse().ok()
 }

@@ -11,7 +11,7 @@ use eboost_formats::Status;
 use crate::graph::Proof;
 use crate::message::message;
 use crate::milp::map::Map;
-use crate::{BoundSource, EGraph, Error, Extraction, Report, Settings, Verdict, WarningKind};
+use crate::{BoundSource, EGraph, Error, Extraction, Report, Verdict, WarningKind};
 use bounds::{Bounds, Entry};
 use candidate::{Candidate, map_of};
 
@@ -105,7 +105,7 @@ pub fn decode<'a>(maps: &'a [Map], files: &[SolutionFile]) -> Result<Decoded<'a>
         let own = report.map_or(&best.map.egraph.source, |report| &reports[report].name);
         return Err(Error::Settings(message!(
             "{own} and {} are solutions for different e-graphs or roots, or under different delay limits or budgets; decode them one at a time",
-            reports[other.report].name
+            &reports[other.report].name
         )));
     }
     conclude(maps, best, report, &entries, reports)

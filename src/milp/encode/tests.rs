@@ -9,6 +9,7 @@ use crate::graph::ClassId;
 use crate::graph::precision::Precision;
 use crate::graph::verify::verify;
 use crate::properties::setup::Seeds;
+use eboost_testkit::feasible::Check;
 
 const COSTS: &[&[f64]] = &[
     &[0.0, 1.0, 2.0, 7.0],

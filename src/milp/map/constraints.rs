@@ -15,7 +15,7 @@ pub(crate) enum Stored {
     Delay(StoredLimit, Exceptions),
     Budget {
         resource: String,
-        /// For each node.
+        /// The amount that each node uses.
         amounts: Vec<Tick>,
         most: Tick,
         /// The power of ten that a tick is.

@@ -18,7 +18,7 @@ pub(crate) struct Excerpt<'a> {
     classes: Vec<(&'a str, u32)>,
     #[serde(borrow)]
     nodes: Vec<Node<'a>>,
-    /// Of all nodes in turn.
+    /// The children of each node in turn.
     children: Vec<u32>,
     roots: Vec<u32>,
     pub(super) settled: Vec<u32>,

@@ -196,7 +196,7 @@ impl Axis {
         }
     }
 
-    /// From 0 at the first tick to 1 at the last.
+    /// Where a value lies on the axis, from 0 at the first tick to 1 at the last.
     fn share(&self, value: f64) -> f64 {
         let scaled = |v: f64| if self.logarithmic { v.ln() } else { v / 2.0 };
         let (first, last) = (self.ticks[0], self.ticks[self.ticks.len() - 1]);

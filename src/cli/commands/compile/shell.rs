@@ -14,11 +14,7 @@ pub fn argument(path: &Path) -> String {
 }
 
 pub fn quoted(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "_-./=+:,".contains(letter);
-    match word.chars().all(is_plain) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
+    shell_escape::unix::escape(word.into()).into_owned()
 }
 
 /// A program with its arguments.

@@ -15,6 +15,9 @@ use crate::message::quoted;
 
 pub(super) type Parsed<T> = Result<T, Box<Fault>>;
 
+pub(super) const NOT_UTF8: &str =
+    "the text is not valid UTF-8 here; save it as UTF-8, and compress it with gzip or not at all";
+
 /// The brackets of each kind of container.
 pub(super) const LIST: [u8; 2] = *b"[]";
 pub(super) const OBJECT: [u8; 2] = *b"{}";
@@ -81,14 +84,6 @@ impl<'a> Lexer<'a> {
         self.entry_offset = self.offset + self.at as u64;
     }
 
-    /// Offers the text at hand to `read`, and moves past the bytes that it takes, if any.
-    #[inline(always)]
-    pub fn offer(&mut self, read: impl FnOnce(&str) -> Option<usize>) -> bool {
-        let taken = read(&self.window[self.at..]);
-        self.at += taken.unwrap_or(0);
-        taken.is_some()
-    }
-
     /// A fault at the next character.
     #[cold]
     pub fn fault_here(&self, message: String) -> Box<Fault> {
@@ -119,6 +114,7 @@ impl<'a> Lexer<'a> {
             None => "the end of the file; it was cut short, so write or copy it again".into(),
             Some('/' | '#') => "a comment, which JSON does not allow".into(),
             Some('\'' | '“' | '”') => "a quote that JSON does not allow; use \"".into(),
+            Some('\0') => "a zero byte; save the text as UTF-8".into(),
             Some('`') => "a Markdown fence; keep only the JSON inside it".into(),
             Some(other) => format!("{other:?}"),
         };
@@ -160,7 +156,7 @@ impl<'a> Lexer<'a> {
         let source = self.source.as_mut();
         match source.map_or(Ok(false), |source| source.append_to(&mut self.window)) {
             Ok(more) => Ok(more),
-            Err(Fault::Encoding(message)) => Err(self.fault_at(self.window.len(), message)),
+            Err(Fault::NotUtf8) => Err(self.fault_at(self.window.len(), NOT_UTF8)),
             Err(fault) => Err(Box::new(fault)),
         }
     }

@@ -1,6 +1,5 @@
 //! Takes over the commands that extract or make a scheduler, and reads their arguments.
 
-use std::fmt::Display;
 use std::fs::File;
 use std::io::Write;
 use std::sync::Arc;

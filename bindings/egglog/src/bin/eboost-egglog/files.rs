@@ -5,49 +5,35 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use eboost::cli::{Input, Output, Plan};
-use encoding_rs::{Encoding, UTF_8};
 
 use crate::args::Args;
 use crate::pictures::Pictures;
 
-/// Its name and its text.
+/// Returns the program's name and its text.
 pub fn read_program(path: &Path) -> Result<(String, String)> {
-    let Input {
-        bytes: mut file,
-        name,
-    } = Input::open(path)?;
-    let mut bytes = Vec::new();
-    (file.read_to_end(&mut bytes)).with_context(|| format!("cannot read {name}"))?;
-    let text = decode(&name, &bytes)?;
+    let Input { bytes, name } = Input::open(path)?;
+    let text = decode(&name, bytes)?;
     Ok((name, text))
 }
 
-/// A program is UTF-8, unless a byte-order mark says otherwise.
-pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
-    let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let stray = if is_malformed { '\u{fffd}' } else { '\0' };
-    if let Some(at) = text.find(stray) {
+pub fn decode(name: &str, bytes: impl Read) -> Result<String> {
+    let text = eboost_files::read_text(bytes).with_context(|| format!("cannot read {name}"))?;
+    if let Some(at) = text.find(['\u{fffd}', '\0']) {
         let line = text[..at].matches('\n').count() + 1;
-        let encoding = encoding.name();
-        bail!("{name}: line {line}: this is not {encoding} text; save the program as UTF-8");
+        bail!("{name}: line {line}: this is not UTF-8 text; save the program as UTF-8");
     }
     ensure!(
         !text.trim_start().starts_with('{'),
         "{name} is JSON, not an egglog program; give it to `eboost extract`"
     );
-    // egglog ends a comment only at a line feed, so one could swallow all the rest.
-    Ok(match text.contains('\n') {
-        true => text.into_owned(),
-        false => text.replace('\r', "\n"),
-    })
+    Ok(text)
 }
 
-/// They are checked before the programs run, which can take long.
+/// The files to write. They are checked before the programs run, which can take long.
 pub struct Outputs {
     pub graph: Option<Output>,
     pub report: Option<Output>,
-    /// For each program, if any are asked for.
+    /// One entry for each program, or none if no picture is asked for.
     pub pictures: Vec<Pictures>,
     pub takes_stdout: bool,
 }

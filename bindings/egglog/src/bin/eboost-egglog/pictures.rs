@@ -37,7 +37,7 @@ pub struct PictureArgs {
     inline_leaves: usize,
 }
 
-/// Those of one program.
+/// The picture files of one program.
 pub struct Pictures {
     args: PictureArgs,
     dot: Option<Output>,

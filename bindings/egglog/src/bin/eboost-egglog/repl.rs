@@ -17,7 +17,7 @@ pub fn run(session: &mut Session) -> Result<()> {
         if bytes.is_empty() {
             break;
         }
-        let outcome = match files::decode("standard input", &bytes) {
+        let outcome = match files::decode("standard input", &bytes[..]) {
             Ok(text) => session.run(None, &text),
             Err(error) => session.conclude(Err(error)),
         };

@@ -63,9 +63,9 @@ pub fn mebibytes(text: &str) -> Result<u64, &'static str> {
     let text = text.to_ascii_uppercase();
     let digits = text.trim_end_matches(char::is_alphabetic);
     let unit = match &text[digits.len()..] {
-        "" | "M" | "MB" | "MIB" => Some(1),
-        "G" | "GB" | "GIB" => Some(1 << 10),
-        "T" | "TB" | "TIB" => Some(1 << 20),
+        "" | "M" => Some(1),
+        "G" => Some(1 << 10),
+        "T" => Some(1 << 20),
         _ => None,
     };
     let size = unit.zip(digits.parse::<u32>().ok());

@@ -1,22 +1,22 @@
-//! A few thousand nodes as they were given. Parts are parsed and linked side by side.
+//! A few thousand nodes as they were given. Batches are parsed and linked side by side.
 
 use super::endings::{Endings, Suffix};
-use super::key::Name;
+use super::key::PackedId;
 use super::size::Size;
 use crate::input::delays::GivenDelays;
 use crate::input::keys::GivenKeys;
 use crate::input::names::Names;
 use crate::input::uses::GivenUses;
 
-/// An address is a part's number above these bits, and the place of a run in it below.
+/// An address is a batch's number above these bits, and the place of a run in it below.
 const PLACE_BITS: u32 = 13;
 const MAX_NODES: usize = 1 << PLACE_BITS;
-/// A part is also full with this much text.
+/// A batch is also full with this much text.
 const MAX_BYTES: usize = 1 << 20;
 
 #[inline]
-pub(super) fn address(part: usize, place: usize) -> u32 {
-    (part << PLACE_BITS | place) as u32
+pub(super) fn address(batch: usize, place: usize) -> u32 {
+    (batch << PLACE_BITS | place) as u32
 }
 
 #[inline]
@@ -28,10 +28,10 @@ pub(super) fn locate(address: u32) -> (usize, usize) {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Part {
-    /// Empty once a builder has taken the part in.
+pub(crate) struct Batch {
+    /// Empty once a builder has taken the batch in.
     pub written: Written,
-    /// Then the place of its first node in the input.
+    /// The place of its first node in the input, once a builder has taken the batch in.
     pub(super) first: u32,
     pub(super) nodes: Vec<Pending>,
     /// The class id of each run of consecutive nodes in one class, and the run of each node.
@@ -47,7 +47,7 @@ pub(crate) struct Part {
 pub(crate) struct Written {
     pub ids: Names,
     pub ops: Names,
-    /// It ends with the last node that is.
+    /// Whether each node is subsumed. The list ends at the last one that is.
     pub(super) subsumed: Vec<bool>,
     pub(super) delays: GivenDelays,
     pub(super) uses: GivenUses,
@@ -63,19 +63,11 @@ pub(super) struct Pending {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Children {
-    pub ids: Vec<Name>,
+    pub ids: Vec<PackedId>,
     /// Written as a number, which is never a node's id. It ends with the last such child.
     is_class: Vec<bool>,
     /// The ids that do not fit in their keys.
     pub long: Names,
-    bytes: usize,
-}
-
-/// How many children a part had.
-#[derive(Clone, Copy)]
-pub(crate) struct Mark {
-    ids: usize,
-    long: usize,
     bytes: usize,
 }
 
@@ -107,14 +99,14 @@ fn extend_at<T: Copy>(table: &mut Vec<T>, place: usize, usual: T, values: &[T]) 
     }
 }
 
-impl Part {
+impl Batch {
     /// Closes the node whose children were pushed, with its id, class and op.
     #[inline(always)]
-    pub fn push_node(&mut self, (id, class, op): (&str, &str, &str), cost: f64, subsumed: bool) {
+    pub fn push_node(&mut self, (id, class, op): (&str, &str, &str), cost: f64) {
         self.written.ids.push(id);
         self.written.ops.push(op);
         self.push_class(class);
-        self.close(Suffix::of(id, class), cost, subsumed);
+        self.close_node(cost, false);
     }
 
     /// A node's id, op, class, children and delay may also come in any order before `close_node`.
@@ -132,40 +124,20 @@ impl Part {
             extend_at(&mut children.is_class, children.ids.len(), false, &[true]);
         }
         let long = &mut children.long;
-        let name = Name::new(id, || {
+        let name = PackedId::new(id, || {
             long.push(id);
             long.len() as u32 - 1
         });
-        self.push_name(name, id.as_bytes());
-    }
-
-    /// Pushes the child whose id is the start of `padded`, unless it is too long for this way.
-    #[inline(always)]
-    pub fn push_short_child(&mut self, padded: &[u8; 16], length: usize) -> bool {
-        let Some(name) = Name::short(padded, length) else {
-            return false;
-        };
-        self.push_name(name, &padded[..length]);
-        true
-    }
-
-    #[inline(always)]
-    fn push_name(&mut self, name: Name, id: &[u8]) {
-        self.children.ids.push(name);
-        self.children.bytes += id.len();
-        self.sought.insert(id);
+        children.ids.push(name);
+        children.bytes += id.len();
+        self.sought.insert(id.as_bytes());
     }
 
     #[inline(always)]
     pub fn close_node(&mut self, cost: f64, subsumed: bool) {
-        let id = self.written.ids.get(self.nodes.len());
-        let suffix = self.runs.last().and_then(|class| Suffix::of(id, class));
-        self.close(suffix, cost, subsumed);
-    }
-
-    #[inline(always)]
-    fn close(&mut self, suffix: Option<Suffix>, cost: f64, subsumed: bool) {
         let place = self.nodes.len();
+        let id = self.written.ids.get(place);
+        let suffix = self.runs.last().and_then(|class| Suffix::of(id, class));
         if suffix.is_none() {
             self.sought.insert(self.written.ids.bytes_of(place));
         }
@@ -180,24 +152,6 @@ impl Part {
         });
     }
 
-    #[inline(always)]
-    pub fn mark(&self) -> Mark {
-        Mark {
-            ids: self.children.ids.len(),
-            long: self.children.long.len(),
-            bytes: self.children.bytes,
-        }
-    }
-
-    /// Those that were pushed since the mark.
-    #[cold]
-    pub fn drop_children(&mut self, mark: Mark) {
-        self.children.ids.truncate(mark.ids);
-        self.children.is_class.truncate(mark.ids);
-        self.children.long.resize(mark.long);
-        self.children.bytes = mark.bytes;
-    }
-
     /// How many children the node that is not yet closed has.
     pub fn open_children(&self) -> usize {
         let closed = self.nodes.last().map_or(0, |node| node.children_end);
@@ -209,7 +163,7 @@ impl Part {
         let children = &mut self.children;
         let first = children.ids.len() - counts.len();
         let once = (first..children.ids.len()).map(|at| (children.ids[at], children.is_class(at)));
-        let once: Vec<(Name, bool)> = once.collect();
+        let once: Vec<(PackedId, bool)> = once.collect();
         children.ids.truncate(first);
         children.is_class.truncate(first);
         for ((name, is_class), &count) in once.into_iter().zip(counts) {
@@ -218,17 +172,17 @@ impl Part {
                 extend_at(&mut children.is_class, start, false, &vec![true; count]);
             }
             children.ids.resize(start + count, name);
-            // A byte for each repeat makes the part full before it is large.
+            // A byte for each repeat makes the batch full before it is large.
             children.bytes += count - 1;
         }
     }
 
-    /// Of the node that was closed last.
+    /// Sets the delay of the node that was closed last.
     pub fn set_delay(&mut self, delay: f64) {
         self.written.delays.set(self.nodes.len() - 1, delay);
     }
 
-    /// The same, with one for each child.
+    /// Gives the node that was closed last a delay for each child.
     pub fn set_child_delays(&mut self, delays: &[f64]) {
         let place = self.nodes.len() - 1;
         let first_child = place
@@ -240,7 +194,7 @@ impl Part {
             .set_list(place, delays, children as usize);
     }
 
-    /// Of the node that was closed last.
+    /// Sets how much of a resource the node that was closed last uses.
     pub fn set_use(&mut self, resource: &str, amount: f64) {
         self.written
             .uses
@@ -260,7 +214,7 @@ impl Part {
         self.nodes.len() == MAX_NODES || self.size().bytes > MAX_BYTES as u64
     }
 
-    /// Moves the nodes to a part that has no spare room, and keeps this one's for the next.
+    /// Moves the nodes to a batch that has no spare room, and keeps this one's for the next.
     pub fn seal(&mut self) -> Self {
         if self.size().bytes > 2 * MAX_BYTES as u64 {
             return std::mem::take(self);
@@ -297,7 +251,7 @@ impl Part {
         }
     }
 
-    /// The size that this part adds to the one before it, whose last run it may go on with.
+    /// The size that this batch adds to the one before it, whose last run it may go on with.
     #[inline]
     pub(super) fn size_after(&self, before: Option<&Self>) -> Size {
         let mut size = self.size();
