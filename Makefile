@@ -61,7 +61,7 @@ lint: scip fuzz/Cargo.lock
 
 # Packages each crate, and builds it from its package. ARGS go to `cargo package`.
 crates:
-	$(PACKAGE) --workspace $(ARGS)
+	$(PACKAGE) --workspace --exclude eboost-testkit $(ARGS)
 	$(PACKAGE) $(EGGLOG) $(ARGS)
 
 # Holds all six solvers against enumeration, on more graphs than `make test` has time for.
