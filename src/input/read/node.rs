@@ -1,6 +1,5 @@
 //! One node of an e-graph's JSON.
 
-use std::collections::BTreeMap;
 use std::iter::repeat_n;
 
 use super::Fault;
@@ -38,7 +37,7 @@ fn node(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
     ];
     let mut fields = Fields::tolerating_from(DELAY);
     let (mut cost, mut subsumed, mut mults, mut delay) = (1.0, false, None, None);
-    let (mut child_delays, mut uses) = (None, Some(BTreeMap::new()));
+    let (mut child_delays, mut uses) = (None, None);
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
@@ -89,11 +88,12 @@ fn node(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
     } else if let Some(delays) = child_delays {
         batch.set_child_delays(&delays);
     }
-    match uses.filter(|_| !fields.is_ambiguous(USES)) {
-        Some(uses) => uses
-            .iter()
-            .for_each(|(resource, &amount)| batch.set_use(resource, amount)),
-        None => batch.spoil_uses(),
+    if fields.is_ambiguous(USES) || fields.has(USES) && uses.is_none() {
+        batch.spoil_uses();
+    } else if let Some(uses) = &uses {
+        for (resource, &amount) in uses {
+            batch.set_use(resource, amount);
+        }
     }
     Ok(())
 }

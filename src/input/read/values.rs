@@ -212,13 +212,18 @@ impl<const N: usize> Fields<N> {
         known: &[&str; N],
         note: impl FnOnce(&str),
     ) -> Parsed<Option<usize>> {
-        let key = lexer.key()?;
-        let field = known.iter().position(|known| *known == key);
+        // Comparing with the known keys is faster than finding the key's end first.
+        lexer.peek()?;
+        let mut field = known.iter().position(|key| lexer.eat_key(key));
         if field.is_none() {
-            self.note_misspelling(key, known);
-            note(key);
+            let key = lexer.key()?;
+            field = known.iter().position(|known| *known == key);
+            if field.is_none() {
+                self.note_misspelling(key, known);
+                note(key);
+            }
+            lexer.colon()?;
         }
-        lexer.colon()?;
         if let Some(field) = field
             && std::mem::replace(&mut self.seen[field], true)
         {

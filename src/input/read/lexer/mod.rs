@@ -1,7 +1,8 @@
 //! A pull parser for JSON over a sliding window of text.
 //!
-//! It is ours because exports hold `Infinity`, which JSON libraries refuse, and because it reads
-//! a stream at the speed that they reach only on a whole file in memory.
+//! It is ours because exports hold `Infinity`, which serde_json refuses, and for speed. On a graph of
+//! 1.2 million nodes and one thread, serde_json takes 2.4 times the processor time to read a stream,
+//! and 1.4 times to read the whole file into memory and parse that.
 
 mod ahead;
 mod tokens;
@@ -166,14 +167,19 @@ impl<'a> Lexer<'a> {
     pub fn peek(&mut self) -> Parsed<u8> {
         match self.window.as_bytes().get(self.at) {
             Some(&byte) if byte > b' ' => Ok(byte),
+            Some(b' ') if let Some(&byte @ b'!'..) = self.window.as_bytes().get(self.at + 1) => {
+                self.at += 1;
+                Ok(byte)
+            }
             _ => self.skip_blanks(),
         }
     }
 
     fn skip_blanks(&mut self) -> Parsed<u8> {
         loop {
-            match self.window.as_bytes().get(self.at).copied() {
-                Some(b' ' | b'\n' | b'\r' | b'\t') => self.at += 1,
+            let bytes = self.window.as_bytes();
+            self.at = tokens::after_blanks(bytes, self.at).unwrap_or(bytes.len());
+            match bytes.get(self.at).copied() {
                 Some(byte) => return Ok(byte),
                 None if self.refill()? => {}
                 None => return Ok(0),

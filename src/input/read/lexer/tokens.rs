@@ -1,11 +1,41 @@
 //! Keys, strings and unquoted words.
 
+use wide::u8x16;
+
 use super::{Lexer, Parsed, Scalar};
+
+/// The first byte at or after `at` that `stops` marks. It looks at 16 bytes at a time.
+#[inline(always)]
+fn find(bytes: &[u8], mut at: usize, stops: impl Fn(u8x16) -> u8x16) -> Option<usize> {
+    while let Some(&ahead) = bytes[at..].first_chunk() {
+        match stops(u8x16::from_array(ahead)).to_bitmask() {
+            0 => at += 16,
+            marks => return Some(at + marks.trailing_zeros() as usize),
+        }
+    }
+    (at..bytes.len()).find(|&at| stops(u8x16::splat(bytes[at])).to_bitmask() != 0)
+}
+
+#[inline(always)]
+fn is(bytes: u8x16, byte: u8) -> u8x16 {
+    bytes.simd_eq(u8x16::splat(byte))
+}
 
 /// The first quote, backslash or control character at or after `at`.
 #[inline(always)]
 fn string_stop(bytes: &[u8], at: usize) -> Option<usize> {
-    (at..bytes.len()).find(|&at| matches!(bytes[at], b'"' | b'\\' | ..0x20))
+    find(bytes, at, |bytes| {
+        let is_control = bytes.simd_eq(bytes.min(u8x16::splat(0x1F)));
+        is(bytes, b'"') | is(bytes, b'\\') | is_control
+    })
+}
+
+/// The first byte at or after `at` that is not blank.
+#[inline(always)]
+pub(super) fn after_blanks(bytes: &[u8], at: usize) -> Option<usize> {
+    find(bytes, at, |bytes| {
+        !(is(bytes, b' ') | is(bytes, b'\n') | is(bytes, b'\r') | is(bytes, b'\t'))
+    })
 }
 
 #[inline(always)]
@@ -22,6 +52,18 @@ impl Lexer<'_> {
             b'}' => Err(self.unexpected("another key after the comma")),
             _ => Err(self.unexpected("a key in double quotes")),
         }
+    }
+
+    /// Passes this key and its colon, if they come next with no escape and no blank between them.
+    #[inline(always)]
+    pub fn eat_key(&mut self, key: &str) -> bool {
+        let rest = self.window.as_bytes()[self.at..].strip_prefix(b"\"");
+        let rest = rest.and_then(|rest| rest.strip_prefix(key.as_bytes()));
+        let found = rest.is_some_and(|rest| rest.starts_with(b"\":"));
+        if found {
+            (self.token, self.at) = (self.at, self.at + key.len() + 3);
+        }
+        found
     }
 
     #[inline(always)]
