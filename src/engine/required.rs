@@ -25,8 +25,9 @@ pub(crate) fn required(view: View, tuning: &Tuning) -> Vec<ClassId> {
 /// A required class that is no root needs a user, so its users are a landmark.
 pub(crate) fn pin_users(view: View, required: &[ClassId], rows: &mut Rows) {
     for &class in required {
-        rows.push(Row::landmark(view.parents.of(class)), 0.0);
-        rows.last_mut().pinned = true;
+        let mut users = view.parents.of(class).to_vec();
+        users.dedup();
+        rows.pin(Row::landmark(&users), 0.0);
     }
 }
 

@@ -39,7 +39,7 @@ fn assert_rows_hold(part: &Part, all: &[Vec<NodeId>]) -> usize {
         others += usize::from(!row.is_landmark());
         for chosen in all {
             let count =
-                |nodes: &[NodeId]| nodes.iter().filter(|node| chosen.contains(node)).count() as i8;
+                |nodes: &[NodeId]| nodes.iter().filter(|node| chosen.contains(node)).count() as i32;
             assert!(count(row.plus) - count(row.minus) >= row.least, "{row:?}");
         }
     }

@@ -3,6 +3,7 @@
 mod bound;
 mod budgets;
 mod case;
+mod closing;
 mod greedy;
 #[cfg(feature = "scip")]
 mod large;

@@ -215,7 +215,7 @@ impl<'a> Compiler<'a> {
         encode(
             &core.graph,
             keep,
-            &core.dual.landmarks(),
+            &core.dual.rows_for_solver(),
             &core.term,
             options,
         )

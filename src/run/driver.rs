@@ -119,8 +119,11 @@ fn improve(run: &Run, mut goal: Goal, mut search: Search) -> Result<Search, Erro
     // Without its constraints the problem has all the reductions, and its bound holds with them.
     // Where they do not bind, its term is the answer.
     if !instance.constraints.is_empty() {
+        let tuning = settings.tuning;
         let has_served = |search: &Search| {
-            let has_had_its_turn = search.is_spent() || run.is_past_half_time();
+            let steps = tuning.relaxed_length * tuning.usual_steps(search.core.size());
+            let has_had_its_turn =
+                search.steps > steps || search.is_spent() || run.is_past_half_time();
             is_close(search) || has_had_its_turn && search.constraints_bind()
         };
         let mut relaxed = Call {
@@ -134,8 +137,12 @@ fn improve(run: &Run, mut goal: Goal, mut search: Search) -> Result<Search, Erro
             return Ok(search);
         }
         search = impose_constraints(run, search);
-        let steps = settings.tuning.usual_steps(search.core.size());
-        call.limits.length = Length::Steps(if binds { steps } else { 0.0 });
+        let steps = tuning.constrained_length * tuning.usual_steps(search.core.size());
+        call.limits.length = if binds {
+            Length::AtLeast(steps)
+        } else {
+            Length::Steps(0.0)
+        };
     }
     goal.pursue(run, call, &mut search);
     search.finish(instance)?;

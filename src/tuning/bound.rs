@@ -14,8 +14,8 @@ pub(crate) const ROW_ROOM: Work = Work::new(100_000, 4);
 /// The nodes that may be looked at in carrying a row through a reduction, by its length.
 pub(crate) const CARRY_WORK: Work = Work::new(1000, 4);
 
-/// The steps of a run of LM-cut, by the edges.
-pub(crate) const LM_CUT_WORK: Work = Work::new(4_000_000, 2);
+/// The steps of Wong's ascent.
+pub(crate) const WONG_WORK: Work = Work::new(50_000_000, 100);
 
 /// Beyond this many nodes in a class, shares fall with this power of the count.
 pub(crate) const NARROW_CLASS: f64 = 3.0;
@@ -32,9 +32,6 @@ pub(crate) const RESUMED: f64 = 0.5;
 /// a region, and one thread on the whole graph does better than many on regions.
 pub(crate) const MOST_CROSSING: f64 = 0.15;
 
-/// Zones get past a class with more free nodes than this at less expense than rows for each do.
-pub(crate) const MANY_FREE: usize = 4;
-
 // A cycle of the ascent.
 
 /// The temperatures between which rows are sought, in typical costs. While it is warm the shares
@@ -48,7 +45,21 @@ pub(crate) const COLD: f64 = 0.0004;
 
 /// The sweeps of an iteration, and the steps for new landmarks for each step of those.
 pub(crate) const SWEEPS: usize = 5;
-pub(crate) const SEPARATION: usize = 8;
+pub(crate) const SEPARATION: usize = 16;
+
+/// Each iteration first moves the multipliers on by this fraction of their last change.
+pub(crate) const MOMENTUM: f64 = 0.6;
+
+/// The landmarks have *converged* if an iteration adds no more than this fraction to the rows.
+pub(crate) const CONVERGED: f64 = 0.05;
+
+/// After a cycle that has converged, the next is colder by this factor. That brings the shares
+/// nearer to the LP's, but slows the sweeps, so after so many it starts hot again.
+pub(crate) const CHILL: f64 = 0.6;
+pub(crate) const CHILLED_CYCLES: i32 = 4;
+
+/// A cycle counts for that only if its last round had the steps of so many sweeps.
+pub(crate) const THOROUGH: usize = 75;
 
 /// An iteration that finds fewer than one new row in this many moves the cycle on by [`SKIP`], so
 /// that an LP that has converged ends early.
@@ -83,6 +94,9 @@ pub(crate) const ROW_WORK: usize = 12;
 /// only now and then.
 pub(crate) const MEMORY: u8 = 6;
 
+/// The same once the landmarks have converged, when rows are hard to find again.
+pub(crate) const LONG_MEMORY: u8 = 40;
+
 // Zones.
 
 /// A zone is given up after this many classes that did not lower the total, or this many rows.
@@ -103,3 +117,37 @@ pub(crate) const LARGE_CROWD: usize = 2000;
 
 /// A zone is given up after these steps.
 pub(crate) const ZONE_WORK: Work = Work::new(100_000, 30);
+
+// Minimal landmarks.
+
+/// The order of the nodes is blurred by up to this many times their shares.
+pub(crate) const ORDER_NOISE: f32 = 4.0;
+
+// Zero-half cuts.
+
+/// A smaller loss is not worth clearing, and a row that loses more is of no use.
+pub(crate) const LOSSES: (f32, f32) = (0.025, 0.6);
+
+/// The fraction by which losses are blurred, so that each elimination finds other cuts.
+pub(crate) const LOSS_NOISE: f32 = 0.3;
+
+/// The most rows and odd nodes of a sum, and the largest coefficient of a cut.
+pub(crate) const LONGEST_SUM: usize = 80;
+pub(crate) const STEEPEST: i32 = 3;
+
+/// The steps of an elimination for each row and node in it, and of making cuts for each term of the rows.
+pub(crate) const ELIMINATION_WORK: usize = 100;
+pub(crate) const CUT_WORK: Work = Work::new(10_000, 40);
+
+// Branching.
+
+/// It is tried up to this gap, and this size of a part and its rows together.
+pub(crate) const BRANCHING_GAP: f64 = 0.3;
+pub(crate) const BRANCHING_SIZE: usize = 100_000;
+
+/// A subproblem's ascent starts at this position of a chilled cycle, and has the steps of so many sweeps.
+pub(crate) const SUBPROBLEM_POSITION: f64 = 0.7;
+pub(crate) const SUBPROBLEM_SWEEPS: usize = 150;
+
+/// A decision on a node divides the terms less evenly than one on a class, and counts this much.
+pub(crate) const NODE_DECISION: f64 = 0.1;

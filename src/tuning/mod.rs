@@ -72,10 +72,15 @@ tuning! {
     /// A run without a time limit takes the lesser of these steps, as small graphs repay more.
     small_run: Work = Work::new(200_000, 2000), small Work::new(50_000, 1000);
     large_run: Work = Work::new(53_000_000, 125);
-    /// Above this size, those steps may be too few for the bound. So if they leave a gap above this
-    /// fraction, one more cycle follows.
-    large_size: usize = 200_000;
+    /// If those steps leave a gap above this fraction, cycles are added for as long as each takes
+    /// fewer than these steps. Above this size, one is added whatever it takes.
     large_gap: f64 = 0.04;
+    added_cycle: f64 = 60e6, small 0.0;
+    large_size: usize = 200_000;
+    /// Where constraints bind, the search without them gets this fraction of a run's steps, and the
+    /// search with them this multiple.
+    relaxed_length: f64 = 0.15;
+    constrained_length: f64 = 1.5;
     /// The steps of the first cycle, and the factor from each cycle to the next.
     first_cycle: Work = Work::new(500_000, 95), small Work::new(5000, 80);
     growth: f64 = 3.0;
@@ -131,10 +136,17 @@ tuning! {
     ascent_weight: f64 = 1.2;
     /// The ascent counts this many steps of its own in the time of one step.
     ascent_speed: f64 = 3.3;
+    /// That many times more on a wide part, where the steps of the search are slow.
+    wide_ascent: f64 = 3.0;
     /// The fewest steps of a *lane*, which looks for landmarks beside others.
     lane_work: usize = 100_000, small 300;
+    /// The steps of a run of LM-cut, by the edges.
+    lm_cut: Work = Work::new(4_000_000, 2), small Work::new(200, 4);
     /// While updating LM-cut's heights takes fewer steps than this, they follow every landmark.
     eager_update: usize = 4000, small 40;
+
+    /// Branching waits for turns of so many steps for each node and edge, and each term of the rows.
+    branching_effort: f64 = 75.0, small 1.0;
 
     // Stale starting terms.
 

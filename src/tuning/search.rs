@@ -115,6 +115,25 @@ pub(crate) const REPAIR_SAMPLE: usize = 3;
 /// Under budgets, a search pays the ascent's prices times a factor in this range.
 pub(crate) const PRICE_FACTORS: (f64, f64) = (0.5, 1.2);
 
+// Rebuilding.
+
+/// Its claim, against that of the annealer, and the fewest steps of a chain for each node and edge.
+pub(crate) const REBUILDING_WEIGHT: f64 = 0.3;
+pub(crate) const REBUILDING_EFFORT: f64 = 30.0;
+
+/// The chance that a chain starts from a term that is built afresh.
+pub(crate) const FROM_SCRATCH: f64 = 0.3;
+
+/// A chain blurs the costs by up to this fraction, and starts at up to this many typical costs.
+pub(crate) const REBUILDING_NOISE: f64 = 0.4;
+pub(crate) const REBUILDING_HEAT: f64 = 0.5;
+
+/// A move may always drop this many roots.
+pub(crate) const USUAL_DROP: f64 = 3.0;
+
+/// The chance that it first builds a random class nearby, and that it otherwise begins with a random root.
+pub(crate) const DETOUR: f64 = 0.6;
+
 // Regions.
 
 /// With a smaller share of the edges inside regions, as in a random graph, they are of no use.
@@ -125,8 +144,14 @@ pub(crate) const REGION_ROOM: f64 = 1.2;
 
 // Restricted graphs.
 
+/// The chance that one is also made from terms that are built afresh.
+pub(crate) const WITH_BUILT_TERMS: f64 = 0.6;
+
 /// The steps for each node and edge in setting the optimiser up.
 pub(crate) const SET_UP_STEPS: f64 = 30.0;
+
+/// The claim of rivals, against that of other restricted graphs.
+pub(crate) const RIVAL_WEIGHT: f64 = 0.4;
 
 /// A rival has had far less search than the incumbent. So while it is within this fraction of the
 /// incumbent's cost, it gets another graph, and the fraction halves.

@@ -2,16 +2,15 @@
 
 use fastrand::Rng;
 
-use super::implied;
 use super::scaling::Scaling;
 use super::separation::Separator;
 use super::zone::Edges;
 use crate::graph::Threads;
 use crate::meters::Stop;
 use crate::tuning::bound::{
-    COLD, FEW_ROWS, HOT, LEAST_QUENCH, MEMORY, QUENCH, QUENCH_SKIP, SEPARATION, SKIP, SWEEPS, WARM,
+    COLD, FEW_ROWS, HOT, LEAST_QUENCH, LONG_MEMORY, MEMORY, QUENCH, QUENCH_SKIP, SEPARATION, SKIP,
+    SWEEPS, WARM,
 };
-use crate::tuning::work::UPKEEP_PERIOD;
 
 /// The temperature at `position` in a cycle, from 0 to 1, in typical costs.
 pub(super) fn temperature(position: f64) -> f64 {
@@ -21,13 +20,22 @@ pub(super) fn temperature(position: f64) -> f64 {
     }
 }
 
+/// How the ascent stands.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Standing {
+    /// How far the cycle has come, from 0 to 1.
+    pub position: f64,
+    /// Whether the last search for landmarks found few.
+    pub has_converged: bool,
+}
+
 /// A stretch of a cycle.
 #[derive(Clone, Copy)]
 pub(super) struct Stretch {
-    pub from: f64,
+    pub from: Standing,
     pub to: f64,
     pub work: usize,
-    /// The typical cost.
+    /// The cost that temperatures are multiples of.
     pub unit: f64,
     pub full_share: f64,
     pub seed: u64,
@@ -35,61 +43,60 @@ pub(super) struct Stretch {
     pub lane_work: usize,
 }
 
-/// Returns the position that it reached.
 pub(super) fn ascend(
     edges: Edges,
     lp: &mut Scaling,
     stretch: Stretch,
     threads: Threads,
     stop: Stop,
-) -> f64 {
-    let Edges { graph, parents, .. } = edges;
-    let separator = Separator::new(edges, stretch.lanes, stretch.lane_work, threads);
+) -> Standing {
+    let mut separator = Separator::new(edges, stretch.lanes, stretch.lane_work, threads);
     let mut rng = Rng::with_seed(stretch.seed);
-    let (mut skipped, mut next_implied, mut last) = (0.0, 0, stretch.from);
+    let (mut standing, from, mut skipped) = (stretch.from, stretch.from.position, 0.0);
     let (first, end) = (lp.work, lp.work + stretch.work);
-    let length = stretch.to - stretch.from;
+    let length = stretch.to - from;
     loop {
         let done = ((lp.work - first) as f64 / stretch.work as f64).min(1.0);
         let planned = if done < 1.0 {
-            stretch.from + length * done
+            from + length * done
         } else {
             stretch.to
         };
         // However few the steps, the quench is worth them: without it the bound is a fifth lower.
         let position = (planned + skipped)
-            .min(last.max(QUENCH) + (1.0 - QUENCH) / LEAST_QUENCH)
+            .min(standing.position.max(QUENCH) + (1.0 - QUENCH) / LEAST_QUENCH)
             .min(1.0);
+        standing.position = position;
         let before = lp.work;
+        lp.extrapolate();
         lp.refresh(stretch.unit * temperature(position));
         for _ in 0..SWEEPS {
             if stop() {
-                return position;
+                return standing;
             }
             lp.sweep();
         }
         if position == 1.0 || done == 1.0 && position >= planned {
-            return position;
+            return standing;
         }
-        last = position;
         if position >= QUENCH {
             skipped += QUENCH_SKIP;
             continue;
         }
-        lp.forget(MEMORY);
-        let (rows, allowed) = (lp.rows.len(), (lp.work - before) * SEPARATION);
-        if lp.work >= next_implied {
-            let before = lp.work;
-            implied::separate(graph, parents, lp);
-            next_implied = before + (lp.work - before) * UPKEEP_PERIOD;
-        }
+        lp.forget(if standing.has_converged {
+            LONG_MEMORY
+        } else {
+            MEMORY
+        });
+        let (rows, work) = (lp.rows.len(), (lp.work - before) * SEPARATION);
         // The steps of the quench are kept for it.
-        let until_quench = (QUENCH - skipped - stretch.from) / length * stretch.work as f64;
-        let until = (lp.work + allowed)
-            .min(end)
-            .min(first.saturating_add(until_quench as usize));
-        separator.run(lp, until, &mut rng, stop);
-        if (lp.rows.len() - rows) * FEW_ROWS <= rows && lp.work < end {
+        let until_quench = (QUENCH - skipped - from) / length * stretch.work as f64;
+        let end = end.min(first.saturating_add(until_quench as usize));
+        let Some(found) = separator.run(lp, work, end, &mut rng, stop) else {
+            continue;
+        };
+        standing.has_converged = found.has_converged;
+        if (lp.rows.len() - rows) * FEW_ROWS <= rows && !found.has_rare_rows {
             // Skipping must not cut into the quench.
             skipped += SKIP.min(QUENCH - position);
         }

@@ -14,10 +14,19 @@ pub(crate) enum Fate {
     Dropped,
 }
 
+impl Fate {
+    fn kept(self) -> Option<NodeId> {
+        match self {
+            Self::Kept(number) => Some(number),
+            Self::Settled | Self::Dropped => None,
+        }
+    }
+}
+
 /// The rows of `graph` as rows of its reduction's core.
 ///
 /// A node that was dropped is never chosen. One that was settled is chosen only if a user of its
-/// class is, so those stand in for it; if its class is a root, the row says nothing any more.
+/// class is, so those stand in for it. If its class is a root, it counts as chosen.
 pub(crate) fn carry(
     rows: &Rows,
     graph: &Graph,
@@ -31,51 +40,39 @@ pub(crate) fn carry(
     let (mut plus, mut minus, mut stack) = (Vec::new(), Vec::new(), Vec::<NodeId>::new());
     // Many rows may grow into the same long one.
     let mut total_room = ROW_ROOM.on(graph.size());
-    'rows: for (at, (row, multiplier)) in rows.iter().enumerate() {
+    for (at, head) in rows.heads.iter().enumerate() {
+        let row = rows.get(at);
         plus.clear();
         stack.clear();
         stack.extend(row.plus);
-        let mut room = CARRY_WORK.on(row.len());
+        let (mut room, mut least) = (CARRY_WORK.on(row.len()), row.least);
         while let Some(node) = stack.pop() {
             let class = graph.class_of(node);
-            if std::mem::replace(&mut seen[node], at) == at {
+            if row.is_landmark() && std::mem::replace(&mut seen[node], at) == at {
                 continue;
             } else if let Fate::Kept(number) = fate(node) {
                 plus.push(number);
             } else if fate(node) == Fate::Settled {
                 let users = parents.count(class);
                 if is_root[class] || users > room.min(total_room) {
-                    continue 'rows;
+                    least -= 1;
+                    continue;
                 }
                 room -= users;
                 total_room -= users;
                 stack.extend(parents.of(class));
             }
         }
-        // A node on both sides says nothing.
         minus.clear();
-        minus.extend(
-            row.minus
-                .iter()
-                .filter(|&&node| seen[node] != at)
-                .filter_map(|&node| match fate(node) {
-                    Fate::Kept(number) => Some(number),
-                    _ => None,
-                }),
-        );
-        if (row.is_landmark() || !minus.is_empty()) && (row.least < 0 || !plus.is_empty()) {
-            plus.sort_unstable();
-            let deadlines = kept_deadlines(row, &fate);
-            carried.push(
-                Row {
-                    plus: &plus,
-                    minus: &minus,
-                    least: row.least,
-                    deadlines: &deadlines,
-                },
-                multiplier,
-            );
-            carried.last_mut().pinned = rows.heads[at].pinned;
+        minus.extend(row.minus.iter().filter_map(|&node| fate(node).kept()));
+        plus.sort_unstable();
+        if least == 1 && minus.is_empty() {
+            plus.dedup();
+        }
+        let deadlines = &kept_deadlines(row, &fate);
+        let row = Row::new(&plus, &minus, least);
+        if !row.is_vacuous() && (least < 0 || !plus.is_empty()) {
+            carried.push_like(Row { deadlines, ..row }, head);
         }
     }
     carried
@@ -83,10 +80,7 @@ pub(crate) fn carry(
 
 /// In the order of the nodes' new numbers. Under a limit no node is settled, so none stands in for another.
 fn kept_deadlines(row: Row, fate: impl Fn(NodeId) -> Fate) -> Vec<u32> {
-    let kept = |(&node, &deadline): (&NodeId, &u32)| match fate(node) {
-        Fate::Kept(number) => Some((number, deadline)),
-        _ => None,
-    };
+    let kept = |(&node, &deadline): (&NodeId, &u32)| Some((fate(node).kept()?, deadline));
     let mut kept = Vec::from_iter(row.plus.iter().zip(row.deadlines).filter_map(kept));
     kept.sort_unstable();
     kept.into_iter().map(|(_, deadline)| deadline).collect()

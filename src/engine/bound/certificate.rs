@@ -10,7 +10,8 @@ use crate::engine::view::View;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId};
 
-/// Multipliers that add up to no more than this cannot overflow a reduced cost.
+/// Multipliers that add up to no more than this cannot overflow a reduced cost. Each counts as many
+/// times as a number of its row could be large.
 const MAX_PAID: i128 = 1 << 124;
 
 /// Once the incumbent's costs have shrunk by this factor, a finer scale is worth a fresh start.
@@ -19,7 +20,7 @@ const RESCALE: f64 = 65536.0;
 #[derive(Clone)]
 pub(super) struct Certificate {
     pub fixed: FixedPoint,
-    value: i128,
+    pub value: i128,
     /// For each node, a lower bound on the extractions that use it.
     with_node: Vec<i128>,
 }
@@ -33,11 +34,15 @@ pub(super) struct Residual {
 impl Certificate {
     /// Proves nothing yet.
     pub fn new(graph: &Graph, term: &Term) -> Option<Self> {
-        Some(Self {
-            fixed: FixedPoint::new(graph, term)?,
+        Some(Self::in_units(graph, FixedPoint::new(graph, term)?))
+    }
+
+    pub fn in_units(graph: &Graph, fixed: FixedPoint) -> Self {
+        Self {
+            fixed,
             value: -MAX_PAID,
             with_node: vec![-MAX_PAID; graph.node_count()],
-        })
+        }
     }
 
     pub fn is_too_coarse(&self, graph: &Graph, term: &Term) -> bool {
@@ -54,9 +59,21 @@ impl Certificate {
             .collect();
         let (rate, mut room, mut value) = (self.fixed.rate(), MAX_PAID, 0i128);
         // A class has at most one node chosen. That is used below, and better than a row could.
-        for (row, multiplier) in rows.iter().filter(|(row, y)| *y > 0.0 && row.least >= 0) {
-            let multiplier = ((multiplier * rate) as i128).min(CAP).min(room);
-            room -= multiplier;
+        for (row, multiplier) in rows
+            .iter()
+            .filter(|(row, y)| *y > 0.0 && !row.is_cap(graph))
+        {
+            let largest = (row.len() * usize::from(!row.is_landmark()))
+                .max(row.least.unsigned_abs() as usize)
+                .max(1) as i128;
+            let mut multiplier = ((multiplier * rate) as i128).min(CAP);
+            if multiplier
+                .checked_mul(largest)
+                .is_none_or(|paid| paid > room)
+            {
+                multiplier = room / largest;
+            }
+            room -= multiplier * largest;
             value += multiplier * i128::from(row.least);
             row.plus
                 .iter()
@@ -111,7 +128,8 @@ impl Certificate {
         self.raise(value, found.value, &found.with_node);
     }
 
-    fn raise(&mut self, base: i128, more: u128, with_node: &[u128]) {
+    /// Takes in the bound `base + more`, and `base + with_node` for the extractions with each node.
+    pub fn raise(&mut self, base: i128, more: u128, with_node: &[u128]) {
         let total = |more: u128| base + more.min(MAX_PAID as u128) as i128;
         self.value = self.value.max(self.fixed.round_up(total(more)));
         for (old, &more) in self.with_node.iter_mut().zip(with_node) {
@@ -123,13 +141,8 @@ impl Certificate {
         (self.value > -MAX_PAID / 2).then(|| self.fixed.to_float(self.value))
     }
 
-    /// The most that an extraction can cost, rounded down, and be cheaper than `term`.
-    pub fn limit(&self, graph: &Graph, term: &Term) -> i128 {
-        self.fixed.total(graph, term) - self.fixed.step
-    }
-
     pub fn proves(&self, graph: &Graph, term: &Term) -> bool {
-        self.value > self.limit(graph, term)
+        self.value > self.fixed.limit(graph, term)
     }
 
     pub fn allows(&self, node: NodeId, limit: i128) -> bool {

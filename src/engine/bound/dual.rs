@@ -1,20 +1,23 @@
 //! The state of one graph's bound. It holds for the terms that meet the graph's constraints.
 
-use super::ascent::{self, Stretch};
+use super::ascent::{self, Standing, Stretch};
+use super::branching::Tree;
 use super::budgets::BudgetRow;
-use super::certificate::Certificate;
+use super::certificate::{Certificate, Residual};
 use super::goals::{self, Goal, goals};
-use super::implied;
-use super::lm_cut::lm_cut;
+use super::lm_cut::{Heights, lm_cut};
 use super::plan::{Ascended, Plan, Split};
-use super::rows::Rows;
+use super::rows::{Row, Rows};
+use super::{implied, wong};
 use crate::engine::partition::Partition;
 use crate::engine::view::View;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Threads};
 use crate::meters::Stop;
 use crate::tuning::Tuning;
-use crate::tuning::bound::{BORDER_LOSS, LM_CUT_WORK, NARROW_CLASS, RESUMED, SHARE_EXPONENT};
+use crate::tuning::bound::{
+    BORDER_LOSS, CHILL, CHILLED_CYCLES, NARROW_CLASS, RESUMED, SHARE_EXPONENT, THOROUGH,
+};
 
 /// The bound of one graph.
 #[derive(Default)]
@@ -22,16 +25,21 @@ pub(crate) struct Dual {
     pub rows: Rows,
     /// Of the whole of each budget. Empty until the ascent has run.
     pub prices: Vec<f64>,
-    /// How far the cycle has come, from 0 to 1.
-    position: f64,
+    standing: Standing,
+    /// The next cycle is colder for each of the last that has converged.
+    chill: i32,
     /// In typical costs. Empty until the ascent has run.
     pub reduced_costs: Vec<f32>,
     /// The bound that came with those.
     guiding_bound: f64,
     /// Regions have been too small for the rows.
     has_wide_rows: bool,
-    goals: Vec<Goal>,
-    certificate: Option<Certificate>,
+    pub(super) goals: Vec<Goal>,
+    pub(super) certificate: Option<Certificate>,
+    /// That of Wong's ascent, if it was above LM-cut's.
+    wong_bound: Option<f64>,
+    /// Once there has been branching.
+    pub tree: Option<Tree>,
 }
 
 /// What the ascent gets in a round.
@@ -54,13 +62,22 @@ impl Dual {
         Self {
             rows,
             prices: self.prices.clone(),
-            position: self.position.min(RESUMED),
+            standing: Standing {
+                position: self.standing.position.min(RESUMED),
+                has_converged: false,
+            },
+            chill: self.chill,
             ..Self::default()
         }
     }
 
     pub fn has_cooled(&self) -> bool {
-        self.position == 1.0
+        self.standing.position == 1.0
+    }
+
+    /// Whether the ascent finds few landmarks any more.
+    pub fn has_converged(&self) -> bool {
+        self.standing.has_converged
     }
 
     /// Finds the first rows and the first bound.
@@ -69,49 +86,63 @@ impl Dual {
         self.certificate = Certificate::new(graph, view.term);
         self.goals = goals(graph, view.components);
         let inherited = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
-        self.run_lm_cut(view, false, usize::MAX, tuning, stop);
+        if let Some(certificate) = &self.certificate {
+            let costs = certificate.residual(view, &Rows::default(), &[]);
+            let has_ended = self.run_lm_cut(view, costs, usize::MAX, tuning, stop);
+            if !has_ended && !self.proves(graph, view.term) {
+                self.run_wong(view, stop);
+            }
+        }
         if self.proves(graph, view.term) {
             return;
         }
         goals::pin(graph, view.components, &self.goals, &mut self.rows);
-        implied::cap_rewards(graph, &mut self.rows);
+        implied::limit_rewards(graph, view.parents, &mut self.rows);
         if inherited {
             self.evaluate(view);
         }
     }
 
-    /// Runs LM-cut on the costs, or on what the multipliers leave of them.
+    /// Runs LM-cut on the rest of the costs, and says whether it has ended within `work` steps.
     fn run_lm_cut(
         &mut self,
         view: View,
-        on_residual: bool,
+        residual: Residual,
         work: usize,
         tuning: &Tuning,
         stop: Stop,
-    ) {
-        let Some(certificate) = &mut self.certificate else {
-            return;
-        };
-        let residual = if on_residual {
-            certificate.residual(view, &self.rows, &self.prices)
-        } else {
-            certificate.residual(view, &Rows::default(), &[])
-        };
-        let budget = LM_CUT_WORK.on(view.graph.edge_count()).min(work);
+    ) -> bool {
+        let work = work.min(tuning.lm_cut.on(view.graph.edge_count()));
         let found = lm_cut(
             view.graph,
             view.parents,
             &self.goals,
             residual.rest,
-            budget,
+            work,
             tuning,
             stop,
         );
-        certificate.add_lm_cut(residual.value, &found);
-        found
-            .landmarks
-            .iter()
-            .for_each(|(row, _)| self.rows.push(row, 0.0));
+        if let Some(certificate) = &mut self.certificate {
+            certificate.add_lm_cut(residual.value, &found);
+        }
+        (found.landmarks.iter()).for_each(|(row, _)| self.rows.push(row, 0.0));
+        found.work < work
+    }
+
+    /// Where Wong's ascent does better than LM-cut, its bound also guides the search.
+    fn run_wong(&mut self, view: View, stop: Stop) {
+        let Some(certificate) = &mut self.certificate else {
+            return;
+        };
+        let mut residual = certificate.residual(view, &Rows::default(), &[]);
+        let landmarks = wong::ascend(view.graph, &self.goals, &mut residual, stop);
+        if residual.value > certificate.value {
+            let heights = Heights::new(view.graph, view.parents, residual.rest.clone());
+            certificate.raise(residual.value, 0, &Vec::from_iter(heights.through_nodes()));
+            self.wong_bound = Some(certificate.fixed.to_float(residual.value));
+            self.rows.append(landmarks);
+            self.guide(view, &residual);
+        }
     }
 
     /// Plans a round. `None` between cycles.
@@ -125,13 +156,16 @@ impl Dual {
         let from = if allowance.begins_cycle {
             0.0
         } else {
-            self.position
+            self.standing.position
         };
         if from == 1.0 || self.certificate.is_none() {
             return None;
         }
         let (graph, parents, rows) = (view.graph, view.parents, &self.rows);
-        let (unit, full_share) = (view.typical_cost(), full_share(view));
+        let (unit, full_share) = (
+            view.typical_cost() * CHILL.powi(self.chill % CHILLED_CYCLES),
+            full_share(view),
+        );
         let heat = (unit * ascent::temperature(from), full_share);
         // A budget's row is as wide as the graph.
         let budgets = BudgetRow::all(graph, view.constraints, &self.prices);
@@ -142,7 +176,10 @@ impl Dual {
             None => (allowance.work, view.constraints.deadlines(view.indexed())),
         };
         let stretch = Stretch {
-            from,
+            from: Standing {
+                position: from,
+                ..self.standing
+            },
             to: 1.0 - (1.0 - from) * (1.0 - allowance.advance),
             work,
             unit,
@@ -185,58 +222,76 @@ impl Dual {
     /// have left.
     pub fn finish(&mut self, view: View, regions: Vec<Ascended>, tuning: &Tuning, stop: Stop) {
         self.has_wide_rows |= regions.len() == 1;
-        (self.rows, self.position) = (Rows::default(), 1.0);
+        (self.rows, self.standing.position) = (Rows::default(), 1.0);
         let work: usize = regions.iter().map(|region| region.work).sum();
+        self.standing.has_converged = regions.iter().all(|region| region.standing.has_converged);
         for region in regions {
             self.rows.append(region.rows);
             self.prices = region.prices;
-            self.position = self.position.min(region.position);
+            self.standing.position = self.standing.position.min(region.standing.position);
         }
-        self.evaluate(view);
-        if self.position < 1.0 {
+        let residual = self.evaluate(view);
+        if !self.has_cooled() {
             return;
         }
-        let is_small = view.graph.edge_count() < LM_CUT_WORK.fixed / 16;
-        if is_small && !self.proves(view.graph, view.term) && !stop() {
-            self.run_lm_cut(view, true, work / 4, tuning, stop);
+        let is_thorough = work > THOROUGH * self.rows.sweep_work();
+        self.chill = if self.has_converged() && is_thorough {
+            self.chill + 1
+        } else {
+            (self.chill - 1).max(0)
+        };
+        let is_small = view.graph.edge_count() < tuning.lm_cut.fixed / 16;
+        if let Some(residual) =
+            residual.filter(|_| is_small && !self.proves(view.graph, view.term) && !stop())
+        {
+            self.run_lm_cut(view, residual, work / 4, tuning, stop);
         }
         let cost = view.term.dag_cost(view.graph);
         let is_close = |bound| cost - bound < BORDER_LOSS * cost.abs();
         self.has_wide_rows |= self.value().is_some_and(is_close);
     }
 
-    fn evaluate(&mut self, view: View) {
+    /// Takes in what the multipliers prove.
+    fn evaluate(&mut self, view: View) -> Option<Residual> {
         let View { graph, term, .. } = view;
-        if self
-            .certificate
-            .as_ref()
-            .is_none_or(|old| old.is_too_coarse(graph, term))
-        {
+        if (self.certificate.as_ref()).is_none_or(|old| old.is_too_coarse(graph, term)) {
             self.certificate = Certificate::new(graph, term);
         }
-        if let Some(certificate) = &mut self.certificate {
-            let residual = certificate.residual(view, &self.rows, &self.prices);
-            certificate.add(&residual);
-            // Early in a cycle they are a poorer guide than those from the end of the last.
-            let bound = certificate.fixed.to_float(residual.value);
-            if bound < self.guiding_bound && self.position < 1.0 && !self.reduced_costs.is_empty() {
-                return;
-            }
-            self.guiding_bound = bound;
-            let rate = certificate.fixed.rate() * view.typical_cost();
-            self.reduced_costs.clear();
-            self.reduced_costs.extend(
-                residual
-                    .rest
-                    .iter()
-                    .map(|&rest| (rest as f64 / rate) as f32),
-            );
+        let certificate = self.certificate.as_mut()?;
+        let residual = certificate.residual(view, &self.rows, &self.prices);
+        certificate.add(&residual);
+        // Early in a cycle they are a poorer guide than those from the end of the last.
+        let bound = certificate.fixed.to_float(residual.value);
+        let is_final = self.has_cooled() && Some(bound) >= self.wong_bound;
+        if bound >= self.guiding_bound || is_final || self.reduced_costs.is_empty() {
+            self.guide(view, &residual);
         }
+        Some(residual)
+    }
+
+    /// Makes these the reduced costs that guide the search.
+    fn guide(&mut self, view: View, residual: &Residual) {
+        let Some(Certificate { fixed, .. }) = self.certificate else {
+            return;
+        };
+        self.guiding_bound = fixed.to_float(residual.value);
+        let rate = fixed.rate() * view.typical_cost();
+        self.reduced_costs = residual
+            .rest
+            .iter()
+            .map(|&rest| (rest as f64 / rate) as f32)
+            .collect();
     }
 
     /// No extraction costs less.
     pub fn value(&self) -> Option<f64> {
-        self.certificate.as_ref()?.value()
+        let own = self.certificate.as_ref()?.value()?;
+        Some(
+            self.tree
+                .as_ref()
+                .and_then(Tree::value)
+                .map_or(own, |tree| tree.max(own)),
+        )
     }
 
     /// Whether no extraction is cheaper than `term`, by any amount.
@@ -244,6 +299,10 @@ impl Dual {
         self.certificate
             .as_ref()
             .is_some_and(|certificate| certificate.proves(graph, term))
+            || self
+                .tree
+                .as_ref()
+                .is_some_and(|tree| tree.proves(graph, term))
     }
 
     /// For each node, whether an extraction that is cheaper than `term` may have it.
@@ -251,25 +310,24 @@ impl Dual {
         let test = self
             .certificate
             .as_ref()
-            .map(|certificate| (certificate, certificate.limit(graph, term)));
+            .map(|certificate| (certificate, certificate.fixed.limit(graph, term)));
         move |node| test.is_none_or(|(certificate, limit)| certificate.allows(node, limit))
     }
 
-    /// The landmarks that a solver's LP needs to reach the bound.
-    pub fn landmarks(&self) -> Vec<Vec<NodeId>> {
+    /// The landmarks and cuts that a solver's LP needs to reach the bound.
+    pub fn rows_for_solver(&self) -> Vec<Row<'_>> {
         let is_tuned = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
-        let heads = self.rows.heads.iter().enumerate();
-        let useful = heads.filter(|(_, head)| head.multiplier > 0.0 || head.pinned || !is_tuned);
-        let rows = useful
-            .map(|(at, _)| self.rows.get(at))
-            .filter(|row| row.is_landmark());
-        rows.map(|row| row.plus.to_vec()).collect()
+        let rows = self.rows.iter().zip(&self.rows.heads);
+        let useful = rows.filter(|((row, multiplier), head)| {
+            (row.is_landmark() || head.is_cut) && (*multiplier > 0.0 || head.pinned || !is_tuned)
+        });
+        useful.map(|((row, _), _)| row).collect()
     }
 }
 
 /// The share of a node whose reduced cost is 0. In wide classes it is less than 1, or the many
 /// nodes that no row has reached would add up to more than any landmark needs.
-fn full_share(View { graph, term, .. }: View) -> f64 {
+pub(super) fn full_share(View { graph, term, .. }: View) -> f64 {
     let sizes = term
         .nodes()
         .iter()

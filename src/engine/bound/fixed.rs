@@ -72,6 +72,11 @@ impl FixedPoint {
             .sum()
     }
 
+    /// The most that an extraction can cost, rounded down, and be cheaper than `term`.
+    pub fn limit(&self, graph: &Graph, term: &Term) -> i128 {
+        self.total(graph, term) - self.step
+    }
+
     /// The integers for each 1 of cost.
     pub fn rate(&self) -> f64 {
         self.scale * self.decimals.map_or(1.0, |decimals| decimals.scale)

@@ -27,7 +27,6 @@ pub(super) fn pin(graph: &Graph, components: &Components, goals: &[Goal], rows: 
         let all = goal.iter().flat_map(|&class| graph.nodes_of(class));
         nodes.clear();
         nodes.extend(all.filter(|&node| !graph.children(node).iter().any(inside)));
-        rows.push(Row::landmark(&nodes), 0.0);
-        rows.last_mut().pinned = true;
+        rows.pin(Row::landmark(&nodes), 0.0);
     }
 }

@@ -3,7 +3,7 @@
 //! A region takes the rows that lie wholly inside it, so no two regions touch one node. The rows
 //! that cross a border get a few sweeps first, and another round has other borders.
 
-use super::ascent::{self, Stretch};
+use super::ascent::{self, Standing, Stretch};
 use super::budgets::BudgetRow;
 use super::rows::Rows;
 use super::scaling::Scaling;
@@ -40,7 +40,7 @@ pub(super) struct Split<'a> {
 /// What became of a region's rows.
 pub(crate) struct Ascended {
     pub(super) rows: Rows,
-    pub(super) position: f64,
+    pub(super) standing: Standing,
     pub(super) prices: Vec<f64>,
     pub work: usize,
 }
@@ -120,10 +120,10 @@ impl Plan<'_> {
                 parents: self.parents,
                 deadlines: self.deadlines.as_ref(),
             };
-            let position = ascent::ascend(edges, &mut lp, self.stretch, threads, stop);
+            let standing = ascent::ascend(edges, &mut lp, self.stretch, threads, stop);
             return Ascended {
                 rows: lp.rows,
-                position,
+                standing,
                 prices: lp.budgets.iter().map(|budget| budget.price).collect(),
                 work: lp.work,
             };
@@ -161,14 +161,14 @@ impl Plan<'_> {
             parents: &parents,
             deadlines: None,
         };
-        let position = ascent::ascend(edges, &mut lp, stretch, Threads::ONE, stop);
+        let standing = ascent::ascend(edges, &mut lp, stretch, Threads::ONE, stop);
         lp.rows.rename(|node| origin[node]);
         if region == 0 {
             lp.rows.append(split.crossing.clone());
         }
         Ascended {
             rows: lp.rows,
-            position,
+            standing,
             prices: Vec::new(),
             work: lp.work,
         }

@@ -1,32 +1,67 @@
 //! Inequalities that every extraction satisfies, each with its multiplier.
 
-use crate::graph::NodeId;
+use crate::graph::{Graph, NodeId};
+use crate::tuning::bound::ROW_WORK;
 
 const NO_DEADLINE: u32 = u32::MAX;
 
 /// An extraction chooses at least `least` more of the nodes in `plus` than of those in `minus`.
+///
+/// A node with the coefficient 2 is listed twice in succession, and so on. A landmark has none such.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row<'a> {
     pub plus: &'a [NodeId],
     pub minus: &'a [NodeId],
-    pub least: i8,
+    pub least: i32,
     /// For each node of a landmark, or empty. One of them is chosen and arrives by its deadline.
     pub deadlines: &'a [u32],
 }
 
 impl<'a> Row<'a> {
-    /// Every extraction chooses one of the nodes.
-    pub fn landmark(nodes: &'a [NodeId]) -> Self {
+    pub fn new(plus: &'a [NodeId], minus: &'a [NodeId], least: i32) -> Self {
         Self {
-            plus: nodes,
-            minus: &[],
-            least: 1,
+            plus,
+            minus,
+            least,
             deadlines: &[],
         }
     }
 
+    /// Every extraction chooses one of the nodes.
+    pub fn landmark(nodes: &'a [NodeId]) -> Self {
+        Self::new(nodes, &[], 1)
+    }
+
     pub fn is_landmark(self) -> bool {
-        self.least == 1
+        self.least == 1 && self.minus.is_empty()
+    }
+
+    /// Whether it only says that a class has at most one node chosen.
+    pub fn is_cap(self, graph: &Graph) -> bool {
+        let is_together =
+            |a: &NodeId, b: &NodeId| graph.class_of(*a) == graph.class_of(*b) && a != b;
+        self.least == -1 && self.plus.is_empty() && self.minus.is_sorted_by(is_together)
+    }
+
+    /// Whether it holds whatever is chosen.
+    pub fn is_vacuous(self) -> bool {
+        self.minus.len() as i32 + self.least <= 0
+    }
+
+    /// Each node with its coefficient.
+    pub fn terms(self) -> impl Iterator<Item = (NodeId, i32)> + 'a {
+        let side = |nodes: &'a [NodeId], sign: i32| {
+            (nodes.chunk_by(NodeId::eq)).map(move |same| (same[0], sign * same.len() as i32))
+        };
+        side(self.plus, 1).chain(side(self.minus, -1))
+    }
+
+    fn steepness(self) -> u8 {
+        if self.is_landmark() {
+            return 1;
+        }
+        let sizes = self.terms().map(|(_, coefficient)| coefficient.abs());
+        sizes.max().unwrap_or(1).try_into().unwrap_or(u8::MAX)
     }
 
     pub fn nodes(self) -> impl Iterator<Item = NodeId> + 'a {
@@ -54,7 +89,7 @@ impl<'a> Row<'a> {
             (wide as u64 ^ (wide >> 64) as u64).wrapping_mul(0xBF58_476D_1CE4_E5B9)
         };
         let sum = |nodes: &[NodeId]| nodes.iter().map(mix).fold(0, u64::wrapping_add);
-        sum(self.plus) ^ sum(self.minus).rotate_left(21)
+        sum(self.plus) ^ sum(self.minus).rotate_left(21) ^ self.least as u64
     }
 }
 
@@ -62,14 +97,20 @@ impl<'a> Row<'a> {
 pub(crate) struct Head {
     /// Never negative.
     pub multiplier: f64,
+    /// The multiplier an iteration ago, or NaN.
+    pub earlier: f64,
     start: u32,
     middle: u32,
     end: u32,
-    least: i8,
+    least: i32,
+    /// The largest coefficient.
+    pub steepness: u8,
     /// The sweeps since the multiplier was last above 0.
     pub idle: u8,
     /// It is never forgotten, as it could not be found again.
     pub pinned: bool,
+    /// It is a zero-half cut.
+    pub is_cut: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -89,13 +130,29 @@ impl Rows {
         let (middle, end) = (start + row.plus.len() as u32, self.nodes.len() as u32);
         self.heads.push(Head {
             multiplier,
+            earlier: f64::NAN,
             start,
             middle,
             end,
             least: row.least,
+            steepness: row.steepness(),
             idle: 0,
             pinned: false,
+            is_cut: false,
         });
+    }
+
+    /// Adds a row that takes the place of another, with that one's multiplier.
+    pub fn push_like(&mut self, row: Row, other: &Head) {
+        self.push(row, other.multiplier);
+        let head = self.last_mut();
+        (head.pinned, head.is_cut) = (other.pinned, other.is_cut);
+    }
+
+    /// Adds a row for good.
+    pub fn pin(&mut self, row: Row, multiplier: f64) {
+        self.push(row, multiplier);
+        self.last_mut().pinned = true;
     }
 
     #[inline]
@@ -140,6 +197,11 @@ impl Rows {
 
     pub fn len(&self) -> usize {
         self.heads.len()
+    }
+
+    /// The steps of a sweep.
+    pub fn sweep_work(&self) -> usize {
+        2 * self.terms() + ROW_WORK * self.len()
     }
 
     /// The nodes of all rows together.
@@ -198,6 +260,37 @@ impl Rows {
         self.heads.truncate(kept);
         self.nodes.truncate(end as usize);
         self.deadlines.truncate(end as usize);
+    }
+
+    /// The same rows for the extractions that have no `banned` node.
+    pub fn without(&self, banned: &[bool]) -> Self {
+        let mut rows = Self::default();
+        let (mut plus, mut minus, mut deadlines) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, head) in self.heads.iter().enumerate() {
+            let row = self.get(at);
+            for (kept, nodes) in [(&mut plus, row.plus), (&mut minus, row.minus)] {
+                kept.clear();
+                kept.extend(nodes.iter().filter(|&&node| !banned[node]));
+            }
+            let timed = row.plus.iter().zip(row.deadlines);
+            deadlines.clear();
+            deadlines.extend(
+                timed
+                    .filter(|(node, _)| !banned[**node])
+                    .map(|(_, time)| time),
+            );
+            let row = Row::new(&plus, &minus, row.least);
+            if !row.is_vacuous() {
+                rows.push_like(
+                    Row {
+                        deadlines: &deadlines,
+                        ..row
+                    },
+                    head,
+                );
+            }
+        }
+        rows
     }
 
     /// Takes what the rows pay off the costs of their nodes, which leaves the reduced costs.

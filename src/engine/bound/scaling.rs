@@ -9,8 +9,9 @@ use hashbrown::HashSet;
 use super::budgets::BudgetRow;
 use super::rows::{Row, Rows};
 use crate::graph::NodeId;
-use crate::tuning::bound::MEMORY;
-use crate::tuning::bound::{FREE_SHARE, LONGEST_STEP, OVERSHOOT, ROW_WORK, SHORTEST_STEP};
+use crate::tuning::bound::{
+    FREE_SHARE, LONGEST_STEP, MEMORY, MOMENTUM, OVERSHOOT, ROW_WORK, SHORTEST_STEP,
+};
 use crate::tuning::work::UPKEEP_PERIOD;
 
 /// Shares stay within e to this power of 1, far from the ends of f32.
@@ -68,6 +69,18 @@ impl Scaling {
         reduced
     }
 
+    /// Moves each multiplier on as it has just moved, by at most the temperature.
+    pub fn extrapolate(&mut self) {
+        for head in &mut self.rows.heads {
+            let change = head.multiplier - std::mem::replace(&mut head.earlier, head.multiplier);
+            if self.sweeps > 0 && change.is_finite() {
+                head.multiplier = (head.multiplier
+                    + (MOMENTUM * change).clamp(-self.temperature, self.temperature))
+                .max(0.0);
+            }
+        }
+    }
+
     /// Works the shares out anew, at this temperature.
     pub fn refresh(&mut self, temperature: f64) {
         self.temperature = temperature;
@@ -120,6 +133,11 @@ impl Scaling {
         self.work += self.rows.terms() / 2;
     }
 
+    /// By how much the shares do more than a row asks.
+    pub fn slack(&self, row: Row) -> f32 {
+        self.total(row.plus) - self.total(row.minus) - row.least as f32
+    }
+
     #[inline]
     pub fn total(&self, nodes: &[NodeId]) -> f32 {
         // Four sums, so that no addition waits for the one before.
@@ -141,18 +159,21 @@ impl Scaling {
         let (row, old) = (self.rows.get(at), self.rows.heads[at].multiplier);
         let (plus, minus) = (self.total(row.plus), self.total(row.minus));
         self.work += 2 * row.len() + ROW_WORK;
-        if old == 0.0 && plus - minus >= f32::from(row.least) {
+        let least = row.least as f32;
+        if old == 0.0 && plus - minus >= least {
             self.rows.heads[at].idle = self.rows.heads[at].idle.saturating_add(1);
             return;
         }
+        // The log of the factor `f` for which `plus * f - minus / f` is `least`.
+        let root = || (least * least + 4.0 * plus * minus).sqrt();
         let tight = match row.least {
-            1 => -plus.ln(),
-            0 => 0.5 * (minus / plus).ln(),
-            _ => minus.ln(),
-        };
+            _ if row.minus.is_empty() => (least / plus).ln(),
+            0.. => ((root() + least) / (2.0 * plus)).ln(),
+            _ => (2.0 * minus / (root() - least)).ln(),
+        } / f32::from(self.rows.heads[at].steepness);
         // Overshooting speeds up the end, but would overflow from far away.
-        let step =
-            (tight + (overshoot - 1.0) * tight.clamp(-0.5, 0.5)).clamp(-LONGEST_STEP, LONGEST_STEP);
+        let longest = LONGEST_STEP / f32::from(self.rows.heads[at].steepness);
+        let step = (tight + (overshoot - 1.0) * tight.clamp(-0.5, 0.5)).clamp(-longest, longest);
         if step.abs() < SHORTEST_STEP || step.is_nan() {
             return;
         }

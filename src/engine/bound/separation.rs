@@ -1,95 +1,99 @@
-//! Looks for new landmarks, in *lanes* that threads can take side by side.
-//!
-//! A lane starts from its own share of the known landmarks, and sees no other lane's new rows.
+//! Looks for rows that the shares violate. Zones find most. The dearer ways wait until those run dry.
 
 use fastrand::Rng;
-use parking_lot::Mutex;
 
+use super::lanes::Lanes;
 use super::scaling::Scaling;
-use super::zone::{Edges, Zone};
+use super::zone::Edges;
+use super::{implied, minimal, zero_half};
 use crate::graph::Threads;
 use crate::meters::Stop;
-use crate::tuning::work::STEPS_PER_LOOK;
+use crate::tuning::bound::CONVERGED;
+use crate::tuning::work::UPKEEP_PERIOD;
 
 pub(super) struct Separator<'a> {
     edges: Edges<'a>,
-    /// The most lanes. The rows depend on this, and not on the threads.
-    lanes: usize,
-    /// A lane gets at least this many steps, and one more for each node, whose share it copies.
-    lane_work: usize,
-    threads: Threads<'a>,
-    /// One for each thread that has run.
-    zones: Mutex<Vec<Zone<'a>>>,
+    lanes: Lanes<'a>,
+    implied: Pacing,
+    minimal: Pacing,
+    cuts: Pacing,
+}
+
+/// What a search for rows has shown.
+pub(super) struct Separated {
+    pub has_converged: bool,
+    /// It found a minimal landmark or a cut. Those come few at a time, and yet raise the bound.
+    pub has_rare_rows: bool,
+}
+
+/// Holds back a way to find rows that has just found none.
+#[derive(Default)]
+struct Pacing {
+    next: usize,
+}
+
+impl Pacing {
+    /// Runs `separate` if it is due. If that finds a row, it may take one step in `period`.
+    fn run(&mut self, lp: &mut Scaling, period: usize, separate: impl FnOnce(&mut Scaling)) {
+        if lp.work >= self.next {
+            let (work, rows) = (lp.work, lp.rows.len());
+            separate(lp);
+            let period = if lp.rows.len() > rows {
+                period
+            } else {
+                UPKEEP_PERIOD
+            };
+            self.next = work + (lp.work - work) * period;
+        }
+    }
 }
 
 impl<'a> Separator<'a> {
     pub fn new(edges: Edges<'a>, lanes: usize, lane_work: usize, threads: Threads<'a>) -> Self {
         Self {
             edges,
-            lanes,
-            lane_work,
-            threads,
-            zones: Mutex::default(),
+            lanes: Lanes::new(edges, lanes, lane_work, threads),
+            implied: Pacing::default(),
+            minimal: Pacing::default(),
+            cuts: Pacing::default(),
         }
     }
 
-    /// Adds rows until `lp` has taken `until` steps.
-    pub fn run(&self, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
-        let graph = self.edges.graph;
-        let work = until.saturating_sub(lp.work);
-        let lanes = self.lanes.min(work / (self.lane_work + graph.node_count()));
-        if lanes < 2 {
-            return self.run_lane(lp, until, rng, stop);
-        }
-        // Near nodes have near numbers, so each lane keeps to its own stretch of the graph.
-        let mut starts: Vec<usize> = landmarks(lp).collect();
-        starts.sort_by_cached_key(|&at| lp.rows.get(at).plus.first().copied());
-        let shares = starts.chunks(starts.len().div_ceil(lanes).max(1));
-        let tasks: Vec<(&[usize], Rng)> = shares.map(|share| (share, rng.fork())).collect();
-        let work = work / tasks.len().max(1);
-        let found = self.threads.map(tasks, |(share, mut rng)| {
-            let mut lane = lp.excerpt(share);
-            self.run_lane(&mut lane, work, &mut rng, stop);
-            (share, lane.rows, lane.work)
+    /// Gives each kind of landmark `work` steps. `None` if `lp` reaches the step `end` too early to tell.
+    pub fn run(
+        &mut self,
+        lp: &mut Scaling,
+        work: usize,
+        end: usize,
+        rng: &mut Rng,
+        stop: Stop,
+    ) -> Option<Separated> {
+        let Edges { graph, parents, .. } = self.edges;
+        (self.implied).run(lp, UPKEEP_PERIOD, |lp| {
+            implied::separate(graph, parents, lp)
         });
-        let mut spent = lp.work;
-        for (share, rows, work) in found {
-            for at in share.len()..rows.len() {
-                lp.add(rows.get(at));
-            }
-            spent += work;
+        let known = lp.rows.len();
+        let has_few = |lp: &Scaling| (lp.rows.len() - known) as f64 <= CONVERGED * known as f64;
+        self.lanes.run(lp, end.min(lp.work + work), rng, stop);
+        if lp.work >= end || stop() {
+            return None;
         }
-        lp.work = spent;
-    }
 
-    fn run_lane(&self, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
-        let spare = self.zones.lock().pop();
-        let mut zone = spare.unwrap_or_else(|| Zone::new(self.edges));
-        find_landmarks(&mut zone, lp, until, rng, stop);
-        self.zones.lock().push(zone);
-    }
-}
-
-fn landmarks(lp: &Scaling) -> impl Iterator<Item = usize> {
-    (0..lp.rows.len()).filter(|&at| lp.rows.get(at).is_landmark())
-}
-
-/// Grows zones from the landmarks in random order, and again from those that paid.
-fn find_landmarks(zone: &mut Zone, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
-    let mut starts: Vec<usize> = landmarks(lp).collect();
-    let mut next_look = lp.work;
-    while lp.work < until && !starts.is_empty() {
-        if lp.work >= next_look {
-            if stop() {
-                return;
-            }
-            next_look = lp.work + STEPS_PER_LOOK;
+        let with_zones = lp.rows.len();
+        if has_few(lp) {
+            let until = end.min(lp.work + work);
+            (self.minimal).run(lp, 1, |lp| {
+                minimal::separate(graph, parents, lp, until, rng, stop)
+            });
         }
-        let (start, known) = (starts.swap_remove(rng.usize(..starts.len())), lp.rows.len());
-        zone.grow(start, lp, rng);
-        if lp.rows.len() > known {
-            starts.push(start);
-            starts.extend(known..lp.rows.len());
+        let has_converged = has_few(lp);
+        if has_converged {
+            self.cuts
+                .run(lp, 1, |lp| zero_half::separate(lp, rng, stop));
         }
+        Some(Separated {
+            has_converged,
+            has_rare_rows: lp.rows.len() > with_zones,
+        })
     }
 }

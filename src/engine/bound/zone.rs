@@ -20,6 +20,7 @@ use crate::tuning::bound::{
     CROWD, LARGE_CROWD, MOST_ROWS, NEGLIGIBLE, PATIENCE, SMALL_SHARE, VIOLATION, ZONE_NOISE,
     ZONE_WORK,
 };
+use crate::tuning::work::LONG_LIST;
 
 /// A graph's edges in both directions, with their delays if there is a limit.
 #[derive(Clone, Copy)]
@@ -56,6 +57,10 @@ pub(super) struct Zone<'a> {
     stamp: u32,
     /// The landmark, and nodes that have left it since it was last listed.
     landmark: Vec<NodeId>,
+    /// How many of those have been looked at for being free.
+    passed: usize,
+    /// Whether the graph has a free node with one child.
+    has_free_nodes: bool,
     total: f32,
     negligible: f32,
     candidates: Vec<ClassId>,
@@ -78,6 +83,10 @@ impl<'a> Zone<'a> {
             times: vec![0; deadlines.map_or(0, |_| graph.node_count())],
             stamp: 0,
             landmark: Vec::new(),
+            passed: 0,
+            has_free_nodes: graph
+                .nodes()
+                .any(|node| graph.costs[node] == 0.0 && graph.children(node).len() == 1),
             total: 0.0,
             negligible: 0.0,
             candidates: Vec::new(),
@@ -89,14 +98,13 @@ impl<'a> Zone<'a> {
         self.begin(lp.rows.get(start));
         self.negligible = NEGLIGIBLE * lp.full_share;
         self.weigh_landmark(lp);
-        if lp.rows.heads[start].pinned {
-            self.pass_free_nodes(lp);
-        }
         let (mut patience, mut rows) = (PATIENCE, 0);
         let until = lp.work + ZONE_WORK.on(self.graph.size());
         while lp.work < until {
+            self.pass_free_nodes(lp);
             if self.candidates.len() > CROWD {
                 self.enter_all_that_help(lp);
+                self.pass_free_nodes(lp);
             }
             let next = self.best_candidate(lp, rng);
             if next.is_none_or(|class| self.classes[class].added >= self.classes[class].saved) {
@@ -129,6 +137,7 @@ impl<'a> Zone<'a> {
         self.stamp += 2;
         self.candidates.clear();
         self.landmark.clear();
+        self.passed = 0;
         self.landmark.extend(start.plus);
         for (at, &node) in start.plus.iter().enumerate() {
             self.marks[node] = self.stamp;
@@ -180,13 +189,28 @@ impl<'a> Zone<'a> {
         }
     }
 
-    /// A goal with free nodes can have no multiplier. Those with one child give way to it at once.
+    /// The child of a free node that has just one.
+    #[inline]
+    fn only_child_of_free(&self, node: NodeId) -> Option<ClassId> {
+        if !self.has_free_nodes || self.graph.costs[node] != 0.0 {
+            return None;
+        }
+        let &[child] = self.graph.children(node) else {
+            return None;
+        };
+        Some(child)
+    }
+
+    /// A landmark with a free node can pay nothing. So one with a single child gives way to it at once.
     fn pass_free_nodes(&mut self, lp: &mut Scaling) {
-        for at in 0..self.landmark.len() {
-            let node = self.landmark[at];
-            if self.graph.costs[node] == 0.0
-                && self.marks[node] == self.stamp
-                && let &[child] = self.graph.children(node)
+        while let Some(&node) = self
+            .landmark
+            .get(self.passed)
+            .filter(|_| self.has_free_nodes)
+        {
+            self.passed += 1;
+            if self.marks[node] == self.stamp
+                && let Some(child) = self.only_child_of_free(node)
             {
                 self.enter(child, lp);
             }
@@ -223,7 +247,19 @@ impl<'a> Zone<'a> {
             let (nodes, deadline) = (self.graph.nodes_of(class), self.classes[class].deadline);
             lp.work += nodes.len();
             let fresh = nodes.filter(|&node| self.is_fresh(node, deadline));
-            self.classes[class].added = fresh.map(|node| lp.shares[node]).sum();
+            let fresh_share = |node| self.is_fresh(node, deadline).then(|| lp.shares[node]);
+            let mut work = 0;
+            // A free node will give way to its child, so it stands for that.
+            let added = |node| match self.only_child_of_free(node) {
+                Some(child) => {
+                    let below = self.graph.nodes_of(child).take(LONG_LIST);
+                    work += below.len();
+                    below.filter_map(fresh_share).sum()
+                }
+                None => lp.shares[node],
+            };
+            self.classes[class].added = fresh.map(added).sum();
+            lp.work += work;
         }
         self.classes[class].added
     }
@@ -285,6 +321,7 @@ impl<'a> Zone<'a> {
             }
         } else if was_fresh && !self.is_fresh(node, self.classes[own].deadline) {
             self.classes[own].added -= share;
+            self.classes[own].is_stale |= self.has_free_nodes && self.graph.costs[node] == 0.0;
         }
     }
 
@@ -326,7 +363,9 @@ impl<'a> Zone<'a> {
 
     /// Adds the landmark as a row, and takes in the shares that this gives it.
     fn emit(&mut self, lp: &mut Scaling) -> bool {
-        self.landmark.retain(|&node| self.marks[node] == self.stamp);
+        // Branching bans a node by giving it this cost.
+        let is_banned = |node: NodeId| self.graph.costs[node] == f64::INFINITY;
+        (self.landmark).retain(|&node| self.marks[node] == self.stamp && !is_banned(node));
         let mut deadlines = Vec::new();
         if self.deadlines.is_some() {
             // A node may have left, and come back with a later deadline.
@@ -334,6 +373,7 @@ impl<'a> Zone<'a> {
             self.landmark.dedup();
             deadlines.extend(self.landmark.iter().map(|&node| self.times[node]));
         }
+        self.passed = self.landmark.len();
         let row = Row {
             deadlines: &deadlines,
             ..Row::landmark(&self.landmark)

@@ -27,7 +27,13 @@ impl Method for Ascent {
         let (part, round, tuning) = (turn.part, turn.round, turn.context.tuning);
         // It ends a round before its cycle, so that the search can use its reduced costs.
         let ahead = round.in_cycle as f64 / (round.in_cycle - 1).max(1) as f64;
-        let own_steps = |steps: f64| (steps * ahead * tuning.ascent_speed) as usize + 1;
+        let speed = tuning.ascent_speed
+            * if part.is_wide(tuning) {
+                tuning.wide_ascent
+            } else {
+                1.0
+            };
+        let own_steps = |steps: f64| (steps * ahead * speed) as usize + 1;
         // Extra cycles are long. If it has converged early in one, it cools again, and finds other rows.
         let is_idle = round.is_extra && round.left > 1 && part.dual.has_cooled();
         let allowance = Allowance {
@@ -47,7 +53,7 @@ impl Method for Ascent {
             Task::new(ahead * turn.steps / plan.regions() as f64, move || {
                 let ascended = plan.run(region, turn.context.threads, turn.stop);
                 Findings {
-                    steps: ascended.work as f64 / tuning.ascent_speed,
+                    steps: ascended.work as f64 / speed,
                     rows: vec![ascended],
                     ..Findings::default()
                 }

@@ -2,12 +2,14 @@
 
 mod annealing;
 mod ascent;
+mod branching;
 mod flows;
+mod rebuilding;
 mod restricted;
 
 use fastrand::Rng;
 
-use super::bound::Ascended;
+use super::bound::{Ascended, Tree};
 use super::optimise::{Bound, Context, Round};
 use super::part::Part;
 use super::partition::Partition;
@@ -23,11 +25,13 @@ use crate::tuning::search::PRICE_FACTORS;
 /// All that need no solver. A part takes in their findings in this order.
 pub(crate) const METHODS: &[&dyn Method] = &[
     &ascent::Ascent,
+    &branching::Branching,
     &flows::Rounding,
     &flows::Covers,
     &annealing::Annealing,
     &restricted::Restricted,
     &restricted::Rivals,
+    &rebuilding::Rebuilding,
 ];
 
 /// The nodes and edges that the copies of a part may hold together, unless there is only one.
@@ -87,6 +91,8 @@ pub(crate) struct Findings {
     pub terms: Vec<Term>,
     pub patches: Vec<Patch>,
     pub rows: Vec<Ascended>,
+    /// Between them they must have all that is left of the part's tree.
+    pub trees: Vec<Tree>,
     pub bounds: Vec<Bound>,
     pub steps: f64,
 }
@@ -122,6 +128,9 @@ impl Findings {
         if !self.rows.is_empty() {
             part.with_dual(|dual, view| dual.finish(view, self.rows, tuning, stop));
         }
+        if let Some(tree) = Tree::join(self.trees) {
+            part.dual.tree = Some(tree);
+        }
         (self.bounds.into_iter()).for_each(|bound| part.offer_bound(bound));
         let saved = cost.minus(&part.cost()).nearest();
         let proved = part.bound().value.minus(&bound).nearest().max(0.0);
@@ -132,6 +141,7 @@ impl Findings {
         self.terms.extend(other.terms);
         self.patches.extend(other.patches);
         self.rows.extend(other.rows);
+        self.trees.extend(other.trees);
         self.bounds.extend(other.bounds);
         self.steps += other.steps;
     }

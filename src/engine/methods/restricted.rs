@@ -8,10 +8,10 @@ use super::{Findings, METHODS, Method, Task, Turn};
 use crate::Stage;
 use crate::engine::optimise::{Context, Incumbent, Length, Limits, Search, optimise};
 use crate::engine::part::Part;
-use crate::engine::search::{combine, fresh_terms, varied_terms};
+use crate::engine::search::{Rebuilder, combine, fresh_terms, varied_terms};
 use crate::graph::verify::Term;
 use crate::tuning::Tuning;
-use crate::tuning::search::{FRESH, RIVAL_MARGIN, SET_UP_STEPS};
+use crate::tuning::search::{FRESH, RIVAL_MARGIN, RIVAL_WEIGHT, SET_UP_STEPS, WITH_BUILT_TERMS};
 
 /// Restricted graphs of the incumbent and of terms that vary from it.
 pub(super) struct Restricted;
@@ -51,7 +51,10 @@ impl Method for Rivals {
     }
 
     fn weight(&self, part: &Part, tuning: &Tuning) -> f64 {
-        f64::from(part.is_wide(tuning) && part.constraints.timing().is_some())
+        // Fresh terms are poor without a guide.
+        let has_guide = !part.dual.reduced_costs.is_empty();
+        f64::from(part.is_wide(tuning) && part.constraints.timing().is_some() && has_guide)
+            * RIVAL_WEIGHT
     }
 
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {
@@ -100,8 +103,13 @@ struct Chain<'a> {
 impl Chain<'_> {
     /// The best term among `term` and some that vary from it.
     fn around(&mut self, term: &Term) -> Term {
-        let terms = [vec![term.clone()], self.vary(term), self.vary(term)];
-        self.solve(terms.concat())
+        let mut terms = [vec![term.clone()], self.vary(term)].concat();
+        if self.turn.part.constraints.is_empty() && self.rng.f64() < WITH_BUILT_TERMS {
+            terms.extend([self.build(), self.build()].into_iter().flatten());
+        } else {
+            terms.extend(self.vary(term));
+        }
+        self.solve(terms)
     }
 
     /// The same with fresh terms among them. The search still starts from `term`, because a fresh
@@ -148,6 +156,14 @@ impl Chain<'_> {
         let terms = varied_terms(view, &part.dual.reduced_costs, &mut self.rng, stop);
         self.left -= (terms.len() * part.size() / 2) as f64;
         terms
+    }
+
+    fn build(&mut self) -> Option<Term> {
+        let Turn { part, stop, .. } = self.turn;
+        let mut builder = Rebuilder::guided(part.view(), &part.dual.reduced_costs, &mut self.rng);
+        let term = builder.build(stop);
+        self.left -= builder.work as f64;
+        term
     }
 
     fn start_afresh(&mut self) -> Vec<Term> {

@@ -4,7 +4,11 @@ use super::Round;
 use crate::tuning::Tuning;
 
 #[derive(Default)]
-pub(super) struct Gains(Vec<Record>);
+pub(super) struct Gains {
+    records: Vec<Record>,
+    /// The fraction of its weight that a method claims even if it gains nothing.
+    least_share: f64,
+}
 
 /// One method's.
 #[derive(Default)]
@@ -13,7 +17,8 @@ struct Record {
     /// Both sums fade, so that they tell mostly of the last cycle.
     gain: f64,
     steps: f64,
-    /// Fixed for a cycle, because the ascent's gain only shows at the end of one.
+    /// Against that of the method that gains most. Fixed for a cycle, because
+    /// the ascent's gain only shows at the end of one.
     share: f64,
     /// The steps that it was last given, and those that it has taken beyond what it was given.
     given: f64,
@@ -23,12 +28,16 @@ struct Record {
 
 impl Gains {
     fn record(&self, name: &str) -> Option<&Record> {
-        self.0.iter().find(|record| record.name == name)
+        self.records.iter().find(|record| record.name == name)
     }
 
-    /// Against that of the method that gains most. A method that has had no steps counts as such.
-    pub fn share(&self, name: &str) -> f64 {
-        self.record(name).map_or(1.0, |record| record.share)
+    /// A method's claim to the steps. One of little `weight` claims as much as any if it gains most.
+    pub fn claim(&self, name: &str, weight: f64) -> f64 {
+        let Some(Record { share, .. }) = self.record(name).filter(|_| weight > 0.0) else {
+            return weight;
+        };
+        let earned = share * (weight + (1.0 - weight).max(0.0) * share);
+        earned.max(weight * self.least_share)
     }
 
     /// Some methods cannot do less than several turns' work at once. They pay that back in the middle of
@@ -39,15 +48,15 @@ impl Gains {
 
     pub fn begin_round(&mut self, tuning: &Tuning, round: Round) {
         let rate = |record: &Record| record.gain / record.steps;
-        let best = self.0.iter().map(rate).fold(0.0, f64::max);
+        let best = self.records.iter().map(rate).fold(0.0, f64::max);
         // In the first cycles any method gains much, so those say little of the next.
-        let least_share = tuning.least_share.max(round.scale.cbrt().recip().min(1.0));
+        self.least_share = tuning.least_share.max(round.scale.cbrt().recip().min(1.0));
         let fading = 1.0 - 2.0 / round.in_cycle.max(3) as f64;
-        for record in &mut self.0 {
+        for record in &mut self.records {
             if round.begins_cycle {
-                // If the best rate is 0 or has overflowed, this is NaN, and all shares are 1.
-                let against_best = (rate(record) / best).sqrt().min(1.0);
-                (record.share, record.debt) = (against_best.max(least_share), 0.0);
+                // If the best rate is 0 or has overflowed, this is NaN, and all shares are the least.
+                let against_best = (rate(record) / best).sqrt();
+                (record.share, record.debt) = (against_best.max(0.0), 0.0);
             }
             record.gain *= fading;
             record.steps *= fading;
@@ -60,16 +69,15 @@ impl Gains {
 
     /// Takes in a round in which a method was `given` some steps, and has `taken` these.
     pub fn add(&mut self, name: &'static str, given: f64, taken: f64, gain: f64) {
-        let known = self.0.iter().position(|record| record.name == name);
+        let known = self.records.iter().position(|record| record.name == name);
         let at = known.unwrap_or_else(|| {
-            self.0.push(Record {
+            self.records.push(Record {
                 name,
-                share: 1.0,
                 ..Record::default()
             });
-            self.0.len() - 1
+            self.records.len() - 1
         });
-        let record = &mut self.0[at];
+        let record = &mut self.records[at];
         record.gain += gain;
         record.steps += taken;
         record.given = given;
@@ -103,7 +111,7 @@ mod tests {
             }
             gains.begin_round(&USUAL, round(true));
             assert_eq!(
-                [stalled, gaining].map(|name| gains.share(name)),
+                [stalled, gaining].map(|name| gains.claim(name, 1.0)),
                 [USUAL.least_share, 1.0]
             );
         }

@@ -20,6 +20,8 @@ const PLANNED: f64 = 0.9;
 pub(crate) enum Length {
     /// By the graph's size, and by the gap that those steps leave.
     Usual,
+    /// These steps, and short cycles for as long as the gap is large.
+    AtLeast(f64),
     Steps(f64),
 }
 
@@ -41,8 +43,9 @@ pub(crate) struct Round {
 pub(super) struct Schedule {
     /// The steps of the run's length that no cycle has taken yet.
     left: f64,
-    /// A large gap at the end of those steps earns one more cycle.
+    /// A large gap at the end of those steps earns more cycles.
     may_add_cycle: bool,
+    may_add_long_cycle: bool,
     first_cycle: f64,
     /// The steps of the present cycle.
     cycle: f64,
@@ -59,9 +62,10 @@ impl Schedule {
         Self {
             left: match length {
                 Length::Usual => tuning.usual_steps(size),
-                Length::Steps(steps) => steps,
+                Length::AtLeast(steps) | Length::Steps(steps) => steps,
             },
-            may_add_cycle: matches!(length, Length::Usual) && size > tuning.large_size,
+            may_add_cycle: !matches!(length, Length::Steps(_)),
+            may_add_long_cycle: matches!(length, Length::Usual) && size > tuning.large_size,
             first_cycle,
             cycle: first_cycle / tuning.growth,
             is_last: false,
@@ -130,8 +134,13 @@ impl Schedule {
             seconds / 2.0 + time.as_secs_f64(),
         );
         (round.number, round.left, round.begins_cycle) = (round.number + 1, round.left - 1, false);
-        if self.is_spent() && std::mem::take(&mut self.may_add_cycle) && gap > tuning.large_gap {
-            self.left = tuning.growth * self.cycle;
+        if self.is_spent() && self.may_add_cycle {
+            let next = tuning.growth * self.cycle;
+            let is_short = next < tuning.added_cycle;
+            if gap > tuning.large_gap && (is_short || self.may_add_long_cycle) {
+                self.left = next;
+            }
+            self.may_add_cycle = is_short && self.left > 0.0;
         }
     }
 }
@@ -166,8 +175,8 @@ mod tests {
     }
 
     #[test]
-    fn a_large_gap_on_a_large_graph_earns_one_more_cycle() {
+    fn a_large_gap_earns_short_cycles_or_one_on_a_large_graph() {
         let added = |size| cycles(size, 0.2).len() - cycles(size, 0.01).len();
-        assert_eq!([50_000, 3_000_000].map(added), [0, 1]);
+        assert_eq!([1500, 50_000, 3_000_000].map(added), [2, 0, 1]);
     }
 }

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::combine;
 use crate::engine::view::View;
+use crate::graph::rank::{Ranking, tree_value};
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, NodeId};
 use crate::meters::Stop;
@@ -60,7 +61,7 @@ pub(crate) fn fresh_terms(
     let mut terms = series.run(view, expected, reduced_costs, rng, stop, pass);
     terms.retain(|term| view.admits(term));
     terms.sort_by_cached_key(|term| term.exact_cost(view.graph));
-    // The first passes have not learnt what to share.
+    // The dearest are mostly from the first passes, which have not learnt what to share.
     terms.truncate(FRESH.passes * 2 / 3);
     terms
 }
@@ -132,6 +133,12 @@ fn learn_users(View { graph, term, .. }: View, expected: &mut [f64], rate: f64) 
 /// that only pay when a whole long chain of classes makes them together.
 pub(crate) fn rounding(view: View, reduced_costs: &[f32]) -> Option<Term> {
     pass(view, |node| reduced_costs[node].into(), |_| 1.0)
+}
+
+/// Whatever the constraints say. `None` only if the nodes of finite cost make no term.
+pub(crate) fn any_term(view: View) -> Option<Term> {
+    let value = |node, values: &[f64]| tree_value(view.graph, node, values);
+    verify(view.graph, &Ranking::new(view.indexed(), value).choice).ok()
 }
 
 /// A term that is no dearer than the incumbent, from passes in which each node also pays for what it

@@ -8,6 +8,7 @@ mod levels;
 mod merge;
 mod moves;
 mod neighbourhood;
+mod rebuild;
 mod repair;
 mod schedule;
 mod topology;
@@ -17,11 +18,12 @@ use fastrand::Rng;
 use self::anneal::Annealer;
 pub(crate) use self::explorer::Explorer;
 pub(crate) use self::flow::{
-    area_flow, fill_budgets, flow_at, fresh_terms, rounding, varied_terms,
+    any_term, area_flow, fill_budgets, flow_at, fresh_terms, rounding, varied_terms,
 };
 pub(crate) use self::merge::{Patch, combine, merge};
 use self::moves::Mover;
 pub(crate) use self::neighbourhood::{Guide, Neighbourhood, Placement};
+pub(crate) use self::rebuild::Rebuilder;
 pub(crate) use self::repair::repair;
 pub(crate) use self::topology::Topology;
 use crate::graph::verify::{Term, verify};

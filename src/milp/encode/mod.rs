@@ -19,6 +19,7 @@ pub(crate) use costs::Scale;
 
 use crate::Formulation;
 use crate::constraints::Constraints;
+use crate::engine::bound::Row;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::Term;
 use crate::graph::{Graph, NodeId, Selection};
@@ -71,12 +72,12 @@ pub(crate) struct Encoding {
     activity: Vec<Activity>,
 }
 
-/// `keep` says which nodes may be chosen, beside those of `incumbent`. Every extraction must use
-/// a node of each landmark.
+/// `keep` says which nodes may be chosen, beside those of `incumbent`. Every extraction must
+/// satisfy the `known` rows.
 pub(crate) fn encode(
     graph: &Graph,
     keep: &[bool],
-    landmarks: &[Vec<NodeId>],
+    known: &[Row],
     incumbent: &Term,
     options: Options,
 ) -> Encoding {
@@ -102,7 +103,7 @@ pub(crate) fn encode(
         Formulation::Classic => classic::formulate(&mut builder, &kept),
         Formulation::Tight => {
             tight::formulate(&mut builder, &sub.components, options.levels);
-            tight::add_landmarks(&mut builder, landmarks, placed);
+            tight::add_known_rows(&mut builder, known, &place);
         }
     }
     if scale.negative || options.formulation == Formulation::Tight || options.others.1 > 1 {

@@ -100,7 +100,8 @@ fn point(encoding: &Encoding, nodes: &[NodeId]) -> Option<Vec<f64>> {
 fn every_extraction_is_a_feasible_start_whatever_is_pruned() {
     for (seed, graph, terms) in graphs() {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let landmarks = [graph.nodes_of(graph.roots[0]).collect()];
+        let of_root = Vec::from_iter(graph.nodes_of(graph.roots[0]));
+        let landmarks = [Row::landmark(&of_root)];
         for term in &terms {
             for formulation in [Formulation::Tight, Formulation::Classic] {
                 let keep: Vec<_> = graph.nodes().map(|_| rng.u8(0..4) > 0).collect();

@@ -1,17 +1,20 @@
 //! The same optimum as the classic model, with fewer and stronger rows.
 
+use std::collections::BTreeMap;
+
 use eboost_formats::Sense;
 
 use super::levels::Levels;
+use crate::engine::bound::Row;
 use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::model::digits::Number;
 use crate::model::{Activity, ModelBuilder};
+use crate::tuning::Work;
 
-/// Dense rows stall the first LP. So landmarks may add this many terms for each that the model
-/// has, and [`FREE_LANDMARK_TERMS`] more.
-const LANDMARK_DENSITY: usize = 2;
-const FREE_LANDMARK_TERMS: usize = 20_000;
+/// Dense rows stall the first LP. So the bound's rows may bring a model up to this many terms, by
+/// those that it has.
+const KNOWN_TERMS: Work = Work::new(20_000, 3);
 
 pub(super) fn formulate(builder: &mut ModelBuilder, components: &Components, levels: bool) {
     let graph = builder.graph;
@@ -79,24 +82,24 @@ fn add_levels(builder: &mut ModelBuilder, components: &Components, uses: &Uses) 
     }
 }
 
-/// Adds a row for as many landmarks as fit, shortest first. `placed` gives their model nodes.
-pub(super) fn add_landmarks(
-    builder: &mut ModelBuilder,
-    landmarks: &[Vec<NodeId>],
-    placed: impl Fn(&[NodeId]) -> Vec<NodeId>,
-) {
-    let limit = (1 + LANDMARK_DENSITY) * builder.rows.term_count() + FREE_LANDMARK_TERMS;
-    let mut landmarks: Vec<_> = landmarks.iter().collect();
-    landmarks.sort_by_key(|landmark| landmark.len());
-    for landmark in landmarks {
-        let mut nodes = placed(landmark);
-        nodes.sort_unstable();
-        nodes.dedup();
-        if builder.rows.term_count() + nodes.len() > limit {
-            return;
+/// Adds as many of the bound's rows as fit, shortest first. `place` has each node's model node.
+pub(super) fn add_known_rows(builder: &mut ModelBuilder, rows: &[Row], place: &[Option<NodeId>]) {
+    let limit = KNOWN_TERMS.on(builder.rows.term_count());
+    let mut rows = rows.to_vec();
+    rows.sort_by_key(|row| row.len());
+    for row in rows {
+        let mut terms = BTreeMap::new();
+        for (node, coefficient) in row.terms() {
+            if let Some(column) = place[node] {
+                *terms.entry(column.0).or_insert(0) += coefficient;
+            }
         }
-        let columns = nodes.iter().map(|node| node.0);
-        Activity::Always.compare(&mut builder.rows, columns, Sense::AtLeast);
+        terms.retain(|_, coefficient| *coefficient != 0);
+        if builder.rows.term_count() + terms.len() > limit {
+            return;
+        } else if !terms.is_empty() {
+            builder.rows.push(terms, Sense::AtLeast, row.least);
+        }
     }
 }
 

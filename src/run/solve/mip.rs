@@ -164,7 +164,7 @@ impl Mip<'_> {
         let encoding = encode(
             graph,
             self.keep,
-            &self.part.dual.landmarks(),
+            &self.part.dual.rows_for_solver(),
             start,
             options,
         );

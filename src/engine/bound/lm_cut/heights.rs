@@ -9,7 +9,7 @@ use crate::tuning::work::MANY_PASSES;
 
 const LEAF: ClassId = ClassId(u32::MAX);
 
-pub(super) struct Heights<'a> {
+pub(in crate::engine::bound) struct Heights<'a> {
     graph: &'a Graph,
     parents: &'a Parents,
     costs: Vec<u128>,

@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use self::cut::Cutter;
-use self::heights::Heights;
+pub(super) use self::heights::Heights;
 use super::goals::Goal;
 use super::rows::{Row, Rows};
 use crate::graph::{Graph, Parents};
@@ -26,7 +26,6 @@ pub(super) struct LmCut {
     /// Each with what it paid.
     pub landmarks: Rows,
     /// The steps that it took.
-    #[cfg(test)]
     pub work: usize,
 }
 
@@ -112,7 +111,6 @@ pub(super) fn lm_cut(
             .map(|rest| paid.saturating_add(rest))
             .collect(),
         landmarks,
-        #[cfg(test)]
         work: heights.work + cutter.work,
     }
 }
