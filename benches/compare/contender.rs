@@ -16,11 +16,12 @@ use crate::report::median;
 
 const GYM_EXTRACTOR: &str = "faster-greedy-dag";
 const RESULT: &str = "result.json";
-const EBOOST_RUNS: [(&str, &str); 6] = [
+const EBOOST_RUNS: [(&str, &str); 7] = [
     ("greedy", "extract --greedy"),
     ("tree", "extract --objective tree"),
     ("extract", "extract"),
     ("solve", "solve"),
+    ("milp", "solve --greedy --theta off --formulation classic"),
     ("compile", "compile"),
     (
         "paper",
@@ -31,8 +32,8 @@ const EBOOST_RUNS: [(&str, &str); 6] = [
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Options {
-    /// What to run; ratios are to the first. eboost: greedy, tree, extract, solve, compile or paper
-    /// (the paper's pipeline), each with an optional time limit, as in solve:60. Peers: egg,
+    /// What to run; ratios are to the first. eboost: greedy, tree, extract, solve, compile, paper
+    /// (the paper's pipeline) or milp (a plain model in SCIP, from the greedy term), each with an optional time limit, as in solve:60. Peers: egg,
     /// authors, gym or gym:EXTRACTOR
     #[arg(long, value_delimiter = ',', default_value = "greedy,extract")]
     run: Vec<Contender>,

@@ -4,6 +4,7 @@ mod calls;
 mod contender;
 mod corpus;
 mod egg_peer;
+mod families;
 mod input;
 mod large;
 mod limits;
@@ -29,6 +30,8 @@ Examples, where `data` is that folder of extraction-gym:
   make bench ARGS=\"corpus data --reference optima.tsv --gym ./extraction-gym\"
   make bench ARGS=\"multipliers --run extract,extract:10\"
   make bench ARGS=\"limits circuits --run extract --with delay,budget,merge\"
+  make bench ARGS=\"families hard\"
+  make bench ARGS=\"corpus hard --run extract,extract:10,milp:10\"
   make bench ARGS=\"large data -o large\"
   make bench ARGS=\"corpus large --baseline ./older-eboost\"
   make bench ARGS=\"corpus large --run extract --without annealing,ascent\"
@@ -82,6 +85,13 @@ enum Mode {
         args: CorpusArgs,
         #[command(flatten)]
         large: large::Options,
+    },
+    /// Writes hard graphs of four families: set covers, facility location, Steiner trees and XOR circuits
+    Families {
+        folder: PathBuf,
+        /// The graphs of each family
+        #[arg(long, default_value_t = 3, value_name = "N")]
+        count: u64,
     },
     /// One library call on a few dozen nodes, beside egg's extractor
     Calls,
@@ -150,6 +160,7 @@ fn main() -> Result<()> {
         Mode::Large { args, large } => {
             large::write(&args.corpus, &Harness::new(args.runs)?, &large)
         }
+        Mode::Families { folder, count } => families::write(&folder, count),
         Mode::Calls => calls::compare(),
         Mode::Threads { args, counts } => scaling::over_threads(
             &args.corpus,

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use eboost_testkit::dialect::{Graph, Node};
-use eboost_testkit::shapes::Shape;
+use eboost_testkit::shapes::{Instance, Shape};
 use tempfile::NamedTempFile;
 
 use crate::contender::{Contender, Harness, Measurement, Outcome};
@@ -161,7 +161,10 @@ fn measure_shape(shape: Shape, size: usize, harness: &Harness) -> Result<Vec<Out
 /// Prints the flags that go with the shape, one on each line.
 pub fn write_shape(shape: Shape, size: usize, path: &Path) -> Result<()> {
     ensure!(size >= 2, "the size must be at least 2");
-    let instance = shape.build(size);
+    write_instance(shape.build(size), path)
+}
+
+pub fn write_instance(instance: Instance, path: &Path) -> Result<()> {
     let mut graph = Graph {
         roots: instance.roots,
         ..Graph::default()
