@@ -87,7 +87,7 @@ pub use run::compile::{Compiled, Compiler, ModelSize, compile};
 pub use run::extract::extract;
 pub use run::solve::solve;
 pub use setting::Setting;
-pub use settings::{Cancel, Formulation, MaxDelay, Objective, Settings, Theta};
+pub use settings::{Cancel, Formulation, Front, MaxDelay, Objective, Settings, Theta};
 pub use start::Start;
 pub use verdict::{Report, Verdict};
 pub use warning::{Warning, WarningKind};

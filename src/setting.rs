@@ -8,15 +8,18 @@ pub struct Setting {
 }
 
 impl Setting {
-    #[cfg(feature = "cli")]
     pub(crate) const ALTERNATIVES: Self = Self::new("Settings::alternatives", "--alternatives");
     pub(crate) const BUDGETS: Self = Self::new("Settings::budgets", "--budget");
+    pub(crate) const CHECKPOINT: Self = Self::new("Settings::checkpoint", "--checkpoint");
     pub(crate) const COSTS: Self = Self::new("Settings::costs", "--cost");
     pub(crate) const DELAYS: Self = Self::new("Settings::delays", "--delay");
     pub(crate) const DIFFER: Self = Self::new("Settings::differ", "--differ");
     pub(crate) const EXCLUDE_OPS: Self = Self::new("Settings::exclude_ops", "--exclude-op");
+    pub(crate) const FRONT: Self = Self::new("Settings::front", "--front");
     pub(crate) const GAP: Self = Self::new("Settings::gap", "--gap");
     pub(crate) const MAX_DELAY: Self = Self::new("Settings::max_delay", "--max-delay");
+    #[cfg(feature = "cli")]
+    pub(crate) const POINTS: Self = Self::new("Settings::points", "--points");
     pub(crate) const ROOTS: Self = Self::new("Settings::roots", "--root");
     pub(crate) const SKIP_MISSING_ROOTS: Self =
         Self::new("Settings::skip_missing_roots", "--skip-missing-roots");

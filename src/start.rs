@@ -23,6 +23,8 @@ pub struct Start {
     pub(crate) name: String,
     /// The ids of a class and of its node.
     pub(crate) choices: Arc<[(String, String)]>,
+    /// The entries of its front, which a new front starts from.
+    pub(crate) front: Vec<Start>,
 }
 
 impl Start {
@@ -37,6 +39,7 @@ impl Start {
             choices: choices
                 .map(|(class, node)| (class.into(), node.into()))
                 .collect(),
+            front: Vec::new(),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
 use eboost::{
-    Formulation, MaxDelay, Objective, Setting, Settings, Solver, Theta, Warning, WarningKind,
+    Formulation, Front, MaxDelay, Objective, Setting, Settings, Solver, Theta, Warning, WarningKind,
 };
 
 use crate::cli::values::{self, TableFile, seconds, whole};
@@ -184,12 +184,37 @@ impl AlternativeArgs {
     }
 }
 
-/// The warning for a run that has `differ` and no `alternatives`.
-pub fn idle_differ(settings: &Settings) -> Option<Warning> {
-    let (differ, alternatives) = (Setting::DIFFER, Setting::ALTERNATIVES);
-    let message = message!("{} has no effect by itself; add {}", differ, alternatives);
-    let is_idle = settings.alternatives == 0 && settings.differ > 1;
-    is_idle.then(|| WarningKind::NoEffect.says(message))
+#[derive(Args)]
+#[command(next_help_heading = "Front")]
+pub(crate) struct FrontArgs {
+    /// Also return the cheapest terms at smaller delays, or at smaller uses of a resource
+    #[arg(long, value_name = "delay|RESOURCE", allow_hyphen_values = true)]
+    front: Option<Front>,
+    /// The most terms of the front; with 1, it only breaks ties between the cheapest terms
+    #[arg(long, value_name = "N", default_value_t = Settings::POINTS, value_parser = whole::<usize>,
+        allow_negative_numbers = true)]
+    points: usize,
+}
+
+impl FrontArgs {
+    pub fn apply(&self, settings: &mut Settings) {
+        settings.front.clone_from(&self.front);
+        settings.points = self.points;
+    }
+}
+
+/// A warning for each setting that only adjusts another, which is not set.
+pub fn idle_settings(settings: &Settings) -> Vec<Warning> {
+    let has_idle_differ = settings.alternatives == 0 && settings.differ > 1;
+    let has_idle_points = settings.front.is_none() && settings.points != Settings::POINTS;
+    let idle = [
+        has_idle_differ.then_some((Setting::DIFFER, Setting::ALTERNATIVES)),
+        has_idle_points.then_some((Setting::POINTS, Setting::FRONT)),
+    ];
+    let warn = |(own, other): (Setting, Setting)| {
+        WarningKind::NoEffect.says(message!("{} has no effect by itself; add {}", own, other))
+    };
+    idle.into_iter().flatten().map(warn).collect()
 }
 
 #[derive(Args)]

@@ -35,7 +35,7 @@ pub struct ReportArgs {
 pub struct TracedReportArgs {
     #[command(flatten)]
     report: ReportArgs,
-    /// Plot cost and bound against time, and write the same data to FILE.csv
+    /// Plot cost and bound against time, or along the front, and write the same data to FILE.csv
     #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
     plot: Option<PathBuf>,
 }
@@ -190,11 +190,19 @@ fn summarise(extraction: &Extraction, session: &Session) {
         details.trim_start_matches(", "),
         session.seconds(),
     ));
-    let proof = if extraction.alternatives_proved {
+    let proof = if extraction.alternatives_proved || extraction.front_proved {
         "proved"
     } else {
         "not proved"
     };
+    if let Some(first) = extraction.front.first() {
+        terminal::say(format_args!(
+            "{}, from cost {}{}; {proof}",
+            terminal::front(extraction.front.len()),
+            terminal::number(first.cost),
+            terminal::measures(first.delay, &first.uses)
+        ));
+    }
     match extraction.alternatives.last() {
         Some(last) => terminal::say(format_args!(
             "{}, up to cost {}; {proof} to be the next best",

@@ -102,6 +102,13 @@ pub fn alternatives(count: usize) -> String {
     format!("{count} alternative{}", if count == 1 { "" } else { "s" })
 }
 
+pub fn front(points: usize) -> String {
+    format!(
+        "a front of {points} point{}",
+        if points == 1 { "" } else { "s" }
+    )
+}
+
 /// `, delay 4, uses 3 of "dsp"`, or nothing for a term without constraints.
 pub fn measures(delay: Option<f64>, uses: &BTreeMap<String, f64>) -> String {
     let delay = delay.map(|delay| format!(", delay {}", number(delay)));

@@ -10,4 +10,4 @@ mod questions;
 pub(crate) mod ticks;
 
 pub(crate) use self::changes::{Margins, Tracker};
-pub(crate) use self::questions::{Constraint, Constraints, Measures};
+pub(crate) use self::questions::{Axis, Constraint, Constraints, Measures};

@@ -20,6 +20,10 @@ pub(crate) enum Constraint {
 #[derive(Clone, Default)]
 pub(crate) struct Constraints(Vec<Constraint>);
 
+/// The place of the constraint whose limit a front varies.
+#[derive(Clone, Copy)]
+pub(crate) struct Axis(usize);
+
 /// What a result reports of its constraints.
 #[derive(Default)]
 pub(crate) struct Measures {
@@ -83,11 +87,80 @@ impl Constraints {
             .collect()
     }
 
-    /// Whether methods that look at costs alone are safe: the reductions, splitting a graph into
-    /// parts, and returning the greedy term.
+    /// The budget for this resource, or without one the limit on delay.
+    pub fn axis(&self, resource: Option<&str>) -> Option<Axis> {
+        let is_it = |constraint: &Constraint| match constraint {
+            Constraint::Delay(_) => resource.is_none(),
+            Constraint::Budget(budget) => resource == Some(&budget.resource),
+        };
+        self.iter().position(is_it).map(Axis)
+    }
+
+    pub fn limit_on(&self, Axis(at): Axis) -> Tick {
+        match &self.0[at] {
+            Constraint::Delay(timing) => timing.most,
+            Constraint::Budget(budget) => budget.most,
+        }
+    }
+
+    /// A term's delay, or what it uses of the resource.
+    pub fn measure_on(&self, Axis(at): Axis, graph: &Graph, term: &Term) -> Tick {
+        match &self.0[at] {
+            Constraint::Delay(timing) => timing.ticks_of(graph, term),
+            Constraint::Budget(budget) => budget.used_by(term.nodes()),
+        }
+    }
+
+    /// The same with a lower limit on one of them.
+    pub fn lowered(&self, Axis(at): Axis, most: Tick) -> Self {
+        let mut lowered = self.clone();
+        match &mut lowered.0[at] {
+            Constraint::Delay(timing) => timing.lower(most),
+            Constraint::Budget(budget) => budget.most = most,
+        }
+        lowered
+    }
+
+    /// Drops the budgets that no term of the graph can exceed. Says of each whether it stays.
+    pub fn drop_slack_budgets(&mut self, graph: &Graph) -> Vec<bool> {
+        let mut stays = Vec::new();
+        self.0.retain(|constraint| match constraint {
+            Constraint::Delay(_) => true,
+            Constraint::Budget(budget) => *stays.push_mut(budget.can_bind(graph)),
+        });
+        stays
+    }
+
+    /// Pairs of nodes that must stay together when a graph is split. `None` if it may not be split.
+    pub fn ties(&self) -> Option<Vec<(NodeId, NodeId)>> {
+        let mut ties = Vec::new();
+        for constraint in self.iter() {
+            match constraint {
+                // Splitting drops the edges to roots, which paths go through.
+                Constraint::Delay(_) => return None,
+                Constraint::Budget(budget) => {
+                    let users = budget.amounts.users().map(|(node, _)| node);
+                    ties.extend(users.clone().zip(users.skip(1)));
+                }
+            }
+        }
+        Some(ties)
+    }
+
+    /// Takes in those of a piece of a split graph, which is put after this many nodes.
+    pub fn append(&mut self, piece: &Self, nodes: u32) {
+        self.0
+            .extend(piece.iter().map(|constraint| match constraint {
+                // Its graph was never split, and so is the only piece.
+                Constraint::Delay(_) => constraint.clone(),
+                Constraint::Budget(budget) => Constraint::Budget(budget.after(nodes)),
+            }));
+    }
+
+    /// Whether methods that look at costs alone are safe: the reductions, and returning the greedy term.
     pub fn permit_shortcuts(&self) -> bool {
         self.iter().all(|constraint| match constraint {
-            // The cheapest node may be slow or use much, and all parts of a graph share the limit.
+            // The cheapest node may be slow or use much.
             Constraint::Delay(_) | Constraint::Budget(_) => false,
         })
     }
@@ -153,14 +226,14 @@ impl Constraints {
     /// use less of a resource, than all that are marked.
     pub fn protect(&self, graph: &Graph, class: ClassId, keep: &mut [bool]) {
         for constraint in self.iter() {
-            let needs: &[Tick] = match constraint {
-                Constraint::Delay(timing) => timing.earliest_arrivals(),
-                Constraint::Budget(budget) => &budget.amounts,
+            let need = |node: NodeId| match constraint {
+                Constraint::Delay(timing) => timing.earliest_arrival(node),
+                Constraint::Budget(budget) => budget.amounts[node],
             };
             let kept = graph.nodes_of(class).filter(|&node| keep[node]);
-            let least = kept.map(|node| needs[node]).min();
+            let least = kept.map(need).min();
             for node in graph.nodes_of(class) {
-                keep[node] |= least.is_none_or(|least| needs[node] < least);
+                keep[node] |= least.is_none_or(|least| need(node) < least);
             }
         }
     }

@@ -65,7 +65,7 @@ pub(super) fn unit_of(numbers: impl Iterator<Item = f64>) -> (Unit, f64) {
         .unwrap_or((Unit(0), 0.0))
 }
 
-pub(super) fn greatest_common_divisor(mut a: Tick, mut b: Tick) -> Tick {
+pub(crate) fn greatest_common_divisor(mut a: Tick, mut b: Tick) -> Tick {
     while b > 0 {
         (a, b) = (b, a % b);
     }

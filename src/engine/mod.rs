@@ -14,6 +14,7 @@ pub(crate) mod prune;
 pub(crate) mod reduce;
 pub(crate) mod required;
 pub(crate) mod search;
+pub(crate) mod sharing;
 pub(crate) mod split;
 pub(crate) mod tiny;
 pub(crate) mod tree;

@@ -6,6 +6,7 @@ use super::bound::Dual;
 use super::optimise::Bound;
 use super::partition::Partition;
 use super::reduce;
+use super::sharing::may_share;
 use super::view::{Instance, View};
 use crate::constraints::Constraints;
 use crate::graph::exact::Exact;
@@ -30,6 +31,7 @@ pub(crate) struct Part {
     pub token: Arc<()>,
     /// A partition has failed.
     is_tangled: bool,
+    may_share: OnceLock<bool>,
     /// Made when it is first needed, which with `greedy` is never.
     index: OnceLock<(Parents, Components)>,
 }
@@ -45,6 +47,7 @@ impl Part {
             other_bound: None,
             token: Arc::default(),
             is_tangled: false,
+            may_share: OnceLock::new(),
             index: OnceLock::new(),
         }
     }
@@ -181,6 +184,17 @@ impl Part {
     /// Whether it has so many nodes for each of a term's that most moves of the annealer are wasted.
     pub fn is_wide(&self, tuning: &Tuning) -> bool {
         self.size() > (tuning.wide_size).max(tuning.wide_ratio * self.term.nodes().len())
+    }
+
+    /// False if it is known that no term pays for a class with two users.
+    pub fn may_share(&self) -> bool {
+        *self.may_share.get_or_init(|| may_share(self.view()))
+    }
+
+    /// Drops the budgets that none of its terms can exceed, with their prices.
+    pub fn drop_slack_budgets(&mut self) {
+        let mut stays = self.constraints.drop_slack_budgets(&self.graph).into_iter();
+        self.dual.prices.retain(|_| stays.next() == Some(true));
     }
 
     /// Regions of `scale` times the usual size, if the part is large and has any.

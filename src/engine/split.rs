@@ -8,23 +8,25 @@ use crate::graph::verify::verify;
 use crate::graph::{ClassId, Graph, NodeId, Selection};
 
 /// An edge to a root from another SCC costs nothing and closes no cycle, so it ties nothing together.
-pub(super) fn split(part: Part) -> Vec<Part> {
-    if !part.constraints.permit_shortcuts() {
+pub(super) fn split(mut part: Part) -> Vec<Part> {
+    part.drop_slack_budgets();
+    let Some(ties) = part.constraints.ties() else {
         return vec![part];
-    }
+    };
     let (view, graph) = (part.view(), &part.graph);
     let is_root = graph.root_mask();
     let binds = |class, child: ClassId| !is_root[child] || view.components.together(class, child);
     let mut sets = Sets::new(graph);
+    let mut unite = |a, b| {
+        let (a, b) = (sets.leader(a), sets.leader(b));
+        sets.unite(a.max(b), a.min(b));
+    };
     for class in graph.classes() {
-        for &child in graph
-            .successors(class)
-            .iter()
-            .filter(|&&child| binds(class, child))
-        {
-            let (a, b) = (sets.leader(class), sets.leader(child));
-            sets.unite(a.max(b), a.min(b));
-        }
+        let children = graph.successors(class).iter();
+        (children.filter(|&&child| binds(class, child))).for_each(|&child| unite(class, child));
+    }
+    for (a, b) in ties {
+        unite(graph.class_of(a), graph.class_of(b));
     }
     // A leader is the first class of its part, so it is numbered before the others.
     let (mut homes, mut numbers) = (
@@ -89,6 +91,7 @@ pub(super) fn split(part: Part) -> Vec<Part> {
     let finish = |piece: Piece| {
         let mut own = piece.finish(&part.dual);
         own.constraints = part.constraints.of(graph, &own.graph, &own.origin);
+        own.drop_slack_budgets();
         own.origin
             .iter_mut()
             .for_each(|node| *node = part.origin[*node]);
@@ -99,7 +102,7 @@ pub(super) fn split(part: Part) -> Vec<Part> {
 
 /// One part that holds all of `parts`, with their rows. Its bound starts anew.
 pub(crate) fn join(parts: &[&Part]) -> Part {
-    let mut piece = Piece::new(0, 0);
+    let (mut piece, mut constraints) = (Piece::new(0, 0), Constraints::NONE);
     for part in parts {
         let (classes, nodes) = (piece.graph.class_count() as u32, piece.origin.len() as u32);
         let (class, node) = (
@@ -123,14 +126,10 @@ pub(crate) fn join(parts: &[&Part]) -> Part {
         let mut rows = part.dual.rows.clone();
         rows.rename(node);
         piece.rows.append(rows);
+        constraints.append(&part.constraints, nodes);
     }
     let mut whole = piece.finish(&Dual::default());
-    if let [only] = parts {
-        whole.constraints = only.constraints.clone();
-    } else {
-        let is_free = parts.iter().all(|part| part.constraints.is_empty());
-        assert!(is_free, "no constraint permits splitting");
-    }
+    whole.constraints = constraints;
     whole
 }
 

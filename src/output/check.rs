@@ -12,7 +12,9 @@ use crate::graph::{Graph, Selection};
 use crate::input::problem::Problem;
 use crate::input::read::{self, Claim};
 use crate::message::{listed, message, quoted};
-use crate::{EGraph, Error, Extraction, Message, Name, Objective, Setting, Settings, Warning};
+use crate::{
+    EGraph, Error, Extraction, Front, Message, Name, Objective, Setting, Settings, Warning,
+};
 
 /// What [`check`] found in a valid result.
 #[derive(Clone, Debug)]
@@ -30,6 +32,8 @@ pub struct Checked {
     pub uses: BTreeMap<String, f64>,
     /// The number of alternatives, which are all valid too.
     pub alternatives: usize,
+    /// The number of entries of its front, which are all valid too.
+    pub front: usize,
     /// Whether the result says `optimal`. Its bound meets its cost, but the bound itself is not
     /// verified.
     pub claims_optimal: bool,
@@ -42,8 +46,8 @@ pub struct Checked {
 /// The result needs only `choices`. Its `cost`, `lower_bound`, `status` and `roots` are checked
 /// where present. The roots come from the first of these that has any: the settings, the e-graph,
 /// the result. The result and its `alternatives` must meet the settings' delay limit and budgets.
-/// The alternatives must also be in order of cost, and differ in [`Settings::differ`] nodes. A
-/// result that is readable but wrong gives [`Error::Invalid`].
+/// The alternatives must also be in order of cost, and differ in [`Settings::differ`] nodes. The
+/// entries of a `front` must be valid too, with rising delay or use and falling cost. A result that is readable but wrong gives [`Error::Invalid`].
 ///
 /// ```
 /// let mut builder = eboost::Builder::new();
@@ -78,6 +82,11 @@ pub fn check(
         }
         settings.roots = claim.roots.iter().map(String::from).collect();
     }
+    if let Some(entry) = claim.front.first() {
+        let resources = entry.uses.keys().cloned().map(Front::Resource);
+        let stated = resources.chain(entry.delay.map(|_| Front::Delay));
+        stated.for_each(|measure| settings.measure(&measure));
+    }
     let problem = Problem::without_constants(egraph, &settings)?;
     check_roots(&problem, &claim).map_err(invalid)?;
     let term = check_choices(&problem, &claim).map_err(invalid)?;
@@ -87,6 +96,7 @@ pub fn check(
     check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
     let Measures { delay, uses } = check_constraints(&problem, &term, &claim).map_err(invalid)?;
     check_alternatives(&problem, &term, &claim, &settings).map_err(invalid)?;
+    check_front(&problem, &claim).map_err(invalid)?;
     Ok(Checked {
         objective,
         cost,
@@ -94,6 +104,7 @@ pub fn check(
         delay,
         uses,
         alternatives: claim.alternatives.len(),
+        front: claim.front.len(),
         claims_optimal: claim.optimal,
         warnings: problem.warnings,
     })
@@ -257,6 +268,33 @@ fn check_alternatives(
             Ok(cost)
         };
         before = check().map_err(|fault| message!("{}: {}", name(number), fault))?;
+    }
+    Ok(())
+}
+
+fn check_front(problem: &Problem, claim: &Claim) -> Result<(), Message> {
+    let graph = &problem.graph;
+    // The cost of the entry before, and each of its measures for as long as that has always risen.
+    let mut before: Option<(f64, Vec<Option<f64>>)> = None;
+    for (entry, number) in claim.front.iter().zip(1..) {
+        let mut check = || -> Result<(), Message> {
+            let term = check_choices(problem, entry)?;
+            let cost = term.dag_cost(graph);
+            check_numbers(graph, &term, entry, cost)?;
+            let Measures { delay, uses } = check_constraints(problem, &term, entry)?;
+            let mut rising = Vec::from_iter(delay.into_iter().chain(uses.into_values()).map(Some));
+            if let Some((last_cost, last)) = &before {
+                for (own, last) in rising.iter_mut().zip(last) {
+                    own.take_if(|own| last.is_none_or(|last| *own <= last));
+                }
+                if cost >= *last_cost || rising.iter().all(Option::is_none) {
+                    return Err("it must cost less than the entry before it, and have a larger delay or use".into());
+                }
+            }
+            before = Some((cost, rising));
+            Ok(())
+        };
+        check().map_err(|fault| message!("entry {number} of the front: {}", fault))?;
     }
     Ok(())
 }

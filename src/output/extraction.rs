@@ -10,7 +10,7 @@ use crate::constraints::{Constraints, Measures};
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Proof};
 use crate::progress::{self, Log, Progress, Stage};
-use crate::{EGraph, Error, Objective, Start, Warning};
+use crate::{EGraph, Error, Front, Objective, Start, Warning};
 
 /// Whether an extraction is proved to be the cheapest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,10 +82,20 @@ pub struct Extraction {
     /// cheapest that differs enough from all earlier ones; and, if there are fewer than requested,
     /// no other exists.
     pub alternatives_proved: bool,
+    /// Under [`Settings::front`](crate::Settings::front), extractions by rising delay or use and
+    /// strictly falling cost. The last is this one. The bound and the status of each are for all
+    /// extractions with at most its delay or use.
+    pub front: Vec<Extraction>,
+    /// Whether all of these are proved: this extraction is optimal; no extraction beats an entry
+    /// in cost or measure and matches it in the other; the first of several entries has the least
+    /// measure; and, if there are fewer than requested, no other exists.
+    pub front_proved: bool,
     /// Warnings, such as for a skipped root or a solver that failed.
     pub warnings: Vec<Warning>,
     /// Alternatives were asked for, though there may be none.
     pub(crate) lists_alternatives: bool,
+    /// What the front trades against cost, if there is one.
+    pub(crate) front_measure: Option<Front>,
     pub(crate) choices: Choices,
     pub(crate) log: Log,
 }
@@ -127,6 +137,9 @@ impl Extraction {
             alternatives: Vec::new(),
             alternatives_proved: false,
             lists_alternatives: false,
+            front: Vec::new(),
+            front_proved: false,
+            front_measure: None,
             warnings: Vec::new(),
             choices: Choices::new(egraph, graph, term),
             log: Log::default(),
@@ -144,6 +157,14 @@ impl Extraction {
         let Measures { delay, uses } = constraints.measure(graph, term).map_err(invalid)?;
         (self.delay, self.uses) = (delay, uses);
         Ok(self)
+    }
+
+    /// The delay or the use of an entry, whichever this extraction's front is about.
+    pub(crate) fn measure_of(&self, entry: &Self) -> Option<f64> {
+        match self.front_measure.as_ref()? {
+            Front::Delay => entry.delay,
+            Front::Resource(name) => entry.uses.get(name).copied(),
+        }
     }
 
     /// The ids of the root classes, without repeats.
@@ -197,7 +218,9 @@ impl Extraction {
             alternatives_proved: self.lists_alternatives.then_some(self.alternatives_proved),
             alternatives: self
                 .lists_alternatives
-                .then(|| self.alternatives.iter().map(Alternative::from).collect()),
+                .then(|| self.alternatives.iter().map(Entry::from).collect()),
+            front_proved: self.front_measure.as_ref().map(|_| self.front_proved),
+            front: self.front.iter().map(Entry::with_bound).collect(),
         };
         serde_json::to_writer_pretty(&mut out, &document)?;
         out.write_all(b"\n")?;
@@ -207,7 +230,10 @@ impl Extraction {
 
 impl From<&Extraction> for Start {
     fn from(extraction: &Extraction) -> Self {
-        Self::new("the starting term", extraction.choices())
+        Self {
+            front: extraction.front.iter().map(Self::from).collect(),
+            ..Self::new("the starting term", extraction.choices())
+        }
     }
 }
 
@@ -234,26 +260,44 @@ struct Document<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     alternatives_proved: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    alternatives: Option<Vec<Alternative<'a>>>,
+    alternatives: Option<Vec<Entry<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    front_proved: Option<bool>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    front: Vec<Entry<'a>>,
 }
 
+/// An alternative, or an entry of the front.
 #[derive(serde::Serialize)]
-struct Alternative<'a> {
+struct Entry<'a> {
     cost: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     delay: Option<f64>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     uses: &'a BTreeMap<String, f64>,
+    /// An alternative has no such key.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lower_bound: Option<Option<f64>>,
     #[serde(serialize_with = "choices")]
     choices: &'a Extraction,
 }
 
-impl<'a> From<&'a Extraction> for Alternative<'a> {
+impl<'a> Entry<'a> {
+    fn with_bound(entry: &'a Extraction) -> Self {
+        Self {
+            lower_bound: Some(entry.lower_bound),
+            ..entry.into()
+        }
+    }
+}
+
+impl<'a> From<&'a Extraction> for Entry<'a> {
     fn from(choices: &'a Extraction) -> Self {
         Self {
             cost: choices.cost,
             delay: choices.delay,
             uses: &choices.uses,
+            lower_bound: None,
             choices,
         }
     }

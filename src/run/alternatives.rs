@@ -1,8 +1,6 @@
 //! Finds alternatives to a run's result in the input graph, where no reduction has dropped any.
 
-use std::time::Duration;
-
-use super::context::Run;
+use super::context::{Run, WRITING_TIME};
 use crate::engine::alternatives::{Pool, enumerate, fill};
 use crate::engine::optimise::Incumbent;
 use crate::engine::part::Part;
@@ -11,18 +9,12 @@ use crate::graph::verify::verify;
 use crate::graph::{Proof, Selection};
 use crate::message::message;
 use crate::meters::memory;
-use crate::{BoundSource, Error, Extraction, Setting, Settings, Stage, Status, WarningKind};
-
-/// The alternatives get this share of a time limit, and what the result leaves of the rest.
-const TIME_SHARE: f64 = 0.15;
+use crate::{BoundSource, Error, Extraction, Setting, Stage, Status, WarningKind};
 
 /// What an alternative takes for each of its nodes, ids included.
 const BYTES_PER_NODE: usize = 128;
 
-/// The seconds that it takes to verify and to write each of those.
-const WRITING_TIME: f64 = 2e-7;
-
-/// What may be spent on that past the time limit.
+/// The seconds that writing them may take past the time limit.
 const GRACE: f64 = 0.05;
 
 /// The terms that are sought at first. Each further batch is four times as large.
@@ -36,14 +28,6 @@ pub(super) struct Alternatives {
     pub part: Part,
     pub pool: Pool,
     is_out_of_memory: bool,
-}
-
-pub(super) fn time_for_result(settings: &Settings) -> Option<Duration> {
-    let limit = settings.time_limit?;
-    if settings.alternatives == 0 {
-        return Some(limit);
-    }
-    Some(limit - limit.mul_f64(TIME_SHARE))
 }
 
 /// `None` if none were asked for, or there is no memory to look for any.

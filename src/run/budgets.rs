@@ -5,7 +5,6 @@
 
 use super::context::Run;
 use super::driver::{Call, Goal, Purpose};
-use crate::constraints::budget::Budget;
 use crate::engine::optimise::{Length, Limits, Search, optimise};
 use crate::engine::part::Part;
 use crate::engine::view::Instance;
@@ -15,9 +14,23 @@ use crate::graph::verify::Term;
 use crate::message::{message, quoted};
 use crate::{Error, Setting};
 
+/// A budget that was not met.
+pub(super) struct Overspent {
+    /// Its place among the budgets.
+    at: usize,
+    /// The term that came nearest to it.
+    pub nearest: Term,
+    /// Whether it is proved that no term meets it together with the constraints before it.
+    pub is_proved: bool,
+}
+
 /// `term` must be on time.
-pub(super) fn first_within(run: &Run, goal: &mut Goal, mut term: Term) -> Result<Term, Error> {
-    let Instance { graph, constraints } = run.instance();
+pub(super) fn first_within(
+    run: &Run,
+    goal: &mut Goal,
+    Instance { graph, constraints }: Instance,
+    mut term: Term,
+) -> Result<Term, Overspent> {
     for (at, budget) in constraints.budgets().into_iter().enumerate() {
         if budget.admits(&term) {
             continue;
@@ -52,15 +65,26 @@ pub(super) fn first_within(run: &Run, goal: &mut Goal, mut term: Term) -> Result
         goal.pursue(run, call, &mut search);
         term = part.lifted(graph, search.best.term());
         if !budget.admits(&term) {
-            let is_proved = most < EXACT_UNITS && is_over_budget(&search);
-            return Err(refusal(run, (at, budget), &term, is_proved));
+            return Err(Overspent {
+                at,
+                nearest: term,
+                is_proved: most < EXACT_UNITS && is_over_budget(&search),
+            });
         }
     }
     Ok(term)
 }
 
-/// `least` is the term that came nearest to the budget, which is at this place among them.
-fn refusal(run: &Run, (at, budget): (usize, &Budget), least: &Term, is_proved: bool) -> Error {
+/// For a budget of the run's own instance.
+pub(super) fn refusal(
+    run: &Run,
+    Overspent {
+        at,
+        nearest,
+        is_proved,
+    }: Overspent,
+) -> Error {
+    let budget = run.instance().constraints.budgets()[at];
     if !is_proved && run.settings.cancel.is_cancelled() {
         return Error::Cancelled;
     }
@@ -75,7 +99,7 @@ fn refusal(run: &Run, (at, budget): (usize, &Budget), least: &Term, is_proved: b
         run.settings.budgets[&*budget.resource],
         quoted(&budget.resource)
     );
-    let used = budget.unit.to_float(budget.used_by(least.nodes()));
+    let used = budget.unit.to_float(budget.used_by(nearest.nodes()));
     let message = if is_proved {
         message!(
             "no term exists within {limits}; the least use that was found is {used}, so raise the \

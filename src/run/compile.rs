@@ -13,13 +13,14 @@ use crate::engine::part::Part;
 use crate::engine::prune;
 use crate::engine::split::join;
 use crate::graph::NodeId;
+use crate::message::message;
 use crate::meters::memory;
 use crate::milp::encode::{self, Encoding, encode};
 use crate::milp::map::{self, Body, Excerpt, Record, Stored};
 use crate::run::context::Run;
 use crate::run::driver::{Goal, drive};
 use crate::tuning::work::NODES_PER_BUSY_THREAD;
-use crate::{EGraph, Error, Extraction, Settings, Stage, Theta, WarningKind};
+use crate::{EGraph, Error, Extraction, Setting, Settings, Stage, Theta, WarningKind};
 
 /// What the search leaves of a time limit, for each node and edge, to build and write a model.
 const WRITING_TIME: Duration = Duration::from_nanos(700);
@@ -99,12 +100,18 @@ impl<'a> Compiler<'a> {
     /// Runs the reductions and the search, and computes the lower bound. [`Settings::theta`] is not
     /// used.
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
+        if settings.front.is_some() {
+            return Err(Error::Settings(message!(
+                "a model has one limit, and no front: replace {} by a delay limit or a budget",
+                Setting::FRONT
+            )));
+        }
         let reserve = WRITING_TIME.mul_f64(egraph.graph.size() as f64);
         let time_limit = settings
             .time_limit
             .map(|limit| limit.saturating_sub(reserve));
         let run = Run::new(egraph, settings, time_limit)?;
-        let search = drive(&run, Goal::Model)?;
+        let search = drive(&run, &mut Goal::Model)?;
         let core = join(&Vec::from_iter(&search.core.parts));
         Ok(Self { run, search, core })
     }

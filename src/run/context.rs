@@ -9,7 +9,7 @@ use super::checkpoint::Checkpoint;
 use super::monitor::Monitor;
 use crate::constraints::Constraints;
 use crate::engine::methods::METHODS;
-use crate::engine::optimise::{Context, Incumbent};
+use crate::engine::optimise::{Context, Incumbent, Search};
 use crate::engine::view::Instance;
 use crate::graph::verify::{Term, verify};
 use crate::graph::wires::Wires;
@@ -18,6 +18,12 @@ use crate::input::problem::{Fitted, Problem};
 use crate::meters::memory::Caps;
 use crate::tuning::Work;
 use crate::{EGraph, Error, Extraction, Objective, Settings, Stage, WarningKind};
+
+/// The seconds that it takes to verify and to write each node of a further term.
+pub(super) const WRITING_TIME: f64 = 2e-7;
+
+/// The alternatives get this share of a time limit.
+const ALTERNATIVES_SHARE: f64 = 0.15;
 
 /// The bytes that a thread may allocate between two looks at the clock.
 const RESERVE: Work = Work::new(8 << 20, 140);
@@ -188,6 +194,14 @@ impl<'a> Run<'a> {
         self.monitor.clock.fraction_used() > 0.5
     }
 
+    /// Whether a search has reached the gap that the settings ask for.
+    pub fn is_close_enough(&self, search: &Search) -> bool {
+        // At 0 a bound that rounds to the cost is not enough.
+        let wanted = self.settings.gap.filter(|&percent| percent > 0.0);
+        let gaps = wanted.and_then(|percent| Some((percent, search.gap()?)));
+        gaps.is_some_and(|(percent, gap)| gap * 100.0 <= percent)
+    }
+
     /// Tells the caller and the checkpoint how the run stands.
     pub fn observe(&self, stage: Stage, best: &Incumbent) {
         if let Some(checkpoint) = &self.checkpoint {
@@ -216,6 +230,17 @@ impl<'a> Run<'a> {
             work()
         })
     }
+}
+
+/// What is left of the time limit when the alternatives or the front have had their share. They
+/// also get what the result leaves of it.
+pub(super) fn time_for_result(settings: &Settings) -> Option<Duration> {
+    let others = match settings.front {
+        Some(_) => 1.0 - 1.0 / (1.0 + (settings.points as f64).sqrt()),
+        None if settings.alternatives > 0 => ALTERNATIVES_SHARE,
+        None => 0.0,
+    };
+    (settings.time_limit).map(|limit| limit - limit.mul_f64(others.min(0.9)))
 }
 
 fn reserve(size: usize, pool: &ThreadPool) -> usize {

@@ -1,6 +1,6 @@
 //! The run that `extract`, `solve` and `compile` share: a first term, and then the optimiser.
 
-use super::budgets::first_within;
+use super::budgets::{first_within, refusal};
 use super::context::Run;
 use super::first_term::{Wanted, greedy_start, quick_term, tiny_optimum};
 use super::starts::{go_on_from, valid_terms};
@@ -19,7 +19,7 @@ pub(super) enum Goal<'a> {
     /// A term, and a core to write as a model.
     Model,
     /// After its usual steps, each search goes on in this function, which adds a solver.
-    Proof(&'a mut dyn FnMut(Call, &mut Search)),
+    Proof(&'a mut dyn FnMut(&Run, Call, &mut Search)),
 }
 
 /// One call of the optimiser in a run.
@@ -38,6 +38,8 @@ pub(super) enum Purpose {
     /// To solve the problem without its constraints.
     Relaxation,
     Result,
+    /// To solve it under a tighter limit, for a front.
+    Point,
 }
 
 impl Goal<'_> {
@@ -50,7 +52,7 @@ impl Goal<'_> {
         }
         optimise(call.instance, search, run.context(), limits, call.observer);
         if let Self::Proof(prove) = self {
-            prove(Call { limits, ..call }, search);
+            prove(run, Call { limits, ..call }, search);
         }
         for (stage, time) in std::mem::take(&mut search.timings).0 {
             run.monitor.record(stage, time);
@@ -58,7 +60,7 @@ impl Goal<'_> {
     }
 }
 
-pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Search, Error> {
+pub(super) fn drive(run: &Run, goal: &mut Goal) -> Result<Search, Error> {
     let (instance, settings) = (run.instance(), &run.settings);
     let Instance { graph, constraints } = instance;
     if settings.objective != Objective::Dag {
@@ -93,19 +95,14 @@ pub(super) fn drive(run: &Run, mut goal: Goal) -> Result<Search, Error> {
         }
     }
 
-    let search = first_term(run, &mut goal, fastest, known)?;
+    let search = first_term(run, goal, fastest, known)?;
     run.observe(Stage::Greedy, &search.best);
     run.saving(|| improve(run, goal, go_on_from(run, search)))
 }
 
-fn improve(run: &Run, mut goal: Goal, mut search: Search) -> Result<Search, Error> {
+fn improve(run: &Run, goal: &mut Goal, mut search: Search) -> Result<Search, Error> {
     let (instance, settings) = (run.instance(), &run.settings);
-    // At 0 a bound that rounds to the cost is not enough.
-    let wanted_gap = settings.gap.filter(|&percent| percent > 0.0);
-    let is_close = |search: &Search| {
-        let gaps = wanted_gap.and_then(|percent| Some((percent, search.gap()?)));
-        gaps.is_some_and(|(percent, gap)| gap * 100.0 <= percent)
-    };
+    let is_close = |search: &Search| run.is_close_enough(search);
     let mut call = Call {
         purpose: Purpose::Result,
         instance,
@@ -186,7 +183,8 @@ fn first_term(
             let on_time = quick
                 .or(fastest)
                 .unwrap_or_else(|| search.best.term().clone());
-            Incumbent::new(instance.graph, first_within(run, goal, on_time)?)
+            let within = first_within(run, goal, instance, on_time);
+            Incumbent::new(instance.graph, within.map_err(|fault| refusal(run, fault))?)
         }
     };
     search.take_term(instance);

@@ -1,8 +1,8 @@
 //! Extraction with no solver.
 
-use super::alternatives::{self, time_for_result};
-use super::context::Run;
+use super::context::{Run, time_for_result};
 use super::driver::{Goal, drive};
+use super::{alternatives, front};
 use crate::engine::tree;
 use crate::graph::verify::verify;
 use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
@@ -28,7 +28,10 @@ pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error
     if settings.objective != Objective::Dag {
         return Ok(run.deliver(extract_tree(&run)?));
     }
-    let best = drive(&run, Goal::Term)?.best;
+    let best = drive(&run, &mut Goal::Term)?.best;
+    if settings.front.is_some() {
+        return front::find(&mut run, &mut Goal::Term, best);
+    }
     let found = alternatives::find(&mut run, &best);
     Ok(run.deliver(alternatives::conclude(&run, &best, found)?))
 }

@@ -8,6 +8,7 @@ mod context;
 mod driver;
 pub(crate) mod extract;
 mod first_term;
+mod front;
 mod monitor;
 pub(crate) mod solve;
 mod starts;

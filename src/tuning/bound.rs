@@ -151,3 +151,11 @@ pub(crate) const SUBPROBLEM_SWEEPS: usize = 150;
 
 /// A decision on a node divides the terms less evenly than one on a class, and counts this much.
 pub(crate) const NODE_DECISION: f64 = 0.1;
+
+// Dynamic programming.
+
+/// It may take this many steps of its own for each step that its part has in a cycle.
+pub(crate) const PARETO_EFFORT: f64 = 8.0;
+
+/// The most subterms that it stores.
+pub(crate) const PARETO_POINTS: usize = 2_000_000;

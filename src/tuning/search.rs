@@ -156,3 +156,14 @@ pub(crate) const RIVAL_WEIGHT: f64 = 0.4;
 /// A rival has had far less search than the incumbent. So while it is within this fraction of the
 /// incumbent's cost, it gets another graph, and the fraction halves.
 pub(crate) const RIVAL_MARGIN: f64 = 0.1;
+
+// Fronts.
+
+/// The most limits at even distances. Further points come from halving the gaps.
+pub(crate) const FRONT_GRID: usize = 32;
+
+/// The search under each limit has at least this fraction of a run's steps.
+pub(crate) const POINT_LENGTH: f64 = 0.3;
+
+/// A series of further limits ends after about this many searches that have proved nothing.
+pub(crate) const FRONT_TRIES: usize = 3;

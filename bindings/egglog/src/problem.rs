@@ -55,6 +55,13 @@ impl<'a> Problem<'a> {
                     .into(),
             ));
         }
+        if settings.front.is_some() {
+            return Err(eboost::Error::Settings(
+                "an extraction from egglog has no front; write the graph with `Export`, and ask \
+                 for the front of that file"
+                    .into(),
+            ));
+        }
         Ok(Self {
             classes,
             value_cost,

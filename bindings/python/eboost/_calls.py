@@ -36,6 +36,8 @@ class Checked(_CheckedFields):
 
     uses: Mapping[str, float] = MappingProxyType({})
     """For each resource in `budgets`, the amount used. It is not an element of the tuple."""
+    front: int = 0
+    """The number of entries of the result's front. It is not an element of the tuple."""
 
 
 def extract(graph: GraphLike, **settings: Unpack[ExtractSettings]) -> Result:
@@ -55,6 +57,8 @@ def extract(graph: GraphLike, **settings: Unpack[ExtractSettings]) -> Result:
     checkpoint: a file in which to keep the best result so far. If it exists, the run starts there.
     alternatives: how many further terms to look for.
     differ: the least number of nodes in which any two of those terms differ; by default 1.
+    front: "delay" or a resource. Also finds the cheapest terms that need less of it.
+    points: the most terms of that front; by default 16. With 1, the front only breaks ties.
     objective: "dag", "tree" or "depth".
     time_limit: in seconds. Without it, the same seed always gives the same result.
     gap: stops once the cost is proved to be within this many percent of the optimum.
@@ -105,9 +109,9 @@ def check(
     else:
         fields = run.source.check(_json.path_of(result, "the result"), run.keywords)
     warn(fields["warnings"])
-    uses = fields.pop("uses")
+    uses, front = fields.pop("uses"), fields.pop("front")
     checked = Checked(**fields)
-    checked.uses = uses
+    checked.uses, checked.front = uses, front
     return checked
 
 

@@ -96,8 +96,10 @@ class KeyedSource(Source):
             for eclass, node in result["choices"].items()
         }
         roots = [_id(self.numbers.get(root), root) for root in result.get("roots", ())]
-        alternatives = list(map(self.in_ids, result.get("alternatives", ())))
-        return {**result, "choices": choices, "roots": roots, "alternatives": alternatives}
+        lists = {
+            key: list(map(self.in_ids, result.get(key, ()))) for key in ("alternatives", "front")
+        }
+        return {**result, "choices": choices, "roots": roots, **lists}
 
     def knows(self, choices: Mapping[Any, Any]) -> bool:
         return any(node in self._node_ids for node in choices.values())

@@ -53,7 +53,8 @@ def compile(
         NAME.mst is for Gurobi, and NAME.cplex.mst is also written, for CPLEX. To read earlier
         results, use `starts`.
 
-    The other keywords are those of `solve`, except `alternatives`, `differ` and `checkpoint`.
+    The other keywords are those of `solve`, except `checkpoint` and those for alternatives and
+    fronts.
     `solver` selects the format of the warm start. The model contains the optimum, unless you
     prune it with a `theta` such as 1.25.
     """

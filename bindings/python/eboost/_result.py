@@ -20,7 +20,7 @@ T = TypeVar("T")
 class Result:
     """An extracted term: one node for each class that the roots need, verified against the e-graph.
 
-    A notebook displays it as a plot of cost and lower bound over time.
+    A notebook displays it as a plot of cost and lower bound over time, or along the front.
     """
 
     objective: Literal["dag", "tree", "depth"]
@@ -41,6 +41,10 @@ class Result:
     """The further terms that were asked for, cheapest first."""
     alternatives_proved: bool
     """Whether they are proved to be the next best. If there are too few, no others exist."""
+    front: list[Self]
+    """Under `front`, terms by rising delay or use and falling cost. The last is this one."""
+    front_proved: bool
+    """Whether no term beats any of them. If there are too few, no others exist."""
     bound_source: Literal["eboost", "solver", "solution-file"] | None
     """Where `lower_bound` came from."""
     model_bound: float | None
@@ -58,6 +62,7 @@ class Result:
         self._raw, self._source, self._costs = raw, source, costs
         self.reports = []
         self.alternatives = [type(self)(other, source, costs) for other in raw.alternatives()]
+        self.front = [type(self)(entry, source, costs) for entry in raw.front()]
         vars(self).update(raw.summary(source.name))
 
     @cached_property
@@ -87,7 +92,7 @@ class Result:
 
     @cached_property
     def plot(self) -> str:
-        """The trace as an SVG picture."""
+        """The trace, or the front if there is one, as an SVG picture."""
         return self._raw.plot()
 
     @cached_property
@@ -126,8 +131,8 @@ class Result:
         return {name: value for name, value in vars(self).items() if name not in _NATIVE}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from before budgets has no `uses`."""
-        vars(self).update({"uses": {}} | state)
+        """A pickle from before budgets or fronts lacks their attributes."""
+        vars(self).update({"uses": {}, "front": [], "front_proved": False} | state)
 
 
 _NATIVE = {"_raw", "_source"}

@@ -66,9 +66,14 @@ class CheckSettings(ProblemSettings, total=False):
     differ: int
 
 
-class ExtractSettings(SearchSettings, CheckSettings, total=False):
-    objective: Literal["dag", "tree", "depth"]
+class RunSettings(CheckSettings, total=False):
+    front: str | None
+    points: int
     checkpoint: FilePath | None
+
+
+class ExtractSettings(SearchSettings, RunSettings, total=False):
+    objective: Literal["dag", "tree", "depth"]
 
 
 class CompileSettings(SearchSettings, total=False):
@@ -77,8 +82,8 @@ class CompileSettings(SearchSettings, total=False):
     formulation: Literal["tight", "classic"]
 
 
-class SolveSettings(CompileSettings, CheckSettings, total=False):
-    checkpoint: FilePath | None
+class SolveSettings(CompileSettings, RunSettings):
+    pass
 
 
 def is_path(value: object) -> bool:

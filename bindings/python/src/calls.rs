@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use eboost::cli::args::idle_differ;
+use eboost::cli::args::idle_settings;
 use eboost::{EGraph, Error, OpTable, Settings, Solver};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -22,7 +22,7 @@ fn run(
 ) -> PyResult<Interruptible<Extraction>> {
     settings::worker(keywords)?.run(move |settings| {
         let mut extraction = method(graph.egraph(), settings)?;
-        extraction.warnings.extend(idle_differ(settings));
+        extraction.warnings.extend(idle_settings(settings));
         Ok(Extraction(extraction))
     })
 }
@@ -57,6 +57,7 @@ pub fn check<'py>(
     fields.set_item("delay", checked.delay)?;
     fields.set_item("uses", checked.uses)?;
     fields.set_item("alternatives", checked.alternatives)?;
+    fields.set_item("front", checked.front)?;
     fields.set_item("claims_optimal", checked.claims_optimal)?;
     fields.set_item(
         "warnings",

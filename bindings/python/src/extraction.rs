@@ -36,6 +36,7 @@ impl Extraction {
         fields.set_item("delay", result.delay)?;
         fields.set_item("uses", &result.uses)?;
         fields.set_item("alternatives_proved", result.alternatives_proved)?;
+        fields.set_item("front_proved", result.front_proved)?;
         let source = result.bound_source.map(|source| source.to_string());
         fields.set_item("bound_source", source)?;
         fields.set_item("model_bound", result.model_bound)?;
@@ -56,6 +57,10 @@ impl Extraction {
 
     fn alternatives(&self) -> Vec<Self> {
         self.0.alternatives.iter().cloned().map(Self).collect()
+    }
+
+    fn front(&self) -> Vec<Self> {
+        self.0.front.iter().cloned().map(Self).collect()
     }
 
     fn trace(&self) -> Vec<ProgressFields> {

@@ -57,6 +57,11 @@ fn set(settings: &mut Settings, key: &str, value: Value) -> Result<(), String> {
         "seed" => settings.seed = value.extract().or(Err(WHOLE))?,
         "alternatives" => settings.alternatives = value.extract().or(Err(WHOLE))?,
         "differ" => settings.differ = value.extract().or(Err(WHOLE))?,
+        "points" => settings.points = value.extract().or(Err(WHOLE))?,
+        "front" => {
+            let name: String = value.extract().or(Err("'delay', or the name of a resource"))?;
+            settings.front = Some(name.as_str().into());
+        }
         "gap" => settings.gap = Some(value.extract().or(Err("a percentage"))?),
         "time_limit" => {
             let time = value.extract().ok().and_then(duration);

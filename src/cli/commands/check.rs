@@ -49,6 +49,9 @@ impl Check {
         if checked.alternatives > 0 {
             verdict += &format!(", and {}", terminal::alternatives(checked.alternatives));
         }
+        if checked.front > 0 {
+            verdict += &format!(", and {}", terminal::front(checked.front));
+        }
         if checked.claims_optimal {
             verdict += "; optimal if its lower bound is right";
         }

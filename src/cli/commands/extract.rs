@@ -7,7 +7,9 @@ use clap::{Args, ValueHint};
 use eboost::{EGraph, Extraction, Settings};
 
 use super::starts::StartArgs;
-use crate::cli::args::{AlternativeArgs, GraphArgs, ObjectiveArgs, SearchArgs, SolverArgs};
+use crate::cli::args::{
+    AlternativeArgs, FrontArgs, GraphArgs, ObjectiveArgs, SearchArgs, SolverArgs,
+};
 use crate::cli::report::TracedReportArgs;
 use crate::cli::session::Session;
 use crate::cli::{args, terminal};
@@ -20,6 +22,7 @@ Examples:
   eboost extract g.json.gz --time-limit 2 --plot progress.svg
   eboost extract egglog.json --root '$expr' --term -
   eboost extract g.json --max-delay min --delay and=2 --alternatives 10
+  eboost extract g.json --front delay --plot front.svg
   eboost extract g.json --budget dsp=40 --use dsp:Mul=1
   eboost extract g.json --from a.json --from b.json --checkpoint best.json
   eboost extract g.json --objective tree")]
@@ -61,6 +64,8 @@ struct RunArgs {
     #[command(flatten)]
     alternatives: AlternativeArgs,
     #[command(flatten)]
+    front: FrontArgs,
+    #[command(flatten)]
     report: TracedReportArgs,
 }
 
@@ -89,11 +94,12 @@ impl RunArgs {
         let mut settings = self.graph.settings()?;
         self.search.apply(&mut settings);
         self.alternatives.apply(&mut settings);
+        self.front.apply(&mut settings);
         settings.checkpoint.clone_from(&self.checkpoint);
         settings.starts = self
             .starts
             .read(&self.graph.graph, self.checkpoint.as_deref())?;
-        terminal::warn_of(&args::idle_differ(&settings));
+        terminal::warn_of(&args::idle_settings(&settings));
         Ok(settings)
     }
 

@@ -1,143 +1,81 @@
-//! What each node of a graph uses of one resource, and what a budget means for it.
+//! What each node of a graph uses of one resource.
 
-use std::sync::Arc;
+use std::ops::Index;
 
-use hashbrown::HashMap;
-
-use crate::constraints::ticks::{HUGE, Tick, Unit, greatest_common_divisor, unit_of};
+use crate::constraints::ticks::Tick;
 use crate::graph::NodeId;
-use crate::graph::verify::Term;
-use crate::message::quoted;
-use crate::model::ModelBuilder;
-use crate::model::digits::{Choice, Digits, Limit, MOST_IN_DIGITS};
 
-#[derive(Clone)]
-pub(crate) struct Budget {
-    pub resource: Arc<str>,
-    /// For each node.
-    pub amounts: Vec<Tick>,
-    pub most: Tick,
-    pub unit: Unit,
+const BLOCK: usize = u64::BITS as usize;
+
+/// With many resources, most nodes use nothing of each. So only its *users* take memory.
+#[derive(Clone, Default)]
+pub(crate) struct Amounts {
+    /// In the order of the nodes.
+    users: Vec<NodeId>,
+    ticks: Vec<Tick>,
+    /// For each block of nodes, a bit for each user, and the number of users before the block.
+    blocks: Vec<(u64, u32)>,
 }
 
-impl Budget {
-    pub fn new(resource: &str, amounts: Vec<Tick>, most: Tick, unit: Unit) -> Self {
-        Self {
-            resource: resource.into(),
-            amounts,
-            most,
-            unit,
+impl Amounts {
+    /// The nodes must be in order. Those that are left out use nothing.
+    pub fn of_nodes(amounts: impl IntoIterator<Item = (NodeId, Tick)>) -> Self {
+        let mut all = Self::default();
+        for (node, amount) in amounts.into_iter().filter(|&(_, amount)| amount > 0) {
+            let block = node.index() / BLOCK;
+            all.blocks.resize(block + 1, (0, all.users.len() as u32));
+            all.blocks[block].0 |= 1 << (node.index() % BLOCK);
+            all.users.push(node);
+            all.ticks.push(amount);
+        }
+        all
+    }
+
+    /// The nodes that use any of the resource, with their amounts.
+    pub fn users(&self) -> impl Iterator<Item = (NodeId, Tick)> + Clone {
+        self.users.iter().copied().zip(self.ticks.iter().copied())
+    }
+}
+
+/// From the amount of each node.
+impl FromIterator<Tick> for Amounts {
+    fn from_iter<I: IntoIterator<Item = Tick>>(amounts: I) -> Self {
+        Self::of_nodes((0..).map(NodeId).zip(amounts))
+    }
+}
+
+impl Index<NodeId> for Amounts {
+    type Output = Tick;
+
+    #[inline]
+    fn index(&self, node: NodeId) -> &Tick {
+        let bit = 1 << (node.index() % BLOCK);
+        match self.blocks.get(node.index() / BLOCK) {
+            Some(&(bits, before)) if bits & bit != 0 => {
+                &self.ticks[(before + (bits & (bit - 1)).count_ones()) as usize]
+            }
+            _ => &0,
         }
     }
+}
 
-    /// The amounts must be finite and not negative. If they have too many digits to be added up
-    /// exactly, the error is the one with the smallest digit.
-    pub fn of_input(resource: &str, amounts: &[f64], most: f64) -> Result<Self, f64> {
-        let used = amounts.iter().filter(|&&amount| amount > 0.0);
-        let mut ticks: HashMap<u64, Tick> = used.map(|amount| (amount.to_bits(), 0)).collect();
-        let (unit, finest) = unit_of(ticks.keys().copied().map(f64::from_bits));
-        for (&bits, ticks) in &mut ticks {
-            *ticks = unit.ticks(f64::from_bits(bits));
-        }
-        let most = unit.within(most);
-        if most >= HUGE && ticks.values().any(|&ticks| ticks == HUGE) {
-            return Err(finest);
-        }
-        let in_ticks = |amount: &f64| ticks.get(&amount.to_bits()).copied().unwrap_or(0);
-        Ok(Self::new(
-            resource,
-            amounts.iter().map(in_ticks).collect(),
-            most,
-            unit,
-        ))
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    /// For a graph whose nodes have this `origin`, with `most` as its budget.
-    pub(in crate::constraints) fn of(&self, origin: &[NodeId], most: Tick) -> Self {
-        Self {
-            resource: self.resource.clone(),
-            amounts: origin.iter().map(|&node| self.amounts[node]).collect(),
-            most,
-            unit: self.unit,
-        }
-    }
-
-    pub fn used_by<'a>(&self, nodes: impl IntoIterator<Item = &'a NodeId>) -> Tick {
-        nodes.into_iter().map(|&node| self.amounts[node]).sum()
-    }
-
-    /// Of the budget, which a node takes. One that is over the budget by itself counts as taking two.
-    pub fn fraction(&self, node: NodeId) -> f64 {
-        match self.amounts[node] {
-            amount if amount > self.most => 2.0,
-            amount => amount as f64 / self.most.max(1) as f64,
-        }
-    }
-
-    pub fn admits(&self, term: &Term) -> bool {
-        self.used_by(term.nodes()) <= self.most
-    }
-
-    /// The nodes of a term that use the resource, if they use too much.
-    pub(in crate::constraints) fn overspenders(&self, term: &Term) -> Option<Vec<NodeId>> {
-        let spenders = term.nodes().iter().filter(|&&node| self.amounts[node] > 0);
-        (!self.admits(term)).then(|| spenders.copied().collect())
-    }
-
-    /// What a term uses. Fails if that is too much.
-    pub(in crate::constraints) fn total_of(&self, term: &Term) -> Result<f64, String> {
-        let total = self.unit.to_float(self.used_by(term.nodes()));
-        if self.admits(term) {
-            return Ok(total);
-        }
-        let resource = quoted(&self.resource);
-        Err(format!(
-            "it uses {total} of {resource}, over the budget of {}",
-            self.limit()
-        ))
-    }
-
-    /// The most that a term can use and be within the budget.
-    pub fn limit(&self) -> f64 {
-        self.unit.to_float(self.most)
-    }
-
-    /// Gives a warning if the amounts had to be rounded.
-    pub(in crate::constraints) fn add_rows(
-        &self,
-        builder: &mut ModelBuilder,
-    ) -> Option<&'static str> {
-        let graph = builder.graph;
-        for node in graph.nodes().filter(|&node| self.amounts[node] > self.most) {
-            builder.fix(node.0, 0);
-        }
-        let spenders = |class| {
-            let amounts = graph.nodes_of(class).map(|node| (node, self.amounts[node]));
-            amounts.filter(|(_, amount)| (1..=self.most).contains(amount))
-        };
-        let amounts = |class| spenders(class).map(|(_, amount)| amount);
-        let largest = graph.classes().filter_map(|class| amounts(class).max());
-        if largest.fold(0, Tick::saturating_add) <= self.most {
-            return None;
-        }
-
-        // Where the steps would be too many, longer ones keep every term that is within the budget.
-        let divisor = graph
-            .classes()
-            .flat_map(amounts)
-            .fold(0, greatest_common_divisor);
-        let step = divisor * (self.most / divisor).div_ceil(MOST_IN_DIGITS as Tick);
-        let in_steps = |(node, amount): (NodeId, Tick)| (node.0, (amount / step) as i128);
-        let cases = graph
-            .classes()
-            .map(|class| Vec::from_iter(spenders(class).map(in_steps)));
-        let cases = Vec::from_iter(cases.filter(|cases| !cases.is_empty()));
-        let choices = Vec::from_iter(cases.iter().map(|cases| Choice {
-            cases,
-            otherwise: 0,
-        }));
-        let most = (self.most / step) as i128;
-        Digits::holding(most).add_at_most(builder, None, &choices, Limit::Constant(most));
-        (step > divisor).then_some("the amounts of a resource have more digits than a solver can tell apart, so its solution may be slightly over budget, in which case decode returns the term that compile found; round the amounts to a hundred-millionth of the budget")
+    #[test]
+    fn each_node_has_the_amount_that_it_was_given() {
+        let amount = |node: u32| Tick::from(node % 7 * u32::from(node / 100 != 1 && node < 300));
+        let amounts = Amounts::from_iter((0..400).map(amount));
+        assert!((0..400).all(|node| amounts[NodeId(node)] == amount(node)));
+        assert!(
+            amounts
+                .users()
+                .all(|(node, own)| own > 0 && own == amount(node.0))
+        );
+        assert_eq!(
+            amounts.users().count(),
+            (0..400).filter(|&node| amount(node) > 0).count()
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! Keeps the search's extraction within a budget.
 
-use super::amounts::Budget;
+use super::limit::Budget;
 use crate::constraints::ticks::Tick;
 use crate::graph::state::State;
 use crate::graph::{ClassId, NodeId};

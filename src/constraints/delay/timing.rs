@@ -175,18 +175,20 @@ impl Timing {
         Some(std::iter::successors(Some(*top), below).collect())
     }
 
-    /// The delay of a term of the input, from the nodes' delays alone. Fails if it is late.
-    pub fn delay_of(&self, graph: &Graph, term: &Term) -> Result<f64, String> {
+    /// The delay of a term, from the nodes' delays alone.
+    pub fn ticks_of(&self, graph: &Graph, term: &Term) -> Tick {
         let mut arrivals = vec![0; graph.class_count()];
         for &node in term.nodes() {
             arrivals[graph.class_of(node)] =
                 self.delays.arrival(graph, node, |child| arrivals[child]);
         }
-        let ticks = graph
-            .roots
-            .iter()
-            .map(|&root| arrivals[root])
-            .fold(0, Tick::max);
+        let roots = graph.roots.iter();
+        roots.map(|&root| arrivals[root]).fold(0, Tick::max)
+    }
+
+    /// The delay of a term of the input. Fails if it is late.
+    pub fn delay_of(&self, graph: &Graph, term: &Term) -> Result<f64, String> {
+        let ticks = self.ticks_of(graph, term);
         let (delay, limit) = (self.unit.to_float(ticks), self.unit.to_float(self.most));
         if ticks > self.most {
             return Err(format!("its delay is {delay}, over the limit of {limit}"));
@@ -220,9 +222,20 @@ impl Timing {
             && self.delays.edges(graph, node).all(is_no_longer)
     }
 
-    /// For each node, the earliest that it can arrive.
-    pub(in crate::constraints) fn earliest_arrivals(&self) -> &[Tick] {
-        &self.earliest
+    /// A time before which a node never arrives.
+    pub fn earliest_arrival(&self, node: NodeId) -> Tick {
+        self.earliest[node]
+    }
+
+    /// A time after which a class is late.
+    pub fn due(&self, class: ClassId) -> Tick {
+        self.due[class]
+    }
+
+    /// Lowers the limit. Only [`tighten`](Self::tighten) works out what follows below the roots.
+    pub(in crate::constraints) fn lower(&mut self, most: Tick) {
+        self.most = most;
+        self.due.iter_mut().for_each(|due| *due = most.min(*due));
     }
 
     /// Narrows the times to what terms of the kept nodes allow.

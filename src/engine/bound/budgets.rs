@@ -1,7 +1,7 @@
 //! A budget as a row. Its multiplier is a *price*, which each node pays for what it uses.
 
 use crate::constraints::Constraints;
-use crate::graph::{Graph, NodeId};
+use crate::graph::NodeId;
 
 #[derive(Clone)]
 pub(super) struct BudgetRow {
@@ -13,13 +13,12 @@ pub(super) struct BudgetRow {
 
 impl BudgetRow {
     /// One for each budget, at these prices or else at none.
-    pub fn all(graph: &Graph, constraints: &Constraints, prices: &[f64]) -> Vec<Self> {
+    pub fn all(constraints: &Constraints, prices: &[f64]) -> Vec<Self> {
         let budgets = constraints.budgets().into_iter().enumerate();
         let rows = budgets.map(|(at, budget)| {
-            let users = graph.nodes().filter(|&node| budget.amounts[node] > 0);
-            let user = |node| (node, budget.fraction(node) as f32);
+            let user = |(node, _)| (node, budget.fraction(node) as f32);
             Self {
-                users: users.map(user).collect(),
+                users: budget.amounts.users().map(user).collect(),
                 price: prices.get(at).copied().unwrap_or(0.0),
             }
         });

@@ -88,8 +88,8 @@ impl Certificate {
             let per_tick = ((price * rate) as i128).min(CAP).min(room) / most;
             room -= per_tick * most;
             value -= per_tick * most;
-            for (cost, &amount) in reduced.iter_mut().zip(&budget.amounts) {
-                *cost += per_tick * amount.min(budget.most) as i128;
+            for (node, amount) in budget.amounts.users() {
+                reduced[node] += per_tick * amount.min(budget.most) as i128;
             }
         }
         let is_root = graph.root_mask();

@@ -168,7 +168,7 @@ impl Dual {
         );
         let heat = (unit * ascent::temperature(from), full_share);
         // A budget's row is as wide as the graph.
-        let budgets = BudgetRow::all(graph, view.constraints, &self.prices);
+        let budgets = BudgetRow::all(view.constraints, &self.prices);
         let partition = partition.filter(|_| !self.has_wide_rows && budgets.is_empty());
         let split = partition.and_then(|partition| Split::new(graph, rows, partition, heat));
         let (work, deadlines) = match split {

@@ -17,6 +17,7 @@ mod implied;
 mod lanes;
 mod lm_cut;
 mod minimal;
+mod pareto;
 mod plan;
 mod rows;
 mod scaling;
@@ -30,5 +31,6 @@ pub(crate) use self::carry::{Fate, carry};
 pub(crate) use self::dual::{Allowance, Dual};
 #[cfg(test)]
 pub(crate) use self::minimal::minimal_landmarks;
+pub(crate) use self::pareto::Pareto;
 pub(crate) use self::plan::Ascended;
 pub(crate) use self::rows::{Row, Rows};

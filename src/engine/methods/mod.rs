@@ -4,6 +4,7 @@ mod annealing;
 mod ascent;
 mod branching;
 mod flows;
+mod pareto;
 mod rebuilding;
 mod restricted;
 
@@ -26,6 +27,7 @@ use crate::tuning::search::PRICE_FACTORS;
 pub(crate) const METHODS: &[&dyn Method] = &[
     &ascent::Ascent,
     &branching::Branching,
+    &pareto::ParetoSets,
     &flows::Rounding,
     &flows::Covers,
     &annealing::Annealing,
@@ -187,7 +189,8 @@ impl Turn<'_> {
         let factor = PRICE_FACTORS.0 + (PRICE_FACTORS.1 - PRICE_FACTORS.0) * rng.f64();
         for ((whole, price), budget) in prices.zip(constraints.budgets()) {
             let per_tick = factor * price / whole.most.max(1) as f64;
-            for (cost, &amount) in copy.costs.iter_mut().zip(&budget.amounts) {
+            for (node, amount) in budget.amounts.users() {
+                let cost = &mut copy.costs[node];
                 *cost = (*cost + per_tick * amount.min(whole.most) as f64).min(f64::MAX);
             }
         }

@@ -10,7 +10,7 @@ use crate::graph::NodeId;
 use crate::input::uses::GivenUses;
 use crate::message::{message, quoted};
 use crate::settings::is_amount;
-use crate::{EGraph, Error, OpTable, Setting, Settings, WarningKind};
+use crate::{EGraph, Error, Front, OpTable, Setting, Settings, WarningKind};
 
 impl Problem<'_> {
     /// For each budget, the amount of each node.
@@ -86,7 +86,7 @@ impl Problem<'_> {
             let set = |node, amount| by_place[egraph.place(node)] = Some(amount);
             let missing = ops::for_each_node(egraph, [(resource, 1.0)].into_iter(), set);
             if !missing.is_empty() && !is_declared(resource) {
-                self.warn_of_unused(resource);
+                self.report_unused(resource, settings)?;
             }
         }
 
@@ -108,15 +108,24 @@ impl Problem<'_> {
         Ok(amounts)
     }
 
-    fn warn_of_unused(&mut self, resource: &str) {
+    fn report_unused(&mut self, resource: &str, settings: &Settings) -> Result<(), Error> {
         let egraph = self.egraph;
         let resources = egraph.uses.iter().map(|(_, resource, _)| resource);
         let ops = egraph.graph.nodes().map(|node| egraph.op(node));
         let names: hashbrown::HashSet<&str> = resources.chain(ops).collect();
-        let resource = nearest(resource, names.into_iter());
+        let is_front = matches!(&settings.front, Some(Front::Resource(name)) if name == resource);
+        let names = names.into_iter().chain(is_front.then_some("delay"));
+        let resource = nearest(resource, names);
+        if is_front {
+            return Err(self.egraph.fault(message!(
+                "no resource or op is named {resource}; give {} one of those, or delay",
+                Setting::FRONT
+            )));
+        }
         self.warnings.push(WarningKind::UnknownName.says(message!(
             "no resource or op is named {resource}, so its budget has no effect"
         )));
+        Ok(())
     }
 }
 

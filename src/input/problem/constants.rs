@@ -17,7 +17,7 @@ use crate::graph::scc::Components;
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents};
 use crate::input::delays::Delay;
 use crate::input::egraph::Sort;
-use crate::{MaxDelay, Settings};
+use crate::{Front, MaxDelay, Settings};
 
 /// The cheapest tree of a class.
 #[derive(Clone)]
@@ -230,7 +230,7 @@ fn spare_faster_nodes(
         false => arrival(graph, delays, node, times),
     });
     let limit = match settings.max_delay {
-        Some(MaxDelay::AtMost(limit)) => limit,
+        Some(MaxDelay::AtMost(limit)) if settings.front != Some(Front::Delay) => limit,
         _ => latest_root(&earliest),
     };
     // A budget may rule out the terms that are on time without them.

@@ -38,7 +38,12 @@ pub(crate) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(egraph: &'a EGraph, settings: &Settings) -> Result<Self, Error> {
-        Self::build(egraph, settings, true)
+        let Some(front) = &settings.front else {
+            return Self::build(egraph, settings, true);
+        };
+        let mut settings = settings.clone();
+        settings.measure(front);
+        Self::build(egraph, &settings, true)
     }
 
     /// For checking a term from any source, which is valid even if it computes a constant.

@@ -47,7 +47,7 @@ impl Problem<'_> {
     }
 
     /// A node that is not in its class any more may be in another, with which that was merged.
-    fn find_nodes(&self, start: &Start) -> Vec<NodeId> {
+    pub fn find_nodes(&self, start: &Start) -> Vec<NodeId> {
         let egraph = self.egraph;
         let (mut found, mut lost) = (Vec::new(), HashSet::new());
         for (class, id) in start.choices.iter() {

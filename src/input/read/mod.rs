@@ -84,10 +84,11 @@ impl Start {
     /// identifies it in messages.
     pub fn read(reader: impl Read, name: &str) -> Result<Self, Error> {
         let claim = result(reader, name, &Settings::default())?;
-        Ok(Self::new(
-            name,
-            claim.classes.iter().zip(claim.nodes.iter()),
-        ))
+        let start = |claim: &Claim| Self::new(name, claim.classes.iter().zip(claim.nodes.iter()));
+        Ok(Self {
+            front: claim.front.iter().map(start).collect(),
+            ..start(&claim)
+        })
     }
 
     /// Like [`read`](Self::read), from a file.

@@ -9,7 +9,7 @@ use crate::input::limits::{MAX_NAME_BYTES, MAX_NODES};
 use crate::input::names::Names;
 use crate::message::quoted;
 
-/// An empty alternative takes the memory of this many choices.
+/// An empty entry of a list takes the memory of this many choices.
 const CHOICES_PER_CLAIM: usize = 16;
 
 /// What a result file says. None of it is checked yet.
@@ -28,15 +28,17 @@ pub(crate) struct Claim {
     pub uses: BTreeMap<String, f64>,
     /// Each has only choices, a cost, a delay and uses.
     pub alternatives: Vec<Claim>,
+    /// Each has those and a lower bound.
+    pub front: Vec<Claim>,
 }
 
 pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
     claim(lexer, false)
 }
 
-fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
+fn claim(lexer: &mut Lexer, is_entry: bool) -> Parsed<Claim> {
     const DELAY: usize = 8;
-    const KEYS: [&str; 10] = [
+    const KEYS: [&str; 11] = [
         "choices",
         "format",
         "objective",
@@ -47,6 +49,7 @@ fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
         "alternatives",
         "delay",
         "uses",
+        "front",
     ];
     let mut fields = Fields::tolerating_from(DELAY);
     let mut claim = Claim {
@@ -60,6 +63,7 @@ fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
         delay: None,
         uses: BTreeMap::new(),
         alternatives: Vec::new(),
+        front: Vec::new(),
     };
     let mut more = lexer.open(OBJECT, "a result: a JSON object with the key \"choices\"")?;
     while more {
@@ -84,8 +88,11 @@ fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
             })?,
             Some("delay") => claim.delay = Some(lexer.number_or_nan()?),
             Some("uses") => claim.uses = lexer.amounts()?.unwrap_or_default(),
-            Some("alternatives") if !is_alternative && lexer.peek()? == LIST[0] => {
-                alternatives(lexer, &mut claim)?
+            Some("alternatives") if !is_entry && lexer.peek()? == LIST[0] => {
+                claim.alternatives = entries(lexer, "alternatives")?
+            }
+            Some("front") if !is_entry && lexer.peek()? == LIST[0] => {
+                claim.front = entries(lexer, "entries of the front")?
             }
             _ => lexer.skip_value()?,
         }
@@ -98,19 +105,22 @@ fn claim(lexer: &mut Lexer, is_alternative: bool) -> Parsed<Claim> {
     Ok(claim)
 }
 
-fn alternatives(lexer: &mut Lexer, result: &mut Claim) -> Parsed<()> {
-    let (mut more, mut choices) = (lexer.open(LIST, "a list of alternatives")?, 0);
+/// A list of further terms. `what` names them in a message.
+fn entries(lexer: &mut Lexer, what: &str) -> Parsed<Vec<Claim>> {
+    let (mut more, mut entries, mut choices) = (lexer.open(LIST, "a list")?, Vec::new(), 0);
     while more {
         lexer.start_entry();
-        let alternative = claim(lexer, true)?;
-        choices += CHOICES_PER_CLAIM + alternative.nodes.len();
+        let entry = claim(lexer, true)?;
+        choices += CHOICES_PER_CLAIM + entry.nodes.len();
         if choices > MAX_NODES {
-            return Err(lexer.fault("the alternatives are over the limit on an e-graph's size"));
+            return Err(lexer.fault(format!(
+                "the {what} are over the limit on an e-graph's size"
+            )));
         }
-        result.alternatives.push(alternative);
+        entries.push(entry);
         more = lexer.more(LIST)?;
     }
-    Ok(())
+    Ok(entries)
 }
 
 fn choices(lexer: &mut Lexer, claim: &mut Claim) -> Parsed<()> {

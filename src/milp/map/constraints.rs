@@ -63,7 +63,9 @@ pub(super) fn restore(stored: &[Stored], graph: &Graph) -> Option<Constraints> {
                     && amounts.len() == graph.node_count()
                     && amounts.iter().all(|&amount| amount <= HUGE);
                 Constraint::Budget(
-                    fits.then(|| Budget::new(resource, amounts.clone(), *most, Unit(*unit)))?,
+                    fits.then(|| {
+                        Budget::new(resource, amounts.iter().copied(), *most, Unit(*unit))
+                    })?,
                 )
             }
         });

@@ -4,6 +4,7 @@
 //! [`InvalidInput`](io::ErrorKind::InvalidInput), before writing anything, if the extraction
 //! belongs to another e-graph.
 
+mod chart;
 mod dot;
 mod egglog;
 mod json;

@@ -12,9 +12,9 @@ use parking_lot::Mutex;
 
 use self::mip::Notes;
 use self::prover::{Prover, Queue};
-use super::alternatives::{self, time_for_result};
-use super::context::Run;
+use super::context::{Run, time_for_result};
 use super::driver::{Call, Goal, Purpose, drive};
+use super::{alternatives, front};
 use crate::engine::methods::{METHODS, Method};
 use crate::engine::optimise::{Context, Limits, Search, optimise};
 use crate::engine::part::Part;
@@ -47,17 +47,21 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
     let mut run = Run::new(egraph, &settings, time_for_result(&settings))?;
     let notes = Mutex::default();
-    let mut with_solver = |call: Call, search: &mut Search| prove(&run, call, search, &notes);
-    let best = drive(&run, Goal::Proof(&mut with_solver))?.best;
-    let mut notes: Notes = notes.into_inner();
-    let mut found = alternatives::find(&mut run, &best);
-    if let Some(found) = found.as_mut().filter(|_| notes.is_sound()) {
-        run.monitor.stage(Stage::Alternatives, || {
-            run.saving(|| next::prove(found, &settings, &run.monitor, &mut notes))
-        });
-    }
+    let goal = &mut Goal::Proof(&mut |run, call, search| prove(run, call, search, &notes));
+    let best = drive(&run, goal)?.best;
+    let mut extraction = if settings.front.is_some() {
+        front::find(&mut run, goal, best)?
+    } else {
+        let (mut found, notes) = (alternatives::find(&mut run, &best), &mut *notes.lock());
+        if let Some(found) = found.as_mut().filter(|_| notes.is_sound()) {
+            run.monitor.stage(Stage::Alternatives, || {
+                run.saving(|| next::prove(found, &settings, &run.monitor, notes))
+            });
+        }
+        alternatives::conclude(&run, &best, found)?
+    };
 
-    let (mut extraction, solver) = (alternatives::conclude(&run, &best, found)?, settings.solver);
+    let (notes, solver): (Notes, _) = (notes.into_inner(), settings.solver);
     if notes.exhausted && notes.fault.is_none() && !extraction.alternatives_proved {
         extraction
             .warnings
@@ -183,7 +187,8 @@ fn collect_last_findings(prover: &Prover, call: Call, search: &mut Search) {
     search.take_solver_bound();
     (call.observer)(prover.stage(), &search.best);
     let mut notes = prover.notes.lock();
-    notes.exhausted = call.purpose == Purpose::Result && is_exhausted && !search.is_proved();
+    let is_reported = matches!(call.purpose, Purpose::Result | Purpose::Point);
+    notes.exhausted |= is_reported && is_exhausted && !search.is_proved();
     if prover.stage() == Stage::Pruned && call.purpose == Purpose::Result && notes.trusts_bounds() {
         let with_offset = |bound: f64| search.core.offset.clone().plus(&bound.into()).nearest();
         notes.model_bound = model_bound.map(with_offset);

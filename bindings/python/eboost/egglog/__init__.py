@@ -64,7 +64,7 @@ class Result(_result.Result):
                 None,
                 None,
             )
-            self.alternatives_proved = False
+            self.alternatives_proved = self.front_proved = False
             self.warnings.append(
                 "the cost is over 2^53 and was rounded, so no lower bound is reported; scale the "
                 "costs down"
@@ -167,12 +167,15 @@ def extract_multiple(
     its top. The first is what `extract` returns, and the others follow by cost. One that is over
     the delay limit or a budget is left out, and an expression without a term has none.
 
-    It takes the keywords of `extract` except `alternatives`. The time limit covers the whole call.
+    It takes the keywords of `extract` except `alternatives` and `front`. The time limit covers the
+    whole call.
     """
     if not (hasattr(n, "__index__") and n >= 1):
         raise SettingsError(f"n is {shown(n)}: give a whole number of at least 1")
     if settings.get("alternatives"):
         raise SettingsError("variants have no alternatives; leave them out, or call extract")
+    if settings.get("front"):
+        raise SettingsError("variants have no front; leave it out, or call extract")
     run = _begin("extract_multiple", EgglogExtractSettings, settings, False)
     source = _use(run, egraph, expr, None)
     lists = variants(run, source, n)
@@ -192,6 +195,8 @@ def _begin(call: str, known: type, settings: Mapping[str, Any], include_result: 
         run.keywords.setdefault("objective", "tree")
     if run.keywords.get("alternatives") and not include_result:
         raise SettingsError("alternatives are returned in the result; pass include_result=True")
+    if "front" in run.keywords and run.keywords.get("points") != 1 and not include_result:
+        raise SettingsError("the front is returned in the result; pass include_result=True")
     return run
 
 

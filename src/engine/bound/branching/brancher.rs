@@ -175,7 +175,7 @@ impl<'a> Brancher<'a> {
             std::mem::take(&mut known.rows),
             stretch.full_share,
         );
-        lp.budgets = BudgetRow::all(graph, self.view.constraints, &known.prices);
+        lp.budgets = BudgetRow::all(self.view.constraints, &known.prices);
         let edges = Edges {
             graph,
             parents: self.view.parents,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum, ValueHint};
 use eboost::Settings;
-use eboost::cli::args::{AlternativeArgs, ObjectiveArgs, ProblemArgs, SearchArgs, idle_differ};
+use eboost::cli::args::{AlternativeArgs, ObjectiveArgs, ProblemArgs, SearchArgs, idle_settings};
 use eboost::cli::is_dash;
 use egglog_reports::ReportLevel;
 
@@ -123,7 +123,7 @@ impl Args {
             );
         }
         settings.validate()?;
-        if let Some(warning) = idle_differ(&settings) {
+        for warning in idle_settings(&settings) {
             terminal::warn(warning.with_flags());
         }
         Ok(settings)

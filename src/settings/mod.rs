@@ -1,9 +1,10 @@
 //! What a caller can ask for.
 
+mod values;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -12,7 +13,7 @@ use eboost_formats::Solver;
 
 use eboost_threads::ThreadPool;
 
-use crate::input::digits::parse_limit;
+pub use self::values::{Formulation, Front, MaxDelay, Objective, Theta};
 use crate::message::{message, quoted};
 use crate::tuning::{self, Tuning};
 use crate::{Error, Message, OpTable, Progress, Setting, Start};
@@ -59,7 +60,7 @@ pub struct Settings {
     /// apply only to the allowed extractions.
     pub max_delay: Option<MaxDelay>,
     /// Replaces the delay of every node with one of these ops. A node's default delay is 1. Delays
-    /// are ignored without a [`max_delay`](Self::max_delay).
+    /// are ignored without a [`max_delay`](Self::max_delay) or a [`front`](Self::front) of delays.
     pub delays: OpTable,
     /// Maps a resource's name to the most that an extraction may use, counting each chosen node
     /// once. The result's bound and status then apply only to extractions within the budgets.
@@ -97,6 +98,12 @@ pub struct Settings {
     /// How much any two extractions, including the result, must differ: each must have at least
     /// this many nodes that the other lacks. The default and the minimum is 1.
     pub differ: usize,
+    /// Makes [`extract`](crate::extract) and [`solve`](crate::solve) also find the trade-off between
+    /// cost and this measure, as [`Extraction::front`](crate::Extraction::front). The result is then
+    /// the cheapest extraction, and of those the one with the least measure that the search finds.
+    pub front: Option<Front>,
+    /// The most entries of the front. The default is 16. With 1, the front only breaks ties.
+    pub points: usize,
     /// The pruning threshold for the model that a solver gets.
     pub theta: Theta,
     /// The MILP formulation of that model.
@@ -131,6 +138,8 @@ impl Default for Settings {
             checkpoint: None,
             alternatives: 0,
             differ: 1,
+            front: None,
+            points: Self::POINTS,
             theta: Theta::Auto,
             formulation: Formulation::Tight,
             solver: Solver::Scip,
@@ -144,6 +153,9 @@ impl Default for Settings {
 impl Settings {
     /// The default [`time_limit`](Self::time_limit) of [`solve`](crate::solve).
     pub const SOLVE_TIME_LIMIT: Duration = Duration::from_secs(60);
+
+    /// The default of [`points`](Self::points).
+    pub const POINTS: usize = 16;
 
     const MAX_THREADS: usize = 1024;
 
@@ -179,6 +191,7 @@ impl Settings {
         self.costs.validate()?;
         self.delays.validate()?;
         let fault = self.number_out_of_range().or_else(|| self.needs_dag());
+        let fault = fault.or_else(|| self.clash_with_front());
         fault.map_or(Ok(()), |fault| Err(Error::Settings(fault)))
     }
 
@@ -213,6 +226,9 @@ impl Settings {
                 "alternatives cannot differ in 0 nodes: give a number of at least 1".into(),
             );
         }
+        if self.points == 0 {
+            return Some("a front cannot have 0 points: give a number of at least 1".into());
+        }
         if let Some((op, delay)) = self.delays.iter().find(|&(_, delay)| delay < 0.0) {
             let op = quoted(op);
             return Some(message!(
@@ -239,11 +255,35 @@ impl Settings {
             (!self.budgets.is_empty(), "a budget needs"),
             (!self.starts.is_empty(), "starting terms need"),
             (self.alternatives > 0, "alternatives need"),
+            (self.front.is_some(), "a front needs"),
         ];
         let (_, what) = asked.iter().find(|(is_asked, _)| *is_asked)?;
         (objective != Objective::Dag).then(|| {
             message!("{what} the dag objective, not {objective}: remove one of the two settings")
         })
+    }
+
+    fn clash_with_front(&self) -> Option<Message> {
+        self.front.as_ref()?;
+        let clashes = [
+            (self.alternatives > 0, Setting::ALTERNATIVES),
+            (self.checkpoint.is_some(), Setting::CHECKPOINT),
+            (matches!(self.theta, Theta::Fixed(_)), Setting::THETA),
+        ];
+        let (_, other) = clashes.into_iter().find(|&(is_set, _)| is_set)?;
+        Some(message!(
+            "{} cannot be combined with {}: remove one of the two settings",
+            Setting::FRONT,
+            other
+        ))
+    }
+
+    /// Unless this measure has a limit, gives it one that every term meets, so that it is worked out.
+    pub(crate) fn measure(&mut self, measure: &Front) {
+        match measure {
+            Front::Delay => _ = self.max_delay.get_or_insert(MaxDelay::AtMost(f64::MAX)),
+            Front::Resource(name) => _ = self.budgets.entry(name.clone()).or_insert(f64::MAX),
+        }
     }
 
     pub(crate) fn thread_count(&self) -> usize {
@@ -263,110 +303,6 @@ impl Settings {
 /// Whether a number is finite and at least 0.
 pub(crate) fn is_amount(number: f64) -> bool {
     number.is_finite() && number >= 0.0
-}
-
-/// The cost of an extraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Objective {
-    /// Each chosen node counts once, however often it is used.
-    Dag,
-    /// Each node counts once per use, summed over the distinct roots.
-    Tree,
-    /// The most expensive path from a root to a leaf, with node costs as lengths.
-    Depth,
-}
-
-impl Objective {
-    /// Every objective.
-    pub const ALL: &[Self] = &[Self::Dag, Self::Tree, Self::Depth];
-}
-
-impl fmt::Display for Objective {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Dag => "dag",
-            Self::Tree => "tree",
-            Self::Depth => "depth",
-        })
-    }
-}
-
-/// A limit on an extraction's delay.
-///
-/// ```
-/// use eboost::MaxDelay;
-///
-/// let mut builder = eboost::Builder::new();
-/// builder.add_node("ripple", "Sum", "ripple", 3.0, &[]).with_delay(8.0);
-/// builder.add_node("lookahead", "Sum", "lookahead", 5.0, &[]).with_delay(3.0);
-/// let mut settings = eboost::Settings::default();
-/// settings.max_delay = Some(MaxDelay::AtMost(4.0));
-/// let best = eboost::extract(&builder.add_root("Sum").clone().build()?, &settings)?;
-/// assert_eq!((best.cost, best.delay), (5.0, Some(3.0)));
-/// assert_eq!("min".parse::<MaxDelay>()?, MaxDelay::Min);
-/// # Ok::<(), eboost::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum MaxDelay {
-    /// The least delay that any extraction has.
-    Min,
-    /// A fixed limit.
-    AtMost(f64),
-}
-
-/// Reads a number, or `min`.
-impl FromStr for MaxDelay {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        match parse_limit(text.trim()) {
-            Some(delay) => Ok(Self::AtMost(delay)),
-            None if text == "min" => Ok(Self::Min),
-            None => Err(Error::Settings(
-                "give a delay of at least 0, such as 12 or 0.35, or min".into(),
-            )),
-        }
-    }
-}
-
-/// The pruning threshold. Pruning can lose the optimum, but never the best extraction found.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Theta {
-    /// The default, which prunes nothing.
-    Auto,
-    /// Prunes nothing, whatever the default is. It gives the same model and the same run as `Auto`.
-    Off,
-    /// Keeps a node whose greedy cost is at most `min + (theta - 1) * |min|` for its class. The
-    /// e-boost paper uses 1.25.
-    Fixed(f64),
-}
-
-/// The MILP formulation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Formulation {
-    /// A smaller and stronger model. It merges the rows for a class's edges to one child, orders
-    /// only the classes on cycles, and adds the lower bound's landmarks as rows.
-    Tight,
-    /// Equations 5a to 5i of the e-boost paper.
-    Classic,
-}
-
-impl Formulation {
-    /// Every formulation.
-    pub const ALL: &[Self] = &[Self::Tight, Self::Classic];
-}
-
-impl fmt::Display for Formulation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Tight => "tight",
-            Self::Classic => "classic",
-        })
-    }
 }
 
 /// Stops a run, which then returns its best verified extraction. Clones share one flag.
