@@ -30,6 +30,7 @@ pub(super) fn first_within(
     goal: &mut Goal,
     Instance { graph, constraints }: Instance,
     mut term: Term,
+    length: Length,
 ) -> Result<Term, Overspent> {
     for (at, budget) in constraints.budgets().into_iter().enumerate() {
         if budget.admits(&term) {
@@ -48,7 +49,7 @@ pub(super) fn first_within(
             instance: part.instance(),
             limits: Limits {
                 is_enough: &is_settled,
-                ..Limits::of(Length::Usual)
+                ..Limits::of(length)
             },
             // Its terms are over budget, or else its last.
             observer: &|_, _| {},

@@ -183,7 +183,9 @@ fn first_term(
             let on_time = quick
                 .or(fastest)
                 .unwrap_or_else(|| search.best.term().clone());
-            let within = first_within(run, goal, instance, on_time);
+            // A run that finds no term has nothing to show, so even a small graph gets many steps.
+            let steps = run.settings.tuning.large_run.on(instance.graph.size());
+            let within = first_within(run, goal, instance, on_time, Length::AtLeast(steps as f64));
             Incumbent::new(instance.graph, within.map_err(|fault| refusal(run, fault))?)
         }
     };
@@ -213,8 +215,9 @@ fn impose_constraints(run: &Run, mut relaxed: Search) -> Search {
         {
             whole.offer(combine(whole.view(), &term));
         }
-        if relaxed.constraints_bind() && !constraints.budgets().is_empty() {
-            whole.offer(fill_budgets(whole.view(), &|| clock.is_late()));
+        // In any other run, the optimiser begins with this.
+        if run.settings.greedy && relaxed.constraints_bind() && !constraints.budgets().is_empty() {
+            whole.offer(fill_budgets(whole.view(), &|| clock.is_late()).0);
         }
     });
     let mut search = Search::new(relaxed.best, whole.into());

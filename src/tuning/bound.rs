@@ -87,6 +87,11 @@ pub(crate) const SHORTEST_STEP: f32 = 1e-4;
 /// Going past the best step by this factor speeds the sweeps up.
 pub(crate) const OVERSHOOT: f32 = 1.2;
 
+/// The steps of a budget's price grow by the first factor while they go one way, up to so many
+/// times their length. They shrink by the second when they turn.
+pub(crate) const BOOST_FACTORS: (f64, f64) = (1.2, 4.0);
+pub(crate) const MOST_BOOST: f64 = 100.0;
+
 /// What a row costs beyond its nodes, in steps.
 pub(crate) const ROW_WORK: usize = 12;
 
@@ -141,8 +146,7 @@ pub(crate) const CUT_WORK: Work = Work::new(10_000, 40);
 
 // Branching.
 
-/// It is tried up to this gap, and this size of a part and its rows together.
-pub(crate) const BRANCHING_GAP: f64 = 0.3;
+/// It is tried up to this size of a part and its rows together.
 pub(crate) const BRANCHING_SIZE: usize = 100_000;
 
 /// A subproblem's ascent starts at this position of a chilled cycle, and has the steps of so many sweeps.
@@ -155,7 +159,7 @@ pub(crate) const NODE_DECISION: f64 = 0.1;
 // Dynamic programming.
 
 /// It may take this many steps of its own for each step that its part has in a cycle.
-pub(crate) const PARETO_EFFORT: f64 = 8.0;
+pub(crate) const PARETO_EFFORT: f64 = 4.0;
 
 /// The most subterms that it stores.
 pub(crate) const PARETO_POINTS: usize = 2_000_000;

@@ -11,6 +11,9 @@ pub(crate) const LEARNING_RATE: f64 = 2.0 / 3.0;
 /// Up to so many typical costs are added to a node's, to break ties.
 pub(crate) const TIE_NOISE: f64 = 0.01;
 
+/// The passes that look for the prices of budgets.
+pub(crate) const PRICE_PASSES: usize = 10;
+
 /// A series of noisy passes of area flow. Each expects about the users that those before it had.
 pub(crate) struct Series {
     pub passes: usize,
@@ -42,7 +45,7 @@ pub(crate) const FRESH: Series = Series {
     rate: 0.5,
     cost_noise: 0.16,
     user_noise: 0.28,
-    guidance: (0.0, 0.8),
+    guidance: (0.3, 0.9),
 };
 
 // Guides: what the reduced costs leave of a neighbourhood.
@@ -113,7 +116,10 @@ pub(crate) const PENALTY: f32 = 10.0;
 pub(crate) const REPAIR_SAMPLE: usize = 3;
 
 /// Under budgets, a search pays the ascent's prices times a factor in this range.
-pub(crate) const PRICE_FACTORS: (f64, f64) = (0.5, 1.2);
+pub(crate) const PRICE_FACTORS: (f64, f64) = (0.7, 1.1);
+
+/// Constraints reject many moves, so a chain needs this many times the steps.
+pub(crate) const CONSTRAINED_EFFORT: f64 = 5.0;
 
 // Rebuilding.
 
@@ -163,7 +169,7 @@ pub(crate) const RIVAL_MARGIN: f64 = 0.1;
 pub(crate) const FRONT_GRID: usize = 32;
 
 /// The search under each limit has at least this fraction of a run's steps.
-pub(crate) const POINT_LENGTH: f64 = 0.3;
+pub(crate) const POINT_LENGTH: f64 = 0.25;
 
 /// A series of further limits ends after about this many searches that have proved nothing.
 pub(crate) const FRONT_TRIES: usize = 3;

@@ -2,6 +2,7 @@
 
 use crate::constraints::Constraints;
 use crate::graph::NodeId;
+use crate::tuning::bound::{BOOST_FACTORS, MOST_BOOST};
 
 #[derive(Clone)]
 pub(super) struct BudgetRow {
@@ -9,6 +10,8 @@ pub(super) struct BudgetRow {
     users: Vec<(NodeId, f32)>,
     /// Of the whole budget. Never negative.
     pub price: f64,
+    /// The factor by which its steps are lengthened, with the sign of the last.
+    boost: f64,
 }
 
 impl BudgetRow {
@@ -20,6 +23,7 @@ impl BudgetRow {
             Self {
                 users: budget.amounts.users().map(user).collect(),
                 price: prices.get(at).copied().unwrap_or(0.0),
+                boost: 1.0,
             }
         });
         rows.collect()
@@ -49,7 +53,13 @@ impl BudgetRow {
         if !step.is_finite() {
             return;
         }
-        let price = (self.price + step.clamp(-limit, limit) * temperature).max(0.0);
+        // The other rows take most of each step back, so steps grow for as long as they go one way.
+        let boost = match step * self.boost > 0.0 {
+            true => (self.boost.abs() * BOOST_FACTORS.0).min(MOST_BOOST),
+            false => (self.boost.abs() / BOOST_FACTORS.1).max(1.0),
+        };
+        self.boost = boost.copysign(step);
+        let price = (self.price + (boost * step).clamp(-limit, limit) * temperature).max(0.0);
         let step = ((price - self.price) / temperature) as f32;
         if step != 0.0 {
             for &(node, fraction) in &self.users {

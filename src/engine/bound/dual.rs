@@ -23,7 +23,7 @@ use crate::tuning::bound::{
 #[derive(Default)]
 pub(crate) struct Dual {
     pub rows: Rows,
-    /// Of the whole of each budget. Empty until the ascent has run.
+    /// Of the whole of each budget. Empty until the search has guessed them.
     pub prices: Vec<f64>,
     standing: Standing,
     /// The next cycle is colder for each of the last that has converged.
@@ -32,6 +32,9 @@ pub(crate) struct Dual {
     pub reduced_costs: Vec<f32>,
     /// The bound that came with those.
     guiding_bound: f64,
+    /// A price finds its level only once the landmarks have converged, which takes far longer with
+    /// deadlines. So under a budget, those wait until this is true.
+    has_ever_converged: bool,
     /// Regions have been too small for the rows.
     has_wide_rows: bool,
     pub(super) goals: Vec<Goal>,
@@ -67,6 +70,7 @@ impl Dual {
                 has_converged: false,
             },
             chill: self.chill,
+            has_ever_converged: self.has_ever_converged,
             ..Self::default()
         }
     }
@@ -87,7 +91,7 @@ impl Dual {
         self.goals = goals(graph, view.components);
         let inherited = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
         if let Some(certificate) = &self.certificate {
-            let costs = certificate.residual(view, &Rows::default(), &[]);
+            let costs = certificate.residual(view, &Rows::default(), &self.prices);
             let has_ended = self.run_lm_cut(view, costs, usize::MAX, tuning, stop);
             if !has_ended && !self.proves(graph, view.term) {
                 self.run_wong(view, stop);
@@ -134,7 +138,7 @@ impl Dual {
         let Some(certificate) = &mut self.certificate else {
             return;
         };
-        let mut residual = certificate.residual(view, &Rows::default(), &[]);
+        let mut residual = certificate.residual(view, &Rows::default(), &self.prices);
         let landmarks = wong::ascend(view.graph, &self.goals, &mut residual, stop);
         if residual.value > certificate.value {
             let heights = Heights::new(view.graph, view.parents, residual.rest.clone());
@@ -173,6 +177,7 @@ impl Dual {
         let split = partition.and_then(|partition| Split::new(graph, rows, partition, heat));
         let (work, deadlines) = match split {
             Some(_) => (allowance.work_in_regions, None),
+            None if !budgets.is_empty() && !self.has_ever_converged => (allowance.work, None),
             None => (allowance.work, view.constraints.deadlines(view.indexed())),
         };
         let stretch = Stretch {
@@ -225,6 +230,7 @@ impl Dual {
         (self.rows, self.standing.position) = (Rows::default(), 1.0);
         let work: usize = regions.iter().map(|region| region.work).sum();
         self.standing.has_converged = regions.iter().all(|region| region.standing.has_converged);
+        self.has_ever_converged |= self.has_converged();
         for region in regions {
             self.rows.append(region.rows);
             self.prices = region.prices;

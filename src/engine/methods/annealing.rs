@@ -10,7 +10,7 @@ use crate::engine::part::Part;
 use crate::engine::partition::Partition;
 use crate::engine::search::{Neighbourhood, Patch, Placement, anneal, guide};
 use crate::tuning::Tuning;
-use crate::tuning::search::REGION_ROOM;
+use crate::tuning::search::{CONSTRAINED_EFFORT, REGION_ROOM};
 
 pub(super) struct Annealing;
 
@@ -38,6 +38,9 @@ impl Method for Annealing {
 fn in_chains(turn: Turn) -> Vec<Task> {
     let (part, tuning, gap) = (turn.part, turn.context.tuning, turn.part.gap());
     let mut least = tuning.least_effort * part.weight(tuning);
+    if !part.constraints.is_empty() {
+        least *= CONSTRAINED_EFFORT;
+    }
     if turn.round.is_extra {
         // What short chains can find has been found. So they grow, up to what one of two threads
         // does in a round.

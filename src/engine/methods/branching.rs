@@ -5,7 +5,7 @@ use crate::Stage;
 use crate::engine::bound::{Brancher, Tree};
 use crate::engine::part::Part;
 use crate::tuning::Tuning;
-use crate::tuning::bound::{BRANCHING_GAP, BRANCHING_SIZE};
+use crate::tuning::bound::BRANCHING_SIZE;
 
 pub(super) struct Branching;
 
@@ -24,9 +24,7 @@ impl Method for Branching {
     }
 
     fn weight(&self, part: &Part, _: &Tuning) -> f64 {
-        f64::from(
-            part.dual.has_converged() && size(part) <= BRANCHING_SIZE && part.gap() < BRANCHING_GAP,
-        )
+        f64::from(part.dual.has_converged() && size(part) <= BRANCHING_SIZE)
     }
 
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {

@@ -4,6 +4,7 @@
 
 use fastrand::Rng;
 
+use super::flows::Covers;
 use super::{Findings, METHODS, Method, Task, Turn};
 use crate::Stage;
 use crate::engine::optimise::{Context, Incumbent, Length, Limits, Search, optimise};
@@ -189,6 +190,8 @@ impl Chain<'_> {
             // However wide it still is, it is not restricted again.
             tuning: &Tuning {
                 wide_size: usize::MAX,
+                // Covers win early, and then keep the annealer from better terms.
+                without: [&tuning.without[..], &[Covers.name().into()]].concat(),
                 ..tuning.clone()
             },
             seed: self.rng.u64(..),

@@ -24,6 +24,8 @@ struct Record {
     given: f64,
     debt: f64,
     is_resting: bool,
+    /// It has left most of those steps unused.
+    is_sated: bool,
 }
 
 impl Gains {
@@ -31,12 +33,18 @@ impl Gains {
         self.records.iter().find(|record| record.name == name)
     }
 
-    /// A method's claim to the steps. One of little `weight` claims as much as any if it gains most.
+    /// A method's claim to the steps. One of little `weight` claims as much as any if it gains most,
+    /// unless it has no use for more.
     pub fn claim(&self, name: &str, weight: f64) -> f64 {
-        let Some(Record { share, .. }) = self.record(name).filter(|_| weight > 0.0) else {
+        let Some(record) = self.record(name).filter(|_| weight > 0.0) else {
             return weight;
         };
-        let earned = share * (weight + (1.0 - weight).max(0.0) * share);
+        let room = if record.is_sated {
+            0.0
+        } else {
+            (1.0 - weight).max(0.0)
+        };
+        let earned = record.share * (weight + room * record.share);
         earned.max(weight * self.least_share)
     }
 
@@ -80,7 +88,7 @@ impl Gains {
         let record = &mut self.records[at];
         record.gain += gain;
         record.steps += taken;
-        record.given = given;
+        (record.given, record.is_sated) = (given, taken < given / 2.0);
         record.debt = (record.debt + taken - given).max(0.0);
     }
 }

@@ -20,7 +20,7 @@ const PLANNED: f64 = 0.9;
 pub(crate) enum Length {
     /// By the graph's size, and by the gap that those steps leave.
     Usual,
-    /// These steps, and short cycles for as long as the gap is large.
+    /// These steps, and more for as long as the gap is large, unless the graph is large too.
     AtLeast(f64),
     Steps(f64),
 }
@@ -65,7 +65,11 @@ impl Schedule {
                 Length::AtLeast(steps) | Length::Steps(steps) => steps,
             },
             may_add_cycle: !matches!(length, Length::Steps(_)),
-            may_add_long_cycle: matches!(length, Length::Usual) && size > tuning.large_size,
+            may_add_long_cycle: match length {
+                Length::Usual => size > tuning.large_size,
+                Length::AtLeast(_) => size < tuning.wide_size,
+                Length::Steps(_) => false,
+            },
             first_cycle,
             cycle: first_cycle / tuning.growth,
             is_last: false,

@@ -6,7 +6,7 @@ use crate::engine::alternatives::{Pool, enumerate};
 use crate::engine::core::Core;
 use crate::engine::narrow::{narrow, pin_input_users, separate};
 use crate::engine::part::Part;
-use crate::engine::search::{area_flow, combine};
+use crate::engine::search::{area_flow, combine, fill_budgets};
 use crate::engine::view::Instance;
 
 /// Finds the parts, and gives each a better term and a first bound.
@@ -72,6 +72,11 @@ fn start_parts(core: &mut Core, Optimiser { context, stop, .. }: Optimiser) {
     threads.map(&mut core.parts, |part| {
         if part.is_proved() || stop() {
             return;
+        }
+        if !part.constraints.budgets().is_empty() {
+            let (term, prices) = fill_budgets(part.view(), stop);
+            part.offer(term);
+            part.dual.prices = prices;
         }
         let (term, ()) = part.with_dual(|dual, view| {
             let by_area_flow = || Some(combine(view, &area_flow(view, stop)?));

@@ -8,7 +8,7 @@ use crate::graph::rank::{Ranking, tree_value};
 use crate::graph::verify::{Term, verify};
 use crate::graph::{ClassId, NodeId};
 use crate::meters::Stop;
-use crate::tuning::search::{FRESH, LEARNING_RATE, Series, TIE_NOISE, VARIED};
+use crate::tuning::search::{FRESH, LEARNING_RATE, PRICE_PASSES, Series, TIE_NOISE, VARIED};
 
 /// The cheapest of a few passes.
 pub(crate) fn area_flow(view: View, stop: impl Fn() -> bool) -> Option<Term> {
@@ -142,26 +142,48 @@ pub(crate) fn any_term(view: View) -> Option<Term> {
 }
 
 /// A term that is no dearer than the incumbent, from passes in which each node also pays for what it
-/// uses of the budgets. They look for the lowest price at which a term fits, by bisection.
-pub(crate) fn fill_budgets(view: View, stop: Stop) -> Term {
-    let (graph, constraints) = (view.graph, view.constraints);
-    let strains = Vec::from_iter(graph.nodes().map(|node| constraints.strain(node)));
+/// uses of the budgets. They look for the lowest price of each at which a term fits, by bisection,
+/// and those prices come with the term.
+pub(crate) fn fill_budgets(view: View, stop: Stop) -> (Term, Vec<f64>) {
+    let (graph, budgets) = (view.graph, view.constraints.budgets());
     let whole_cost = view.typical_cost() * view.term.nodes().len() as f64;
-    let mut price = whole_cost / constraints.budgets().len() as f64 / 16.0;
-    let mut best = view.term.clone();
-    for factor in [16.0, 4.0, 2.0, 1.4, 1.2, 1.1, 1.05] {
-        let cost = |node| graph.costs[node] + price * strains[node];
-        let Some(term) = (!stop()).then(|| flow_at(view, cost)).flatten() else {
+    let mut prices = vec![whole_cost / budgets.len() as f64 / 16.0; budgets.len()];
+    let (mut best, mut fitting, mut too_large) = (view.term.clone(), None, None);
+    let factors = std::iter::successors(Some(16.0f64), |factor| Some(factor.sqrt()));
+    for factor in factors.take(PRICE_PASSES).take_while(|_| !stop()) {
+        let mut costs = graph.costs.clone();
+        for (budget, price) in budgets.iter().zip(&prices) {
+            (budget.amounts.users())
+                .for_each(|(node, _)| costs[node] += price * budget.fraction(node));
+        }
+        let Some(term) = flow_at(view, |node| costs[node]) else {
             break;
         };
-        price = if view.admits(&term) {
-            price / factor
-        } else {
-            price * factor
-        };
+        for (budget, price) in budgets.iter().zip(&mut prices) {
+            *price *= if budget.admits(&term) {
+                factor.recip()
+            } else {
+                factor
+            };
+        }
         best = combine(view.with_term(&best), &term);
+        match view.admits(&term) {
+            true => fitting = Some(term),
+            false => too_large = Some(term),
+        }
     }
-    best
+    // Where no price has been enough, none says anything of the LP's.
+    if fitting.is_none() {
+        prices.fill(0.0);
+    }
+    // The last two on either side differ in what is barely worth its price.
+    if let Some((fitting, too_large)) = fitting.zip(too_large) {
+        best = combine(
+            view.with_term(&best),
+            &combine(view.with_term(&fitting), &too_large),
+        );
+    }
+    (best, prices)
 }
 
 /// One pass at other costs than the graph's.

@@ -158,6 +158,7 @@ impl Sweep<'_, '_, '_> {
             self.goal.as_deref_mut().unwrap_or(&mut alone),
             instance,
             on_time,
+            Length::Usual,
         ) {
             Ok(term) => known.offer_term(term),
             Err(overspent) => {
@@ -216,12 +217,13 @@ impl Sweep<'_, '_, '_> {
             term: &known.within(limit)?.term,
             ..self.whole.view()
         };
-        let mut start = view.term.clone();
-        let looser = known.beyond(limit).map(|point| point.term.clone());
-        let filled = (!constraints.budgets().is_empty()).then(|| fill_budgets(view, &stop));
-        for other in [looser, filled, area_flow(view, stop)].iter().flatten() {
-            start = combine(view.with_term(&start), other);
+        let mut others = Vec::from_iter(known.beyond(limit).map(|point| point.term.clone()));
+        // In any other run, the optimiser begins with these.
+        if self.run.settings.greedy {
+            others.extend(area_flow(view, stop));
+            others.extend((!constraints.budgets().is_empty()).then(|| fill_budgets(view, &stop).0));
         }
-        Some(start)
+        let take_from = |start: Term, other: &Term| combine(view.with_term(&start), other);
+        Some(others.iter().fold(view.term.clone(), take_from))
     }
 }

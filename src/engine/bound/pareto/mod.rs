@@ -37,6 +37,9 @@ enum Piece {
 
 const NOTHING: Made = 0;
 
+/// The steps of finding a staircase in a table.
+const LOOKUP_WORK: usize = 16;
+
 pub(crate) struct Pareto<'a> {
     view: View<'a>,
     fixed: FixedPoint,
@@ -161,7 +164,7 @@ impl<'a> Pareto<'a> {
         let (mut found, mut spare, mut points) = (Vec::new(), Vec::new(), 0);
         for (&own_uses, own) in so_far {
             for (&child_uses, below) in &self.tables[child] {
-                self.work += 1;
+                self.work += LOOKUP_WORK;
                 if let Some(uses) = self.packing.add(own_uses, child_uses) {
                     pairs(own, (below, delay), (due, self.dearest), &mut found);
                     let (looked_at, added) = insert(table, uses, &found, &mut spare);
