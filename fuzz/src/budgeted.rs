@@ -1,10 +1,10 @@
 //! Budgets and starting terms: every term is within budget, and none is dearer than a valid start.
 
-use eboost::{Error, MaxDelay, Objective, Start};
+use eboost::{Error, Front, MaxDelay, Objective, Start};
 use eboost_testkit::exact::{Reading, is_near};
 
 use crate::graph::{Bytes, Choices, Graph};
-use crate::limited::judge_every_form;
+use crate::limited::{judge_every_form, judge_front};
 use crate::pipeline::settings;
 
 const MEASURE: (Objective, Reading) = (Objective::Dag, Reading::Float);
@@ -68,6 +68,9 @@ pub fn budgeted(data: &[u8]) {
         );
     }
     judge_every_form(&graph, &egraph, &result, &settings);
+    if let Some(resource) = settings.budgets.keys().next().cloned() {
+        judge_front(graph, &egraph, Front::Resource(resource), settings);
+    }
 }
 
 /// Each class takes the next of the `picks`. The highest leave it out, name a node that does not

@@ -152,6 +152,11 @@ impl Graph {
         resource(self.budgets.len() - 1)
     }
 
+    pub fn lower_first_budget(&mut self, most: u32) {
+        assert!(most <= self.budgets[0], "over budget: {self:?}");
+        self.budgets[0] = most;
+    }
+
     /// What a term uses of each resource.
     fn totals(&self, choices: &Choices) -> impl Iterator<Item = u32> {
         let chosen = move || {

@@ -1,7 +1,7 @@
 //! Limits on delay and alternatives: every term is on time, and none is called the next best wrongly.
 
 use eboost::{
-    EGraph, Error, Extraction, Formulation, Map, MaxDelay, Objective, Settings, SolutionFile,
+    EGraph, Error, Extraction, Formulation, Front, Map, MaxDelay, Objective, Settings, SolutionFile,
     StartFormat,
 };
 use eboost_testkit::exact::READINGS;
@@ -50,6 +50,29 @@ pub fn limited(data: &[u8]) {
         other => other.unwrap_or_else(|error| panic!("{error}: {graph:?}")),
     };
     judge_every_form(&graph, &egraph, &result, &settings);
+    judge_front(graph, &egraph, Front::Delay, settings);
+}
+
+/// For one seed in four, judges each entry of a front as the result under its own limit.
+pub fn judge_front(mut graph: Graph, egraph: &EGraph, front: Front, mut settings: Settings) {
+    if !settings.seed.is_multiple_of(4) {
+        return;
+    }
+    (settings.front, settings.alternatives) = (Some(front.clone()), 0);
+    settings.points = [16, 1, 3][settings.seed as usize % 3];
+    let result = eboost::extract(egraph, &settings).unwrap();
+    let mut json = Vec::new();
+    result.write_json(&mut json).unwrap();
+    let checked = eboost::check(egraph, &json[..], "result", &settings).unwrap();
+    assert_eq!(checked.front, result.front.len());
+    let tenths = |measure: f64| (10.0 * measure).round() as u32;
+    for entry in result.front.iter().rev() {
+        match &front {
+            Front::Resource(name) => graph.lower_first_budget(tenths(entry.uses[name])),
+            _ => graph.max_delay = entry.delay.map(tenths),
+        }
+        graph.judge(entry);
+    }
 }
 
 /// Judges a result and its alternatives, checks its JSON, and takes the problem through a map.

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::case::{Asked, proved_shares};
 use super::oracle::{builder, deep, egraph};
 use super::setup::settings;
+use crate::tuning::{SMALL, Tuning};
 use crate::{Builder, Settings, Start, extract};
 
 /// One budget; three; two with a limit on delay; and one with all that a run can have.
@@ -15,6 +16,7 @@ fn with_budgets() -> [Asked; 4] {
             limit,
             starts,
             alternatives: starts > 0,
+            ..Asked::default()
         }
     })
 }
@@ -26,6 +28,26 @@ fn extract_keeps_within_its_budgets_and_no_bound_is_too_high() {
             .map(|greedy| proved_shares(200, asked, &settings(|s| s.greedy = greedy), extract).0);
         assert!(searched > 0.6 && greedy > 0.1, "{searched}, {greedy}");
     }
+}
+
+#[test]
+fn a_graph_that_shares_nothing_is_proved_under_several_budgets_and_a_delay_limit() {
+    let share_without = |names: &[&str]| {
+        let tuning = Tuning {
+            without: names.iter().map(|&name| name.into()).collect(),
+            ..SMALL.clone()
+        };
+        let asked = Asked {
+            budgets: 3,
+            limit: true,
+            is_unshared: true,
+            ..Asked::default()
+        };
+        let base = settings(|s| s.tuning = Box::leak(Box::new(tuning)));
+        proved_shares(300, asked, &base, extract).0
+    };
+    assert!(share_without(&["branching", "ascent"]) > share_without(&["branching", "ascent", "pareto"]));
+    assert_eq!(share_without(&[]), 1.0);
 }
 
 /// With `greedy`, the solver has all the work.

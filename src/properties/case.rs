@@ -5,11 +5,11 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 
 use super::oracle::{
-    Costs, PALETTES, arrival, builder, chosen, extractions, knotted, random_delays, small, wide,
+    Costs, PALETTES, arrival, builder, chosen, extractions, knotted, random_delays, small, unshared, wide,
 };
 use super::setup::{Method, Seeds};
 use crate::graph::{Graph, NodeId};
-use crate::{EGraph, Error, MaxDelay, Objective, Settings, Start, Status};
+use crate::{EGraph, Error, Front, MaxDelay, Objective, Settings, Start, Status};
 
 /// Each has zero delays, which let cycles be on time. The last two are too fine for a model's steps.
 const DELAYS: [&[f64]; 5] = [
@@ -36,10 +36,12 @@ pub(super) struct Asked {
     pub alternatives: bool,
     pub budgets: usize,
     pub starts: usize,
+    /// Whether no term of the graph can have a class twice.
+    pub is_unshared: bool,
 }
 
 pub(super) struct Case {
-    graph: Graph,
+    pub graph: Graph,
     delays: Vec<Vec<f64>>,
     /// For each resource, what each node uses and the budget, in billionths.
     budgets: Vec<(Vec<u64>, u64)>,
@@ -48,7 +50,7 @@ pub(super) struct Case {
     pub settings: Settings,
 }
 
-fn resource(at: usize) -> String {
+pub(super) fn resource(at: usize) -> String {
     format!("r{at}")
 }
 
@@ -60,6 +62,7 @@ impl Case {
     pub fn new(seed: u64, asked: Asked, base: &Settings) -> Self {
         let mut rng = Rng::with_seed(seed);
         let graph = match seed % 16 {
+            _ if asked.is_unshared => unshared(seed),
             0 => wide(seed),
             rest if rest.is_multiple_of(2) => knotted(seed),
             _ => small(seed),
@@ -175,6 +178,21 @@ impl Case {
         };
         all.retain(|chosen| nearest(&delay(chosen)) <= most);
         (all, least)
+    }
+
+    /// The extractions that meet every constraint.
+    pub fn feasible(&self) -> Vec<Vec<NodeId>> {
+        let (mut terms, _) = self.allowed(extractions(&self.graph));
+        terms.retain(|term| self.spending(term).all(|(used, most)| used <= most));
+        terms
+    }
+
+    /// An extraction's delay, or its use of the first resource.
+    pub fn measure(&self, front: &Front, chosen: &[NodeId]) -> f64 {
+        match front {
+            Front::Delay => nearest(&self.delay(chosen)),
+            Front::Resource(_) => decimal(self.spending(chosen).next().unwrap().0),
+        }
     }
 
     /// Whether the answer is proved, and whether its alternatives are. `None` if there is no term

@@ -4,6 +4,7 @@ mod bound;
 mod budgets;
 mod case;
 mod closing;
+mod fronts;
 mod greedy;
 #[cfg(feature = "scip")]
 mod large;

@@ -109,6 +109,27 @@ pub(super) fn wide(seed: u64) -> Graph {
     graph
 }
 
+/// A graph in which no term can have a class twice. A class is a range of leaves, and a node divides it.
+pub(super) fn unshared(seed: u64) -> Graph {
+    let mut rng = Rng::with_seed(seed);
+    let leaves = rng.u32(3..6);
+    let ranges = Vec::from_iter((1..=leaves).flat_map(|end| (0..end).map(move |start| start..end)));
+    let class = |range| ClassId(ranges.iter().position(|other| *other == range).unwrap() as u32);
+    let mut graph = Graph::with_capacity(0, 0, 0);
+    for range in &ranges {
+        if range.len() == 1 {
+            (0..rng.u8(1..3)).for_each(|_| graph.push_node(f64::from(rng.u8(..9)), []));
+        }
+        for middle in range.start + 1..range.end {
+            let halves = [range.start..middle, middle..range.end];
+            graph.push_node(f64::from(rng.u8(..9)), halves.map(class));
+        }
+        graph.close_class();
+    }
+    graph.roots = vec![class(0..leaves)];
+    graph
+}
+
 /// A deep graph with short cycles and integer costs from `lowest` up, in which every class has
 /// a term. Children lie within `reach` classes.
 pub(super) fn deep(seed: u64, classes: u32, reach: u32, lowest: i32) -> Graph {

@@ -10,7 +10,7 @@ fn each_row(command: &str, judge: impl Fn(f64, &str, f64) -> bool) {
         .skip(1)
         .map(|row| row.split('\t').collect())
         .collect();
-    assert_eq!(rows.len(), 29);
+    assert_eq!(rows.len(), 31);
     for row in rows {
         let [file, options, optimum, words, _] = row[..] else {
             panic!("{row:?}")

@@ -10,6 +10,7 @@ mod decode;
 mod delay;
 mod egglog;
 mod exact_models;
+mod fronts;
 mod hand_off;
 mod input;
 mod limits;

@@ -141,3 +141,23 @@ def test_a_faulty_list_of_delays_adds_no_node(delay, words):
     with pytest.raises(eboost.InputError, match=words):
         graph.add_node("out", "and", ["a", "b"], delay=delay)
     assert repr(graph) == "<EGraph: 0 classes, 0 nodes>"
+
+
+@pytest.mark.parametrize("call", [eboost.extract, eboost.solve])
+def test_a_front(adders, call):
+    result = call(adders, front="delay")
+    for front in [result.front, pickle.loads(pickle.dumps(result)).front]:
+        assert [(entry.delay, entry.cost) for entry in front] == [(6, 12), (11, 10), (12, 9), (17, 7)]
+        assert front[2].choices["Sum"] == "fast1"
+    assert result.front_proved and ">delay<" in result.plot
+    assert eboost.check(adders, result).front == 4
+    assert [entry.delay for entry in call(adders, front="delay", points=2).front] == [6, 17]
+    assert [entry.uses for entry in call(adders, front="fast").front] == [{"fast": 0}]
+
+
+def test_a_front_that_cannot_be_made(adders):
+    for settings in [{"points": 0}, {"front": 3}, {"alternatives": 1}, {"objective": "tree"}]:
+        with pytest.raises(eboost.SettingsError):
+            eboost.extract(adders, **{"front": "delay", **settings})
+    with pytest.warns(eboost.EboostWarning, match="points has no effect by itself; add front"):
+        assert eboost.extract(adders, points=3).front == []
