@@ -1,8 +1,8 @@
 //! Limits on delay and alternatives: every term is on time, and none is called the next best wrongly.
 
 use eboost::{
-    EGraph, Error, Extraction, Formulation, Front, Map, MaxDelay, Objective, Settings, SolutionFile,
-    StartFormat,
+    EGraph, Error, Extraction, Formulation, Front, Map, MaxDelay, Objective, Settings,
+    SolutionFile, StartFormat,
 };
 use eboost_testkit::exact::READINGS;
 

@@ -46,7 +46,9 @@ fn a_graph_that_shares_nothing_is_proved_under_several_budgets_and_a_delay_limit
         let base = settings(|s| s.tuning = Box::leak(Box::new(tuning)));
         proved_shares(300, asked, &base, extract).0
     };
-    assert!(share_without(&["branching", "ascent"]) > share_without(&["branching", "ascent", "pareto"]));
+    assert!(
+        share_without(&["branching", "ascent"]) > share_without(&["branching", "ascent", "pareto"])
+    );
     assert_eq!(share_without(&[]), 1.0);
 }
 

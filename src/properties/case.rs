@@ -5,7 +5,8 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 
 use super::oracle::{
-    Costs, PALETTES, arrival, builder, chosen, extractions, knotted, random_delays, small, unshared, wide,
+    Costs, PALETTES, arrival, builder, chosen, extractions, knotted, random_delays, small,
+    unshared, wide,
 };
 use super::setup::{Method, Seeds};
 use crate::graph::{Graph, NodeId};

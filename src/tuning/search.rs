@@ -157,7 +157,7 @@ pub(crate) const WITH_BUILT_TERMS: f64 = 0.6;
 pub(crate) const SET_UP_STEPS: f64 = 30.0;
 
 /// The claim of rivals, against that of other restricted graphs.
-pub(crate) const RIVAL_WEIGHT: f64 = 0.4;
+pub(crate) const RIVAL_WEIGHT: f64 = 0.5;
 
 /// A rival has had far less search than the incumbent. So while it is within this fraction of the
 /// incumbent's cost, it gets another graph, and the fraction halves.

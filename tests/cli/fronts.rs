@@ -27,10 +27,17 @@ fn the_front_has_the_optimum_at_each_delay() {
     let dir = adders();
     for command in ["extract", "solve"] {
         let run = dir.run(&format!("{command} g.json --front delay"));
-        let result = run.says("a front of 4 points, from cost 12, delay 6; proved").json();
+        let result = run
+            .says("a front of 4 points, from cost 12, delay 6; proved")
+            .json();
         assert_eq!(
             front(&result, &["delay", "cost", "lower_bound"]),
-            json!([[6.0, 12.0, 12.0], [11.0, 10.0, 10.0], [12.0, 9.0, 9.0], [17.0, 7.0, 7.0]])
+            json!([
+                [6.0, 12.0, 12.0],
+                [11.0, 10.0, 10.0],
+                [12.0, 9.0, 9.0],
+                [17.0, 7.0, 7.0]
+            ])
         );
         assert_eq!(
             fields(&result, &["cost", "delay", "status", "front_proved"]),
@@ -51,7 +58,9 @@ fn few_points_keep_both_ends_and_a_limit_holds_for_all() {
         ("--max-delay min", json!([[6.0]])),
         ("--budget fast=1", json!([[11.0], [12.0], [17.0]])),
     ] {
-        let result = adders().run(&format!("extract g.json --front delay {options}")).json();
+        let result = adders()
+            .run(&format!("extract g.json --front delay {options}"))
+            .json();
         assert_eq!(front(&result, &["delay"]), delays, "{options}");
         assert_eq!(result["front_proved"], true, "{options}");
     }
@@ -64,7 +73,12 @@ fn a_resource_has_a_front_with_or_without_a_budget() {
     let entry = |used: f64, cost: f64| json!([{"dsp": used}, cost]);
     assert_eq!(
         front(&all, &["uses", "cost"]),
-        json!([entry(0.0, 27.0), entry(1.0, 22.0), entry(2.0, 8.0), entry(3.0, 3.0)])
+        json!([
+            entry(0.0, 27.0),
+            entry(1.0, 22.0),
+            entry(2.0, 8.0),
+            entry(3.0, 3.0)
+        ])
     );
     let some = dir.run("extract g.json --front dsp --budget dsp=1").json();
     assert_eq!(front(&some, &["cost"]), json!([[27.0], [22.0]]));
@@ -75,8 +89,13 @@ fn one_point_gives_the_fastest_of_the_cheapest_terms() {
     for (first, second) in [(9, 2), (2, 9)] {
         let node = |delay| json!({"op": "f", "eclass": "R", "cost": 1, "delay": delay});
         let graph = json!({"root_eclasses": ["R"], "nodes": {"a": node(first), "b": node(second)}});
-        let result = Dir::with_graph(graph.to_string()).run("extract g.json --front delay --points 1").json();
-        assert_eq!(fields(&result, &["delay", "front_proved"]), json!([2.0, true]));
+        let result = Dir::with_graph(graph.to_string())
+            .run("extract g.json --front delay --points 1")
+            .json();
+        assert_eq!(
+            fields(&result, &["delay", "front_proved"]),
+            json!([2.0, true])
+        );
     }
 }
 
@@ -118,7 +137,10 @@ fn the_plot_shows_the_front() {
 #[test]
 fn a_large_front_is_the_same_on_any_threads_and_no_worse_from_an_earlier_one() {
     let dir = Dir::with_graph(tangle(40));
-    let run = |options: &str| dir.run(&format!("extract g.json --front delay {options}")).json();
+    let run = |options: &str| {
+        dir.run(&format!("extract g.json --front delay {options}"))
+            .json()
+    };
     let first = run("--threads 1");
     assert!(first["front"].as_array().unwrap().len() > 1);
     assert_eq!(first, run("--threads 2"));
@@ -126,23 +148,42 @@ fn a_large_front_is_the_same_on_any_threads_and_no_worse_from_an_earlier_one() {
     dir.write("r.json", first.to_string());
     let keys = ["delay", "cost"];
     assert_ne!(front(&run("--greedy"), &keys), front(&first, &keys));
-    assert_eq!(front(&run("--greedy --from r.json"), &keys), front(&first, &keys));
+    assert_eq!(
+        front(&run("--greedy --from r.json"), &keys),
+        front(&first, &keys)
+    );
 }
 
 #[test]
 fn what_a_front_cannot_honour_is_refused() {
     let dir = adders();
     for (args, words) in [
-        ("extract g.json --front delay --points 0", "cannot have 0 points"),
-        ("extract g.json --front delay --objective tree", "needs the dag objective"),
-        ("extract g.json --front delay --alternatives 2", "--front cannot be combined with --alternatives"),
-        ("extract g.json --front delay --checkpoint c.json", "--front cannot be combined with --checkpoint"),
-        ("solve g.json --front delay --theta 1.25", "--front cannot be combined with --theta"),
+        (
+            "extract g.json --front delay --points 0",
+            "cannot have 0 points",
+        ),
+        (
+            "extract g.json --front delay --objective tree",
+            "needs the dag objective",
+        ),
+        (
+            "extract g.json --front delay --alternatives 2",
+            "--front cannot be combined with --alternatives",
+        ),
+        (
+            "extract g.json --front delay --checkpoint c.json",
+            "--front cannot be combined with --checkpoint",
+        ),
+        (
+            "solve g.json --front delay --theta 1.25",
+            "--front cannot be combined with --theta",
+        ),
         ("compile g.json -o m.lp --front delay", "--front"),
         ("extract g.json --front area", "\"area\""),
     ] {
         dir.run(args).exits(2).says(words);
     }
     assert_eq!(dir.list(), ["g.json"]);
-    (dir.run("extract g.json --points 3").ok()).says("--points has no effect by itself; add --front");
+    (dir.run("extract g.json --points 3").ok())
+        .says("--points has no effect by itself; add --front");
 }

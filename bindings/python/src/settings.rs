@@ -59,7 +59,9 @@ fn set(settings: &mut Settings, key: &str, value: Value) -> Result<(), String> {
         "differ" => settings.differ = value.extract().or(Err(WHOLE))?,
         "points" => settings.points = value.extract().or(Err(WHOLE))?,
         "front" => {
-            let name: String = value.extract().or(Err("'delay', or the name of a resource"))?;
+            let name: String = value
+                .extract()
+                .or(Err("'delay', or the name of a resource"))?;
             settings.front = Some(name.as_str().into());
         }
         "gap" => settings.gap = Some(value.extract().or(Err("a percentage"))?),

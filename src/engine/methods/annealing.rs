@@ -6,11 +6,12 @@ use fastrand::Rng;
 
 use super::{Findings, Method, Task, Turn};
 use crate::Stage;
+use crate::engine::optimise::Round;
 use crate::engine::part::Part;
 use crate::engine::partition::Partition;
 use crate::engine::search::{Neighbourhood, Patch, Placement, anneal, guide};
 use crate::tuning::Tuning;
-use crate::tuning::search::{CONSTRAINED_EFFORT, REGION_ROOM};
+use crate::tuning::search::{CONSTRAINED_EFFORT, LOOSE, REGION_ROOM};
 
 pub(super) struct Annealing;
 
@@ -23,8 +24,9 @@ impl Method for Annealing {
         Stage::Search
     }
 
-    fn weight(&self, part: &Part, tuning: &Tuning) -> f64 {
-        f64::from(!part.is_wide(tuning))
+    fn weight(&self, part: &Part, round: Round, tuning: &Tuning) -> f64 {
+        // On a wide part it needs a good guide, and pays only once restricted graphs have stalled.
+        f64::from(!part.is_wide(tuning) || round.is_extra && part.gap() < LOOSE)
     }
 
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {

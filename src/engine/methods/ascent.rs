@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Findings, Method, Task, Turn};
 use crate::Stage;
 use crate::engine::bound::Allowance;
+use crate::engine::optimise::Round;
 use crate::engine::part::Part;
 use crate::tuning::Tuning;
 
@@ -19,7 +20,7 @@ impl Method for Ascent {
         Stage::Bound
     }
 
-    fn weight(&self, _: &Part, tuning: &Tuning) -> f64 {
+    fn weight(&self, _: &Part, _: Round, tuning: &Tuning) -> f64 {
         tuning.ascent_weight
     }
 

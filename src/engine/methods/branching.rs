@@ -3,6 +3,7 @@
 use super::{Findings, Method, Task, Turn};
 use crate::Stage;
 use crate::engine::bound::{Brancher, Tree};
+use crate::engine::optimise::Round;
 use crate::engine::part::Part;
 use crate::tuning::Tuning;
 use crate::tuning::bound::BRANCHING_SIZE;
@@ -23,7 +24,7 @@ impl Method for Branching {
         Stage::Bound
     }
 
-    fn weight(&self, part: &Part, _: &Tuning) -> f64 {
+    fn weight(&self, part: &Part, _: Round, _: &Tuning) -> f64 {
         f64::from(part.dual.has_converged() && size(part) <= BRANCHING_SIZE)
     }
 

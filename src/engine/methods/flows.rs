@@ -2,6 +2,7 @@
 
 use super::{Findings, Method, Task, Turn};
 use crate::Stage;
+use crate::engine::optimise::Round;
 use crate::engine::part::Part;
 use crate::engine::search::{fresh_terms, rounding};
 use crate::engine::view::View;
@@ -20,7 +21,7 @@ impl Method for Rounding {
         Stage::Search
     }
 
-    fn weight(&self, part: &Part, _: &Tuning) -> f64 {
+    fn weight(&self, part: &Part, _: Round, _: &Tuning) -> f64 {
         f64::from(!part.dual.reduced_costs.is_empty()) * FLOW_WEIGHT
     }
 
@@ -45,7 +46,7 @@ impl Method for Covers {
         Stage::Search
     }
 
-    fn weight(&self, part: &Part, tuning: &Tuning) -> f64 {
+    fn weight(&self, part: &Part, _: Round, tuning: &Tuning) -> f64 {
         f64::from(part.constraints.timing().is_some() && !part.is_wide(tuning)) * FLOW_WEIGHT
     }
 

@@ -49,7 +49,7 @@ pub(crate) trait Method: Sync {
 
     /// Its claim to a part's steps before anything is known of its gains: usually 1, and 0 where it
     /// does not apply.
-    fn weight(&self, part: &Part, tuning: &Tuning) -> f64;
+    fn weight(&self, part: &Part, round: Round, tuning: &Tuning) -> f64;
 
     /// Spends a turn's steps. The tasks may run in any order, and must not depend on the threads.
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>>;

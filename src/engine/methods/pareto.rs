@@ -3,7 +3,7 @@
 use super::{Findings, Method, Task, Turn};
 use crate::Stage;
 use crate::engine::bound::Pareto;
-use crate::engine::optimise::Bound;
+use crate::engine::optimise::{Bound, Round};
 use crate::engine::part::Part;
 use crate::tuning::Tuning;
 use crate::tuning::bound::PARETO_EFFORT;
@@ -19,7 +19,7 @@ impl Method for ParetoSets {
         Stage::Bound
     }
 
-    fn weight(&self, part: &Part, _: &Tuning) -> f64 {
+    fn weight(&self, part: &Part, _: Round, _: &Tuning) -> f64 {
         f64::from(!part.constraints.is_empty() && !part.may_share())
     }
 

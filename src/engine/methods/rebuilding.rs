@@ -2,6 +2,7 @@
 
 use super::{Findings, Method, Task, Turn};
 use crate::Stage;
+use crate::engine::optimise::Round;
 use crate::engine::part::Part;
 use crate::engine::search::{Rebuilder, combine};
 use crate::tuning::Tuning;
@@ -19,7 +20,7 @@ impl Method for Rebuilding {
     }
 
     /// Its moves know nothing of constraints, and each chain has a copy of the whole part.
-    fn weight(&self, part: &Part, tuning: &Tuning) -> f64 {
+    fn weight(&self, part: &Part, _: Round, tuning: &Tuning) -> f64 {
         let is_small = part.graph.node_count() < 2 * tuning.region_nodes;
         f64::from(part.constraints.is_empty() && is_small) * REBUILDING_WEIGHT
     }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::flows::Covers;
 use super::{Findings, METHODS, Method, Task, Turn};
 use crate::Stage;
-use crate::engine::optimise::{Context, Incumbent, Length, Limits, Search, optimise};
+use crate::engine::optimise::{Context, Incumbent, Length, Limits, Round, Search, optimise};
 use crate::engine::part::Part;
 use crate::engine::search::{Rebuilder, combine, fresh_terms, varied_terms};
 use crate::graph::verify::Term;
@@ -17,8 +17,8 @@ use crate::tuning::search::{FRESH, RIVAL_MARGIN, RIVAL_WEIGHT, SET_UP_STEPS, WIT
 /// Restricted graphs of the incumbent and of terms that vary from it.
 pub(super) struct Restricted;
 
-/// Under a limit on delay, good terms can differ so much that no series of small changes leads from
-/// one to the other. A *rival* of the incumbent grows from fresh terms alone.
+/// Good terms can differ so much that no series of small changes leads from one to the other. Under a
+/// limit on delay that is the rule. A *rival* of the incumbent grows from fresh terms alone.
 pub(super) struct Rivals;
 
 impl Method for Restricted {
@@ -30,7 +30,7 @@ impl Method for Restricted {
         Stage::Neighbourhoods
     }
 
-    fn weight(&self, part: &Part, tuning: &Tuning) -> f64 {
+    fn weight(&self, part: &Part, _: Round, tuning: &Tuning) -> f64 {
         f64::from(part.is_wide(tuning))
     }
 
@@ -51,11 +51,12 @@ impl Method for Rivals {
         Stage::Neighbourhoods
     }
 
-    fn weight(&self, part: &Part, tuning: &Tuning) -> f64 {
+    fn weight(&self, part: &Part, round: Round, tuning: &Tuning) -> f64 {
         // Fresh terms are poor without a guide.
         let has_guide = !part.dual.reduced_costs.is_empty();
-        f64::from(part.is_wide(tuning) && part.constraints.timing().is_some() && has_guide)
-            * RIVAL_WEIGHT
+        let pays =
+            part.constraints.timing().is_some() || round.is_extra && part.constraints.is_empty();
+        f64::from(part.is_wide(tuning) && has_guide && pays) * RIVAL_WEIGHT
     }
 
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {
@@ -167,8 +168,17 @@ impl Chain<'_> {
         term
     }
 
+    /// Terms that owe nothing to the incumbent, cheapest first.
     fn start_afresh(&mut self) -> Vec<Term> {
         let Turn { part, stop, .. } = self.turn;
+        if part.constraints.is_empty() {
+            let mut terms = Vec::from_iter([self.build(), self.build()].into_iter().flatten());
+            if let Some(built) = terms.first().cloned() {
+                terms.extend([self.vary(&built), self.vary(&built)].concat());
+            }
+            terms.sort_by_cached_key(|term| term.exact_cost(&part.graph));
+            return terms;
+        }
         let passes = if self.turn.round.is_extra {
             2 * FRESH.passes
         } else {

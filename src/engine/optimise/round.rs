@@ -155,7 +155,7 @@ fn shares(part: &Part, context: Context, round: Round, gains: &Gains) -> Vec<f64
         if is_off || round.steps == 0.0 && method.threads_held() == 0 {
             return 0.0;
         }
-        gains.claim(method.name(), method.weight(part, context.tuning))
+        gains.claim(method.name(), method.weight(part, round, context.tuning))
     };
     let claims = Vec::from_iter(context.methods.iter().map(claim));
     let total = claims.iter().sum::<f64>().max(f64::MIN_POSITIVE);

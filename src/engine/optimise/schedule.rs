@@ -67,7 +67,7 @@ impl Schedule {
             may_add_cycle: !matches!(length, Length::Steps(_)),
             may_add_long_cycle: match length {
                 Length::Usual => size > tuning.large_size,
-                Length::AtLeast(_) => size < tuning.wide_size,
+                Length::AtLeast(_) => size <= tuning.large_size,
                 Length::Steps(_) => false,
             },
             first_cycle,

@@ -12,6 +12,7 @@ use super::job::Job;
 use super::mip::Notes;
 use crate::engine::core::Core;
 use crate::engine::methods::{Findings, Method, Task, Turn};
+use crate::engine::optimise::Round;
 use crate::engine::part::Part;
 use crate::graph::precision::Precision;
 use crate::meters::Clock;
@@ -152,7 +153,7 @@ impl Method for Prover<'_> {
         }
     }
 
-    fn weight(&self, _: &Part, tuning: &Tuning) -> f64 {
+    fn weight(&self, _: &Part, _: Round, tuning: &Tuning) -> f64 {
         tuning.solver_weight
     }
 
