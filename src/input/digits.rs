@@ -72,7 +72,7 @@ fn powers(number: f64) -> (i32, i32) {
 pub(crate) fn is_undecidable(limit: f64, amounts: impl Iterator<Item = f64> + Clone) -> bool {
     // Far more than the rounding errors of any sum here.
     const MARGIN: f64 = 1e-6;
-    let fitting = amounts.filter(|&amount| amount > 0.0 && amount <= limit * (1.0 + MARGIN));
+    let fitting = amounts.filter(|&amount| amount > 0.0 && amount / (1.0 + MARGIN) <= limit);
     limit >= WHOLE_NUMBERS && fitting.clone().sum::<f64>() >= limit * (1.0 - MARGIN) && {
         let finest = powers(limit).0 + 1 - DIGITS as i32;
         fitting.chain([limit]).any(|each| powers(each).1 < finest)
@@ -107,6 +107,7 @@ mod tests {
             (1e20, [1e20, 1.0], true),
             (1e20, [7e19, 4e19], false),
             (1e20, [1e30, 1.0], false),
+            (f64::MAX, [f64::INFINITY, 1.0], false),
             (WHOLE_NUMBERS - 1.0, [WHOLE_NUMBERS - 1.0, 1.0], false),
         ] {
             assert_eq!(is_undecidable(limit, amounts.into_iter()), expected);

@@ -32,24 +32,19 @@ fn extract_keeps_within_its_budgets_and_no_bound_is_too_high() {
 
 #[test]
 fn a_graph_that_shares_nothing_is_proved_under_several_budgets_and_a_delay_limit() {
-    let share_without = |names: &[&str]| {
-        let tuning = Tuning {
-            without: names.iter().map(|&name| name.into()).collect(),
-            ..SMALL.clone()
-        };
-        let asked = Asked {
-            budgets: 3,
-            limit: true,
-            is_unshared: true,
-            ..Asked::default()
-        };
-        let base = settings(|s| s.tuning = Box::leak(Box::new(tuning)));
-        proved_shares(300, asked, &base, extract).0
+    // That leaves dynamic programming as the only method with a bound.
+    let tuning = Tuning {
+        without: vec!["ascent".into(), "branching".into()],
+        ..SMALL.clone()
     };
-    assert!(
-        share_without(&["branching", "ascent"]) > share_without(&["branching", "ascent", "pareto"])
-    );
-    assert_eq!(share_without(&[]), 1.0);
+    let asked = Asked {
+        budgets: 3,
+        limit: true,
+        is_unshared: true,
+        ..Asked::default()
+    };
+    let base = settings(|s| s.tuning = Box::leak(Box::new(tuning)));
+    assert_eq!(proved_shares(300, asked, &base, extract).0, 1.0);
 }
 
 /// With `greedy`, the solver has all the work.

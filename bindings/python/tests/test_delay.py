@@ -147,7 +147,12 @@ def test_a_faulty_list_of_delays_adds_no_node(delay, words):
 def test_a_front(adders, call):
     result = call(adders, front="delay")
     for front in [result.front, pickle.loads(pickle.dumps(result)).front]:
-        assert [(entry.delay, entry.cost) for entry in front] == [(6, 12), (11, 10), (12, 9), (17, 7)]
+        assert [(entry.delay, entry.cost) for entry in front] == [
+            (6, 12),
+            (11, 10),
+            (12, 9),
+            (17, 7),
+        ]
         assert front[2].choices["Sum"] == "fast1"
     assert result.front_proved and ">delay<" in result.plot
     assert eboost.check(adders, result).front == 4
