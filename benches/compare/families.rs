@@ -68,7 +68,7 @@ fn sites(graph: &mut Instance, rng: &mut Rng) {
 
 /// A Steiner tree in a grid, which is deep and cyclic. Each point can be built from a neighbour.
 fn steiner(graph: &mut Instance, rng: &mut Rng) {
-    let side = 60;
+    let side: usize = 60;
     add(graph, 0, 0, []);
     for point in 0..side * side {
         let left = (point % side > 0).then(|| point - 1);

@@ -137,7 +137,7 @@ tuning! {
     /// The ascent counts this many steps of its own in the time of one step.
     ascent_speed: f64 = 3.3;
     /// That many times more on a wide part, where the steps of the search are slow.
-    wide_ascent: f64 = 3.0;
+    wide_ascent: f64 = 2.0;
     /// The fewest steps of a *lane*, which looks for landmarks beside others.
     lane_work: usize = 100_000, small 300;
     /// The steps of a run of LM-cut, by the edges.

@@ -43,9 +43,11 @@ pub(crate) struct Round {
 pub(super) struct Schedule {
     /// The steps of the run's length that no cycle has taken yet.
     left: f64,
-    /// A large gap at the end of those steps earns more cycles.
+    /// A large gap at the end of those steps earns more cycles, for as long as each narrows it.
     may_add_cycle: bool,
     may_add_long_cycle: bool,
+    /// When the present cycle began.
+    earlier_gap: f64,
     first_cycle: f64,
     /// The steps of the present cycle.
     cycle: f64,
@@ -70,6 +72,7 @@ impl Schedule {
                 Length::AtLeast(_) => size <= tuning.large_size,
                 Length::Steps(_) => false,
             },
+            earlier_gap: f64::INFINITY,
             first_cycle,
             cycle: first_cycle / tuning.growth,
             is_last: false,
@@ -83,8 +86,8 @@ impl Schedule {
         self.next.is_extra || self.left == 0.0 && self.next.left == 0
     }
 
-    /// The next round, for open parts of this `size`. It is extra if the schedule is spent.
-    pub fn round(&mut self, tuning: &Tuning, size: usize, clock: &Clock) -> Round {
+    /// The next round, for open parts of this `size` and `gap`. It is extra if the schedule is spent.
+    pub fn round(&mut self, tuning: &Tuning, size: usize, gap: f64, clock: &Clock) -> Round {
         let may_hurry = self.is_spent() || clock.fraction_used() > UNHURRIED;
         let affordable = match self.pace {
             (steps, seconds) if may_hurry && seconds > 0.0 => {
@@ -94,6 +97,7 @@ impl Schedule {
         };
         if self.next.left == 0 && !self.is_last {
             self.begin_cycle(tuning, size, affordable);
+            self.earlier_gap = gap;
         }
         let round = &mut self.next;
         if self.is_last || affordable < round.steps * round.left as f64 {
@@ -141,7 +145,8 @@ impl Schedule {
         if self.is_spent() && self.may_add_cycle {
             let next = tuning.growth * self.cycle;
             let is_short = next < tuning.added_cycle;
-            if gap > tuning.large_gap && (is_short || self.may_add_long_cycle) {
+            let is_worth_it = tuning.large_gap < gap && gap < self.earlier_gap;
+            if is_worth_it && (is_short || self.may_add_long_cycle) {
                 self.left = next;
             }
             self.may_add_cycle = is_short && self.left > 0.0;
@@ -155,13 +160,14 @@ mod tests {
     use crate::Cancel;
     use crate::tuning::USUAL;
 
-    /// The steps of each cycle of the usual length, if every round leaves this gap.
-    fn cycles(size: usize, gap: f64) -> Vec<f64> {
+    /// The steps of each cycle of the usual length, if every round narrows the gap by so much.
+    fn cycles(size: usize, mut gap: f64, gain: f64) -> Vec<f64> {
         let (mut schedule, mut cycles) = (Schedule::new(&USUAL, size, Length::Usual), Vec::new());
         // The rounds seem far too slow for this limit, but little of it has passed.
         let clock = Clock::new(Some(Duration::from_secs(3600)), &Cancel::default());
         while !schedule.is_spent() {
-            let round = schedule.round(&USUAL, size, &clock);
+            let round = schedule.round(&USUAL, size, gap, &clock);
+            gap -= gain;
             cycles.extend(round.begins_cycle.then_some(0.0));
             *cycles.last_mut().unwrap() += round.steps;
             schedule.end_round(&USUAL, Duration::from_secs(10_000), gap);
@@ -172,15 +178,17 @@ mod tests {
     #[test]
     fn the_cycles_grow_and_add_up_to_the_usual_steps() {
         for size in [40, 30_000, 3_000_000] {
-            let cycles = cycles(size, 0.0);
+            let cycles = cycles(size, 0.0, 0.0);
             assert!(cycles.is_sorted(), "{cycles:?}");
             assert!((cycles.iter().sum::<f64>() / USUAL.usual_steps(size) - 1.0).abs() < 1e-9);
         }
     }
 
     #[test]
-    fn a_large_gap_earns_short_cycles_or_one_on_a_large_graph() {
-        let added = |size| cycles(size, 0.2).len() - cycles(size, 0.01).len();
-        assert_eq!([1500, 50_000, 3_000_000].map(added), [2, 0, 1]);
+    fn a_large_gap_that_narrows_earns_short_cycles_or_one_on_a_large_graph() {
+        let added = |size, gain| cycles(size, 0.2, gain).len() - cycles(size, 0.01, gain).len();
+        let sizes = [1500, 50_000, 3_000_000];
+        assert_eq!(sizes.map(|size| added(size, 1e-4)), [2, 0, 1]);
+        assert_eq!(sizes.map(|size| added(size, 0.0)), [0, 0, 0]);
     }
 }

@@ -142,13 +142,14 @@ impl Search {
         goes_on: bool,
         threads: usize,
     ) -> Option<Round> {
+        let gap = self.gap().unwrap_or(f64::INFINITY);
         let schedule = self.schedule.as_mut()?;
         if schedule.is_spent() && !goes_on {
             return None;
         } else if threads == 0 {
             return Some(Round::default());
         }
-        let round = schedule.round(context.tuning, self.core.size(), context.clock);
+        let round = schedule.round(context.tuning, self.core.size(), gap, context.clock);
         self.gains.begin_round(context.tuning, round);
         Some(round)
     }
