@@ -80,7 +80,7 @@ tuning! {
     /// Where constraints bind, the search without them gets this fraction of a run's steps, and the
     /// search with them this multiple.
     relaxed_length: f64 = 0.15;
-    constrained_length: f64 = 1.5;
+    constrained_length: f64 = 2.0;
     /// The steps of the first cycle, and the factor from each cycle to the next.
     first_cycle: Work = Work::new(500_000, 95), small Work::new(5000, 80);
     growth: f64 = 3.0;
