@@ -178,6 +178,9 @@ pub struct Answer {
     pub cost: Option<f64>,
     pub lower_bound: Option<f64>,
     pub status: Option<String>,
+    pub delay: Option<f64>,
+    #[serde(default)]
+    pub front: Vec<Answer>,
 }
 
 impl Answer {

@@ -5,6 +5,7 @@ mod contender;
 mod corpus;
 mod egg_peer;
 mod families;
+mod fronts;
 mod input;
 mod large;
 mod limits;
@@ -30,6 +31,7 @@ Examples, where `data` is that folder of extraction-gym:
   make bench ARGS=\"corpus data --reference optima.tsv --gym ./extraction-gym\"
   make bench ARGS=\"multipliers --run extract,extract:10\"
   make bench ARGS=\"limits circuits --run extract --with delay,budget,merge\"
+  make bench ARGS=\"fronts circuits --run extract\"
   make bench ARGS=\"families hard\"
   make bench ARGS=\"corpus hard --run extract,extract:10,milp:10\"
   make bench ARGS=\"large data -o large\"
@@ -78,6 +80,11 @@ enum Mode {
             default_value = "delay,budget"
         )]
         with: Vec<limits::Variant>,
+    },
+    /// A front of delays, beside a separate run for each of its points
+    Fronts {
+        #[command(flatten)]
+        args: CorpusArgs,
     },
     /// Writes large graphs: saturated circuits, and tiles of the corpus with a known optimum
     Large {
@@ -157,6 +164,7 @@ fn main() -> Result<()> {
         Mode::Limits { args, with } => {
             limits::compare(&args.corpus, &Harness::new(args.runs)?, &with)
         }
+        Mode::Fronts { args } => fronts::compare(&args.corpus, &Harness::new(args.runs)?),
         Mode::Large { args, large } => {
             large::write(&args.corpus, &Harness::new(args.runs)?, &large)
         }

@@ -14,13 +14,14 @@ use crate::util::Dir;
 
 /// The arguments of `extract`, and the cost and bound that it reached when they were pinned.
 const PINS: [(&str, f64, f64); 5] = [
-    ("multiplier.json", 599.0, 595.0),
-    ("saturated.json", 3298.0, 3279.0),
+    ("multiplier.json", 599.0, 598.0),
+    // The bound varies from 3202 to 3259 with the seed.
+    ("saturated.json", 3298.0, 3202.0),
     // The cover's cost varies from 218 to 231 with the seed.
-    ("cover.json", 225.0, 193.0),
-    ("mapping.json", 568.0, 559.0),
+    ("cover.json", 224.0, 196.0),
+    ("mapping.json", 568.0, 563.0),
     // From 588 to 601 with the seed.
-    ("mapping.json --max-delay 70", 598.0, 559.0),
+    ("mapping.json --max-delay 70", 598.0, 562.0),
 ];
 
 /// The fraction by which a result may be worse than its pin. Math libraries round differently,

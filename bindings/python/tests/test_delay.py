@@ -164,5 +164,5 @@ def test_a_front_that_cannot_be_made(adders):
     for settings in [{"points": 0}, {"front": 3}, {"alternatives": 1}, {"objective": "tree"}]:
         with pytest.raises(eboost.SettingsError):
             eboost.extract(adders, **{"front": "delay", **settings})
-    with pytest.warns(eboost.EboostWarning, match="points has no effect by itself; add front"):
+    with pytest.warns(eboost.EboostWarning, match="`points=` has no effect .* add `front=`"):
         assert eboost.extract(adders, points=3).front == []

@@ -1,4 +1,4 @@
-"""`solve`, `compile` and `decode`, with real solvers."""
+"""`solve`, `compile` and `decode`, with real solvers. `greedy` leaves the proof to them."""
 
 import gzip
 import os
@@ -23,8 +23,8 @@ def no_other_python(monkeypatch):
 
 def test_solve_uses_the_packages_of_this_interpreter(no_other_python):
     graph = cover(2)
-    assert eboost.extract(graph).status == "feasible"
-    result = eboost.solve(graph)
+    assert eboost.extract(graph, greedy=True).status == "feasible"
+    result = eboost.solve(graph, greedy=True)
     assert (result.cost, result.status, result.bound_source) == (5, "optimal", "solver")
     assert eboost.solvers()["scip"].endswith(f" of {sys.executable}")
     assert "EBOOST_PYTHON" not in os.environ
@@ -32,7 +32,7 @@ def test_solve_uses_the_packages_of_this_interpreter(no_other_python):
 
 def test_so_does_the_command(no_other_python):
     cover(2).save("g.json")
-    done = command("solve", "g.json")
+    done = command("solve", "g.json", "--greedy")
     assert done.stderr.startswith("optimal: dag cost 5, bound 5"), done.stderr
 
 
@@ -43,9 +43,10 @@ import os, signal, subprocess, eboost
 from concurrent.futures import ThreadPoolExecutor
 signal.signal(signal.SIGCHLD, signal.SIG_IGN)
 with ThreadPoolExecutor() as pool:
-    results = pool.map(eboost.solve, ["g.json"] * 2)
+    results = pool.map(lambda path: eboost.solve(path, greedy=True), ["g.json"] * 2)
     print("scip" in eboost.solvers(), *[result.status for result in results])
-print(subprocess.run([{str(COMMAND)!r}, "solve", "g.json"], capture_output=True).stderr[:7])
+arguments = [{str(COMMAND)!r}, "solve", "g.json", "--greedy"]
+print(subprocess.run(arguments, capture_output=True).stderr[:7])
 try:
     os.waitpid(os.spawnlp(os.P_NOWAIT, "true", "true"), 0)
 except ChildProcessError:
@@ -57,13 +58,17 @@ except ChildProcessError:
 def test_a_missing_solver_is_a_warning(monkeypatch):
     monkeypatch.setenv("EBOOST_PYTHON", "no-such-python")
     with pytest.warns(eboost.EboostWarning, match="cpsat was not found.*pip install ortools"):
-        result = eboost.solve(cover(2), solver="cpsat")
-    assert (result.cost, result.status, len(result.warnings)) == (5, "feasible", 1)
+        result = eboost.solve(cover(2), solver="cpsat", greedy=True)
+    assert (result.cost, result.status, len(result.warnings)) == (
+        eboost.extract(cover(2), greedy=True).cost,
+        "feasible",
+        1,
+    )
     assert "cpsat" not in eboost.solvers()
 
 
 def test_solve_takes_a_solver_and_a_formulation():
-    result = eboost.solve(cover(2), solver="highs", formulation="classic", theta="off")
+    result = eboost.solve(cover(2), solver="highs", formulation="classic", theta="off", greedy=True)
     assert (result.cost, result.status) == (5, "optimal")
 
 
@@ -71,7 +76,7 @@ def test_a_model_goes_through_gurobi_and_comes_back_in_the_callers_keys():
     import gurobipy
 
     graph = cover(2)
-    model = eboost.compile(graph, "g.lp", start="g.mst", costs={"point": 2})
+    model = eboost.compile(graph, "g.lp", start="g.mst", costs={"point": 2}, greedy=True)
     assert (model.map, model.incumbent.status) == (Path("g.eboost"), "feasible")
     problem = gurobipy.read(str(model.path))
     assert (problem.NumVars, problem.NumConstrs) == (model.columns, model.rows)
