@@ -7,7 +7,7 @@ use crate::util::{Dir, fields, tangle};
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-4");
 
 /// Its four terms cost 3, 8, 22 and 27, and use 3, 2, 1 and 0 of `dsp`.
-fn multipliers() -> Dir {
+pub fn multipliers() -> Dir {
     Dir::with_graph(include_str!("../../examples/multipliers.json"))
 }
 

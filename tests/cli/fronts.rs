@@ -2,19 +2,11 @@
 
 use serde_json::{Value, json};
 
+use crate::budgets::multipliers;
+use crate::delay::adders;
 use crate::util::{Dir, fields, tangle};
 
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-5");
-
-/// Its four terms have the delays 6, 11, 12 and 17, and cost 12, 10, 9 and 7.
-fn adders() -> Dir {
-    Dir::with_graph(include_str!("../../examples/adders.json"))
-}
-
-/// Its four terms cost 3, 8, 22 and 27, and use 3, 2, 1 and 0 of `dsp`.
-fn multipliers() -> Dir {
-    Dir::with_graph(include_str!("../../examples/multipliers.json"))
-}
 
 /// The values of these keys, for each entry.
 fn front(result: &Value, keys: &[&str]) -> Value {

@@ -59,11 +59,7 @@ def test_a_missing_solver_is_a_warning(monkeypatch):
     monkeypatch.setenv("EBOOST_PYTHON", "no-such-python")
     with pytest.warns(eboost.EboostWarning, match="cpsat was not found.*pip install ortools"):
         result = eboost.solve(cover(2), solver="cpsat", greedy=True)
-    assert (result.cost, result.status, len(result.warnings)) == (
-        eboost.extract(cover(2), greedy=True).cost,
-        "feasible",
-        1,
-    )
+    assert (result.cost, result.status, len(result.warnings)) == (5, "feasible", 1)
     assert "cpsat" not in eboost.solvers()
 
 
