@@ -171,5 +171,11 @@ pub(crate) const FRONT_GRID: usize = 32;
 /// The search under each limit has at least this fraction of a run's steps.
 pub(crate) const POINT_LENGTH: f64 = 0.25;
 
+/// On a large graph the shortest round takes more than that. So it also ends after this multiple.
+pub(crate) const POINT_OVERRUN: f64 = 2.0;
+
+/// The limits that are searched side by side.
+pub(crate) const FRONT_WAVE: usize = 2;
+
 /// A series of further limits ends after about this many searches that have proved nothing.
 pub(crate) const FRONT_TRIES: usize = 3;

@@ -116,6 +116,14 @@ impl<'a> Known<'a> {
         self.points.get(self.count_within(limit))
     }
 
+    /// By how much the next point beyond a limit is cheaper than the best within it.
+    pub fn fall(&self, limit: Tick) -> f64 {
+        let both = self.within(limit).zip(self.beyond(limit));
+        both.map_or(0.0, |(within, beyond)| {
+            within.cost.nearest() - beyond.cost.nearest()
+        })
+    }
+
     fn count_within(&self, limit: Tick) -> usize {
         self.points.partition_point(|point| point.measure <= limit)
     }

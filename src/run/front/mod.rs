@@ -1,6 +1,7 @@
 //! The trade-off between cost and a measure: the cheapest term under each of several limits.
 
 mod known;
+mod point;
 mod sweep;
 
 use std::collections::BTreeSet;

@@ -1,20 +1,20 @@
-//! Chooses the limits of a front, and calls the optimiser under each.
+//! Chooses the limits under which a front is searched, and shares the time among them.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::known::Known;
+use super::point::{constraints_at, search_point};
+use crate::constraints::Axis;
 use crate::constraints::ticks::Tick;
-use crate::constraints::{Axis, Constraints};
-use crate::engine::optimise::{Incumbent, Length, Limits, Search};
+use crate::engine::optimise::Length;
 use crate::engine::part::Part;
-use crate::engine::search::{area_flow, combine, fill_budgets};
-use crate::engine::view::{Instance, View};
+use crate::engine::view::Instance;
 use crate::graph::verify::Term;
 use crate::run::budgets::first_within;
 use crate::run::context::{Run, WRITING_TIME};
-use crate::run::driver::{Call, Goal, Purpose};
-use crate::tuning::search::{FRONT_GRID, FRONT_TRIES, POINT_LENGTH};
+use crate::run::driver::Goal;
+use crate::tuning::search::{FRONT_GRID, FRONT_TRIES, FRONT_WAVE};
 
 pub(super) struct Sweep<'a, 'r, 'g> {
     pub run: &'a mut Run<'r>,
@@ -33,6 +33,8 @@ impl Sweep<'_, '_, '_> {
     pub fn run(mut self, known: &mut Known) {
         let points = self.run.settings.points;
         let mut limits = Vec::new();
+        // The grid ends at the cheapest term's measure, so that is settled first.
+        self.break_ties(known);
         if points > 1 {
             self.find_least_measure(known);
             limits = known.grid(points.min(FRONT_GRID));
@@ -42,21 +44,29 @@ impl Sweep<'_, '_, '_> {
             limits.push(self.whole.constraints.limit_on(self.axis));
         }
         // From tight to loose, because a term is a start under every looser limit.
-        for (at, &limit) in limits.iter().enumerate() {
-            self.search(known, limit, limits.len() + 1 - at);
+        let waves = limits.chunks(self.wave());
+        for (later, wave) in (1..=waves.len()).rev().zip(waves) {
+            self.search(known, wave, later + 1);
         }
         self.break_ties(known);
 
+        // The neighbours of each limit are better now, so a second search under it may pay.
+        self.tried.clear();
         // A search that ends in a proof is quick, so those are not counted.
         let mut tries = FRONT_TRIES + points / 4;
         while tries > 0 && !self.is_over(known) {
             let open = self.open_limits(known);
-            let Some(&limit) = open.last() else {
+            let Some(wave) = open.chunks(self.wave().min(tries)).next() else {
                 break;
             };
-            self.search(known, limit, open.len().min(tries));
-            tries -= usize::from(!known.is_settled(limit));
+            self.search(known, wave, open.len().min(tries).div_ceil(wave.len()));
+            tries -= wave.iter().filter(|&&at| !known.is_settled(at)).count();
         }
+    }
+
+    /// The searches that run side by side. Each is too short to keep two threads busy by itself.
+    fn wave(&self) -> usize {
+        if self.goal.is_some() { 1 } else { FRONT_WAVE }
     }
 
     /// By bisection. Without a budget, the fastest term has it already.
@@ -82,13 +92,17 @@ impl Sweep<'_, '_, '_> {
     /// Looks for a term that is as cheap as the cheapest and has a smaller measure, in steps that
     /// grow for as long as there is one.
     fn break_ties(&mut self, known: &mut Known) {
-        let mut step = 1;
+        let (mut step, shares) = (1, self.run.settings.points.min(FRONT_GRID) + 1);
         for _ in 0..2 * FRONT_TRIES {
             let before = known.cheapest().measure;
             if known.has_no_tie(known.cheapest()) {
                 return;
             }
-            self.search(known, before.saturating_sub(step).max(known.least), 2);
+            self.search(
+                known,
+                &[before.saturating_sub(step).max(known.least)],
+                shares,
+            );
             step = match before.saturating_sub(known.cheapest().measure) {
                 0 if step == 1 => return,
                 0 => step.div_ceil(4),
@@ -97,25 +111,27 @@ impl Sweep<'_, '_, '_> {
         }
     }
 
-    /// The limits that could prove a point, or give the front a further one. The widest gap is last.
+    /// The limits that could prove a point, give the front a further one, or lower its cost at a
+    /// limit of the grid. The first is where the front falls most.
     fn open_limits(&self, known: &Known) -> Vec<Tick> {
-        let shown = known.spread(self.run.settings.points);
-        let has_room = shown.len() < self.run.settings.points;
-        let (mut open, mut below) = (Vec::new(), known.least);
+        let points = self.run.settings.points;
+        let shown = known.spread(points);
+        let has_room = shown.len() < points;
+        let (mut open, mut below) = (known.grid(points.min(FRONT_GRID)), known.least);
+        open.pop();
         for point in shown {
             let gap = point.measure - below;
             if gap > 0 && known.is_settled(point.measure) {
-                open.extend(
-                    (has_room || !known.has_no_tie(point)).then_some((gap, point.measure - 1)),
-                );
+                open.extend((has_room || !known.has_no_tie(point)).then_some(point.measure - 1));
             } else if gap > 1 && has_room {
-                open.push((gap, below + gap / 2));
+                open.push(below + gap / 2);
             }
             below = point.measure;
         }
-        open.retain(|(_, limit)| !self.tried.contains(limit) && !known.is_settled(*limit));
-        open.sort_unstable();
-        open.into_iter().map(|(_, limit)| limit).collect()
+        open.retain(|limit| !self.tried.contains(limit) && !known.is_settled(*limit));
+        open.sort_by(|&a, &b| known.fall(b).total_cmp(&known.fall(a)).then(b.cmp(&a)));
+        open.dedup();
+        open
     }
 
     /// What is left of the time limit, apart from the time to write the front.
@@ -139,17 +155,11 @@ impl Sweep<'_, '_, '_> {
         !clock.is_late()
     }
 
-    fn constraints_at(&self, limit: Tick) -> Constraints {
-        let mut constraints = self.whole.constraints.lowered(self.axis, limit);
-        constraints.tighten(self.whole.view().indexed(), |_| true);
-        constraints
-    }
-
     /// Looks for any term within a limit that no known term meets.
     fn find_start(&mut self, known: &mut Known, limit: Tick) {
         let instance = Instance {
             graph: &self.whole.graph,
-            constraints: &self.constraints_at(limit),
+            constraints: &constraints_at(self.whole, self.axis, limit),
         };
         let on_time = self.fastest.unwrap_or(&known.points()[0].term).clone();
         let mut alone = Goal::Term;
@@ -170,60 +180,31 @@ impl Sweep<'_, '_, '_> {
         }
     }
 
-    /// Optimises under a limit, in one of so many `shares` of the time left.
-    fn search(&mut self, known: &mut Known, limit: Tick, shares: usize) {
-        if known.is_settled(limit) || !self.tried.insert(limit) || !self.take_share(known, shares) {
+    /// Optimises under each of these limits, in one of so many `shares` of the time left.
+    fn search(&mut self, known: &mut Known, limits: &[Tick], shares: usize) {
+        let is_new = |&limit: &Tick| !known.is_settled(limit) && self.tried.insert(limit);
+        let limits = Vec::from_iter(limits.iter().copied().filter(is_new));
+        if limits.is_empty() || !self.take_share(known, shares) {
             return;
         }
-        if known.within(limit).is_none() {
-            self.find_start(known, limit);
+        for &limit in &limits {
+            if known.within(limit).is_none() {
+                self.find_start(known, limit);
+            }
         }
-        let (run, graph) = (&*self.run, &self.whole.graph);
-        let constraints = &self.constraints_at(limit);
-        let Some(start) = self.start(known, limit, constraints) else {
-            return;
+        let (run, whole, axis) = (&*self.run, self.whole, self.axis);
+        let optimise = |goal: Option<&mut Goal>, limit| {
+            Some((limit, search_point(run, goal, whole, known, axis, limit)?))
         };
-        let part = Part::unreduced(graph, constraints, &start.selection(graph));
-        let length = POINT_LENGTH.max((run.settings.points as f64).recip());
-        let steps = length * run.settings.tuning.usual_steps(part.size());
-        let mut search = Search::new(Incumbent::new(graph, start), part.into());
-        (known.bound(limit).cloned().into_iter()).for_each(|bound| search.best.offer_bound(bound));
-
-        let goes_on = self.goal.is_some();
-        let call = Call {
-            purpose: Purpose::Point,
-            instance: Instance { graph, constraints },
-            limits: Limits {
-                is_enough: &|search| run.is_close_enough(search) || !goes_on && search.is_spent(),
-                ..Limits::of(Length::Steps(steps))
-            },
-            // The caller follows the result, and a point's cost would seem a step back.
-            observer: &|stage, _| run.monitor.publish(stage, None, None),
+        let found = match self.goal.as_deref_mut() {
+            Some(goal) => Vec::from_iter(limits.iter().map(|&limit| optimise(Some(goal), limit))),
+            None => (run.context().threads).map(limits, |limit| optimise(None, limit)),
         };
-        let mut alone = Goal::Term;
-        (self.goal.as_deref_mut().unwrap_or(&mut alone)).pursue(run, call, &mut search);
-        search.take_term(call.instance);
-        known.offer_term(search.best.term().clone());
-        if let Some(bound) = search.best.bound() {
-            known.offer_bound(limit, bound.clone());
+        for (limit, best) in found.into_iter().flatten() {
+            known.offer_term(best.term().clone());
+            if let Some(bound) = best.bound() {
+                known.offer_bound(limit, bound.clone());
+            }
         }
-    }
-
-    /// The best known term within a limit, with all that fits of the next one beyond it.
-    fn start(&self, known: &Known, limit: Tick, constraints: &Constraints) -> Option<Term> {
-        let stop = || self.run.monitor.clock.is_late();
-        let view = View {
-            constraints,
-            term: &known.within(limit)?.term,
-            ..self.whole.view()
-        };
-        let mut others = Vec::from_iter(known.beyond(limit).map(|point| point.term.clone()));
-        // In any other run, the optimiser begins with these.
-        if self.run.settings.greedy {
-            others.extend(area_flow(view, stop));
-            others.extend((!constraints.budgets().is_empty()).then(|| fill_budgets(view, &stop).0));
-        }
-        let take_from = |start: Term, other: &Term| combine(view.with_term(&start), other);
-        Some(others.iter().fold(view.term.clone(), take_from))
     }
 }
