@@ -11,6 +11,7 @@ mod large;
 mod limits;
 mod multipliers;
 mod process;
+mod projection;
 mod quality;
 mod reference;
 mod report;
@@ -38,6 +39,7 @@ Examples, where `data` is that folder of extraction-gym:
   make bench ARGS=\"corpus large --baseline ./older-eboost\"
   make bench ARGS=\"corpus large --run extract --without annealing,ascent\"
   make bench ARGS=\"threads large --run greedy\"
+  make bench ARGS=\"cores large\"
   make bench ARGS=\"shapes --run greedy,extract,compile\"
   make bench ARGS=calls";
 
@@ -110,6 +112,11 @@ enum Mode {
         #[arg(long, num_args = 2, default_values_t = [1, 2], value_name = "N")]
         counts: Vec<u16>,
     },
+    /// Each stage's work and longest chain of tasks, and from those the most that 8 and 48 cores could gain
+    Cores {
+        #[command(flatten)]
+        corpus: Corpus,
+    },
     /// Growth of time and memory on generated shapes, at two sizes a factor of ten apart
     Shapes {
         /// The shapes to generate [default: all]
@@ -169,6 +176,7 @@ fn main() -> Result<()> {
             large::write(&args.corpus, &Harness::new(args.runs)?, &large)
         }
         Mode::Families { folder, count } => families::write(&folder, count),
+        Mode::Cores { corpus } => projection::report(&corpus),
         Mode::Calls => calls::compare(),
         Mode::Threads { args, counts } => scaling::over_threads(
             &args.corpus,

@@ -10,12 +10,13 @@ use super::view::View;
 use crate::constraints::Constraints;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::verify;
-use crate::graph::{Graph, NodeId, Parents, Selection};
+use crate::graph::{Graph, NodeId, Parents, Selection, Threads};
 use crate::tuning::Tuning;
 use crate::tuning::work::LONG_LIST;
 
 /// Makes roots of the classes that every extraction needs, and parts of what they separate.
-pub(crate) fn separate(mut part: Part, tuning: &Tuning) -> Vec<Part> {
+pub(crate) fn separate(mut part: Part, tuning: &Tuning, threads: Threads) -> Vec<Part> {
+    part.view_with(threads);
     root_required(&mut part, tuning);
     split(part)
 }

@@ -13,7 +13,7 @@ use crate::graph::exact::Exact;
 use crate::graph::scc::Components;
 use crate::graph::subgraph::Subgraph;
 use crate::graph::verify::{Term, verify, verify_share};
-use crate::graph::{Graph, NodeId, Parents, Selection};
+use crate::graph::{Graph, NodeId, Parents, Selection, Threads};
 use crate::tuning::Tuning;
 
 pub(crate) struct Part {
@@ -122,10 +122,14 @@ impl Part {
     }
 
     pub fn view(&self) -> View<'_> {
+        self.view_with(Threads::ONE)
+    }
+
+    /// The same, with a second thread for the tables that it makes the first time.
+    pub fn view_with(&self, threads: Threads) -> View<'_> {
         let graph = &self.graph;
-        let (parents, components) = self
-            .index
-            .get_or_init(|| (Parents::new(graph), Components::new(graph, |_| true)));
+        let both = || threads.join(|| Parents::new(graph), || Components::new(graph, |_| true));
+        let (parents, components) = self.index.get_or_init(both);
         View {
             graph,
             parents,
@@ -197,12 +201,17 @@ impl Part {
         self.dual.prices.retain(|_| stays.next() == Some(true));
     }
 
-    /// Regions of `scale` times the usual size, if the part is large and has any.
+    /// Whether it is large enough for regions, and may have any.
+    pub fn may_have_regions(&self, tuning: &Tuning) -> bool {
+        self.graph.node_count() > tuning.region_nodes && !self.is_tangled && !self.is_wide(tuning)
+    }
+
+    /// Regions of `scale` times the usual size, if it has any.
     pub fn partition(&mut self, tuning: &Tuning, scale: f64, seed: u64) -> Option<Partition> {
-        let usual = self.graph.node_count() / tuning.region_nodes;
-        if usual < 2 || self.is_tangled || self.is_wide(tuning) {
+        if !self.may_have_regions(tuning) {
             return None;
         }
+        let usual = self.graph.node_count().div_ceil(tuning.region_nodes);
         let count = (usual as f64 / scale).ceil() as usize;
         let partition = Partition::new(self.view(), count.clamp(2, usual), seed);
         self.is_tangled = partition.is_none();

@@ -14,6 +14,9 @@ pub(crate) const ROW_ROOM: Work = Work::new(100_000, 4);
 /// The nodes that may be looked at in carrying a row through a reduction, by its length.
 pub(crate) const CARRY_WORK: Work = Work::new(1000, 4);
 
+/// A large part does without LM-cut if that has fewer steps than this for each goal.
+pub(crate) const STEPS_PER_GOAL: usize = 1500;
+
 /// The steps of Wong's ascent.
 pub(crate) const WONG_WORK: Work = Work::new(50_000_000, 100);
 
@@ -25,7 +28,8 @@ pub(crate) const SHARE_EXPONENT: f64 = 0.6;
 /// is smaller, the graph is taken whole.
 pub(crate) const BORDER_LOSS: f64 = 0.02;
 
-/// After narrowing, a cycle goes on from no further than this, to find the rows that it lost.
+/// After narrowing, a cycle goes on from no further than this, to find the rows that it lost. On a
+/// part with regions, later cycles begin half as far.
 pub(crate) const RESUMED: f64 = 0.5;
 
 /// Where a larger share of the terms is in crossing rows, the landmarks that matter are wider than
@@ -78,8 +82,9 @@ pub(crate) const LEAST_QUENCH: f64 = 4.0;
 /// the share, or no landmark that has one would seem violated, and no zone would get past it.
 pub(crate) const FREE_SHARE: f32 = 0.25;
 
-/// The most that one update changes the log of a share.
+/// The most that one update changes the log of a share, and so the share itself.
 pub(crate) const LONGEST_STEP: f32 = 12.0;
+pub(crate) const LARGEST_FACTOR: f32 = 162_755.0;
 
 /// A smaller change is not worth a pass over the row.
 pub(crate) const SHORTEST_STEP: f32 = 1e-4;
@@ -103,6 +108,10 @@ pub(crate) const MEMORY: u8 = 6;
 pub(crate) const LONG_MEMORY: u8 = 40;
 
 // Zones.
+
+/// The landmarks that they start from make at least so many batches, each of at most this length.
+pub(crate) const BATCHES: usize = 256;
+pub(crate) const LONGEST_BATCH: usize = 64;
 
 /// A zone is given up after this many classes that did not lower the total, or this many rows.
 pub(crate) const PATIENCE: usize = 4;

@@ -72,11 +72,17 @@ tuning! {
     /// A run without a time limit takes the lesser of these steps, as small graphs repay more.
     small_run: Work = Work::new(200_000, 2000), small Work::new(50_000, 1000);
     large_run: Work = Work::new(53_000_000, 125);
+    /// A step gains more where regions keep the work local, so there it takes at most these.
+    run_in_regions: Work = Work::new(25_000_000, 85);
     /// If those steps leave a gap above this fraction, cycles are added for as long as each takes
-    /// fewer than these steps. Above this size, one is added whatever it takes.
+    /// fewer than these steps.
     large_gap: f64 = 0.04;
     added_cycle: f64 = 60e6, small 0.0;
+    /// The cycle before must have closed this fraction of its gap.
+    least_narrowing: f64 = 0.01;
+    /// Above this size, one is added whatever it takes. With regions it grows with the gap, up to this gap.
     large_size: usize = 200_000;
+    huge_gap: f64 = 0.15;
     /// Where constraints bind, the search without them gets this fraction of a run's steps, and the
     /// search with them this multiple.
     relaxed_length: f64 = 0.15;

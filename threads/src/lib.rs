@@ -9,8 +9,10 @@
 //! assert_eq!(pool.threads().map(1..4, |n| n * n), [1, 4, 9]);
 //! ```
 
+mod effort;
 mod pool;
 mod steps;
 
+pub use effort::Effort;
 pub use pool::{ThreadPool, cores};
 pub use steps::Threads;

@@ -5,6 +5,7 @@ use std::sync::mpsc::channel;
 
 use parking_lot::Mutex;
 
+use crate::effort::Tasks;
 use crate::pool::ThreadPool;
 
 /// The threads that a step may use. It gets fewer while other steps keep the pool's workers busy.
@@ -45,7 +46,7 @@ impl Threads<'_> {
     }
 
     /// Runs `own` on this thread and `other` on each further one, with its number from 1 up.
-    pub fn beside<A, B: Send>(
+    fn beside<A, B: Send>(
         self,
         own: impl FnOnce() -> A,
         other: impl Fn(usize) -> B + Sync,
@@ -61,7 +62,8 @@ impl Threads<'_> {
 
     /// Runs `work` on every thread at once, with its number from 0 and the size of the team.
     pub fn team(self, work: impl Fn(usize, usize) + Sync) {
-        let size = OnceLock::new();
+        let (size, measured) = (OnceLock::new(), Tasks::new());
+        let work = |member, size| measured.run_divisible(|| work(member, size));
         let own = |helpers| work(0, *size.get_or_init(|| 1 + helpers));
         self.run(own, |number| work(number, *size.wait()));
     }
@@ -75,10 +77,11 @@ impl Threads<'_> {
 
     /// Runs `a` on this thread, and `b` beside it if there is a second one.
     pub fn join<A, B: Send>(self, a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> (A, B) {
-        let b = Mutex::new(Some(b));
+        let (b, measured) = (Mutex::new(Some(b)), Tasks::new());
+        let a = || measured.run(a);
         let run_b = || {
             let b = b.lock().take();
-            b.map(|b| b())
+            b.map(|b| measured.run(b))
         };
         let (a, mut ended) = self.at_most(2).beside(a, |_| run_b());
         let b = ended.pop().flatten().or_else(run_b);
@@ -103,14 +106,17 @@ impl Threads<'_> {
                 work(at, task);
             });
         }
-        let (sender, tasks) = channel();
+        let ((sender, tasks), measured) = (channel(), Tasks::new());
+        let work = |at, task| measured.run(|| work(at, task));
         let tasks = Mutex::new(tasks);
         let next = || tasks.lock().recv().ok();
         let drain = || std::iter::from_fn(next).for_each(|(at, task)| work(at, task));
         let own = || {
             // The others end when the sender is dropped, which a panic does too.
-            let outcome = lead(&mut move |task| {
-                (sender.send(numbered(task))).expect("the receiver outlives the sender");
+            let outcome = measured.run(|| {
+                lead(&mut move |task| {
+                    (sender.send(numbered(task))).expect("the receiver outlives the sender");
+                })
             });
             drain();
             outcome
@@ -136,7 +142,8 @@ impl Threads<'_> {
         work: impl Fn(T) -> R + Sync,
     ) -> (A, Vec<R>) {
         let tasks = tasks.into_iter();
-        let threads = self.at_most(tasks.len() + 1);
+        let (threads, measured) = (self.at_most(tasks.len() + 1), Tasks::new());
+        let (own, work) = (|| measured.run(own), |task| measured.run(|| work(task)));
         if threads.count == 1 {
             return (own(), tasks.map(work).collect());
         }

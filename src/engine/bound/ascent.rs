@@ -55,6 +55,12 @@ pub(super) fn ascend(
     let (mut standing, from, mut skipped) = (stretch.from, stretch.from.position, 0.0);
     let (first, end) = (lp.work, lp.work + stretch.work);
     let length = stretch.to - from;
+    // Within a cycle, the last stretch has just swept at this temperature.
+    let mut sweeps = if from > 0.0 && from < QUENCH {
+        1
+    } else {
+        SWEEPS
+    };
     loop {
         let done = ((lp.work - first) as f64 / stretch.work as f64).min(1.0);
         let planned = if done < 1.0 {
@@ -70,7 +76,8 @@ pub(super) fn ascend(
         let before = lp.work;
         lp.extrapolate();
         lp.refresh(stretch.unit * temperature(position));
-        for _ in 0..SWEEPS {
+        let swept = std::mem::replace(&mut sweeps, SWEEPS);
+        for _ in 0..swept {
             if stop() {
                 return standing;
             }
@@ -88,7 +95,10 @@ pub(super) fn ascend(
         } else {
             MEMORY
         });
-        let (rows, work) = (lp.rows.len(), (lp.work - before) * SEPARATION);
+        let (rows, work) = (
+            lp.rows.len(),
+            (lp.work - before) * SEPARATION * SWEEPS / swept,
+        );
         // The steps of the quench are kept for it.
         let until_quench = (QUENCH - skipped - from) / length * stretch.work as f64;
         let end = end.min(first.saturating_add(until_quench as usize));

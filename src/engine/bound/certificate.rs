@@ -52,11 +52,15 @@ impl Certificate {
     /// What the multipliers of `rows` and the `prices` of the budgets prove, and leave of the costs.
     pub fn residual(&self, view: View, rows: &Rows, prices: &[f64]) -> Residual {
         let graph = view.graph;
-        let mut reduced: Vec<i128> = graph
-            .costs
-            .iter()
-            .map(|&cost| self.fixed.cost(cost))
-            .collect();
+        // Converting a cost is slow, and most are the same as the one before.
+        let mut last = (0.0, 0);
+        let convert = |&cost: &f64| {
+            if cost != last.0 {
+                last = (cost, self.fixed.cost(cost));
+            }
+            last.1
+        };
+        let mut reduced = Vec::from_iter(graph.costs.iter().map(convert));
         let (rate, mut room, mut value) = (self.fixed.rate(), MAX_PAID, 0i128);
         // A class has at most one node chosen. That is used below, and better than a row could.
         for (row, multiplier) in rows

@@ -16,7 +16,8 @@ use crate::graph::{Graph, NodeId, Threads};
 use crate::meters::Stop;
 use crate::tuning::Tuning;
 use crate::tuning::bound::{
-    BORDER_LOSS, CHILL, CHILLED_CYCLES, NARROW_CLASS, RESUMED, SHARE_EXPONENT, THOROUGH,
+    BORDER_LOSS, CHILL, CHILLED_CYCLES, NARROW_CLASS, RESUMED, SHARE_EXPONENT, STEPS_PER_GOAL,
+    THOROUGH,
 };
 
 /// The bound of one graph.
@@ -90,11 +91,14 @@ impl Dual {
         self.certificate = Certificate::new(graph, view.term);
         self.goals = goals(graph, view.components);
         let inherited = self.rows.iter().any(|(_, multiplier)| multiplier > 0.0);
+        // LM-cut would reach few of so many goals, and zones start well from the goals themselves.
+        let is_crowded = graph.size() > tuning.large_size
+            && self.goals.len() * STEPS_PER_GOAL > tuning.lm_cut.on(graph.edge_count());
         if let Some(certificate) = &self.certificate {
-            let costs = certificate.residual(view, &Rows::default(), &self.prices);
-            let has_ended = self.run_lm_cut(view, costs, usize::MAX, tuning, stop);
+            let costs = || certificate.residual(view, &Rows::default(), &self.prices);
+            let has_ended = !is_crowded && self.run_lm_cut(view, costs(), usize::MAX, tuning, stop);
             if !has_ended && !self.proves(graph, view.term) {
-                self.run_wong(view, stop);
+                self.run_wong(view, is_crowded, stop);
             }
         }
         if self.proves(graph, view.term) {
@@ -134,19 +138,24 @@ impl Dual {
     }
 
     /// Where Wong's ascent does better than LM-cut, its bound also guides the search.
-    fn run_wong(&mut self, view: View, stop: Stop) {
+    fn run_wong(&mut self, view: View, is_crowded: bool, stop: Stop) {
         let Some(certificate) = &mut self.certificate else {
             return;
         };
         let mut residual = certificate.residual(view, &Rows::default(), &self.prices);
         let landmarks = wong::ascend(view.graph, &self.goals, &mut residual, stop);
-        if residual.value > certificate.value {
+        if residual.value <= certificate.value {
+            return;
+        }
+        certificate.add(&residual);
+        // With many goals, its landmarks only slow the ascent, and the heights take several passes.
+        if !is_crowded {
+            self.rows.append(landmarks);
             let heights = Heights::new(view.graph, view.parents, residual.rest.clone());
             certificate.raise(residual.value, 0, &Vec::from_iter(heights.through_nodes()));
-            self.wong_bound = Some(certificate.fixed.to_float(residual.value));
-            self.rows.append(landmarks);
-            self.guide(view, &residual);
         }
+        self.wong_bound = Some(certificate.fixed.to_float(residual.value));
+        self.guide(view, &residual);
     }
 
     /// Plans a round. `None` between cycles.
@@ -157,10 +166,11 @@ impl Dual {
         allowance: Allowance,
         seed: u64,
     ) -> Option<Plan<'a>> {
-        let from = if allowance.begins_cycle {
-            0.0
-        } else {
-            self.standing.position
+        // The cycles of a part with regions are too short to find again the rows that heat undoes.
+        let from = match allowance.begins_cycle {
+            true if partition.is_some() => self.standing.position.min(RESUMED / 2.0),
+            true => 0.0,
+            false => self.standing.position,
         };
         if from == 1.0 || self.certificate.is_none() {
             return None;

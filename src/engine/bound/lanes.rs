@@ -9,6 +9,7 @@ use super::scaling::Scaling;
 use super::zone::{Edges, Zone};
 use crate::graph::Threads;
 use crate::meters::Stop;
+use crate::tuning::bound::{BATCHES, LONGEST_BATCH};
 use crate::tuning::work::STEPS_PER_LOOK;
 
 pub(super) struct Lanes<'a> {
@@ -41,9 +42,8 @@ impl<'a> Lanes<'a> {
         if lanes < 2 {
             return self.run_lane(lp, until, rng, stop);
         }
-        // Near nodes have near numbers, so each lane keeps to its own stretch of the graph.
-        let mut starts: Vec<usize> = landmarks(lp).collect();
-        starts.sort_by_cached_key(|&at| lp.rows.get(at).plus.first().copied());
+        // Each lane keeps to its own stretch of the graph.
+        let starts = landmarks(lp);
         let shares = starts.chunks(starts.len().div_ceil(lanes).max(1));
         let tasks: Vec<(&[usize], Rng)> = shares.map(|share| (share, rng.fork())).collect();
         let work = work / tasks.len().max(1);
@@ -70,26 +70,40 @@ impl<'a> Lanes<'a> {
     }
 }
 
-fn landmarks(lp: &Scaling) -> impl Iterator<Item = usize> {
-    (0..lp.rows.len()).filter(|&at| lp.rows.get(at).is_landmark())
+/// Near nodes have near numbers, so near rows come together.
+fn landmarks(lp: &Scaling) -> Vec<usize> {
+    let all = (0..lp.rows.len()).filter(|&at| lp.rows.get(at).is_landmark());
+    let mut places = Vec::from_iter(all);
+    places.sort_by_cached_key(|&at| lp.rows.get(at).plus.first().copied());
+    places
 }
 
-/// Grows zones from the landmarks in random order, and again from those that paid.
+/// Grows zones from the landmarks, and again from those that paid. It takes them in batches of near
+/// ones, whose nodes are then in the cache, and the batches in random order.
 fn find_landmarks(zone: &mut Zone, lp: &mut Scaling, until: usize, rng: &mut Rng, stop: Stop) {
-    let mut starts: Vec<usize> = landmarks(lp).collect();
+    let mut starts = landmarks(lp);
+    let length = starts.len().div_ceil(BATCHES).clamp(1, LONGEST_BATCH);
+    let from = |first: usize, end: usize| {
+        ((first..end).step_by(length)).map(move |at| at..end.min(at + length))
+    };
+    let mut batches = Vec::from_iter(from(0, starts.len()));
     let mut next_look = lp.work;
-    while lp.work < until && !starts.is_empty() {
-        if lp.work >= next_look {
-            if stop() {
-                return;
+    while !batches.is_empty() {
+        let first_new = starts.len();
+        for at in batches.swap_remove(rng.usize(..batches.len())) {
+            if lp.work >= next_look {
+                if lp.work >= until || stop() {
+                    return;
+                }
+                next_look = until.min(lp.work + STEPS_PER_LOOK);
             }
-            next_look = lp.work + STEPS_PER_LOOK;
+            let known = lp.rows.len();
+            zone.grow(starts[at], lp, rng);
+            if lp.rows.len() > known {
+                starts.push(starts[at]);
+                starts.extend(known..lp.rows.len());
+            }
         }
-        let (start, known) = (starts.swap_remove(rng.usize(..starts.len())), lp.rows.len());
-        zone.grow(start, lp, rng);
-        if lp.rows.len() > known {
-            starts.push(start);
-            starts.extend(known..lp.rows.len());
-        }
+        batches.extend(from(first_new, starts.len()));
     }
 }

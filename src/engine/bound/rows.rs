@@ -186,9 +186,20 @@ impl Rows {
     pub fn append(&mut self, other: Self) {
         if self.heads.is_empty() {
             *self = other;
-        } else {
-            (0..other.len()).for_each(|at| self.copy(&other, at, |node| node));
+            return;
         }
+        let shift = self.nodes.len() as u32;
+        if !other.deadlines.is_empty() {
+            self.deadlines.resize(self.nodes.len(), NO_DEADLINE);
+            self.deadlines.extend(other.deadlines);
+        }
+        self.nodes.extend(other.nodes);
+        self.heads.extend(other.heads.into_iter().map(|head| Head {
+            start: head.start + shift,
+            middle: head.middle + shift,
+            end: head.end + shift,
+            ..head
+        }));
     }
 
     pub fn rename(&mut self, rename: impl Fn(NodeId) -> NodeId) {

@@ -10,7 +10,7 @@ use super::budgets::BudgetRow;
 use super::rows::{Row, Rows};
 use crate::graph::NodeId;
 use crate::tuning::bound::{
-    FREE_SHARE, LONGEST_STEP, MEMORY, MOMENTUM, OVERSHOOT, ROW_WORK, SHORTEST_STEP,
+    FREE_SHARE, LARGEST_FACTOR, LONGEST_STEP, MEMORY, MOMENTUM, OVERSHOOT, ROW_WORK, SHORTEST_STEP,
 };
 use crate::tuning::work::UPKEEP_PERIOD;
 
@@ -164,21 +164,26 @@ impl Scaling {
             self.rows.heads[at].idle = self.rows.heads[at].idle.saturating_add(1);
             return;
         }
-        // The log of the factor `f` for which `plus * f - minus / f` is `least`.
+        // The factor `f` for which `plus * f - minus / f` is `least`.
         let root = || (least * least + 4.0 * plus * minus).sqrt();
         let tight = match row.least {
-            _ if row.minus.is_empty() => (least / plus).ln(),
-            0.. => ((root() + least) / (2.0 * plus)).ln(),
-            _ => (2.0 * minus / (root() - least)).ln(),
-        } / f32::from(self.rows.heads[at].steepness);
-        // Overshooting speeds up the end, but would overflow from far away.
-        let longest = LONGEST_STEP / f32::from(self.rows.heads[at].steepness);
-        let step = (tight + (overshoot - 1.0) * tight.clamp(-0.5, 0.5)).clamp(-longest, longest);
-        if step.abs() < SHORTEST_STEP || step.is_nan() {
+            _ if row.minus.is_empty() => least / plus,
+            0.. => (root() + least) / (2.0 * plus),
+            _ => 2.0 * minus / (root() - least),
+        };
+        if (tight - 1.0).abs() < SHORTEST_STEP || tight.is_nan() || tight < 0.0 {
             return;
         }
-        let new = (old + f64::from(step) * self.temperature).max(0.0);
-        let factor = (((new - old) / self.temperature) as f32).exp();
+        // Overshooting speeds up the end, but would overflow from far away.
+        let beyond = 1.0 + (overshoot - 1.0) * (tight.clamp(0.55, 1.5) - 1.0);
+        let mut factor = (tight * beyond).clamp(LARGEST_FACTOR.recip(), LARGEST_FACTOR);
+        if let steepness @ 2.. = self.rows.heads[at].steepness {
+            factor = factor.powf(f32::from(steepness).recip());
+        }
+        let mut new = old + f64::from(factor.ln()) * self.temperature;
+        if new < 0.0 {
+            (new, factor) = (0.0, ((-old / self.temperature) as f32).exp());
+        }
         row.plus
             .iter()
             .for_each(|&node| self.shares[node] *= factor);

@@ -31,6 +31,10 @@ impl Method for Annealing {
 
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {
         match turn.partition {
+            // If no region has gained, only the better guide at the end of the cycle can help.
+            Some(_) if turn.has_stalled && turn.round.left > 1 && !turn.round.is_extra => {
+                Vec::new()
+            }
             Some(partition) => in_regions(turn, partition),
             None => in_chains(turn),
         }
@@ -68,8 +72,11 @@ fn in_regions<'a>(turn: Turn<'a>, partition: &'a Partition) -> Vec<Task<'a>> {
     let room = (REGION_ROOM * part.graph.node_count() as f64) as usize / partition.len();
     // Gains are local and come by chance, so many short runs do best.
     let run = tuning.least_effort * turn.round.scale.sqrt();
-    let runs = (turn.parallel_steps() / part.weight(tuning) / run).max(1.0) as usize;
-    let steps = turn.parallel_steps() / partition.len() as f64;
+    // The guide is best at the end of a cycle, and the ascent then leaves its steps unused.
+    let has_best_guide = turn.round.left == 1 && !turn.has_stalled;
+    let all = turn.parallel_steps() / if has_best_guide { turn.share } else { 1.0 };
+    let runs = (all / part.weight(tuning) / run).max(1.0) as usize;
+    let steps = all / partition.len() as f64;
     let task = |region| {
         let placement = Arc::clone(&placement);
         let free = move |reduced_costs, rng: &mut Rng| {

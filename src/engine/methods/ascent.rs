@@ -24,6 +24,11 @@ impl Method for Ascent {
         tuning.ascent_weight
     }
 
+    /// Its cycle would end too late for the search to use the reduced costs.
+    fn may_rest(&self) -> bool {
+        false
+    }
+
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {
         let (part, round, tuning) = (turn.part, turn.round, turn.context.tuning);
         // It ends a round before its cycle, so that the search can use its reduced costs.

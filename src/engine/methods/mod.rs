@@ -22,6 +22,7 @@ use crate::graph::verify::Term;
 use crate::meters::Stop;
 use crate::tuning::Tuning;
 use crate::tuning::search::PRICE_FACTORS;
+use crate::tuning::work::NODES_PER_THREAD;
 
 /// All that need no solver. A part takes in their findings in this order.
 pub(crate) const METHODS: &[&dyn Method] = &[
@@ -54,6 +55,11 @@ pub(crate) trait Method: Sync {
     /// Spends a turn's steps. The tasks may run in any order, and must not depend on the threads.
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>>;
 
+    /// Whether it can sit out a round, to pay back steps that it has taken beyond its own.
+    fn may_rest(&self) -> bool {
+        true
+    }
+
     /// The threads that it keeps busy by itself, which the other methods do without.
     fn threads_held(&self) -> usize {
         0
@@ -69,6 +75,8 @@ pub(crate) struct Turn<'a> {
     pub steps: f64,
     pub portion: f64,
     pub share: f64,
+    /// The method's last turn gained nothing, in any part.
+    pub has_stalled: bool,
     /// Regions, if the part is large and has any.
     pub partition: Option<&'a Partition>,
     pub seed: u64,
@@ -116,20 +124,29 @@ impl Findings {
     }
 
     /// Gives them to their part, and says how much that has gained.
-    pub fn give_to(self, part: &mut Part, tuning: &Tuning, stop: Stop) -> f64 {
+    pub fn give_to(self, part: &mut Part, context: Context, stop: Stop) -> f64 {
         if self.terms.len() + self.patches.len() + self.rows.len() + self.bounds.len() == 0 {
             return 0.0;
         }
         let (cost, bound) = (part.cost(), part.bound().value);
-        if !self.patches.is_empty() {
-            part.offer(merge(part.view(), &self.patches));
-        }
-        for term in &self.terms {
-            part.offer(combine(part.view(), term));
-        }
-        if !self.rows.is_empty() {
-            part.with_dual(|dual, view| dual.finish(view, self.rows, tuning, stop));
-        }
+        let tuning = context.tuning;
+        let threads = (context.threads).at_most(part.graph.node_count() / NODES_PER_THREAD);
+        let ((), term) = part.with_dual(|dual, view| {
+            let take_rows = || {
+                if !self.rows.is_empty() {
+                    dual.finish(view, self.rows, tuning, stop);
+                }
+            };
+            let take_terms = || {
+                let patched = match self.patches[..] {
+                    [] => view.term.clone(),
+                    _ => merge(view, &self.patches),
+                };
+                (self.terms.iter()).fold(patched, |best, term| combine(view.with_term(&best), term))
+            };
+            threads.join(take_rows, take_terms)
+        });
+        part.offer(term);
         if let Some(tree) = Tree::join(self.trees) {
             part.dual.tree = Some(tree);
         }

@@ -21,7 +21,7 @@ impl Method for Rebuilding {
 
     /// Its moves know nothing of constraints, and each chain has a copy of the whole part.
     fn weight(&self, part: &Part, _: Round, tuning: &Tuning) -> f64 {
-        let is_small = part.graph.node_count() < 2 * tuning.region_nodes;
+        let is_small = part.graph.node_count() <= tuning.region_nodes;
         f64::from(part.constraints.is_empty() && is_small) * REBUILDING_WEIGHT
     }
 

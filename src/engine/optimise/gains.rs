@@ -24,6 +24,8 @@ struct Record {
     given: f64,
     debt: f64,
     is_resting: bool,
+    /// Its last turn gained nothing.
+    has_stalled: bool,
     /// It has left most of those steps unused.
     is_sated: bool,
 }
@@ -52,6 +54,10 @@ impl Gains {
     /// the cycle, where the reduced costs are the poorest guide.
     pub fn is_resting(&self, name: &str) -> bool {
         self.record(name).is_some_and(|record| record.is_resting)
+    }
+
+    pub fn has_stalled(&self, name: &str) -> bool {
+        self.record(name).is_some_and(|record| record.has_stalled)
     }
 
     pub fn begin_round(&mut self, tuning: &Tuning, round: Round) {
@@ -87,6 +93,7 @@ impl Gains {
         });
         let record = &mut self.records[at];
         record.gain += gain;
+        record.has_stalled = gain == 0.0;
         record.steps += taken;
         (record.given, record.is_sated) = (given, taken < given / 2.0);
         record.debt = (record.debt + taken - given).max(0.0);

@@ -91,7 +91,9 @@ pub(crate) fn optimise(
         observer,
     };
     if search.schedule.is_none() {
-        let schedule = Schedule::new(context.tuning, search.core.size(), limits.length);
+        let (core, tuning) = (&search.core, context.tuning);
+        let has_regions = (core.parts.iter()).any(|part| part.may_have_regions(tuning));
+        let schedule = Schedule::new(tuning, core.size(), has_regions, limits.length);
         if !schedule.is_spent() {
             tidy::set_up(optimiser, search);
         }

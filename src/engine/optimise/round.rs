@@ -11,6 +11,7 @@ use crate::Stage;
 use crate::engine::methods::{Findings, Method, Turn};
 use crate::engine::part::Part;
 use crate::graph::verify::{Term, verify};
+use crate::tuning::work::NODES_PER_THREAD;
 
 /// Passing a term up takes a pass over the whole instance. So within a round it waits this long.
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
@@ -35,7 +36,7 @@ pub(super) fn run(mut optimiser: Optimiser, search: &mut Search, round: Round) {
     let accounts = context.threads.map(parts, |(part, found)| {
         let give = |(found, account): (Findings, Account)| Account {
             taken: found.steps,
-            gain: found.give_to(part, context.tuning, optimiser.stop),
+            gain: found.give_to(part, context, optimiser.stop),
             ..account
         };
         Vec::from_iter(found.into_iter().map(give))
@@ -108,25 +109,28 @@ fn take_turns(
         let (part, portion) = (&core.parts[at], weights[at] / total);
         let shares = shares(part, context, round, gains);
         let mut rng = Rng::with_seed(seeds[at]);
-        let mut tasks = Vec::new();
-        for (index, (&method, share)) in methods.iter().zip(shares).enumerate() {
+        let seeds = methods.iter().map(|_| rng.u64(..));
+        let turns = Vec::from_iter(methods.iter().zip(shares).zip(seeds).enumerate());
+        let threads = threads.at_most(part.graph.node_count() / NODES_PER_THREAD);
+        let tasks = threads.map(turns, |(index, ((&method, share), seed))| {
             let turn = Turn {
                 part,
                 round,
                 steps: round.steps * portion * share,
                 portion,
                 share,
+                has_stalled: gains.has_stalled(method.name()),
                 partition: partitions[at].as_ref(),
-                seed: rng.u64(..),
+                seed,
                 context,
                 stop: optimiser.stop,
                 report: &report,
             };
-            if portion * share > 0.0 && !gains.is_resting(method.name()) {
-                tasks.extend(method.tasks(turn).into_iter().map(|task| (at, index, task)));
-            }
-        }
-        tasks
+            let is_resting = method.may_rest() && gains.is_resting(method.name());
+            let tasks = (portion * share > 0.0 && !is_resting).then(|| method.tasks(turn));
+            Vec::from_iter(tasks.into_iter().flatten().map(|task| (at, index, task)))
+        });
+        Vec::from_iter(tasks.into_iter().flatten())
     });
 
     // The longest first, so that the threads end together.

@@ -40,12 +40,21 @@ pub(crate) struct Round {
     pub is_extra: bool,
 }
 
+#[derive(Clone, Copy)]
+enum LongCycle {
+    Never,
+    Whole,
+    /// It grows with the gap, up to this many times a whole one.
+    ByGap(f64),
+}
+
 pub(super) struct Schedule {
     /// The steps of the run's length that no cycle has taken yet.
     left: f64,
-    /// A large gap at the end of those steps earns more cycles, for as long as each narrows it.
+    /// A large gap at the end of those steps earns short cycles, for as long as each narrows it.
     may_add_cycle: bool,
-    may_add_long_cycle: bool,
+    /// Or it earns one long cycle.
+    long_cycle: LongCycle,
     /// When the present cycle began.
     earlier_gap: f64,
     first_cycle: f64,
@@ -59,18 +68,22 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(tuning: &Tuning, size: usize, length: Length) -> Self {
-        let first_cycle = tuning.first_cycle.on(size) as f64;
+    pub fn new(tuning: &Tuning, size: usize, has_regions: bool, length: Length) -> Self {
+        let (first_cycle, usual) = (tuning.first_cycle.on(size) as f64, tuning.usual_steps(size));
+        let is_large = size > tuning.large_size;
+        let left = match length {
+            Length::Usual if has_regions => usual.min(tuning.run_in_regions.on(size) as f64),
+            Length::Usual => usual,
+            Length::AtLeast(steps) | Length::Steps(steps) => steps,
+        };
         Self {
-            left: match length {
-                Length::Usual => tuning.usual_steps(size),
-                Length::AtLeast(steps) | Length::Steps(steps) => steps,
-            },
+            left,
             may_add_cycle: !matches!(length, Length::Steps(_)),
-            may_add_long_cycle: match length {
-                Length::Usual => size > tuning.large_size,
-                Length::AtLeast(_) => size <= tuning.large_size,
-                Length::Steps(_) => false,
+            long_cycle: match length {
+                Length::Usual if has_regions => LongCycle::ByGap(usual / left),
+                Length::Usual if is_large => LongCycle::Whole,
+                Length::AtLeast(_) if !is_large => LongCycle::Whole,
+                _ => LongCycle::Never,
             },
             earlier_gap: f64::INFINITY,
             first_cycle,
@@ -145,9 +158,13 @@ impl Schedule {
         if self.is_spent() && self.may_add_cycle {
             let next = tuning.growth * self.cycle;
             let is_short = next < tuning.added_cycle;
-            let is_worth_it = tuning.large_gap < gap && gap < self.earlier_gap;
-            if is_worth_it && (is_short || self.may_add_long_cycle) {
-                self.left = next;
+            if tuning.large_gap < gap && gap < self.earlier_gap * (1.0 - tuning.least_narrowing) {
+                self.left = match self.long_cycle {
+                    _ if is_short => next,
+                    LongCycle::Never => 0.0,
+                    LongCycle::Whole => next,
+                    LongCycle::ByGap(most) => next * most * (gap / tuning.huge_gap).min(1.0),
+                };
             }
             self.may_add_cycle = is_short && self.left > 0.0;
         }
@@ -162,7 +179,10 @@ mod tests {
 
     /// The steps of each cycle of the usual length, if every round narrows the gap by so much.
     fn cycles(size: usize, mut gap: f64, gain: f64) -> Vec<f64> {
-        let (mut schedule, mut cycles) = (Schedule::new(&USUAL, size, Length::Usual), Vec::new());
+        let (mut schedule, mut cycles) = (
+            Schedule::new(&USUAL, size, false, Length::Usual),
+            Vec::new(),
+        );
         // The rounds seem far too slow for this limit, but little of it has passed.
         let clock = Clock::new(Some(Duration::from_secs(3600)), &Cancel::default());
         while !schedule.is_spent() {
@@ -188,7 +208,7 @@ mod tests {
     fn a_large_gap_that_narrows_earns_short_cycles_or_one_on_a_large_graph() {
         let added = |size, gain| cycles(size, 0.2, gain).len() - cycles(size, 0.01, gain).len();
         let sizes = [1500, 50_000, 3_000_000];
-        assert_eq!(sizes.map(|size| added(size, 1e-4)), [2, 0, 1]);
-        assert_eq!(sizes.map(|size| added(size, 0.0)), [0, 0, 0]);
+        assert_eq!(sizes.map(|size| added(size, 2e-3)), [2, 0, 1]);
+        assert_eq!(sizes.map(|size| added(size, 1e-5)), [0, 0, 0]);
     }
 }

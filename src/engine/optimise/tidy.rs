@@ -48,7 +48,7 @@ fn reduce_further(instance: Instance, core: &mut Core, is_reduced: bool, context
     let (input, tuning) = (instance.graph, context.tuning);
     if is_reduced && core.size() >= tuning.small_size {
         let parts = core.parts.drain(..);
-        core.parts = parts.flat_map(|part| separate(part, tuning)).collect();
+        core.parts = Vec::from_iter(parts.flat_map(|part| separate(part, tuning, context.threads)));
     } else if is_reduced
         && input.size() < tuning.small_size
         && let [part] = &mut core.parts[..]

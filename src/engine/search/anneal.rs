@@ -7,9 +7,11 @@ use crate::tuning::work::{STEPS_PER_LOOK, UPKEEP_PERIOD};
 
 pub(super) struct Annealer<'a> {
     mover: Mover<'a>,
-    /// The classes that moves start from. Inactive ones drop out when they are drawn.
+    /// The classes that moves start from. Inactive ones drop out when their turn comes.
     candidates: Vec<ClassId>,
     listed: Vec<bool>,
+    /// The place of the next one. Taking them in turn keeps the moves in the cache.
+    next: usize,
     next_refresh: usize,
 }
 
@@ -19,6 +21,7 @@ impl<'a> Annealer<'a> {
         Self {
             candidates: Vec::new(),
             listed: vec![false; classes],
+            next: 0,
             next_refresh: 0,
             mover,
         }
@@ -72,7 +75,12 @@ impl<'a> Annealer<'a> {
             mover, candidates, ..
         } = self;
         mover.state.work += 8;
-        let at = mover.rng.usize(..candidates.len());
+        let at = if self.next < candidates.len() {
+            self.next
+        } else {
+            0
+        };
+        self.next = at + 1;
         let class = candidates[at];
         if !mover.state.is_active(class) {
             self.listed[candidates.swap_remove(at)] = false;

@@ -1,9 +1,8 @@
 //! Some classes of an extraction as a problem of their own, with the rest held still.
 //!
-//! Making one takes time and memory for its own size only, whatever that of the graph.
+//! Making one touches memory for its own size only, whatever that of the graph.
 
 use fastrand::Rng;
-use hashbrown::HashMap;
 
 use super::merge::Patch;
 use crate::constraints::{Constraints, Margins};
@@ -82,8 +81,11 @@ impl<'a> Placement<'a> {
             .filter(|&class| self.places[class] > 0)
             .collect();
         let freed = classes.len();
-        let mut numbers: HashMap<ClassId, ClassId> =
-            classes.iter().copied().zip((0..).map(ClassId)).collect();
+        // Counted from 1, so that the table starts as zeroed pages.
+        let mut numbers = vec![0u32; whole.class_count()];
+        for (&class, number) in classes.iter().zip(1..) {
+            numbers[class] = number;
+        }
         let mut graph = Graph::with_capacity(region.len(), 0, 0);
         let (mut origin, mut current, mut children) = (Vec::new(), Vec::new(), Vec::new());
         while let Some(&class) = classes.get(graph.class_count()) {
@@ -91,8 +93,8 @@ impl<'a> Placement<'a> {
             for node in whole.nodes_of(class) {
                 children.clear();
                 let usable = whole.children(node).iter().all(|&child| {
-                    if let Some(&number) = numbers.get(&child) {
-                        children.push(number);
+                    if let Some(number) = numbers[child].checked_sub(1) {
+                        children.push(ClassId(number));
                     } else if self.places[child] > 0 {
                         // It may be built on this class, in a way that cannot be seen from here.
                         return !(place > 0
@@ -101,8 +103,8 @@ impl<'a> Placement<'a> {
                     } else if let Some(left) = room.checked_sub(whole.nodes_of(child).len()) {
                         room = left;
                         children.push(ClassId(classes.len() as u32));
-                        numbers.insert(child, ClassId(classes.len() as u32));
                         classes.push(child);
+                        numbers[child] = classes.len() as u32;
                     } else {
                         return false;
                     }
@@ -132,7 +134,7 @@ impl<'a> Placement<'a> {
         let (parents, components) = (Parents::new(&graph), Components::new(&graph, |_| true));
         let term = verify(&graph, &Selection::of(&graph, current))
             .expect("the incumbent's nodes are all usable");
-        let is_outside = |class| !numbers.contains_key(&class);
+        let is_outside = |class: ClassId| numbers[class] == 0;
         let mut constraints =
             self.margins
                 .inside((whole, self.view.parents), (&graph, &origin), is_outside);

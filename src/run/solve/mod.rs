@@ -157,7 +157,7 @@ fn search_with_solver(run: &Run, call: Call, search: &mut Search, notes: &Mutex<
             call.observer,
         );
     });
-    collect_last_findings(prover, call, search);
+    collect_last_findings(run, prover, call, search);
 }
 
 /// Ends the solver's threads at the end of a scope, also when a panic ends it.
@@ -170,7 +170,7 @@ impl Drop for Close<'_> {
 }
 
 /// A solver that is stopped still gives its best term and its bound.
-fn collect_last_findings(prover: &Prover, call: Call, search: &mut Search) {
+fn collect_last_findings(run: &Run, prover: &Prover, call: Call, search: &mut Search) {
     let (mut is_exhausted, mut model_bound) = (true, None);
     for part in &mut search.core.parts {
         let Some(job) = prover.job_for(part) else {
@@ -178,7 +178,7 @@ fn collect_last_findings(prover: &Prover, call: Call, search: &mut Search) {
             continue;
         };
         job.findings(part, prover.notes)
-            .give_to(part, prover.settings.tuning, &|| true);
+            .give_to(part, run.context(), &|| true);
         let state = job.state.lock();
         is_exhausted &= part.is_proved() || state.is_exhausted && !job.is_pruned;
         model_bound = state.bound;
