@@ -82,6 +82,7 @@ pub use output::check::{Checked, check};
 pub use output::export;
 pub use output::extraction::{BoundSource, Extraction, Status};
 pub use output::info::{Info, Size, info};
+pub use output::scope::Scope;
 pub use progress::{Progress, Stage};
 pub use run::compile::{Compiled, Compiler, ModelSize, compile};
 pub use run::extract::extract;

@@ -21,6 +21,9 @@ impl Setting {
     #[cfg(feature = "cli")]
     pub(crate) const POINTS: Self = Self::new("Settings::points", "--points");
     pub(crate) const ROOTS: Self = Self::new("Settings::roots", "--root");
+    pub(crate) const OBJECTIVE: Self = Self::new("Settings::objective", "--objective");
+    pub(crate) const SCOPES: Self = Self::new("Settings::scopes", "--scope");
+    pub(crate) const STARTS: Self = Self::new("Settings::starts", "--from");
     pub(crate) const SKIP_MISSING_ROOTS: Self =
         Self::new("Settings::skip_missing_roots", "--skip-missing-roots");
     pub(crate) const THETA: Self = Self::new("Settings::theta", "--theta");

@@ -25,4 +25,6 @@ macro_rules! replay {
     )*};
 }
 
-replay!(budgeted, extract, json, limited, map, round_trip, solutions);
+replay!(
+    budgeted, extract, json, limited, map, round_trip, scoped, solutions
+);

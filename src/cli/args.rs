@@ -60,6 +60,11 @@ pub struct ProblemArgs {
     #[arg(long = "costs", value_name = "FILE", value_parser = TableFile::parser(),
         value_hint = ValueHint::FilePath, help_heading = GRAPH)]
     cost_files: Vec<TableFile>,
+    /// Extract this child of every node with this op by itself, and pay WEIGHT times its cost, as for
+    /// a loop's body; positions count from 0 (repeatable)
+    #[arg(long = "scope", value_name = "OP:POSITION=WEIGHT", value_parser = values::scope,
+        allow_hyphen_values = true, help_heading = GRAPH)]
+    scopes: Vec<(String, usize, f64)>,
     /// Limit the total delay on every path from a root to a leaf; min picks the lowest limit that a
     /// term can meet
     #[arg(long, value_name = "D|min", allow_negative_numbers = true, help_heading = DELAY)]
@@ -97,6 +102,13 @@ impl ProblemArgs {
         }
         settings.exclude_ops.clone_from(&self.exclude_ops);
         settings.costs = TableFile::merge(&self.cost_files, &self.costs);
+        for (op, position, weight) in &self.scopes {
+            settings
+                .scopes
+                .entry(op.clone())
+                .or_default()
+                .insert(*position, *weight);
+        }
         settings.max_delay = self.max_delay;
         settings.delays = TableFile::merge(&self.delay_files, &self.delays);
         settings.budgets = self.budgets.iter().cloned().collect();

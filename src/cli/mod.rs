@@ -30,6 +30,7 @@ pub use self::plan::{Plan, write_file};
 use self::session::Session;
 pub use self::terminal::{explain, measures, say, standing};
 pub use self::values::duration;
+pub use crate::input::cost_function::{CostType, NOT_LINEAR};
 pub use crate::input::digits::parse_limit;
 
 /// Runs the command, once in a process, and returns its exit code. The first argument is its name.

@@ -181,7 +181,16 @@ fn summarise(extraction: &Extraction, session: &Session) {
         ""
     };
     let mut details = terminal::measures(extraction.delay, &extraction.uses);
-    details += &format!(", {} nodes", extraction.choices().len());
+    let inner = extraction.scopes.iter().map(|scope| scope.choices().len());
+    details += &format!(
+        ", {} nodes",
+        extraction.choices().len() + inner.sum::<usize>()
+    );
+    match extraction.scopes.len() {
+        0 => {}
+        1 => details += ", 1 inner scope",
+        count => details += &format!(", {count} inner scopes"),
+    }
     terminal::say(format_args!(
         "{}: {} {}; {}, {:.2} s{ending}",
         extraction.status,

@@ -64,6 +64,22 @@ pub fn resource_use(text: &str) -> Result<(String, String, f64), &'static str> {
     Ok((name.to_owned(), op.to_owned(), amount))
 }
 
+/// Takes `OP:POSITION=WEIGHT` apart at its last `=` and `:`, since an op may hold others.
+pub fn scope(text: &str) -> Result<(String, usize, f64), &'static str> {
+    let parts =
+        (text.rsplit_once('=')).and_then(|(rest, weight)| Some((rest.rsplit_once(':')?, weight)));
+    let ((op, position), weight) = parts.ok_or("write OP:POSITION=WEIGHT, such as Loop:1=100")?;
+    let position = position
+        .trim()
+        .parse()
+        .or(Err("give the child's position as a whole number, from 0"))?;
+    let weight = weight
+        .trim()
+        .parse()
+        .or(Err("give a weight of at least 0, such as 100 or 0.5"))?;
+    Ok((op.to_owned(), position, weight))
+}
+
 /// A parser for one of the library's enums, which know nothing of clap.
 pub fn one_of<T: Copy + ToString + Send + Sync>(
     all: &'static [T],

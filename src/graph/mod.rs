@@ -10,6 +10,7 @@ pub(crate) mod precision;
 mod proof;
 pub(crate) mod rank;
 pub(crate) mod scc;
+pub(crate) mod scopes;
 pub(crate) mod sets;
 pub(crate) mod state;
 pub(crate) mod subgraph;

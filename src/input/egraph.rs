@@ -9,6 +9,7 @@ use crate::input::egglog::Program;
 use crate::input::ids::Ids;
 use crate::input::keys::GivenKeys;
 use crate::input::names::{self, Names};
+use crate::input::scopes::GivenScopes;
 use crate::input::uses::GivenUses;
 use crate::message::message;
 use crate::{Error, Message, Name};
@@ -35,13 +36,14 @@ pub struct EGraph {
     pub(crate) numbers: Option<Numbers>,
     /// The roots are as declared: they may repeat, or name no class.
     pub(crate) ids: OnceLock<Ids>,
-    /// For each node, its place in the input, which orders written node ids and the next four
+    /// For each node, its place in the input, which orders written node ids and the next five
     /// tables. Empty if that is the node's own number. Those tables may end early.
     pub(crate) places: Vec<u32>,
     pub(crate) ops: Names,
     pub(crate) subsumed: Vec<bool>,
     pub(crate) delays: GivenDelays,
     pub(crate) uses: GivenUses,
+    pub(crate) scopes: GivenScopes,
     pub(crate) keys: GivenKeys,
     /// For each class of an e-graph from egglog. Empty for any other.
     pub(crate) sorts: Vec<Option<Sort>>,
@@ -129,6 +131,7 @@ impl EGraph {
             subsumed: Vec::new(),
             delays: GivenDelays::default(),
             uses: GivenUses::default(),
+            scopes: GivenScopes::default(),
             keys: GivenKeys::default(),
             sorts: Vec::new(),
             program: None,

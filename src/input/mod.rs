@@ -1,6 +1,8 @@
 //! From a file, a builder or another crate to an e-graph, and from that to a problem.
 
 pub(crate) mod builder;
+#[cfg(any(feature = "egg", feature = "cli"))]
+pub(crate) mod cost_function;
 pub(crate) mod delays;
 pub mod digits;
 pub(crate) mod egglog;
@@ -13,4 +15,5 @@ pub(crate) mod names;
 pub(crate) mod node;
 pub(crate) mod problem;
 pub(crate) mod read;
+pub(crate) mod scopes;
 pub(crate) mod uses;

@@ -7,7 +7,7 @@ use crate::input::builder::check_cost;
 use crate::message::quoted;
 use crate::{EGraph, Error};
 
-/// An e-node of an [`EGraph`], as passed to the closure of [`EGraph::with_node_costs`].
+/// An e-node of an [`EGraph`], as passed to the closures of [`EGraph::with_node_costs`] and [`EGraph::fold`].
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     egraph: &'a EGraph,
@@ -15,6 +15,10 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    pub(crate) fn new(egraph: &'a EGraph, node: NodeId) -> Self {
+        Self { egraph, node }
+    }
+
     /// The node's id.
     pub fn id(&self) -> &'a str {
         self.egraph.node_name(self.node)

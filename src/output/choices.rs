@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
-use crate::EGraph;
-use crate::graph::Graph;
-use crate::graph::verify::Term;
+use crate::graph::{ClassId, NodeId};
+use crate::input::egraph::Numbers;
 use crate::input::ids::Ids;
+use crate::message::message;
+use crate::{EGraph, Error, Name};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Choices {
@@ -22,13 +23,12 @@ pub(crate) struct ChosenNumbers {
 }
 
 impl Choices {
-    /// `graph` is the e-graph's own graph with its roots.
-    pub fn new(egraph: &EGraph, graph: &Graph, term: &Term) -> Self {
+    pub fn new(egraph: &EGraph, roots: &[ClassId], nodes: &[NodeId]) -> Self {
         // In the order of their classes.
-        let mut chosen = term.nodes().to_vec();
+        let (graph, mut chosen) = (&egraph.graph, nodes.to_vec());
         chosen.sort_unstable();
         if let Some(numbers) = &egraph.numbers {
-            let mut nodes = Vec::with_capacity(term.nodes().len());
+            let mut nodes = Vec::with_capacity(chosen.len());
             for node in chosen {
                 let class = graph.class_of(node);
                 nodes.push((
@@ -36,17 +36,47 @@ impl Choices {
                     node.0 - graph.node_range(class).start,
                 ));
             }
-            let roots = Vec::from_iter(graph.roots.iter().map(|&root| numbers.classes[root]));
+            let roots = Vec::from_iter(roots.iter().map(|&root| numbers.classes[root]));
             return Self {
                 numbers: Some(ChosenNumbers { roots, nodes }),
                 ids: OnceLock::new(),
             };
         }
-        let ids = egraph.ids_of(&chosen, &graph.roots);
+        let ids = egraph.ids_of(&chosen, roots);
         Self {
             numbers: None,
             ids: ids.into(),
         }
+    }
+
+    /// The ids of each class and of its node.
+    pub fn pairs(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
+        self.ids().classes.iter().zip(self.ids().nodes.iter())
+    }
+
+    /// Its roots and its nodes in an e-graph.
+    pub fn find_in(&self, egraph: &EGraph) -> Result<(Vec<ClassId>, Vec<NodeId>), Error> {
+        let numbers = egraph.numbers.as_ref().zip(self.numbers.as_ref());
+        if let Some(found) = numbers.and_then(|(all, chosen)| chosen.find_in(egraph, all)) {
+            return Ok(found);
+        }
+        let class = |id: &str| {
+            let missing = || Error::Mismatch(message!("it has no class {}", Name::class(id)));
+            egraph.find_class(id).ok_or_else(missing)
+        };
+        let node = |(class_id, node_id)| {
+            egraph.find_node(class(class_id)?, node_id).ok_or_else(|| {
+                let (class, node) = (Name::class(class_id), Name::node(node_id));
+                Error::Mismatch(message!("its class {} has no node {}", class, node))
+            })
+        };
+        let roots = self
+            .ids()
+            .roots
+            .iter()
+            .map(class)
+            .collect::<Result<_, _>>()?;
+        Ok((roots, self.pairs().map(node).collect::<Result<_, _>>()?))
     }
 
     /// Each of its nodes is the choice of the class at the same place.
@@ -56,5 +86,28 @@ impl Choices {
             let nodes = numbers.nodes.iter().map(|&(class, index)| (class, [index]));
             Ids::spell(nodes, &numbers.roots)
         })
+    }
+}
+
+impl ChosenNumbers {
+    /// With no text. `None` leaves it to the ids to say what is missing.
+    fn find_in(&self, egraph: &EGraph, numbers: &Numbers) -> Option<(Vec<ClassId>, Vec<NodeId>)> {
+        let mut nodes = Vec::with_capacity(self.nodes.len());
+        for &(class, index) in &self.nodes {
+            nodes.push(
+                egraph
+                    .graph
+                    .nodes_of(numbers.find(class)?)
+                    .nth(index as usize)?,
+            );
+        }
+        let roots = self.roots.iter().map(|&root| numbers.find(root));
+        Some((roots.collect::<Option<_>>()?, nodes))
+    }
+}
+
+impl serde::Serialize for Choices {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.pairs())
     }
 }

@@ -6,7 +6,7 @@ use super::chosen::Chosen;
 use crate::{Error, Extraction, FromEgg};
 
 impl<L: Language> FromEgg<L> {
-    /// Returns the extracted DAG, with each chosen node once, and the id in it of each root given
+    /// Returns the extracted DAG, with each chosen node once for each scope that has it, and the id in it of each root given
     /// to [`new`](Self::new). With one root, that is the last node, as egg expects.
     ///
     /// ```

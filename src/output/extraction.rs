@@ -9,8 +9,9 @@ use super::choices::Choices;
 use crate::constraints::{Constraints, Measures};
 use crate::graph::verify::Term;
 use crate::graph::{Graph, Proof};
+use crate::input::scopes::ScopeTable;
 use crate::progress::{self, Log, Progress, Stage};
-use crate::{EGraph, Error, Front, Objective, Start, Warning};
+use crate::{EGraph, Error, Front, Objective, Scope, Start, Warning};
 
 /// Whether an extraction is proved to be the cheapest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +76,8 @@ pub struct Extraction {
     pub delay: Option<f64>,
     /// The total of each resource that has one of the [`budgets`](crate::Settings::budgets).
     pub uses: BTreeMap<String, f64>,
+    /// The inner [scopes](crate::Settings::scopes), in the order of their root classes.
+    pub scopes: Vec<Scope>,
     /// Up to [`Settings::alternatives`](crate::Settings::alternatives) further extractions, cheapest
     /// first. Each has this one's bound, and is `Optimal` only if it ties with an optimal result.
     pub alternatives: Vec<Extraction>,
@@ -96,6 +99,9 @@ pub struct Extraction {
     pub(crate) lists_alternatives: bool,
     /// What the front trades against cost, if there is one.
     pub(crate) front_measure: Option<Front>,
+    /// With the e-graph's own weights, it says which children start a scope.
+    pub(crate) scope_table: ScopeTable,
+    /// Those of the outermost scope.
     pub(crate) choices: Choices,
     pub(crate) log: Log,
 }
@@ -114,6 +120,20 @@ impl Extraction {
             Objective::Tree => term.tree_cost(graph).nearest(),
             Objective::Depth => term.depth_cost(graph).nearest(),
         };
+        Self::of(
+            Choices::new(egraph, &graph.roots, term.nodes()),
+            cost,
+            objective,
+            proof,
+        )
+    }
+
+    pub(super) fn of(
+        choices: Choices,
+        cost: f64,
+        objective: Objective,
+        proof: Proof,
+    ) -> Result<Self, Error> {
         if !cost.is_finite() {
             return Err(Error::Overflow { objective });
         }
@@ -141,7 +161,9 @@ impl Extraction {
             front_proved: false,
             front_measure: None,
             warnings: Vec::new(),
-            choices: Choices::new(egraph, graph, term),
+            scopes: Vec::new(),
+            scope_table: ScopeTable::new(),
+            choices,
             log: Log::default(),
         })
     }
@@ -172,10 +194,10 @@ impl Extraction {
         self.choices.ids().roots.iter()
     }
 
-    /// The class id and the chosen node's id, for exactly the classes that the roots need.
+    /// The class id and the chosen node's id, for exactly the classes that the roots need in the
+    /// outermost scope.
     pub fn choices(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
-        let ids = self.choices.ids();
-        ids.classes.iter().zip(ids.nodes.iter())
+        self.choices.pairs()
     }
 
     /// The id of the node chosen in a class, or `None` if no root needs the class.
@@ -214,7 +236,8 @@ impl Extraction {
             model_bound: self.model_bound,
             warnings: &self.warnings,
             roots: self.roots().collect(),
-            choices: self,
+            choices: &self.choices,
+            scopes: &self.scopes,
             alternatives_proved: self.lists_alternatives.then_some(self.alternatives_proved),
             alternatives: self
                 .lists_alternatives
@@ -255,8 +278,9 @@ struct Document<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     warnings: &'a [Warning],
     roots: Vec<&'a str>,
-    #[serde(serialize_with = "choices")]
-    choices: &'a Extraction,
+    choices: &'a Choices,
+    #[serde(serialize_with = "scopes", skip_serializing_if = "<[_]>::is_empty")]
+    scopes: &'a [Scope],
     #[serde(skip_serializing_if = "Option::is_none")]
     alternatives_proved: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -278,8 +302,7 @@ struct Entry<'a> {
     /// An alternative has no such key.
     #[serde(skip_serializing_if = "Option::is_none")]
     lower_bound: Option<Option<f64>>,
-    #[serde(serialize_with = "choices")]
-    choices: &'a Extraction,
+    choices: &'a Choices,
 }
 
 impl<'a> Entry<'a> {
@@ -292,17 +315,17 @@ impl<'a> Entry<'a> {
 }
 
 impl<'a> From<&'a Extraction> for Entry<'a> {
-    fn from(choices: &'a Extraction) -> Self {
+    fn from(entry: &'a Extraction) -> Self {
         Self {
-            cost: choices.cost,
-            delay: choices.delay,
-            uses: &choices.uses,
+            cost: entry.cost,
+            delay: entry.delay,
+            uses: &entry.uses,
             lower_bound: None,
-            choices,
+            choices: &entry.choices,
         }
     }
 }
 
-fn choices<S: serde::Serializer>(result: &Extraction, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(result.choices())
+fn scopes<S: serde::Serializer>(scopes: &[Scope], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(scopes.iter().map(|scope| (scope.root(), scope)))
 }

@@ -33,7 +33,7 @@ pub struct Info {
     pub size: Size,
     /// The part that the roots reach, if there are roots.
     pub reachable: Option<Size>,
-    /// The size after the reductions, if every root has a term. It is zero if they solve the graph.
+    /// The size after the reductions, if every root has a term and there are no scopes. It is zero if they solve the graph.
     pub reduced: Option<Size>,
     /// The ids of the root classes.
     pub roots: Vec<String>,
@@ -90,6 +90,8 @@ pub fn info(egraph: &EGraph, settings: &Settings) -> Result<Info, Error> {
     let mut reduced = None;
     if has_roots {
         match Reduction::new(&problem.graph, settings.tuning, settings.pool().threads()) {
+            // They hold only within one scope.
+            Ok(_) if !problem.weights.is_empty() => {}
             Ok(left) => reduced = Some(Size::of(&left.core, left.core.classes())),
             Err(root) => problem
                 .warnings

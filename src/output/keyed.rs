@@ -4,7 +4,7 @@ use super::chosen::Chosen;
 use crate::{Error, Extraction, Keyed};
 
 impl<K, N> Keyed<K, N> {
-    /// Calls `make` once for each chosen node, children first, with its class and what `make`
+    /// Calls `make` once for each chosen node of each scope, children first, with its class and what `make`
     /// returned for each of its children. Returns the value for each root, in the order in which
     /// the roots were added.
     ///

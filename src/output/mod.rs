@@ -9,3 +9,4 @@ pub mod export;
 pub(crate) mod extraction;
 pub(crate) mod info;
 mod keyed;
+pub(crate) mod scope;

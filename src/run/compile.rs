@@ -111,6 +111,12 @@ impl<'a> Compiler<'a> {
             .time_limit
             .map(|limit| limit.saturating_sub(reserve));
         let run = Run::new(egraph, settings, time_limit)?;
+        if !run.problem.weights.is_empty() {
+            return Err(Error::Settings(message!(
+                "{}: one model cannot hold scopes; use solve, which makes a model of each",
+                &egraph.source
+            )));
+        }
         let search = drive(&run, &mut Goal::Model)?;
         let core = join(&Vec::from_iter(&search.core.parts));
         Ok(Self { run, search, core })

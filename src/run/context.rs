@@ -78,7 +78,8 @@ impl<'a> Run<'a> {
         }
         // The greedy pass alone gains nothing from it.
         let is_greedy = settings.greedy && problem.constraints.permit_shortcuts();
-        let may_bypass = !is_greedy && settings.objective == Objective::Dag;
+        let may_bypass =
+            !is_greedy && settings.objective == Objective::Dag && problem.weights.is_empty();
         let wires = may_bypass
             .then(|| Wires::find(&problem.graph, |node| problem.constraints.may_bypass(node)))
             .flatten();

@@ -48,7 +48,7 @@ impl Goal<'_> {
         if run.settings.greedy {
             limits.length = Length::Steps(0.0);
         } else if !matches!(self, Self::Proof(_)) {
-            limits.goes_on = run.monitor.clock.limit().is_some();
+            limits.goes_on = run.monitor.clock.limit().is_some() && run.settings.effort.is_none();
         }
         optimise(call.instance, search, run.context(), limits, call.observer);
         if let Self::Proof(prove) = self {
@@ -108,7 +108,12 @@ fn improve(run: &Run, goal: &mut Goal, mut search: Search) -> Result<Search, Err
         instance,
         limits: Limits {
             is_enough: &is_close,
-            ..Limits::of(Length::Usual)
+            ..Limits::of(match settings.effort {
+                Some(part @ ..0.5) => {
+                    Length::Steps(part * settings.tuning.usual_steps(instance.graph.size()))
+                }
+                _ => Length::Usual,
+            })
         },
         observer: &|stage, best| run.observe(stage, best),
     };

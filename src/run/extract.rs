@@ -2,7 +2,7 @@
 
 use super::context::{Run, time_for_result};
 use super::driver::{Goal, drive};
-use super::{alternatives, front};
+use super::{alternatives, front, scopes};
 use crate::engine::tree;
 use crate::graph::verify::verify;
 use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
@@ -25,7 +25,9 @@ use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
 /// ```
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     let mut run = Run::new(egraph, settings, time_for_result(settings))?;
-    if settings.objective != Objective::Dag {
+    if !run.problem.weights.is_empty() {
+        return scopes::extract(&run, extract);
+    } else if settings.objective != Objective::Dag {
         return Ok(run.deliver(extract_tree(&run)?));
     }
     let best = drive(&run, &mut Goal::Term)?.best;
@@ -46,4 +48,28 @@ fn extract_tree(run: &Run) -> Result<Extraction, Error> {
     let mut result = run.conclude(|| run.extraction(&term, proof))?;
     result.warnings.clone_from(&run.problem.warnings);
     Ok(result)
+}
+
+#[cfg(feature = "egg")]
+impl<L: egg::Language + std::fmt::Display> crate::FromEgg<L> {
+    /// Replaces `egg::Extractor::new(egraph, function).find_best(root)`, with the default settings.
+    /// See [`from_cost_function`](Self::from_cost_function) for the functions that it takes.
+    ///
+    /// ```
+    /// let mut egraph = egg::EGraph::<egg::SymbolLang, ()>::default();
+    /// let root = egraph.add_expr(&"(* (f x) (f x))".parse()?);
+    /// egraph.rebuild();
+    /// let (cost, term) = eboost::FromEgg::find_best(&egraph, egg::AstSize, root)?;
+    /// assert_eq!((cost, term.to_string()), (3.0, "(* (f x) (f x))".into()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn find_best<N: egg::Analysis<L>>(
+        egraph: &egg::EGraph<L, N>,
+        function: impl egg::CostFunction<L, Cost: num_traits::FromPrimitive + num_traits::ToPrimitive>,
+        root: egg::Id,
+    ) -> Result<(f64, egg::RecExpr<L>), Error> {
+        let graph = Self::from_cost_function(egraph, &[root], function)?;
+        let best = extract(graph.egraph(), &Settings::default())?;
+        Ok((best.cost, graph.term(&best)?.0))
+    }
 }

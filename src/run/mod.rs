@@ -10,5 +10,6 @@ pub(crate) mod extract;
 mod first_term;
 mod front;
 mod monitor;
+mod scopes;
 pub(crate) mod solve;
 mod starts;

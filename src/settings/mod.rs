@@ -55,6 +55,25 @@ pub struct Settings {
     pub exclude_ops: Vec<String>,
     /// Replaces the cost of every node with one of these ops. A forbidden node stays forbidden.
     pub costs: OpTable,
+    /// Maps an op and the position of a child, from 0, to a weight for that child of every node with
+    /// the op. It replaces a weight that the e-graph gives.
+    ///
+    /// A child with a weight starts a *scope*, as a loop's body does. A scope is extracted by itself
+    /// and shares nothing with the rest, and the node pays the weight times its cost. Scopes cannot
+    /// be combined with limits, budgets, fronts, alternatives, starting terms, checkpoints, pruning,
+    /// other objectives or [`compile`](crate::compile).
+    ///
+    /// ```
+    /// let mut builder = eboost::Builder::new();
+    /// builder.add_node("x", "X", "x", 2.0, &[]);
+    /// builder.add_node("loop", "R", "repeat", 1.0, &["X"]).add_root("R");
+    /// let mut settings = eboost::Settings::default();
+    /// settings.scopes.insert("repeat".into(), [(0, 10.0)].into());
+    /// let best = eboost::extract(&builder.build()?, &settings)?;
+    /// assert_eq!((best.cost, best.scopes[0].root(), best.scopes[0].cost), (21.0, "X", 2.0));
+    /// # Ok::<(), eboost::Error>(())
+    /// ```
+    pub scopes: BTreeMap<String, BTreeMap<usize, f64>>,
     /// Allows only extractions whose delay is within this limit. An extraction's delay is the
     /// largest sum of delays along a path from a root to a leaf. The result's bound and status then
     /// apply only to the allowed extractions.
@@ -112,6 +131,8 @@ pub struct Settings {
     pub solver: Solver,
     /// Keep a clone of this to stop the run from another thread.
     pub cancel: Cancel,
+    /// For one scope of a larger run: this fraction of the usual steps, and no more under a time limit.
+    pub(crate) effort: Option<f64>,
     pub(crate) observer: Observer,
     pub(crate) tuning: &'static Tuning,
 }
@@ -129,6 +150,7 @@ impl Default for Settings {
             skip_missing_roots: false,
             exclude_ops: Vec::new(),
             costs: OpTable::default(),
+            scopes: BTreeMap::new(),
             max_delay: None,
             delays: OpTable::default(),
             budgets: BTreeMap::new(),
@@ -144,6 +166,7 @@ impl Default for Settings {
             formulation: Formulation::Tight,
             solver: Solver::Scip,
             cancel: Cancel::default(),
+            effort: None,
             observer: Observer(None),
             tuning: &tuning::USUAL,
         }
@@ -238,6 +261,14 @@ impl Settings {
         if let Some((resource, most)) = self.budgets.iter().find(|&(_, &most)| !is_amount(most)) {
             let resource = quoted(resource);
             return Some(message!("the budget of {resource} is {most}; {AMOUNT}"));
+        }
+        for (op, weights) in &self.scopes {
+            if let Some(weight) = weights.values().find(|&&weight| !is_amount(weight)) {
+                let (op, remedy) = (quoted(op), "give a finite weight of at least 0");
+                return Some(message!(
+                    "the op {op} gives a child the weight {weight}; {remedy}"
+                ));
+            }
         }
         self.uses.iter().find_map(|(resource, table)| {
             let (op, amount) = table.iter().find(|&(_, amount)| !is_amount(amount))?;

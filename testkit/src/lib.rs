@@ -10,6 +10,7 @@ pub mod circuits;
 pub mod dialect;
 pub mod exact;
 pub mod feasible;
+pub mod nested;
 #[cfg(feature = "graphs")]
 pub mod shapes;
 

@@ -20,6 +20,7 @@ mod quality;
 mod resuming;
 mod roots;
 mod round_trip;
+mod scopes;
 mod signals;
 mod small;
 mod solvers;

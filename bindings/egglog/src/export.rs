@@ -46,7 +46,7 @@ impl Export {
         self.value_cost = Some(cost);
     }
 
-    /// Writes what `settings` say about ops into the nodes: their costs, delays and amounts. A node
+    /// Writes what `settings` say about ops into the nodes: their costs, weights, delays and amounts. A node
     /// with an excluded op gets the cost `null`, which forbids it.
     pub fn set_tables(&mut self, settings: &Settings) {
         self.settings = settings.clone();
@@ -120,6 +120,10 @@ impl Export {
                 json!({"op": *node.op, "children": children, "eclass": ids[place], "cost": cost});
             for (key, value) in by_op.get(&*node.op).into_iter().flatten() {
                 fields[key] = value.clone();
+            }
+            if let Some(weights) = self.settings.scopes.get(&*node.op) {
+                let weight = |position| json!(weights.get(&position));
+                fields["scopes"] = (0..children.len()).map(weight).collect();
             }
             // One amount of 0 names a resource, which a budget would otherwise take for an op.
             for resource in self.settings.uses.keys().filter(|_| place == 0) {

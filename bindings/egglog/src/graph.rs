@@ -101,7 +101,8 @@ impl<'a> Graph<'a> {
         solved: &Solved,
         extraction: &Extraction,
     ) -> Result<Extracted, Error> {
-        let mut extracted = self.terms(&solved.roots, &solved.choices(extraction)?, extraction);
+        let choices = solved.choices(extraction)?;
+        let mut extracted = self.terms(&choices.roots, &choices, extraction);
         for alternative in &extraction.alternatives {
             extracted
                 .alternatives
@@ -110,7 +111,7 @@ impl<'a> Graph<'a> {
         Ok(extracted.without_rounded_proof())
     }
 
-    /// The terms of `roots`, with the figures of `extraction`. They can be deeper than the call stack.
+    /// The terms at these places of `choices`, with the figures of `extraction`. They can be deeper than the call stack.
     pub(crate) fn terms(
         &self,
         roots: &[usize],
@@ -121,15 +122,14 @@ impl<'a> Graph<'a> {
         let mut terms: HashMap<usize, TermId> = HashMap::new();
         let mut stack: Vec<usize> = roots.iter().rev().copied().collect();
         self.egraph.read(|state| {
-            while let Some(class) = stack.pop() {
-                if terms.contains_key(&class) {
+            while let Some(place) = stack.pop() {
+                if terms.contains_key(&place) {
                     continue;
                 }
-                let node = choices[&class];
-                let children = &self.classes[node.class].nodes[node.index].children;
+                let (node, ref children) = choices.nodes[place];
                 let made = children.iter().map(|child| terms.get(child).copied());
                 let Some(made) = made.collect::<Option<Vec<TermId>>>() else {
-                    stack.push(class);
+                    stack.push(place);
                     stack.extend(children.iter().rev());
                     continue;
                 };
@@ -137,7 +137,7 @@ impl<'a> Graph<'a> {
                 if self.classes[node.class].sort.is_eq_sort() {
                     extracted.constructors.insert(term);
                 }
-                terms.insert(class, term);
+                terms.insert(place, term);
             }
         });
         extracted.terms = roots.iter().map(|root| terms[root]).collect();

@@ -26,7 +26,7 @@
 //! Use a [`Graph`] to extract values instead of expressions, to list variants, or to run a solver.
 //! An [`Export`] writes graphs to a file for the `eboost` command.
 //!
-//! Every call respects the cost tables, delay limit and budgets in its [`Settings`]. It refuses
+//! Every call respects the cost tables, scopes, delay limit and budgets in its [`Settings`]. It refuses
 //! `starts` and `checkpoint`, because node ids change from one egglog run to the next.
 
 mod class;

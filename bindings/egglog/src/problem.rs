@@ -35,7 +35,6 @@ pub(crate) struct Problem<'a> {
 /// What a run found. Its classes are known by their places, and new ones by the places after those.
 pub(crate) struct Solved {
     pub graph: Keyed<usize, NodeId>,
-    pub roots: Vec<usize>,
     pub extraction: Extraction,
 }
 
@@ -147,26 +146,31 @@ impl<'a> Problem<'a> {
         settings.roots.clear();
         settings.declared_ops.extend(self.declared_ops.clone());
         let extraction = method(graph.egraph(), &settings)?;
-        Ok(Solved {
-            graph,
-            roots: keys,
-            extraction,
-        })
+        Ok(Solved { graph, extraction })
     }
 }
 
 impl Solved {
-    /// The node that `extraction`, which is this run's or an alternative, has in each class.
+    /// Those of `extraction`, which is this run's or an alternative.
     pub fn choices(&self, extraction: &Extraction) -> Result<Choices, eboost::Error> {
-        let mut choices = Choices::new();
-        self.graph.fold(extraction, |&class, &node, _: &[()]| {
-            choices.insert(class, node);
-        })?;
-        Ok(choices)
+        let mut nodes = Vec::new();
+        let roots = self
+            .graph
+            .fold(extraction, |_, &node, children: &[usize]| {
+                nodes.push((node, children.to_vec()));
+                nodes.len() - 1
+            })?;
+        Ok(Choices { nodes, roots })
     }
 }
 
-pub(crate) type Choices = HashMap<usize, NodeId>;
+/// The terms of a run. With scopes, a class can have several nodes in them.
+pub(crate) struct Choices {
+    /// Each chosen node, with the places of its children in this list.
+    pub nodes: Vec<(NodeId, Vec<usize>)>,
+    /// The place of each root's node.
+    pub roots: Vec<usize>,
+}
 
 fn declared_ops(egraph: &EGraph, classes: &[Class], settings: &Settings) -> BTreeSet<String> {
     let mut unknown: HashSet<&str> = named_ops(settings).collect();
@@ -183,6 +187,7 @@ fn named_ops(settings: &Settings) -> impl Iterator<Item = &str> {
     let tables = [&settings.costs, &settings.delays].into_iter();
     let entries = tables.chain(settings.uses.values()).flat_map(OpTable::iter);
     let names = settings.exclude_ops.iter().chain(settings.budgets.keys());
+    let names = names.chain(settings.scopes.keys());
     entries.map(|(op, _)| op).chain(names.map(String::as_str))
 }
 

@@ -61,6 +61,10 @@ impl Graph<'_> {
         count: usize,
         settings: &Settings,
     ) -> Result<(Option<Extracted>, Vec<usize>), Error> {
+        if count > 1 && !settings.scopes.is_empty() {
+            let fault = "variants that share subterms cannot have scopes; extract them separately";
+            return Err(eboost::Error::Settings(fault.into()).into());
+        }
         let (began, settings) = (Instant::now(), without_alternatives(settings));
         let mut first = settings.clone();
         first.time_limit = settings.time_limit.map(|limit| limit / 2);
@@ -268,6 +272,7 @@ impl<'a> Search<'a> {
             && settings.max_delay.is_none()
             && settings.budgets.is_empty()
             && settings.exclude_ops.is_empty()
+            && settings.scopes.is_empty()
             && !self.problem.has_negative_costs()
     }
 
@@ -286,13 +291,15 @@ impl<'a> Search<'a> {
             .fold(&solved.extraction, |_, &node, children: &[f64]| {
                 self.problem.cost(node) + children.iter().sum::<f64>()
             })?;
-        let mut cheapest: Vec<(f64, usize)> = costs.into_iter().zip(solved.roots).collect();
-        cheapest.sort_by(|a, b| self.order((a.0, choices[&a.1]), (b.0, choices[&b.1])));
+        let mut cheapest: Vec<(f64, usize)> =
+            costs.into_iter().zip(choices.roots.clone()).collect();
+        let top = |root: usize| choices.nodes[root].0;
+        cheapest.sort_by(|a, b| self.order((a.0, top(a.1)), (b.0, top(b.1))));
 
         let variant = |(cost, root): (f64, usize)| {
             let mut term = self.graph.terms(&[root], &choices, &solved.extraction);
             term.cost = cost;
-            (choices[&root], term)
+            (top(root), term)
         };
         Ok(cheapest.into_iter().take(count).map(variant).collect())
     }
@@ -302,8 +309,8 @@ impl<'a> Search<'a> {
         let choices = solved.choices(&solved.extraction)?;
         let term = self
             .graph
-            .terms(&solved.roots, &choices, &solved.extraction);
-        Ok((choices[&solved.roots[0]], term))
+            .terms(&choices.roots, &choices, &solved.extraction);
+        Ok((choices.nodes[choices.roots[0]].0, term))
     }
 }
 

@@ -38,7 +38,7 @@ from ._models import Model, compile, decode
 from ._native import VERSION
 from ._result import Result
 from ._settings import Progress
-from ._source import Node
+from ._source import Node, Scope
 
 __version__ = VERSION
 
@@ -62,6 +62,7 @@ __all__ = [
     "Report",
     "Result",
     "RootsError",
+    "Scope",
     "SettingsError",
     "SolutionsError",
     "UnsupportedError",

@@ -49,6 +49,8 @@ def extract(graph: GraphLike, **settings: Unpack[ExtractSettings]) -> Result:
     skip_missing_roots: skips, with a warning, a root that is not in the e-graph.
     exclude_ops: ops that are never chosen.
     costs: a dict from op to cost, the path of one in JSON, or a function from `Node` to cost.
+    scopes: for each op, the weights of children by position, such as `{"loop": {1: 100}}`. Such a
+        child is extracted by itself, and the node pays the weight times that cost.
     max_delay: the largest delay that the term may have; "min" is the smallest possible.
     delays: a dict from op to delay, or the path of one in JSON.
     budgets: the most that the term may use of each resource, such as `{"dsp": 2}`.

@@ -7,6 +7,8 @@ from typing import TypeAlias
 Delay: TypeAlias = float | tuple[float, ...]
 # For each node that uses resources, its index and the amount of each.
 Uses: TypeAlias = dict[int, dict[str, float]]
+# For each node that starts scopes, its index and a weight or `None` for each child.
+Scopes: TypeAlias = dict[int, list[float | None]]
 
 
 @dataclass
@@ -18,6 +20,7 @@ class Columns:
     costs: list[float] = field(default_factory=list)
     delays: list[Delay] = field(default_factory=list)
     uses: Uses = field(default_factory=dict)
+    scopes: Scopes = field(default_factory=dict)
     arities: list[int] = field(default_factory=list)
     children: list[int] = field(default_factory=list)
     roots: list[int] = field(default_factory=list)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from . import _json, _native
-from ._columns import Delay, Uses
+from ._columns import Delay, Scopes, Uses
 from ._errors import InputError, shown
 from ._keyed import KeyedSource
 from ._settings import FilePath, is_path, to_amount, to_number
@@ -22,6 +23,7 @@ class EGraph:
         self._nodes: dict[Hashable, Node] = {}
         self._delays: list[Delay] = []
         self._uses: Uses = {}
+        self._scopes: Scopes = {}
         self._roots: list[Hashable] = []
         self._built: KeyedSource | None = None
         self._loaded: Source | None = None
@@ -52,6 +54,7 @@ class EGraph:
         *,
         delay: float | Iterable[float] = 1,
         uses: Mapping[Any, float] | None = None,
+        scopes: Iterable[float | None] | None = None,
         id: Hashable | None = None,
     ) -> Any:
         """Adds a node to the class `eclass`, and returns the node's id.
@@ -61,6 +64,8 @@ class EGraph:
         cost: the node's own cost. It can be zero or negative, and `math.inf` forbids the node.
         delay: a number, or a list with one number for each child. Only `max_delay` uses it.
         uses: the amount of each resource, such as `{"dsp": 1}`. Only `budgets` uses it.
+        scopes: a weight or `None` for each child. A child with a weight is extracted by itself,
+            and the node pays the weight times that cost.
         id: any hashable value that no other node has. By default, nodes are numbered from 0.
         """
         self._change()
@@ -79,8 +84,11 @@ class EGraph:
         if id in self._nodes:
             raise InputError(f"{name()} has the id {shown(id)} of another node; give a unique id")
         delay = _to_delay(delay, len(node.children), name)
+        weights = None if scopes is None else _to_weights(scopes, len(node.children), name)
         if uses is not None:
             self._uses[len(self._nodes)] = _to_amounts(uses, name)
+        if weights:
+            self._scopes[len(self._nodes)] = weights
         self._delays.append(delay)
         self._nodes[id] = node
         return id
@@ -111,12 +119,12 @@ class EGraph:
     def __getstate__(self) -> dict[str, Any]:
         if self._loaded:
             raise TypeError("a loaded e-graph cannot be pickled; pass its path or its dict")
-        mutable = ("_nodes", "_delays", "_uses", "_roots")
+        mutable = ("_nodes", "_delays", "_uses", "_scopes", "_roots")
         return vars(self) | {name: vars(self)[name].copy() for name in mutable} | {"_built": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from before budgets has no `_uses`."""
-        vars(self).update({"_uses": {}} | state)
+        """A pickle from before budgets or scopes lacks their attributes."""
+        vars(self).update({"_uses": {}, "_scopes": {}} | state)
 
     def _change(self) -> None:
         if self._loaded:
@@ -128,7 +136,9 @@ class EGraph:
             return self._loaded
         if self._built is None:
             nodes = list(self._nodes.values())
-            self._built = KeyedSource(nodes, self._delays[:], self._uses.copy(), self._roots[:])
+            self._built = KeyedSource(
+                nodes, self._delays[:], self._uses.copy(), self._scopes.copy(), self._roots[:]
+            )
         return self._built
 
 
@@ -153,6 +163,17 @@ def _to_delay(given: Any, children: int, name: Callable[[], str]) -> Delay:
             f"give a list of length {children}, with one for each child, or a single number"
         )
     return delays
+
+
+def _to_weights(given: Any, children: int, name: Callable[[], str]) -> list[float | None]:
+    with suppress(TypeError):
+        weights = [None if weight is None else to_amount(weight) for weight in given]
+        if len(weights) == children and not isinstance(given, bytes | Mapping | Set):
+            return weights
+    raise InputError(
+        f"{name()} has the scopes {shown(given)}; give a list of length {children}, "
+        "with None or a finite weight of at least 0 for each child"
+    )
 
 
 def _to_amounts(given: Any, name: Callable[[], str]) -> dict[str, float]:

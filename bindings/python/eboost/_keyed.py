@@ -13,9 +13,9 @@ from functools import cached_property
 from typing import Any
 
 from . import _json, _native
-from ._columns import Columns, Delay, Uses
+from ._columns import Columns, Delay, Scopes, Uses
 from ._errors import InputError, RootsError, shown, warn
-from ._source import Node, Source, ask_cost
+from ._source import Node, Scope, Source, ask_cost
 
 # Starts the id of a key that the e-graph lacks. The rest of the id is what messages call the key.
 _UNKNOWN = "?"
@@ -27,9 +27,15 @@ def _id(known: object, key: Hashable) -> str:
 
 class KeyedSource(Source):
     def __init__(
-        self, nodes: list[Node], delays: list[Delay], uses: Uses, roots: list[Hashable]
+        self,
+        nodes: list[Node],
+        delays: list[Delay],
+        uses: Uses,
+        scopes: Scopes,
+        roots: list[Hashable],
     ) -> None:
         self.own_nodes, self.delays, self.uses, self.roots = nodes, delays, uses, roots
+        self.scopes = scopes
         self.keys = list({key: None for node in nodes for key in (node.eclass, *node.children)})
         self.numbers = numbers = {key: number for number, key in enumerate(self.keys)}
         columns = Columns(
@@ -38,6 +44,7 @@ class KeyedSource(Source):
             costs=[node.cost for node in nodes],
             delays=delays,
             uses=uses,
+            scopes=scopes,
             arities=[len(node.children) for node in nodes],
             children=[numbers[child] for node in nodes for child in node.children],
         )
@@ -55,7 +62,7 @@ class KeyedSource(Source):
             node if node.cost == math.inf else node._replace(cost=ask_cost(function, node))
             for node in self.own_nodes
         ]
-        return KeyedSource(nodes, self.delays, self.uses, self.roots)
+        return KeyedSource(nodes, self.delays, self.uses, self.scopes, self.roots)
 
     def root_ids(self, roots: list[Any], skip_missing: bool) -> list[str]:
         roots = roots or self.roots
@@ -73,17 +80,12 @@ class KeyedSource(Source):
     def class_key(self, id: str) -> Any:
         return self.keys[int(id)]
 
-    def choices(self, extraction: _native.Extraction) -> dict[Any, Any]:
-        return {eclass: node.id for eclass, node in self.nodes(extraction, {}).items()}
+    def own_choices(self, choices: dict[str, str]) -> dict[Any, Any]:
+        return {self.class_key(eclass): self._nodes[node].id for eclass, node in choices.items()}
 
-    def nodes(self, extraction: _native.Extraction, costs: dict[str, float]) -> dict[Any, Node]:
-        nodes = [self.own_nodes[place] for place in extraction.places(self.graph)]
-        if costs:
-            ops = (_json.printable(str(node.op)) for node in nodes)
-            nodes = [
-                n._replace(cost=costs.get(op, n.cost)) for n, op in zip(nodes, ops, strict=True)
-            ]
-        return {node.eclass: node for node in nodes}
+    def own_node(self, node: Node) -> Node:
+        own = self._nodes[node.id]
+        return own if own.cost == node.cost else own._replace(cost=node.cost)
 
     def in_ids(self, result: Any) -> Any:
         # A result file has the engine's ids already. What is malformed is left for the reader.
@@ -99,7 +101,13 @@ class KeyedSource(Source):
         lists = {
             key: list(map(self.in_ids, result.get(key, ()))) for key in ("alternatives", "front")
         }
-        return {**result, "choices": choices, "roots": roots, **lists}
+        scopes = {
+            _id(self.numbers.get(root), root): self.in_ids(
+                scope._asdict() if isinstance(scope, Scope) else scope
+            )
+            for root, scope in result.get("scopes", {}).items()
+        }
+        return {**result, "choices": choices, "roots": roots, "scopes": scopes, **lists}
 
     def knows(self, choices: Mapping[Any, Any]) -> bool:
         return any(node in self._node_ids for node in choices.values())
@@ -107,8 +115,9 @@ class KeyedSource(Source):
     def name(self, kind: str, id: str) -> str | None:
         if id.startswith(_UNKNOWN):
             return id.removeprefix(_UNKNOWN)
-        own = self._own_ids
-        return shown(own[kind, id]) if (kind, id) in own else None
+        if kind == "node":
+            return shown(self._nodes[id].id) if id in self._nodes else None
+        return shown(self.class_key(id)) if id.isdecimal() and int(id) < len(self.keys) else None
 
     def to_dict(self) -> dict[str, Any]:
         """In the egraph-serialize format, with the engine's ids."""
@@ -126,6 +135,8 @@ class KeyedSource(Source):
             }
         for place, amounts in self.uses.items():
             nodes[ids[place]]["uses"] = amounts
+        for place, weights in self.scopes.items():
+            nodes[ids[place]]["scopes"] = weights
         return {"nodes": nodes, "root_eclasses": self.root_ids([], False) if self.roots else []}
 
     @cached_property
@@ -140,7 +151,6 @@ class KeyedSource(Source):
         return ids
 
     @cached_property
-    def _own_ids(self) -> dict[tuple[str, str], Hashable]:
-        """The caller's key or id for each class and node of the engine."""
-        classes = {("class", str(number)): key for key, number in self.numbers.items()}
-        return classes | {("node", id): own for own, id in self._node_ids.items()}
+    def _nodes(self) -> dict[str, Node]:
+        """The caller's node for each id of the engine."""
+        return dict(zip(self._node_ids.values(), self.own_nodes, strict=True))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 from . import _json, _native
 from ._errors import Report
 from ._settings import FilePath, Progress
-from ._source import Node, Source
+from ._source import Node, Scope, Source, Step
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -72,13 +72,25 @@ class Result:
 
     @cached_property
     def choices(self) -> dict[Any, Any]:
-        """The id of the chosen node for each class that the roots need."""
-        return self._source.choices(self._raw)
+        """The id of the chosen node for each class that the roots need in the outermost scope."""
+        return self._source.own_choices(self._raw.choices())
 
     @cached_property
     def nodes(self) -> dict[Any, Node]:
         """The chosen `Node` for each of those classes, children before parents."""
-        return self._source.nodes(self._raw, self._costs)
+        return {step.node.eclass: step.node for step in self._steps[0] if step.is_outermost}
+
+    @cached_property
+    def scopes(self) -> dict[Any, Scope]:
+        """The `Scope` of each class that the term has as a child with a weight."""
+        return {
+            self._source.class_key(root): Scope(cost, self._source.own_choices(choices))
+            for root, cost, choices in self._raw.scopes()
+        }
+
+    @cached_property
+    def _steps(self) -> tuple[list[Step], list[int]]:
+        return self._source.steps(self._raw, self._costs)
 
     @cached_property
     def term(self) -> str:
@@ -100,11 +112,15 @@ class Result:
         return self._raw.json()
 
     def fold(self, make: Callable[[Node, list[T]], T]) -> list[T]:
-        """Builds the term of each root: calls `make(node, children)` once for each chosen node."""
-        made: dict[Any, T] = {}
-        for eclass, node in self.nodes.items():
-            made[eclass] = make(node, [made[child] for child in node.children])
-        return [made[root] for root in self.roots]
+        """Builds the term of each root: calls `make(node, children)` once for each chosen node.
+
+        A node that several scopes have chosen is made once for each.
+        """
+        steps, roots = self._steps
+        made: list[T] = []
+        for node, children, _ in steps:
+            made.append(make(node, [made[child] for child in children]))
+        return [made[root] for root in roots]
 
     def save(self, path: FilePath) -> None:
         """Writes the result's JSON, as the command does."""
@@ -131,8 +147,15 @@ class Result:
         return {name: value for name, value in vars(self).items() if name not in _NATIVE}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from before budgets or fronts lacks their attributes."""
-        vars(self).update({"uses": {}, "front": [], "front_proved": False} | state)
+        """A pickle from before budgets, fronts or scopes lacks their attributes."""
+        vars(self).update({"uses": {}, "front": [], "front_proved": False, "scopes": {}} | state)
+        if "_steps" not in state:
+            places = {eclass: place for place, eclass in enumerate(self.nodes)}
+            steps = [
+                Step(node, [places[child] for child in node.children], True)
+                for node in self.nodes.values()
+            ]
+            self._steps = steps, [places[root] for root in self.roots]
 
 
 _NATIVE = {"_raw", "_source"}

@@ -50,6 +50,9 @@ class Run:
             for name, table in uses.items()
             if table
         }
+        keywords["scopes"] = {
+            source.op_name(op): at for op, at in keywords.get("scopes", {}).items()
+        }
         keywords |= {"declared_ops": source.declared_ops, "names": source.name}
         # The checkpoint is planned first, because it may replace a starting term.
         if "checkpoint" in keywords:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import difflib
 import math
+import operator
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypedDict
 
 from . import _native
@@ -44,6 +45,7 @@ class ProblemSettings(TypedDict, total=False):
     skip_missing_roots: bool
     exclude_ops: Iterable[Any] | None
     costs: Table | Callable[..., float] | None
+    scopes: Mapping[Any, Mapping[int, float] | Sequence[float | None]] | None
     max_delay: float | Literal["min"] | None
     delays: Table | None
     budgets: Mapping[Any, float] | None
@@ -127,6 +129,16 @@ def _uses(value: Any) -> dict[Any, Any]:
     return {resource: _table(table) for resource, table in value.items()}
 
 
+def _scopes(value: Any) -> dict[Any, dict[int, float]]:
+    def weights(given: Any) -> dict[int, float]:
+        entries = given.items() if isinstance(given, Mapping) else enumerate(given)
+        found = {operator.index(at): to_amount(each) for at, each in entries if each is not None}
+        _require(found, all(0 <= at < 2**32 for at in found))
+        return found
+
+    return {op: weights(given) for op, given in _require(value, isinstance(value, Mapping)).items()}
+
+
 def _progress(callback: Any) -> Callable[..., object]:
     _require(callback, callable(callback))
     return lambda *fields: callback(Progress(*fields))
@@ -141,6 +153,7 @@ _RULES: dict[str, tuple[Callable[[Any], Any], str]] = {
         lambda value: value if callable(value) else _table(value),
         "a dict from op to number, the path of one in JSON, or a function",
     ),
+    "scopes": (_scopes, 'for each op, weights of at least 0 by position, as in {"loop": {1: 100}}'),
     "delays": (_table, "a dict from op to number, or the path of one in JSON"),
     "budgets": (
         lambda value: _require(value, isinstance(value, Mapping)),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
@@ -20,6 +19,21 @@ class Node(NamedTuple):
     op: Any
     children: tuple[Any, ...]
     cost: float
+
+
+class Scope(NamedTuple):
+    """The term of a child that has a weight. `cost` is what it costs once."""
+
+    cost: float
+    choices: dict[Any, Any]
+
+
+class Step(NamedTuple):
+    """A chosen node of one scope. `children` are places in the list of all steps."""
+
+    node: Node
+    children: list[int]
+    is_outermost: bool
 
 
 def to_cost(value: Any, node: Callable[[], str]) -> float:
@@ -61,18 +75,25 @@ class Source:
     def class_key(self, id: str) -> Hashable:
         return id
 
-    def choices(self, extraction: _native.Extraction) -> dict[Any, Any]:
-        return extraction.choices()
+    def own_choices(self, choices: dict[str, str]) -> dict[Any, Any]:
+        """Choices in the engine's ids, with the caller's names in their place."""
+        return choices
 
-    def nodes(self, extraction: _native.Extraction, costs: dict[str, float]) -> dict[Any, Node]:
-        """The chosen node of each class, children first, at its cost under the table `costs`."""
-        graph = self.graph.with_table(list(costs.items()))
-        chosen = json.loads(extraction.nodes(graph))["nodes"]
-        nodes = {}
-        for id, node in chosen.items():
-            children = tuple(chosen[child]["eclass"] for child in node["children"])
-            nodes[node["eclass"]] = Node(id, node["eclass"], node["op"], children, node["cost"])
-        return nodes
+    def steps(
+        self, extraction: _native.Extraction, costs: dict[str, float]
+    ) -> tuple[list[Step], list[int]]:
+        """The steps, children first and at their costs under the table, and the roots' places."""
+        found, roots = extraction.steps(self.graph)
+        steps: list[Step] = []
+        for (scope, id, eclass, op, cost), children in found:
+            classes = tuple(steps[child].node.eclass for child in children)
+            node = self.own_node(Node(id, eclass, op, classes, costs.get(op, cost)))
+            steps.append(Step(node, children, scope is None))
+        return steps, roots
+
+    def own_node(self, node: Node) -> Node:
+        """A node with the engine's ids as the caller knows it."""
+        return node
 
     def in_ids(self, result: Mapping[Any, Any]) -> Mapping[Any, Any]:
         """A result in the caller's names, with the engine's ids in their place."""

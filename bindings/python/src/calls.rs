@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use eboost::cli::args::idle_settings;
+use eboost::cli::{CostType, NOT_LINEAR};
 use eboost::{EGraph, Error, OpTable, Settings, Solver};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -92,4 +93,25 @@ pub fn solvers(py: Python<'_>) -> PyResult<Vec<(&'static str, String)>> {
 #[pyfunction]
 pub fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| eboost::cli::run(arguments))
+}
+
+/// The own cost and the children's weights of a node whose `total` takes a list of its children's
+/// costs. If it has no such form, what a message says of that.
+#[pyfunction]
+pub fn linear_form(total: &Bound<'_, PyAny>, children: usize) -> PyResult<Form> {
+    let mut exception = None;
+    let form = CostType::UNBOUNDED.linear_form(children, |costs| {
+        // Integers, since a model that computes with those may not take floats.
+        let costs = Vec::from_iter(costs.iter().map(|&cost| cost as u128));
+        let cost = total.call1((costs,)).and_then(|cost| cost.extract());
+        cost.map_err(|raised| exception = Some(raised))
+            .unwrap_or(f64::NAN)
+    });
+    exception.map_or(Ok(form.map_or(Form::Other(NOT_LINEAR), Form::Linear)), Err)
+}
+
+#[derive(IntoPyObject)]
+pub enum Form {
+    Linear((f64, Vec<f64>)),
+    Other(&'static str),
 }

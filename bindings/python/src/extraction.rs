@@ -79,18 +79,51 @@ impl Extraction {
         text(py, |out| export::write_sexpr(graph.egraph(), &self.0, out))
     }
 
-    /// The place of each chosen node in the graph's columns, children first.
-    fn places(&self, py: Python<'_>, graph: &Graph) -> PyResult<Vec<usize>> {
-        let (keyed, mut places) = (graph.keyed()?, Vec::new());
-        py.detach(|| keyed.fold(&self.0, |_, &place, _: &[()]| places.push(place)))
-            .map_err(|error| Failure::from(error).raise(py))?;
-        Ok(places)
+    /// The root, the cost and the choices of each inner scope.
+    fn scopes<'py>(&self, py: Python<'py>) -> PyResult<Vec<(&str, f64, Bound<'py, PyDict>)>> {
+        let scopes = self.0.scopes.iter();
+        scopes
+            .map(|scope| Ok((scope.root(), scope.cost, scope.choices().into_py_dict(py)?)))
+            .collect()
     }
 
-    /// The chosen nodes as egraph-serialize JSON, children first.
-    fn nodes(&self, py: Python<'_>, graph: &Graph) -> PyResult<String> {
-        text(py, |out| export::write_json(graph.egraph(), &self.0, out))
+    /// The steps of a built graph. A node is its place in the columns.
+    fn places(&self, py: Python<'_>, graph: &Graph) -> PyResult<Steps<usize>> {
+        let (keyed, mut steps) = (graph.keyed()?, Vec::new());
+        let roots = py.detach(|| {
+            keyed.fold(&self.0, |_, &place, children| {
+                push(&mut steps, place, children)
+            })
+        });
+        Ok((
+            steps,
+            roots.map_err(|error| Failure::from(error).raise(py))?,
+        ))
     }
+
+    /// The steps of any graph. A node is its scope, its id, its class, its op and its cost.
+    fn steps<'g>(&self, py: Python<'_>, graph: &'g Graph) -> PyResult<Steps<NodeFields<'g>>> {
+        let mut steps = Vec::new();
+        let roots = py.detach(|| {
+            graph.egraph().fold(&self.0, |scope, node, children| {
+                let fields = (scope, node.id(), node.class(), node.op(), node.cost());
+                push(&mut steps, fields, children)
+            })
+        });
+        Ok((
+            steps,
+            roots.map_err(|error| Failure::from(error).raise(py))?,
+        ))
+    }
+}
+
+/// Each chosen node of each scope with the places of its children in that list, and those of the roots.
+type Steps<N> = (Vec<(N, Vec<usize>)>, Vec<usize>);
+type NodeFields<'g> = (Option<&'g str>, &'g str, &'g str, &'g str, f64);
+
+fn push<N>(steps: &mut Vec<(N, Vec<usize>)>, node: N, children: &[usize]) -> usize {
+    steps.push((node, children.to_vec()));
+    steps.len() - 1
 }
 
 #[pyfunction]

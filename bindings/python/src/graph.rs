@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use eboost::{EGraph, Keyed, KeyedBuilder, OpTable};
+use eboost::{EGraph, Keyed, KeyedBuilder};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
@@ -33,6 +33,8 @@ struct Columns {
     delays: Vec<Delay>,
     /// By the place of the node, for those that use a resource.
     uses: BTreeMap<usize, BTreeMap<String, f64>>,
+    /// The same, for those that have a weight or `None` for each child.
+    scopes: BTreeMap<usize, Vec<Option<f64>>>,
     arities: Vec<usize>,
     children: Vec<u32>,
     roots: Vec<u32>,
@@ -60,6 +62,9 @@ impl Columns {
                 Some(Delay::Each(delays)) => builder.with_child_delays(delays),
                 None => &mut builder,
             };
+            if let Some(weights) = self.scopes.get(&node) {
+                builder.with_scopes(weights);
+            }
             for (resource, &amount) in self.uses.get(&node).into_iter().flatten() {
                 builder.with_use(resource, amount);
             }
@@ -125,10 +130,6 @@ impl Graph {
     #[getter]
     fn node_count(&self) -> usize {
         self.egraph().node_count()
-    }
-
-    fn with_table(&self, py: Python<'_>, costs: Vec<(String, f64)>) -> Self {
-        py.detach(|| self.egraph().with_costs(&OpTable::from_iter(costs)).into())
     }
 
     /// `cost` gets a node's id, class, op, children and cost.

@@ -18,7 +18,9 @@ mod native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::calls::{check, command, extract, read_table, solve, solvers, write_file};
+    use crate::calls::{
+        check, command, extract, linear_form, read_table, solve, solvers, write_file,
+    };
     #[pymodule_export]
     use crate::extraction::{Extraction, short_number};
     #[pymodule_export]

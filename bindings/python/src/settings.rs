@@ -30,6 +30,7 @@ pub fn worker<'py>(keywords: &Bound<'py, PyDict>) -> PyResult<Worker<'py>> {
             "declared_ops" => settings.declared_ops = value.extract()?,
             "costs" => settings.costs = OpTable::from_iter(value.extract::<Table>()?),
             "delays" => settings.delays = OpTable::from_iter(value.extract::<Table>()?),
+            "scopes" => settings.scopes = value.extract()?,
             "checkpoint" => settings.checkpoint = Some(value.extract()?),
             "uses" => {
                 for (resource, table) in value.extract::<BTreeMap<String, Table>>()? {

@@ -416,11 +416,34 @@ def test_costs_come_from_a_function_of_the_call():
     egraph = fourth_power()
     assert extract(egraph, fourth, True, costs=cost) == (fourth, 5)
     assert extract(egraph, total(Vec(x.pow(3))), True, costs=cost)[1] == 16
-    with pytest.raises(eboost.SettingsError, match="without its children's"):
-        extract(egraph, fourth, cost_model=egglog.default_cost_model)
     if IS_14:
         model = egglog.DagCostModel(lambda _, expr: cost(expr, 3), 0)
         assert extract(egraph, fourth, True, model) == egraph.extract(fourth, True, model)
+
+
+def test_a_cost_model_of_egglog_is_taken_as_it_is():
+    def thrice(egraph, expr, children):
+        """A sum pays three times for its first operand."""
+        extra = 2 * children[0] if get_callable_fn(expr) == M.__add__ else 0
+        return egglog.default_cost_model(egraph, expr, children) + extra
+
+    egraph = fourth_power()
+    assert extract(egraph, fourth, True, egglog.default_cost_model) == extract(egraph, fourth, True)
+    egraph = EGraph()
+    egraph.register(union(x.pow(3) + y).with_(y + x.pow(3)))
+    expected = egraph.extract(y + x.pow(3), True, thrice)
+    assert extract(egraph, x.pow(3) + y, True, thrice) == expected
+    assert extract(egraph, x.pow(3) + y, True, scopes={M.__add__: {0: 3}}) == expected
+    assert extract_multiple(egraph, y + x.pow(3), 2, scopes={M.__add__: [3]}) == [
+        y + x.pow(3),
+        x.pow(3) + y,
+    ]
+    with pytest.raises(eboost.SettingsError, match="not a cost of its own .* depth objective"):
+        extract(egraph, x + y, cost_model=lambda _, __, children: 1 + max(children, default=0))
+    with pytest.raises(eboost.SettingsError, match="does not take and give numbers"):
+        extract(egraph, x + y, cost_model=lambda *_: (1, 2))
+    with pytest.raises(ZeroDivisionError):
+        extract(egraph, x + y, cost_model=lambda *_: 1 / 0)
 
 
 def test_a_cost_that_a_float_rounds_proves_nothing():

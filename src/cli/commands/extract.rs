@@ -24,6 +24,7 @@ Examples:
   eboost extract g.json --max-delay min --delay and=2 --alternatives 10
   eboost extract g.json --front delay --plot front.svg
   eboost extract g.json --budget dsp=40 --use dsp:Mul=1
+  eboost extract g.json --scope Loop:1=100
   eboost extract g.json --from a.json --from b.json --checkpoint best.json
   eboost extract g.json --objective tree")]
 pub struct Extract {

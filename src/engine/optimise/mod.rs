@@ -68,7 +68,7 @@ impl Limits<'_> {
 }
 
 impl<'a> Context<'a> {
-    fn threads_for(&self, size: usize) -> Threads<'a> {
+    pub fn threads_for(&self, size: usize) -> Threads<'a> {
         self.threads.at_most(size / SIZE_PER_SEARCH_THREAD)
     }
 }

@@ -6,6 +6,7 @@ use super::size::Size;
 use crate::input::delays::GivenDelays;
 use crate::input::keys::GivenKeys;
 use crate::input::names::Names;
+use crate::input::scopes::GivenScopes;
 use crate::input::uses::GivenUses;
 
 /// An address is a batch's number above these bits, and the place of a run in it below.
@@ -51,6 +52,7 @@ pub(crate) struct Written {
     pub(super) subsumed: Vec<bool>,
     pub(super) delays: GivenDelays,
     pub(super) uses: GivenUses,
+    pub(super) scopes: GivenScopes,
     pub keys: GivenKeys,
 }
 
@@ -84,6 +86,7 @@ impl Written {
         extend_at(&mut self.subsumed, place, false, &more.subsumed);
         self.delays.append(place, &more.delays);
         self.uses.append(place, &more.uses);
+        self.scopes.append(place, &more.scopes);
         self.keys.append(&more.keys);
         self.ids.append(&more.ids);
         self.ops.append(&more.ops);
@@ -182,16 +185,23 @@ impl Batch {
         self.written.delays.set(self.nodes.len() - 1, delay);
     }
 
+    /// The place of the node that was closed last, and how many children it has.
+    fn last_node(&self) -> (usize, usize) {
+        let end = |place: usize| self.nodes[place].children_end as usize;
+        let place = self.nodes.len() - 1;
+        (place, end(place) - place.checked_sub(1).map_or(0, end))
+    }
+
     /// Gives the node that was closed last a delay for each child.
     pub fn set_child_delays(&mut self, delays: &[f64]) {
-        let place = self.nodes.len() - 1;
-        let first_child = place
-            .checked_sub(1)
-            .map_or(0, |before| self.nodes[before].children_end);
-        let children = self.nodes[place].children_end - first_child;
-        self.written
-            .delays
-            .set_list(place, delays, children as usize);
+        let (place, children) = self.last_node();
+        self.written.delays.set_list(place, delays, children);
+    }
+
+    /// Gives the children of the node that was closed last their weights. The error goes on from its name.
+    pub fn set_scopes(&mut self, weights: &[Option<f64>]) -> Result<(), String> {
+        let (place, children) = self.last_node();
+        self.written.scopes.set(place, weights, children)
     }
 
     /// Sets how much of a resource the node that was closed last uses.
@@ -230,6 +240,7 @@ impl Batch {
         self.written.subsumed.clear();
         self.written.delays.clear();
         self.written.uses = GivenUses::default();
+        self.written.scopes = GivenScopes::default();
         self.written.keys = GivenKeys::default();
         self.nodes.clear();
         self.runs.clear();

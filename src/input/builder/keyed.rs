@@ -12,6 +12,7 @@ use crate::graph::{ClassId, Graph};
 use crate::input::delays::GivenDelays;
 use crate::input::egraph::{Numbers, Sort};
 use crate::input::names::Names;
+use crate::input::scopes::GivenScopes;
 use crate::input::uses::GivenUses;
 use crate::{EGraph, Error};
 
@@ -42,6 +43,7 @@ pub struct KeyedBuilder<K, N> {
     ops: Names,
     delays: GivenDelays,
     uses: GivenUses,
+    scopes: GivenScopes,
     /// The list ends at the last class that has a sort.
     sorts: Vec<Option<Sort>>,
     roots: Vec<u32>,
@@ -79,6 +81,7 @@ impl<K, N> Default for KeyedBuilder<K, N> {
             ops: Names::default(),
             delays: GivenDelays::default(),
             uses: GivenUses::default(),
+            scopes: GivenScopes::default(),
             sorts: Vec::new(),
             roots: Vec::new(),
             fault: None,
@@ -162,6 +165,17 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         })
     }
 
+    /// Gives each child of the last node added a weight, or `None`. A child with a weight starts a
+    /// [scope](crate::Settings::scopes).
+    pub fn with_scopes(&mut self, weights: &[Option<f64>]) -> &mut Self {
+        self.add(|builder| {
+            let last = builder.nodes.len().checked_sub(1).ok_or(NO_NODE_YET)?;
+            let children = builder.edges_of(last).len();
+            let outcome = builder.scopes.set(last, weights, children);
+            outcome.map_err(|fault| format!("{} {fault}", added(last)))
+        })
+    }
+
     /// For an e-graph from egglog, gives a class its sort, as any number that stands for that sort.
     /// `is_base` says whether the class is a base value, such as a number.
     ///
@@ -184,7 +198,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
         self
     }
 
-    /// Fails with [`Error::Input`] on an invalid cost, or a child or root that has no node.
+    /// Fails with [`Error::Input`] on an invalid cost or weight, or a child or root that has no node.
     pub fn build(mut self) -> Result<Keyed<K, N>, Error> {
         let classes = self.keys.len();
         let mut starts = vec![0u32; classes + 1];
@@ -221,6 +235,7 @@ impl<K: Hash + Eq, N> KeyedBuilder<K, N> {
                 places,
                 delays: self.delays,
                 uses: self.uses,
+                scopes: self.scopes,
                 sorts: self.sorts,
                 ..EGraph::numbered(graph, numbers, self.ops, SOURCE)
             },

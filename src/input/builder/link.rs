@@ -80,6 +80,7 @@ impl Builder {
             subsumed: written.subsumed,
             delays: written.delays,
             uses: written.uses,
+            scopes: written.scopes,
             keys: written.keys,
             types,
             lets,

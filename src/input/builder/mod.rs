@@ -22,7 +22,8 @@ use crate::{EGraph, Error, Settings};
 /// What messages call an e-graph that was made in memory.
 pub(crate) const SOURCE: &str = "the e-graph";
 
-const NO_NODE_YET: &str = "an op, a delay or an amount came before any node; call `add_node` first";
+const NO_NODE_YET: &str =
+    "an op, a delay, an amount or a weight came before any node; call `add_node` first";
 
 /// Repeated ids are looked for at this many nodes of a stream, and otherwise only at its end.
 const REPEAT_CHECK: usize = 1 << 22;
@@ -117,6 +118,17 @@ impl Builder {
         self.change_last(|batch| batch.set_use(resource, amount))
     }
 
+    /// Gives each child of the last node added a weight, or `None`. A child with a weight starts a
+    /// [scope](Settings::scopes).
+    pub fn with_scopes(&mut self, weights: &[Option<f64>]) -> &mut Self {
+        let mut outcome = Ok(());
+        self.change_last(|batch| outcome = batch.set_scopes(weights));
+        if let (Err(fault), Some(id)) = (outcome, self.open.written.ids.last()) {
+            self.fault = Some(format!("node {} {fault}", quoted(id)));
+        }
+        self
+    }
+
     /// Makes a class a root. [`Settings::roots`] overrides these.
     pub fn add_root(&mut self, class: &str) -> &mut Self {
         self.add(|builder| builder.roots.push(class))
@@ -134,7 +146,7 @@ impl Builder {
 
     /// Resolves the children and returns the e-graph.
     ///
-    /// Fails with [`Error::Input`] on a repeated node id, an unknown child or an invalid cost.
+    /// Fails with [`Error::Input`] on a repeated node id, an unknown child, or an invalid cost or weight.
     pub fn build(self) -> Result<EGraph, Error> {
         self.link(SOURCE, Settings::default().pool().threads())
     }

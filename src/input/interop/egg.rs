@@ -1,15 +1,19 @@
 //! From an `egg::EGraph`.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use egg::{Analysis, Id, Language};
+use egg::{Analysis, CostFunction, Id, Language};
+use num_traits::{FromPrimitive, ToPrimitive};
 
 use crate::graph::{ClassId, Graph, NodeId};
 use crate::input::builder::size::Size;
 use crate::input::builder::{SOURCE, check_cost};
+use crate::input::cost_function::{CostType, NOT_LINEAR};
 use crate::input::egraph::Numbers;
 use crate::input::names::Names;
-use crate::message::message;
+use crate::input::scopes::GivenScopes;
+use crate::message::{message, quoted};
 use crate::{EGraph, Error};
 
 const EMPTY: ClassId = ClassId(u32::MAX);
@@ -113,6 +117,93 @@ impl<L: Language + Display> FromEgg<L> {
         let egraph = EGraph::numbered(graph, numbers, ops, SOURCE);
         Ok(Self { egraph, nodes })
     }
+
+    /// Like [`new`](Self::new), with a cost function of egg's own `Extractor`.
+    ///
+    /// The function is called several times for each node, with chosen costs for the children. It
+    /// must give a cost of the node's own, plus a fixed multiple of each child's. A child that counts
+    /// once can be shared, and any other starts a [scope](crate::Settings::scopes).
+    ///
+    /// ```
+    /// use egg::{CostFunction, Id, Language, SymbolLang};
+    ///
+    /// struct Cycles;
+    ///
+    /// impl CostFunction<SymbolLang> for Cycles {
+    ///     type Cost = usize;
+    ///
+    ///     fn cost<C: FnMut(Id) -> usize>(&mut self, node: &SymbolLang, mut costs: C) -> usize {
+    ///         let trips = if node.op.as_str() == "loop" { 100 } else { 1 };
+    ///         node.fold(1, |sum, child| sum + trips * costs(child))
+    ///     }
+    /// }
+    ///
+    /// let mut egraph = egg::EGraph::<SymbolLang, ()>::default();
+    /// let root = egraph.add_expr(&"(loop (* (f x) (f x)))".parse()?);
+    /// egraph.rebuild();
+    /// let graph = eboost::FromEgg::from_cost_function(&egraph, &[root], Cycles)?;
+    /// assert_eq!(eboost::extract(graph.egraph(), &Default::default())?.cost, 301.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `new`, and [`Error::Input`] for a function of another form, such as a maximum.
+    pub fn from_cost_function<N: Analysis<L>, F>(
+        egraph: &egg::EGraph<L, N>,
+        roots: &[Id],
+        mut function: F,
+    ) -> Result<Self, Error>
+    where
+        F: CostFunction<L, Cost: FromPrimitive + ToPrimitive>,
+    {
+        let round_trip = |number| F::Cost::from_f64(number)?.to_f64();
+        let cost_type = CostType::new(|number| round_trip(number) == Some(number));
+        let (mut scopes, mut place, mut fault) = (GivenScopes::default(), 0, None);
+        let graph = Self::new(egraph, roots, |_, node| {
+            let Some((own, weights)) = linear_form(&mut function, cost_type, node) else {
+                let op = quoted(&node.to_string());
+                fault = Some(format!("the cost of the op {op} {NOT_LINEAR}"));
+                // This ends the copy.
+                return f64::NAN;
+            };
+            (scopes.set(place, &weights, node.len())).expect("each child has a valid weight");
+            place += 1;
+            own
+        });
+        let mut graph =
+            graph.map_err(|error| fault.map_or(error, |why| Error::input(SOURCE, why)))?;
+        graph.egraph.scopes = scopes;
+        Ok(graph)
+    }
+}
+
+/// A node's own cost, and the weight of each child that starts a scope.
+fn linear_form<L: Language>(
+    function: &mut impl CostFunction<L, Cost: FromPrimitive + ToPrimitive>,
+    cost_type: CostType,
+    node: &L,
+) -> Option<(f64, Vec<Option<f64>>)> {
+    // The function asks by class, so a class that occurs twice has one weight for both.
+    let mut counts = BTreeMap::<Id, f64>::new();
+    node.for_each(|child| *counts.entry(child).or_default() += 1.0);
+    let classes = Vec::from_iter(counts.keys().copied());
+    let (own, weights) = cost_type.linear_form(classes.len(), |costs| {
+        let mut asks_for_others = false;
+        let total = function.cost(node, |class| {
+            let at = classes.binary_search(&class);
+            asks_for_others |= at.is_err();
+            FromPrimitive::from_f64(at.map_or(0.0, |at| costs[at])).expect("it holds the probes")
+        });
+        total
+            .to_f64()
+            .filter(|_| !asks_for_others)
+            .unwrap_or(f64::NAN)
+    })?;
+    let weight = |child: &Id| {
+        let (weight, count) = (weights[classes.binary_search(child).ok()?], counts[child]);
+        (weight != 1.0 && weight != count).then_some(weight / count)
+    };
+    Some((own, node.children().iter().map(weight).collect()))
 }
 
 impl<L: Language> FromEgg<L> {
@@ -168,6 +259,24 @@ impl<L: Language> FromEgg<L> {
             self.egraph.delays.set_list(place, &delays, node.len());
         }
         self
+    }
+
+    /// Gives each child of each node the weight `weight(class, node, child's index)`. A child with a
+    /// weight starts a [scope](crate::Settings::scopes).
+    ///
+    /// # Errors
+    /// [`Error::Input`] for a weight that is negative or not finite.
+    pub fn with_scopes(
+        mut self,
+        mut weight: impl FnMut(Id, &L, usize) -> Option<f64>,
+    ) -> Result<Self, Error> {
+        for (place, node) in self.nodes.iter().enumerate() {
+            let class = self.class_at(place);
+            let weights = Vec::from_iter((0..node.len()).map(|child| weight(class, node, child)));
+            let outcome = self.egraph.scopes.set(place, &weights, node.len());
+            outcome.map_err(|fault| self.egraph.fault_of(NodeId(place as u32), &fault))?;
+        }
+        Ok(self)
     }
 
     /// egg's id of the class of the node at a place in `nodes`.

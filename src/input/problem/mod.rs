@@ -10,6 +10,7 @@ mod nearest;
 mod no_term;
 mod ops;
 mod roots;
+mod scopes;
 mod starts;
 
 use std::borrow::Cow;
@@ -17,6 +18,7 @@ use std::borrow::Cow;
 pub(crate) use self::flaw::Describer;
 pub(crate) use self::starts::Fitted;
 use crate::constraints::Constraints;
+use crate::graph::scopes::Weights;
 use crate::graph::{Graph, NodeId, Selection};
 use crate::input::delays::Delay;
 use crate::input::digits::{self, DIGITS};
@@ -29,6 +31,7 @@ pub(crate) struct Problem<'a> {
     /// costs infinity.
     pub graph: Cow<'a, Graph>,
     pub constraints: Constraints,
+    pub weights: Weights,
     /// Under a limit on delay, choices that meet it.
     pub fastest: Option<Selection>,
     pub warnings: Vec<Warning>,
@@ -93,11 +96,13 @@ impl<'a> Problem<'a> {
             egraph,
             graph: Cow::Borrowed(&egraph.graph),
             constraints: Constraints::NONE,
+            weights: Weights::default(),
             fastest: None,
             warnings: Vec::from_iter(cut),
             rivals: Vec::new(),
         };
         problem.refuse_near_misses(settings)?;
+        problem.set_weights(settings)?;
 
         let (graph, warnings) = (&mut problem.graph, &mut problem.warnings);
         let missing = price(egraph, &settings.costs, |node, cost| {

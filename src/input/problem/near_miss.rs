@@ -75,6 +75,10 @@ impl Problem<'_> {
             (Setting::EXCLUDE_OPS, excluded.collect()),
             (Setting::COSTS, ops_of(&settings.costs)),
             (Setting::BUDGETS, counted_ops),
+            (
+                Setting::SCOPES,
+                settings.scopes.keys().map(String::as_str).collect(),
+            ),
         ];
         if settings.max_delay.is_some() {
             lists.push((Setting::DELAYS, ops_of(&settings.delays)));

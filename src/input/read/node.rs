@@ -30,14 +30,15 @@ fn node(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
     const COST: usize = 3;
     const SUBSUMED: usize = 4;
     const MULTS: usize = 5;
-    const DELAY: usize = 6;
-    const USES: usize = 7;
-    const KEYS: [&str; 8] = [
-        "op", "children", "eclass", "cost", "subsumed", "mults", "delay", "uses",
+    const SCOPES: usize = 6;
+    const DELAY: usize = 7;
+    const USES: usize = 8;
+    const KEYS: [&str; 9] = [
+        "op", "children", "eclass", "cost", "subsumed", "mults", "scopes", "delay", "uses",
     ];
     let mut fields = Fields::tolerating_from(DELAY);
     let (mut cost, mut subsumed, mut mults, mut delay) = (1.0, false, None, None);
-    let (mut child_delays, mut uses) = (None, None);
+    let (mut child_delays, mut uses, mut weights) = (None, None, None);
     lexer.colon()?;
     let mut more = lexer.open(OBJECT, "an object with \"op\" and \"eclass\"")?;
     while more {
@@ -57,6 +58,7 @@ fn node(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
             }
             Some(SUBSUMED) => subsumed = lexer.flag("\"subsumed\"")?,
             Some(MULTS) => mults = lexer.counts("\"mults\"")?,
+            Some(SCOPES) => weights = lexer.weights()?,
             Some(DELAY) if lexer.peek()? == b'[' => child_delays = Some(lexer.numbers_or_nan()?),
             Some(DELAY) => delay = Some(lexer.number_or_nan()?),
             Some(USES) => uses = lexer.amounts()?,
@@ -75,14 +77,13 @@ fn node(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
     if let Some(mults) = mults {
         check_mults(&mults, batch.open_children()).map_err(|fault| lexer.fault(fault))?;
         batch.repeat_children(&mults);
-        if let Some(delays) = child_delays.as_mut().filter(|all| all.len() == mults.len()) {
-            let repeats = delays.iter().zip(&mults);
-            *delays = repeats
-                .flat_map(|(&delay, &n)| repeat_n(delay, n))
-                .collect();
-        }
+        child_delays = child_delays.map(|delays| repeated(&delays, &mults).collect());
+        weights = weights.map(|weights| repeated(&weights, &mults).collect());
     }
     batch.close_node(cost, subsumed);
+    if let Some(weights) = weights {
+        (batch.set_scopes(&weights)).map_err(|fault| lexer.fault(format!("it {fault}")))?;
+    }
     if let Some(delay) = fields.is_ambiguous(DELAY).then_some(f64::NAN).or(delay) {
         batch.set_delay(delay);
     } else if let Some(delays) = child_delays {
@@ -96,6 +97,13 @@ fn node(lexer: &mut Lexer, batch: &mut Batch) -> Parsed<()> {
         }
     }
     Ok(())
+}
+
+/// Repeats the entries of a list for the children, as `mults` does those. A list of another length stays.
+fn repeated<T: Copy>(entries: &[T], mults: &[usize]) -> impl Iterator<Item = T> {
+    let fits = entries.len() == mults.len();
+    let count = move |at: usize| if fits { mults[at] } else { 1 };
+    (entries.iter().enumerate()).flat_map(move |(at, &entry)| repeat_n(entry, count(at)))
 }
 
 /// `mults` says how often each child occurs, as the Semper library writes an associative and

@@ -30,6 +30,8 @@ pub(crate) struct Claim {
     pub alternatives: Vec<Claim>,
     /// Each has those and a lower bound.
     pub front: Vec<Claim>,
+    /// The id of each scope's root class, with its choices and its cost.
+    pub scopes: Vec<(String, Claim)>,
 }
 
 pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
@@ -38,7 +40,7 @@ pub(super) fn parse(lexer: &mut Lexer) -> Parsed<Claim> {
 
 fn claim(lexer: &mut Lexer, is_entry: bool) -> Parsed<Claim> {
     const DELAY: usize = 8;
-    const KEYS: [&str; 11] = [
+    const KEYS: [&str; 12] = [
         "choices",
         "format",
         "objective",
@@ -50,6 +52,7 @@ fn claim(lexer: &mut Lexer, is_entry: bool) -> Parsed<Claim> {
         "delay",
         "uses",
         "front",
+        "scopes",
     ];
     let mut fields = Fields::tolerating_from(DELAY);
     let mut claim = Claim {
@@ -64,6 +67,7 @@ fn claim(lexer: &mut Lexer, is_entry: bool) -> Parsed<Claim> {
         uses: BTreeMap::new(),
         alternatives: Vec::new(),
         front: Vec::new(),
+        scopes: Vec::new(),
     };
     let mut more = lexer.open(OBJECT, "a result: a JSON object with the key \"choices\"")?;
     while more {
@@ -89,10 +93,14 @@ fn claim(lexer: &mut Lexer, is_entry: bool) -> Parsed<Claim> {
             Some("delay") => claim.delay = Some(lexer.number_or_nan()?),
             Some("uses") => claim.uses = lexer.amounts()?.unwrap_or_default(),
             Some("alternatives") if !is_entry && lexer.peek()? == LIST[0] => {
-                claim.alternatives = entries(lexer, "alternatives")?
+                claim.alternatives = entries(lexer, LIST, "alternatives")?.1
             }
             Some("front") if !is_entry && lexer.peek()? == LIST[0] => {
-                claim.front = entries(lexer, "entries of the front")?
+                claim.front = entries(lexer, LIST, "entries of the front")?.1
+            }
+            Some("scopes") if !is_entry && lexer.peek()? == OBJECT[0] => {
+                let (roots, scopes) = entries(lexer, OBJECT, "scopes")?;
+                claim.scopes = roots.into_iter().zip(scopes).collect();
             }
             _ => lexer.skip_value()?,
         }
@@ -105,11 +113,16 @@ fn claim(lexer: &mut Lexer, is_entry: bool) -> Parsed<Claim> {
     Ok(claim)
 }
 
-/// A list of further terms. `what` names them in a message.
-fn entries(lexer: &mut Lexer, what: &str) -> Parsed<Vec<Claim>> {
-    let (mut more, mut entries, mut choices) = (lexer.open(LIST, "a list")?, Vec::new(), 0);
+/// A list or an object of further terms, with its keys. `what` names them in a message.
+fn entries(lexer: &mut Lexer, brackets: [u8; 2], what: &str) -> Parsed<(Vec<String>, Vec<Claim>)> {
+    let (mut keys, mut entries, mut choices) = (Vec::new(), Vec::new(), 0);
+    let mut more = lexer.open(brackets, what)?;
     while more {
         lexer.start_entry();
+        if brackets == OBJECT {
+            keys.push(lexer.key()?.to_owned());
+            lexer.colon()?;
+        }
         let entry = claim(lexer, true)?;
         choices += CHOICES_PER_CLAIM + entry.nodes.len();
         if choices > MAX_NODES {
@@ -118,9 +131,9 @@ fn entries(lexer: &mut Lexer, what: &str) -> Parsed<Vec<Claim>> {
             )));
         }
         entries.push(entry);
-        more = lexer.more(LIST)?;
+        more = lexer.more(brackets)?;
     }
-    Ok(entries)
+    Ok((keys, entries))
 }
 
 fn choices(lexer: &mut Lexer, claim: &mut Claim) -> Parsed<()> {

@@ -98,6 +98,19 @@ impl Lexer<'_> {
         Ok(numbers)
     }
 
+    /// A list in which each item is a number or `null`. `None` for `null`.
+    pub fn weights(&mut self) -> Parsed<Option<Vec<Option<f64>>>> {
+        if self.peek()? == b'n' && self.number("\"scopes\"")?.is_none() {
+            return Ok(None);
+        }
+        let mut weights = Vec::new();
+        self.list("a list with a weight or null for each child", |lexer| {
+            weights.push(lexer.number("a weight in \"scopes\"")?);
+            Ok(())
+        })?;
+        Ok(Some(weights))
+    }
+
     /// A list of whole numbers from 1 on, or `None` for `null`.
     pub fn counts(&mut self, field: &str) -> Parsed<Option<Vec<usize>>> {
         if self.peek()? == b'n' && self.number(field)?.is_none() {

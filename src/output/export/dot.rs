@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{buffered, chosen, is_unprintable};
-use crate::graph::NodeId;
+use crate::graph::{NodeId, Selection};
 use crate::notation::Notation;
 use crate::{EGraph, Extraction};
 
@@ -21,7 +21,8 @@ const FORBIDDEN_NODE: &str = r#", style="rounded,dotted""#;
 
 /// Writes the whole e-graph in Graphviz's DOT language, with the chosen nodes and their edges blue.
 ///
-/// Each class is a dashed box, and a root's is solid. A node shows its op and its cost.
+/// Each class is a dashed box, and a root's is solid. A node shows its op and its cost, and an
+/// edge that starts a scope shows its weight. A node is blue if any scope has chosen it.
 ///
 /// ```
 /// # let mut builder = eboost::Builder::new();
@@ -36,9 +37,17 @@ const FORBIDDEN_NODE: &str = r#", style="rounded,dotted""#;
 pub fn write_dot(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> io::Result<()> {
     let chosen = chosen(egraph, extraction)?;
     let graph = &egraph.graph;
-    let is_chosen = |node| chosen.selection.get(graph.class_of(node)) == Some(node);
+    let nodes = chosen
+        .term
+        .nodes()
+        .iter()
+        .map(|&node| chosen.original(node));
+    let (mask, selection) = (graph.node_mask(nodes.clone()), Selection::of(graph, nodes));
+    let is_chosen = |node| mask[node];
     let mut is_root = vec![false; graph.class_count()];
-    chosen.roots.iter().for_each(|&root| is_root[root] = true);
+    for &root in &chosen.roots {
+        is_root[graph.class_of(chosen.original(chosen.node(root)))] = true;
+    }
     buffered(out, |out| {
         let (objective, cost) = (
             extraction.objective,
@@ -73,15 +82,18 @@ pub fn write_dot(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> i
         }
         for node in graph.nodes() {
             let children = graph.children(node);
-            for (position, &child) in children.iter().enumerate() {
+            for (position, (child, weight)) in chosen.weights.children(graph, node).enumerate() {
                 let first = NodeId(graph.node_range(child).start);
-                let head = chosen.selection.get(child).unwrap_or(first);
+                let head = selection.get(child).unwrap_or(first);
                 write!(out, "  n{} -> n{} [", node.0, head.0)?;
                 if child != graph.class_of(node) {
                     write!(out, "lhead=cluster_{} ", child.0)?;
                 }
-                if children.len() > 1 {
-                    write!(out, "label=\" {}\" ", position + 1)?;
+                let number = (children.len() > 1).then(|| format!(" {}", position + 1));
+                let times = weight.map(|weight| format!(" ×{}", Notation::PICTURE.format(weight)));
+                let text = String::from_iter(number.into_iter().chain(times));
+                if !text.is_empty() {
+                    write!(out, "label=\"{text}\" ")?;
                 }
                 writeln!(out, "{}];", if is_chosen(node) { CHOSEN_EDGE } else { "" })?;
             }

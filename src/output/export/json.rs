@@ -14,9 +14,11 @@ use crate::{EGraph, Extraction};
 #[derive(Serialize)]
 struct Node<'a> {
     op: &'a str,
-    children: Vec<&'a str>,
-    eclass: &'a str,
+    children: Vec<String>,
+    eclass: String,
     cost: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scopes: Option<Vec<Option<f64>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     delay: Option<Delay<'a>>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -34,7 +36,7 @@ struct ClassData<'a> {
 /// Writes the chosen nodes as egraph-serialize JSON: an e-graph with one node in each class.
 ///
 /// Ids, ops, costs, delays, uses, class types and `let` names are those of `egraph`. Children come before their
-/// parents, one node to a line.
+/// parents, one node to a line. Each inner scope has its own copies, whose ids end in `@` and a number.
 ///
 /// ```
 /// # let mut builder = eboost::Builder::new();
@@ -50,14 +52,36 @@ struct ClassData<'a> {
 /// ```
 pub fn write_json(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> io::Result<()> {
     let chosen = chosen(egraph, extraction)?;
-    let graph = &egraph.graph;
-    let nodes = chosen.term.nodes().iter().map(|&node| {
-        let children = graph.children(node).iter();
-        let children = children.map(|&child| egraph.node_name(chosen.node(child)));
+    let (graph, copies) = (&egraph.graph, chosen.term.nodes());
+    let ids = |copy| {
+        let node = chosen.original(copy);
+        [
+            egraph.node_name(node),
+            egraph.class_name(graph.class_of(node)),
+        ]
+    };
+    // No id has this mark, so no copy can have the id of another node.
+    let runs = copies
+        .iter()
+        .flat_map(|&copy| ids(copy))
+        .flat_map(|id| id.split(|c| c != '@'));
+    let mark = "@".repeat(1 + runs.map(str::len).max().unwrap_or(0));
+    let own_ids = |copy| match chosen.scope(copy) {
+        Some(root) => ids(copy).map(|id| format!("{id}{mark}{}", root.0)),
+        None => ids(copy).map(String::from),
+    };
+    let nodes = copies.iter().map(|&copy| {
+        let (node, [id, eclass]) = (chosen.original(copy), own_ids(copy));
+        let children = chosen.graph.children(copy).iter();
+        let children = children
+            .map(|&child| own_ids(chosen.node(child)))
+            .map(|[id, _]| id);
+        let weights = Vec::from_iter(chosen.weights.children(graph, node).map(|child| child.1));
         let fields = Node {
             op: egraph.op(node),
             children: children.collect(),
-            eclass: egraph.class_name(graph.class_of(node)),
+            eclass,
+            scopes: weights.iter().any(Option::is_some).then_some(weights),
             cost: graph.costs[node],
             uses: egraph.uses.of(egraph.place(node)).collect(),
             delay: egraph
@@ -66,18 +90,19 @@ pub fn write_json(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> 
                 .flatten()
                 .filter(|delay| delay.numbers().iter().all(|delay| delay.is_finite())),
         };
-        (egraph.node_name(node), fields)
+        (id, fields)
     });
     let mut lets = HashMap::<ClassId, Vec<&str>>::new();
     for (class, name) in egraph.let_names() {
         lets.entry(class).or_default().push(name);
     }
-    let classes = chosen.term.nodes().iter().filter_map(|&node| {
-        let class = graph.class_of(node);
+    let classes = copies.iter().filter_map(|&copy| {
+        let (class, [_, id]) = (graph.class_of(chosen.original(copy)), own_ids(copy));
         let typ = egraph.class_type(class);
-        let names = lets.get(&class).map(|names| names.join(", "));
+        let names = lets.get(&class).filter(|_| chosen.scope(copy).is_none());
+        let names = names.map(|names| names.join(", "));
         let has_data = typ.is_some() || names.is_some();
-        has_data.then(|| (egraph.class_name(class), ClassData { typ, names }))
+        has_data.then_some((id, ClassData { typ, names }))
     });
     buffered(out, |out| {
         out.write_all(b"{\n\"nodes\": ")?;
@@ -90,14 +115,14 @@ pub fn write_json(egraph: &EGraph, extraction: &Extraction, out: impl Write) -> 
     })
 }
 
-fn write_object<'a>(
-    entries: impl Iterator<Item = (&'a str, impl Serialize)>,
+fn write_object(
+    entries: impl Iterator<Item = (String, impl Serialize)>,
     out: &mut impl Write,
 ) -> io::Result<()> {
     out.write_all(b"{")?;
     for (index, (key, value)) in entries.enumerate() {
         out.write_all(if index == 0 { b"\n  " } else { b",\n  " })?;
-        serde_json::to_writer(&mut *out, key)?;
+        serde_json::to_writer(&mut *out, &key)?;
         out.write_all(b": ")?;
         serde_json::to_writer(&mut *out, &value)?;
     }

@@ -23,7 +23,7 @@ pub use crate::notation::short_number;
 use crate::output::chosen::Chosen;
 use crate::{EGraph, Extraction};
 
-fn chosen(egraph: &EGraph, extraction: &Extraction) -> io::Result<Chosen> {
+fn chosen<'a>(egraph: &'a EGraph, extraction: &Extraction) -> io::Result<Chosen<'a>> {
     Chosen::new(egraph, extraction).map_err(|e| io::Error::new(io::ErrorKind::InvalidInput, e))
 }
 

@@ -25,6 +25,8 @@ const MAX_REPEATED_LEAF: usize = 32;
 /// size of the DAG, and nests at most 25 deep. An op or id that is neither a plain atom nor a
 /// string literal is written between bars, as in Scheme: `|two words|`.
 ///
+/// A subterm is shared only within its scope. A scope with several users is bound once.
+///
 /// Each of the extraction's alternatives follows in the same form, with names of its own, after a
 /// line such as `; alternative 1, cost 17`.
 ///
@@ -54,17 +56,14 @@ pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) ->
     let mut taken: HashSet<usize> = globals.filter_map(|(_, name)| number(name)).collect();
     let mut terms = Vec::new();
     for extraction in all.clone() {
-        let Chosen { term, roots, .. } = chosen(egraph, extraction)?;
-        taken.extend(
-            term.nodes()
-                .iter()
-                .filter_map(|&node| number(egraph.op(node))),
-        );
-        terms.push((term, roots));
+        let chosen = chosen(egraph, extraction)?;
+        let nodes = chosen.term.nodes().iter();
+        taken.extend(nodes.filter_map(|&node| number(egraph.op(chosen.original(node)))));
+        terms.push(chosen);
     }
     let mut free = (0..).filter(|number| !taken.contains(number));
     buffered(out, |out| {
-        for (place, (extraction, (term, roots))) in all.zip(terms).enumerate() {
+        for (place, (extraction, chosen)) in all.zip(&terms).enumerate() {
             if place > 0 {
                 write!(out, "; alternative {place}, cost {}", extraction.cost)?;
                 extraction
@@ -75,14 +74,10 @@ pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) ->
             }
             let mut terms = Terms {
                 egraph,
-                chosen: &Chosen {
-                    selection: term.selection(&egraph.graph),
-                    term,
-                    roots,
-                },
+                chosen,
                 egglog: egglog.as_ref(),
                 prefix: if egglog.is_some() { "$t" } else { "t" },
-                names: vec![None; egraph.class_count()],
+                names: vec![None; chosen.graph.class_count()],
             };
             terms.write_all(&mut free, out)?;
         }
@@ -92,7 +87,7 @@ pub fn write_sexpr(egraph: &EGraph, extraction: &Extraction, out: impl Write) ->
 
 struct Terms<'a> {
     egraph: &'a EGraph,
-    chosen: &'a Chosen,
+    chosen: &'a Chosen<'a>,
     egglog: Option<&'a Syntax<'a>>,
     prefix: &'static str,
     names: Vec<Option<usize>>,
@@ -105,7 +100,7 @@ impl Terms<'_> {
         free: &mut impl Iterator<Item = usize>,
         out: &mut impl Write,
     ) -> io::Result<()> {
-        let (egraph, graph, chosen) = (self.egraph, &self.egraph.graph, self.chosen);
+        let (egraph, graph, chosen) = (self.egraph, &*self.chosen.graph, self.chosen);
         let mut uses = vec![0u8; graph.class_count()];
         let children = chosen
             .term
@@ -115,7 +110,10 @@ impl Terms<'_> {
         for &class in children.chain(&chosen.roots) {
             uses[class] = uses[class].saturating_add(1);
         }
-        let is_container = |node| self.egglog.is_some_and(|egglog| egglog.is_container(node));
+        let is_container = |node| {
+            self.egglog
+                .is_some_and(|egglog| egglog.is_container(chosen.original(node)))
+        };
         for &node in chosen.term.nodes().iter().rev() {
             if uses[graph.class_of(node)] > 1 && is_container(node) {
                 graph
@@ -138,7 +136,8 @@ impl Terms<'_> {
                     continue;
                 }
             }
-            let is_short_leaf = height == 0 && egraph.op(node).len() <= MAX_REPEATED_LEAF;
+            let is_short_leaf =
+                height == 0 && egraph.op(chosen.original(node)).len() <= MAX_REPEATED_LEAF;
             if height < MAX_HEIGHT && (uses[class] == 1 || is_short_leaf) {
                 heights[class] = height;
                 continue;
@@ -151,7 +150,8 @@ impl Terms<'_> {
         }
         for &root in &chosen.roots {
             out.write_all(b"(root ")?;
-            write_atom(egraph.class_name(root), out)?;
+            let class = egraph.graph.class_of(chosen.original(chosen.node(root)));
+            write_atom(egraph.class_name(class), out)?;
             out.write_all(b" ")?;
             self.write(root, out)?;
             out.write_all(b")\n")?;
@@ -165,7 +165,8 @@ impl Terms<'_> {
             return write!(out, "{}{name}", self.prefix);
         }
         let node = self.chosen.node(class);
-        let (op, children) = (self.egraph.op(node), self.egraph.graph.children(node));
+        let (children, node) = (self.chosen.graph.children(node), self.chosen.original(node));
+        let op = self.egraph.op(node);
         match self.egglog.and_then(|egglog| egglog.form(node)) {
             Some(Form::Value(term)) => return out.write_all(term.as_bytes()),
             Some(Form::Call(head)) => write!(out, "({head}")?,

@@ -14,7 +14,7 @@ use self::mip::Notes;
 use self::prover::{Prover, Queue};
 use super::context::{Run, time_for_result};
 use super::driver::{Call, Goal, Purpose, drive};
-use super::{alternatives, front};
+use super::{alternatives, front, scopes};
 use crate::engine::methods::{METHODS, Method};
 use crate::engine::optimise::{Context, Limits, Search, optimise};
 use crate::engine::part::Part;
@@ -46,6 +46,9 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         .time_limit
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
     let mut run = Run::new(egraph, &settings, time_for_result(&settings))?;
+    if !run.problem.weights.is_empty() {
+        return scopes::extract(&run, solve);
+    }
     let notes = Mutex::default();
     let goal = &mut Goal::Proof(&mut |run, call, search| prove(run, call, search, &notes));
     let best = drive(&run, goal)?.best;

@@ -10,4 +10,5 @@ mod judge;
 mod library;
 mod repl;
 mod samples;
+mod scopes;
 mod util;

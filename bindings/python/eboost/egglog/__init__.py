@@ -8,7 +8,6 @@ than the constant's top constructor replaces it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, overload
 
 from .. import _native, _result
@@ -16,6 +15,7 @@ from .._errors import RootsError, SettingsError, shown
 from .._run import Method, Run
 from .._settings import ExtractSettings, SolveSettings
 from .._source import Source
+from ._costs import cost_function
 from ._pickling import Pickled
 from ._private import is_expression
 from ._source import VALUE_COST, EgglogSource
@@ -122,7 +122,8 @@ def extract(
 
     include_cost: returns `(expr, cost)`, as egglog does.
     include_result: returns `(expr, result)`, whose `Result` has the bound and the alternatives.
-    cost_model: a `DagCostModel` of egglog 14 whose costs are numbers.
+    cost_model: egglog's, if its costs are numbers. It must give a call's own cost plus a fixed
+        multiple of each child's. A child whose multiple is not 1 starts a scope.
     value_cost: the cost of every number, string or other base value; by default egglog's 1.
     extractor: as in egglog 14. "greedy-dag" changes nothing, and "tree" is `objective="tree"`.
 
@@ -215,24 +216,14 @@ def _use(run: Run, egraph: EGraph, expr: Any, cost_model: Any) -> EgglogSource:
         raise TypeError(
             f"the e-graph has the type {type(egraph).__qualname__}; give egglog's EGraph"
         )
-    cost = run.keywords.pop("costs") if callable(run.keywords.get("costs")) else None
-    if cost_model is not None:
-        if cost is not None or not hasattr(cost_model, "marginal_cost"):
-            raise SettingsError(
-                "a DAG cost needs each call's own cost, without its children's; give either "
-                "costs=lambda expr, cost: ..., or a DagCostModel as cost_model"
-            )
-        cost = partial(_marginal_cost, cost_model, egraph)
+    costs = run.keywords.pop("costs") if callable(run.keywords.get("costs")) else None
+    cost = cost_function(egraph, costs, cost_model)
     is_list = not is_expression(expr) and isinstance(expr, Iterable) and not isinstance(expr, str)
     exprs, keywords = _expressions(list(expr) if is_list else [expr]), run.keywords
     value_cost = keywords.pop("value_cost", VALUE_COST)
     source = EgglogSource(egraph, exprs, is_list, cost, value_cost)
     run.use(source)
     return source
-
-
-def _marginal_cost(model: Any, egraph: EGraph, expr: Any, _cost: float) -> Any:
-    return model.marginal_cost(egraph, expr)
 
 
 def _expressions(exprs: Sequence[Any]) -> Sequence[Any]:

@@ -8,8 +8,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property, partial
-from itertools import accumulate, count, islice
+from functools import cached_property
+from itertools import accumulate, count, islice, repeat
 from typing import Any
 
 from .. import _native
@@ -24,7 +24,9 @@ from ._private import Snapshot, Table
 VALUE_COST = 1
 CONTAINER_COST = 0
 
-CostFunction = Callable[[Any, float], float]
+# Takes an expression, the cost that egglog gives it, and its number of children. Gives its own
+# cost, and a weight or `None` for each child, or no list if none has a weight.
+CostFunction = Callable[[Any, float, int], tuple[Any, list[float | None] | None]]
 
 
 @contextmanager
@@ -96,7 +98,8 @@ class EgglogSource(Source):
             rows = (table.inputs[row * arity : (row + 1) * arity] for row in count())
             arguments = ([*map(self.snapshot.opaque, table.sorts, row)] for row in rows)
             calls = (table.call(each) if all(each) else None for each in arguments)
-            costs = list(map(partial(self._ask, self.cost_function), costs, calls))
+            places = count(len(self.heads))
+            costs = list(map(self._ask, places, costs, calls, repeat(arity)))
         children = table.inputs
         for place, child_sort in enumerate(table.sorts):
             children[place::arity] = map(
@@ -112,25 +115,29 @@ class EgglogSource(Source):
         self.values.update(zip(classes, values, strict=True))
         ops = self.snapshot.labels(sort, values)
         if kind == "base":
-            self._append(sort, classes, ops, self._prices(sort, values, self.value_cost), 0)
+            self._append(sort, classes, ops, self._prices(sort, values, self.value_cost, 0), 0)
             return
         for value, number, op in zip(values, classes, ops, strict=True):
             if (elements := self.snapshot.elements(sort, value)) is not None:
                 self.columns.children += [self.classes[inner][held] for inner, held in elements]
-                costs = self._prices(sort, [value], CONTAINER_COST)
+                costs = self._prices(sort, [value], CONTAINER_COST, len(elements))
                 self._append(sort, [number], [op], costs, len(elements))
 
-    def _prices(self, sort: str, values: list[Any], cost: float) -> list[float]:
-        if (function := self.cost_function) is None:
+    def _prices(self, sort: str, values: list[Any], cost: float, arity: int) -> list[float]:
+        if self.cost_function is None:
             return [cost] * len(values)
-        return [self._ask(function, cost, self.snapshot.opaque(sort, value)) for value in values]
+        decls = (self.snapshot.opaque(sort, value) for value in values)
+        return list(map(self._ask, count(len(self.heads)), repeat(cost), decls, repeat(arity)))
 
-    def _ask(self, function: CostFunction, cost: float, decl: Any) -> float:
-        """What has no `decl` has no term either, so its cost does not matter."""
-        if decl is None:
+    def _ask(self, place: int, cost: float, decl: Any, arity: int) -> float:
+        """The cost of the node at `place`. What has no `decl` has no term, so any cost will do."""
+        if decl is None or self.cost_function is None:
             return cost
         expr = self.snapshot.expression(decl)
-        return to_cost(function(expr, cost), lambda: f"the cost function: {shown(expr)}")
+        own, weights = self.cost_function(expr, cost, arity)
+        if weights:
+            self.columns.scopes[place] = weights
+        return to_cost(own, lambda: f"the cost function: {shown(expr)}")
 
     def _append(
         self, head: Table | str, classes: list[int], ops: list[str], costs: list[float], arity: int
@@ -161,6 +168,8 @@ class EgglogSource(Source):
         narrowed.columns.roots = [root]
         for node in tops or ():
             narrowed.columns.children += columns.children[starts[node] : starts[node + 1]]
+            if node in columns.scopes:
+                narrowed.columns.scopes[len(narrowed.heads)] = columns.scopes[node]
             op, cost = columns.ops[node], columns.costs[node]
             narrowed._append(self.heads[node], [root], [op], [cost], columns.arities[node])
         narrowed.graph = _native.Graph.build(narrowed.columns)
@@ -173,28 +182,27 @@ class EgglogSource(Source):
     @_without_collection()
     def expressions(self, extraction: _native.Extraction) -> Any:
         """The extracted expression, or a list if a list was asked for. Nothing recurses."""
-        columns, snapshot, starts = self.columns, self.snapshot, self._starts
-        decls: dict[int, Any] = {}
+        snapshot, (steps, roots) = self.snapshot, extraction.places(self.graph)
+        decls: list[Any] = []
         widths = {sort: snapshot.entry_width(sort) for sort in self.classes}
         order = TermOrder() if any(widths.values()) else None
-        for node in extraction.places(self.graph):
-            head, number = self.heads[node], columns.classes[node]
-            children = columns.children[starts[node] : starts[node + 1]]
+        for step, (node, children) in enumerate(steps):
+            head, number = self.heads[node], self.columns.classes[node]
             if order and isinstance(head, str) and widths[head]:
                 children = order.sorted(children, widths[head])
             args = [decls[child] for child in children]
             if isinstance(head, Table):
-                decls[number] = head.call(args)
+                decls.append(head.call(args))
             elif snapshot.kind(head) == "base":
-                decls[number] = snapshot.base(head, self.values[number])
+                decls.append(snapshot.base(head, self.values[number]))
             else:
-                decls[number] = snapshot.container(head, self.values[number], args)
+                decls.append(snapshot.container(head, self.values[number], args))
             if order and isinstance(head, Table):
-                order.add(number, head.egglog_name, children)
+                order.add(step, head.egglog_name, children)
             elif order and isinstance(head, str):
-                key = snapshot.order_key(head, self.values[number], decls[number])
-                order.add(number, (len(children), key), children)
-        exprs = [snapshot.expression(decls[root]) for root in columns.roots]
+                key = snapshot.order_key(head, self.values[number], decls[step])
+                order.add(step, (len(children), key), children)
+        exprs = [snapshot.expression(decls[root]) for root in roots]
         return exprs if self.is_list else exprs[0]
 
     def op_name(self, op: object) -> str:

@@ -44,7 +44,7 @@ def _of_root(
         # "min" is the least delay of the class, and not each variant's own.
         if keywords.get("max_delay") == "min":
             keywords["max_delay"] = result.delay
-        top = raw.places(narrowed.graph)[-1]
+        top = raw.places(narrowed.graph)[0][-1][0]
         nodes.remove(nodes[top - len(source.heads)] if found else top)
         found.append(((result.cost, narrowed.egglog_name(top)), narrowed.expressions(raw)))
     found[1:] = sorted(found[1:], key=lambda variant: variant[0])

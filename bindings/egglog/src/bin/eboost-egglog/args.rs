@@ -26,6 +26,7 @@ Examples:
   eboost-egglog program.egg                     Print the cheapest term for each (extract e)
   eboost-egglog program.egg --lets              Print each shared subterm once, in a let
   eboost-egglog program.egg --budget Mul=2      Allow at most two Mul nodes in each term
+  eboost-egglog program.egg --scope Sum:2=100   Pay a hundred times for the body of each Sum
   eboost-egglog --mode interactive              Read commands from another program
   eboost-egglog program.egg --to-json g.json    Export for `eboost solve` or `eboost compile`
 

@@ -1,5 +1,7 @@
 //! Checks a result from any source against its e-graph.
 
+mod scopes;
+
 use std::collections::BTreeMap;
 use std::io::Read;
 
@@ -8,7 +10,7 @@ use crate::graph::Proof;
 use crate::graph::distance::Distances;
 use crate::graph::precision;
 use crate::graph::verify::{self, Term};
-use crate::graph::{Graph, Selection};
+use crate::graph::{Graph, NodeId, Selection};
 use crate::input::problem::Problem;
 use crate::input::read::{self, Claim};
 use crate::message::{listed, message, quoted};
@@ -24,7 +26,7 @@ pub struct Checked {
     pub objective: Objective,
     /// The cost, recomputed from the e-graph.
     pub cost: f64,
-    /// The number of chosen nodes.
+    /// The number of chosen nodes, in all scopes.
     pub nodes: usize,
     /// Under a [`max_delay`](Settings::max_delay), the result's delay, recomputed.
     pub delay: Option<f64>,
@@ -89,18 +91,30 @@ pub fn check(
     }
     let problem = Problem::without_constants(egraph, &settings)?;
     check_roots(&problem, &claim).map_err(invalid)?;
-    let term = check_choices(&problem, &claim).map_err(invalid)?;
-
-    let (graph, objective) = (&problem.graph, claim.objective);
-    let cost = Extraction::new(egraph, graph, &term, objective, Proof::None)?.cost;
-    check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
-    let Measures { delay, uses } = check_constraints(&problem, &term, &claim).map_err(invalid)?;
-    check_alternatives(&problem, &term, &claim, &settings).map_err(invalid)?;
-    check_front(&problem, &claim).map_err(invalid)?;
+    let objective = claim.objective;
+    let (cost, nodes, Measures { delay, uses }) =
+        if problem.weights.is_empty() && claim.scopes.is_empty() {
+            let (graph, term) = (
+                &problem.graph,
+                check_choices(&problem, &claim).map_err(invalid)?,
+            );
+            let cost = Extraction::new(egraph, graph, &term, objective, Proof::None)?.cost;
+            check_numbers(graph, &term, &claim, cost).map_err(invalid)?;
+            let measures = check_constraints(&problem, &term, &claim).map_err(invalid)?;
+            check_alternatives(&problem, &term, &claim, &settings).map_err(invalid)?;
+            check_front(&problem, &claim).map_err(invalid)?;
+            (cost, term.nodes().len(), measures)
+        } else {
+            let (cost, nodes) = scopes::check(&problem, &claim).map_err(invalid)?;
+            (cost, nodes, Measures::default())
+        };
+    if !cost.is_finite() {
+        return Err(Error::Overflow { objective });
+    }
     Ok(Checked {
         objective,
         cost,
-        nodes: term.nodes().len(),
+        nodes,
         delay,
         uses,
         alternatives: claim.alternatives.len(),
@@ -130,9 +144,12 @@ fn check_roots(problem: &Problem, claim: &Claim) -> Result<(), Message> {
     ))
 }
 
-fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, Message> {
-    let (egraph, graph) = (problem.egraph, &problem.graph);
-    let mut selection = Selection::empty(graph);
+/// The claim's nodes. `take` gets each, and says whether it is the first of its class.
+fn find_choices(
+    egraph: &EGraph,
+    claim: &Claim,
+    mut take: impl FnMut(NodeId) -> bool,
+) -> Result<(), Message> {
     for (class_id, node_id) in claim.classes.iter().zip(claim.nodes.iter()) {
         let fault = |what: &str| {
             let (node, class) = (Name::node(node_id), Name::class(class_id));
@@ -144,11 +161,21 @@ fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, Message> {
         let node = egraph
             .find_node(class, node_id)
             .ok_or_else(|| fault("which has no such node"))?;
-        if selection.get(class).is_some() {
+        if !take(node) {
             return Err(fault("which has a choice already"));
         }
-        selection.set(class, node);
     }
+    Ok(())
+}
+
+fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, Message> {
+    let (egraph, graph) = (problem.egraph, &problem.graph);
+    let mut selection = Selection::empty(graph);
+    find_choices(egraph, claim, |node| {
+        let is_first = selection.get(graph.class_of(node)).is_none();
+        selection.set(graph.class_of(node), node);
+        is_first
+    })?;
     let class_name = |class| Name::class(egraph.class_name(class));
     let term =
         verify::verify(graph, &selection).map_err(|flaw| problem.describer().describe(&flaw))?;
@@ -168,7 +195,11 @@ fn check_choices(problem: &Problem, claim: &Claim) -> Result<Term, Message> {
 }
 
 fn check_numbers(graph: &Graph, term: &Term, claim: &Claim, cost: f64) -> Result<(), Message> {
-    let magnitude = largest_cost(graph, term);
+    check_figures(claim, cost, largest_cost(graph, term))
+}
+
+/// `magnitude` is the size of the largest term in the cost's sum.
+fn check_figures(claim: &Claim, cost: f64, magnitude: f64) -> Result<(), Message> {
     let meets = |stated| precision::agrees(stated, cost, magnitude);
     match (claim.cost, claim.lower_bound) {
         (Some(stated), _) if !meets(stated) => Err(message!(
