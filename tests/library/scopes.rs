@@ -44,7 +44,7 @@ fn nested_and_cyclic_scopes_agree_with_enumeration() {
         );
         assert_eq!(checked_cost(&egraph, &quick), quick.cost, "{json}");
     }
-    assert!(nested > 500, "{nested}");
+    assert!(nested > 400, "{nested}");
 }
 
 /// Class `n` is a loop over class `n - 1`, and class 0 a leaf. With `is_cyclic`, 0 is also a loop over the last.

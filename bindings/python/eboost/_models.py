@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _json, _native
-from ._errors import InputError, Report, warn
+from ._errors import Error, InputError, Report, warn
 from ._graph import GraphLike, source_of
 from ._result import Result
 from ._run import Run
 from ._settings import CompileSettings, FilePath, is_path
-from ._source import Node, Source
+from ._source import Source, Step
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -82,9 +82,9 @@ def decode(
     raw, excerpt, reports = _native.decode(_paths(solutions, "a solution"), _paths(maps, "a map"))
     result = Result(raw, Source(excerpt), {})
     if graph is not None:
-        stored = result.nodes
+        stored, _ = result._steps
         result = Result(raw, source_of(graph, {}), {})
-        result.nodes = _match(result, stored)
+        result._steps = _match(result, stored)
     result.reports = [Report(*report) for report in reports]
     warn(f"{name}: {verdict}" for name, cost, verdict in reports if cost is None)
     warn(result.warnings)
@@ -96,17 +96,15 @@ def _paths(given: Any, role: str) -> list[str]:
     return [_json.path_of(path, role) for path in (given if several else [given])]
 
 
-def _match(result: Result, stored: dict[str, Node]) -> dict[Any, Node]:
-    """The caller's nodes at the model's costs, if they are the nodes that the map holds."""
-    source, nodes = result._source, {}
+def _match(result: Result, stored: list[Step]) -> tuple[list[Step], list[int]]:
+    """The caller's steps at the model's costs, if they are the steps that the map holds."""
     mismatch = InputError("the solutions belong to another e-graph; pass the one that was compiled")
     try:
-        same = Source(source.graph).nodes(result._raw, {})
-    except OSError:
+        same, _ = Source(result._source.graph).steps(result._raw, {})
+    except Error:
         raise mismatch from None
-    for id, node in stored.items():
-        if id not in same or (same[id].op, same[id].children) != (node.op, node.children):
-            raise mismatch
-        key = source.class_key(id)
-        nodes[key] = result.nodes[key]._replace(cost=node.cost)
-    return nodes
+    if [step.node[:4] for step in same] != [step.node[:4] for step in stored]:
+        raise mismatch
+    steps, roots = result._steps
+    nodes = (own.node._replace(cost=old.node.cost) for own, old in zip(steps, stored, strict=True))
+    return [step._replace(node=node) for step, node in zip(steps, nodes, strict=True)], roots

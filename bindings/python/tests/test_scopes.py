@@ -49,7 +49,7 @@ def test_the_keyword_gives_weights_by_op(weights):
     result = eboost.extract(LOOPS, scopes={"sum": weights})
     assert (result.cost, result.scopes["Inverse"].choices["Inverse"]) == (5506, "rsqrt")
     assert result.fold(written) == ["pair(sum(sqrt(y)), sum(rsqrt(y)))"]
-    with pytest.raises(eboost.SettingsError, match="max_delay cannot be combined with scopes"):
+    with pytest.raises(eboost.SettingsError, match="max_delay=` cannot be combined with scopes"):
         eboost.extract(LOOPS, scopes={"sum": weights}, max_delay="min")
 
 
