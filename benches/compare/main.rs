@@ -16,6 +16,7 @@ mod quality;
 mod reference;
 mod report;
 mod scaling;
+mod scopes;
 
 use std::path::PathBuf;
 
@@ -102,6 +103,11 @@ enum Mode {
         #[arg(long, default_value_t = 3, value_name = "N")]
         count: u64,
     },
+    /// Ten thousand small loops, with and without a scope for each body
+    Scopes {
+        #[command(flatten)]
+        runs: contender::Options,
+    },
     /// One library call on a few dozen nodes, beside egg's extractor
     Calls,
     /// Each stage's time, and the memory, on two thread counts
@@ -177,6 +183,7 @@ fn main() -> Result<()> {
         }
         Mode::Families { folder, count } => families::write(&folder, count),
         Mode::Cores { corpus } => projection::report(&corpus),
+        Mode::Scopes { runs } => scopes::compare(&Harness::new(runs)?),
         Mode::Calls => calls::compare(),
         Mode::Threads { args, counts } => scaling::over_threads(
             &args.corpus,
