@@ -26,7 +26,8 @@ use crate::{EGraph, Error, Extraction, Objective, Settings, Stage};
 pub fn extract(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> {
     let mut run = Run::new(egraph, settings, time_for_result(settings))?;
     if !run.problem.weights.is_empty() {
-        return scopes::extract(&run, extract);
+        let goes_on = settings.time_limit.is_some() && !settings.greedy;
+        return scopes::extract(&run, goes_on.then_some(extract));
     } else if settings.objective != Objective::Dag {
         return Ok(run.deliver(extract_tree(&run)?));
     }

@@ -14,6 +14,7 @@ use std::rc::Rc;
 use super::Problem;
 use crate::graph::rank::{Rank, Ranking};
 use crate::graph::scc::Components;
+use crate::graph::scopes::Weights;
 use crate::graph::{ClassId, Graph, Indexed, NodeId, Parents};
 use crate::input::delays::Delay;
 use crate::input::egraph::Sort;
@@ -75,6 +76,7 @@ impl PartialOrd for Tree {
 struct Finder<'a> {
     indexed: Indexed<'a>,
     sorts: &'a [Option<Sort>],
+    weights: &'a Weights,
     /// For each budget, the amount of each node.
     amounts: &'a [Vec<f64>],
 }
@@ -101,6 +103,7 @@ impl Problem<'_> {
         let finder = Finder {
             indexed,
             sorts,
+            weights: &self.weights,
             amounts,
         };
         let trees = Ranking::new(indexed, |node, trees| finder.tree(node, trees));
@@ -133,9 +136,13 @@ impl Problem<'_> {
 impl Finder<'_> {
     fn tree(&self, node: NodeId, trees: &[Tree]) -> Tree {
         let graph = self.indexed.graph;
-        let below = graph.children(node).iter().map(|&child| trees[child].cost);
+        let price = self.weights.price(graph, node, |child| trees[child].cost);
+        let below = self
+            .weights
+            .shared(graph, node)
+            .map(|child| trees[child].cost);
         Tree {
-            cost: graph.costs[node] + below.sum::<f64>(),
+            cost: price + below.sum::<f64>(),
             constant: self.constant(node, trees),
         }
     }
@@ -143,8 +150,9 @@ impl Finder<'_> {
     fn constant(&self, node: NodeId, trees: &[Tree]) -> Option<Constant> {
         let graph = self.indexed.graph;
         let (sort, children) = (self.sorts[graph.class_of(node)]?, graph.children(node));
-        // A budget must be free to rule such a node out.
-        if self.amounts.iter().any(|amounts| amounts[node] > 0.0) {
+        // A budget must be free to rule such a node out, and a loop is work at run time.
+        let starts_a_scope = self.weights.scoped(graph, node).next().is_some();
+        if starts_a_scope || self.amounts.iter().any(|amounts| amounts[node] > 0.0) {
             return None;
         }
         let mut calls = u32::from(!sort.is_base);

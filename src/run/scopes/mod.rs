@@ -31,8 +31,8 @@ struct Search<'a> {
     bound: f64,
 }
 
-/// `method` is what solves a scope once the usual steps are over, until the time limit.
-pub(super) fn extract(run: &Run, method: Method) -> Result<Extraction, Error> {
+/// `timed` is what solves a scope once the usual steps are over, until the time limit.
+pub(super) fn extract(run: &Run, timed: Option<Method>) -> Result<Extraction, Error> {
     let (problem, monitor) = (&run.problem, &run.monitor);
     let scopes = monitor.stage(Stage::Order, || {
         Scopes::new(&problem.graph, &problem.weights)
@@ -46,7 +46,7 @@ pub(super) fn extract(run: &Run, method: Method) -> Result<Extraction, Error> {
         bound: f64::NEG_INFINITY,
     };
     let nest = Nest::new(scopes, Vec::new());
-    monitor.stage(Stage::Search, || search.run(&nest, method))?;
+    monitor.stage(Stage::Search, || search.run(&nest, timed))?;
 
     let objective = Objective::Dag;
     let (_, term) = search.best.ok_or(Error::Overflow { objective })?;
@@ -62,7 +62,7 @@ pub(super) fn extract(run: &Run, method: Method) -> Result<Extraction, Error> {
 }
 
 impl Search<'_> {
-    fn run(&mut self, nest: &Nest, method: Method) -> Result<(), Error> {
+    fn run(&mut self, nest: &Nest, timed: Option<Method>) -> Result<(), Error> {
         let (all, settings) = (0..self.scopes.sizes.len(), &self.run.settings);
         let size = nest.open_size(all.clone());
         self.pass(nest, None, 0)?;
@@ -75,8 +75,8 @@ impl Search<'_> {
         }
         for number in 0..TIMED_PASSES {
             let has_time = self.run.monitor.clock.fraction_used() < 1.0 - UNUSED;
-            if settings.time_limit.is_some() && has_time && !self.is_over() {
-                self.pass(nest, Some(method), 2 + number)?;
+            if timed.is_some() && has_time && !self.is_over() {
+                self.pass(nest, timed, 2 + number)?;
             }
         }
         Ok(())

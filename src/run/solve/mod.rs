@@ -47,7 +47,7 @@ pub fn solve(egraph: &EGraph, settings: &Settings) -> Result<Extraction, Error> 
         .get_or_insert(Settings::SOLVE_TIME_LIMIT);
     let mut run = Run::new(egraph, &settings, time_for_result(&settings))?;
     if !run.problem.weights.is_empty() {
-        return scopes::extract(&run, solve);
+        return scopes::extract(&run, Some(solve));
     }
     let notes = Mutex::default();
     let goal = &mut Goal::Proof(&mut |run, call, search| prove(run, call, search, &notes));

@@ -30,3 +30,10 @@ fn variants_have_scopes_unless_they_share_subterms() {
     assert_eq!(with("(extract $p 2)").exits(0).costs(), [59_009.0]);
     with("(multi-extract 2 :dag $p)").says("cannot have scopes");
 }
+
+#[test]
+fn a_loop_over_a_constant_is_no_constant() {
+    let program = "(datatype M (X) (Loop M) (Twice M M)) (union (Loop (X)) (Twice (X) (X))) (extract (Loop (X)))";
+    run(program, &[]).prints("(Loop (X))\n");
+    run(program, &["--scope", "Loop:0=9"]).prints("(Twice (X) (X))\n");
+}
