@@ -58,9 +58,13 @@ impl CostType {
         for (at, weight) in weights.iter_mut().enumerate() {
             costs[at] = probe;
             let with_child = total(&costs);
-            if !self.is_near(with_child, own + probe, own) {
-                *weight = (with_child - own) / probe;
-            }
+            // Rounding must not make a scope of a child that counts once, or once for each use.
+            let found = (with_child - own) / probe;
+            let is_it = |whole: &f64| self.is_near(with_child, own + whole * probe, own);
+            *weight = [1.0, found.round().max(1.0)]
+                .into_iter()
+                .find(is_it)
+                .unwrap_or(found);
             costs[at] = 0.0;
         }
         let is_valid = weights

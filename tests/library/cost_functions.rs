@@ -100,3 +100,31 @@ fn a_closure_gives_weights_too() {
             .contains("the weight -1")
     );
 }
+
+#[test]
+fn neither_rounding_nor_a_saturated_sum_starts_a_scope() {
+    struct Saturating;
+    impl CostFunction<SymbolLang> for Saturating {
+        type Cost = u32;
+
+        fn cost<C: FnMut(Id) -> u32>(&mut self, node: &SymbolLang, mut costs: C) -> u32 {
+            let own = if node.is_leaf() { 1 } else { u32::MAX };
+            node.fold(own, |sum, child| sum.saturating_add(costs(child)))
+        }
+    }
+
+    for hundredths in 1..200 {
+        let mut egraph = EGraph::default();
+        let term = format!("({}:1:mul 1:1:x 1:1:x)", f64::from(hundredths) / 100.0);
+        let roots = &[egraph.add_expr(&term.parse().unwrap())];
+        egraph.rebuild();
+        for graph in [
+            FromEgg::from_cost_function(&egraph, roots, ByName(1f32)),
+            FromEgg::from_cost_function(&egraph, roots, ByName(1f64)),
+            FromEgg::from_cost_function(&egraph, roots, Saturating),
+        ] {
+            let best = eboost::extract(graph.unwrap().egraph(), &Default::default()).unwrap();
+            assert!(best.scopes.is_empty(), "{term}");
+        }
+    }
+}

@@ -156,3 +156,46 @@ fn the_builders_refuse_a_faulty_list_of_weights() {
         }
     }
 }
+
+#[test]
+fn many_separate_cycles_are_each_broken_at_the_best_place() {
+    let mut builder = KeyedBuilder::new();
+    for pair in 0..30 {
+        let [a, b] = [2 * pair, 2 * pair + 1];
+        for (class, other, leaf) in [(a, b, 20.0), (b, a, 24.0)] {
+            builder.add_node(class, (), leaf, []);
+            builder
+                .add_node(class, (), 1.0, [other])
+                .with_scopes(&[Some(0.5)]);
+        }
+        builder
+            .add_node(100 + pair, (), 0.0, [a])
+            .with_scopes(&[Some(8.0)])
+            .add_root(100 + pair);
+    }
+    let result = eboost::extract(builder.build().unwrap().egraph(), &Settings::default()).unwrap();
+    assert_eq!(
+        (result.cost, result.status),
+        (30.0 * 8.0 * 13.0, Status::Optimal)
+    );
+}
+
+#[test]
+fn a_scope_that_overflows_has_no_term_even_at_the_weight_0() {
+    let mut builder = KeyedBuilder::new();
+    builder
+        .add_node(0, (), 1.0, [1])
+        .with_scopes(&[Some(0.0)])
+        .add_node(0, (), 50.0, []);
+    builder
+        .add_node(1, (), 1.0, [2])
+        .with_scopes(&[Some(8.0)])
+        .add_node(2, (), 1e308, []);
+    let graph = builder.add_root(0).clone().build().unwrap();
+    assert_eq!(
+        eboost::extract(graph.egraph(), &Settings::default())
+            .unwrap()
+            .cost,
+        50.0
+    );
+}

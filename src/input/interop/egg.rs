@@ -178,8 +178,8 @@ impl<L: Language + Display> FromEgg<L> {
 }
 
 /// A node's own cost, and the weight of each child that starts a scope.
-fn linear_form<L: Language>(
-    function: &mut impl CostFunction<L, Cost: FromPrimitive + ToPrimitive>,
+fn linear_form<L: Language, F: CostFunction<L, Cost: FromPrimitive + ToPrimitive>>(
+    function: &mut F,
     cost_type: CostType,
     node: &L,
 ) -> Option<(f64, Vec<Option<f64>>)> {
@@ -187,6 +187,7 @@ fn linear_form<L: Language>(
     let mut counts = BTreeMap::<Id, f64>::new();
     node.for_each(|child| *counts.entry(child).or_default() += 1.0);
     let classes = Vec::from_iter(counts.keys().copied());
+    let mut largest = f64::INFINITY;
     let (own, weights) = cost_type.linear_form(classes.len(), |costs| {
         let mut asks_for_others = false;
         let total = function.cost(node, |class| {
@@ -194,16 +195,25 @@ fn linear_form<L: Language>(
             asks_for_others |= at.is_err();
             FromPrimitive::from_f64(at.map_or(0.0, |at| costs[at])).expect("it holds the probes")
         });
-        total
+        let cost = total
             .to_f64()
             .filter(|_| !asks_for_others)
-            .unwrap_or(f64::NAN)
+            .unwrap_or(f64::NAN);
+        // A sum that has saturated says nothing of the children.
+        if cost.is_finite() && F::Cost::from_f64(cost + 1.0).is_none() {
+            largest = cost;
+            return f64::INFINITY;
+        }
+        cost
     })?;
     let weight = |child: &Id| {
         let (weight, count) = (weights[classes.binary_search(child).ok()?], counts[child]);
         (weight != 1.0 && weight != count).then_some(weight / count)
     };
-    Some((own, node.children().iter().map(weight).collect()))
+    Some((
+        own.min(largest),
+        node.children().iter().map(weight).collect(),
+    ))
 }
 
 impl<L: Language> FromEgg<L> {

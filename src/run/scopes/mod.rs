@@ -2,10 +2,13 @@
 
 mod answer;
 mod effort;
+mod group;
 mod nest;
 mod regions;
 
-use self::answer::Method;
+use std::sync::atomic::Ordering::Relaxed;
+
+use self::answer::{Answers, Method};
 use self::effort::Pass;
 use self::nest::Nest;
 use self::regions::Scopes;
@@ -18,9 +21,8 @@ use crate::{BoundSource, Error, Extraction, Objective, Stage};
 const TIMED_PASSES: u64 = 4;
 const UNUSED: f64 = 0.1;
 
-/// The most cases that are tried for breaking cycles, and the most nodes and edges of all of them together.
-const MOST_CASES: usize = 2000;
-const CASES_SIZE: usize = 500_000;
+/// Without a time limit, breaking cycles may look at this many nodes and edges.
+const CASES_WORK: usize = 2_000_000;
 
 struct Search<'a> {
     run: &'a Run<'a>,
@@ -45,12 +47,13 @@ pub(super) fn extract(run: &Run, timed: Option<Method>) -> Result<Extraction, Er
         best: None,
         bound: f64::NEG_INFINITY,
     };
-    let nest = Nest::new(scopes, Vec::new());
+    let answers = Answers::new(scopes);
+    let nest = Nest::new(&answers, Vec::new());
     monitor.stage(Stage::Search, || search.run(&nest, timed))?;
 
     let objective = Objective::Dag;
     let (_, term) = search.best.ok_or(Error::Overflow { objective })?;
-    let notes = nest.notes.into_inner();
+    let notes = answers.notes.lock();
     run.conclude(|| {
         let mut result = Extraction::with_scopes(problem, &run.settings, &term, search.bound)?;
         if notes.rests_on_solver {
@@ -70,8 +73,8 @@ impl Search<'_> {
         if !self.is_over() && !settings.greedy && 2 * nest.open_size(all) < size {
             self.pass(nest, None, 1)?;
         }
-        if !self.is_over() && size < CASES_SIZE {
-            self.break_cycles(nest, MOST_CASES.min(CASES_SIZE / size))?;
+        if !settings.greedy && size < CASES_WORK {
+            self.break_cycles(nest, CASES_WORK)?;
         }
         for number in 0..TIMED_PASSES {
             let has_time = self.run.monitor.clock.fraction_used() < 1.0 - UNUSED;
@@ -79,7 +82,7 @@ impl Search<'_> {
                 self.pass(nest, timed, 2 + number)?;
             }
         }
-        Ok(())
+        timed.map_or(Ok(()), |_| self.break_cycles(nest, usize::MAX))
     }
 
     fn is_over(&self) -> bool {
@@ -120,22 +123,32 @@ impl Search<'_> {
 
     /// With a weight below 1 or a reward, scopes can gain from being inside each other. A term lacks
     /// at least one nesting of such a cycle, so each is banned in turn, in a branch and bound.
-    fn break_cycles(&mut self, nest: &Nest, mut cases: usize) -> Result<(), Error> {
-        let mut open = vec![(Vec::new(), nest.notes.lock().cycle.clone(), self.bound)];
-        let mut least = f64::INFINITY;
-        while let Some((bans, cycle, bound)) = open.pop() {
-            let may_gain = self.best.as_ref().is_none_or(|best| bound < best.0) && !self.is_over();
-            let Some(cycle) = cycle.filter(|cycle| may_gain && cycle.len() <= cases) else {
+    fn break_cycles(&mut self, nest: &Nest, work: usize) -> Result<(), Error> {
+        let spent = || nest.answers.work.load(Relaxed);
+        let (end, mut least) = (spent().saturating_add(work), f64::INFINITY);
+        let mut open = vec![(self.bound, Vec::new(), nest.cycle.lock().clone())];
+        while let Some((bound, bans, cycle)) = open.pop() {
+            let may_gain = self.best.as_ref().is_none_or(|best| bound < best.0);
+            let Some(cycle) = cycle.filter(|_| may_gain) else {
                 least = least.min(bound);
                 continue;
             };
-            cases -= cycle.len();
+            let first = open.len();
             for nesting in cycle {
-                let case = Nest::new(self.scopes, [&bans[..], &[nesting]].concat());
+                if spent() > end || self.is_over() {
+                    least = least.min(bound);
+                    break;
+                }
+                let case = Nest::new(nest.answers, [&bans[..], &[nesting]].concat());
                 self.pass(&case, None, 0)?;
-                let own = case.standing(0).1.max(bound);
-                open.push((case.bans, case.notes.into_inner().cycle, own));
+                open.push((
+                    case.standing(0).1.max(bound),
+                    case.bans,
+                    case.cycle.into_inner(),
+                ));
             }
+            // The case of the lowest bound comes next.
+            open[first..].sort_by(|a, b| b.0.total_cmp(&a.0));
         }
         self.bound = least;
         Ok(())

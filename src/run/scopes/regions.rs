@@ -27,8 +27,9 @@ pub(super) struct Scopes<'a> {
     pub sizes: Vec<usize>,
     /// The cheapest trees, in which a scope counts by its weight.
     trees: Ranking,
-    /// For each class, a cost that no term of it is below. Empty where such costs rule nothing out.
+    /// For each class, a cost that no term of it is below. It holds only where `is_monotone`.
     floors: Vec<f64>,
+    is_monotone: Vec<bool>,
 }
 
 /// What a scope can reach without starting another, as a graph of its own.
@@ -48,29 +49,20 @@ impl<'a> Scopes<'a> {
         };
         let trees = Ranking::new(indexed, |node, trees: &[f64]| {
             let shared: f64 = weights.shared(graph, node).map(|child| trees[child]).sum();
-            weights.price(graph, node, |child| trees[child].min(f64::MAX)) + shared
+            weights.price(graph, node, |child| trees[child]) + shared
         });
         if let Some(&root) = (graph.roots.iter()).find(|&&root| trees.choice.get(root).is_none()) {
             return Err(root);
         }
-        // With a reward, or a weight below 1 on a cycle, a term can cost less than its subterm.
-        let shrinks_on_cycle = |node| {
-            let mut scoped = weights.scoped(graph, node);
-            scoped.any(|(child, weight)| {
-                weight < 1.0 && components.together(graph.class_of(node), child)
-            })
-        };
-        let (has_rewards, mut floors) = (graph.has_negative_cost(), Vec::new());
-        if !has_rewards && !graph.nodes().any(shrinks_on_cycle) {
-            floors = Ranking::new(indexed, |node, floors| {
-                floor(graph, weights, node, floors).1
-            })
-            .values;
-        }
+        let floors = Ranking::new(indexed, |node, floors| {
+            floor(graph, weights, node, floors).1
+        })
+        .values;
         let mut this = Self {
             graph,
             weights,
-            has_rewards,
+            has_rewards: graph.has_negative_cost(),
+            is_monotone: monotone_classes(indexed, weights),
             roots: Classes::default(),
             nesting: Graph::with_capacity(0, 0, 0),
             components,
@@ -109,10 +101,12 @@ impl<'a> Scopes<'a> {
             .map(|inner| inner.index())
     }
 
-    /// Whether each of two scopes may be inside the other.
-    pub fn are_on_a_cycle(&self, a: usize, b: usize) -> bool {
-        self.components
-            .together(ClassId(a as u32), ClassId(b as u32))
+    /// The scopes that these nodes start.
+    pub fn started_by(&self, nodes: &[NodeId]) -> impl Iterator<Item = usize> {
+        let scoped = nodes
+            .iter()
+            .flat_map(|&node| self.weights.scoped(self.graph, node));
+        scoped.map(|(root, _)| self.number(root))
     }
 
     /// Regions overlap, and together can be far larger than the graph. So none is kept.
@@ -122,7 +116,10 @@ impl<'a> Scopes<'a> {
             0 => Classes::from_iter(whole.roots.iter().copied()),
             _ => Classes::from_iter([self.roots[scope - 1]]),
         };
-        let ceiling = classes.iter().map(|&root| self.trees.values[root]).sum();
+        let ceiling = match classes.iter().all(|&root| self.is_monotone[root]) {
+            true => classes.iter().map(|&root| self.trees.values[root]).sum(),
+            false => f64::INFINITY,
+        };
         let (mut graph, mut origin) = (Graph::with_capacity(0, 0, 0), Vec::new());
         graph.roots.extend((0..classes.len() as u32).map(ClassId));
         while let Some(&class) = classes.get_index(graph.class_count()) {
@@ -149,7 +146,7 @@ impl<'a> Scopes<'a> {
         };
         graph.costs[node].is_finite()
             && graph.children(node).iter().all(has_term)
-            && (self.floors.is_empty() || is_within_trees())
+            && (!self.is_monotone[graph.class_of(node)] || is_within_trees())
     }
 
     /// The scopes in *groups*, which are those of one cycle or else single. The groups of a level
@@ -169,6 +166,32 @@ impl<'a> Scopes<'a> {
         }
         levels
     }
+}
+
+/// For each class, whether it can reach no reward, and no weight below 1 on a cycle. With either, a
+/// term can gain from a further subterm.
+fn monotone_classes(
+    Indexed {
+        graph, components, ..
+    }: Indexed,
+    weights: &Weights,
+) -> Vec<bool> {
+    let mut is_monotone = vec![true; graph.class_count()];
+    for members in components.iter() {
+        let spoils = |node: NodeId| {
+            let shrinks = |child, weight| weight < 1.0 && components.together(members[0], child);
+            graph.costs[node] < 0.0
+                || (weights.children(graph, node)).any(|(child, weight)| {
+                    !is_monotone[child] || shrinks(child, weight.unwrap_or(1.0))
+                })
+        };
+        let nodes = members.iter().flat_map(|&class| graph.nodes_of(class));
+        let holds = !nodes
+            .filter(|&node| graph.costs[node].is_finite())
+            .any(spoils);
+        members.iter().for_each(|&class| is_monotone[class] = holds);
+    }
+    is_monotone
 }
 
 /// The least that a node pays, and the least that a term costs if it has the node.

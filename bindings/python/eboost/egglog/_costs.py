@@ -34,7 +34,8 @@ def _linear_form(
             return to_number(model(expr, costs))
         except (TypeError, AttributeError) as cause:
             raise SettingsError(
-                f"cost_model does not take and give numbers for {shown(expr)}; give one that does. "
+                f"cost_model does not take and give numbers for {shown(expr)} ({cause!r}); give one "
+                "that does. "
                 "Leave out greedy_dag_cost_model, since eboost counts a shared subterm once itself"
             ) from cause
 
