@@ -34,9 +34,9 @@ def _linear_form(
             return to_number(model(expr, costs))
         except (TypeError, AttributeError) as cause:
             raise SettingsError(
-                f"cost_model does not take and give numbers for {shown(expr)} ({cause!r}); give one "
-                "that does. "
-                "Leave out greedy_dag_cost_model, since eboost counts a shared subterm once itself"
+                f"cost_model does not take and give numbers for {shown(expr)} ({cause!r}); give "
+                "one that does. Leave out greedy_dag_cost_model, as eboost counts a shared "
+                "subterm once itself"
             ) from cause
 
     form = _native.linear_form(total, children)
