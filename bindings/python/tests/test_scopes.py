@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from pathlib import Path
 
 import pytest
 from util import ROOT
@@ -59,3 +60,14 @@ def test_a_faulty_weight_is_refused(weights):
         eboost.extract(LOOPS, scopes={"sum": weights})
     with pytest.raises(eboost.InputError, match="give a list of length 1"):
         eboost.EGraph().add_node("R", "loop", ["R"], scopes=weights)
+
+
+def test_a_pickle_from_before_scopes_opens_whole():
+    stored = Path(__file__).with_name("before-scopes.pickle")
+    graph, result, checked = pickle.loads(stored.read_bytes())
+    assert (result.cost, result.uses, result.scopes, result.front) == (9, {"dsp": 2}, {}, [])
+    assert result.fold(written) == ["*(*(x, x), *(x, x))"]
+    assert result.alternatives[0].fold(written) == ["pow(x)"]
+    assert checked == eboost.check(graph, result)
+    graph.add_node("top", "loop", ["r"], scopes=[10])
+    assert eboost.extract(graph, roots="top").cost == 91
