@@ -19,7 +19,9 @@ pub(super) fn split(mut part: Part) -> Vec<Part> {
     let mut sets = Sets::new(graph);
     let mut unite = |a, b| {
         let (a, b) = (sets.leader(a), sets.leader(b));
-        sets.unite(a.max(b), a.min(b));
+        if a != b {
+            sets.unite(a.max(b), a.min(b));
+        }
     };
     for class in graph.classes() {
         let children = graph.successors(class).iter();

@@ -61,12 +61,16 @@ pub(super) fn greedy_start(run: &Run, wanted: Wanted) -> Result<Search, Error> {
     };
 
     let invalid = |flaw: Flaw| flaw.internal_error("the greedy extraction");
-    let mut core = Core::default();
-    if let Some(reduction) = reduction {
-        let term = verify_share(input, &selection, &reduction.core, &reduction.origin);
-        core = Core::reduced(reduction, term.map_err(invalid)?);
-    }
-    let term = verify(input, &selection).map_err(invalid)?;
+    let core = || {
+        let Some(reduction) = reduction else {
+            return Ok(Core::default());
+        };
+        let term = verify_share(input, &selection, &reduction.core, &reduction.origin)?;
+        Ok(Core::reduced(reduction, term))
+    };
+    let threads = threads.at_most(input.node_count() / NODES_PER_THREAD);
+    let (core, term) = threads.join(core, || verify(input, &selection));
+    let (core, term) = (core.map_err(invalid)?, term.map_err(invalid)?);
     run.scores.get_or_init(|| scores);
     let best = if is_settled {
         Incumbent::optimal(input, term)

@@ -17,6 +17,9 @@ const MAX_PAID: i128 = 1 << 124;
 /// Once the incumbent's costs have shrunk by this factor, a finer scale is worth a fresh start.
 const RESCALE: f64 = 65536.0;
 
+/// No sum of a term's costs in floats is off by this fraction of their sizes.
+const FLOAT_ERROR: f64 = 1e-6;
+
 #[derive(Clone)]
 pub(super) struct Certificate {
     pub fixed: FixedPoint,
@@ -52,15 +55,7 @@ impl Certificate {
     /// What the multipliers of `rows` and the `prices` of the budgets prove, and leave of the costs.
     pub fn residual(&self, view: View, rows: &Rows, prices: &[f64]) -> Residual {
         let graph = view.graph;
-        // Converting a cost is slow, and most are the same as the one before.
-        let mut last = (0.0, 0);
-        let convert = |&cost: &f64| {
-            if cost != last.0 {
-                last = (cost, self.fixed.cost(cost));
-            }
-            last.1
-        };
-        let mut reduced = Vec::from_iter(graph.costs.iter().map(convert));
+        let mut reduced = self.fixed.costs(&graph.costs);
         let (rate, mut room, mut value) = (self.fixed.rate(), MAX_PAID, 0i128);
         // A class has at most one node chosen. That is used below, and better than a row could.
         for (row, multiplier) in rows
@@ -97,10 +92,10 @@ impl Certificate {
             }
         }
         let is_root = graph.root_mask();
-        let mut rest = Vec::with_capacity(reduced.len());
         for class in graph.classes() {
-            let costs = graph.nodes_of(class).map(|node| reduced[node]);
-            let least = costs.clone().min().unwrap_or(0);
+            let nodes = graph.node_range(class);
+            let costs = &mut reduced[nodes.start as usize..nodes.end as usize];
+            let least = costs.iter().copied().min().unwrap_or(0);
             let least = if is_root[class] {
                 least.min(CAP)
             } else {
@@ -112,8 +107,9 @@ impl Certificate {
             } else {
                 value.saturating_add(least)
             };
-            rest.extend(costs.map(|cost| (cost - least).min(CAP) as u128));
+            (costs.iter_mut()).for_each(|cost| *cost = (*cost - least).min(CAP));
         }
+        let mut rest = Vec::from_iter(reduced.into_iter().map(i128::cast_unsigned));
         if value <= -MAX_PAID {
             rest.fill(0);
         }
@@ -146,7 +142,11 @@ impl Certificate {
     }
 
     pub fn proves(&self, graph: &Graph, term: &Term) -> bool {
-        self.value > self.fixed.limit(graph, term)
+        // Converting the costs is slow, and floats are enough to see a wide gap.
+        let cost: f64 = term.nodes().iter().map(|&node| graph.costs[node]).sum();
+        let next_cost = self.fixed.to_float(self.value + self.fixed.step);
+        let is_far = cost - next_cost > FLOAT_ERROR * self.fixed.span;
+        !is_far && self.value > self.fixed.limit(graph, term)
     }
 
     pub fn allows(&self, node: NodeId, limit: i128) -> bool {

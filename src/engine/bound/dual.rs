@@ -292,11 +292,10 @@ impl Dual {
         };
         self.guiding_bound = fixed.to_float(residual.value);
         let rate = fixed.rate() * view.typical_cost();
-        self.reduced_costs = residual
-            .rest
-            .iter()
-            .map(|&rest| (rest as f64 / rate) as f32)
-            .collect();
+        // Two halves convert much more quickly than the whole.
+        let float = |rest: u128| (rest >> 64) as u64 as f64 * 2f64.powi(64) + rest as u64 as f64;
+        let in_typical_costs = |&rest: &u128| (float(rest) / rate) as f32;
+        self.reduced_costs = residual.rest.iter().map(in_typical_costs).collect();
     }
 
     /// No extraction costs less.

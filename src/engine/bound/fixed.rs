@@ -64,6 +64,20 @@ impl FixedPoint {
         (scaled.floor() as i128).min(if cost < 0.0 { -1 } else { CAP })
     }
 
+    /// Each of these, rounded down.
+    pub fn costs(&self, costs: &[f64]) -> Vec<i128> {
+        // Converting a cost is slow, and most graphs have few different ones.
+        let mut recent = [(0.0, 0); 32];
+        let convert = |&cost: &f64| {
+            let known = &mut recent[(cost.to_bits() >> 49) as usize % 32];
+            if known.0 != cost {
+                *known = (cost, self.cost(cost));
+            }
+            known.1
+        };
+        costs.iter().map(convert).collect()
+    }
+
     /// Rounded up.
     pub fn total(&self, graph: &Graph, term: &Term) -> i128 {
         term.nodes()

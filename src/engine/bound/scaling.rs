@@ -180,7 +180,7 @@ impl Scaling {
         if let steepness @ 2.. = self.rows.heads[at].steepness {
             factor = factor.powf(f32::from(steepness).recip());
         }
-        let mut new = old + f64::from(factor.ln()) * self.temperature;
+        let mut new = old + f64::from(ln(factor)) * self.temperature;
         if new < 0.0 {
             (new, factor) = (0.0, ((-old / self.temperature) as f32).exp());
         }
@@ -192,5 +192,16 @@ impl Scaling {
             .iter()
             .for_each(|&node| self.shares[node] *= inverse);
         (self.rows.heads[at].multiplier, self.rows.heads[at].idle) = (new, 0);
+    }
+}
+
+/// The natural logarithm. Most factors are near 1, where its series is quicker than a call.
+#[inline]
+fn ln(factor: f32) -> f32 {
+    let z = (factor - 1.0) / (factor + 1.0);
+    let square = z * z;
+    match square < 0.04 {
+        true => z * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0)))),
+        false => factor.ln(),
     }
 }

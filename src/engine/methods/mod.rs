@@ -15,6 +15,7 @@ use super::optimise::{Bound, Context, Round};
 use super::part::Part;
 use super::partition::Partition;
 use super::search::{Patch, combine, merge};
+use super::view::View;
 use crate::Stage;
 use crate::constraints::Constraints;
 use crate::graph::Graph;
@@ -100,6 +101,7 @@ pub(crate) struct Findings {
     /// They may be dearer than the part's term, or break a constraint. What helps is taken from them.
     pub terms: Vec<Term>,
     pub patches: Vec<Patch>,
+    /// Only the ascent finds these.
     pub rows: Vec<Ascended>,
     /// Between them they must have all that is left of the part's tree.
     pub trees: Vec<Tree>,
@@ -123,37 +125,59 @@ impl Findings {
         }
     }
 
-    /// Gives them to their part, and says how much that has gained.
-    pub fn give_to(self, part: &mut Part, context: Context, stop: Stop) -> f64 {
-        if self.terms.len() + self.patches.len() + self.rows.len() + self.bounds.len() == 0 {
-            return 0.0;
+    /// Gives a part what each method has found, and says how much each has gained.
+    pub fn give_all(mut all: Vec<Self>, part: &mut Part, context: Context, stop: Stop) -> Vec<f64> {
+        if all.iter().all(Self::is_empty) {
+            return vec![0.0; all.len()];
         }
-        let (cost, bound) = (part.cost(), part.bound().value);
-        let tuning = context.tuning;
+        let (tuning, earlier_bound) = (context.tuning, part.bound().value);
+        let rows_from = all.iter().position(|found| !found.rows.is_empty());
+        let rows = rows_from.map(|at| std::mem::take(&mut all[at].rows));
         let threads = (context.threads).at_most(part.graph.node_count() / NODES_PER_THREAD);
-        let ((), term) = part.with_dual(|dual, view| {
-            let take_rows = || {
-                if !self.rows.is_empty() {
-                    dual.finish(view, self.rows, tuning, stop);
-                }
-            };
+        let ((), terms) = part.with_dual(|dual, view| {
+            let take_rows =
+                || (rows.into_iter()).for_each(|rows| dual.finish(view, rows, tuning, stop));
             let take_terms = || {
-                let patched = match self.patches[..] {
-                    [] => view.term.clone(),
-                    _ => merge(view, &self.patches),
+                let improve = |best: &mut Term, found: &Self| {
+                    *best = found.improve(view.with_term(best));
+                    Some(best.clone())
                 };
-                (self.terms.iter()).fold(patched, |best, term| combine(view.with_term(&best), term))
+                Vec::from_iter(all.iter().scan(view.term.clone(), improve))
             };
             threads.join(take_rows, take_terms)
         });
-        part.offer(term);
-        if let Some(tree) = Tree::join(self.trees) {
-            part.dual.tree = Some(tree);
+        let rise = |part: &Part, earlier| part.bound().value.minus(&earlier).nearest().max(0.0);
+        let gain_of_rows = rise(part, earlier_bound);
+        let give = |(found, term): (Self, Term)| {
+            if found.is_empty() {
+                return 0.0;
+            }
+            let (cost, bound) = (part.cost(), part.bound().value);
+            part.offer(term);
+            if let Some(tree) = Tree::join(found.trees) {
+                part.dual.tree = Some(tree);
+            }
+            (found.bounds.into_iter()).for_each(|bound| part.offer_bound(bound));
+            tuning.cost_weight * cost.minus(&part.cost()).nearest() + rise(part, bound)
+        };
+        let mut gains = Vec::from_iter(all.into_iter().zip(terms).map(give));
+        if let Some(at) = rows_from {
+            gains[at] += gain_of_rows;
         }
-        (self.bounds.into_iter()).for_each(|bound| part.offer_bound(bound));
-        let saved = cost.minus(&part.cost()).nearest();
-        let proved = part.bound().value.minus(&bound).nearest().max(0.0);
-        tuning.cost_weight * saved + proved
+        gains
+    }
+
+    fn is_empty(&self) -> bool {
+        self.terms.len() + self.patches.len() + self.rows.len() + self.bounds.len() == 0
+    }
+
+    /// The view's term, with whatever helps in these patches and terms.
+    fn improve(&self, view: View) -> Term {
+        let patched = match self.patches[..] {
+            [] => view.term.clone(),
+            _ => merge(view, &self.patches),
+        };
+        (self.terms.iter()).fold(patched, |best, term| combine(view.with_term(&best), term))
     }
 
     pub fn append(&mut self, other: Self) {
@@ -162,7 +186,6 @@ impl Findings {
         self.rows.extend(other.rows);
         self.trees.extend(other.trees);
         self.bounds.extend(other.bounds);
-        self.steps += other.steps;
     }
 }
 

@@ -34,12 +34,10 @@ pub(super) fn run(mut optimiser: Optimiser, search: &mut Search, round: Round) {
 
     let parts = search.core.parts.iter_mut().zip(found);
     let accounts = context.threads.map(parts, |(part, found)| {
-        let give = |(found, account): (Findings, Account)| Account {
-            taken: found.steps,
-            gain: found.give_to(part, context, optimiser.stop),
-            ..account
-        };
-        Vec::from_iter(found.into_iter().map(give))
+        let (found, mut accounts): (Vec<Findings>, Vec<Account>) = found.into_iter().unzip();
+        let gains = Findings::give_all(found, part, context, optimiser.stop);
+        (accounts.iter_mut().zip(gains)).for_each(|(account, gain)| account.gain = gain);
+        accounts
     });
     let mut busy = Vec::new();
     for (at, method) in context.methods.iter().enumerate() {
@@ -144,6 +142,7 @@ fn take_turns(
     let mut found: Vec<Vec<(Findings, Account)>> = core.parts.iter().map(for_each_method).collect();
     for (at, index, given, own, time) in done {
         let (found, account) = &mut found[at][index];
+        account.taken += own.steps;
         found.append(own);
         account.given += given;
         account.time += time;

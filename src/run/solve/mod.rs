@@ -15,7 +15,7 @@ use self::prover::{Prover, Queue};
 use super::context::{Run, time_for_result};
 use super::driver::{Call, Goal, Purpose, drive};
 use super::{alternatives, front, scopes};
-use crate::engine::methods::{METHODS, Method};
+use crate::engine::methods::{Findings, METHODS, Method};
 use crate::engine::optimise::{Context, Limits, Search, optimise};
 use crate::engine::part::Part;
 use crate::engine::prune;
@@ -180,8 +180,8 @@ fn collect_last_findings(run: &Run, prover: &Prover, call: Call, search: &mut Se
             is_exhausted &= part.is_proved();
             continue;
         };
-        job.findings(part, prover.notes)
-            .give_to(part, run.context(), &|| true);
+        let found = job.findings(part, prover.notes);
+        Findings::give_all(vec![found], part, run.context(), &|| true);
         let state = job.state.lock();
         is_exhausted &= part.is_proved() || state.is_exhausted && !job.is_pruned;
         model_bound = state.bound;
