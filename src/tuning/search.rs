@@ -145,6 +145,9 @@ pub(crate) const DETOUR: f64 = 0.6;
 /// With a smaller share of the edges inside regions, as in a random graph, they are of no use.
 pub(crate) const LEAST_INSIDE: f64 = 0.55;
 
+/// The annealer's claim to the usual steps of a part with regions.
+pub(crate) const REGION_WEIGHT: f64 = 0.55;
+
 /// The classes that a region builds may have this many times its own nodes.
 pub(crate) const REGION_ROOM: f64 = 1.2;
 

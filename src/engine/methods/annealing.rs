@@ -11,7 +11,9 @@ use crate::engine::part::Part;
 use crate::engine::partition::Partition;
 use crate::engine::search::{Neighbourhood, Patch, Placement, anneal, guide};
 use crate::tuning::Tuning;
-use crate::tuning::search::{CONSTRAINED_EFFORT, LOOSE, REGION_ROOM};
+use crate::tuning::search::{
+    CONSTRAINED_EFFORT, GUIDED, GUIDED_IF_LOOSE, LOOSE, REGION_ROOM, REGION_WEIGHT,
+};
 
 pub(super) struct Annealing;
 
@@ -25,24 +27,52 @@ impl Method for Annealing {
     }
 
     fn weight(&self, part: &Part, round: Round, tuning: &Tuning) -> f64 {
+        if relies_on_guide(part, round, tuning) {
+            return REGION_WEIGHT;
+        }
         // On a wide part it needs a good guide, and pays only once restricted graphs have stalled.
         f64::from(!part.is_wide(tuning) || round.is_extra && part.gap() < LOOSE)
     }
 
     fn tasks<'a>(&'a self, turn: Turn<'a>) -> Vec<Task<'a>> {
+        let Turn { part, round, .. } = turn;
+        let is_unguided = round.number == 0 && relies_on_guide(part, round, turn.context.tuning);
+        // If no region has gained, only the better guide at the end of the cycle can help.
+        let waits = (is_unguided || turn.has_stalled) && round.left > 1 && !round.is_extra;
         match turn.partition {
-            // If no region has gained, only the better guide at the end of the cycle can help.
-            Some(_) if turn.has_stalled && turn.round.left > 1 && !turn.round.is_extra => {
-                Vec::new()
-            }
+            Some(_) if waits => Vec::new(),
             Some(partition) => in_regions(turn, partition),
             None => in_chains(turn),
         }
     }
 }
 
+/// The usual steps allow each region only a few short runs. Those gain most with a good guide, so
+/// the ascent comes first.
+fn relies_on_guide(part: &Part, round: Round, tuning: &Tuning) -> bool {
+    part.may_have_regions(tuning) && part.constraints.is_empty() && !round.is_extra
+}
+
+/// The chance that a neighbourhood has a guide.
+fn guide_chance(
+    Turn {
+        part,
+        round,
+        context,
+        ..
+    }: Turn,
+) -> f64 {
+    if part.gap() > LOOSE {
+        GUIDED_IF_LOOSE
+    } else if relies_on_guide(part, round, context.tuning) {
+        1.0
+    } else {
+        GUIDED
+    }
+}
+
 fn in_chains(turn: Turn) -> Vec<Task> {
-    let (part, tuning, gap) = (turn.part, turn.context.tuning, turn.part.gap());
+    let (part, tuning, chance) = (turn.part, turn.context.tuning, guide_chance(turn));
     let mut least = tuning.least_effort * part.weight(tuning);
     if !part.constraints.is_empty() {
         least *= CONSTRAINED_EFFORT;
@@ -55,7 +85,7 @@ fn in_chains(turn: Turn) -> Vec<Task> {
     }
     let (count, steps) = turn.chains(least);
     let free = move |reduced_costs, rng: &mut Rng| {
-        Neighbourhood::whole(part.view(), guide(reduced_costs, gap, rng))
+        Neighbourhood::whole(part.view(), guide(reduced_costs, chance, rng))
     };
     let chain = |index| {
         Task::new(steps, move || {
@@ -67,7 +97,7 @@ fn in_chains(turn: Turn) -> Vec<Task> {
 }
 
 fn in_regions<'a>(turn: Turn<'a>, partition: &'a Partition) -> Vec<Task<'a>> {
-    let (part, tuning, gap) = (turn.part, turn.context.tuning, turn.part.gap());
+    let (part, tuning, chance) = (turn.part, turn.context.tuning, guide_chance(turn));
     let placement = Arc::new(Placement::new(part.view()));
     let room = (REGION_ROOM * part.graph.node_count() as f64) as usize / partition.len();
     // Gains are local and come by chance, so many short runs do best.
@@ -83,7 +113,7 @@ fn in_regions<'a>(turn: Turn<'a>, partition: &'a Partition) -> Vec<Task<'a>> {
             placement.free(
                 partition.classes(region),
                 room,
-                guide(reduced_costs, gap, rng),
+                guide(reduced_costs, chance, rng),
             )
         };
         Task::new(steps, move || Findings {

@@ -27,11 +27,10 @@ pub(crate) use self::rebuild::Rebuilder;
 pub(crate) use self::repair::repair;
 pub(crate) use self::topology::Topology;
 use crate::graph::verify::{Term, verify};
-use crate::tuning::search::{FROM_ROUNDING, GUIDED, GUIDED_IF_LOOSE, LOOSE, MARGINS};
+use crate::tuning::search::{FROM_ROUNDING, MARGINS};
 
-/// Perhaps a guide, with a margin of its own. `gap` is the share of the cost that is not proved.
-pub(crate) fn guide<'a>(reduced_costs: &'a [f32], gap: f64, rng: &mut Rng) -> Option<Guide<'a>> {
-    let chance = if gap > LOOSE { GUIDED_IF_LOOSE } else { GUIDED };
+/// With this `chance` a guide, with a margin of its own.
+pub(crate) fn guide<'a>(reduced_costs: &'a [f32], chance: f64, rng: &mut Rng) -> Option<Guide<'a>> {
     (!reduced_costs.is_empty() && rng.f64() < chance).then(|| Guide {
         reduced_costs,
         margin: MARGINS.0 * (MARGINS.1 / MARGINS.0).powf(rng.f64()),
