@@ -107,7 +107,7 @@ impl Chain<'_> {
     fn around(&mut self, term: &Term) -> Term {
         let mut terms = [vec![term.clone()], self.vary(term)].concat();
         if self.turn.part.constraints.is_empty() && self.rng.f64() < WITH_BUILT_TERMS {
-            terms.extend([self.build(), self.build()].into_iter().flatten());
+            terms.extend(self.build_two());
         } else {
             terms.extend(self.vary(term));
         }
@@ -160,19 +160,23 @@ impl Chain<'_> {
         terms
     }
 
-    fn build(&mut self) -> Option<Term> {
+    fn build_two(&mut self) -> Vec<Term> {
         let Turn { part, stop, .. } = self.turn;
-        let mut builder = Rebuilder::guided(part.view(), &part.dual.reduced_costs, &mut self.rng);
-        let term = builder.build(stop);
-        self.left -= builder.work as f64;
-        term
+        let build = |_| {
+            let mut builder =
+                Rebuilder::guided(part.view(), &part.dual.reduced_costs, &mut self.rng);
+            let term = builder.build(stop);
+            self.left -= builder.work as f64;
+            term
+        };
+        (0..2).filter_map(build).collect()
     }
 
     /// Terms that owe nothing to the incumbent, cheapest first.
     fn start_afresh(&mut self) -> Vec<Term> {
         let Turn { part, stop, .. } = self.turn;
         if part.constraints.is_empty() {
-            let mut terms = Vec::from_iter([self.build(), self.build()].into_iter().flatten());
+            let mut terms = self.build_two();
             if let Some(built) = terms.first().cloned() {
                 terms.extend([self.vary(&built), self.vary(&built)].concat());
             }
@@ -195,13 +199,14 @@ impl Chain<'_> {
         let restricted = part.restricted(&terms[0], terms.iter().chain(&self.earlier));
         let size = restricted.size() as f64;
         let steps = tuning.restricted_effort * turn.round.scale.sqrt() * size;
+        // Covers win early, and then keep the annealer from better terms.
+        let is_useful = |method: &&dyn Method| method.name() != Covers.name();
+        let methods = Vec::from_iter(METHODS.iter().copied().filter(is_useful));
         let context = Context {
-            methods: METHODS,
+            methods: &methods,
             // However wide it still is, it is not restricted again.
             tuning: &Tuning {
                 wide_size: usize::MAX,
-                // Covers win early, and then keep the annealer from better terms.
-                without: [&tuning.without[..], &[Covers.name().into()]].concat(),
                 ..tuning.clone()
             },
             seed: self.rng.u64(..),
