@@ -70,7 +70,7 @@ exactness: setup
 
 # Without ARGS, it prints its help.
 bench: scip
-	$(if $(filter multipliers,$(ARGS)),scripts/need.sh abc)
+	$(if $(filter multipliers families,$(ARGS)),scripts/need.sh abc)
 	cargo bench --bench compare --features scip,egg,tuning -- $(ARGS)
 
 # PEER is a Python that has egglog 14.

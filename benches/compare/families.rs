@@ -5,6 +5,8 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use eboost_testkit::aig::Aig;
+use eboost_testkit::mapping;
 use eboost_testkit::shapes::{Instance, Node};
 use fastrand::Rng;
 
@@ -19,7 +21,10 @@ const FAMILIES: [(&str, Family); 4] = [
     ("xors", xors),
 ];
 
-/// Writes so many graphs of each family into `folder`.
+/// The sizes of the multipliers that are mapped to cells. Only those graphs have delays.
+const MAPPED_BITS: [u16; 2] = [4, 8];
+
+/// Writes so many graphs of each family into `folder`, and the mappings.
 pub fn write(folder: &Path, count: u64) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot create {folder:?}"))?;
     for (name, family) in FAMILIES {
@@ -28,6 +33,10 @@ pub fn write(folder: &Path, count: u64) -> Result<()> {
             family(&mut graph, &mut Rng::with_seed(seed));
             write_instance(graph, &folder.join(format!("{name}-{seed}.json")))?;
         }
+    }
+    for bits in MAPPED_BITS {
+        let path = folder.join(format!("mapping-{bits}.json"));
+        mapping::egraph(&Aig::multiplier(bits)?).write(&path, false)?;
     }
     Ok(())
 }

@@ -32,9 +32,9 @@ Examples, where `data` is that folder of extraction-gym:
   make bench ARGS=\"corpus data --run greedy,extract,egg --prove 60 --save optima.tsv\"
   make bench ARGS=\"corpus data --reference optima.tsv --gym ./extraction-gym\"
   make bench ARGS=\"multipliers --run extract,extract:10\"
-  make bench ARGS=\"limits circuits --run extract --with delay,budget,merge\"
-  make bench ARGS=\"fronts circuits --run extract\"
   make bench ARGS=\"families hard\"
+  make bench ARGS=\"limits hard --only mapping --run extract --with delay,budget,merge\"
+  make bench ARGS=\"fronts hard --only mapping --run extract\"
   make bench ARGS=\"corpus hard --run extract,extract:10,milp:10\"
   make bench ARGS=\"large data -o large\"
   make bench ARGS=\"corpus large --baseline ./older-eboost\"
@@ -96,7 +96,7 @@ enum Mode {
         #[command(flatten)]
         large: large::Options,
     },
-    /// Writes hard graphs of four families: set covers, facility location, Steiner trees and XOR circuits
+    /// Writes hard graphs: set covers, facility location, Steiner trees, XOR circuits and technology mapping
     Families {
         folder: PathBuf,
         /// The graphs of each family

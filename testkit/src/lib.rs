@@ -10,6 +10,8 @@ pub mod circuits;
 pub mod dialect;
 pub mod exact;
 pub mod feasible;
+#[cfg(feature = "graphs")]
+pub mod mapping;
 pub mod nested;
 #[cfg(feature = "graphs")]
 pub mod shapes;

@@ -2,12 +2,10 @@
 //!
 //! Without a time limit the result depends only on the seed, so the machine's speed plays no part.
 
-mod mapping;
-
 use eboost_testkit::aig::Aig;
-use eboost_testkit::boole;
 use eboost_testkit::circuits::Circuit;
 use eboost_testkit::dialect::{Graph, Node};
+use eboost_testkit::{boole, mapping};
 use fastrand::Rng;
 
 use crate::util::Dir;
@@ -15,12 +13,12 @@ use crate::util::Dir;
 /// The arguments of `extract`, and the cost and bound that it reached when they were pinned.
 const PINS: [(&str, f64, f64); 5] = [
     ("multiplier.json", 599.0, 598.0),
-    // The bound varies from 3202 to 3259 with the seed.
-    ("saturated.json", 3298.0, 3202.0),
-    // The cover's cost varies from 218 to 231 with the seed.
-    ("cover.json", 224.0, 196.0),
+    // The bound varies from 3239 to 3273 with the seed.
+    ("saturated.json", 3298.0, 3239.0),
+    // The cost varies from 218 to 225, and the bound from 195 to 198.
+    ("cover.json", 224.0, 195.0),
     ("mapping.json", 568.0, 563.0),
-    // From 588 to 601 with the seed.
+    // The cost varies from 588 to 600.
     ("mapping.json --max-delay 70", 598.0, 562.0),
 ];
 

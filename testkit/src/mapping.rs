@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use eboost_testkit::aig::{Aig, Literal};
-use eboost_testkit::dialect::{Graph, Node};
 use fastrand::Rng;
 use indexmap::IndexSet;
+
+use crate::aig::{Aig, Literal};
+use crate::dialect::{Graph, Node};
 
 /// The truth table of each input of a cell. No cell has more inputs.
 const VARIABLES: [u16; 4] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
