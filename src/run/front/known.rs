@@ -144,11 +144,12 @@ impl<'a> Known<'a> {
         point.measure <= self.least || self.bound(point.measure - 1).is_some_and(costs_more)
     }
 
-    /// At most `count` limits at even distances, from the first point's measure to the last's.
+    /// At most `count` limits at even distances, from the first point's measure to the last's. Each is
+    /// rounded down, which allows the same terms.
     pub fn grid(&self, count: usize) -> Vec<Tick> {
         let (first, last) = (self.points[0].measure, self.cheapest().measure);
         let (span, gaps) = (last - first, (count as Tick - 1).max(1));
-        let limit = |at: Tick| last - (span / gaps * at + span % gaps * at / gaps);
+        let limit = |at: Tick| last - (span / gaps * at + (span % gaps * at).div_ceil(gaps));
         let mut limits = Vec::from_iter((0..count as Tick).rev().map(limit));
         limits.dedup();
         limits
