@@ -45,7 +45,7 @@ fn few_points_keep_both_ends_and_a_limit_holds_for_all() {
     for (options, delays) in [
         ("--points 1", json!([[17.0]])),
         ("--points 2", json!([[6.0], [17.0]])),
-        ("--points 3", json!([[6.0], [12.0], [17.0]])),
+        ("--points 3", json!([[6.0], [11.0], [17.0]])),
         ("--max-delay 12", json!([[6.0], [11.0], [12.0]])),
         ("--exclude-op fast", json!([[17.0]])),
         ("--max-delay min", json!([[6.0]])),

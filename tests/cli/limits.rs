@@ -175,6 +175,10 @@ fn the_unions_of_losing_nodes_take_no_memory() {
     assert!(peak_mebibytes(run.ok()) < 100, "{}", run.stderr);
 }
 
+/// In KiB. The allocator gives 64 MB of it to the signal thread. Under a lower cap, it does that only
+/// in some runs.
+const TIGHT_CAP: usize = 215_000;
+
 #[test]
 fn the_greedy_stage_falls_back_when_its_sets_find_no_memory() {
     // Sets that share nothing would take 200 MB before their allowance ends.
@@ -190,17 +194,21 @@ fn the_greedy_stage_falls_back_when_its_sets_find_no_memory() {
         (class, f64::from(rng.u8(1..10)), children)
     };
     let dir = Dir::with_graph(graph((0..2 * CLASSES).map(node)));
-    dir.shell(r#"ulimit -v 150000; "$EBOOST" extract g.json --greedy --threads 1 -o r.json"#)
-        .ok();
+    dir.shell(&format!(
+        r#"ulimit -v {TIGHT_CAP}; "$EBOOST" extract g.json --greedy --threads 1 -o r.json"#
+    ))
+    .ok();
     dir.run("check g.json r.json").ok();
 }
 
 #[test]
 fn the_search_is_left_out_when_it_would_find_no_memory() {
     let dir = Dir::with_graph(crate::util::tangle(50_000));
-    dir.shell(r#"ulimit -v 150000; "$EBOOST" extract g.json --threads 1 -o r.json"#)
-        .ok()
-        .says("no memory for the search");
+    dir.shell(&format!(
+        r#"ulimit -v {TIGHT_CAP}; "$EBOOST" extract g.json --threads 1 -o r.json"#
+    ))
+    .ok()
+    .says("no memory for the search");
     dir.run("check g.json r.json").ok();
 }
 
