@@ -144,7 +144,9 @@ impl Certificate {
     pub fn proves(&self, graph: &Graph, term: &Term) -> bool {
         // Converting the costs is slow, and floats are enough to see a wide gap.
         let cost: f64 = term.nodes().iter().map(|&node| graph.costs[node]).sum();
-        let next_cost = self.fixed.to_float(self.value + self.fixed.step);
+        let next_cost = self
+            .fixed
+            .to_float(self.value.saturating_add(self.fixed.step));
         let is_far = cost - next_cost > FLOAT_ERROR * self.fixed.span;
         !is_far && self.value > self.fixed.limit(graph, term)
     }
